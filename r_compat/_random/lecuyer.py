@@ -1,0 +1,125 @@
+"""L'Ecuyer's MRG32k3a, as R's doRNG deals it out: one stream per loop iteration.
+
+The generator is two linear recurrences of order three, so each later value is a fixed
+combination of the three in the state. One matrix product therefore yields a whole run of
+values for a whole batch of streams. Arrays have the two recurrences on their first axis.
+"""
+
+import math
+from functools import cache
+from itertools import islice
+
+import numpy as np
+
+from r_compat._random.transforms import index_cost, index_tries, normal_from, seed_words
+from r_compat._typing import Floats, Ints
+
+_M1, _M2 = 4294967087, 4294944443
+_MODULI = np.array([_M1, _M2], float).reshape(2, 1, 1)
+# A state is a row, oldest value first; a step is `state @ _STEP`.
+_STEP = np.array(
+    [
+        [[0, 0, _M1 - 810728], [1, 0, 1403580], [0, 1, 0]],
+        [[0, 0, _M2 - 1370589], [1, 0, 0], [0, 1, 527612]],
+    ],
+    float,
+)
+_TO_UNIT_INTERVAL = 2.328306549295727688e-10
+_LOG2_STREAM_LENGTH = 127
+_LOG2_LONGEST_RUN = 14
+
+
+def first_state(uniform: float) -> Floats:
+    """Return the state of the first stream, from the one uniform that a loop takes."""
+    words = (word for word in seed_words(int(uniform * (2**32 - 1))) if word < _M2)
+    return np.fromiter(islice(words, 6), float).reshape(2, 1, 3)
+
+
+class Streams:
+    """The streams ``start`` to ``start + count - 1`` of a loop, drawn from side by side."""
+
+    def __init__(self, first: Floats, start: int, count: int) -> None:
+        for bit in range(start.bit_length()):
+            if start >> bit & 1:
+                first = _times(first, _jump(_LOG2_STREAM_LENGTH + bit))
+        self._count = count
+        self._states = _orbit(first, _LOG2_STREAM_LENGTH, count)
+        # Runs stay within the cache, and even, so that no normal or index straddles two.
+        self._run = max(4, 2**_LOG2_LONGEST_RUN // count // 2 * 2)
+
+    def normals(self, count: int) -> Floats:
+        """Draw a row of standard normals from each stream."""
+        drawn = np.empty((self._count, count))
+        for start in range(0, count, self._run // 2):
+            part = drawn[:, start : start + self._run // 2]
+            uniforms = self._uniforms(2 * part.shape[1])
+            part[:] = normal_from(uniforms[:, ::2], uniforms[:, 1::2])
+        return drawn
+
+    def final_indices(self, n: int, count: int) -> Ints:
+        """Draw a row of indices below `n` ≤ 2³¹ from each stream, which is then spent."""
+        width, chance = index_cost(n)
+        runs, found = [], np.zeros(self._count, np.int64)
+        while (missing := count - found.min()) > 0:
+            ample = math.ceil((missing + 4 * math.sqrt(missing * (1 - chance))) / chance)
+            runs.append(index_tries(self._uniforms(min(ample * width, self._run)), n))
+            found += (runs[-1] < n).sum(axis=1)
+        tries = np.concatenate(runs, axis=1)
+        row_starts = np.cumsum(found) - found
+        return tries[tries < n][row_starts[:, None] + np.arange(count)]
+
+    def _uniforms(self, count: int) -> Floats:
+        values = _times_split(self._states, _run_coefficients()[..., :count])
+        self._states = np.concatenate([self._states, values[..., -3:]], axis=-1)[..., -3:]
+        combined: Floats = values[0] - values[1]
+        combined += (combined <= 0) * float(_M1)
+        combined *= _TO_UNIT_INTERVAL
+        return combined
+
+
+def _reduce(values: Floats) -> Floats:
+    """Take whole numbers below 2⁵² modulo m, in place. It is exact, and far faster than %."""
+    multiples = values / _MODULI
+    np.floor(multiples, out=multiples)
+    multiples *= _MODULI
+    values -= multiples
+    return values
+
+
+def _split(matrix: Floats) -> Floats:
+    """Stack 2¹⁶ times a matrix above it, to meet the high and low halves of a state."""
+    return np.concatenate([_reduce(matrix * 2**16), matrix], axis=1)
+
+
+def _times_split(rows: Floats, split_matrix: Floats) -> Floats:
+    # With 16-bit factors on one side, every sum stays exact in a double.
+    return _reduce(np.concatenate(np.divmod(rows, 2**16), axis=-1) @ split_matrix)
+
+
+def _times(rows: Floats, matrix: Floats) -> Floats:
+    return _times_split(rows, _split(matrix))
+
+
+@cache
+def _jump(log2_steps: int) -> Floats:
+    """Return the matrix that takes 2 ** `log2_steps` steps."""
+    if log2_steps == 0:
+        return _STEP
+    half = _jump(log2_steps - 1)
+    return _times(half, half)
+
+
+def _orbit(states: Floats, log2_stride: int, count: int) -> Floats:
+    """Extend `states` to `count` rows by doubling; the first copy is a stride further on."""
+    while states.shape[1] < count:
+        states = np.concatenate([states, _times(states, _jump(log2_stride))], axis=1)
+        log2_stride += 1
+    return states[:, :count]
+
+
+@cache
+def _run_coefficients() -> Floats:
+    """Return columns that each give one later value from a state, ready split."""
+    unit_states_after_each_step = _orbit(_STEP, 0, 3 * 2**_LOG2_LONGEST_RUN)
+    newest = unit_states_after_each_step[..., -1].reshape(2, -1, 3)
+    return np.ascontiguousarray(_split(newest.mT))

@@ -1,0 +1,116 @@
+"""A sequence of calls into R that share one random stream."""
+
+import importlib
+import threading
+import warnings
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from r_compat._htest import HTest
+from r_compat._random.state import as_seed
+from r_compat.bridge._convert import from_r, to_r, to_r_list
+from r_compat.bridge._errors import RError, RUnavailableError, RWarning
+from r_compat.bridge._startup import start_r
+
+_starting = threading.Lock()
+
+
+class Session:
+    """Calls into a real R that run as one script would after ``set.seed(seed)``.
+
+    The session keeps a random stream of its own, so R's workspace, options and random
+    state are left as they were found. R's warnings arrive as `RWarning` and its errors
+    as `RError`. Any thread may call; R serves one at a time.
+
+    Parameters
+    ----------
+    seed : int, optional
+        The seed for the first call. Without one, draws cannot be predicted.
+
+    Raises
+    ------
+    RUnavailableError
+        If R or rpy2 is missing, or they do not suit each other.
+    """
+
+    def __init__(self, seed: int | None = None) -> None:
+        start = None if seed is None else as_seed(seed)
+        with _starting:
+            self._r, self._lock, self._isolated_call = _connect()
+        with self._lock:
+            self._stream = self._r.NULL if start is None else self._r.IntSexpVector([start])
+
+    def htest(
+        self, function: str, data: object, /, *, data_name: str = "X", **arguments: object
+    ) -> HTest:
+        """Run the test ``"package::name"`` on `data`. R's own print is in ``r_output``."""
+        reply = self._call(function, [("", data), *arguments.items()], data_name)
+        if "printed" not in reply:
+            raise TypeError(f"{function} did not return an htest; use Session.call for it")
+        fields = reply["value"]
+        return HTest(
+            statistic=float(fields["statistic"][0]),
+            p_value=float(fields["p.value"][0]),
+            method=fields["method"][0],
+            data_name=data_name,
+            alternative=fields.get("alternative", [""])[0],
+            r_output=reply["printed"][0],
+        )
+
+    def call(self, function: str, /, *positional: object, **named: object) -> Any:
+        """Call ``"package::name"``. Numbers return as an array, and text as a list."""
+        arguments = [*(("", value) for value in positional), *named.items()]
+        return self._call(function, arguments, "X")["value"]
+
+    def version(self, package: str = "base") -> str:
+        """Return the version of an R package, or by default that of R."""
+        if not self.call("base::requireNamespace", package, quietly=True)[0]:
+            raise _missing_package(package)
+        return str(self.call("base::getNamespaceVersion", package)[0])
+
+    def _call(
+        self, function: str, arguments: Sequence[tuple[str, object]], data_name: str
+    ) -> dict[str, Any]:
+        package, separator, name = function.partition("::")
+        if not (package and separator and name):
+            raise ValueError(f"write the R function as 'package::name', not {function!r}")
+        r = self._r
+        with self._lock:
+            answer = self._isolated_call(
+                to_r(r, package),
+                to_r(r, name),
+                to_r_list(r, arguments),
+                self._stream,
+                to_r(r, data_name),
+            )
+            parts = dict(zip(answer.names, answer, strict=True))
+            self._stream = parts.pop("stream", self._stream)
+            reply = {key: from_r(r, part) for key, part in parts.items()}
+        if "missing" in reply:
+            raise _missing_package(package)
+        for message in reply["warnings"]:
+            warnings.warn(message, RWarning, stacklevel=3)
+        if "error" in reply:
+            raise RError(f"{function}: {reply['error'][0]}")
+        return reply
+
+
+def _missing_package(package: str) -> RUnavailableError:
+    return RUnavailableError(
+        f"the R package {package} is not installed, or does not load. "
+        f'Install it in R with install.packages("{package}")'
+    )
+
+
+@cache
+def _connect() -> tuple[Any, Any, Any]:
+    """Return rpy2's interface, its lock on R, and our wrapper function within R."""
+    rinterface = start_r()
+    lock = importlib.import_module("rpy2.rinterface_lib.openrlib").rlock
+    source = files("r_compat.bridge").joinpath("isolated_call.R").read_text("utf-8")
+    with lock:
+        # Under the base environment, nothing in the user's workspace can mask what it calls.
+        wrapper = rinterface.baseenv["eval"](rinterface.parse(source), rinterface.baseenv)
+    return rinterface, lock, wrapper

@@ -1,0 +1,59 @@
+# Calls package::name on `arguments` and leaves the user's R as it was found.
+#
+# `seed` is NULL (unseeded), one integer for set.seed, or a saved .Random.seed to go on from.
+# Returns value, printed, error, warnings, and the stream to go on from next time.
+function(package, name, arguments, seed, data_name) {
+  workspace <- globalenv()
+  stream <- function() get0(".Random.seed", workspace, inherits = FALSE)
+  old_stream <- stream()
+  old_kinds <- RNGkind()
+  old_options <- options(digits = 7, width = 80, scipen = 0, OutDec = ".", warn = 0)
+  # A package that loops with foreach replaces the parallel backend that the user registered.
+  backend <- if (isNamespaceLoaded("foreach")) asNamespace("foreach")$.foreachGlobals
+  old_backend <- if (is.environment(backend)) as.list(backend, all.names = TRUE)
+  on.exit({
+    options(old_options)
+    suppressWarnings(do.call(RNGkind, as.list(old_kinds)))
+    if (is.null(old_stream)) {
+      rm(".Random.seed", envir = workspace)
+    } else {
+      assign(".Random.seed", old_stream, workspace)
+    }
+    if (is.environment(backend)) {
+      rm(list = ls(backend, all.names = TRUE), envir = backend)
+      list2env(old_backend, backend)
+    }
+  })
+
+  if (!suppressMessages(requireNamespace(package, quietly = TRUE))) {
+    return(list(missing = package))
+  }
+  if (length(seed) > 1) {
+    assign(".Random.seed", seed, workspace)
+  } else {
+    set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  }
+
+  reply <- list(warnings = character())
+  keep_warning <- function(condition) {
+    reply$warnings <<- c(reply$warnings, conditionMessage(condition))
+    invokeRestart("muffleWarning")
+  }
+  tryCatch(
+    withCallingHandlers(warning = keep_warning, {
+      # The call holds variables, not values, so that a test has no matrix to deparse.
+      variables <- sprintf("argument%d", seq_along(arguments))
+      scope <- list2env(stats::setNames(arguments, variables), parent = baseenv())
+      symbols <- stats::setNames(lapply(variables, as.name), names(arguments))
+      value <- do.call(getExportedValue(package, name), symbols, envir = scope)
+      if (inherits(value, "htest")) {
+        value$data.name <- data_name
+        reply$printed <- paste0(utils::capture.output(print(value)), "\n", collapse = "")
+      }
+      reply["value"] <- list(value)
+    }),
+    error = function(condition) reply$error <<- conditionMessage(condition)
+  )
+  reply$stream <- stream()
+  reply
+}
