@@ -1,0 +1,1 @@
+"""The door: everything a caller passes is checked here, once."""

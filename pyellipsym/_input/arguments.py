@@ -1,0 +1,107 @@
+"""Checks of the tests' arguments."""
+
+import math
+from collections.abc import Collection
+from numbers import Real
+
+import numpy as np
+
+from pyellipsym._errors import ArgumentError, InputTypeError
+from pyellipsym._wording import listed
+from r_compat._na import is_na
+from r_compat._typing import Floats
+from r_compat._vectors import c
+
+MOST_REPLICATES = 10_000_000
+CALIBRATION_REPLICATES = 999
+
+
+def as_number(value: object, name: str, expected: str = "a finite number") -> float:
+    """Return one finite number. `expected` words the argument's range for the error."""
+    if isinstance(value, np.ndarray) and value.size == 1:  # R has no scalars, so c(3) is 3
+        value = value.item()
+    if is_na(value):
+        raise ArgumentError(f"{name} must be {expected}, not NA")
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputTypeError(f"{name} must be {expected}, not {value!r}")
+    if not abs(value) < 1e308:
+        raise ArgumentError(f"{name} must be {expected}, not {value}")
+    return float(value)
+
+
+def as_count(value: object, name: str, expected: str = "a whole number of at least 1") -> int:
+    """Return a positive whole number, which a script from R may write as 1e3."""
+    number = as_number(value, name, expected)
+    if number < 1 or not number.is_integer():
+        raise ArgumentError(f"{name} must be {expected}, not {value}")
+    return int(number)
+
+
+def as_replicates(value: object, name: str = "R") -> int:
+    """Return a number of replicates."""
+    count = as_count(value, name)
+    if count > MOST_REPLICATES:
+        raise ArgumentError(
+            f"{name}={value} is beyond the limit of {MOST_REPLICATES:,} replicates. Lower {name}: "
+            "10,000 already fix a p-value near 0.05 to within 0.005"
+        )
+    return count
+
+
+def as_calibration(calibrate: object) -> int:
+    """Return the number of replicates that `calibrate` asks for; 0 for none."""
+    if isinstance(calibrate, bool | np.bool_):
+        return CALIBRATION_REPLICATES if calibrate else 0
+    return 0 if is_na(calibrate) else as_replicates(calibrate, "calibrate")
+
+
+def as_jobs(value: object) -> int:
+    """Return `nJobs`: a number of workers, or -1."""
+    expected = "-1 (all cores but one) or a whole number of at least 1"
+    return -1 if as_number(value, "nJobs", expected) == -1 else as_count(value, "nJobs", expected)
+
+
+def as_flag(value: object, name: str) -> bool:
+    """Return a boolean, so that the text "False" cannot pass as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputTypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def as_choice(value: object, name: str, choices: Collection[str]) -> str:
+    """Return one of a few words."""
+    if not isinstance(value, str) or value not in choices:
+        raise ArgumentError(f"{name} must be {listed(map(repr, choices), 'or')}, not {value!r}")
+    return value
+
+
+def as_generator(rng: object) -> np.random.Generator:
+    """Return the generator that `rng` stands for, by SciPy's convention."""
+    if isinstance(rng, float) and rng.is_integer():
+        rng = int(rng)
+    try:
+        return np.random.default_rng(None if is_na(rng) else rng)  # type: ignore[arg-type]
+    except (TypeError, ValueError) as error:
+        raise InputTypeError(
+            f"rng must be a non-negative integer or a numpy.random.Generator, not {rng!r}"
+        ) from error
+
+
+def as_location(location: object, d: int) -> Floats | None:
+    """Return the centre that the caller specified, or None if any of it is NA."""
+    if is_na(location):
+        return None
+    if isinstance(location, np.ma.MaskedArray):
+        location = location.tolist()
+    values = c(location)
+    if values.dtype.kind not in "iuf":
+        raise InputTypeError(f"location must be NA, one number or {d} numbers, not {location!r}")
+    if any(map(math.isnan, values)):
+        return None
+    if len(values) not in (1, d):
+        raise ArgumentError(
+            f"location must have 1 value or {d}, one for each column of X, and has {len(values)}"
+        )
+    if not np.isfinite(values).all():
+        raise ArgumentError(f"location must be finite, not {location!r}")
+    return np.broadcast_to(values.astype(float), d)

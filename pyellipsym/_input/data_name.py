@@ -1,0 +1,85 @@
+"""The data argument as the caller wrote it, like R's ``deparse(substitute(X))``."""
+
+import ast
+import builtins
+import inspect
+import sys
+from collections.abc import Callable
+from functools import partial
+from types import CodeType, FrameType
+
+_FALLBACK = "X"
+_MOST_CACHED = 1024
+_UNKNOWN = object()
+# Keyed by identity: two equal code objects can come from different source text.
+_calls: dict[tuple[int, int], tuple[CodeType, ast.expr | None, str | None]] = {}
+
+
+def data_name(function: Callable[..., object], data: object) -> str:
+    """Name the data that `function`, our immediate caller, was given.
+
+    Where there is no source text, this is the variable that holds the data, or else "X".
+    """
+    frame = sys._getframe(1).f_back
+    if frame is None:
+        return _FALLBACK
+    callee, text = _call_in(frame)
+    if callee and text and _may_be(function, _look_up(callee, frame)):
+        return text
+    for scope in (frame.f_locals, frame.f_globals):
+        for name, value in list(scope.items()):
+            if value is data and not name.startswith("_") and not _is_library(frame):
+                return name
+    return _FALLBACK
+
+
+def _call_in(frame: FrameType) -> tuple[ast.expr | None, str | None]:
+    """Return what the frame's current call calls, and the text of its data argument."""
+    key = (id(frame.f_code), frame.f_lasti)
+    entry = _calls.get(key)
+    if entry is None:
+        if len(_calls) >= _MOST_CACHED:
+            _calls.clear()
+        entry = _calls[key] = (frame.f_code, *_parse_call(frame))
+    return entry[1:]
+
+
+def _parse_call(frame: FrameType) -> tuple[ast.expr | None, str | None]:
+    import executing
+
+    execution = executing.Source.executing(frame)
+    call = execution.node
+    if not isinstance(call, ast.Call) or _is_library(frame):
+        return None, None
+    candidates = [word.value for word in call.keywords if word.arg == "X"] + call.args[:1]
+    if not candidates or isinstance(argument := candidates[0], ast.Starred):
+        return None, None
+    if argument.lineno != argument.end_lineno:
+        return call.func, ast.unparse(argument)
+    return call.func, ast.get_source_segment(execution.source.text, argument)
+
+
+def _is_library(frame: FrameType) -> bool:
+    """Tell whether a library made the call for the user, as ``frame.pipe(MPQ)`` does."""
+    package = frame.f_globals.get("__name__", "").partition(".")[0]
+    return package in {"pandas", "polars", "joblib", "concurrent", "threading", "multiprocessing"}
+
+
+def _look_up(expression: ast.expr, frame: FrameType) -> object:
+    """Find what a dotted name refers to, without running any of the caller's code."""
+    if isinstance(expression, ast.Name):
+        for scope in (frame.f_locals, frame.f_globals, vars(builtins)):
+            if expression.id in scope:
+                return scope[expression.id]
+    elif isinstance(expression, ast.Attribute):
+        owner = _look_up(expression.value, frame)
+        if inspect.ismodule(owner):
+            return vars(owner).get(expression.attr, _UNKNOWN)
+    return _UNKNOWN
+
+
+def _may_be(function: Callable[..., object], callee: object) -> bool:
+    """Rule out calls like ``list(map(MPQ, tables))``, whose argument is not the data."""
+    if isinstance(callee, partial) and not callee.args and "X" not in callee.keywords:
+        callee = callee.func
+    return callee is function or callee is _UNKNOWN

@@ -1,0 +1,168 @@
+"""From a table to whitened rows, refusing what no test can use."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyellipsym._errors import ArgumentError, DataError, DataWarning, warn
+from pyellipsym._input.table import Table, as_table
+from pyellipsym._numerics.whitening import squared_norms
+from pyellipsym._wording import counted
+from r_compat._typing import Floats
+
+_EPSILON = float(np.finfo(float).eps)
+_LARGEST = 1e300
+# Bounds on the standard deviation of a unit combination of standardised columns.
+_COLLINEAR = 1e-7
+_NEARLY_COLLINEAR = 1e-5
+_FARTHEST_LOCATION = 1e7
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Data fit to be tested.
+
+    Attributes
+    ----------
+    table : Table
+        The numbers as they were given.
+    name : str
+        What the results call the data.
+    whitened : ndarray of shape (d, n)
+        The rows, centred at their mean, times the inverse of the lower Cholesky factor of
+        their covariance over n.
+    whitener, unit : ndarray of shape (d, d), and float
+        That inverse is ``whitener / unit``. They are apart so that no scale overflows.
+    """
+
+    table: Table
+    name: str
+    whitened: Floats
+    whitener: Floats
+    unit: float
+
+    @property
+    def d(self) -> int:
+        """The number of columns."""
+        return len(self.whitened)
+
+    @property
+    def n(self) -> int:
+        """The number of rows."""
+        return len(self.whitened[0])
+
+    def about(self, location: Floats | None) -> Floats:
+        """Return the whitened rows, centred at `location` if there is one."""
+        if location is None:
+            return self.whitened
+        with np.errstate(all="ignore"):
+            rows = self.whitener @ ((self.table.columns - location[:, None]) / self.unit)
+        if not np.abs(rows[:, 0]).max() < _FARTHEST_LOCATION:
+            raise ArgumentError(
+                f"location is over {_FARTHEST_LOCATION:.0e} standard deviations from the data, "
+                "too far to compute with. Check its units"
+            )
+        return rows
+
+
+def as_sample(data: object, name: str) -> Sample:
+    """Check and whiten the caller's data."""
+    if isinstance(data, Sample):
+        return data
+    table = as_table(data)
+    check_shape(table)
+    columns = table.columns
+    n = columns.shape[1]
+
+    lowest, highest = columns.min(axis=1), columns.max(axis=1)
+    magnitude = np.maximum(highest, -lowest)
+    if magnitude.max() > _LARGEST:
+        raise DataError(
+            f"X has values beyond {_LARGEST:g} in "
+            f"{table.name_columns(np.flatnonzero(magnitude > _LARGEST))}. Rescale it"
+        )
+    span, resolution = highest - lowest, _EPSILON * magnitude
+    if (constant := span <= 2 * resolution).any():
+        raise DataError(
+            f"X is constant in {table.name_columns(np.flatnonzero(constant))}. "
+            "Leave out what does not vary"
+        )
+
+    # R sums in extended precision too, so a value that equals the mean there does here.
+    mean = (columns.sum(axis=1, dtype=np.longdouble) / n).astype(float)
+    centred = columns - mean[:, None]
+    _snap_to_centre(centred, resolution)
+    centred /= span[:, None]
+
+    # QR gives the Cholesky factor without squaring the condition number.
+    upper = np.linalg.qr(centred.T, mode="r")
+    upper *= np.copysign(n**-0.5, upper.diagonal())[:, None]
+    _check_rank(table, upper, resolution / span)
+    inverse = np.linalg.inv(upper).T
+    unit = float(span.min())
+    return Sample(table, name, inverse @ centred, inverse * (unit / span), unit)
+
+
+def check_shape(table: Table) -> None:
+    """Refuse a table with too few columns or rows."""
+    d, n = table.columns.shape
+    if d < 2:
+        raise DataError(f"X has {counted(d, 'column')}; at least two columns are needed")
+    if n < d + 2:
+        looks_transposed = n >= 2 and d >= n + 2
+        raise DataError(
+            f"X has {counted(n, 'row')}, and {d} columns need at least {d + 2} rows"
+            + (". X looks transposed: observations go in rows, so try X.T" * looks_transposed)
+        )
+
+
+def warn_of_central_rows(rows: Floats, consequence: str) -> None:
+    """Warn if any of the centred `rows` is zero."""
+    norms = squared_norms(rows)
+    if not norms.all():
+        central = np.flatnonzero(norms == 0)
+        warn(
+            DataWarning(
+                f"X has {counted(len(central), 'row')} exactly at the centre (first: row "
+                f"{central[0]}, counting from 0). Such a row has no direction, and {consequence}. "
+                "If it is a placeholder, such as a holiday's zero returns, drop it"
+            )
+        )
+
+
+def _snap_to_centre(centred: Floats, resolution: Floats) -> None:
+    """Zero the rows that only rounding keeps from the mean: their direction would be noise."""
+    candidates = np.abs(centred[0]) <= resolution[0]
+    if candidates.any():
+        centred[:, (np.abs(centred) <= resolution[:, None]).all(axis=0)] = 0
+
+
+def _check_rank(table: Table, upper: Floats, resolution: Floats) -> None:
+    """Refuse collinear columns, whatever their units. `upper` is their Cholesky factor."""
+    deviations = np.sqrt(squared_norms(upper))
+    standardised, noise = upper / deviations, 2 * resolution / deviations
+    # The determinant over √e is a lower bound on the smallest singular value.
+    if standardised.diagonal().prod() > 2 * max(_NEARLY_COLLINEAR, noise.max()):
+        return
+    _, spreads, combinations = np.linalg.svd(standardised)
+    spread, weights = spreads[-1], np.abs(combinations[-1])
+    involved = table.name_columns(np.flatnonzero(weights > 1e-4 * weights.max()))
+    if spread < _NEARLY_COLLINEAR and _is_single_precision(table.columns):
+        noise *= np.finfo(np.float32).eps / _EPSILON
+    if spread < max(_COLLINEAR, min(float(np.linalg.norm(weights * noise)), 0.01)):
+        raise DataError(
+            f"{involved} of X are collinear: one follows from the others, as a total does "
+            "from its parts. Leave one of them out"
+        )
+    if spread < _NEARLY_COLLINEAR:
+        warn(
+            DataWarning(
+                f"{involved} of X are nearly collinear, so the result rests on their last "
+                "digits. Leave one of them out"
+            )
+        )
+
+
+def _is_single_precision(columns: Floats) -> bool:
+    with np.errstate(over="ignore"):
+        return bool((columns.astype(np.float32) == columns).all() and (columns % 1).any())

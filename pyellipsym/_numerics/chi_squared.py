@@ -1,0 +1,49 @@
+"""Upper tails of χ² laws, and of weighted sums of them."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import chdtrc
+
+from r_compat._typing import Floats
+
+
+def chi_squared_tail(x: float, df: int) -> float:
+    """Return P(χ²(df) > x)."""
+    return float(chdtrc(df, max(x, 0.0)))
+
+
+def weighted_chi_squared_tail(x: float, terms: Sequence[tuple[float, int]]) -> float:
+    """Return P(Σ weight · χ²(df) > x), for independent terms given as (weight, df).
+
+    With β the smallest weight, weight · χ²(df) has the law of β · χ²(df + 2K), where K is
+    negative binomial with size df / 2 and success chance β / weight. So the tail is an
+    average of χ² tails. Every term is positive, which keeps small p-values accurate.
+    """
+    terms = [(weight, df) for weight, df in terms if df > 0]
+    smallest, largest = min(terms)[0], max(terms)[0]
+    total_df = sum(df for _, df in terms)
+    if x <= 0 or chi_squared_tail(x / largest, total_df) == 0:
+        return float(x <= 0)
+
+    # Past this K, the χ² tail is 1 and only K's own tail is left to add.
+    saturated = max(0.0, (x / smallest - total_df) / 2)
+    least, masses = 0, np.ones(1)
+    for weight, df in terms:
+        if weight > smallest:
+            start, part = _negative_binomial(df / 2, smallest / weight, saturated)
+            least, masses = least + start, np.convolve(masses, part)
+    tails = chdtrc(total_df + 2 * (least + np.arange(len(masses))), x / smallest)
+    return min(1.0, float(masses @ tails))
+
+
+def _negative_binomial(size: float, chance: float, reach: float) -> tuple[int, Floats]:
+    """Return the first value worth keeping, and the masses from it on, to beyond `reach`."""
+    mean = size * (1 - chance) / chance
+    margin = 10 * math.sqrt(mean / chance) + 40 / chance
+    start = max(0, math.floor(mean - margin))
+    k = np.arange(start, max(mean, reach) + margin)
+    log_masses = np.concatenate([[0], np.log((size + k) / (k + 1) * (1 - chance)).cumsum()])
+    masses = np.trim_zeros(np.exp(log_masses - log_masses.max()), "b")
+    return start, masses / masses.sum()

@@ -1,0 +1,86 @@
+"""Tyler's estimator of scatter.
+
+The iteration is affine equivariant, so it runs on whitened rows, where it is accurate
+whatever the units. Its state is the *inverse* shape of those rows, the precision. Only
+R's rule for stopping depends on the units, and it sees them through the whitener.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyellipsym._numerics.whitening import TINY, outer_sum, squared_norms, to_symmetric_root
+from r_compat._typing import Floats
+
+R_STEPS = 100
+_R_TOLERANCE = 1e-6
+_MOST_STEPS = 5000
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A stack of precisions, and whether the iteration met its rule for stopping."""
+
+    precision: Floats
+    stopped: bool
+
+
+def fit_as_r_does(stack: Floats, whitener: Floats, unit: float) -> Fit:
+    """Iterate until the inverse shape, in the data's units and of trace 1, moves by under 1e-6."""
+    precision = np.linalg.inv(outer_sum(stack, stack))
+    # R's start is not normalised. Far from trace 1 its size is immaterial, and could overflow.
+    previous = whitener.T @ precision @ whitener / min(max(unit, 1e-50), 1e50) ** 2
+    for _ in range(R_STEPS):
+        precision = np.linalg.inv(_weighted_scatter(stack, precision))
+        current = whitener.T @ precision @ whitener
+        trace = current.trace(axis1=1, axis2=2)[:, None, None]
+        precision /= trace
+        current /= trace
+        move = (current - previous).reshape(len(stack), -1)
+        if np.vecdot(move, move).max() < _R_TOLERANCE**2:
+            return Fit(precision, True)
+        previous = current
+    return Fit(precision, False)
+
+
+def fit_fixed_point(stack: Floats, precision: Floats, tolerance: float = 1e-12) -> Fit:
+    """Iterate from `precision` until it solves Tyler's equation, which may have no solution."""
+    last_distance = math.inf
+    for _ in range(_MOST_STEPS):
+        scatter = _weighted_scatter(stack, precision)
+        distance = _defect(scatter, precision)
+        if distance < tolerance or last_distance <= distance < 1e-7:  # or at rounding's floor
+            return Fit(precision, True)
+        precision, last_distance = np.linalg.inv(scatter), distance
+        precision /= precision.trace(axis1=1, axis2=2)[:, None, None]
+    return Fit(precision, False)
+
+
+def defect(stack: Floats, precision: Floats) -> float:
+    """Measure, whatever the units, how far `precision` is from solving Tyler's equation."""
+    return _defect(_weighted_scatter(stack, precision), precision)
+
+
+def standardise(stack: Floats, precision: Floats, whitener: Floats) -> Floats:
+    """Whiten by the symmetric root of Tyler's scatter, scaled so that r² averages d."""
+    root = np.linalg.cholesky(precision).mT
+    rows: Floats = to_symmetric_root(root @ whitener) @ root @ stack
+    flat = rows.reshape(len(rows), -1)
+    rows *= np.sqrt(flat.shape[1] / np.vecdot(flat, flat))[:, None, None]
+    return rows
+
+
+def _weighted_scatter(stack: Floats, precision: Floats) -> Floats:
+    """Return Σ x x′ / (x′ V x), to which a zero row adds nothing."""
+    distances = np.einsum("...dn,...dn->...n", stack, precision @ stack)
+    return outer_sum(stack / np.maximum(distances, TINY)[:, None], stack)
+
+
+def _defect(scatter: Floats, precision: Floats) -> float:
+    """Return the distance from the identity of the directions' scaled second moments."""
+    root = np.linalg.cholesky(precision)
+    moments = root.mT @ scatter @ root
+    d = moments.shape[-1]
+    excess = moments * (d / moments.trace(axis1=1, axis2=2))[:, None, None] - np.eye(d)
+    return math.sqrt(squared_norms(excess).sum(axis=-1).max())

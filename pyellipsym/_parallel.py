@@ -1,0 +1,102 @@
+"""Spreading work over joblib's workers, when that pays."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
+from typing import TypeVar
+
+from pyellipsym._progress import Progress
+
+Result = TypeVar("Result")
+
+_TRIAL_SECONDS = 0.05
+_WORTH_WORKERS_SECONDS = 1.5
+_TASK_SECONDS = 0.1
+
+
+def spread(
+    work: Callable[[range], Result], total: int, grain: int, jobs: int, progress: Progress
+) -> Iterator[Result]:
+    """Yield ``work(piece)`` in order, for pieces that cover ``range(total)``.
+
+    Pieces start at multiples of `grain`, and are otherwise cut to suit the workers. Work
+    begins in this process, and moves to workers only if enough is left to repay their start.
+    A backend that the user chose through ``joblib.parallel_config`` gets all of it.
+    """
+    if _user_chose_backend():
+        size = grain * math.ceil(total / grain / 256)
+        yield from _on_workers(work, range(total), min(size, 64 * grain), jobs, progress)
+        return
+    began, may_move = time.perf_counter(), jobs != 1
+    for start in range(0, total, grain):
+        elapsed = time.perf_counter() - began
+        if may_move and start and elapsed > _TRIAL_SECONDS:
+            pace = elapsed / start
+            may_move = total - start > grain and pace * (total - start) > _WORTH_WORKERS_SECONDS
+            if may_move and (may_move := _worker_count(jobs) > 1):
+                size = grain * math.ceil(_TASK_SECONDS / pace / grain)
+                yield from _on_workers(work, range(start, total), size, jobs, progress)
+                return
+        piece = range(start, min(start + grain, total))
+        yield work(piece)
+        progress.advance(len(piece))
+
+
+def at_most(jobs: int) -> AbstractContextManager[object]:
+    """Apply `nJobs` to the tests that have no such argument."""
+    if jobs == -1:
+        return nullcontext()
+    import joblib
+
+    limit: AbstractContextManager[object] = joblib.parallel_config(n_jobs=jobs)
+    return limit
+
+
+def _user_chose_backend() -> bool:
+    if "joblib" not in sys.modules:
+        return False
+    from joblib.parallel import get_active_backend
+
+    # Only a backend that was set explicitly is proof against both hints.
+    backend, _ = get_active_backend(prefer="threads")
+    return backend is get_active_backend(prefer="processes")[0] and not backend.nesting_level
+
+
+def _worker_count(jobs: int) -> int:
+    """Resolve `nJobs`. R's -1 spares a core, unless the user has configured joblib."""
+    import joblib
+
+    backend, configured = joblib.parallel.get_active_backend()
+    if jobs != -1:
+        return jobs
+    if backend.nesting_level:  # already on a worker
+        return 1
+    return int(joblib.effective_n_jobs(configured or -2))
+
+
+def _on_workers(
+    work: Callable[[range], Result], todo: range, size: int, jobs: int, progress: Progress
+) -> Iterator[Result]:
+    import joblib
+    from threadpoolctl import threadpool_limits
+
+    def pieces() -> Iterator[range]:
+        return (todo[start : start + size] for start in range(0, len(todo), size))
+
+    backend, _ = joblib.parallel.get_active_backend()
+    parallel = joblib.Parallel(
+        n_jobs=_worker_count(jobs),
+        batch_size=1,
+        return_as="generator" if backend.supports_return_generator else "list",
+    )
+    with ExitStack() as stack:
+        if getattr(backend, "uses_threads", False):  # joblib limits BLAS in processes only
+            stack.enter_context(threadpool_limits(1))
+        results = parallel(joblib.delayed(work)(piece) for piece in pieces())
+        if not isinstance(results, list):
+            stack.enter_context(closing(results))  # on Ctrl-C, this stops the workers
+        for result, piece in zip(results, pieces(), strict=True):
+            yield result
+            progress.advance(len(piece))

@@ -1,0 +1,1 @@
+"""P-values by simulation: one loop, with the source of randomness passed in."""

@@ -1,0 +1,1 @@
+"""The six tests, one to a file."""

@@ -1,0 +1,133 @@
+"""Huffer and Park (2007): Pearson's χ² on cells that are equally likely under the null."""
+
+import math
+from functools import partial
+
+from pyellipsym._errors import ArgumentError, ArgumentWarning, warn
+from pyellipsym._input.arguments import as_calibration, as_choice, as_count, as_jobs, as_replicates
+from pyellipsym._input.data_name import data_name
+from pyellipsym._input.sample import Sample, as_sample
+from pyellipsym._resampling.p_values import PValue, Simulation, warn_that_calibration_replaces
+from pyellipsym._resampling.sources import Rng, r_stream
+from pyellipsym._statistics.huffer_park_cells import SECTORS, Cells
+from pyellipsym._statistics.huffer_park_law import tail
+from pyellipsym._statistics.result import observed_value, result
+from r_compat._htest import HTest
+from r_compat._na import NA, NAType, is_na
+from r_compat._typing import Floats
+
+_TITLE = "Test for elliptical symmetry by Huffer and Park "  # the last space is R's
+MOST_CELLS = 1_000_000
+
+
+def HufferPark(
+    X: object,
+    c: float,
+    R: float | NAType | None = NA,
+    sector: str = "orthants",
+    g: float | NAType | None = NA,
+    nJobs: float = -1,
+    *,
+    rng: Rng = None,
+    calibrate: bool | int = False,
+    progress: bool | None = None,
+) -> HTest:
+    """Test elliptical symmetry by Huffer and Park's cell counts.
+
+    Matches R's ``ellipticalsymmetry::HufferPark``. The result depends on the columns' order.
+
+    Parameters
+    ----------
+    X : array_like or data frame of shape (n, d)
+        One observation per row, with d ≥ 2 and n ≥ d + 2. A missing value is an error.
+    c : int
+        The number of shells. Shells times sectors may be at most 1,000,000.
+    R : int, optional
+        The number of bootstrap replicates. Without it, the p-value is the exact tail of
+        the limiting law for normal data; after `set_seed`, R's Monte Carlo estimate of it.
+    sector : {"orthants", "permutations", "bivariateangles"}, default "orthants"
+        How shells are cut: into 2^d, d! or `g` sectors. The last two need `R` or `calibrate`.
+    g : int, optional
+        The number of sectors, for "bivariateangles" alone.
+    nJobs, rng, calibrate, progress
+        See `KoltchinskiiSakhanenko`.
+
+    Returns
+    -------
+    HTest
+
+    Examples
+    --------
+    >>> from pyellipsym import HufferPark, datasets
+    >>> sepals = datasets.iris("versicolor")[:, :2]
+    >>> result = HufferPark(sepals, c=2)
+    >>> round(result.statistic, 6), round(result.p_value, 6)
+    (3.12, 0.536606)
+    """
+    shells, jobs, calibration = as_count(c, "c"), as_jobs(nJobs), as_calibration(calibrate)
+    replicates = 0 if is_na(R) else as_replicates(R)
+    if not (replicates or calibration):
+        sector = _without_replicates(sector, jobs)
+    sample = as_sample(X, data_name(HufferPark, X))
+    cells = _as_cells(sample, shells, as_choice(sector, "sector", SECTORS), g)
+
+    on_cells = partial(statistic, cells=cells)
+    observed = observed_value(on_cells(sample.whitened[None]))
+    simulation = Simulation(rng, progress, jobs, footprint=len(cells))
+    if calibration:
+        if replicates:
+            warn_that_calibration_replaces(replicates)
+        p = simulation.calibrated(on_cells, observed, sample.whitened, calibration)
+    elif replicates:
+        p = simulation.bootstrap(on_cells, observed, sample.whitened, replicates)
+    else:
+        p = PValue(tail(observed, sample.d, shells, r_stream(rng)))
+    return result(_TITLE, sample, observed, p)
+
+
+def statistic(whitened: Floats, cells: Cells) -> Floats:
+    """Return Σ (expected − count)² / expected over the cells."""
+    expected = cells.n / len(cells)
+    terms = (expected - cells.counts(whitened)) ** 2 / expected
+    # One term at a time, as in R: replicates often tie with the data, and rounding decides.
+    return terms.cumsum(axis=-1)[:, -1]
+
+
+def _without_replicates(sector: object, jobs: int) -> str:
+    """Warn of the arguments that the limiting law cannot use, and return its sector."""
+    if not (isinstance(sector, str) and sector == "orthants"):
+        warn(
+            ArgumentWarning(
+                f"sector={sector!r} is replaced by 'orthants', the only kind with a limiting law. "
+                "Pass R to bootstrap another kind"
+            )
+        )
+    if jobs != -1:
+        warn(ArgumentWarning("nJobs is ignored: without R there is no bootstrap. Leave it out"))
+    return "orthants"
+
+
+def _as_cells(sample: Sample, shells: int, kind: str, g: object) -> Cells:
+    d = sample.d
+    if kind == "bivariateangles":
+        if is_na(g):
+            raise ArgumentError("sector='bivariateangles' needs g, the number of sectors")
+        sectors, formula, remedy = as_count(g, "g"), f"{g}", "Lower c or g"
+        if d > 2:
+            warn(
+                ArgumentWarning(
+                    f"sector='bivariateangles' is meant for two columns, and takes its angles from "
+                    f"the first two of {d}. Use 'orthants' or 'permutations' to test them all"
+                )
+            )
+    else:
+        sectors, formula = (2**d, f"2^{d}") if kind == "orthants" else (math.factorial(d), f"{d}!")
+        remedy = "Use fewer columns or a smaller c, or a test without cells, such as MPQ"
+        if not is_na(g):
+            warn(ArgumentWarning("g is ignored: only sector='bivariateangles' uses it"))
+    if shells * sectors > MOST_CELLS:
+        raise ArgumentError(
+            f"c={shells} shells of {formula} sectors are beyond the limit of {MOST_CELLS:,} "
+            f"cells. {remedy}"
+        )
+    return Cells(sample.n, shells, kind, sectors)

@@ -1,0 +1,113 @@
+"""Manzotti, Pérez and Quiroz (2002): harmonics of degrees 3 and 4 of the outer rows."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from pyellipsym._errors import ArgumentError
+from pyellipsym._input.arguments import as_calibration, as_number
+from pyellipsym._input.data_name import data_name
+from pyellipsym._input.sample import as_sample, warn_of_central_rows
+from pyellipsym._numerics.chi_squared import chi_squared_tail
+from pyellipsym._numerics.harmonics import dimension, kernel_coefficients
+from pyellipsym._numerics.power_sums import power_sums
+from pyellipsym._numerics.whitening import TIE, polar, squared_norms, to_symmetric_root
+from pyellipsym._resampling.p_values import PValue, Simulation
+from pyellipsym._resampling.sources import Rng
+from pyellipsym._statistics.result import observed_value, result
+from r_compat._htest import HTest
+from r_compat._typing import Floats
+
+_TITLE = "Test for elliptical symmetry by Manzzoti et al."  # R's spelling
+_DEGREES = (3, 4)
+
+
+def MPQ(
+    X: object,
+    epsilon: float = 0.05,
+    *,
+    rng: Rng = None,
+    calibrate: bool | int = False,
+    progress: bool | None = None,
+) -> HTest:
+    """Test elliptical symmetry by Manzotti, Pérez and Quiroz's spherical harmonics.
+
+    Matches R's ``ellipticalsymmetry::MPQ``.
+
+    Parameters
+    ----------
+    X : array_like or data frame of shape (n, d)
+        One observation per row, with d ≥ 2 and n ≥ d + 2. A missing value is an error.
+    epsilon : float, default 0.05
+        The share of rows nearest the centre to leave out, in [0, 1).
+    rng, calibrate, progress
+        Ask for a simulated p-value that holds its level under heavy tails, and control
+        its replicates. See `KoltchinskiiSakhanenko`.
+
+    Returns
+    -------
+    HTest
+
+    Examples
+    --------
+    >>> from pyellipsym import MPQ, datasets
+    >>> sepals = datasets.iris("versicolor")[:, :2]
+    >>> round(MPQ(sepals, epsilon=0.25).p_value, 5)
+    0.07372
+    """
+    expected = "at least 0 and below 1"
+    share, calibration = as_number(epsilon, "epsilon", expected), as_calibration(calibrate)
+    if not 0 <= share < 1:
+        raise ArgumentError(f"epsilon must be {expected}, not {epsilon}")
+    sample = as_sample(X, data_name(MPQ, X))
+    rows = to_symmetric_root(sample.whitener) @ sample.whitened
+    norms = squared_norms(rows)
+    if not norms.all() and _quantile(norms[None], share) == 0:
+        warn_of_central_rows(rows, "adds nothing to the sums over directions")
+
+    observed = observed_value(statistic(rows[None], share))
+    if calibration:
+        simulation = Simulation(rng, progress, footprint=sample.d**4 // 4)
+        p = simulation.calibrated(partial(statistic, epsilon=share), observed, rows, calibration)
+    else:
+        df = sum(dimension(sample.d, degree) for degree in _DEGREES)
+        p = PValue(chi_squared_tail(observed / (1 - share), df))
+    return result(_TITLE, sample, observed, p)
+
+
+def statistic(whitened: Floats, epsilon: float) -> Floats:
+    """Return Σ_h (Σᵢ h(uᵢ))² / n, over the rows whose norm reaches the `epsilon` quantile."""
+    _, d, n = whitened.shape
+    norms, directions = polar(whitened)
+    cut = _quantile(norms, epsilon)
+    reaching, beyond = norms >= cut * (1 - TIE), norms > cut * (1 + TIE)
+    counted = directions * reaching[:, None]
+    total = power_sums(counted) @ kernel_coefficients(d, _DEGREES)
+    if d > 2 and (reaching != beyond).any():
+        total += _strict_family(directions * beyond[:, None]) - _strict_family(counted)
+    return np.maximum(total, 0) / n
+
+
+def _quantile(norms: Floats, share: float) -> Floats:
+    """Return R's default quantile, taking a rank that is whole but for rounding as whole."""
+    rank = round((norms.shape[-1] - 1) * share, 9)
+    below, above = math.floor(rank), math.ceil(rank)
+    ordered = np.partition(norms, (below, above))
+    low, high = ordered[:, below, None], ordered[:, above, None]
+    return low + (rank - below) * (high - low)
+
+
+def _strict_family(u: Floats) -> Floats:
+    """Return Σ_h (Σᵢ h(uᵢ))² for the one family in which R leaves out a row at the cut.
+
+    For 2 ≤ a < b ≤ d, h = u_a u_b (3 (u_1² + ... + u_{a−1}²) − (a − 1) u_a²), normalised.
+    """
+    d = u.shape[1]
+    a = np.arange(2, d + 1)[:, None]
+    squares = u * u
+    factor = u[:, 1:] * (3 * squares[:, :-1].cumsum(axis=1) - (a - 1) * squares[:, 1:])
+    sums = np.triu(factor @ u[:, 1:].mT, k=1)
+    squared_norming = d * (d + 2) * (d + 4) * (d + 6) / (6 * (a - 1) * (a + 2))
+    total: Floats = (squared_norming * sums**2).sum(axis=(1, 2))
+    return total

@@ -1,0 +1,96 @@
+"""Cassart (2007): the pseudo-Gaussian test against Fechner-type asymmetry."""
+
+import math
+
+import numpy as np
+
+from pyellipsym._input.arguments import as_calibration, as_flag, as_location
+from pyellipsym._input.data_name import data_name
+from pyellipsym._input.sample import as_sample
+from pyellipsym._numerics.whitening import squared_norms
+from pyellipsym._resampling.p_values import Simulation
+from pyellipsym._resampling.sources import Rng
+from pyellipsym._statistics.result import result
+from pyellipsym._statistics.tyler_based import run_tyler_test
+from r_compat._htest import HTest
+from r_compat._na import NA
+from r_compat._typing import Floats
+
+_TITLE = "Pseudo-Gaussian test for elliptical symmetry"
+
+
+def PseudoGaussian(
+    X: object,
+    location: object = NA,
+    *,
+    rng: Rng = None,
+    calibrate: bool | int = False,
+    converge: bool = False,
+    progress: bool | None = None,
+) -> HTest:
+    """Test elliptical symmetry by Cassart's pseudo-Gaussian test.
+
+    Matches R's ``ellipticalsymmetry::PseudoGaussian``. It is not affine invariant: the
+    result depends on the columns' relative units.
+
+    Parameters
+    ----------
+    X : array_like or data frame of shape (n, d)
+        One observation per row, with d ≥ 2 and n ≥ d + 2. A missing value is an error.
+    location : float or array_like of d floats, optional
+        The centre of symmetry, if it is known. One number stands for every coordinate.
+        With any NA in it, the centre is estimated.
+    converge : bool, default False
+        Iterate Tyler's scatter to its fixed point. R's rule can stop early when columns
+        differ in scale, which draws a `ConvergenceWarning`.
+    rng, calibrate, progress
+        Ask for a simulated p-value that holds its level under heavy tails, and control
+        its replicates. See `KoltchinskiiSakhanenko`.
+
+    Returns
+    -------
+    HTest
+
+    Examples
+    --------
+    >>> from pyellipsym import PseudoGaussian, datasets
+    >>> sepals = datasets.iris("versicolor")[:, :2]
+    >>> round(PseudoGaussian(sepals, location=[5.988, 2.801]).p_value, 4)
+    0.5471
+    """
+    calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
+    sample = as_sample(X, data_name(PseudoGaussian, X))
+    centre = as_location(location, sample.d)
+    statistic = unspecified_statistic if centre is None else specified_statistic
+    observed, p = run_tyler_test(
+        statistic, sample, centre, to_fixed_point, calibration, Simulation(rng, progress)
+    )
+    return result(_TITLE, sample, observed, p)
+
+
+def specified_statistic(y: Floats) -> Floats:
+    """Return d (d + 2) ‖Σ r² S(u)‖² / (3 n m₄), in which r² S(u) is y |y| by coordinate."""
+    d = y.shape[1]
+    r2 = squared_norms(y)
+    signed_squares = np.vecdot(y, np.abs(y))
+    q: Floats = d * (d + 2) * np.vecdot(signed_squares, signed_squares) / (3 * np.vecdot(r2, r2))
+    return q
+
+
+def unspecified_statistic(y: Floats) -> Floats:
+    """Return Δ′ Γ⁻¹ Δ, where Γ is a multiple of the identity."""
+    _, d, n = y.shape
+    r2 = squared_norms(y)
+    r = np.sqrt(r2)
+    m1, m2, m3, m4 = r.sum(axis=-1) / n, d, np.vecdot(r, r2) / n, np.vecdot(r2, r2) / n
+    gamma_ratio = math.exp(math.lgamma(d / 2) - math.lgamma((d - 1) / 2))
+    c = 4 * gamma_ratio / ((d**2 - 1) * math.sqrt(math.pi))
+
+    delta = (c * (d + 1) * m1[:, None] * y.sum(axis=-1) - np.vecdot(y, np.abs(y))) / math.sqrt(n)
+    gamma = (
+        3 / (d * (d + 2)) * m4
+        - 2 * c**2 * (d + 1) * m1 * m3
+        + c**2 * (d + 1) ** 2 / d * m2 * m1**2
+    )
+    q: Floats = np.vecdot(delta, delta) / gamma
+    return q

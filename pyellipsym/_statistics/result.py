@@ -1,0 +1,27 @@
+"""The result that every test returns."""
+
+import math
+
+from pyellipsym._errors import DataError
+from pyellipsym._input.sample import Sample
+from pyellipsym._resampling.p_values import PValue
+from r_compat._htest import HTest
+from r_compat._typing import Floats
+
+_ALTERNATIVE = "the distribution is not elliptically symmetric"
+
+
+def observed_value(values: Floats) -> float:
+    """Return the statistic of a stack of one sample."""
+    value = float(values[0])
+    if not math.isfinite(value):
+        raise DataError(
+            "the statistic is undefined on this data, because its estimated variance is zero. "
+            "That takes a degenerate pattern, such as very few distinct rows"
+        )
+    return value
+
+
+def result(title: str, sample: Sample, statistic: float, p: PValue) -> HTest:
+    """Put a test's findings together."""
+    return HTest(statistic, p.value, title + p.how, sample.name, _ALTERNATIVE)

@@ -1,0 +1,155 @@
+"""The tests of Babić and others that are optimal against skew-elliptical laws."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy.special import expit
+
+from pyellipsym._errors import ArgumentError, ArgumentWarning, warn
+from pyellipsym._input.arguments import as_calibration, as_choice, as_flag, as_location, as_number
+from pyellipsym._input.data_name import data_name
+from pyellipsym._input.sample import as_sample
+from pyellipsym._numerics.whitening import TINY, squared_norms
+from pyellipsym._resampling.p_values import Simulation
+from pyellipsym._resampling.sources import Rng
+from pyellipsym._statistics.result import result
+from pyellipsym._statistics.tyler_based import run_tyler_test
+from r_compat._htest import HTest
+from r_compat._na import NA, NAType, is_na
+from r_compat._typing import Floats
+
+_TITLE = "SkewOptimal test for elliptical symmetry"
+DENSITIES = ("t", "logistic", "powerExp")
+
+Density = Callable[[Floats], tuple[Floats, Floats]]
+"""Maps r² to w = φ(r) / r and r² dw/dr², where φ = −f′/f.
+
+The statistic ignores a factor of w and a constant added to it. Each density drops the
+constant that would swamp the rest where f is nearly Gaussian.
+"""
+
+
+def SkewOptimal(
+    X: object,
+    location: object = NA,
+    f: str = "t",
+    param: float | NAType | None = NA,
+    *,
+    rng: Rng = None,
+    calibrate: bool | int = False,
+    converge: bool = False,
+    progress: bool | None = None,
+) -> HTest:
+    """Test elliptical symmetry by the test that is optimal against skew-elliptical laws.
+
+    Matches R's ``ellipticalsymmetry::SkewOptimal``. It is affine invariant.
+
+    Parameters
+    ----------
+    X : array_like or data frame of shape (n, d)
+        One observation per row, with d ≥ 2 and n ≥ d + 2. A missing value is an error.
+    location : float or array_like of d floats, optional
+        The centre of symmetry, if it is known; `f` and `param` are then ignored. One
+        number stands for every coordinate. With any NA in it, the centre is estimated.
+    f : {"t", "logistic", "powerExp"}, default "t"
+        The radial density at which the test is optimal.
+    param : float, optional
+        For "t", the degrees of freedom, above 2 (default 4). For "powerExp", the
+        kurtosis parameter, positive and not 1 (default 0.5).
+    converge : bool, default False
+        See `PseudoGaussian`.
+    rng, calibrate, progress
+        Ask for a simulated p-value that holds its level under heavy tails, and control
+        its replicates. See `KoltchinskiiSakhanenko`.
+
+    Returns
+    -------
+    HTest
+
+    Examples
+    --------
+    >>> from pyellipsym import SkewOptimal, datasets
+    >>> sepals = datasets.iris("versicolor")[:, :2]
+    >>> round(SkewOptimal(sepals, f="logistic").p_value, 4)
+    0.6439
+    """
+    calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
+    sample = as_sample(X, data_name(SkewOptimal, X))
+    centre = as_location(location, sample.d)
+    statistic = (
+        partial(unspecified_statistic, density=_as_density(f, param))
+        if centre is None
+        else specified_statistic
+    )
+    observed, p = run_tyler_test(
+        statistic, sample, centre, to_fixed_point, calibration, Simulation(rng, progress)
+    )
+    return result(_TITLE, sample, observed, p)
+
+
+def specified_statistic(y: Floats) -> Floats:
+    """Return n ‖ȳ‖²."""
+    total = y.sum(axis=-1)
+    q: Floats = np.vecdot(total, total) / y.shape[-1]
+    return q
+
+
+def unspecified_statistic(y: Floats, density: Density) -> Floats:
+    """Return Δ′ Γ⁻¹ Δ, which is d ‖Σ s u‖² / Σ s² for the scores s = r − d φ(r) / K."""
+    _, d, n = y.shape
+    r2 = squared_norms(y)
+    w, slope = density(r2)
+    k = (d * w + 2 * slope).sum(axis=-1, keepdims=True) / n
+    score_over_r = k - d * w  # times K, which cancels
+    score_over_r /= np.maximum(np.abs(score_over_r).max(axis=-1, keepdims=True), TINY)
+    delta = np.vecdot(y, score_over_r[:, None])
+    with np.errstate(invalid="ignore"):
+        q: Floats = d * np.vecdot(delta, delta) / np.vecdot(r2, score_over_r**2)
+    return q
+
+
+def _student_t(nu: float, r2: Floats) -> tuple[Floats, Floats]:
+    """Return w and its slope for f = (1 + r² / ν)^(−(ν + d) / 2)."""
+    near, far = nu / (nu + r2), r2 / (nu + r2)  # these add up to 1
+    return (-far if nu > 1 else near), -near * far
+
+
+def _logistic(r2: Floats) -> tuple[Floats, Floats]:
+    """Return w and its slope for f = exp(−r²) / (1 + exp(−r²))²."""
+    shortfall = expit(-r2)
+    return -shortfall, r2 * shortfall * (1 - shortfall)
+
+
+def _power_exponential(beta: float, r2: Floats) -> tuple[Floats, Floats]:
+    """Return w and its slope for f = exp(−r^(2β) / 2). At the centre, w is taken as 0."""
+    ratio = r2 / r2.max(axis=-1, keepdims=True)
+    with np.errstate(over="ignore"):
+        excess = np.where(r2 > 0, np.expm1((beta - 1) * np.log(np.maximum(ratio, TINY))), -1)
+    return excess, (beta - 1) * (excess + 1)
+
+
+def _as_density(f: object, param: object) -> Density:
+    name = as_choice(f, "f", DENSITIES)
+    if name == "logistic":
+        if not is_na(param):
+            warn(ArgumentWarning("param is ignored: f='logistic' has no parameter. Leave it out"))
+        return _logistic
+    if name == "t":
+        expected = "the degrees of freedom for f='t': positive, and best above 2"
+        nu = 4.0 if is_na(param) else as_number(param, "param", expected)
+        if nu <= 0:
+            raise ArgumentError(f"param must be {expected}, not {param}")
+        if nu <= 2:
+            warn(
+                ArgumentWarning(
+                    f"param={param} gives f='t' no finite variance, which the test's theory "
+                    "needs. Use a param above 2"
+                )
+            )
+        return partial(_student_t, nu)
+    expected = "positive and not 1 (the normal law) for f='powerExp'"
+    beta = 0.5 if is_na(param) else as_number(param, "param", expected)
+    if beta <= 0 or beta == 1:
+        raise ArgumentError(f"param must be {expected}, not {param}")
+    return partial(_power_exponential, beta)

@@ -1,0 +1,114 @@
+"""What PseudoGaussian and SkewOptimal share: Tyler's scatter, and a χ²(d) law."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from pyellipsym._errors import ConvergenceError, ConvergenceWarning, warn
+from pyellipsym._input.sample import Sample, warn_of_central_rows
+from pyellipsym._numerics import tyler
+from pyellipsym._numerics.chi_squared import chi_squared_tail
+from pyellipsym._resampling.loop import Statistic
+from pyellipsym._resampling.p_values import PValue, Simulation
+from pyellipsym._statistics.result import observed_value
+from r_compat._typing import Floats
+
+_NOTICEABLE = 1e-3
+_NO_FIXED_POINT = (
+    "Tyler's scatter has no fixed point on this data: too many rows lie on one line or plane "
+    "through the centre"
+)
+_OTHER_TESTS = "Use a test that does not need it, such as MPQ"
+
+
+@dataclass(frozen=True)
+class TylerTest:
+    """A statistic of rows standardised by Tyler's scatter, bound to a sample's units."""
+
+    statistic: Statistic
+    whitener: Floats
+    unit: float
+    estimate_centre: bool
+    converge: bool
+
+    def observe(self, rows: Floats) -> float:
+        """Return the statistic of the data, with a warning if R's iteration stops early."""
+        stack = rows[None]
+        try:
+            fit = self._fit(stack)
+            values = self._value(stack, fit) if fit.stopped else None
+        except np.linalg.LinAlgError:
+            raise ConvergenceError(f"{_NO_FIXED_POINT}. {_OTHER_TESTS}") from None
+        if values is None:
+            raise ConvergenceError(
+                f"{_NO_FIXED_POINT}. {_OTHER_TESTS}"
+                if self.converge
+                else f"Tyler's scatter did not converge in R's {tyler.R_STEPS} steps. "
+                "Pass converge=True to iterate further"
+            )
+        observed = observed_value(values)
+        if not self.converge:
+            self._warn_if_stopped_early(stack, fit, observed)
+        return observed
+
+    def of_replicates(self, root: Floats, spherical: Floats) -> Floats:
+        """Return the statistics of spherical replicates, mapped through the fitted shape."""
+        stack = root @ spherical
+        if self.estimate_centre:
+            stack -= stack.mean(axis=-1, keepdims=True)
+        try:
+            return self._value(stack, self._fit(stack))
+        except np.linalg.LinAlgError:
+            if len(stack) == 1:
+                return np.array([np.inf])  # an undefined replicate counts against rejecting
+            return np.concatenate([self.of_replicates(root, one[None]) for one in spherical])
+
+    def _fit(self, stack: Floats) -> tyler.Fit:
+        fit = tyler.fit_as_r_does(stack, self.whitener, self.unit)
+        return tyler.fit_fixed_point(stack, fit.precision) if self.converge else fit
+
+    def _value(self, stack: Floats, fit: tyler.Fit) -> Floats:
+        return self.statistic(tyler.standardise(stack, fit.precision, self.whitener))
+
+    def _warn_if_stopped_early(self, stack: Floats, fit: tyler.Fit, observed: float) -> None:
+        limit = None
+        with suppress(np.linalg.LinAlgError):
+            # A relative error e in the shape moves √statistic by a few times e √n at most.
+            reach = 10 * tyler.defect(stack, fit.precision) * math.sqrt(stack.shape[-1])
+            if reach < _NOTICEABLE * math.sqrt(observed):
+                return
+            if (fixed := tyler.fit_fixed_point(stack, fit.precision, 1e-8)).stopped:
+                limit = float(self._value(stack, fixed)[0])
+        if limit is None:
+            warn(ConvergenceWarning(f"{_NO_FIXED_POINT}, so R's number is doubtful. {_OTHER_TESTS}"))
+        elif abs(observed - limit) > _NOTICEABLE * limit + 1e-12:
+            warn(
+                ConvergenceWarning(
+                    f"R's iteration for Tyler's scatter stops early on this data: the statistic "
+                    f"is {observed:.5g}, as in R, but {limit:.5g} at the fixed point. "
+                    "Pass converge=True for that one"
+                )
+            )
+
+
+def run_tyler_test(
+    statistic: Statistic,
+    sample: Sample,
+    location: Floats | None,
+    converge: bool,
+    calibration: int,
+    simulation: Simulation,
+) -> tuple[float, PValue]:
+    """Return the observed statistic and its p-value."""
+    rows = sample.about(location)
+    warn_of_central_rows(rows, "adds nothing to Tyler's scatter or the sums over directions")
+    test = TylerTest(statistic, sample.whitener, sample.unit, location is None, converge)
+    observed = test.observe(rows)
+    if not calibration:
+        return observed, PValue(chi_squared_tail(observed, sample.d))
+    return observed, simulation.calibrated_with_shape(
+        lambda root: partial(test.of_replicates, root), observed, rows, calibration, location is None
+    )
