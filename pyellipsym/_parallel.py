@@ -4,7 +4,8 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
+from contextlib import ExitStack, closing, contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 from pyellipsym._progress import Progress
@@ -14,6 +15,20 @@ Result = TypeVar("Result")
 _TRIAL_SECONDS = 0.05
 _WORTH_WORKERS_SECONDS = 1.5
 _TASK_SECONDS = 0.1
+_NESTED = 0
+
+# What nJobs=-1 stands for in the current workflow, or _NESTED within a piece of spread work.
+_default_jobs: ContextVar[int] = ContextVar("default_jobs", default=-1)
+
+
+@contextmanager
+def default_jobs(jobs: int) -> Iterator[None]:
+    """Apply a workflow's `nJobs` to all the tests it runs; four have no such argument."""
+    token = _default_jobs.set(jobs)
+    try:
+        yield
+    finally:
+        _default_jobs.reset(token)
 
 
 def spread(
@@ -25,33 +40,29 @@ def spread(
     begins in this process, and moves to workers only if enough is left to repay their start.
     A backend that the user chose through ``joblib.parallel_config`` gets all of it.
     """
-    if _user_chose_backend():
-        size = grain * math.ceil(total / grain / 256)
-        yield from _on_workers(work, range(total), min(size, 64 * grain), jobs, progress)
+    if jobs == -1 or _default_jobs.get() == _NESTED:
+        jobs = _default_jobs.get()
+    if jobs != _NESTED and _user_chose_backend():
+        size = grain * min(math.ceil(total / grain / 32), 128)
+        yield from _on_workers(work, range(total), size, jobs, progress)
         return
-    began, may_move = time.perf_counter(), jobs != 1
+    began, may_move = time.perf_counter(), jobs not in (1, _NESTED)
     for start in range(0, total, grain):
         elapsed = time.perf_counter() - began
         if may_move and start and elapsed > _TRIAL_SECONDS:
-            pace = elapsed / start
-            may_move = total - start > grain and pace * (total - start) > _WORTH_WORKERS_SECONDS
-            if may_move and (may_move := _worker_count(jobs) > 1):
+            may_move, pace, left = False, elapsed / start, total - start
+            if left > grain and pace * left > _WORTH_WORKERS_SECONDS and _worker_count(jobs) > 1:
                 size = grain * math.ceil(_TASK_SECONDS / pace / grain)
                 yield from _on_workers(work, range(start, total), size, jobs, progress)
                 return
         piece = range(start, min(start + grain, total))
-        yield work(piece)
+        yield _run_piece(work, piece)
         progress.advance(len(piece))
 
 
-def at_most(jobs: int) -> AbstractContextManager[object]:
-    """Apply `nJobs` to the tests that have no such argument."""
-    if jobs == -1:
-        return nullcontext()
-    import joblib
-
-    limit: AbstractContextManager[object] = joblib.parallel_config(n_jobs=jobs)
-    return limit
+def _run_piece(work: Callable[[range], Result], piece: range) -> Result:
+    with default_jobs(_NESTED):
+        return work(piece)
 
 
 def _user_chose_backend() -> bool:
@@ -68,10 +79,10 @@ def _worker_count(jobs: int) -> int:
     """Resolve `nJobs`. R's -1 spares a core, unless the user has configured joblib."""
     import joblib
 
-    backend, configured = joblib.parallel.get_active_backend()
     if jobs != -1:
         return jobs
-    if backend.nesting_level:  # already on a worker
+    backend, configured = joblib.parallel.get_active_backend()
+    if backend.nesting_level:  # on one of the user's own workers
         return 1
     return int(joblib.effective_n_jobs(configured or -2))
 
@@ -94,7 +105,7 @@ def _on_workers(
     with ExitStack() as stack:
         if getattr(backend, "uses_threads", False):  # joblib limits BLAS in processes only
             stack.enter_context(threadpool_limits(1))
-        results = parallel(joblib.delayed(work)(piece) for piece in pieces())
+        results = parallel(joblib.delayed(_run_piece)(work, piece) for piece in pieces())
         if not isinstance(results, list):
             stack.enter_context(closing(results))  # on Ctrl-C, this stops the workers
         for result, piece in zip(results, pieces(), strict=True):

@@ -1,5 +1,6 @@
 """A progress bar that appears only when someone is waiting for it."""
 
+import math
 import sys
 import time
 import warnings
@@ -12,16 +13,19 @@ _PATIENCE_SECONDS = 2.0
 
 
 class Progress:
-    """Counts finished work. `show` forces the bar on or off; None leaves it to the setting."""
+    """Counts finished work.
 
-    def __init__(self, total: int, unit: str, show: bool | None, title: str = "") -> None:
-        self._options = {"total": total, "unit": f" {unit}", "desc": title}
-        self._done = 0
+    `show` forces the bar on or off. By default it appears in a terminal or notebook after two
+    seconds, or at once if the work is known to be `slow`.
+    """
+
+    def __init__(self, total: int, unit: str, show: bool | None, *, slow: bool = False) -> None:
+        self._total, self._unit, self._done = total, unit, 0
         self._bar: Any = None
-        if is_na(show):
-            self._due = time.monotonic() + _PATIENCE_SECONDS if _is_watched() else None
+        if not (_is_watched() if is_na(show) else as_flag(show, "progress")):
+            self._due = math.inf
         else:
-            self._due = 0.0 if as_flag(show, "progress") else None
+            self._due = time.monotonic() + (_PATIENCE_SECONDS if is_na(show) and not slow else 0)
 
     def __enter__(self) -> Self:
         self.advance(0)
@@ -36,11 +40,18 @@ class Progress:
         self._done += amount
         if self._bar is not None:
             self._bar.update(amount)
-        elif self._due is not None and time.monotonic() >= self._due:
+        elif time.monotonic() >= self._due:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # a notebook without widgets gets a text bar
                 from tqdm.auto import tqdm
-            self._bar = tqdm(initial=self._done, leave=False, **self._options)  # type: ignore[call-overload]
+            self._bar = tqdm(
+                total=self._total, initial=self._done, unit=f" {self._unit}", leave=False
+            )
+
+    def announce(self, activity: str) -> None:
+        """Say what is being worked on."""
+        if self._bar is not None:
+            self._bar.set_description(activity)
 
 
 def _is_watched() -> bool:

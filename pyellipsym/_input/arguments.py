@@ -24,7 +24,7 @@ def as_number(value: object, name: str, expected: str = "a finite number") -> fl
         raise ArgumentError(f"{name} must be {expected}, not NA")
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputTypeError(f"{name} must be {expected}, not {value!r}")
-    if not abs(value) < 1e308:
+    if not (value < 1e308 and -value < 1e308):
         raise ArgumentError(f"{name} must be {expected}, not {value}")
     return float(value)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyellipsym._errors import ArgumentError, DataError, DataWarning, warn
+from pyellipsym._errors import DataError, DataWarning, warn
 from pyellipsym._input.table import Table, as_table
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._wording import counted
@@ -58,7 +58,7 @@ class Sample:
         with np.errstate(all="ignore"):
             rows = self.whitener @ ((self.table.columns - location[:, None]) / self.unit)
         if not np.abs(rows[:, 0]).max() < _FARTHEST_LOCATION:
-            raise ArgumentError(
+            raise DataError(
                 f"location is over {_FARTHEST_LOCATION:.0e} standard deviations from the data, "
                 "too far to compute with. Check its units"
             )
@@ -71,6 +71,7 @@ def as_sample(data: object, name: str) -> Sample:
         return data
     table = as_table(data)
     check_shape(table)
+    table.check_finite()
     columns = table.columns
     n = columns.shape[1]
 
@@ -95,7 +96,7 @@ def as_sample(data: object, name: str) -> Sample:
     centred /= span[:, None]
 
     # QR gives the Cholesky factor without squaring the condition number.
-    upper = np.linalg.qr(centred.T, mode="r")
+    upper = np.asarray(np.linalg.qr(centred.T, mode="r"))
     upper *= np.copysign(n**-0.5, upper.diagonal())[:, None]
     _check_rank(table, upper, resolution / span)
     inverse = np.linalg.inv(upper).T

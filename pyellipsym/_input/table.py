@@ -1,4 +1,4 @@
-"""From whatever holds the user's numbers to finite float64 columns with labels."""
+"""From whatever holds the user's numbers to float64 columns with labels."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -37,6 +37,24 @@ class Table:
     columns: Floats
     labels: Sequence[object] | None = None
     index: Any = None
+    container: str = "array"
+
+    def check_finite(self) -> None:
+        """Refuse a missing or infinite value, naming the first."""
+        finite = np.isfinite(self.columns)
+        if finite.all():
+            return
+        bad_rows = np.asarray(~finite.all(axis=0))
+        row = int(bad_rows.argmax())
+        column = int(finite[:, row].argmin())
+        where = self.name_cell(column, row)
+        extent = f"{counted(int(bad_rows.sum()), 'row')} of {len(bad_rows):,}"
+        if np.isinf(self.columns[column, row]):
+            raise DataError(f"X has an infinite value in {where}. Correct or drop it ({extent})")
+        raise DataError(
+            f"X has a missing value in {where}. To drop the incomplete rows ({extent}), "
+            f"use {_HOW_TO_DROP[self.container]}"
+        )
 
     def name_columns(self, positions: Iterable[int]) -> str:
         """Write "columns 'a' and 'b'", by position if there are no labels."""
@@ -58,7 +76,7 @@ def as_table(data: object) -> Table:
     """Copy or view the data as a `Table`. The result's numbers are never written to."""
     if isinstance(data, Table):
         return data
-    kind, labels, index, columns = _take_apart(data)
+    container, labels, index, columns = _take_apart(data)
     names = Table(np.empty((0, 0)), labels, index)
     if isinstance(columns, np.ndarray) and columns.dtype.kind in "biuf":
         values = _as_float64(columns)
@@ -67,10 +85,7 @@ def as_table(data: object) -> Table:
             raise DataError(f"the columns of X differ in length: {listed(sorted(lengths))}")
         values = np.array([_numbers_of(column, j, names) for j, column in enumerate(columns)])
         values = values.reshape(len(columns), max(lengths, default=0))
-    table = Table(values, labels, index)
-    if not np.isfinite(values).all():
-        raise _non_finite_error(table, kind)
-    return table
+    return Table(values, labels, index, container)
 
 
 def _take_apart(data: Any) -> tuple[str, Sequence[object] | None, Any, Any]:
@@ -116,7 +131,7 @@ def _as_array(data: Any) -> NDArray[Any]:
 
 def _as_float64(values: NDArray[Any]) -> Floats:
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     return np.ascontiguousarray(values, dtype=float)
 
 
@@ -152,21 +167,6 @@ def _describe(cell: object) -> str:
     if isinstance(cell, complex | np.complexfloating):
         return f"the complex number {cell}"
     return f"the date {cell}" if hasattr(cell, "year") else f"a {type(cell).__name__}"
-
-
-def _non_finite_error(table: Table, kind: str) -> DataError:
-    bad = ~np.isfinite(table.columns)
-    bad_rows = bad.any(axis=0)
-    row = int(bad_rows.argmax())
-    column = int(bad[:, row].argmax())
-    where = table.name_cell(column, row)
-    extent = f"{counted(int(bad_rows.sum()), 'row')} of {len(bad_rows):,}"
-    if np.isinf(table.columns[column, row]):
-        return DataError(f"X has an infinite value in {where}. Correct or drop such rows: {extent}")
-    return DataError(
-        f"X has a missing value in {where}. To drop the incomplete rows ({extent}), "
-        f"use {_HOW_TO_DROP[kind]}"
-    )
 
 
 def _ragged_error(rows: Any) -> DataError:

@@ -28,10 +28,12 @@ def kernel_coefficients(d: int, degrees: tuple[int, ...]) -> Floats:
     t = Polynomial([0, 1])
     gegenbauer = [Polynomial([1]), t]  # scaled to 1 at 1, which makes them Chebyshev's at d = 2
     for k in range(1, TOP_DEGREE):
-        gegenbauer.append(((2 * k + d - 2) * t * gegenbauer[k] - k * gegenbauer[k - 1]) / (k + d - 2))
+        gegenbauer.append(
+            ((2 * k + d - 2) * t * gegenbauer[k] - k * gegenbauer[k - 1]) / (k + d - 2)
+        )
     coefficients = np.zeros(TOP_DEGREE + 1)
     for degree in degrees:
-        coefficients[: degree + 1] += dimension(d, degree) * gegenbauer[degree].coef
+        coefficients[: degree + 1] += dimension(d, degree) * gegenbauer[degree].coef.astype(float)
     return coefficients
 
 

@@ -61,7 +61,9 @@ def by_kernel(directions: Floats) -> Floats:
     has_direction = directions.any(axis=1)
     with_earlier += constant * (has_direction.cumsum(axis=-1) - 1)
     with_itself = constant + sum(coefficients)
-    largest: Floats = (has_direction * (with_itself + 2 * with_earlier)).cumsum(axis=-1).max(axis=-1)
+    largest: Floats = (
+        (has_direction * (with_itself + 2 * with_earlier)).cumsum(axis=-1).max(axis=-1)
+    )
     return largest
 
 

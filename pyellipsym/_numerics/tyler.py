@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyellipsym._numerics.whitening import TINY, outer_sum, squared_norms, to_symmetric_root
+from pyellipsym._numerics.whitening import TINY, invert, outer_sum, squared_norms, to_symmetric_root
 from r_compat._typing import Floats
 
 R_STEPS = 100
@@ -28,11 +28,11 @@ class Fit:
 
 def fit_as_r_does(stack: Floats, whitener: Floats, unit: float) -> Fit:
     """Iterate until the inverse shape, in the data's units and of trace 1, moves by under 1e-6."""
-    precision = np.linalg.inv(outer_sum(stack, stack))
+    precision = invert(outer_sum(stack, stack))
     # R's start is not normalised. Far from trace 1 its size is immaterial, and could overflow.
     previous = whitener.T @ precision @ whitener / min(max(unit, 1e-50), 1e50) ** 2
     for _ in range(R_STEPS):
-        precision = np.linalg.inv(_weighted_scatter(stack, precision))
+        precision = invert(_weighted_scatter(stack, precision))
         current = whitener.T @ precision @ whitener
         trace = current.trace(axis1=1, axis2=2)[:, None, None]
         precision /= trace
@@ -52,7 +52,7 @@ def fit_fixed_point(stack: Floats, precision: Floats, tolerance: float = 1e-12) 
         distance = _defect(scatter, precision)
         if distance < tolerance or last_distance <= distance < 1e-7:  # or at rounding's floor
             return Fit(precision, True)
-        precision, last_distance = np.linalg.inv(scatter), distance
+        precision, last_distance = invert(scatter), distance
         precision /= precision.trace(axis1=1, axis2=2)[:, None, None]
     return Fit(precision, False)
 

@@ -32,6 +32,11 @@ def outer_sum(left: Floats, right: Floats) -> Floats:
     return left @ right.mT
 
 
+def invert(matrices: Floats) -> Floats:
+    """Invert a stack of matrices."""
+    return np.asarray(np.linalg.inv(matrices), dtype=float)
+
+
 def whiten(stack: Floats) -> Floats:
     """Centre each sample, and apply the inverse Cholesky factor of its covariance over n."""
     _, d, n = stack.shape
@@ -43,8 +48,7 @@ def whiten(stack: Floats) -> Floats:
         # A replicate can be singular, say when it draws the radius 0 again and again.
         ridge = 1e-13 * np.linalg.trace(covariance) + TINY
         lower = np.linalg.cholesky(covariance + ridge[:, None, None] * np.eye(d))
-    whitened: Floats = np.linalg.inv(lower) @ centred
-    return whitened
+    return invert(lower) @ centred
 
 
 def to_symmetric_root(whitener: Floats) -> Floats:

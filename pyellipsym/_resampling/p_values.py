@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from pyellipsym._errors import ArgumentWarning, DataWarning, warn
-from pyellipsym._numerics.robust_radii import robust_radii
+from pyellipsym._numerics.elliptical_fit import fit_radii
 from pyellipsym._numerics.whitening import squared_norms, whiten
 from pyellipsym._resampling.loop import Replicates, Statistic, count_above
 from pyellipsym._resampling.sources import Rng, bootstrap_source, numpy_source
@@ -94,7 +94,7 @@ def warn_that_calibration_replaces(replicates: int) -> None:
 
 
 def _fit_null(rows: Floats, estimate_centre: bool) -> tuple[Floats, Floats]:
-    if fit := robust_radii(rows, estimate_centre=estimate_centre):
+    if fit := fit_radii(rows, estimate_centre=estimate_centre):
         return fit
     warn(
         DataWarning(

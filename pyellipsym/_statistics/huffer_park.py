@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from pyellipsym._errors import ArgumentError, ArgumentWarning, warn
+from pyellipsym._errors import ArgumentError, ArgumentWarning, DataError, warn
 from pyellipsym._input.arguments import as_calibration, as_choice, as_count, as_jobs, as_replicates
 from pyellipsym._input.data_name import data_name
 from pyellipsym._input.sample import Sample, as_sample
@@ -126,7 +126,7 @@ def _as_cells(sample: Sample, shells: int, kind: str, g: object) -> Cells:
         if not is_na(g):
             warn(ArgumentWarning("g is ignored: only sector='bivariateangles' uses it"))
     if shells * sectors > MOST_CELLS:
-        raise ArgumentError(
+        raise DataError(
             f"c={shells} shells of {formula} sectors are beyond the limit of {MOST_CELLS:,} "
             f"cells. {remedy}"
         )

@@ -77,7 +77,8 @@ def KoltchinskiiSakhanenko(
 
 def statistic(whitened: Floats) -> Floats:
     """Return n^(-1/2) maxⱼ ‖Σ_{k ≤ j} ψ(u_k)‖, with the rows taken by increasing norm."""
-    return np.sqrt(largest_running_norm(_directions_by_norm(whitened)) / whitened.shape[-1])
+    n: int = whitened.shape[-1]
+    return np.sqrt(largest_running_norm(_directions_by_norm(whitened)) / n)
 
 
 def _directions_by_norm(whitened: Floats) -> Floats:
@@ -93,7 +94,7 @@ def _stable_order(norms: Floats) -> Ints:
     Such floats sort as their bit patterns do. Writing each one's position over its last
     bits lets a plain sort do the job, many times faster than a stable argsort.
     """
-    n = norms.shape[-1]
+    n: int = norms.shape[-1]
     position_bits = (1 << n.bit_length()) - 1
     keys = norms.view(np.int64) & ~position_bits | np.arange(n)
     keys.sort()

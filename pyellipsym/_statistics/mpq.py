@@ -86,7 +86,8 @@ def statistic(whitened: Floats, epsilon: float) -> Floats:
     total = power_sums(counted) @ kernel_coefficients(d, _DEGREES)
     if d > 2 and (reaching != beyond).any():
         total += _strict_family(directions * beyond[:, None]) - _strict_family(counted)
-    return np.maximum(total, 0) / n
+    q: Floats = np.maximum(total, 0) / n
+    return q
 
 
 def _quantile(norms: Floats, share: float) -> Floats:
@@ -95,7 +96,8 @@ def _quantile(norms: Floats, share: float) -> Floats:
     below, above = math.floor(rank), math.ceil(rank)
     ordered = np.partition(norms, (below, above))
     low, high = ordered[:, below, None], ordered[:, above, None]
-    return low + (rank - below) * (high - low)
+    cut: Floats = low + (rank - below) * (high - low)
+    return cut
 
 
 def _strict_family(u: Floats) -> Floats:

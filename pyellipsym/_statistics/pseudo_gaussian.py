@@ -88,9 +88,7 @@ def unspecified_statistic(y: Floats) -> Floats:
 
     delta = (c * (d + 1) * m1[:, None] * y.sum(axis=-1) - np.vecdot(y, np.abs(y))) / math.sqrt(n)
     gamma = (
-        3 / (d * (d + 2)) * m4
-        - 2 * c**2 * (d + 1) * m1 * m3
-        + c**2 * (d + 1) ** 2 / d * m2 * m1**2
+        3 / (d * (d + 2)) * m4 - 2 * c**2 * (d + 1) * m1 * m3 + c**2 * (d + 1) ** 2 / d * m2 * m1**2
     )
     q: Floats = np.vecdot(delta, delta) / gamma
     return q

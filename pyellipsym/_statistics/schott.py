@@ -81,5 +81,7 @@ def statistic(whitened: Floats) -> Floats:
     trace_of_square = power_sums(y)[:, 4] / n**2  # tr(M₄²)
     contracted = outer_sum(y * r2[:, None], y).reshape(len(y), -1) / n  # M₄ vec(I)
     spherical = (3 * beta1 + (d + 2) * beta2) * kappa**2 * (d * (d + 2))
-    t: Floats = n * (beta1 * trace_of_square + beta2 * np.vecdot(contracted, contracted) - spherical)
+    t: Floats = n * (
+        beta1 * trace_of_square + beta2 * np.vecdot(contracted, contracted) - spherical
+    )
     return t

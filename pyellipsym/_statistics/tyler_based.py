@@ -83,7 +83,9 @@ class TylerTest:
             if (fixed := tyler.fit_fixed_point(stack, fit.precision, 1e-8)).stopped:
                 limit = float(self._value(stack, fixed)[0])
         if limit is None:
-            warn(ConvergenceWarning(f"{_NO_FIXED_POINT}, so R's number is doubtful. {_OTHER_TESTS}"))
+            warn(
+                ConvergenceWarning(f"{_NO_FIXED_POINT}, so R's number is doubtful. {_OTHER_TESTS}")
+            )
         elif abs(observed - limit) > _NOTICEABLE * limit + 1e-12:
             warn(
                 ConvergenceWarning(
@@ -110,5 +112,9 @@ def run_tyler_test(
     if not calibration:
         return observed, PValue(chi_squared_tail(observed, sample.d))
     return observed, simulation.calibrated_with_shape(
-        lambda root: partial(test.of_replicates, root), observed, rows, calibration, location is None
+        lambda root: partial(test.of_replicates, root),
+        observed,
+        rows,
+        calibration,
+        location is None,
     )

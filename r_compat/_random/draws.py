@@ -2,7 +2,6 @@
 
 import math
 from functools import partial
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -78,7 +77,7 @@ def sample(x: object, size: float | None = None, replace: bool = False) -> NDArr
     if not isinstance(replace, bool | np.bool_) and replace not in (0, 1):
         raise TypeError(f"replace must be True or False, not {replace!r}")
     values = c(x)
-    is_range = len(values) == 1 and isinstance(values[0], Real) and 1 <= values[0] < math.inf
+    is_range = len(values) == 1 and values.dtype.kind in "iuf" and 1 <= values[0] < math.inf
     n = int(values[0]) if is_range else len(values)
     if n > _LARGEST_POPULATION:
         raise ValueError(f"x must be at most {_LARGEST_POPULATION:g}, and is {x!r}")

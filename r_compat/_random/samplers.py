@@ -136,4 +136,5 @@ def _gd_log_quotient(shape: float, t: Floats) -> Floats:
     at_zero = polyval(1 / shape, _GD_Q) / shape
     series = at_zero + 0.5 * t * t * polyval(v, _GD_A) * v
     exact = at_zero - s * t + 0.25 * t * t + 2 * s2 * np.log(1 + v)
-    return np.where(np.abs(v) <= 0.25, series, exact)
+    quotient: Floats = np.where(np.abs(v) <= 0.25, series, exact)
+    return quotient

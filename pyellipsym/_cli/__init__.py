@@ -1,0 +1,71 @@
+"""The command ``pyellipsym``."""
+
+import argparse
+import io
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+
+from pyellipsym._cli import crosscheck, golden, rolling, test
+from pyellipsym._cli.console import Parser, say
+from pyellipsym._errors import EllipsymError, MissingExtraError
+from pyellipsym._version import __version__
+from r_compat.bridge import RUnavailableError
+
+_BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+_EXAMPLES = """
+pyellipsym test --example eustock
+pyellipsym test returns.csv --tests MPQ,Schott --json
+pyellipsym rolling closes.csv --prices --garch --holidays carry --plot study.png
+pyellipsym crosscheck returns.csv
+pyellipsym golden record returns.csv --out answers.json
+pyellipsym golden verify answers.json
+"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command. It returns 0, or 1 if R disagrees, or 2 for bad input."""
+    options = _parser().parse_args(_joined(sys.argv[1:] if arguments is None else arguments))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        try:
+            status: int = options.run(options)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            # Python flushes again on exit, and would complain.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return _PIPE_CLOSED
+        except (EllipsymError, MissingExtraError, RUnavailableError, OSError) as error:
+            say(f"error: {error}")
+            return _BAD_INPUT
+        except KeyboardInterrupt:
+            say("interrupted")
+            return _INTERRUPTED
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = Parser(prog="pyellipsym", description="Test elliptical symmetry.", epilog=_EXAMPLES)
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for command in (test, rolling, crosscheck, golden):
+        command.register(commands)
+    return parser
+
+
+def _joined(arguments: Sequence[str]) -> list[str]:
+    """Mend two things that argparse would misread: `--calibrate FILE` and `--location -1,2`."""
+    words: list[str] = []
+    for word in arguments:
+        if words[-1:] == ["--calibrate"] and not re.fullmatch(r"-?[\d.]+([eE]\d+)?", word):
+            words[-1] = "--calibrate=TRUE"
+        if words[-1:] == ["--location"] and re.match(r"-[\d.]", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words

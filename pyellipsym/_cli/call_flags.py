@@ -1,0 +1,131 @@
+"""The flags that choose tests and their arguments."""
+
+import argparse
+import ast
+from typing import Any
+
+from pyellipsym._errors import ArgumentError
+from pyellipsym._resampling.sources import Rng
+from pyellipsym._validation.reference import checked_seed
+from pyellipsym._workflows.calls import TESTS, chosen_calls, parameters
+from r_compat._random.mersenne import Stream
+
+_R_CONSTANTS = {"NA": None, "TRUE": True, "FALSE": False}
+_R_ARGUMENTS = {
+    "R": "bootstrap replicates; NA gives HufferPark its limiting law",
+    "epsilon": "MPQ: the share of inner rows to leave out (default 0.05)",
+    "c": "HufferPark: the number of shells (default 3)",
+    "sector": "HufferPark: orthants (default), permutations or bivariateangles",
+    "g": "HufferPark: the number of sectors for bivariateangles",
+    "location": "PseudoGaussian, SkewOptimal: a known centre, such as 0 or 1.5,-2",
+    "f": "SkewOptimal: t (default), logistic or powerExp",
+    "param": "SkewOptimal: the parameter of f",
+}
+
+
+def add_call_flags(parser: argparse.ArgumentParser, *, against_r: bool) -> None:
+    """Add --tests and the tests' arguments. Those that R lacks are left out `against_r`."""
+    add = parser.add_argument_group("tests").add_argument
+    add(
+        "--tests",
+        "--test",
+        "-t",
+        action="append",
+        metavar="CALLS",
+        help=f"any of {', '.join(TESTS)}, or calls like 'MPQ(epsilon=0.1)', divided by commas "
+        "(default: all six)",
+    )
+    for name, purpose in _R_ARGUMENTS.items():
+        flags = [f"--{name}", *([f"-{name}"] if name in ("R", "c") else [])]
+        add(*flags, type=_flag_value, default=argparse.SUPPRESS, help=purpose)
+    add("--progress", action=argparse.BooleanOptionalAction, help="force the bar on or off")
+    if against_r:
+        add("--seed", type=int, default=1, help="the seed for both languages (default 1)")
+        add("--rtol", type=float, help="the relative tolerance for statistics")
+        return
+    add("--seed", type=int, help="draw R's random numbers, as after set.seed(SEED)")
+    add(
+        "--calibrate",
+        nargs="?",
+        const=True,
+        default=False,
+        type=_flag_value,
+        metavar="N",
+        help="p-values that hold their level under heavy tails, from N replicates (default 999)",
+    )
+    add(
+        "--converge",
+        action="store_true",
+        default=argparse.SUPPRESS,
+        help="PseudoGaussian, SkewOptimal: iterate Tyler's scatter to its fixed point",
+    )
+    add("--nJobs", "--jobs", type=int, default=-1, help="the most workers (default: cores - 1)")
+
+
+def chosen_tests(options: argparse.Namespace) -> list[tuple[str, dict[str, Any]]]:
+    """Return the calls. A flag goes to each test that has the argument, unless its call sets it."""
+    written = [call for text in options.tests or () for call in _parse_calls(text)]
+    calls = chosen_calls(written if options.tests else None)
+    flags = {
+        name: getattr(options, name) for name in (*_R_ARGUMENTS, "converge") if name in options
+    }
+    for name in flags:
+        if not any(name in parameters(call.test) for call in calls):
+            raise ArgumentError(f"--{name} is not an argument of any chosen test")
+
+    def applies(name: str, test: str) -> bool:
+        is_limiting_law = name == "R" and flags[name] is None
+        return name in parameters(test) and (test == "HufferPark" or not is_limiting_law)
+
+    return [
+        (
+            call.test,
+            {k: v for k, v in flags.items() if applies(k, call.test)} | dict(call.arguments),
+        )
+        for call in calls
+    ]
+
+
+def randomness(options: argparse.Namespace) -> Rng:
+    """Return R's stream for --seed, or else leave the draws to NumPy."""
+    return None if options.seed is None else Stream(checked_seed(options.seed))
+
+
+def _flag_value(text: str) -> object:
+    """Read a number, a vector or a constant of R's. Anything else is a word."""
+    try:
+        return _literal(ast.parse(text.strip(), mode="eval").body)
+    except (SyntaxError, ValueError, TypeError):
+        return text
+
+
+def _parse_calls(text: str) -> list[tuple[str, dict[str, object]]]:
+    """Read calls as R or Python writes them. Nothing is evaluated."""
+    try:
+        tree = ast.parse(f"[{text}]", mode="eval").body
+        if not isinstance(tree, ast.List):
+            raise ValueError(text)
+        return [_parse_call(node) for node in tree.elts]
+    except (SyntaxError, ValueError, TypeError):
+        raise ArgumentError(
+            f"--tests cannot read {text!r}. Write names, or calls with named arguments, as in "
+            "'Schott, HufferPark(c=2, R=200)'"
+        ) from None
+
+
+def _parse_call(node: ast.expr) -> tuple[str, dict[str, object]]:
+    match node:
+        case ast.Name(name):
+            return name, {}
+        case ast.Call(ast.Name(name), [] | [ast.Name("X")], keywords):
+            return name, {str(word.arg): _literal(word.value) for word in keywords}
+    raise ValueError(node)
+
+
+def _literal(node: ast.expr) -> object:
+    match node:
+        case ast.Name(name):
+            return _R_CONSTANTS.get(name, name)
+        case ast.Call(ast.Name("c"), items, []) | ast.List(items) | ast.Tuple(items):
+            return [_literal(item) for item in items]
+    return ast.literal_eval(node)

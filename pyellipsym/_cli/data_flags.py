@@ -1,0 +1,67 @@
+"""The flags that say which data to read, and how."""
+
+import argparse
+from dataclasses import fields
+from pathlib import Path
+
+from pyellipsym import datasets
+from pyellipsym._cli.console import say
+from pyellipsym._errors import ArgumentError
+from pyellipsym._files.atomic import check_writable
+from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.reader import naming, read_table
+from pyellipsym._input.sample import Sample, as_sample
+
+_DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+
+def add_data_flags(parser: argparse.ArgumentParser) -> None:
+    """Add FILE, --example, and the reading options."""
+    group = parser.add_argument_group("data")
+    add = group.add_argument
+    add("file", nargs="?", metavar="FILE", help="text, .xlsx, .rds or .RData; - is standard input")
+    add("--example", choices=datasets.__all__, help="use a shipped table in place of FILE")
+    add("--columns", metavar="A,B", help="the columns to use, by name or place from 1 (2-4 too)")
+    add("--drop-na", action="store_true", help="drop incomplete rows, and count them")
+    add("--sep", help="the separator: one character, tab or space")
+    add("--decimal", choices=_DECIMAL_MARKS, metavar="{point,comma}", help="the decimal mark")
+    add("--encoding", help="the text encoding, such as utf-8 or cp1250")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row has names")
+    add("--skip", type=int, default=0, metavar="N", help="ignore the first N lines")
+    add("--sheet", help="the sheet of a workbook, by name or place from 1")
+    add("--object", metavar="NAME", help="the object in an .RData file")
+
+
+def data_path(options: argparse.Namespace) -> str:
+    """Return the file to read."""
+    if (options.file is None) == (options.example is None):
+        raise ArgumentError("give one FILE, or --example eustock, or --example iris")
+    return str(datasets._FILES[options.example] if options.file is None else options.file)
+
+
+def read_options(options: argparse.Namespace) -> ReadOptions:
+    """Return the reading options."""
+    choices = {field.name: getattr(options, field.name) for field in fields(ReadOptions)}
+    return ReadOptions.from_dict(choices | {"decimal": _DECIMAL_MARKS.get(options.decimal)})
+
+
+def read_sample(options: argparse.Namespace, name: str | None = None) -> Sample:
+    """Read and check the data, and say what was used."""
+    path = data_path(options)
+    table, notes = read_table(path, read_options(options))
+    say(*notes)
+    name = name or options.example or ("stdin" if path == "-" else Path(path).name)
+    with naming(path):
+        return as_sample(table, name)
+
+
+def check_outputs(options: argparse.Namespace, *outputs: Path | None) -> None:
+    """Refuse outputs that cannot be written, or would replace the data or each other."""
+    taken = [Path(data_path(options))]
+    for output in filter(None, outputs):
+        check_writable(output)
+        if any(output.resolve() == other.resolve() for other in taken):
+            raise ArgumentError(
+                f"{output} is already the data or another output. Choose a new name"
+            )
+        taken.append(output)

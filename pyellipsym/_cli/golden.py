@@ -1,0 +1,71 @@
+"""``pyellipsym golden record`` and ``pyellipsym golden verify``."""
+
+import argparse
+from pathlib import Path
+
+from pyellipsym._cli.call_flags import add_call_flags, chosen_tests
+from pyellipsym._cli.console import Commands, add_command, say
+from pyellipsym._cli.data_flags import add_data_flags, check_outputs, read_options, read_sample
+from pyellipsym._errors import ArgumentError
+from pyellipsym._validation.comparison import tolerance_for
+from pyellipsym._validation.recording import record_scripts
+from pyellipsym._validation.reference import calls_for_r, checked_seed
+from pyellipsym._validation.verifying import replay
+from pyellipsym._wording import counted
+
+_RECORD_EXAMPLES = """
+pyellipsym golden record returns.csv --out answers.json
+pyellipsym golden record returns.csv --out answers.json --tests 'MPQ, HufferPark(c=2, R=100)'
+"""
+_VERIFY_EXAMPLES = """
+pyellipsym golden verify answers.json
+pyellipsym golden verify answers.json --data moved/returns.csv
+"""
+
+
+def register(commands: Commands) -> None:
+    """Add the two commands."""
+    examples = _RECORD_EXAMPLES.rstrip() + _VERIFY_EXAMPLES
+    golden = add_command(commands, "golden", "store R's answers, or check them", examples)
+    actions = golden.add_subparsers(required=True, metavar="ACTION")
+
+    parser = add_command(actions, "record", "store R's answers on a table", _RECORD_EXAMPLES)
+    parser.add_argument("--out", "-o", type=Path, required=True, help="the golden file to write")
+    parser.add_argument("--embed", action="store_true", help="store the table, not its path")
+    add_data_flags(parser)
+    add_call_flags(parser, against_r=True)
+    parser.set_defaults(run=record)
+
+    purpose = "check golden files without R, and exit 1 unless they agree"
+    parser = add_command(actions, "verify", purpose, _VERIFY_EXAMPLES)
+    parser.add_argument("files", nargs="+", type=Path, metavar="GOLDEN")
+    parser.add_argument("--data", metavar="FILE", help="the table, if it has moved")
+    parser.set_defaults(run=verify)
+
+
+def record(options: argparse.Namespace) -> int:
+    """Run the calls in R as one script, and write the file."""
+    calls = calls_for_r(chosen_tests(options))
+    check_outputs(options, options.out)
+    sample = read_sample(options, name="X")
+    is_lasting_file = options.file not in (None, "-") and Path(options.file).is_file()
+    source = (Path(options.file), read_options(options)) if is_lasting_file else None
+    record_scripts(
+        options.out,
+        sample,
+        [(checked_seed(options.seed), calls)],
+        tolerance_for(sample, options.rtol),
+        None if options.embed else source,
+        options.progress,
+    )
+    say(f"recorded {counted(len(calls), 'call')} in {options.out}")
+    return 0
+
+
+def verify(options: argparse.Namespace) -> int:
+    """Print each file's comparison."""
+    if options.data is not None and len(options.files) > 1:
+        raise ArgumentError("--data goes with one golden file")
+    reports = [replay(path, options.data) for path in options.files]
+    print(*reports, sep="\n\n")
+    return 0 if all(reports) else 1

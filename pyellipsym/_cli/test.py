@@ -1,0 +1,50 @@
+"""``pyellipsym test``."""
+
+import argparse
+
+from pyellipsym._cli.call_flags import add_call_flags, chosen_tests, randomness
+from pyellipsym._cli.console import Commands, add_command, print_json, say
+from pyellipsym._cli.data_flags import add_data_flags, read_sample
+from pyellipsym._errors import DataError
+from pyellipsym._workflows.run_all import run_all
+
+_EXAMPLES = """
+pyellipsym test --example eustock
+pyellipsym test returns.csv --calibrate
+pyellipsym test returns.xlsx --columns DAX,SMI,CAC --drop-na --json
+pyellipsym test returns.csv --tests SkewOptimal --f logistic
+pyellipsym test returns.csv --tests 'MPQ(epsilon=0.1), HufferPark(c=2, R=200)' --seed 1
+"""
+
+
+def register(commands: Commands) -> None:
+    """Add the command."""
+    parser = add_command(commands, "test", "run tests on a table", _EXAMPLES)
+    parser.add_argument("--json", action="store_true", help="print a list of JSON objects")
+    add_data_flags(parser)
+    add_call_flags(parser, against_r=False)
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    """Print each result as R does, and then the table of them all."""
+    tests = chosen_tests(options)
+    summary = run_all(
+        read_sample(options),
+        tests=tests,
+        nJobs=options.nJobs,
+        rng=randomness(options),
+        calibrate=options.calibrate,
+        progress=options.progress,
+    )
+    if not summary:
+        raise DataError("; ".join(f"{test}: {why}" for test, why in summary.outcomes.items()))
+    if options.json:
+        print_json(summary.to_records())
+    else:
+        print(*summary.values(), sep="\n")
+    if options.json or len(tests) == 1:
+        say(*summary.advice)
+    else:
+        print(summary)
+    return 0

@@ -1,0 +1,1 @@
+"""One reader for every command: bytes → rows of cells → columns → numbers."""

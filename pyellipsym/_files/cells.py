@@ -1,0 +1,86 @@
+"""What one cell holds: a number, a date, a gap or text."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+MISSING = frozenset(
+    {"", ".", "NA", "na", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NAN", "null", "NULL", "None"}
+)
+EXACT = "\x01"
+"""Precedes a number that the file stored as one, so that no decimal convention applies."""
+
+_CURRENCY = r"(?:[$€£¥₹]\s?)?"
+_SPACES = " \xa0\u202f\u2009'’"
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    mark = re.escape(decimal)
+    grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{thousands}{_SPACES}])(?:\d{{2,3}}(?P=gap))*\d{{3}}"
+    return re.compile(
+        rf"(?P<open>\()?(?P<sign>[-+−–])?{_CURRENCY}(?(sign)|(?P<late>[-−])?)"
+        rf"(?P<digits>(?:{grouped}|\d+)(?:{mark}\d*)?|{mark}\d+)(?P<exponent>[eE][-+]?\d+)?"
+        rf"[ \xa0\u202f]?(?:(?P<percent>%)|[$€£¥₹])?(?(open)\))",
+        re.ASCII,
+    )
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_INFINITY = re.compile(r"[-+]?inf(inity)?", re.I)
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DATE = re.compile(
+    r"(?:\d{4}[-/]\d\d?(?:[-/]\d\d?)?|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
+    rf"|(?:[a-z]+,? )?(?:\d\d?[- /])?{_MONTH}[- /](?:\d\d?,? )?\d{{2,4}})(?:[ T,].*)?",
+    re.I,
+)
+
+
+class Row(NamedTuple):
+    """The cells of one line, without their padding."""
+
+    line: int
+    cells: list[str]
+
+
+Rows = Iterator[Row]
+
+
+def read_number(cell: str, decimal: str) -> float | None:
+    """Return the number in a cell whose decimal mark is `decimal`, or None.
+
+    Examples
+    --------
+    >>> [read_number(cell, ",") for cell in ("1.234,5", "(2,5)", "1,5%", "1.5")]
+    [1234.5, -2.5, 0.015, None]
+    """
+    match = _PATTERNS[decimal].fullmatch(cell)
+    if match is None:
+        is_float = cell.startswith(EXACT) or _INFINITY.fullmatch(cell)
+        return float(cell.removeprefix(EXACT)) if is_float else None
+    opening, sign, late_sign, digits, gap, exponent, percent = match.groups()
+    digits = (digits.replace(gap, "") if gap else digits).replace(",", ".")
+    if percent:  # shifting the exponent rounds once, where dividing would round twice
+        exponent = f"e{int((exponent or 'e0')[1:6]) - 2}"
+    value = float(digits + (exponent or ""))
+    return -value if opening or late_sign or (sign and sign != "+") else value
+
+
+def is_number(cell: str) -> bool:
+    """Tell whether a cell is a number under either decimal mark."""
+    return read_number(cell, ".") is not None or read_number(cell, ",") is not None
+
+
+def is_date(cell: str) -> bool:
+    """Tell whether a cell looks like a date, in any order of day and month."""
+    return _DATE.fullmatch(cell) is not None
+
+
+def is_text(cell: str) -> bool:
+    """Tell whether a cell holds something other than a number."""
+    return cell not in MISSING and not is_number(cell)
+
+
+def shown(cell: str) -> str:
+    """Quote a cell for a message."""
+    text = cell.replace(EXACT, "")
+    return repr(text if len(text) <= 60 else text[:57] + "...")

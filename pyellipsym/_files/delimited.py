@@ -1,0 +1,93 @@
+"""Rows from text that commas, semicolons, tabs, bars or spaces divide."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, islice
+
+from pyellipsym._errors import ArgumentError, DataError
+from pyellipsym._files.cells import EXACT, Row, Rows, is_number
+from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.source import text_encoding
+
+_SPACE = " "
+_NAMED = {"tab": "\t", "\\t": "\t", "space": _SPACE, "comma": ",", "semicolon": ";"}
+_SNIFF_LINES = 200
+_DECLARED = re.compile(r'"?sep=(.)"?\r?\n?', re.I)  # Excel's hint, on a line of its own
+_WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"|([^ \t\r\n]+)')
+
+
+def delimited_rows(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[Rows, str]:
+    """Return the rows, and the separator that divides them."""
+    lines = _lines(content, options, notes)
+    first_line = 1 + sum(1 for _ in islice(lines, options.skip))
+    head = list(islice(lines, _SNIFF_LINES))
+    separator = None
+    if head and (declared := _DECLARED.fullmatch(head[0])):
+        separator, head, first_line = declared[1], head[1:], first_line + 1
+    if options.sep is not None:
+        separator = _NAMED.get(options.sep, options.sep)
+        if len(separator) != 1 or separator in '"\r\n':
+            raise ArgumentError(f"--sep must be one character, tab or space, not {options.sep!r}")
+    separator = separator or _find_separator(head)
+    return _split(chain(head, lines), separator, first_line), separator
+
+
+def _lines(content: bytes, options: ReadOptions, notes: list[str]) -> Iterator[str]:
+    encoding = text_encoding(content, options.encoding)
+    if encoding == "cp1252" and options.encoding is None:
+        notes.append("not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding")
+    text = io.TextIOWrapper(io.BytesIO(content), encoding, newline="")
+    try:
+        yield text.readline().lstrip("\ufeff")
+        for line in text:
+            yield line.replace(EXACT, "\ufffd").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
+    except UnicodeError:
+        raise DataError(f"it is not valid {encoding}. Name its encoding with --encoding") from None
+
+
+def _split(lines: Iterable[str], separator: str, first_line: int) -> Rows:
+    if separator == _SPACE:
+        for number, line in enumerate(lines, first_line):
+            yield Row(number, _words(line))
+        return
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    number = first_line
+    try:
+        for cells in reader:
+            yield Row(number, [cell.strip() for cell in cells])
+            number = first_line + reader.line_num
+    except csv.Error as error:
+        raise DataError(f"line {number} has broken quotes or an endless cell ({error})") from None
+
+
+def _words(line: str) -> list[str]:
+    if '"' not in line and line.isascii():
+        return line.split()
+    return [(quoted or bare).strip() for quoted, bare in _WORD.findall(line)]
+
+
+def _find_separator(head: list[str]) -> str:
+    """Choose the separator that leaves the most numbers whole."""
+    scores = {separator: _score(head, separator) for separator in ("\t", ";", ",", "|", _SPACE)}
+    filled = sum(1 for line in head if any(map(str.isdigit, line)))
+    # Tabs and semicolons are rare inside cells, where commas and spaces are common.
+    for separator in ("\t", ";"):
+        if scores[separator][0] and 2 * sum(separator in line for line in head) >= filled:
+            return separator
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best][0] else ","
+
+
+def _score(head: list[str], separator: str) -> tuple[int, int]:
+    """Count the numbers that a separator yields, and their characters."""
+    numbers = []
+    for line in head:
+        with suppress(DataError):
+            _, cells = next(_split([line], separator, 1))
+            if separator == _SPACE and "," in cells:
+                continue
+            numbers += [cell for cell in cells if len(cells) > 1 and is_number(cell)]
+    return len(numbers), sum(map(len, numbers))

@@ -1,0 +1,38 @@
+"""What the user can say about a file. Each field is a flag of the command."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Self, get_type_hints
+
+from pyellipsym._errors import ArgumentError
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Choices for reading a file. None leaves a choice to the file's own evidence.
+
+    Golden files store these by name, so the names are part of their format.
+    """
+
+    columns: str | None = None
+    drop_na: bool = False
+    sep: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    skip: int = 0
+    sheet: str | None = None
+    object: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the choices that were made."""
+        defaults = asdict(ReadOptions())
+        return {name: value for name, value in asdict(self).items() if value != defaults[name]}
+
+    @classmethod
+    def from_dict(cls, choices: dict[str, Any]) -> Self:
+        """Undo `to_dict`."""
+        kinds = get_type_hints(cls)
+        for name, value in choices.items():
+            if not isinstance(value, kinds.get(name, ())):
+                raise ArgumentError(f"{name}={value!r} is not a reading option")
+        return cls(**choices)

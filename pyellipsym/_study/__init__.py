@@ -1,0 +1,1 @@
+"""The market study: a GARCH filter, rolling windows, and their plot."""

@@ -1,0 +1,95 @@
+"""Removing volatility clustering before testing."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from pyellipsym._errors import ConvergenceWarning, DataError, require, warn
+from pyellipsym._input.table import Table
+from pyellipsym._study.timeline import as_timeline
+from pyellipsym._wording import counted
+from r_compat._typing import Floats
+
+_FEWEST_ROWS = 30
+
+
+def garch_filter(returns: Any) -> Any:
+    """Return the standardised residuals of a GARCH(1,1) fitted to each column.
+
+    The model has a constant mean and a Gaussian likelihood, and is fitted by ``arch`` in
+    time order. The returns' units do not matter. It needs the extra ``study``.
+
+    Parameters
+    ----------
+    returns : data frame, series or array_like
+        At least 30 rows of returns, none of them missing.
+
+    Returns
+    -------
+    data frame, series or ndarray
+        The residuals, with the index, labels, dates and row order of `returns`.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If a column's fit does not converge.
+
+    Examples
+    --------
+    >>> from pyellipsym import datasets, garch_filter
+    >>> garch_filter(datasets.eustock()).std(axis=0).round(1)
+    array([1., 1., 1., 1.])
+    """
+    timeline = as_timeline(returns)
+    table = timeline.table
+    d, n = table.columns.shape
+    if n < _FEWEST_ROWS or d == 0:
+        raise DataError(
+            f"a GARCH fit needs a column of at least {_FEWEST_ROWS} rows; the returns have "
+            f"{counted(n, 'row')} and {counted(d, 'column')}"
+        )
+    table.check_finite()
+    residuals = np.empty((n, d))
+    for column in range(d):
+        residuals[timeline.order, column] = _residuals(table, column)
+    return _like(returns, residuals, table, timeline.date_column)
+
+
+def _residuals(table: Table, column: int) -> Floats:
+    arch = require("arch", "study")
+    values, name = table.columns[column], table.name_columns([column])
+    if np.ptp(values) == 0:
+        raise DataError(f"{name} is constant, so it has no volatility to fit. Leave it out")
+    # The optimiser's tolerances are absolute, so every column is fitted at unit variance.
+    scaled = (values - values.mean()) / np.ptp(values)
+    model = arch.arch_model(scaled / scaled.std(), mean="Constant", p=1, q=1, rescale=False)
+    with warnings.catch_warnings():  # arch changes the global filters
+        fit = model.fit(disp="off", show_warning=False, tol=1e-9, options={"maxiter": 500})
+    if fit.convergence_flag:
+        warn(
+            ConvergenceWarning(
+                f"the GARCH fit of {name} did not converge ({fit.optimization_result.message}), "
+                "so its residuals are doubtful. Check that it holds returns and not prices, and "
+                "look for long flat stretches or wild values"
+            )
+        )
+    return np.asarray(fit.std_resid)
+
+
+def _like(returns: Any, residuals: Floats, table: Table, date_column: object) -> Any:
+    """Put the residuals in the kind of container that the returns came in."""
+    pd = require("pandas", "study")
+    if isinstance(returns, pd.Series):
+        return pd.Series(residuals[:, 0], returns.index, name=returns.name)
+    if isinstance(returns, pd.DataFrame):
+        frame = pd.DataFrame(residuals, returns.index, table.labels)
+        if date_column is not None:
+            frame.insert(returns.columns.get_loc(date_column), date_column, returns[date_column])
+        return frame
+    if hasattr(type(returns), "get_columns"):
+        labels = [label for label in returns.columns if label != date_column]
+        return returns.with_columns(**dict(zip(labels, residuals.T, strict=True)))
+    if table.labels is not None:
+        return pd.DataFrame(residuals, columns=table.labels)
+    return residuals.reshape(np.shape(returns))

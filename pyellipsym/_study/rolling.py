@@ -1,0 +1,163 @@
+"""The tests over rolling windows."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pyellipsym._errors import DataError, DataWarning, collected_warnings, require, warn
+from pyellipsym._input.arguments import as_jobs
+from pyellipsym._input.sample import as_sample, check_shape
+from pyellipsym._input.table import Table
+from pyellipsym._parallel import default_jobs, spread
+from pyellipsym._progress import Progress
+from pyellipsym._resampling.sources import Rng, numpy_source, r_stream
+from pyellipsym._study.timeline import as_timeline
+from pyellipsym._study.windows import Window, cut_windows
+from pyellipsym._wording import counted
+from pyellipsym._workflows.calls import Call, Tests, complete_calls, labels_of
+from pyellipsym._workflows.run_all import attempt
+from r_compat._htest import HTest
+from r_compat._random.mersenne import Stream
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PAPER_REPLICATES = 100
+_COLUMNS = ("start", "end", "n", "test", "statistic", "p.value", "reason")
+
+
+@dataclass(frozen=True)
+class _Findings:
+    """One window's results or reasons, and its first warning of each class."""
+
+    outcomes: list[HTest | str]
+    warnings: dict[str, str]
+
+
+@dataclass(frozen=True)
+class _Study:
+    """The work that is sent out. `randomness` is R's stream, or entropy for NumPy's."""
+
+    table: Table
+    windows: list[Window]
+    calls: list[Call]
+    randomness: Stream | int
+
+    def __call__(self, positions: range) -> list[_Findings]:
+        return [self.test_window(position) for position in positions]
+
+    def test_window(self, position: int) -> _Findings:
+        """Run every call on one window."""
+        rows, table = self.windows[position].rows, self.table
+        rng: Rng = self.randomness
+        if isinstance(rng, int):
+            rng = np.random.default_rng(np.random.SeedSequence(rng, spawn_key=(position,)))
+        with collected_warnings() as warnings:
+            try:
+                part = replace(table, columns=table.columns[:, rows], index=table.index[rows])
+                sample = as_sample(part, "X")
+                outcomes = [attempt(call, sample, rng, progress=False) for call in self.calls]
+            except DataError as error:
+                outcomes = [str(error)] * len(self.calls)
+        return _Findings(outcomes, {type(w).__name__: str(w) for w in reversed(warnings)})
+
+
+def rolling(
+    X: object,
+    window: object = "1 year",
+    step: object = None,
+    *,
+    tests: Tests = None,
+    R: float | None = None,
+    nJobs: float = -1,
+    rng: Rng = None,
+    calibrate: bool | int = False,
+    progress: bool | None = None,
+) -> "pd.DataFrame":
+    """Run tests on rolling windows. It needs the extra ``study``.
+
+    The defaults are the study of Babić, Ley and Palangetić: a calendar year from the first
+    of a month, moved monthly; all six tests; ``c=3``; 100 replicates in both bootstraps.
+    After `set_seed`, the results equal those of an R loop over windows, then tests.
+
+    Parameters
+    ----------
+    X : data frame or array_like
+        Returns. Dates may be the index or one column, in any order but without repeats.
+    window : str, int, DateOffset or timedelta, default "1 year"
+        A calendar length, such as "6 months", or a row count. Undated data takes counts.
+    step : str, int, DateOffset or timedelta, optional
+        By default a month, or a twelfth of a `window` that counts rows.
+    tests, R, nJobs, rng, calibrate, progress
+        See `run_all`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each window and test, in time order, with ``start``, ``end`` (inclusive),
+        ``n``, ``test``, ``statistic``, ``p.value`` and ``reason``. A window that cannot be
+        tested has NaN, and its reason.
+
+    Examples
+    --------
+    >>> from pyellipsym import datasets, rolling
+    >>> result = rolling(datasets.eustock()[:, :3], window=250, step=800, tests="MPQ")
+    >>> result[["start", "end", "n", "test"]]
+       start   end    n test
+    0      0   249  250  MPQ
+    1    800  1049  250  MPQ
+    2   1600  1849  250  MPQ
+    """
+    pandas = require("pandas", "study")
+    calls, jobs = complete_calls(tests, R, _PAPER_REPLICATES, calibrate), as_jobs(nJobs)
+    labels = labels_of(calls)
+    timeline = as_timeline(X)
+    check_shape(timeline.table)
+    windows = cut_windows(timeline, window, step)
+    stream = r_stream(rng)
+    study = _Study(timeline.table, windows, calls, stream or numpy_source(rng).entropy)
+
+    findings = []
+    with Progress(len(windows), "windows", progress) as bar, default_jobs(jobs):
+        if stream:  # each call starts where the last left R's stream, so windows go in turn
+            for position in range(len(windows)):
+                findings.append(study.test_window(position))
+                bar.advance(1)
+        else:
+            for part in spread(study, len(windows), 1, jobs, bar):
+                findings.extend(part)
+    _warn_once(findings)
+
+    rows = [
+        (each.start, each.end, each.rows.stop - each.rows.start, label, *_cells(outcome))
+        for each, found in zip(windows, findings, strict=True)
+        for label, outcome in zip(labels, found.outcomes, strict=True)
+    ]
+    frame: pd.DataFrame = pandas.DataFrame(rows, columns=_COLUMNS)
+    return frame
+
+
+def _cells(outcome: HTest | str) -> tuple[float, float, str | None]:
+    if isinstance(outcome, str):
+        return math.nan, math.nan, outcome
+    return outcome.statistic, outcome.p_value, None
+
+
+def _warn_once(findings: list[_Findings]) -> None:
+    counts: Counter[str] = Counter()
+    first: dict[str, str] = {}
+    for found in findings:
+        events = {f"gave a {kind}": message for kind, message in found.warnings.items()}
+        if reasons := [outcome for outcome in found.outcomes if isinstance(outcome, str)]:
+            events["could not be tested in full (see the column 'reason')"] = reasons[0]
+        counts.update(events.keys())
+        first = events | first
+    if counts:
+        total = counted(len(findings), "window")
+        lines = (
+            f"{n:,} of {total} {event}. The first: {first[event]}" for event, n in counts.items()
+        )
+        warn(DataWarning("\n".join(lines)))

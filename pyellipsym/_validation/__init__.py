@@ -1,0 +1,1 @@
+"""Proof that the answers are R's: live, or from golden files."""

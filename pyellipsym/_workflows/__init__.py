@@ -1,0 +1,1 @@
+"""Running several tests in one go."""
