@@ -20,7 +20,7 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     return re.compile(
         rf"(?P<open>\()?(?P<sign>[-+−–])?{_CURRENCY}(?(sign)|(?P<late>[-−])?)"
         rf"(?P<digits>(?:{grouped}|\d+)(?:{mark}\d*)?|{mark}\d+)(?P<exponent>[eE][-+]?\d+)?"
-        rf"[ \xa0\u202f]?(?:(?P<percent>%)|[$€£¥₹])?(?(open)\))",
+        rf"[ \xa0\u202f]?(?:(?P<percent>%)|[$€£¥₹])?(?(open)\)|(?(sign)|(?P<last>-)?))",
         re.ASCII,
     )
 
@@ -57,12 +57,12 @@ def read_number(cell: str, decimal: str) -> float | None:
     if match is None:
         is_float = cell.startswith(EXACT) or _INFINITY.fullmatch(cell)
         return float(cell.removeprefix(EXACT)) if is_float else None
-    opening, sign, late_sign, digits, gap, exponent, percent = match.groups()
+    opening, sign, late_sign, digits, gap, exponent, percent, last_sign = match.groups()
     digits = (digits.replace(gap, "") if gap else digits).replace(",", ".")
     if percent:  # shifting the exponent rounds once, where dividing would round twice
         exponent = f"e{int((exponent or 'e0')[1:6]) - 2}"
     value = float(digits + (exponent or ""))
-    return -value if opening or late_sign or (sign and sign != "+") else value
+    return -value if opening or late_sign or last_sign or (sign and sign != "+") else value
 
 
 def is_number(cell: str) -> bool:

@@ -29,7 +29,10 @@ def role_of(column: Column) -> str:
         return DATES
     if column.is_row_names:
         return "row names"
-    if column.is_text or 2 * sum(map(is_number, sample)) < len(sample):
+    numbers = list(filter(is_number, sample))
+    # Labels may be whole numbers here and there. Fractions mark a number column with bad cells.
+    fractions = sum("." in number or "," in number for number in numbers)
+    if column.is_text or (2 * len(numbers) < len(sample) and 10 * fractions < len(sample)):
         return "labels"
     are_distinct_integers = all(map(str.isdigit, sample)) and len(set(sample)) == len(sample)
     # R renames an unnamed first column X when it reads its own file back.

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from numbers import Real
+from typing import cast
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def as_number(value: object, name: str, expected: str = "a finite number") -> fl
         raise ArgumentError(f"{name} must be {expected}, not NA")
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputTypeError(f"{name} must be {expected}, not {value!r}")
-    if not (value < 1e308 and -value < 1e308):
+    if not -1e308 < cast(float, value) < 1e308:  # a huge integer would overflow float()
         raise ArgumentError(f"{name} must be {expected}, not {value}")
     return float(value)
 

@@ -48,7 +48,8 @@ def whiten(stack: Floats) -> Floats:
         # A replicate can be singular, say when it draws the radius 0 again and again.
         ridge = 1e-13 * np.linalg.trace(covariance) + TINY
         lower = np.linalg.cholesky(covariance + ridge[:, None, None] * np.eye(d))
-    return invert(lower) @ centred
+    whitened: Floats = np.linalg.inv(lower) @ centred
+    return whitened
 
 
 def to_symmetric_root(whitener: Floats) -> Floats:
