@@ -1,6 +1,9 @@
 """Tests for elliptical symmetry, with the numbers and output of R's ``ellipticalsymmetry``."""
 
-from pyellipsym import datasets, golden
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from pyellipsym import datasets
 from pyellipsym._errors import (
     ArgumentError,
     ArgumentWarning,
@@ -19,10 +22,6 @@ from pyellipsym._statistics.mpq import MPQ
 from pyellipsym._statistics.pseudo_gaussian import PseudoGaussian
 from pyellipsym._statistics.schott import Schott
 from pyellipsym._statistics.skew_optimal import SkewOptimal
-from pyellipsym._study.garch import garch_filter
-from pyellipsym._study.plot import plot_rolling
-from pyellipsym._study.rolling import rolling
-from pyellipsym._validation.crosscheck import crosscheck
 from pyellipsym._version import __version__ as __version__
 from pyellipsym._workflows.run_all import run_all
 from r_compat import NA, set_seed
@@ -57,3 +56,30 @@ __all__ = [
     "run_all",
     "set_seed",
 ]
+
+# These load on first use, so that importing the package, as every worker does, stays quick.
+_LATE = {
+    "crosscheck": "_validation.crosscheck",
+    "garch_filter": "_study.garch",
+    "plot_rolling": "_study.plot",
+    "rolling": "_study.rolling",
+}
+
+if _TYPE_CHECKING:
+    from pyellipsym import golden
+    from pyellipsym._study.garch import garch_filter
+    from pyellipsym._study.plot import plot_rolling
+    from pyellipsym._study.rolling import rolling
+    from pyellipsym._validation.crosscheck import crosscheck
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "golden":
+            return _import_module("pyellipsym.golden")
+        if name not in _LATE:
+            raise AttributeError(f"module 'pyellipsym' has no attribute {name!r}")
+        globals()[name] = getattr(_import_module(f"pyellipsym.{_LATE[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -4,14 +4,14 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from r_compat._typing import Floats
 
 
 def chi_squared_tail(x: float, df: int) -> float:
     """Return P(χ²(df) > x)."""
-    return float(chdtrc(df, max(x, 0.0)))
+    return float(scipy.special.chdtrc(df, max(x, 0.0)))
 
 
 def weighted_chi_squared_tail(x: float, terms: Sequence[tuple[float, int]]) -> float:
@@ -34,7 +34,7 @@ def weighted_chi_squared_tail(x: float, terms: Sequence[tuple[float, int]]) -> f
         if weight > smallest:
             start, part = _negative_binomial(df / 2, smallest / weight, saturated)
             least, masses = least + start, np.convolve(masses, part)
-    tails = chdtrc(total_df + 2 * (least + np.arange(len(masses))), x / smallest)
+    tails = scipy.special.chdtrc(total_df + 2 * (least + np.arange(len(masses))), x / smallest)
     return min(1.0, float(masses @ tails))
 
 

@@ -46,9 +46,12 @@ def monomials(coordinates: Floats, top_degree: int) -> Floats:
     """Evaluate the monomials up to a degree. The first axis runs over coordinates, then them.
 
     The constant is 0 at the origin, so that a row with no direction adds nothing to any sum.
+    The result has the memory order of `coordinates`.
     """
     d = len(coordinates)
-    values = np.empty((monomial_count(d, top_degree), *coordinates.shape[1:]))
+    values = np.empty_like(
+        coordinates, shape=(monomial_count(d, top_degree), *coordinates.shape[1:])
+    )
     values[0] = coordinates.any(axis=0)
     values[1 : d + 1] = coordinates
     for coordinate, factors, products in _recipe(d, top_degree):

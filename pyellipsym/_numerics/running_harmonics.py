@@ -17,7 +17,7 @@ from r_compat._typing import Floats
 DEGREES = (1, 2, 3, 4)
 _FEATURE_VALUES = 2**19
 _TILE_VALUES = 2**16
-_LONGEST_STRIP = 16
+_LONGEST_STRIP = 25
 
 
 def largest_running_norm(directions: Floats) -> Floats:
@@ -33,14 +33,14 @@ def by_features(directions: Floats) -> Floats:
     """Keep running sums of the monomials: O(n d⁴)."""
     count, d, n = directions.shape
     weights = _monomial_weights(d)
-    step = max(_LONGEST_STRIP, _FEATURE_VALUES // (count * len(weights)))
-    step = math.ceil(n / math.ceil(n / step))
+    step = _even_parts(n, max(8, _FEATURE_VALUES // (count * len(weights))))
     largest = np.zeros(count)
     carried = np.zeros((len(weights), count))
     for start in range(0, n, step):
-        sums = monomials(_in_strips(directions[..., start : start + step]), TOP_DEGREE)
+        strips = _in_strips(directions[..., start : start + step])
+        sums = monomials(strips.swapaxes(0, 1), TOP_DEGREE).swapaxes(0, 1)
         carried = _accumulate_strips(sums, carried)
-        norms = weights @ np.square(sums, out=sums).reshape(len(weights), -1)
+        norms = weights @ np.square(sums, out=sums).reshape(len(sums), len(weights), -1)
         largest = np.maximum(largest, norms.reshape(-1, count).max(axis=0))
     return largest
 
@@ -67,6 +67,11 @@ def by_kernel(directions: Floats) -> Floats:
     return largest
 
 
+def _even_parts(n: int, longest: int) -> int:
+    """Return the length that cuts n into the fewest parts, and those as even as can be."""
+    return math.ceil(n / math.ceil(n / longest))
+
+
 def _sum_of_powers(t: Floats, coefficients: list[float]) -> Floats:
     """Return Σ (c₁ t + ... + c₄ t⁴) along the last axis."""
     c1, c2, c3, c4 = coefficients
@@ -78,25 +83,25 @@ def _sum_of_powers(t: Floats, coefficients: list[float]) -> Floats:
 
 
 def _in_strips(directions: Floats) -> Floats:
-    """Cut the rows into strips, with axes (coordinate, place in strip, strip, sample).
+    """Cut the rows into strips, with axes (place in strip, coordinate, strip, sample).
 
     ``cumsum`` adds one value at a time. Strips can be added up side by side, which is
     several times faster. The last strip is padded with zeros, which add nothing.
     """
     count, d, n = directions.shape
-    length = min(_LONGEST_STRIP, n)
+    length = _even_parts(n, _LONGEST_STRIP)
     padded = np.zeros((count, d, math.ceil(n / length) * length))
     padded[..., :n] = directions
-    return np.ascontiguousarray(padded.reshape(count, d, -1, length).transpose(1, 3, 2, 0))
+    return np.ascontiguousarray(padded.reshape(count, d, -1, length).transpose(3, 1, 2, 0))
 
 
 def _accumulate_strips(values: Floats, carried: Floats) -> Floats:
     """Turn strips into running sums that start from `carried`, in place. Return the totals."""
-    strip_ends: Floats = carried[:, None] + values.sum(axis=1).cumsum(axis=1)
-    values[:, 0, 0] += carried
-    values[:, 0, 1:] += strip_ends[:, :-1]
-    for place in range(1, values.shape[1]):
-        values[:, place] += values[:, place - 1]
+    values[0, :, 0] += carried
+    strip_ends: Floats = values.sum(axis=0).cumsum(axis=1)
+    values[0, :, 1:] += strip_ends[:, :-1]
+    for place in range(1, len(values)):
+        values[place] += values[place - 1]
     return strip_ends[:, -1]
 
 

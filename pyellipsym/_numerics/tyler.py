@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyellipsym._numerics.whitening import TINY, invert, outer_sum, squared_norms, to_symmetric_root
+from pyellipsym._numerics.whitening import TINY, invert, outer_sum, to_symmetric_root
 from r_compat._typing import Floats
 
 R_STEPS = 100
@@ -79,8 +79,7 @@ def _weighted_scatter(stack: Floats, precision: Floats) -> Floats:
 
 def _defect(scatter: Floats, precision: Floats) -> float:
     """Return the distance from the identity of the directions' scaled second moments."""
-    root = np.linalg.cholesky(precision)
-    moments = root.mT @ scatter @ root
+    moments = scatter @ precision  # similar to those moments, so it has their eigenvalues
     d = moments.shape[-1]
     excess = moments * (d / moments.trace(axis1=1, axis2=2))[:, None, None] - np.eye(d)
-    return math.sqrt(squared_norms(excess).sum(axis=-1).max())
+    return math.sqrt(np.abs(np.einsum("kij,kji->k", excess, excess)).max())

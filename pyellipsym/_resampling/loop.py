@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -44,6 +45,7 @@ class _Tally:
     batch_size: int
 
     def __call__(self, piece: range) -> int:
+        _keep_freed_memory()
         above = 0
         for start in range(0, len(piece), self.batch_size):
             stack = self.replicates.draw(piece[start : start + self.batch_size])
@@ -70,3 +72,12 @@ def count_above(
     tally = _Tally(statistic, threshold, replicates, batch_size)
     with Progress(count, "replicates", progress) as bar:
         return sum(spread(tally, count, batch_size, jobs, bar))
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Stop glibc from returning each batch's arrays to the system, which costs 40% of the time.
+
+    It keeps freed memory up to twice the largest block yet freed. This one is never touched.
+    """
+    np.empty(2**24, np.uint8)

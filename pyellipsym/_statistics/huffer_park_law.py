@@ -1,7 +1,7 @@
 """The limiting null law of Huffer and Park's statistic, for orthants and normal data."""
 
 import numpy as np
-from scipy.special import chdtr, gammaincinv
+import scipy
 
 from pyellipsym._numerics.chi_squared import weighted_chi_squared_tail
 from r_compat._random.draws import chi_squared_from
@@ -12,8 +12,8 @@ _R_DRAWS = 1_000_000
 
 def null_law(d: int, c: int) -> list[tuple[float, int]]:
     """Return the law as the (weight, df) of three independent χ² terms."""
-    cuts = 2 * gammaincinv(d / 2, np.arange(c + 1) / c)
-    a, b = np.diff(chdtr([[d + 1], [d + 2]], cuts))
+    cuts = 2 * scipy.special.gammaincinv(d / 2, np.arange(c + 1) / c)
+    a, b = np.diff(scipy.special.chdtr([[d + 1], [d + 2]], cuts))
     return [
         (1.0, c * (2**d - 1) - d * (d + 1) // 2),
         (1 - 2 * c * float(a @ a) / np.pi, d),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from pyellipsym._errors import ArgumentError, ArgumentWarning, warn
 from pyellipsym._input.arguments import as_calibration, as_choice, as_flag, as_location, as_number
@@ -117,7 +117,7 @@ def _student_t(nu: float, r2: Floats) -> tuple[Floats, Floats]:
 
 def _logistic(r2: Floats) -> tuple[Floats, Floats]:
     """Return w and its slope for f = exp(−r²) / (1 + exp(−r²))²."""
-    shortfall = expit(-r2)
+    shortfall = scipy.special.expit(-r2)
     return -shortfall, r2 * shortfall * (1 - shortfall)
 
 

@@ -17,6 +17,9 @@ from pyellipsym._statistics.result import observed_value
 from r_compat._typing import Floats
 
 _NOTICEABLE = 1e-3
+# In simulation, a statistic Q was never off by more than 30 (1 + 1 / √Q) times the defect,
+# relatively. Where that bound is small, the fixed point need not be computed.
+_SENSITIVITY = 40
 _NO_FIXED_POINT = (
     "Tyler's scatter has no fixed point on this data: too many rows lie on one line or plane "
     "through the centre"
@@ -76,11 +79,10 @@ class TylerTest:
     def _warn_if_stopped_early(self, stack: Floats, fit: tyler.Fit, observed: float) -> None:
         limit = None
         with suppress(np.linalg.LinAlgError):
-            # A relative error e in the shape moves √statistic by a few times e √n at most.
-            reach = 10 * tyler.defect(stack, fit.precision) * math.sqrt(stack.shape[-1])
-            if reach < _NOTICEABLE * math.sqrt(observed):
+            root = math.sqrt(observed)
+            if _SENSITIVITY * tyler.defect(stack, fit.precision) * (1 + root) < _NOTICEABLE * root:
                 return
-            if (fixed := tyler.fit_fixed_point(stack, fit.precision, 1e-8)).stopped:
+            if (fixed := tyler.fit_fixed_point(stack, fit.precision, 1e-7)).stopped:
                 limit = float(self._value(stack, fixed)[0])
         if limit is None:
             warn(

@@ -12,7 +12,8 @@ Sampler = Callable[[Floats, Ints], tuple[Floats, Ints]]
 """Maps a block of uniforms and start positions in it to a draw from each, and where it ended."""
 
 _KEY_LENGTH = 624
-_BLOCK = 2**15
+_BLOCK = 2**17
+_LOG2_LEAP = 4
 _INSTEAD_OF_ZERO = 0.5 * 2.328306437080797e-10
 
 
@@ -94,9 +95,17 @@ class Stream:
 def _follow_chain(ends: Ints) -> Ints:
     """Return the positions 0, ends[0], ends[ends[0]], ... whose draws end within the block."""
     size = len(ends)
-    following = memoryview(ends.data)
-    starts, position = [], 0
-    while position < size:
-        starts.append(position)
-        position = following[position]
-    return np.array(starts if position == size else starts[:-1], dtype=np.int64)
+    following = np.append(np.minimum(ends, size), size)
+    # Python walks the chain in leaps, and NumPy fills in the positions between.
+    leap = following
+    for _ in range(_LOG2_LEAP):
+        leap = leap[leap]
+    landings = [0]
+    while (position := leap.item(landings[-1])) < size:
+        landings.append(position)
+    steps = [np.array(landings)]
+    for _ in range(2**_LOG2_LEAP - 1):
+        steps.append(following[steps[-1]])
+    starts = np.stack(steps, axis=1).ravel()
+    starts = starts[starts < size]
+    return starts if ends[starts[-1]] <= size else starts[:-1]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from r_compat._typing import Floats, Ints
 
@@ -22,7 +22,7 @@ def normal_from(first: Floats, second: Floats) -> Floats:
     fine = np.floor(first * 2**27)
     fine += second
     fine /= 2**27
-    return ndtri(fine)
+    return scipy.special.ndtri(fine)
 
 
 def index_cost(n: int) -> tuple[int, float]:
