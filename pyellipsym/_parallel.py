@@ -15,6 +15,7 @@ Result = TypeVar("Result")
 _TRIAL_SECONDS = 0.05
 _WORTH_WORKERS_SECONDS = 1.5
 _TASK_SECONDS = 0.1
+_FEWEST_TASKS = 32
 _NESTED = 0
 
 # What nJobs=-1 stands for in the current workflow, or _NESTED within a piece of spread work.
@@ -38,21 +39,23 @@ def spread(
 
     Pieces start at multiples of `grain`, and are otherwise cut to suit the workers. Work
     begins in this process, and moves to workers only if enough is left to repay their start.
-    A backend that the user chose through ``joblib.parallel_config`` gets all of it.
+    A backend that the user chose through ``joblib.parallel_config`` is used regardless.
     """
     if jobs == -1 or _default_jobs.get() == _NESTED:
         jobs = _default_jobs.get()
-    if jobs != _NESTED and _user_chose_backend():
-        size = grain * min(math.ceil(total / grain / 32), 128)
-        yield from _on_workers(work, range(total), size, jobs, progress)
+    insisted = jobs != _NESTED and _user_chose_backend()
+    if insisted and total <= _FEWEST_TASKS * grain:
+        yield from _on_workers(work, range(total), grain, jobs, progress)
         return
-    began, may_move = time.perf_counter(), jobs not in (1, _NESTED)
+    began, may_move = time.perf_counter(), insisted or jobs not in (1, _NESTED)
     for start in range(0, total, grain):
         elapsed = time.perf_counter() - began
-        if may_move and start and elapsed > _TRIAL_SECONDS:
+        if may_move and start and (insisted or elapsed > _TRIAL_SECONDS):
             may_move, pace, left = False, elapsed / start, total - start
-            if left > grain and pace * left > _WORTH_WORKERS_SECONDS and _worker_count(jobs) > 1:
-                size = grain * math.ceil(_TASK_SECONDS / pace / grain)
+            pays = left > grain and pace * left > _WORTH_WORKERS_SECONDS
+            if insisted or (pays and _worker_count(jobs) > 1):
+                # Short tasks keep the workers level, the bar moving, and Ctrl-C prompt.
+                size = grain * math.ceil(min(_TASK_SECONDS / pace, left / _FEWEST_TASKS) / grain)
                 yield from _on_workers(work, range(start, total), size, jobs, progress)
                 return
         piece = range(start, min(start + grain, total))

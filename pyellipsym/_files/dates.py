@@ -28,8 +28,8 @@ def read_dates(column: Column, sheet: Sheet, day_first: bool | None) -> Any:
     texts = [_UTC_OFFSET.sub("", t) if is_date(t) or _COMPACT.fullmatch(t) else "" for t in texts]
     dates = pd.to_datetime(texts, format="ISO8601", errors="coerce")
     if dates.hasnans:
-        # pandas' lenient parser would swap day and month, so it only gets named months.
-        spelled = [text if re.search("[A-Za-z]{3}", text) else "" for text in texts]
+        # pandas' lenient parser would swap day and month, so it only gets those with words.
+        spelled = [text if re.search("[A-Za-z]{2}", text) else "" for text in texts]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             dates = dates.where(

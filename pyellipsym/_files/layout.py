@@ -47,8 +47,9 @@ def find_layout(head: list[Row], has_header: bool | None) -> Layout:
             "If columns are divided in an unusual way, name the separator with --sep"
         )
     width = Counter(len(row.cells) for row in reversed(with_numbers)).most_common(1)[0][0]
-    body = [row.cells for row in with_numbers if len(row.cells) == width]
-    fields = list(zip(*body, strict=True))
+    fields = list(zip(*(row.cells for row in with_numbers if len(row.cells) == width), strict=True))
+    while not any(fields[-1]):  # lines that end in a separator
+        fields.pop()
     numeric = [j for j, cells in enumerate(fields) if _mostly_numbers(cells)]
 
     header, first_data = _find_header(head, numeric, fields, has_header)
@@ -62,10 +63,9 @@ def find_layout(head: list[Row], has_header: bool | None) -> Layout:
     if labels[0] == "#" and len(labels) > width:  # numpy.savetxt's comment mark
         del labels[0]
     labels[0] = labels[0].removeprefix("# ")
-    filled_width = max(j + 1 for j, cells in enumerate(fields) if any(cells))
-    if len(labels) < filled_width - 1:
+    if len(labels) < len(fields) - 1:
         raise _mismatch_error(header, width)
-    is_short = len(labels) == filled_width - 1
+    is_short = len(labels) == len(fields) - 1
     labels = [""] * is_short + labels
     width = max(width, len(labels))
     return Layout(
@@ -124,7 +124,7 @@ def _is_header_with_numbers(
     rows: list[Row], over_numbers: list[str], fields: list[tuple[str, ...]], numeric: list[int]
 ) -> bool:
     """Judge a first row that has numbers over number columns."""
-    first, later = rows[0], [row.cells for row in rows[1:] if len(row.cells) == len(fields)]
+    first, later = rows[0], [row.cells for row in rows[1:] if len(row.cells) >= len(fields)]
     if not later:
         return False
     leaders = [cells[0] for cells in later]

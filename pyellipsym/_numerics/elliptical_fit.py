@@ -53,6 +53,8 @@ def _m_estimate(
         shift *= estimate_centre
         if max(np.abs(shift).max() / np.median(floored), np.abs(excess).max()) < _TOLERANCE:
             break
+        if np.linalg.cond(moments) > _WORST_CONDITION**2:
+            return None
         step = np.linalg.cholesky(identity + damping * excess)
         rows = np.linalg.inv(step) @ (rows - damping * shift[:, None])
         root = root @ step

@@ -5,6 +5,7 @@ whatever the units. Its state is the *inverse* shape of those rows, the precisio
 R's rule for stopping depends on the units, and it sees them through the whitener.
 """
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -15,7 +16,7 @@ from r_compat._typing import Floats
 
 R_STEPS = 100
 _R_TOLERANCE = 1e-6
-_MOST_STEPS = 5000
+_STEPS_TO_HALVE = 250
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,16 @@ def fit_as_r_does(stack: Floats, whitener: Floats, unit: float) -> Fit:
 
 def fit_fixed_point(stack: Floats, precision: Floats, tolerance: float = 1e-12) -> Fit:
     """Iterate from `precision` until it solves Tyler's equation, which may have no solution."""
-    last_distance = math.inf
-    for _ in range(_MOST_STEPS):
+    last_distance = milestone = math.inf
+    for step in itertools.count():
         scatter = _weighted_scatter(stack, precision)
         distance = _defect(scatter, precision)
         if distance < tolerance or last_distance <= distance < 1e-7:  # or at rounding's floor
             return Fit(precision, True)
+        if step % _STEPS_TO_HALVE == 0:
+            if not distance < milestone / 2:  # stalled: the shape is collapsing
+                break
+            milestone = distance
         precision, last_distance = invert(scatter), distance
         precision /= precision.trace(axis1=1, axis2=2)[:, None, None]
     return Fit(precision, False)

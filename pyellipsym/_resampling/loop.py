@@ -49,7 +49,8 @@ class _Tally:
         above = 0
         for start in range(0, len(piece), self.batch_size):
             stack = self.replicates.draw(piece[start : start + self.batch_size])
-            above += int(np.count_nonzero(self.statistic(stack) > self.threshold))
+            # Counted this way round, an undefined statistic weighs against rejecting.
+            above += len(stack) - int(np.count_nonzero(self.statistic(stack) <= self.threshold))
         return above
 
 

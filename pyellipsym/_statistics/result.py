@@ -9,6 +9,8 @@ from r_compat._htest import HTest
 from r_compat._typing import Floats
 
 _ALTERNATIVE = "the distribution is not elliptically symmetric"
+# The square of a sum that is 0 but for rounding, as when the location is the mean.
+_ROUNDING_NOISE = 1e-24
 
 
 def observed_value(values: Floats) -> float:
@@ -19,7 +21,7 @@ def observed_value(values: Floats) -> float:
             "the statistic is undefined on this data, because its estimated variance is zero. "
             "That takes a degenerate pattern, such as very few distinct rows"
         )
-    return value
+    return value if abs(value) > _ROUNDING_NOISE else 0.0
 
 
 def result(title: str, sample: Sample, statistic: float, p: PValue) -> HTest:

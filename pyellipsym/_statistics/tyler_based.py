@@ -37,6 +37,7 @@ class TylerTest:
     estimate_centre: bool
     converge: bool
 
+    @np.errstate(all="ignore")  # a collapsing shape overflows, and is reported in words
     def observe(self, rows: Floats) -> float:
         """Return the statistic of the data, with a warning if R's iteration stops early."""
         stack = rows[None]
@@ -57,6 +58,7 @@ class TylerTest:
             self._warn_if_stopped_early(stack, fit, observed)
         return observed
 
+    @np.errstate(all="ignore")
     def of_replicates(self, root: Floats, spherical: Floats) -> Floats:
         """Return the statistics of spherical replicates, mapped through the fitted shape."""
         stack = root @ spherical
@@ -66,7 +68,7 @@ class TylerTest:
             return self._value(stack, self._fit(stack))
         except np.linalg.LinAlgError:
             if len(stack) == 1:
-                return np.array([np.inf])  # an undefined replicate counts against rejecting
+                return np.array([np.nan])
             return np.concatenate([self.of_replicates(root, one[None]) for one in spherical])
 
     def _fit(self, stack: Floats) -> tyler.Fit:

@@ -129,7 +129,7 @@ def _next_due(index: Any) -> Any:
     """Return when the row after the last would come. A window that stops by then lacks none."""
     spacing = _spacing(index)
     due = index[-1] + (max(spacing, 31 * _DAY) if spacing >= 28 * _DAY else spacing)
-    if index.dayofweek.max() < 5:
-        while due.dayofweek >= 5:
+    if index.day_of_week.max() < 5:
+        while due.day_of_week >= 5:
             due += _DAY
     return due

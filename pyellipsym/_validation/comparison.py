@@ -93,15 +93,16 @@ class Comparison:
         if isinstance(self.r, str):
             notes.append(f"R stopped: {self.r}")
         elif isinstance(self.python, HTest) and self.verdict == DISAGREE and not self._same_text():
-            notes.append(
-                f"R printed {self.r.r_output!r}, and Python {f'{self.python}' + chr(10)!r}"
-            )
+            printed = f"{self.python}\n"
+            notes.append(f"R printed {self.r.r_output!r}, and Python {printed!r}")
         return [f"{self.call}: {note}" for note in notes]
 
     def _same_text(self) -> bool:
         if isinstance(self.python, str) or isinstance(self.r, str):
             return False
-        return self.python.method == self.r.method and f"{self.python}\n" == self.r.r_output
+        is_noise = abs(self.r.statistic) < ROUNDING  # its printed digits then mean nothing
+        same_print = is_noise or f"{self.python}\n" == self.r.r_output
+        return same_print and self.python.method == self.r.method
 
 
 @dataclass(frozen=True, repr=False)

@@ -31,7 +31,10 @@ def replay(path: Path, data: object = None) -> Report:
     with collected_warnings():
         sample = as_sample(table, "X")
         for script in golden.scripts:
-            compared, stream_agrees = _replay_script(script, sample)
+            try:
+                compared, stream_agrees = _replay_script(script, sample)
+            except EllipsymError as error:  # no such call could have been recorded
+                raise GoldenFileError(f"{path} is damaged: {error}") from None
             comparisons += compared
             if not stream_agrees:
                 faults.append(f"The script with seed {script.seed} ends elsewhere in R's stream.")

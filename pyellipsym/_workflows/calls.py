@@ -76,7 +76,8 @@ def chosen_calls(tests: Tests) -> list[Call]:
         items = list(tests) if isinstance(tests, Iterable) and not _is_one(tests) else [tests]
     if not items:
         raise ArgumentError("tests is empty; name at least one, or leave it out for all six")
-    return [_as_call(*item) if _is_pair(item) else _as_call(item, None) for item in items]
+    paired = isinstance(tests, Mapping)
+    return [_as_call(*i) if paired or _is_pair(i) else _as_call(i, None) for i in items]
 
 
 def complete_calls(tests: Tests, R: object, usual_r: int, calibrate: object = False) -> list[Call]:

@@ -106,8 +106,7 @@ def _distinct_indices(stream: Stream, n: int, count: int) -> Ints:
         return np.fromiter(seen, np.int64, count)
     urn = np.arange(n)
     chosen = np.empty(count, np.int64)
-    for taken in range(count):
-        place = stream.index(n - taken)
+    for taken, place in enumerate(stream.falling_indices(n, count)):
         chosen[taken], urn[place] = urn[place], urn[n - taken - 1]
     return chosen
 

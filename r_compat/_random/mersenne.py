@@ -44,13 +44,6 @@ class Stream:
         uniforms = self.uniforms(2 * count)
         return normal_from(uniforms[::2], uniforms[1::2])
 
-    def index(self, n: int) -> int:
-        """Draw one index below `n`."""
-        width, _ = index_cost(n)
-        while (drawn := int(index_tries(self.uniforms(width), n)[0])) >= n:
-            pass
-        return drawn
-
     def indices(self, n: int, count: int) -> Ints:
         """Draw indices below `n`, with replacement."""
         width, _ = index_cost(n)
@@ -61,6 +54,19 @@ class Stream:
             found.append(tries[tries < n])
             count -= len(found[-1])
         return np.concatenate(found)
+
+    def falling_indices(self, n: int, count: int) -> list[int]:
+        """Draw an index below n, then one below n − 1, and so on."""
+        found: list[int] = []
+        while len(found) < count:
+            bound = n - len(found)
+            width, _ = index_cost(bound)
+            with_as_many_bits = bound - (1 << (bound - 1).bit_length()) // 2
+            uniforms = self.uniforms(min(count - len(found), with_as_many_bits) * width)
+            for attempt in index_tries(uniforms, bound).tolist():
+                if attempt < n - len(found):
+                    found.append(attempt)
+        return found
 
     def draw(self, sampler: Sampler, count: int) -> Floats:
         """Draw from a sampler that takes a varying number of uniforms.

@@ -88,6 +88,8 @@ class Session:
             parts = dict(zip(answer.names, answer, strict=True))
             self._stream = parts.pop("stream", self._stream)
             reply = {key: from_r(r, part) for key, part in parts.items()}
+        if "interrupted" in reply:
+            raise KeyboardInterrupt
         if "missing" in reply:
             raise _missing_package(package)
         for message in reply["warnings"]:

@@ -8,6 +8,8 @@ import re
 import shutil
 import subprocess
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +29,7 @@ def start_r() -> Any:
     if importlib.util.find_spec("rpy2") is None:
         raise RUnavailableError(f"rpy2 is not installed. {_remedy(_r_version(executable))}")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _library_path_kept():
             # rpy2 remarks on the environment and on threads, which callers cannot act on.
             warnings.simplefilter("ignore")
             rinterface = importlib.import_module("rpy2.rinterface")
@@ -40,6 +42,18 @@ def start_r() -> Any:
             + _remedy(version)
         ) from error
     return rinterface
+
+
+@contextmanager
+def _library_path_kept() -> Iterator[None]:
+    """Undo R's library path. It makes later Python workers load the system's libpython."""
+    before = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        yield
+    finally:
+        os.environ["LD_LIBRARY_PATH"] = before or ""
+        if before is None:
+            del os.environ["LD_LIBRARY_PATH"]
 
 
 def _r_executable() -> str | None:
@@ -60,6 +74,6 @@ def _remedy(r_version: tuple[int, ...] | None) -> str:
     if r_version is not None and r_version < _OLDEST_R_FOR_CURRENT_RPY2:
         return (
             "Current rpy2 needs R 4.5 or later. For this older R, install the extra 'r-legacy': "
-            "pip uninstall rpy2 rpy2-rinterface rpy2-robjects, then pip install rpy2==3.5.17"
+            "pip install rpy2==3.5.17 (after uninstalling any rpy2-rinterface and rpy2-robjects)"
         )
     return "Install the extra 'r' (pip install rpy2), or 'r-legacy' for R before 4.5."

@@ -1,7 +1,7 @@
 # Calls package::name on `arguments` and leaves the user's R as it was found.
 #
 # `seed` is NULL (unseeded), one integer for set.seed, or a saved .Random.seed to go on from.
-# Returns value, printed, error, warnings, and the stream to go on from next time.
+# Returns value, printed, error, interrupted, warnings, and the stream to go on from next time.
 function(package, name, arguments, seed, data_name) {
   workspace <- globalenv()
   stream <- function() get0(".Random.seed", workspace, inherits = FALSE)
@@ -52,7 +52,8 @@ function(package, name, arguments, seed, data_name) {
       }
       reply["value"] <- list(value)
     }),
-    error = function(condition) reply$error <<- conditionMessage(condition)
+    error = function(condition) reply$error <<- conditionMessage(condition),
+    interrupt = function(condition) reply$interrupted <<- TRUE
   )
   reply$stream <- stream()
   reply
