@@ -1,0 +1,138 @@
+import importlib.util
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+import pyellipsym as pe
+from pyellipsym._cli import main
+from r_compat.bridge import RUnavailableError, Session
+
+ROOT = Path(__file__).resolve().parents[1]
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+CALLS = {
+    "KoltchinskiiSakhanenko": lambda X, **more: pe.KoltchinskiiSakhanenko(
+        X, **({} if "calibrate" in more else {"R": 20}), **{"rng": 1, **more}
+    ),
+    "MPQ": pe.MPQ,
+    "Schott": pe.Schott,
+    "HufferPark": lambda X, **more: pe.HufferPark(X, 2, **more),
+    "PseudoGaussian": pe.PseudoGaussian,
+    "SkewOptimal": pe.SkewOptimal,
+}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--require-r", action="store_true", help="fail, not skip, without R")
+
+
+@cache
+def why_unavailable(package):
+    try:
+        Session().version(package)
+    except RUnavailableError as error:
+        return str(error)
+    return None
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("live") and (reason := why_unavailable("base")):
+        if item.config.getoption("--require-r"):
+            pytest.fail(reason)
+        pytest.skip("needs R and rpy2: run `tox -e live`")
+    if item.get_closest_marker("cran") and (reason := why_unavailable("ellipticalsymmetry")):
+        pytest.skip(reason)
+
+
+@pytest.fixture(autouse=True)
+def unseeded():
+    yield
+    pe.set_seed(None)
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def golden_table():
+    return lambda name: np.loadtxt(ROOT / f"golden/data/{name}.csv", delimiter=",", skiprows=1)
+
+
+@pytest.fixture
+def returns():
+    return pe.datasets.eustock()[:250, :3].copy()
+
+
+@pytest.fixture
+def sepals():
+    return pe.datasets.iris("versicolor")[:, :2].copy()
+
+
+@pytest.fixture(params=CALLS)
+def each_test(request):
+    return CALLS[request.param]
+
+
+@pytest.fixture(scope="session")
+def calls():
+    return CALLS
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def command(capsys):
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        return Run(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def python(tmp_path):
+    def run(code, **options):
+        return subprocess.run(
+            [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, **options
+        )
+
+    return run
+
+
+@pytest.fixture
+def rscript(tmp_path):
+    def run(code):
+        done = subprocess.run(
+            ["Rscript", "-"], input=code, cwd=tmp_path, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def script():
+    def load(name):
+        spec = importlib.util.spec_from_file_location(name, ROOT / f"scripts/{name}.py")
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        return module
+
+    return load

@@ -1,0 +1,102 @@
+import json
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import pyellipsym as pe
+
+
+@pytest.fixture
+def file(tmp_path, sepals):
+    np.savetxt(tmp_path / "sepals.csv", sepals, delimiter=",", header="a,b", comments="")
+    return tmp_path / "sepals.csv"
+
+
+def test_the_example_prints_six_results_and_the_table(command):
+    run = command("test", "--example", "eustock", "--R", "20")
+    assert (run.status, run.out.count("alternative hypothesis")) == (0, 6)
+    assert "Holm" in run.out
+    assert "--calibrate" in run.out
+    assert run.err == "pyellipsym: using 1,859 rows and 4 columns: DAX, SMI, CAC and FTSE\n"
+
+
+def test_one_test_prints_as_r_does(command, file, sepals):
+    expected = str(pe.SkewOptimal(sepals, f="logistic")).replace("sepals", "sepals.csv")
+    assert command("test", file, "--tests", "SkewOptimal", "--f", "logistic").out == expected + "\n"
+
+
+@pytest.mark.parametrize(
+    ("words", "call"),
+    [
+        ("-t MPQ --epsilon 0.2", lambda X: pe.MPQ(X, 0.2)),
+        ("-t MPQ(X,epsilon=0.1) --epsilon 0.2", lambda X: pe.MPQ(X, 0.1)),
+        ("-t KoltchinskiiSakhanenko -R 1e2", lambda X: pe.KoltchinskiiSakhanenko(X, 100)),
+        ("-t HufferPark --R NA -c 2", lambda X: pe.HufferPark(X, 2)),
+        (
+            "-t HufferPark --sector bivariateangles --g 5",
+            lambda X: pe.HufferPark(X, 3, 1000, "bivariateangles", 5),
+        ),
+        ("-t PseudoGaussian --location -1,2", lambda X: pe.PseudoGaussian(X, [-1, 2])),
+        ("-t SkewOptimal(location=c(6,3))", lambda X: pe.SkewOptimal(X, [6, 3])),
+        ("-t SkewOptimal --converge", lambda X: pe.SkewOptimal(X, converge=True)),
+        ("-t Schott --calibrate 99", lambda X: pe.Schott(X, calibrate=99)),
+        ("-t Schott --calibrate", lambda X: pe.Schott(X, calibrate=True)),
+    ],
+)
+def test_flags_reach_the_tests(command, file, sepals, words, call):
+    (record,) = json.loads(command("test", "--json", "--seed", 5, *words.split(), file).out)
+    pe.set_seed(5)
+    assert record.items() >= call(sepals).to_dict().items()
+    assert record["test"] in words
+
+
+def test_standard_input_and_python_m(file):
+    words = [sys.executable, "-m", "pyellipsym", "test", "-", "-t", "Schott"]
+    run = subprocess.run(words, input=file.read_bytes(), capture_output=True, cwd=file.parent)
+    assert b"data:  stdin\nstatistic = 8.0441" in run.stdout
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("test", "give one FILE"),
+        ("test missing.csv", "missing.csv: it cannot be read"),
+        ("test .", "cannot be read"),
+        ("test FILE --example iris", "give one FILE"),
+        ("test FILE -t Mardia", "a test must be"),
+        ("test FILE -t MPQ(0.1)", "named arguments"),
+        ("test FILE -t MPQ(epsilon=print(1))", "cannot read"),
+        ("test FILE -t MPQ --c 3", "--c is not an argument"),
+        ("test FILE --epsilon many", "epsilon must be"),
+        ("test FILE --R 1e12", "limit"),
+        ("test FILE --seed 9999999999", "seed must be"),
+        ("test FILE --encoding klingon", "--encoding"),
+        ("test FILE --columns a", "two columns"),
+        ("test FILE -t HufferPark -c 1e6", "cells"),
+        ("test FILE --nope", "unrecognized"),
+        ("golden record FILE --out FILE", "already the data"),
+        ("golden verify FILE", "not a golden file"),
+        ("", "required"),
+    ],
+)
+def test_bad_input_gets_one_message_and_status_2(command, file, words, cause):
+    run = command(*(file if word == "FILE" else word for word in words.split()))
+    (message,) = (line for line in run.err.splitlines() if "using" not in line)
+    assert (run.status, run.out) == (2, "")
+    assert re.match(f"pyellipsym: error: .*{re.escape(cause)}", message)
+
+
+def test_a_warning_is_one_line(command, file):
+    run = command("test", file, "-t", "SkewOptimal", "--param", "2")
+    assert run.status == 0
+    assert run.err.splitlines()[-1].startswith("pyellipsym: warning: param=2")
+
+
+@pytest.mark.parametrize(
+    "words", ["", "test", "rolling", "crosscheck", "golden record", "golden verify"]
+)
+def test_help_has_examples(command, words):
+    assert f"examples:\n  pyellipsym {words}" in command(*words.split(), "--help").out

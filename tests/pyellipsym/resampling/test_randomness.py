@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+
+import pyellipsym as pe
+from r_compat import runif
+
+
+def p_value(X, **options):
+    return pe.KoltchinskiiSakhanenko(X, R=2000, **options).p_value
+
+
+def test_rng_follows_scipys_convention(sepals):
+    generator = np.random.default_rng(3)
+    assert (
+        p_value(sepals, rng=3) == p_value(sepals, rng=generator) != p_value(sepals, rng=generator)
+    )
+
+
+def test_unseeded_calls_vary(sepals):
+    assert len({p_value(sepals) for _ in range(8)}) > 1
+
+
+def test_rng_overrides_the_seed_and_leaves_its_stream_alone(sepals):
+    expected = p_value(sepals, rng=3), pe.HufferPark(sepals, 2).p_value
+    pe.set_seed(1)
+    first = runif(1)
+    pe.set_seed(1)
+    assert (p_value(sepals, rng=3), pe.HufferPark(sepals, 2, rng=3).p_value) == expected
+    assert runif(1) == first
+
+
+def test_numpy_and_r_draws_estimate_the_same_p_value(sepals):
+    pe.set_seed(1)
+    assert p_value(sepals) == pytest.approx(p_value(sepals, rng=1), abs=0.04)
+
+
+def test_the_replicate_count_prints_as_an_r_double(sepals):
+    assert pe.HufferPark(sepals[:6], 1, R=1e5, rng=1).method.endswith("(based on 1e+05 replicates)")

@@ -1,0 +1,57 @@
+import arch.univariate.base
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from numpy.testing import assert_allclose
+
+import pyellipsym as pe
+
+
+def test_it_recovers_the_shocks_of_a_garch_process():
+    shocks = np.random.default_rng(0).normal(size=4000)
+    variance, values = 1.0, []
+    for shock in shocks:
+        values.append(shock * variance**0.5)
+        variance = 0.02 + 0.15 * values[-1] ** 2 + 0.83 * variance
+    assert np.corrcoef(values, shocks)[0, 1] < 0.95
+    assert np.corrcoef(pe.garch_filter(np.add(values, 3)), shocks)[0, 1] > 0.998
+
+
+@pytest.mark.parametrize("factor", [1e-6, 100, 1e9])
+def test_units_do_not_matter(dated, factor):
+    assert_allclose(pe.garch_filter(dated * factor), pe.garch_filter(dated), atol=1e-4)
+
+
+def test_the_container_index_and_labels_are_kept(dated):
+    residuals = pe.garch_filter(dated)
+    pd.testing.assert_index_equal(residuals.index, dated.index)
+    pd.testing.assert_series_equal(pe.garch_filter(dated["SMI"]), residuals["SMI"])
+    pd.testing.assert_frame_equal(pe.garch_filter(dated.iloc[::-1]), residuals.iloc[::-1])
+    pd.testing.assert_frame_equal(pe.garch_filter(dated.reset_index()), residuals.reset_index())
+    in_polars = pe.garch_filter(pl.from_pandas(dated.reset_index()))
+    assert_allclose(in_polars.drop("index").to_numpy(), residuals)
+
+
+def test_a_fit_that_does_not_converge_is_reported(dated, monkeypatch):
+    minimize = arch.univariate.base.minimize
+    monkeypatch.setattr(
+        arch.univariate.base,
+        "minimize",
+        lambda *args, **options: minimize(*args, **{**options, "options": {"maxiter": 1}}),
+    )
+    with pytest.warns(pe.ConvergenceWarning, match="column 'DAX' did not converge"):
+        pe.garch_filter(dated[["DAX"]])
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda X: X.diff(), "missing value in row 0, column 'DAX'"),
+        (lambda X: X.assign(SMI=0.1), "'SMI' is constant"),
+        (lambda X: X[:10], "at least 30 rows"),
+    ],
+)
+def test_errors(dated, change, cause):
+    with pytest.raises(pe.DataError, match=cause):
+        pe.garch_filter(change(dated))

@@ -1,0 +1,46 @@
+import inspect
+
+import pytest
+
+import pyellipsym as pe
+
+
+@pytest.mark.parametrize(
+    "signature",
+    [
+        "KoltchinskiiSakhanenko(X, R=1000, nJobs=-1)",
+        "MPQ(X, epsilon=0.05)",
+        "Schott(X)",
+        "HufferPark(X, c, R=NA, sector='orthants', g=NA, nJobs=-1)",
+        "PseudoGaussian(X, location=NA)",
+        "pseudoGaussian(X, location=NA)",
+        "SkewOptimal(X, location=NA, f='t', param=NA)",
+    ],
+)
+def test_signatures_are_those_of_r(signature):
+    name = signature.partition("(")[0]
+    parameters = inspect.signature(getattr(pe, name)).parameters.values()
+    shown = [str(p.replace(annotation=p.empty)) for p in parameters if p.kind != p.KEYWORD_ONLY]
+    assert f"{name}({', '.join(shown)})" == signature
+
+
+def test_public_names_are_the_listed_ones():
+    assert all(hasattr(pe, name) for name in pe.__all__)
+    assert {name for name in dir(pe) if not name.startswith("_")} == set(pe.__all__)
+
+
+def test_heavy_modules_load_only_when_needed(python):
+    run = python("import sys, pyellipsym, r_compat.bridge, pyellipsym._cli; print(*sys.modules)")
+    heavy = {"rpy2", "pandas", "joblib", "tqdm", "executing", "matplotlib", "scipy.stats"}
+    assert "pyellipsym" in run.stdout.split()
+    assert not heavy & set(run.stdout.split())
+
+
+def test_r_compat_stands_alone(python):
+    run = python("import sys, r_compat.bridge; print('pyellipsym' in sys.modules)")
+    assert run.stdout == "False\n"
+
+
+def test_shipped_data_is_what_r_was_given(golden_table):
+    assert (pe.datasets.eustock() == golden_table("eustock")).all()
+    assert (pe.datasets.iris()[:101] == golden_table("iris101")).all()

@@ -1,0 +1,132 @@
+import io
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import joblib
+import numpy as np
+import psutil
+import pytest
+from threadpoolctl import threadpool_info
+
+import pyellipsym as pe
+from pyellipsym import _parallel, _progress
+
+
+@pytest.fixture
+def eager(monkeypatch):
+    """Make even the smallest job worth sending to workers."""
+    monkeypatch.setattr(_parallel, "_TRIAL_SECONDS", 0)
+    monkeypatch.setattr(_parallel, "_WORTH_WORKERS_SECONDS", 0)
+    monkeypatch.setattr(_parallel, "_TASK_SECONDS", 1e-9)
+
+
+def spread(work, jobs):
+    return list(_parallel.spread(work, 20, 2, jobs, _progress.Progress(20, "", False)))
+
+
+def p_values(X, seed, **options):
+    pe.set_seed(seed)
+    rng = None if seed else 1
+    tables = [
+        pe.run_all(X, R=300, rng=rng, **options),
+        pe.run_all(X, calibrate=150, rng=rng, **options),
+    ]
+    return [result.p_value for table in tables for result in table.values()]
+
+
+@pytest.mark.parametrize("seed", [None, 7])
+def test_workers_do_not_change_p_values(eager, returns, seed):
+    assert p_values(returns, seed, nJobs=2) == p_values(returns, seed, nJobs=1)
+
+
+def test_workers_do_not_change_a_rolling_study(eager, returns):
+    one, two = (pe.rolling(returns, 100, 20, rng=1, nJobs=jobs) for jobs in (1, 2))
+    assert one.equals(two)
+
+
+def test_long_work_moves_to_workers(eager):
+    assert len(set(spread(lambda _: os.getpid(), 2))) > 1
+    assert set(spread(lambda _: os.getpid(), 1)) == {os.getpid()}
+
+
+def test_the_default_spares_one_core():
+    assert _parallel._worker_count(-1) == max(1, joblib.cpu_count() - 1)
+    with joblib.parallel_config(n_jobs=5):
+        assert _parallel._worker_count(-1) == 5
+
+
+@pytest.mark.parametrize("backend", ["loky", "threading"])
+def test_workers_do_not_oversubscribe_blas(backend):
+    def blas_threads(_):
+        np.eye(2) @ np.eye(2)
+        return max(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
+
+    with joblib.parallel_config(backend):
+        assert max(spread(blas_threads, 2)) <= max(1, joblib.cpu_count() // 2)
+
+
+def test_a_dask_cluster_gets_the_work_and_gives_the_same_answers(returns):
+    distributed = pytest.importorskip("distributed")
+    expected = [p_values(returns, seed, nJobs=1) for seed in (None, 7)]
+    pe.set_seed(None)
+    study = pe.rolling(returns, 100, 50, rng=1, nJobs=1)
+    cluster = distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    )
+    with cluster, distributed.Client(cluster) as client, joblib.parallel_config("dask"):
+        assert pe.rolling(returns, 100, 50, rng=1).equals(study)
+        with distributed.get_task_stream(client) as tasks:
+            assert [p_values(returns, seed) for seed in (None, 7)] == expected
+        assert len({task["worker"] for task in tasks.data}) == 2
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
+def test_ctrl_c_leaves_no_busy_workers(tmp_path):
+    code = """
+import signal, sys, pyellipsym as pe
+signal.signal(signal.SIGINT, signal.default_int_handler)
+try:
+    pe.KoltchinskiiSakhanenko(pe.datasets.eustock(), R=1e7, nJobs=2)
+except KeyboardInterrupt:
+    print("stopped", flush=True)
+    sys.stdin.read()
+"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, text=True, **pipes) as job:
+        try:
+            workers = []
+            while len(workers) < 2 or min(w.cpu_times().user for w in workers) < 1:
+                assert job.poll() is None
+                time.sleep(0.05)
+                children = psutil.Process(job.pid).children()
+                workers = [c for c in children if "LokyProcess" in " ".join(c.cmdline())]
+            job.send_signal(signal.SIGINT)
+            assert job.stdout.readline() == "stopped\n"
+            assert psutil.wait_procs(workers, timeout=30)[1] == []
+        finally:
+            job.kill()
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize(
+    ("stream", "patience", "progress", "shown"),
+    [
+        (Terminal, 0, None, True),
+        (Terminal, 1e6, None, False),
+        (Terminal, 0, False, False),
+        (io.StringIO, 0, None, False),
+        (io.StringIO, 1e6, True, True),
+    ],
+)
+def test_progress_bar(monkeypatch, sepals, stream, patience, progress, shown):
+    monkeypatch.setattr(sys, "stderr", stream())
+    monkeypatch.setattr(_progress, "_PATIENCE_SECONDS", patience)
+    pe.KoltchinskiiSakhanenko(sepals, progress=progress)
+    assert ("replicates" in sys.stderr.getvalue()) == shown
