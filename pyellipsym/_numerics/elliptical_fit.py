@@ -8,12 +8,13 @@ import math
 
 import numpy as np
 
-from pyellipsym._numerics.whitening import polar, squared_norms
+from pyellipsym._numerics.whitening import invert, polar, squared_norms
 from r_compat._typing import Floats
 
 _MOST_STEPS = 500
 _TOLERANCE = 1e-6
 _WORST_CONDITION = 1e7
+_REWEIGHTING_DF = 8
 
 
 def excess_kurtosis(whitened: Floats) -> tuple[float, float]:
@@ -25,22 +26,39 @@ def excess_kurtosis(whitened: Floats) -> tuple[float, float]:
 
 
 def fit_radii(rows: Floats, *, estimate_centre: bool) -> tuple[Floats, Floats] | None:
-    """Return the radii of whitened rows and a root of their shape; None if that collapses.
-
-    The estimate is Hettmansperger and Randles's, under which the directions have mean zero
-    (the spatial median) and second moments I / d (Tyler's shape). Tails that are lighter
-    than normal are best located by their edge, so there the outer rows get more weight:
-    the likelihood is that of the density exp(−r⁴).
-    """
+    """Return the radii of whitened rows and a root of their shape; None if that collapses."""
     excess, error = excess_kurtosis(rows)
-    centre_power, shape_power = (3, 4) if excess < -error else (0, 0)
-    return _m_estimate(rows, centre_power, shape_power, estimate_centre)
+    if excess < -error:
+        # Light tails are best located by their edge: this is the likelihood of exp(−r⁴).
+        fit = _m_estimate(rows, 3, 4, estimate_centre)
+    else:
+        # Hettmansperger and Randles's estimate: the spatial median with Tyler's shape.
+        fit = _m_estimate(rows, 0, 0, estimate_centre)
+        if fit and estimate_centre:
+            fit = _reweighted(*fit)
+    return None if fit is None else (np.sqrt(squared_norms(fit[0])), fit[1])
+
+
+def _reweighted(rows: Floats, root: Floats) -> tuple[Floats, Floats]:
+    """Take one step with a t law's weights.
+
+    The spatial median leans on the innermost rows. Alone, it leaves KoltchinskiiSakhanenko
+    rejecting about 3.5% of heavy-tailed samples at the 5% level.
+    """
+    r2 = squared_norms(rows)
+    weights = 1 / (_REWEIGHTING_DF + len(rows) * r2 / max(np.median(r2), 1e-9 * r2.mean()))
+    rows = rows - (rows @ weights / weights.sum())[:, None]
+    step = np.linalg.cholesky(rows * weights @ rows.T / weights.sum())
+    return invert(step) @ rows, root @ step
 
 
 def _m_estimate(
     rows: Floats, centre_power: int, shape_power: int, estimate_centre: bool
 ) -> tuple[Floats, Floats] | None:
-    """Solve Σ r^centre_power u = 0 and Σ r^shape_power u u′ ∝ I."""
+    """Map the rows so that Σ r^centre_power u = 0 and Σ r^shape_power u u′ ∝ I.
+
+    It returns them, and the root that maps them back.
+    """
     d = len(rows)
     root = identity = np.eye(d)
     damping = d / (d + shape_power / 2)  # full steps overshoot when weights grow with r
@@ -56,8 +74,8 @@ def _m_estimate(
         if np.linalg.cond(moments) > _WORST_CONDITION**2:
             return None
         step = np.linalg.cholesky(identity + damping * excess)
-        rows = np.linalg.inv(step) @ (rows - damping * shift[:, None])
+        rows = invert(step) @ (rows - damping * shift[:, None])
         root = root @ step
         if np.linalg.cond(root) > _WORST_CONDITION:
             return None
-    return radii, root
+    return rows, root
