@@ -35,6 +35,11 @@ def add_command(commands: Commands, name: str, purpose: str, examples: str) -> P
     return commands.add_parser(name, help=purpose, description=description, epilog=examples)
 
 
+def add_json_flag(parser: Parser) -> None:
+    """Add --json."""
+    parser.add_argument("--json", action="store_true", help="print a list of JSON objects")
+
+
 def say(*messages: str) -> None:
     """Write notes, warnings or errors."""
     for message in messages:

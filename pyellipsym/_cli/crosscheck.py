@@ -3,7 +3,7 @@
 import argparse
 
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests
-from pyellipsym._cli.console import Commands, add_command, print_json
+from pyellipsym._cli.console import Commands, add_command, add_json_flag, print_json
 from pyellipsym._cli.data_flags import add_data_flags, read_sample
 from pyellipsym._validation.crosscheck import crosscheck
 
@@ -17,7 +17,7 @@ def register(commands: Commands) -> None:
     """Add the command."""
     purpose = "run tests here and in R, and exit 1 unless they agree"
     parser = add_command(commands, "crosscheck", purpose, _EXAMPLES)
-    parser.add_argument("--json", action="store_true", help="print a list of JSON objects")
+    add_json_flag(parser)
     add_data_flags(parser)
     add_call_flags(parser, against_r=True)
     parser.set_defaults(run=run)

@@ -3,7 +3,7 @@
 import argparse
 
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests, randomness
-from pyellipsym._cli.console import Commands, add_command, print_json, say
+from pyellipsym._cli.console import Commands, add_command, add_json_flag, print_json, say
 from pyellipsym._cli.data_flags import add_data_flags, read_sample
 from pyellipsym._errors import DataError
 from pyellipsym._workflows.run_all import run_all
@@ -20,7 +20,7 @@ pyellipsym test returns.csv --tests 'MPQ(epsilon=0.1), HufferPark(c=2, R=200)' -
 def register(commands: Commands) -> None:
     """Add the command."""
     parser = add_command(commands, "test", "run tests on a table", _EXAMPLES)
-    parser.add_argument("--json", action="store_true", help="print a list of JSON objects")
+    add_json_flag(parser)
     add_data_flags(parser)
     add_call_flags(parser, against_r=False)
     parser.set_defaults(run=run)

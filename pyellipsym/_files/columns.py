@@ -9,6 +9,7 @@ import numpy as np
 
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, Rows, is_date, is_text, shown
+from pyellipsym._files.header import look_like_row_names
 from pyellipsym._files.layout import Layout, find_layout
 from pyellipsym._wording import counted
 from r_compat._typing import Floats, Ints
@@ -140,13 +141,11 @@ def _named_columns(parts: list[list[str]], layout: Layout) -> list[Column]:
             # R and pandas leave the columns of row names unnamed.
             is_row_names = layout.labels is not None and not any(labels[:position])
             columns.append(Column(position, label, text, is_row_names=is_row_names))
-    if layout.header_is_short:
-        names = columns[0].cells()
-        if len(set(names)) < len(names) or not all(n.isdigit() or is_text(n) for n in names[:200]):
-            raise DataError(
-                "the header is one field short, but the first column does not look like row "
-                "names. Add the missing name, or pass --skip and --no-header"
-            )
+    if layout.header_is_short and not look_like_row_names(columns[0].cells()):
+        raise DataError(
+            "the header is one field short, but the first column does not look like row names. "
+            "Add the missing name, or pass --skip and --no-header"
+        )
     return columns
 
 

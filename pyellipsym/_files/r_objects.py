@@ -27,7 +27,7 @@ def r_sheet(content: bytes, options: ReadOptions, notes: list[str]) -> Sheet:
         _column(place, label, values) for place, (label, values) in enumerate(frame.items(), 1)
     ]
     if frame.index.dtype.kind not in "iuf":
-        columns.insert(0, Column(0, "", _texts(frame.index), is_row_names=True))
+        columns.insert(0, Column(0, "rownames", _texts(frame.index), is_row_names=True))
     return Sheet(columns, np.arange(1, len(frame) + 1), "row")
 
 

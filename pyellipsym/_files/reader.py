@@ -71,18 +71,10 @@ def read_contents(path: str, options: ReadOptions) -> Contents:
     with naming(path):
         sheet, separator = _read_sheet(path, options, notes)
         roles = [(column, role_of(column)) for column in sheet.columns]
-        if options.columns is not None:
-            used = chosen_columns(sheet.columns, options.columns)
+        if options.columns is None:
+            used = _number_columns(roles, notes)
         else:
-            used = [column for column, role in roles if role == NUMBERS]
-            aside = [f"{column.name} ({role})" for column, role in roles if role != NUMBERS]
-            if len(used) < 2:
-                raise DataError(
-                    f"it has {counted(len(used), 'column')} of numbers, and two columns are needed"
-                    + f"; set aside: {listed(aside)}. Check --sep, or name columns with --columns"
-                    * bool(aside)
-                )
-            notes += [f"set aside {listed(aside, most=60)}"] * bool(aside)
+            used = chosen_columns(sheet.columns, options.columns)
         decimal = options.decimal or find_decimal_mark(used, separator, notes)
         numbers = np.array([read_numbers(column, sheet, decimal) for column in used])
     taken = {column.position for column in used}
@@ -97,6 +89,19 @@ def naming(path: str) -> Iterator[None]:
         yield
     except DataError as error:
         raise DataError(f"{'standard input' if path == '-' else path}: {error}") from None
+
+
+def _number_columns(roles: list[tuple[Column, str]], notes: list[str]) -> list[Column]:
+    used = [column for column, role in roles if role == NUMBERS]
+    aside = listed((f"{c.name} ({role})" for c, role in roles if role != NUMBERS), most=60)
+    if len(used) < 2:
+        hint = f"; set aside: {aside}. Check --sep, or choose with --columns" if aside else ""
+        raise DataError(
+            f"it has {counted(len(used), 'column')} of numbers, and two columns are needed{hint}"
+        )
+    if aside:
+        notes.append(f"set aside {aside}")
+    return used
 
 
 def _read_sheet(path: str, options: ReadOptions, notes: list[str]) -> tuple[Sheet, str | None]:

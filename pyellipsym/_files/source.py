@@ -58,8 +58,8 @@ def text_encoding(content: bytes, chosen: str | None) -> str:
     """Return the encoding: the chosen one, the marked one, UTF-8, or else Windows-1252."""
     if chosen is not None:
         try:
-            "".encode(chosen)
-        except LookupError:
+            b"text".decode(chosen, errors="replace")
+        except (LookupError, ValueError):
             raise ArgumentError(f"--encoding {chosen} is not a known text encoding") from None
         return chosen
     for marks, encoding in _MARKED_ENCODINGS:

@@ -110,10 +110,9 @@ def check_shape(table: Table) -> None:
     if d < 2:
         raise DataError(f"X has {counted(d, 'column')}; at least two columns are needed")
     if n < d + 2:
-        looks_transposed = n >= 2 and d >= n + 2
+        hint = ". X looks transposed: observations go in rows, so try X.T" if d > n >= 2 else ""
         raise DataError(
-            f"X has {counted(n, 'row')}, and {d} columns need at least {d + 2} rows"
-            + (". X looks transposed: observations go in rows, so try X.T" * looks_transposed)
+            f"X has {counted(n, 'row')}, and {d} columns need at least {d + 2} rows{hint}"
         )
 
 

@@ -1,0 +1,117 @@
+"""Telling a file's header from its titles and its data."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from pyellipsym._errors import DataError
+from pyellipsym._files.cells import MISSING, Row, is_date, is_number, is_text, shown
+
+_UNIT = re.compile(r"[(\[].*[)\]]")
+
+
+@dataclass(frozen=True)
+class Body:
+    """A sample of the table's rows, by field, against which the first rows are judged."""
+
+    fields: list[tuple[str, ...]]
+
+    @property
+    def width(self) -> int:
+        """The number of fields."""
+        return len(self.fields)
+
+    @cached_property
+    def numeric(self) -> list[int]:
+        """The fields that mostly hold numbers."""
+        return [
+            position
+            for position, cells in enumerate(self.fields)
+            if sum(map(is_number, cells)) > sum(map(is_text, cells))
+        ]
+
+    def over_numbers(self, row: Row) -> list[str]:
+        """Return a row's cells in the number fields. One that is a field short lacks the first."""
+        cells = [""] * (len(row.cells) == self.width - 1) + row.cells
+        return [cells[j] if j < len(cells) else "" for j in self.numeric]
+
+    def is_title(self, row: Row) -> bool:
+        """Tell a lone cell of text, or text in too few fields to be the table's."""
+        is_narrow = len(row.cells) < self.width - 1 or sum(map(bool, row.cells)) == 1
+        return is_narrow and is_text(max(row.cells, key=len))
+
+    def is_names(self, row: Row) -> bool:
+        """Tell a row that has text, and no number, where the numbers go."""
+        cells = self.over_numbers(row)
+        return sum(map(is_text, cells)) >= min(2, len(cells)) and not any(map(is_number, cells))
+
+    def is_units(self, row: Row) -> bool:
+        """Tell a row of units, such as "cm, cm" or "(kg), (m)", from one of names."""
+        cells = self.over_numbers(row)
+        return len(set(cells)) < len(cells) or any(map(_UNIT.fullmatch, cells))
+
+    def is_data(self, row: Row) -> bool:
+        """Tell a full row with a number, or a word like NA, wherever the numbers go."""
+        cells = self.over_numbers(row)
+        return len(row.cells) >= self.width and all(cells) and not any(map(is_text, cells))
+
+
+def find_header(head: list[Row], body: Body, has_header: bool | None) -> tuple[Row | None, int]:
+    """Return the header, if there is one, and the position of the first row of data."""
+    start = next((k for k, row in enumerate(head) if not body.is_title(row)), 0)
+    if has_header is False:
+        return None, start
+    first_full = next((k for k, row in enumerate(head) if body.is_data(row)), len(head))
+    if named := [k for k in range(first_full) if body.is_names(head[k])]:
+        header = max(named, key=lambda k: (not body.is_units(head[k]), k))
+        return head[header], named[-1] + 1
+    later = [row for row in head[start + 1 :] if len(row.cells) >= body.width]
+    if has_header or (later and _is_header_despite_numbers(head[start], later, body)):
+        return head[start], start + 1
+    return None, start
+
+
+def _is_header_despite_numbers(first: Row, later: list[Row], body: Body) -> bool:
+    """Judge a first row that has numbers over number columns, or refuse to."""
+    if _heads_row_names(first, [row.cells[0] for row in later], body.width):
+        return True
+    cells = body.over_numbers(first)
+    if texts := list(filter(is_text, cells)):
+        raise _ambiguity(first, f"has {shown(texts[0])} among numbers")
+    if (origin := _counts_up_from(cells)) is None:
+        return False
+    below = [cell for row in later for cell in body.over_numbers(row) if cell not in MISSING]
+    whole_below = all(cell.lstrip("-").isdigit() for cell in below)
+    if origin == 0 and not whole_below:  # pandas' default names
+        return True
+    if origin == 0 or 1900 < origin < 2100 or not whole_below:
+        raise _ambiguity(first, "counts up like names")
+    return False
+
+
+def _heads_row_names(first: Row, leaders: list[str], width: int) -> bool:
+    """Tell whether a row names a column of dates, or leaves one of row names unnamed."""
+    corner = first.cells[0]
+    if is_text(corner) and not is_date(corner) and all(map(is_date, leaders)):
+        return True
+    is_unnamed = not corner or len(first.cells) < width
+    return is_unnamed and all(first.cells[1:]) and look_like_row_names(leaders)
+
+
+def look_like_row_names(cells: list[str]) -> bool:
+    """Tell whether cells are distinct, and begin as whole numbers or text."""
+    return len(set(cells)) == len(cells) and all(c.isdigit() or is_text(c) for c in cells[:200])
+
+
+def _counts_up_from(cells: list[str]) -> int | None:
+    if len(cells) < 2 or not (cells[0].isdecimal() and len(cells[0]) < 9):
+        return None
+    origin = int(cells[0])
+    return origin if cells == [str(origin + k) for k in range(len(cells))] else None
+
+
+def _ambiguity(row: Row, evidence: str) -> DataError:
+    return DataError(
+        f"line {row.line} {evidence}, so it could be a header or data. "
+        "Say which with --header or --no-header"
+    )
