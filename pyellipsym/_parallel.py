@@ -74,8 +74,8 @@ def _user_chose_backend() -> bool:
     from joblib.parallel import get_active_backend
 
     # Only a backend that was set explicitly is proof against both hints.
-    backend, _ = get_active_backend(prefer="threads")
-    return backend is get_active_backend(prefer="processes")[0] and not backend.nesting_level
+    one, other = (get_active_backend(hint, require=None)[0] for hint in ("threads", "processes"))
+    return one is other and not one.nesting_level
 
 
 def _worker_count(jobs: int) -> int:

@@ -1,8 +1,8 @@
-import arch.univariate.base
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from arch.univariate.base import ARCHModel
 from numpy.testing import assert_allclose
 
 import pyellipsym as pe
@@ -34,12 +34,8 @@ def test_the_container_index_and_labels_are_kept(dated):
 
 
 def test_a_fit_that_does_not_converge_is_reported(dated, monkeypatch):
-    minimize = arch.univariate.base.minimize
-    monkeypatch.setattr(
-        arch.univariate.base,
-        "minimize",
-        lambda *args, **options: minimize(*args, **{**options, "options": {"maxiter": 1}}),
-    )
+    fit, one_step = ARCHModel.fit, {"options": {"maxiter": 1}}
+    monkeypatch.setattr(ARCHModel, "fit", lambda model, **given: fit(model, **given | one_step))
     with pytest.warns(pe.ConvergenceWarning, match="column 'DAX' did not converge"):
         pe.garch_filter(dated[["DAX"]])
 
