@@ -21,14 +21,14 @@ def data_name(function: Callable[..., object], data: object) -> str:
     Where there is no source text, this is the variable that holds the data, or else "X".
     """
     frame = sys._getframe(1).f_back
-    if frame is None:
+    if frame is None or _is_library(frame):
         return _FALLBACK
     callee, text = _call_in(frame)
     if callee and text and _may_be(function, _look_up(callee, frame)):
         return text
     for scope in (frame.f_locals, frame.f_globals):
         for name, value in list(scope.items()):
-            if value is data and not name.startswith("_") and not _is_library(frame):
+            if value is data and not name.startswith("_"):
                 return name
     return _FALLBACK
 
@@ -49,7 +49,7 @@ def _parse_call(frame: FrameType) -> tuple[ast.expr | None, str | None]:
 
     execution = executing.Source.executing(frame)
     call = execution.node
-    if not isinstance(call, ast.Call) or _is_library(frame):
+    if not isinstance(call, ast.Call):
         return None, None
     candidates = [word.value for word in call.keywords if word.arg == "X"] + call.args[:1]
     if not candidates or isinstance(argument := candidates[0], ast.Starred):
