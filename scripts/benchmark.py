@@ -7,6 +7,7 @@ four minutes. The sections `files` and `rolling` need the extra `study`. It prin
 """
 
 import argparse
+import math
 import os
 import platform
 import statistics
@@ -27,6 +28,9 @@ import pyellipsym as pe
 Table = Iterator[tuple[object, ...]]
 YEAR = np.ascontiguousarray(pe.datasets.eustock()[:250, :3])
 TABLES = {"250 × 3": YEAR, "1000 × 10": np.random.default_rng(1).standard_normal((1000, 10))}
+
+# Rivals take turns, so that a slow spell of the machine does not fall on one alone.
+TURNS = 3
 
 # Each call is valid in both languages. Then: its table, its target, and its seeded target.
 RACES = [
@@ -50,7 +54,7 @@ once <- function() {
   as.numeric(Sys.time() - start, units = "secs")
 }
 first <- once()
-cat(if (first > 5) first else median(replicate(max(5, 1 / first), once())))
+cat(if (first > 5) first else min(replicate(max(3, 1 / first), once())))
 """
 # In a process of its own, so that the peak of memory is this call's.
 CHILD = """
@@ -68,9 +72,9 @@ print(min(times), int(peak) * 1024 / 1e6)
 
 
 def seconds(work: Callable[[], object]) -> float:
-    """Return the median of seven timings, each at least 0.2 s long."""
-    number, _ = timeit.Timer(work).autorange()
-    return statistics.median(timeit.repeat(work, number=number, repeat=7)) / number
+    """Return the best time of a call that is repeated for about a second."""
+    first = timeit.timeit(work, number=1)
+    return min(timeit.repeat(work, number=1, repeat=max(3, int(1 / first))))
 
 
 def public_call(call: str, table: np.ndarray) -> Callable[[], object]:
@@ -99,10 +103,16 @@ def speed(folder: Path) -> Table:
     yield "call", "data", "R", "pyellipsym", "times faster", "target"
     for call, size, target, seeded_target in RACES:
         np.savetxt(folder / "X.csv", TABLES[size], delimiter=",")
-        (in_r,) = output_of("Rscript", "-e", R_TIMER, folder / "X.csv", call)
-        for seed, goal in [(None, target), (1, seeded_target)][: 2 if seeded_target else 1]:
-            pe.set_seed(seed)
-            ours = seconds(public_call(call, TABLES[size]))
+        goals = {None: target, 1: seeded_target} if seeded_target else {None: target}
+        in_r, best = math.inf, dict.fromkeys(goals, math.inf)
+        for turn in range(TURNS):
+            if turn == 0 or in_r < 5:
+                in_r = min(in_r, *output_of("Rscript", "-e", R_TIMER, folder / "X.csv", call))
+            for seed in goals:
+                pe.set_seed(seed)
+                best[seed] = min(best[seed], seconds(public_call(call, TABLES[size])))
+        for seed, goal in goals.items():
+            ours = best[seed]
             label = f"`{call}`" if seed is None else "the same after `set_seed`"
             ratio = f"{in_r / ours:,.0f}" if in_r > 10 * ours else f"{in_r / ours:.2f}"
             yield label, size, shown(in_r), shown(ours), ratio, f"{goal:,}"
@@ -120,7 +130,8 @@ def draws(_: Path) -> Table:
 
     yield "call", "time", "only drawing", "ratio", "at most"
     for (call, *_), most in zip(RACES, (4, 2), strict=False):
-        ours, floor = seconds(public_call(call, YEAR)), seconds(draw)
+        turns = [(seconds(public_call(call, YEAR)), seconds(draw)) for _ in range(TURNS)]
+        ours, floor = np.min(turns, axis=0)
         yield f"`{call}`", shown(ours), shown(floor), f"{ours / floor:.2f}", most
 
 
@@ -174,7 +185,7 @@ def workers(_: Path) -> Table:
         ("KoltchinskiiSakhanenko(X, R=1000{})", 50000),
     ]:
         calls = [call.format(jobs) for jobs in (", nJobs=1", "", ", nJobs=2")]
-        rounds = [[in_child(each, n, 3, 1)[0] for each in calls] for _ in range(3)]
+        rounds = [[in_child(each, n, 3, 1)[0] for each in calls] for _ in range(TURNS)]
         one, default, two = np.min(rounds, axis=0)
         times = map(shown, (one, default, two))
         yield f"`{call.format('')}`", f"{n:,} × 3", *times, f"{one / two:.2f}"

@@ -28,18 +28,20 @@ class Fit:
 
 
 def fit_as_r_does(stack: Floats, whitener: Floats, unit: float) -> Fit:
-    """Iterate until the inverse shape, in the data's units and of trace 1, moves by under 1e-6."""
+    """Iterate until the inverse shape, in the data's units and of trace 1, moves by under 1e-6.
+
+    A stack stops as one, when its moves are that small together.
+    """
     precision = invert(outer_sum(stack, stack))
     # R's start is not normalised. Far from trace 1 its size is immaterial, and could overflow.
     previous = whitener.T @ precision @ whitener / min(max(unit, 1e-50), 1e50) ** 2
+    trace_weights = (whitener @ whitener.T).reshape(-1, 1)  # tr(A′ V A) is linear in V
     for _ in range(R_STEPS):
         precision = invert(_weighted_scatter(stack, precision))
+        precision /= precision.reshape(len(stack), 1, -1) @ trace_weights
         current = whitener.T @ precision @ whitener
-        trace = current.trace(axis1=1, axis2=2)[:, None, None]
-        precision /= trace
-        current /= trace
-        move = (current - previous).reshape(len(stack), -1)
-        if np.vecdot(move, move).max() < _R_TOLERANCE**2:
+        move = current - previous
+        if np.vdot(move, move) < _R_TOLERANCE**2:
             return Fit(precision, True)
         previous = current
     return Fit(precision, False)
