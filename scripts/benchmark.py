@@ -171,7 +171,7 @@ def replicates(_: Path) -> Table:
     for seed in ("", "set_seed(1); "):
         for call in ("KoltchinskiiSakhanenko(X, R={}, nJobs=1)", "HufferPark(X, 3, R={}, nJobs=1)"):
             peaks = (in_child(seed + call.format(R), 250, 3, 1)[1] for R in (10**3, 10**5))
-            yield f"`{seed}{call.format('R')}`", *(f"{peak:.0f} MB" for peak in peaks)
+            yield f"`{seed}{call.replace('={}', '')}`", *(f"{peak:.0f} MB" for peak in peaks)
 
 
 def workers(_: Path) -> Table:
