@@ -45,25 +45,13 @@ def cut_windows(timeline: Timeline, window: object, step: object) -> list[Window
             "X has no dates, so window and step must be row counts, such as window=250, step=21. "
             "For calendar windows, give X a date index or column"
         )
-    windows = []
-    if len(index) > 1:
-        starts = _starts(index, stride)
-        windows = list(
-            _by_rows(index, starts, length)
-            if isinstance(length, int)
-            else _by_calendar(index, starts, length)
-        )
-    if not windows:
-        span = (
-            f", from {index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}"
-            if timeline.dated and len(index)
-            else ""
-        )
-        raise DataError(
-            f"no window of {window} fits: X has {counted(len(index), 'row')}{span}. "
-            "Use a shorter window"
-        )
-    return windows
+    cut = _by_rows if isinstance(length, int) else _by_calendar
+    if len(index) > 1 and (windows := list(cut(index, _starts(index, stride), length))):
+        return windows
+    extent = counted(len(index), "row")
+    if timeline.dated and len(index):
+        extent += f", from {index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}"
+    raise DataError(f"no window of {window} fits: X has {extent}. Use a shorter window")
 
 
 def _as_length(pd: Any, value: Any, name: str) -> Any:
@@ -81,7 +69,7 @@ def _as_length(pd: Any, value: Any, name: str) -> Any:
         return as_count(value, name, _EXPECTED)
     origin = pd.Timestamp("2000-01-01")
     try:
-        if origin + length > origin:
+        if origin + 2 * length > origin + length > origin:  # DateOffset(month=2) stands still
             return length
     except (OverflowError, ValueError):
         pass

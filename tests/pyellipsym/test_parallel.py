@@ -97,9 +97,9 @@ except KeyboardInterrupt:
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, text=True, **pipes) as job:
         try:
-            workers = []
+            workers, give_up = [], time.monotonic() + 120
             while len(workers) < 2 or min(w.cpu_times().user for w in workers) < 1:
-                assert job.poll() is None
+                assert time.monotonic() < give_up, "the workers never started"
                 time.sleep(0.05)
                 children = psutil.Process(job.pid).children()
                 workers = [c for c in children if "LokyProcess" in " ".join(c.cmdline())]

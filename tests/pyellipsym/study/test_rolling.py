@@ -133,6 +133,7 @@ def test_untestable_windows_get_their_reason_and_one_warning(dated):
         (lambda X: pe.rolling(X, "2 years"), "no window of 2 years fits"),
         (lambda X: pe.rolling(X, "soon"), "window must be"),
         (lambda X: pe.rolling(X, step="0 days"), "step must be a positive"),
+        (lambda X: pe.rolling(X, step=pd.DateOffset(month=2)), "step must be a positive"),
         (lambda X: pe.rolling(X, 0), "window must be"),
         (lambda X: pe.rolling(X.assign(kind="x")), "'kind'"),
         (lambda X: pe.rolling(X, tests={"MPQ": {"epsilon": 1}}), "epsilon must be"),
