@@ -8,6 +8,8 @@ from collections.abc import Callable
 from functools import partial
 from types import CodeType, FrameType
 
+from pyellipsym._input.sample import Sample
+
 _FALLBACK = "X"
 _MOST_CACHED = 1024
 _UNKNOWN = object()
@@ -20,6 +22,8 @@ def data_name(function: Callable[..., object], data: object) -> str:
 
     Where there is no source text, this is the variable that holds the data, or else "X".
     """
+    if isinstance(data, Sample):  # from a workflow, which has named it already
+        return data.name
     frame = sys._getframe(1).f_back
     if frame is None or _is_library(frame):
         return _FALLBACK

@@ -88,6 +88,11 @@ def as_table(data: object) -> Table:
     return Table(values, labels, index, container)
 
 
+def is_polars(data: object) -> bool:
+    """Tell a polars frame, without importing polars."""
+    return hasattr(type(data), "get_columns")
+
+
 def _take_apart(data: Any) -> tuple[str, Sequence[object] | None, Any, Any]:
     """Return the kind of container, the column labels, the row labels and the columns."""
     if type(data) is np.ndarray and data.ndim == 2 and not data.dtype.names:
@@ -97,7 +102,7 @@ def _take_apart(data: Any) -> tuple[str, Sequence[object] | None, Any, Any]:
         if all(isinstance(t, np.dtype) and t.kind in "biuf" for t in frame.dtypes):
             return "pandas", frame.columns, frame.index, frame.to_numpy(float).T
         return "pandas", frame.columns, frame.index, [np.asarray(s) for _, s in frame.items()]
-    if hasattr(type(data), "get_columns"):
+    if is_polars(data):
         return "polars", data.columns, None, [series.to_numpy() for series in data.get_columns()]
     if hasattr(type(data), "column_names"):  # pyarrow
         return "array", data.column_names, None, [np.asarray(column) for column in data.columns]

@@ -22,6 +22,11 @@ def power_sums(stack: Floats) -> Floats:
     return by_products(stack)
 
 
+def footprint(d: int) -> int:
+    """Return about how many moments are held for each sample."""
+    return d**4 // 4
+
+
 def by_moments(stack: Floats) -> Floats:
     """Take each sum as the squared norm of a moment tensor: O(n d⁴)."""
     count, d, n = stack.shape

@@ -11,7 +11,7 @@ from pyellipsym._input.data_name import data_name
 from pyellipsym._input.sample import as_sample, warn_of_central_rows
 from pyellipsym._numerics.chi_squared import chi_squared_tail
 from pyellipsym._numerics.harmonics import dimension, kernel_coefficients
-from pyellipsym._numerics.power_sums import power_sums
+from pyellipsym._numerics.power_sums import footprint, power_sums
 from pyellipsym._numerics.whitening import TIE, polar, squared_norms, to_symmetric_root
 from pyellipsym._resampling.p_values import PValue, Simulation
 from pyellipsym._resampling.sources import Rng
@@ -68,7 +68,7 @@ def MPQ(
 
     observed = observed_value(statistic(rows[None], share))
     if calibration:
-        simulation = Simulation(rng, progress, footprint=sample.d**4 // 4)
+        simulation = Simulation(rng, progress, footprint=footprint(sample.d))
         p = simulation.calibrated(partial(statistic, epsilon=share), observed, rows, calibration)
     else:
         df = sum(dimension(sample.d, degree) for degree in _DEGREES)

@@ -6,7 +6,7 @@ from pyellipsym._input.arguments import as_calibration
 from pyellipsym._input.data_name import data_name
 from pyellipsym._input.sample import as_sample
 from pyellipsym._numerics.chi_squared import chi_squared_tail
-from pyellipsym._numerics.power_sums import power_sums
+from pyellipsym._numerics.power_sums import footprint, power_sums
 from pyellipsym._numerics.whitening import outer_sum, squared_norms
 from pyellipsym._resampling.p_values import PValue, Simulation
 from pyellipsym._resampling.sources import Rng
@@ -56,7 +56,7 @@ def Schott(
 
     observed = observed_value(statistic(sample.whitened[None]))
     if calibration:
-        simulation = Simulation(rng, progress, footprint=d**4 // 4)
+        simulation = Simulation(rng, progress, footprint=footprint(d))
         p = simulation.calibrated(statistic, observed, sample.whitened, calibration)
     else:
         df = d**2 + d * (d - 1) * (d**2 + 7 * d - 6) // 24 - 1

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pyellipsym._errors import ConvergenceWarning, DataError, require, warn
-from pyellipsym._input.table import Table
+from pyellipsym._input.table import Table, is_polars
 from pyellipsym._study.timeline import as_timeline
 from pyellipsym._wording import counted
 from r_compat._typing import Floats
@@ -87,7 +87,7 @@ def _like(returns: Any, residuals: Floats, table: Table, date_column: object) ->
         if date_column is not None:
             frame.insert(returns.columns.get_loc(date_column), date_column, returns[date_column])
         return frame
-    if hasattr(type(returns), "get_columns"):
+    if is_polars(returns):
         labels = [label for label in returns.columns if label != date_column]
         return returns.with_columns(**dict(zip(labels, residuals.T, strict=True)))
     if table.labels is not None:

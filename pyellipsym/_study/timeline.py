@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pyellipsym._errors import DataError, require
-from pyellipsym._input.table import Table, as_table
+from pyellipsym._input.table import Table, as_table, is_polars
 from pyellipsym._wording import listed
 from r_compat._typing import Ints
 
@@ -39,7 +39,7 @@ class Timeline:
 def as_timeline(data: Any) -> Timeline:
     """Take the dates from the index or from the one date column, and sort by them."""
     pd = require("pandas", "study")
-    if hasattr(type(data), "get_columns"):
+    if is_polars(data):
         data = pd.DataFrame({series.name: series.to_numpy() for series in data.get_columns()})
     dates, date_column = None, None
     if isinstance(data, pd.Series | pd.DataFrame):

@@ -67,17 +67,17 @@ def parameters(test: str) -> dict[str, bool]:
 
 def chosen_calls(tests: Tests) -> list[Call]:
     """Read `tests`: names or functions, each alone or with a mapping of its arguments."""
-    items: list[Any]
-    if is_na(tests):
-        items = list(TESTS)
-    elif isinstance(tests, Mapping):
-        items = list(tests.items())
+    pairs: list[Any]
+    if isinstance(tests, Mapping):
+        pairs = list(tests.items())
+    elif is_na(tests):
+        pairs = [(name, None) for name in TESTS]
     else:
-        items = list(tests) if isinstance(tests, Iterable) and not _is_one(tests) else [tests]
-    if not items:
+        items = tests if isinstance(tests, Iterable) and not _is_one(tests) else [tests]
+        pairs = [item if _is_pair(item) else (item, None) for item in items]
+    if not pairs:
         raise ArgumentError("tests is empty; name at least one, or leave it out for all six")
-    paired = isinstance(tests, Mapping)
-    return [_as_call(*i) if paired or _is_pair(i) else _as_call(i, None) for i in items]
+    return [_as_call(*pair) for pair in pairs]
 
 
 def complete_calls(tests: Tests, R: object, usual_r: int, calibrate: object = False) -> list[Call]:
