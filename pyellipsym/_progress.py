@@ -7,7 +7,7 @@ import warnings
 from typing import Any, Self
 
 from pyellipsym._input.arguments import as_flag
-from r_compat._na import is_na
+from r_compat.support import is_na
 
 _PATIENCE_SECONDS = 2.0
 

@@ -1,10 +1,14 @@
 """The result of a hypothesis test."""
 
+import re
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from r_compat._format import format_number, format_p_value, strwrap
 
+PValueKind = Literal["asymptotic", "bootstrap", "calibrated"]
+
+_OLD_TITLE = re.compile(r"(bootstrap|calibrated) p-value \(based on ([\d.e+]+) replicates\)$")
 _ATTRIBUTE_OF_R_NAME = {
     "method": "method",
     "data.name": "data_name",
@@ -26,6 +30,14 @@ class HTest:
         The test statistic and its p-value. ``pvalue`` is SciPy's spelling of the second.
     method, data_name, alternative : str
         The title, the data as the caller wrote it, and the alternative hypothesis.
+    df : int or None
+        The degrees of freedom, if the p-value comes from a χ² law. MPQ's law is that of
+        ``statistic / (1 - epsilon)``.
+    replicates : int or None
+        The number of replicates, if the p-value comes from resampling.
+    p_value_kind : {"asymptotic", "bootstrap", "calibrated"}
+        Where the p-value comes from. It is None for a result of `r_compat.bridge`, since R
+        does not say.
     r_output : str or None
         What R itself printed, if the result came through `r_compat.bridge`.
     """
@@ -36,6 +48,16 @@ class HTest:
     data_name: str
     alternative: str
     r_output: str | None = field(default=None, compare=False, kw_only=True)
+    # Not compared, so that a result still equals one built from R's five fields.
+    df: int | None = field(default=None, compare=False, kw_only=True)
+    replicates: int | None = field(default=None, compare=False, kw_only=True)
+    p_value_kind: PValueKind | None = field(default="asymptotic", compare=False, kw_only=True)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        # A pickle from before these fields existed has them only in its title.
+        if "p_value_kind" not in state and (found := _OLD_TITLE.search(self.method)):
+            vars(self).update(p_value_kind=found[1], replicates=int(float(found[2])))
 
     @property
     def pvalue(self) -> float:

@@ -20,7 +20,7 @@ from pyellipsym._validation.comparison import AGREE, NOT_COMPARED, Comparison, t
 from pyellipsym._validation.crosscheck import compare
 from pyellipsym._workflows.calls import TESTS, Call
 from r_compat import HTest
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 LAWS = {
     "normal": lambda rng, size: rng.standard_normal(size),

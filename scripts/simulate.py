@@ -15,7 +15,7 @@ from joblib import Parallel, delayed
 
 import pyellipsym as pe
 from pyellipsym._errors import collected_warnings
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 LEVEL = 0.05
 SIZES = [(50, 2), (250, 3), (100, 6)]

@@ -8,7 +8,7 @@ from pyellipsym._errors import ArgumentError
 from pyellipsym._resampling.sources import Rng
 from pyellipsym._validation.reference import checked_seed
 from pyellipsym._workflows.calls import TESTS, chosen_calls, parameters
-from r_compat._random.mersenne import Stream
+from r_compat.support import Stream
 
 _R_CONSTANTS = {"NA": None, "TRUE": True, "FALSE": False}
 _R_ARGUMENTS = {

@@ -12,7 +12,7 @@ from pyellipsym._files.cells import Row, Rows, is_date, is_text, shown
 from pyellipsym._files.header import look_like_row_names
 from pyellipsym._files.layout import Layout, find_layout
 from pyellipsym._wording import counted
-from r_compat._typing import Floats, Ints
+from r_compat.support import Floats, Ints
 
 _HEAD_ROWS = 200
 _CHUNK_ROWS = 500

@@ -9,7 +9,7 @@ import numpy as np
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import MISSING, is_number, read_number, shown
 from pyellipsym._files.columns import Column, Sheet
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 _ENOUGH_VOTES = 200
 _WITH_MARK = re.compile(r"^[^\n.,\x01]*[.,][^\n]*", re.M)

@@ -17,7 +17,7 @@ from pyellipsym._files.roles import DATES, NUMBERS, chosen_columns, role_of
 from pyellipsym._files.spreadsheet import spreadsheet_rows
 from pyellipsym._input.table import Table
 from pyellipsym._wording import counted, listed
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 
 @dataclass(frozen=True)

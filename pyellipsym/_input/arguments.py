@@ -2,37 +2,33 @@
 
 import math
 from collections.abc import Collection
-from numbers import Real
-from typing import cast
 
 import numpy as np
 
 from pyellipsym._errors import ArgumentError, InputTypeError
 from pyellipsym._wording import listed
-from r_compat._na import is_na
-from r_compat._typing import Floats
-from r_compat._vectors import c
+from r_compat import c
+from r_compat.support import Floats, as_number, is_na
 
 MOST_REPLICATES = 10_000_000
 CALIBRATION_REPLICATES = 999
 
 
-def as_number(value: object, name: str, expected: str = "a finite number") -> float:
-    """Return one finite number. `expected` words the argument's range for the error."""
-    if isinstance(value, np.ndarray) and value.size == 1:  # R has no scalars, so c(3) is 3
-        value = value.item()
-    if is_na(value):
-        raise ArgumentError(f"{name} must be {expected}, not NA")
-    if isinstance(value, bool) or not isinstance(value, Real):
+def as_real(value: object, name: str, expected: str = "a finite number") -> float:
+    """Return one finite number, or raise our own error. A boolean here is a misplaced flag."""
+    if isinstance(value, bool):
         raise InputTypeError(f"{name} must be {expected}, not {value!r}")
-    if not -1e308 < cast(float, value) < 1e308:  # a huge integer would overflow float()
-        raise ArgumentError(f"{name} must be {expected}, not {value}")
-    return float(value)
+    try:
+        return as_number(value, name, expected)
+    except TypeError as error:
+        raise InputTypeError(str(error)) from None
+    except ValueError as error:
+        raise ArgumentError(str(error)) from None
 
 
 def as_count(value: object, name: str, expected: str = "a whole number of at least 1") -> int:
     """Return a positive whole number, which a script from R may write as 1e3."""
-    number = as_number(value, name, expected)
+    number = as_real(value, name, expected)
     if number < 1 or not number.is_integer():
         raise ArgumentError(f"{name} must be {expected}, not {value}")
     return int(number)
@@ -59,7 +55,7 @@ def as_calibration(calibrate: object) -> int:
 def as_jobs(value: object) -> int:
     """Return `nJobs`: a number of workers, or -1."""
     expected = "-1 (all cores but one) or a whole number of at least 1"
-    return -1 if as_number(value, "nJobs", expected) == -1 else as_count(value, "nJobs", expected)
+    return -1 if as_real(value, "nJobs", expected) == -1 else as_count(value, "nJobs", expected)
 
 
 def as_flag(value: object, name: str) -> bool:
@@ -78,6 +74,8 @@ def as_choice(value: object, name: str, choices: Collection[str]) -> str:
 
 def as_generator(rng: object) -> np.random.Generator:
     """Return the generator that `rng` stands for, by SciPy's convention."""
+    if isinstance(rng, np.ndarray) and rng.size == 1:
+        rng = rng.item()
     if isinstance(rng, float) and rng.is_integer():
         rng = int(rng)
     try:

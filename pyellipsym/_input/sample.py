@@ -8,7 +8,7 @@ from pyellipsym._errors import DataError, DataWarning, warn
 from pyellipsym._input.table import Table, as_table
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._wording import counted
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 _EPSILON = float(np.finfo(float).eps)
 _LARGEST = 1e300

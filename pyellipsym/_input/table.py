@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from pyellipsym._errors import DataError, InputTypeError
 from pyellipsym._wording import counted, listed
-from r_compat._na import is_na
-from r_compat._typing import Floats
+from r_compat.support import Floats, is_na
 
 _NOT_NUMBERS = {
     **dict.fromkeys("USTa", "text"),

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 
 def chi_squared_tail(x: float, df: int) -> float:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from pyellipsym._numerics.whitening import invert, polar, squared_norms
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 _MOST_STEPS = 500
 _TOLERANCE = 1e-6

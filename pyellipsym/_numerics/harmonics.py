@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from r_compat._typing import Floats, Ints
+from r_compat.support import Floats, Ints
 
 TOP_DEGREE = 4
 

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from pyellipsym._numerics.harmonics import TOP_DEGREE, monomial_count, monomial_terms, monomials
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 _BLOCK_VALUES = 2**17
 _MOST_MOMENTS = 2**23

@@ -12,7 +12,7 @@ from pyellipsym._numerics.harmonics import (
     monomial_terms,
     monomials,
 )
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 DEGREES = (1, 2, 3, 4)
 _FEATURE_VALUES = 2**19

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyellipsym._numerics.whitening import TINY, invert, outer_sum, to_symmetric_root
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 R_STEPS = 100
 _R_TOLERANCE = 1e-6

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 TINY = 1e-300
 """A floor for divisors, so that a row at the centre gets the direction 0."""

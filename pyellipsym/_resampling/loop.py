@@ -10,7 +10,7 @@ from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._parallel import spread
 from pyellipsym._progress import Progress
 from pyellipsym._resampling.sources import Source
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 Statistic = Callable[[Floats], Floats]
 """Maps a stack of samples, of shape (count, d, n), to one value each."""

@@ -11,8 +11,7 @@ from pyellipsym._numerics.elliptical_fit import fit_radii
 from pyellipsym._numerics.whitening import squared_norms, whiten
 from pyellipsym._resampling.loop import Replicates, Statistic, count_above
 from pyellipsym._resampling.sources import Rng, bootstrap_source, numpy_source
-from r_compat._format import format_number
-from r_compat._typing import Floats
+from r_compat.support import Floats, format_number
 
 _NEAR_TIE = 1e-9
 

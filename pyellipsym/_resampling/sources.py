@@ -10,13 +10,18 @@ from typing import Protocol
 import numpy as np
 
 from pyellipsym._input.arguments import as_generator
-from r_compat._na import is_na
-from r_compat._random import lecuyer
-from r_compat._random.mersenne import Stream
-from r_compat._random.state import seeded_stream
-from r_compat._typing import Floats, Ints
+from r_compat.support import (
+    Floats,
+    Ints,
+    LoopStreams,
+    Number,
+    Stream,
+    first_loop_state,
+    is_na,
+    seeded_stream,
+)
 
-Rng = int | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | Stream | None
+Rng = Number | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | Stream | None
 
 
 class Source(Protocol):
@@ -48,7 +53,7 @@ class RSource:
 
     def draw(self, batch: range, d: int, n: int, resample: bool) -> tuple[Floats, Ints | None]:
         """See `Source`."""
-        streams = lecuyer.Streams(self.first_state, batch.start, len(batch))
+        streams = LoopStreams(self.first_state, batch.start, len(batch))
         normals = streams.normals(d * n).reshape(len(batch), d, n)
         return normals, streams.final_indices(n, n) if resample else None
 
@@ -66,7 +71,7 @@ def r_stream(rng: Rng) -> Stream | None:
 def bootstrap_source(rng: Rng) -> Source:
     """Return the source for one of R's bootstraps."""
     if stream := r_stream(rng):
-        return RSource(lecuyer.first_state(float(stream.uniforms(1)[0])))
+        return RSource(first_loop_state(float(stream.uniforms(1)[0])))
     return numpy_source(rng)
 
 

@@ -12,9 +12,8 @@ from pyellipsym._resampling.sources import Rng, r_stream
 from pyellipsym._statistics.huffer_park_cells import SECTORS, Cells
 from pyellipsym._statistics.huffer_park_law import tail
 from pyellipsym._statistics.result import observed_value, result
-from r_compat._htest import HTest
-from r_compat._na import NA, NAType, is_na
-from r_compat._typing import Floats
+from r_compat import NA, HTest
+from r_compat.support import Floats, NAType, is_na
 
 _TITLE = "Test for elliptical symmetry by Huffer and Park "  # the last space is R's
 MOST_CELLS = 1_000_000

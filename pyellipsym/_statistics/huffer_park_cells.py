@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyellipsym._numerics.whitening import TIE, squared_norms
-from r_compat._typing import Floats, Ints
+from r_compat.support import Floats, Ints
 
 SECTORS = ("orthants", "permutations", "bivariateangles")
 _FEW_SHELLS = 32

@@ -4,8 +4,7 @@ import numpy as np
 import scipy
 
 from pyellipsym._numerics.chi_squared import weighted_chi_squared_tail
-from r_compat._random.draws import chi_squared_from
-from r_compat._random.mersenne import Stream
+from r_compat.support import Stream, chi_squared_from
 
 _R_DRAWS = 1_000_000
 

@@ -10,8 +10,8 @@ from pyellipsym._numerics.whitening import polar
 from pyellipsym._resampling.p_values import Simulation, warn_that_calibration_replaces
 from pyellipsym._resampling.sources import Rng
 from pyellipsym._statistics.result import observed_value, result
-from r_compat._htest import HTest
-from r_compat._typing import Floats, Ints
+from r_compat import HTest
+from r_compat.support import Floats, Ints
 
 _TITLE = "Test for elliptical symmetry by Koltchinskii and Sakhanenko"
 _DEFAULT_R = 1000

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pyellipsym._errors import ArgumentError
-from pyellipsym._input.arguments import as_calibration, as_number
+from pyellipsym._input.arguments import as_calibration, as_real
 from pyellipsym._input.data_name import data_name
 from pyellipsym._input.sample import as_sample, warn_of_central_rows
 from pyellipsym._numerics.chi_squared import chi_squared_tail
@@ -16,8 +16,8 @@ from pyellipsym._numerics.whitening import TIE, polar, squared_norms, to_symmetr
 from pyellipsym._resampling.p_values import PValue, Simulation
 from pyellipsym._resampling.sources import Rng
 from pyellipsym._statistics.result import observed_value, result
-from r_compat._htest import HTest
-from r_compat._typing import Floats
+from r_compat import HTest
+from r_compat.support import Floats
 
 _TITLE = "Test for elliptical symmetry by Manzzoti et al."  # R's spelling
 _DEGREES = (3, 4)
@@ -57,7 +57,7 @@ def MPQ(
     0.07372
     """
     expected = "at least 0 and below 1"
-    share, calibration = as_number(epsilon, "epsilon", expected), as_calibration(calibrate)
+    share, calibration = as_real(epsilon, "epsilon", expected), as_calibration(calibrate)
     if not 0 <= share < 1:
         raise ArgumentError(f"epsilon must be {expected}, not {epsilon}")
     sample = as_sample(X, data_name(MPQ, X))

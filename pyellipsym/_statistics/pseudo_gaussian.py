@@ -12,9 +12,8 @@ from pyellipsym._resampling.p_values import Simulation
 from pyellipsym._resampling.sources import Rng
 from pyellipsym._statistics.result import result
 from pyellipsym._statistics.tyler_based import run_tyler_test
-from r_compat._htest import HTest
-from r_compat._na import NA
-from r_compat._typing import Floats
+from r_compat import NA, HTest
+from r_compat.support import Floats
 
 _TITLE = "Pseudo-Gaussian test for elliptical symmetry"
 

@@ -5,8 +5,8 @@ import math
 from pyellipsym._errors import DataError
 from pyellipsym._input.sample import Sample
 from pyellipsym._resampling.p_values import PValue
-from r_compat._htest import HTest
-from r_compat._typing import Floats
+from r_compat import HTest
+from r_compat.support import Floats
 
 _ALTERNATIVE = "the distribution is not elliptically symmetric"
 # The square of a sum that is 0 but for rounding, as when the location is the mean.

@@ -11,8 +11,8 @@ from pyellipsym._numerics.whitening import outer_sum, squared_norms
 from pyellipsym._resampling.p_values import PValue, Simulation
 from pyellipsym._resampling.sources import Rng
 from pyellipsym._statistics.result import observed_value, result
-from r_compat._htest import HTest
-from r_compat._typing import Floats
+from r_compat import HTest
+from r_compat.support import Floats
 
 _TITLE = "Schott test for elliptical symmetry"
 

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from pyellipsym._errors import ArgumentError, ArgumentWarning, warn
-from pyellipsym._input.arguments import as_calibration, as_choice, as_flag, as_location, as_number
+from pyellipsym._input.arguments import as_calibration, as_choice, as_flag, as_location, as_real
 from pyellipsym._input.data_name import data_name
 from pyellipsym._input.sample import as_sample
 from pyellipsym._numerics.whitening import TINY, squared_norms
@@ -15,9 +15,8 @@ from pyellipsym._resampling.p_values import Simulation
 from pyellipsym._resampling.sources import Rng
 from pyellipsym._statistics.result import result
 from pyellipsym._statistics.tyler_based import run_tyler_test
-from r_compat._htest import HTest
-from r_compat._na import NA, NAType, is_na
-from r_compat._typing import Floats
+from r_compat import NA, HTest
+from r_compat.support import Floats, NAType, is_na
 
 _TITLE = "SkewOptimal test for elliptical symmetry"
 DENSITIES = ("t", "logistic", "powerExp")
@@ -137,7 +136,7 @@ def _as_density(f: object, param: object) -> Density:
         return _logistic
     if name == "t":
         expected = "the degrees of freedom for f='t': positive, and best above 2"
-        nu = 4.0 if is_na(param) else as_number(param, "param", expected)
+        nu = 4.0 if is_na(param) else as_real(param, "param", expected)
         if nu <= 0:
             raise ArgumentError(f"param must be {expected}, not {param}")
         if nu <= 2:
@@ -149,7 +148,7 @@ def _as_density(f: object, param: object) -> Density:
             )
         return partial(_student_t, nu)
     expected = "positive and not 1 (the normal law) for f='powerExp'"
-    beta = 0.5 if is_na(param) else as_number(param, "param", expected)
+    beta = 0.5 if is_na(param) else as_real(param, "param", expected)
     if beta <= 0 or beta == 1:
         raise ArgumentError(f"param must be {expected}, not {param}")
     return partial(_power_exponential, beta)

@@ -14,7 +14,7 @@ from pyellipsym._numerics.chi_squared import chi_squared_tail
 from pyellipsym._resampling.loop import Statistic
 from pyellipsym._resampling.p_values import PValue, Simulation
 from pyellipsym._statistics.result import observed_value
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 _NOTICEABLE = 1e-3
 # In simulation, a statistic Q was never off by more than 30 (1 + 1 / √Q) times the defect,

@@ -9,7 +9,7 @@ from pyellipsym._errors import ConvergenceWarning, DataError, require, warn
 from pyellipsym._input.table import Table, is_polars
 from pyellipsym._study.timeline import as_timeline
 from pyellipsym._wording import counted
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 _FEWEST_ROWS = 30
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pyellipsym._errors import ArgumentError, DataError, require
-from pyellipsym._input.arguments import as_number
+from pyellipsym._input.arguments import as_real
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +33,7 @@ def plot_rolling(result: "pd.DataFrame", *, level: float = 0.05) -> "Figure":
     matplotlib.figure.Figure
     """
     pyplot = require("matplotlib.pyplot", "study")
-    if not 0 < (level := as_number(level, "level")) < 1:
+    if not 0 < (level := as_real(level, "level")) < 1:
         raise ArgumentError(f"level must be between 0 and 1, not {level}")
     if not {"start", "test", "p.value"} <= set(getattr(result, "columns", ())) or not len(result):
         raise DataError("result must be rows from rolling(), with 'start', 'test' and 'p.value'")

@@ -19,8 +19,8 @@ from pyellipsym._study.windows import Window, cut_windows
 from pyellipsym._wording import counted
 from pyellipsym._workflows.calls import Call, Tests, complete_calls, labels_of
 from pyellipsym._workflows.run_all import attempt
-from r_compat._htest import HTest
-from r_compat._random.mersenne import Stream
+from r_compat import HTest
+from r_compat.support import Stream
 
 if TYPE_CHECKING:
     import pandas as pd

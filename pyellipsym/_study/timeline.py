@@ -10,7 +10,7 @@ import numpy as np
 from pyellipsym._errors import DataError, require
 from pyellipsym._input.table import Table, as_table, is_polars
 from pyellipsym._wording import listed
-from r_compat._typing import Ints
+from r_compat.support import Ints
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 

@@ -13,7 +13,7 @@ from pyellipsym._errors import ArgumentError, DataError, require
 from pyellipsym._input.arguments import as_count
 from pyellipsym._study.timeline import Timeline
 from pyellipsym._wording import counted
-from r_compat._na import is_na
+from r_compat.support import is_na
 
 _EXPECTED = "a row count, or a calendar length such as '1 year', '6 months', '2 weeks' or '90 days'"
 _LENGTH = re.compile(r"\s*(\d*)\s*(y|q|m|w|d)(?:ears?|uarters?|onths?|eeks?|ays?|s|e)?\s*", re.I)

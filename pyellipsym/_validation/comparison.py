@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from pyellipsym._errors import ArgumentError
-from pyellipsym._input.arguments import as_number
+from pyellipsym._input.arguments import as_real
 from pyellipsym._input.sample import Sample
 from pyellipsym._wording import aligned, counted
 from pyellipsym._workflows.calls import Call
-from r_compat._htest import HTest
-from r_compat._na import is_na
+from r_compat import HTest
+from r_compat.support import is_na
 
 AGREE, DISAGREE, NOT_COMPARED = "agree", "DISAGREE", "R gives no number"
 ROUNDING = 1e-12
@@ -28,7 +28,7 @@ def tolerance_for(sample: Sample, rtol: object = None) -> float:
     """
     if is_na(rtol):
         return 1e-9 if np.linalg.cond(sample.whitener) < _WELL_CONDITIONED else 1e-6
-    if not 0 <= (tolerance := as_number(rtol, "rtol")) < 1:
+    if not 0 <= (tolerance := as_real(rtol, "rtol")) < 1:
         raise ArgumentError(f"rtol must be at least 0 and below 1, not {rtol}")
     return tolerance
 

@@ -10,8 +10,8 @@ from typing import Any
 from pyellipsym._errors import GoldenFileError
 from pyellipsym._validation.reference import Answer, checked_seed
 from pyellipsym._workflows.calls import Call, chosen_calls
-from r_compat._htest import HTest
-from r_compat._typing import Floats
+from r_compat import HTest
+from r_compat.support import Floats
 
 FORMAT = "pyellipsym-golden"
 FORMAT_VERSION = 1

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pyellipsym._errors import ArgumentError
 from pyellipsym._input.sample import Sample
 from pyellipsym._workflows.calls import Call, Tests, complete_calls, parameters
-from r_compat._htest import HTest
-from r_compat._random.state import as_seed
+from r_compat import HTest
 from r_compat.bridge import RWarning, Session
+from r_compat.support import as_seed
 
 PACKAGE = "ellipticalsymmetry"
 _SUPPORTING_PACKAGES = ("ICSNP", "doRNG")

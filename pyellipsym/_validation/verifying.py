@@ -12,7 +12,7 @@ from pyellipsym._validation import golden_format
 from pyellipsym._validation.comparison import ROUNDING, Comparison, Report
 from pyellipsym._validation.golden_format import Golden, Script
 from pyellipsym._workflows.run_all import attempt
-from r_compat._random.mersenne import Stream
+from r_compat.support import Stream
 
 
 def replay(path: Path, data: object = None) -> Report:

@@ -18,8 +18,8 @@ from pyellipsym._statistics.pseudo_gaussian import PseudoGaussian
 from pyellipsym._statistics.schott import Schott
 from pyellipsym._statistics.skew_optimal import SkewOptimal
 from pyellipsym._wording import listed
-from r_compat._htest import HTest
-from r_compat._na import is_na
+from r_compat import HTest
+from r_compat.support import is_na
 
 Test = str | Callable[..., HTest]
 Arguments = Mapping[str, object]

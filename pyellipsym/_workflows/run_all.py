@@ -9,7 +9,7 @@ from pyellipsym._parallel import default_jobs
 from pyellipsym._resampling.sources import Rng, r_stream
 from pyellipsym._workflows.calls import Call, Tests, complete_calls, labels_of
 from pyellipsym._workflows.summary import Summary
-from r_compat._htest import HTest
+from r_compat import HTest
 
 _USUAL_REPLICATES = 1000
 # A t law with 12 degrees of freedom has this excess.

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyellipsym._wording import aligned
-from r_compat._format import format_number, format_p_value
-from r_compat._htest import HTest
+from r_compat import HTest
+from r_compat.support import format_number, format_p_value
 
 _HEADER = ("test", "statistic", "p-value", "Holm", "p-value from")
 

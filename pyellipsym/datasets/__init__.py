@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from pyellipsym._input.arguments import as_choice
-from r_compat._typing import Floats
+from r_compat.support import Floats
 
 __all__ = ["eustock", "iris"]
 

@@ -3,11 +3,12 @@
 from r_compat._checks import as_number
 from r_compat._na import NAType, is_na
 from r_compat._random.mersenne import Stream
+from r_compat._typing import Number
 
 _seeded: Stream | None = None
 
 
-def set_seed(seed: float | NAType | None) -> None:
+def set_seed(seed: Number | NAType | None) -> None:
     """Start R's random stream, as ``set.seed(seed)`` does. R is not needed.
 
     From then on, draws are R's own, in R's order, so a whole script of calls matches.

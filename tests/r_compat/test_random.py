@@ -49,7 +49,7 @@ def test_numpy_global_state_is_not_touched():
         (lambda: rc.rt(1, 2, ncp=1), "ncp"),
         (lambda: rc.sample(3, prob=[1, 1, 1]), "prob"),
         (lambda: rc.set_seed(1, kind="Knuth-TAOCP"), "kind"),
-        (lambda: rc.rchisq(2, [1, 2]), "single number"),
+        (lambda: rc.rchisq(2, [1, 2]), "single finite number"),
         (lambda: rc.sample(3, 4), "replace=True"),
         (lambda: rc.rnorm(1, sd=-1), "sd"),
         (lambda: rc.runif(1, 2, 1), "max"),

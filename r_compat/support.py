@@ -1,0 +1,35 @@
+"""What a package that ports R functions builds on. Scripts need only `r_compat` itself.
+
+With `r_compat` and `r_compat.bridge`, this is all that pyellipsym may import. It is an
+interface between the two packages, and is not promised to users.
+"""
+
+from r_compat._checks import as_number
+from r_compat._format import format_number, format_p_value
+from r_compat._htest import PValueKind
+from r_compat._na import NAType, is_na
+from r_compat._random.draws import chi_squared_from
+from r_compat._random.lecuyer import Streams as LoopStreams
+from r_compat._random.lecuyer import first_state as first_loop_state
+from r_compat._random.mersenne import Stream
+from r_compat._random.state import as_seed, seeded_stream
+from r_compat._typing import Bools, Floats, Ints, Number
+
+__all__ = [
+    "Bools",
+    "Floats",
+    "Ints",
+    "LoopStreams",
+    "NAType",
+    "Number",
+    "PValueKind",
+    "Stream",
+    "as_number",
+    "as_seed",
+    "chi_squared_from",
+    "first_loop_state",
+    "format_number",
+    "format_p_value",
+    "is_na",
+    "seeded_stream",
+]
