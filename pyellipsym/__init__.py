@@ -4,6 +4,8 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from pyellipsym import datasets
+from pyellipsym._diagnosis.diagnose import diagnose
+from pyellipsym._diagnosis.result import Diagnosis
 from pyellipsym._errors import (
     ArgumentError,
     ArgumentWarning,
@@ -15,6 +17,7 @@ from pyellipsym._errors import (
     EllipsymWarning,
     GoldenFileError,
     InputTypeError,
+    PValueWarning,
 )
 from pyellipsym._statistics.huffer_park import HufferPark
 from pyellipsym._statistics.koltchinskii_sakhanenko import KoltchinskiiSakhanenko
@@ -24,7 +27,8 @@ from pyellipsym._statistics.schott import Schott
 from pyellipsym._statistics.skew_optimal import SkewOptimal
 from pyellipsym._version import __version__ as __version__
 from pyellipsym._workflows.run_all import run_all
-from r_compat import NA, set_seed
+from pyellipsym._workflows.summary import Summary
+from r_compat import NA, HTest, set_seed
 
 pseudoGaussian = PseudoGaussian  # the paper's spelling
 
@@ -37,17 +41,22 @@ __all__ = [
     "ConvergenceWarning",
     "DataError",
     "DataWarning",
+    "Diagnosis",
     "EllipsymError",
     "EllipsymWarning",
     "GoldenFileError",
+    "HTest",
     "HufferPark",
     "InputTypeError",
     "KoltchinskiiSakhanenko",
+    "PValueWarning",
     "PseudoGaussian",
     "Schott",
     "SkewOptimal",
+    "Summary",
     "crosscheck",
     "datasets",
+    "diagnose",
     "garch_filter",
     "golden",
     "plot_rolling",

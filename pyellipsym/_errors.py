@@ -3,10 +3,17 @@
 import importlib
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import wraps
 from types import FrameType, ModuleType
+from typing import ParamSpec, TypeVar
+
+import numpy as np
+
+Parameters = ParamSpec("Parameters")
+Result = TypeVar("Result")
 
 
 class EllipsymError(ValueError):
@@ -36,6 +43,8 @@ class GoldenFileError(EllipsymError):
 class EllipsymWarning(UserWarning):
     """The base of every warning of the package."""
 
+    _topic: str | None = None
+
 
 class DataWarning(EllipsymWarning):
     """The data has a feature that bears on the result."""
@@ -49,6 +58,10 @@ class ConvergenceWarning(EllipsymWarning):
     """An iteration stopped short of its solution."""
 
 
+class PValueWarning(EllipsymWarning):
+    """R's p-value cannot be trusted on this data. ``calibrate=True`` gives one that can."""
+
+
 class MissingExtraError(ImportError):
     """An optional dependency is not installed."""
 
@@ -56,8 +69,13 @@ class MissingExtraError(ImportError):
 _collected: ContextVar[list[EllipsymWarning] | None] = ContextVar("collected", default=None)
 
 
-def warn(warning: EllipsymWarning) -> None:
-    """Warn at the user's own line, however deep in the package the cause was found."""
+def warn(warning: EllipsymWarning, topic: str | None = None) -> None:
+    """Warn at the user's own line, however deep in the package the cause was found.
+
+    Warnings with one `topic` say the same thing, so a workflow gives only the first.
+    """
+    if topic is not None:
+        warning._topic = topic
     if (collected := _collected.get()) is not None:
         collected.append(warning)
         return
@@ -66,6 +84,20 @@ def warn(warning: EllipsymWarning) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("pyellipsym."):
         frame, level = frame.f_back, level + 1
     warnings.warn(warning, stacklevel=level)
+
+
+def topic_of(warning: Warning | str) -> str:
+    """Return what a warning is about: its topic, or else its text."""
+    return getattr(warning, "_topic", None) or str(warning)
+
+
+def warn_once_each(collected: Iterable[EllipsymWarning]) -> None:
+    """Give the first warning on each topic."""
+    first: dict[str, EllipsymWarning] = {}
+    for warning in collected:
+        first.setdefault(topic_of(warning), warning)
+    for warning in first.values():
+        warn(warning)
 
 
 @contextmanager
@@ -77,6 +109,17 @@ def collected_warnings() -> Iterator[list[EllipsymWarning]]:
         yield collected
     finally:
         _collected.reset(token)
+
+
+def entry_point(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+    """Run a public function under NumPy's default error state, whatever the caller has set."""
+
+    @wraps(function)
+    def shielded(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
+        with np.errstate(all="warn", under="ignore"):
+            return function(*args, **kwargs)
+
+    return shielded
 
 
 def require(module: str, extra: str) -> ModuleType:

@@ -16,6 +16,8 @@ _TRIAL_SECONDS = 0.05
 _WORTH_WORKERS_SECONDS = 1.5
 _TASK_SECONDS = 0.1
 _FEWEST_TASKS = 32
+# A worker takes about half a second to start, so each should have more than that to do.
+_SECONDS_PER_WORKER = 1.0
 _NESTED = 0
 
 # What nJobs=-1 stands for in the current workflow, or _NESTED within a piece of spread work.
@@ -45,7 +47,7 @@ def spread(
         jobs = _default_jobs.get()
     insisted = jobs != _NESTED and _user_chose_backend()
     if insisted and total <= _FEWEST_TASKS * grain:
-        yield from _on_workers(work, range(total), grain, jobs, progress)
+        yield from _on_workers(work, range(total), grain, _worker_count(jobs), progress)
         return
     began, may_move = time.perf_counter(), insisted or jobs not in (1, _NESTED)
     for start in range(0, total, grain):
@@ -53,10 +55,14 @@ def spread(
         if may_move and start and (insisted or elapsed > _TRIAL_SECONDS):
             may_move, pace, left = False, elapsed / start, total - start
             pays = left > grain and pace * left > _WORTH_WORKERS_SECONDS
-            if insisted or (pays and _worker_count(jobs) > 1):
+            workers = _worker_count(jobs) if insisted or pays else 1
+            if not insisted:
+                useful = min(math.ceil(pace * left / _SECONDS_PER_WORKER), math.ceil(left / grain))
+                workers = min(workers, max(2, useful))
+            if insisted or workers > 1:
                 # Short tasks keep the workers level, the bar moving, and Ctrl-C prompt.
                 size = grain * math.ceil(min(_TASK_SECONDS / pace, left / _FEWEST_TASKS) / grain)
-                yield from _on_workers(work, range(start, total), size, jobs, progress)
+                yield from _on_workers(work, range(start, total), size, workers, progress)
                 return
         piece = range(start, min(start + grain, total))
         yield _run_piece(work, piece)
@@ -80,18 +86,23 @@ def _user_chose_backend() -> bool:
 
 def _worker_count(jobs: int) -> int:
     """Resolve `nJobs`. R's -1 spares a core, unless the user has configured joblib."""
+    import multiprocessing
+
     import joblib
 
+    backend, configured = joblib.parallel.get_active_backend()
+    starts_processes = type(backend).__name__ in ("LokyBackend", "MultiprocessingBackend")
+    if starts_processes and multiprocessing.current_process().daemon:  # which may not have any
+        return 1
     if jobs != -1:
         return jobs
-    backend, configured = joblib.parallel.get_active_backend()
     if backend.nesting_level:  # on one of the user's own workers
         return 1
     return int(joblib.effective_n_jobs(configured or -2))
 
 
 def _on_workers(
-    work: Callable[[range], Result], todo: range, size: int, jobs: int, progress: Progress
+    work: Callable[[range], Result], todo: range, size: int, workers: int, progress: Progress
 ) -> Iterator[Result]:
     import joblib
     from threadpoolctl import threadpool_limits
@@ -101,7 +112,7 @@ def _on_workers(
 
     backend, _ = joblib.parallel.get_active_backend()
     parallel = joblib.Parallel(
-        n_jobs=_worker_count(jobs),
+        n_jobs=workers,
         batch_size=1,
         return_as="generator" if backend.supports_return_generator else "list",
     )

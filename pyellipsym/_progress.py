@@ -7,22 +7,31 @@ import warnings
 from typing import Any, Self
 
 from pyellipsym._input.arguments import as_flag
+from pyellipsym._wording import duration
 from r_compat.support import is_na
 
-_PATIENCE_SECONDS = 2.0
+_PATIENCE_SECONDS = 1.5
+_LONG_SECONDS = 30.0
+
+
+def foretell(seconds: float, show: bool | None) -> None:
+    """Say at once that a job will be long: its first step alone may keep the bar waiting."""
+    if seconds > _LONG_SECONDS and _is_shown(show):
+        message = f"pyellipsym: this will take about {duration(seconds)} on one core"
+        print(message, file=sys.stderr, flush=True)
 
 
 class Progress:
     """Counts finished work.
 
-    `show` forces the bar on or off. By default it appears in a terminal or notebook after two
+    `show` forces the bar on or off. By default it appears in a terminal or notebook within two
     seconds, or at once if the work is known to be `slow`.
     """
 
     def __init__(self, total: int, unit: str, show: bool | None, *, slow: bool = False) -> None:
         self._total, self._unit, self._done = total, unit, 0
         self._bar: Any = None
-        if not (_is_watched() if is_na(show) else as_flag(show, "progress")):
+        if not _is_shown(show):
             self._due = math.inf
         else:
             self._due = time.monotonic() + (_PATIENCE_SECONDS if is_na(show) and not slow else 0)
@@ -54,6 +63,8 @@ class Progress:
             self._bar.set_description(activity)
 
 
-def _is_watched() -> bool:
+def _is_shown(show: bool | None) -> bool:
+    if not is_na(show):
+        return as_flag(show, "progress")
     in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
     return in_notebook or (sys.stderr is not None and sys.stderr.isatty())

@@ -1,5 +1,6 @@
 """Small pieces of messages and tables."""
 
+import html
 from collections.abc import Iterable, Sequence
 
 
@@ -16,8 +17,39 @@ def listed(items: Iterable[object], conjunction: str = "and", most: int = 12) ->
     return f" {conjunction} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def spans(numbers: Iterable[int]) -> str:
+    """Write 1, 2, 3 and 5 as "1-3,5"."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and number == runs[-1][-1] + 1:
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def duration(seconds: float) -> str:
+    """Write a rough time, such as "3 minutes"."""
+    for unit, length in (("day", 86400), ("hour", 3600), ("minute", 60)):
+        if seconds >= 1.5 * length:
+            return counted(round(seconds / length), unit)
+    return counted(int(round(seconds, -1)), "second")
+
+
 def aligned(rows: Sequence[Sequence[str]], alignments: str) -> list[str]:
     """Lay out rows of cells in columns, each aligned by "<" or ">"."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     layout = "  ".join(f"{{:{side}{w}}}" for side, w in zip(alignments, widths, strict=True))
     return [layout.format(*row).rstrip() for row in rows]
+
+
+def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Lay out cells for a notebook. All text stays text."""
+
+    def row(cells: Sequence[str], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    return (
+        f"<table><caption>{html.escape(caption)}</caption><thead>{row(header, 'th')}</thead>"
+        f"<tbody>{''.join(row(cells, 'td') for cells in rows)}</tbody></table>"
+    )

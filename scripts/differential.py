@@ -18,7 +18,8 @@ from pyellipsym._errors import collected_warnings
 from pyellipsym._input.sample import as_sample
 from pyellipsym._validation.comparison import AGREE, NOT_COMPARED, Comparison, tolerance_for
 from pyellipsym._validation.crosscheck import compare
-from pyellipsym._workflows.calls import TESTS, Call
+from pyellipsym._workflows.calls import Call
+from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from r_compat import HTest
 from r_compat.support import Floats
 
@@ -50,7 +51,7 @@ def random_table(rng: np.random.Generator) -> Floats:
 
 def random_call(rng: np.random.Generator, table: Floats) -> Call:
     """Draw a test and its arguments."""
-    test = str(rng.choice(list(TESTS)))
+    test = str(rng.choice(DEFAULT_TESTS))
     near_centre = table.mean(axis=0) + 0.2 * table.std(axis=0) * rng.normal(size=table.shape[1])
     bootstrap = {"c": int(rng.integers(1, 7)), "R": int(rng.integers(1, 40))}
     located = [{}, {"location": near_centre.tolist()}, {"location": table[0].tolist()}]

@@ -1,144 +1,275 @@
-"""Simulate the size and power of every test, with R's p-values and with calibrated ones.
+"""Simulate false alarms, warnings and power.
 
-    python scripts/simulate.py [--samples 2000] [--replicates 199] [--figure docs/power.png]
+    python scripts/simulate.py [SECTION ...] [--effort 1] [--out docs]
 
-It is seeded, and prints Markdown. The figure needs the extra `study`.
+It is seeded, and prints Markdown. The sections are `size`, `power`, `diagnosis` and
+`sentences`; together they take about an hour and a half of one core. With --out, `size` also
+writes every cell to false_alarms.csv, and `power` draws power.png, which needs matplotlib.
 """
 
 import argparse
+import csv
 import math
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
+from laws import ALTERNATIVES, ELLIPTICAL, LAWS, PLANTED, REPEATED, planted
 
 import pyellipsym as pe
 from pyellipsym._errors import collected_warnings
+from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from r_compat.support import Floats
 
-LEVEL = 0.05
-SIZES = [(50, 2), (250, 3), (100, 6)]
+LEVEL, LOWEST, HIGHEST = 0.05, 0.035, 0.065
 SHORT_NAMES = ["KS", "MPQ", "Schott", "HP", "PG", "SO"]
-Rng = np.random.Generator
-Rates = dict[tuple[str, int, int], Floats]
-
-
-def normal(rng: Rng, n: int, d: int) -> Floats:
-    """Draw standard normal rows."""
-    return rng.standard_normal((n, d))
-
-
-def with_t_tails(law: Callable[..., Floats], df: int) -> Callable[..., Floats]:
-    """Divide each row of a law by its own √(χ² / df)."""
-    return lambda rng, n, d: law(rng, n, d) / np.sqrt(rng.chisquare(df, (n, 1)) / df)
-
-
-def ball(rng: Rng, n: int, d: int) -> Floats:
-    """Draw uniformly from the unit ball."""
-    rows = normal(rng, n, d)
-    return rows / np.linalg.norm(rows, axis=1, keepdims=True) * rng.random((n, 1)) ** (1 / d)
-
-
-def skew_normal(rng: Rng, n: int, d: int) -> Floats:
-    """Draw Azzalini's skew-normal, with shape 5 along the first coordinate."""
-    rows = normal(rng, n, d)
-    return np.where(rng.standard_normal((n, 1)) < 5 * rows[:, :1], rows, -rows)
-
-
-def mixture(rng: Rng, n: int, d: int) -> Floats:
-    """Draw normals, and shift a fifth of them by 3 along the first coordinate."""
-    rows = normal(rng, n, d)
-    rows[:, 0] += 3 * (rng.random(n) < 0.2)
-    return rows
-
-
-NULLS = {
-    "normal": normal,
-    "t₅": with_t_tails(normal, 5),
-    "t₃": with_t_tails(normal, 3),
-    "ball": ball,
+LIMITING_LAW = "HP, no R"
+# With 19 replicates, a p-value is at most 0.05 just when none reaches the data. So the level is
+# the same as with 999, for a fiftieth of the time.
+FEW_REPLICATES = 19
+# Columns, and rows. Beyond 15 columns, HufferPark's cells take too long to count.
+SIZES = {
+    2: (14, 50, 250, 2000),
+    3: (16, 250, 2000),
+    6: (22, 100, 600),
+    10: (30, 120, 1000),
+    15: (60,),
+    20: (50,),
+    30: (70, 250, 2000),
+    60: (130, 600),
 }
-ALTERNATIVES = {
-    "skew-normal": skew_normal,
-    "skew-t": with_t_tails(skew_normal, 5),
-    "mixture": mixture,
-    "t margins": lambda rng, n, d: rng.standard_t(3, (n, d)),
-}
-LAWS = NULLS | ALTERNATIVES
+DIAGNOSIS_SIZES = [(50, 2), (120, 3), (250, 3), (100, 6), (250, 10), (250, 30)]
 
 
-def rejection_rates(law: str, n: int, d: int, samples: int, replicates: int) -> Floats:
-    """Return 13 rates: R's six, the calibrated six, and HufferPark's limiting law."""
-    rng = np.random.default_rng([list(LAWS).index(law), n, d])
-    # Correlations of 0.5, because PseudoGaussian is not affine invariant.
-    mixing = np.linalg.cholesky((np.eye(d) + 1) / 2).T
-    p_values = []
+class Rates(NamedTuple):
+    """Shares of the samples in one cell, for one test."""
+
+    law: str
+    n: int
+    d: int
+    samples: int
+    test: str
+    rejected: float
+    warned: float
+    rejected_silently: float
+    calibrated: float
+
+
+def generator(*cell: object) -> np.random.Generator:
+    """Seed a cell by its name, so that it does not depend on the others."""
+    return np.random.default_rng(zlib.crc32(repr(cell).encode()))
+
+
+def tables(law: str, n: int, d: int, samples: int, rng: np.random.Generator) -> Iterator[Floats]:
+    """Draw samples. A resampled one may have too few distinct rows to test, and is drawn again."""
+    while samples:
+        X = LAWS[law](rng, n, d)
+        if len(np.unique(X[:, 0])) > d + 1:
+            samples -= 1
+            yield X
+
+
+def records(X: Floats, **options: Any) -> list[dict[str, Any]]:
+    """Return the rows of `run_all`, quietly."""
     with collected_warnings():
-        for _ in range(samples):
-            X = LAWS[law](rng, n, d) @ mixing
-            tables = (
-                pe.run_all(X, R=replicates, rng=rng, nJobs=1, progress=False),
-                pe.run_all(X, calibrate=replicates, rng=rng, nJobs=1, progress=False),
+        return pe.run_all(X, nJobs=1, progress=False, **options).to_records()
+
+
+def rejects(rows: list[dict[str, Any]], key: str = "p.value") -> list[bool]:
+    """Tell which tests reject. One that could not run does not."""
+    return [row[key] is not None and row[key] <= LEVEL for row in rows]
+
+
+def size_cell(law: str, n: int, d: int, samples: int) -> list[Rates]:
+    """Count R's rejections, the warnings, and the calibrated rejections."""
+    rng = generator("size", law, n, d)
+    names = dict(zip(SHORT_NAMES, DEFAULT_TESTS, strict=True))
+    law_call = [("HufferPark", {"R": None})]
+    if d > 15:
+        del names["HP"], law_call[0]
+    tests, found = list(names.values()), []
+    for X in tables(law, n, d, samples, rng):
+        as_in_r = records(X, tests=[*tests, *law_call], R=FEW_REPLICATES, rng=rng)
+        calibrated = rejects(records(X, tests=tests, calibrate=FEW_REPLICATES, rng=rng))
+        rejected, warned = (
+            np.array(rejects(as_in_r)),
+            np.array([bool(r["warning"]) for r in as_in_r]),
+        )
+        found.append([rejected, warned, rejected & ~warned, calibrated + [np.nan] * len(law_call)])
+    shares = np.mean(found, axis=0).T.round(4).tolist()
+    labels = [*names, *[LIMITING_LAW] * len(law_call)]
+    return [Rates(law, n, d, samples, test, *row) for test, row in zip(labels, shares, strict=True)]
+
+
+def power_cell(law: str, samples: int, n: int = 120, d: int = 3) -> Floats:
+    """Return the power of the six calibrated tests, of Holm's method over them, and diagnose's."""
+    rng, found = generator("power", law, n, d), []
+    for X in tables(law, n, d, samples, rng):
+        six = records(X, calibrate=399, rng=rng)
+        diagnosis = records(X, tests="diagnose", R=399, rng=rng)
+        found.append([*rejects(six), any(rejects(six, "p.holm")), *rejects(diagnosis)])
+    return np.mean(found, axis=0)
+
+
+def diagnosis_cell(law: str, n: int, d: int, samples: int) -> float:
+    """Return the false alarms of the diagnosis."""
+    rng = generator("diagnosis", law, n, d)
+    found = [records(X, tests="diagnose", R=99, rng=rng) for X in tables(law, n, d, samples, rng)]
+    return float(np.mean([rejects(rows) for rows in found]))
+
+
+def sentences_cell(kind: str, n: int, d: int, samples: int) -> tuple[int, int]:
+    """Count the departures found at p < 0.01, and those whose first sentence is right."""
+    rng, found, right = generator("sentences", kind, n, d), 0, 0
+    for _ in range(samples):
+        X, columns = planted(kind, rng, n, d)
+        with collected_warnings():
+            result = pe.diagnose(X, R=199, nJobs=1, rng=rng, progress=False)
+        if result.p_value < 0.01:
+            found += 1
+            right += any(
+                part.sentence == result.sentences[0]
+                and part.name in PLANTED[kind]
+                and set(part.columns) == {f"column {j}" for j in columns}
+                for part in result.parts
             )
-            # A test that could not run has no p-value, and counts as not rejecting.
-            found = [row["p.value"] for table in tables for row in table.to_records()]
-            p_values.append([*found, pe.HufferPark(X, c=3).p_value])
-    return np.mean(np.array(p_values, dtype=float) <= LEVEL, axis=0)
+    return found, right
 
 
-def print_table(rates: Rates, laws: dict[str, object], decimals: int) -> None:
-    """Print percentages as "R's / calibrated"."""
-    print("\n| law | size | " + " | ".join(SHORT_NAMES) + " | HP, no `R` |\n" + "|---" * 9 + "|")
-    for (law, n, d), found in rates.items():
-        if law in laws:
-            percent = [f"{100 * rate:.{decimals}f}" for rate in found]
-            pairs = [f"{percent[k]} / {percent[k + 6]}" for k in range(6)]
-            print(f"| {law} | {n} × {d} | {' | '.join(pairs)} | {percent[12]} |")
+def in_parallel(cell: Callable[..., Any], cells: Iterable[tuple[Any, ...]]) -> list[Any]:
+    """Run cells on all cores."""
+    return list(Parallel(n_jobs=-1, batch_size=1)(delayed(cell)(*each) for each in cells))
 
 
-def draw_figure(rates: Rates, path: Path, n: int = 250, d: int = 3) -> None:
-    """Draw the rates at one size, a panel for each law."""
-    from matplotlib.figure import Figure
+def print_table(header: list[str], rows: Iterable[list[object]]) -> None:
+    """Print Markdown."""
+    print("\n| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
 
-    figure = Figure(figsize=(11, 5.4), layout="constrained")
-    panels = figure.subplots(2, 4, sharey="row")
-    places = np.arange(6)
-    for axes, law in zip(panels.flat, LAWS, strict=True):
-        percent = 100 * rates[law, n, d]
-        axes.bar(places - 0.2, percent[:6], 0.4, color="#e69f00", label="R's p-value")
-        axes.bar(places + 0.2, percent[6:12], 0.4, color="#1f4e79", label="calibrated")
-        axes.axhline(100 * LEVEL, color="black", linestyle="--", linewidth=0.9, label="5% level")
-        axes.set_xticks(places, SHORT_NAMES, fontsize="small")
-        axes.set_title(law, loc="left")
-    panels[0, 0].set_ylabel("false alarms, %")
-    panels[1, 0].set_ylabel("power, %")
-    handles = panels[0, 0].get_legend_handles_labels()
-    figure.legend(*handles, loc="outside upper center", ncols=3, frameon=False, title=f"{n} × {d}")
-    figure.savefig(path, dpi=100)
+
+def percent(share: float, decimals: int = 1) -> str:
+    """Write a share in percent."""
+    return f"{100 * share:.{decimals}f}"
+
+
+def size(effort: float, out: Path | None) -> None:
+    """Cover the elliptical laws and repeated rows, with fewer samples where each takes long."""
+
+    def samples(n: int, d: int) -> int:
+        cost = 1 + n * d * (1 + min(n, d**3) / 3000) / 1500 + 2**d * (d <= 15) / 3000
+        return math.ceil(effort * min(2000, max(100, round(3500 / cost, -2))))
+
+    cells = [
+        (law, n, d, samples(n, d)) for d in SIZES for n in SIZES[d] for law in ELLIPTICAL | REPEATED
+    ]
+    rates = [row for cell in in_parallel(size_cell, cells) for row in cell]
+    if out:
+        with (out / "false_alarms.csv").open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file, lineterminator="\n").writerows([Rates._fields, *rates])
+    report_size(rates)
+
+
+def report_size(rates: list[Rates]) -> None:
+    """Print the worst cell of each test, and the cells in which calibration misses."""
+
+    def worst(rows: list[Rates], field: str) -> str:
+        row = max(rows, key=lambda each: getattr(each, field))
+        return f"{percent(getattr(row, field))} ({row.law}, {row.n} × {row.d})"
+
+    def is_ample(row: Rates) -> bool:
+        has_sparse_cells = row.test.startswith("HP") and row.n < 3 * 2**row.d
+        return row.law == "normal" and row.n >= 10 * row.d**2 and not has_sparse_cells
+
+    by_test = {
+        test: [row for row in rates if row.test == test] for test in [*SHORT_NAMES, LIMITING_LAW]
+    }
+    print_table(
+        ["test", "R rejects", "rejected without a warning", "warned, on ample normal data"],
+        (
+            [
+                test,
+                worst(rows, "rejected"),
+                worst(rows, "rejected_silently"),
+                percent(max(row.warned for row in rows if is_ample(row))),
+            ]
+            for test, rows in by_test.items()
+        ),
+    )
+    calibrated = [row for row in rates if row.test != LIMITING_LAW]
+    outside = [row for row in calibrated if not LOWEST <= row.calibrated <= HIGHEST]
+    print(f"\n{len(outside)} of {len(calibrated)} calibrated cells are outside 3.5 to 6.5%.")
+    print("These are more than two standard errors outside:")
+    print_table(
+        ["test", "law", "size", "samples", "calibrated"],
+        (
+            [row.test, row.law, f"{row.n} × {row.d}", row.samples, percent(row.calibrated)]
+            for row in sorted(outside, key=lambda row: (row.test, row.law))
+            if abs(row.calibrated - LEVEL) > 0.015 + 2 * math.sqrt(LEVEL * 0.95 / row.samples)
+        ),
+    )
+
+
+def power(effort: float, out: Path | None) -> None:
+    """Compare the tests and the diagnosis on eight laws, at 120 × 3."""
+    found = np.array(in_parallel(power_cell, [(law, round(1000 * effort)) for law in ALTERNATIVES]))
+    names = [*SHORT_NAMES, "Holm", "diagnose"]
+    rows = zip([*ALTERNATIVES, "mean"], [*found, found.mean(axis=0)], strict=True)
+    print_table(["law", *names], ([law, *(percent(p) for p in row)] for law, row in rows))
+    if out:
+        from matplotlib.figure import Figure
+
+        figure = Figure(figsize=(11, 5), layout="constrained")
+        panels = figure.subplots(2, 4, sharex=True, sharey=True)
+        for axes, law, row in zip(panels.flat, ALTERNATIVES, found, strict=True):
+            axes.barh(names, 100 * row, color=["#999999"] * 6 + ["#1f4e79", "#d55e00"])
+            axes.set_title(law, loc="left")
+        panels[0, 0].invert_yaxis()
+        figure.supxlabel("percent of samples rejected at the 5% level", fontsize="medium")
+        figure.savefig(out / "power.png", dpi=100)
+
+
+def diagnosis(effort: float, _: Path | None) -> None:
+    """Count the false alarms of the diagnosis."""
+    laws = list(ELLIPTICAL | REPEATED)
+    cells = [
+        (law, n, d, round(effort * (2000 if d < 10 else 1000)))
+        for n, d in DIAGNOSIS_SIZES
+        for law in laws
+    ]
+    found = np.reshape(in_parallel(diagnosis_cell, cells), (-1, len(laws)))
+    rows = zip(DIAGNOSIS_SIZES, found, strict=True)
+    print_table(["size", *laws], ([f"{n} × {d}", *map(percent, row)] for (n, d), row in rows))
+
+
+def sentences(effort: float, _: Path | None) -> None:
+    """Plant departures in known columns."""
+    sizes = [(250, 2), (250, 3), (500, 5), (1000, 10)]
+    cells = [(kind, n, d, round(100 * effort)) for kind in PLANTED for n, d in sizes]
+    found = np.reshape(in_parallel(sentences_cell, cells), (len(PLANTED), len(sizes), 2))
+    rows = zip([*PLANTED, "all"], [*found, found.sum(axis=0)], strict=True)
+    print_table(
+        ["planted", *(f"{n} × {d}" for n, d in sizes)],
+        ([kind, *(f"{right} of {count}" for count, right in row)] for kind, row in rows),
+    )
 
 
 def main() -> None:
-    """Run every cell."""
+    """Run the chosen sections."""
+    sections = {section.__name__: section for section in (size, power, diagnosis, sentences)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--samples", type=int, default=2000)
-    parser.add_argument("--replicates", type=int, default=199)
-    parser.add_argument("--figure", type=Path)
+    parser.add_argument("sections", nargs="*", metavar="SECTION")
+    parser.add_argument("--effort", type=float, default=1, help="scales the number of samples")
+    parser.add_argument("--out", type=Path, help="a folder for the table and the figure")
     options = parser.parse_args()
-    cells = [(law, n, d) for law in LAWS for n, d in SIZES]
-    work = (delayed(rejection_rates)(*cell, options.samples, options.replicates) for cell in cells)
-    rates = dict(zip(cells, Parallel(n_jobs=-1)(work), strict=True))
-
-    print_table(rates, NULLS, decimals=1)
-    print_table(rates, ALTERNATIVES, decimals=0)
-    errors = [100 * math.sqrt(p * (1 - p) / options.samples) for p in (LEVEL, 0.5)]
-    print("\nStandard error: {:.2f} points at 5%, and at most {:.1f}.".format(*errors))
-    for (law, n, d), found in rates.items():
-        for name, rate in zip(SHORT_NAMES, found[6:12], strict=True):
-            if law in NULLS and not 0.035 <= rate <= 0.065:
-                print(f"Calibrated size outside 3.5 to 6.5%: {name}, {law}, {n} × {d}: {rate:.2%}")
-    if options.figure:
-        draw_figure(rates, options.figure)
+    if set(options.sections) - set(sections):
+        parser.error(f"the sections are {', '.join(sections)}")
+    for name in options.sections or sections:
+        print(f"\n## {name}")
+        sections[name](options.effort, options.out)
 
 
 if __name__ == "__main__":

@@ -7,10 +7,11 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
-from pyellipsym._cli import crosscheck, golden, rolling, test
+from pyellipsym._cli import crosscheck, diagnose, golden, rolling, test
 from pyellipsym._cli.console import Parser, say
-from pyellipsym._errors import EllipsymError, MissingExtraError
+from pyellipsym._errors import EllipsymError, MissingExtraError, topic_of
 from pyellipsym._version import __version__
 from r_compat.bridge import RUnavailableError
 
@@ -18,6 +19,7 @@ _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 _EXAMPLES = """
 pyellipsym test --example eustock
 pyellipsym test returns.csv --tests MPQ,Schott --json
+pyellipsym diagnose returns.csv --plot diagnosis.png
 pyellipsym rolling closes.csv --prices --garch --holidays carry --plot study.png
 pyellipsym crosscheck returns.csv
 pyellipsym golden record returns.csv --out answers.json
@@ -32,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
-        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        warnings.showwarning = partial(_show_once, set())
         try:
             status: int = options.run(options)
             sys.stdout.flush()
@@ -49,11 +51,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return status
 
 
+def _show_once(said: set[str], warning: Warning | str, *_: object, **__: object) -> None:
+    if topic_of(warning) not in said:
+        said.add(topic_of(warning))
+        say(f"warning: {str(warning).replace('calibrate=True', '--calibrate (calibrate=True)')}")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = Parser(prog="pyellipsym", description="Test elliptical symmetry.", epilog=_EXAMPLES)
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (test, rolling, crosscheck, golden):
+    for command in (test, diagnose, rolling, crosscheck, golden):
         command.register(commands)
     return parser
 

@@ -7,7 +7,8 @@ from typing import Any
 from pyellipsym._errors import ArgumentError
 from pyellipsym._resampling.sources import Rng
 from pyellipsym._validation.reference import checked_seed
-from pyellipsym._workflows.calls import TESTS, chosen_calls, parameters
+from pyellipsym._workflows.calls import chosen_calls
+from pyellipsym._workflows.catalogue import TESTS
 from r_compat.support import Stream
 
 _R_CONSTANTS = {"NA": None, "TRUE": True, "FALSE": False}
@@ -25,7 +26,8 @@ _R_ARGUMENTS = {
 
 def add_call_flags(parser: argparse.ArgumentParser, *, against_r: bool) -> None:
     """Add --tests and the tests' arguments. Those that R lacks are left out `against_r`."""
-    add = parser.add_argument_group("tests").add_argument
+    group = parser.add_argument_group("tests")
+    add = group.add_argument
     add(
         "--tests",
         "--test",
@@ -33,12 +35,12 @@ def add_call_flags(parser: argparse.ArgumentParser, *, against_r: bool) -> None:
         action="append",
         metavar="CALLS",
         help=f"any of {', '.join(TESTS)}, or calls like 'MPQ(epsilon=0.1)', divided by commas "
-        "(default: all six)",
+        "(default: the six that R has)",
     )
     for name, purpose in _R_ARGUMENTS.items():
         flags = [f"--{name}", *([f"-{name}"] if name in ("R", "c") else [])]
         add(*flags, type=_flag_value, default=argparse.SUPPRESS, help=purpose)
-    add("--progress", action=argparse.BooleanOptionalAction, help="force the bar on or off")
+    add_progress_flag(group)
     if against_r:
         add("--seed", type=int, default=1, help="the seed for both languages (default 1)")
         add("--rtol", type=float, help="the relative tolerance for statistics")
@@ -51,7 +53,7 @@ def add_call_flags(parser: argparse.ArgumentParser, *, against_r: bool) -> None:
         default=False,
         type=_flag_value,
         metavar="N",
-        help="p-values that hold their level under heavy tails, from N replicates (default 999)",
+        help="p-values that hold their level where R's do not, from N replicates (default 999)",
     )
     add(
         "--converge",
@@ -59,7 +61,19 @@ def add_call_flags(parser: argparse.ArgumentParser, *, against_r: bool) -> None:
         default=argparse.SUPPRESS,
         help="PseudoGaussian, SkewOptimal: iterate Tyler's scatter to its fixed point",
     )
-    add("--nJobs", "--jobs", type=int, default=-1, help="the most workers (default: cores - 1)")
+    add_jobs_flag(group)
+
+
+def add_jobs_flag(parser: argparse._ActionsContainer) -> None:
+    """Add --nJobs."""
+    purpose = "the most workers (default: cores - 1)"
+    parser.add_argument("--nJobs", "--jobs", type=int, default=-1, help=purpose)
+
+
+def add_progress_flag(parser: argparse._ActionsContainer) -> None:
+    """Add --progress and --no-progress."""
+    purpose = "force the bar on or off"
+    parser.add_argument("--progress", action=argparse.BooleanOptionalAction, help=purpose)
 
 
 def chosen_tests(options: argparse.Namespace) -> list[tuple[str, dict[str, Any]]]:
@@ -70,12 +84,12 @@ def chosen_tests(options: argparse.Namespace) -> list[tuple[str, dict[str, Any]]
         name: getattr(options, name) for name in (*_R_ARGUMENTS, "converge") if name in options
     }
     for name in flags:
-        if not any(name in parameters(call.test) for call in calls):
+        if not any(name in call.description.defaults for call in calls):
             raise ArgumentError(f"--{name} is not an argument of any chosen test")
 
     def applies(name: str, test: str) -> bool:
         is_limiting_law = name == "R" and flags[name] is None
-        return name in parameters(test) and (test == "HufferPark" or not is_limiting_law)
+        return name in TESTS[test].defaults and (test == "HufferPark" or not is_limiting_law)
 
     return [
         (

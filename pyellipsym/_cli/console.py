@@ -46,6 +46,6 @@ def say(*messages: str) -> None:
         print(f"pyellipsym: {message}", file=sys.stderr)
 
 
-def print_json(records: list[dict[str, Any]]) -> None:
+def print_json(records: list[dict[str, Any]] | dict[str, Any]) -> None:
     """Write results for a program to read."""
     print(json.dumps(records, indent=2, allow_nan=False))

@@ -43,10 +43,6 @@ def read_returns(options: argparse.Namespace) -> Any:
     if options.prices:
         frame = np.log(frame).diff().iloc[1:]
         notes.append(f"took {counted(len(frame), 'log return')}")
-    elif (
-        len(frame) > 50 and (frame > 0).all(axis=None) and frame.corrwith(frame.shift()).min() > 0.9
-    ):
-        notes.append("warning: these look like prices, not returns. If they are, pass --prices")
     say(*notes)
     return frame
 

@@ -1,23 +1,20 @@
 """``pyellipsym rolling``."""
 
 import argparse
-import io
 import sys
 from pathlib import Path
-from typing import Any
 
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests, randomness
 from pyellipsym._cli.console import Commands, add_command, say
 from pyellipsym._cli.data_flags import add_data_flags, check_outputs
+from pyellipsym._cli.pictures import add_plot_flag, check_picture, write_picture
 from pyellipsym._cli.returns import read_returns
-from pyellipsym._errors import ArgumentError, require
 from pyellipsym._files.atomic import write_atomically
 from pyellipsym._study.garch import garch_filter
 from pyellipsym._study.plot import plot_rolling
 from pyellipsym._study.rolling import rolling
-from pyellipsym._wording import counted, listed
+from pyellipsym._wording import counted
 
-_PICTURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 _EXAMPLES = """
 pyellipsym rolling returns.csv --out study.csv
 pyellipsym rolling closes.csv --prices --holidays carry --garch --out study.csv --plot study.png
@@ -28,7 +25,8 @@ pyellipsym rolling --example eustock --garch --window 260 --step 20 --plot study
 def register(commands: Commands) -> None:
     """Add the command."""
     parser = add_command(commands, "rolling", "run tests on rolling windows", _EXAMPLES)
-    add = parser.add_argument_group("study").add_argument
+    group = parser.add_argument_group("study")
+    add = group.add_argument
     add("--prices", action="store_true", help="the file holds prices: test their log returns")
     add("--holidays", choices=("carry", "drop"), help="carry prices over blanks, or drop the day")
     add("--garch", action="store_true", help="test the residuals of a GARCH(1,1) per column")
@@ -37,7 +35,7 @@ def register(commands: Commands) -> None:
     add("--day-first", action="store_const", const=True, help="01/02/2008 is 1 February")
     add("--month-first", dest="day_first", action="store_const", const=False, help="or 2 January")
     add("--out", "-o", type=Path, metavar="CSV", help="the results (default: standard output)")
-    add("--plot", type=Path, metavar="PICTURE", help=f"the figure: {listed(_PICTURES, 'or')}")
+    add_plot_flag(group)
     add_data_flags(parser)
     add_call_flags(parser, against_r=False)
     parser.set_defaults(run=run)
@@ -48,10 +46,7 @@ def run(options: argparse.Namespace) -> int:
     tests = chosen_tests(options)
     out = None if options.out == Path("-") else options.out
     check_outputs(options, out, options.plot)
-    if options.plot:
-        if options.plot.suffix.lower() not in _PICTURES:
-            raise ArgumentError(f"--plot must end in {listed(_PICTURES, 'or')}")
-        require("matplotlib", "study").use("Agg")
+    check_picture(options.plot)
 
     returns = read_returns(options)
     result = rolling(
@@ -72,17 +67,9 @@ def run(options: argparse.Namespace) -> int:
         write_atomically(out, table.encode())
         say(f"wrote {counted(len(result) // len(tests), 'window')} to {out}")
     if options.plot:
-        write_atomically(options.plot, _picture(result, options.plot.suffix[1:]))
-        say(f"drew {options.plot}")
+        write_picture(options.plot, plot_rolling(result))
     return 0
 
 
 def _length(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
-
-
-def _picture(result: Any, kind: str) -> bytes:
-    figure, content = plot_rolling(result), io.BytesIO()
-    figure.savefig(content, format=kind, dpi=120)
-    require("matplotlib.pyplot", "study").close(figure)
-    return content.getvalue()

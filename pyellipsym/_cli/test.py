@@ -3,7 +3,7 @@
 import argparse
 
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests, randomness
-from pyellipsym._cli.console import Commands, add_command, add_json_flag, print_json, say
+from pyellipsym._cli.console import Commands, add_command, add_json_flag, print_json
 from pyellipsym._cli.data_flags import add_data_flags, read_sample
 from pyellipsym._errors import DataError
 from pyellipsym._workflows.run_all import run_all
@@ -43,8 +43,6 @@ def run(options: argparse.Namespace) -> int:
         print_json(summary.to_records())
     else:
         print(*summary.values(), sep="\n")
-    if options.json or len(tests) == 1:
-        say(*summary.advice)
-    else:
-        print(summary)
+        if len(tests) > 1:
+            print(summary)
     return 0

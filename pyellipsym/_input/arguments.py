@@ -1,11 +1,13 @@
 """Checks of the tests' arguments."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any
 
 import numpy as np
 
 from pyellipsym._errors import ArgumentError, InputTypeError
+from pyellipsym._input.table import Table, is_polars
 from pyellipsym._wording import listed
 from r_compat import c
 from r_compat.support import Floats, as_number, is_na
@@ -86,10 +88,12 @@ def as_generator(rng: object) -> np.random.Generator:
         ) from error
 
 
-def as_location(location: object, d: int) -> Floats | None:
+def as_location(location: object, table: Table) -> Floats | None:
     """Return the centre that the caller specified, or None if any of it is NA."""
     if is_na(location):
         return None
+    d = len(table.columns)
+    location = _in_column_order(location, table)
     if isinstance(location, np.ma.MaskedArray):
         location = location.tolist()
     values = c(location)
@@ -104,3 +108,26 @@ def as_location(location: object, d: int) -> Floats | None:
     if not np.isfinite(values).all():
         raise ArgumentError(f"location must be finite, not {location!r}")
     return np.broadcast_to(values.astype(float), d)
+
+
+def _in_column_order(location: Any, table: Table) -> object:
+    """Match a location that has labels, as a Series or a dict does, to the table's."""
+    if hasattr(location, "iloc") and location.ndim == 2 and min(location.shape) == 1:
+        location = location.iloc[0] if len(location) == 1 else location.iloc[:, 0]
+    if is_polars(location) and len(location) == 1:
+        location = location.row(0, named=True)
+    if not (isinstance(location, Mapping) or (hasattr(location, "iloc") and location.ndim == 1)):
+        return location
+    given, values = [key for key, _ in location.items()], [value for _, value in location.items()]
+    wanted = list(range(len(table.columns)) if table.labels is None else table.labels)
+    if given == wanted:
+        return values
+    if len(given) == len(set(given)) == len(wanted) and set(given) == set(wanted):
+        return [values[given.index(label)] for label in wanted]
+    # Where one side has no names of its own, only the order is left to go by.
+    if given == list(range(len(given))) or wanted == list(range(len(wanted))):
+        return values
+    raise ArgumentError(
+        f"location is labelled {listed(map(repr, given))}, but the columns of X are "
+        f"{listed(map(repr, wanted))}. Give it the same labels, or pass a list to go by position"
+    )

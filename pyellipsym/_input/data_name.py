@@ -18,13 +18,13 @@ _calls: dict[tuple[int, int], tuple[CodeType, ast.expr | None, str | None]] = {}
 
 
 def data_name(function: Callable[..., object], data: object) -> str:
-    """Name the data that `function`, our immediate caller, was given.
+    """Name the data that `function`, the `entry_point` that calls this, was given.
 
     Where there is no source text, this is the variable that holds the data, or else "X".
     """
     if isinstance(data, Sample):  # from a workflow, which has named it already
         return data.name
-    frame = sys._getframe(1).f_back
+    frame = sys._getframe(2).f_back
     if frame is None or _is_library(frame):
         return _FALLBACK
     callee, text = _call_in(frame)

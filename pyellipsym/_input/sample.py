@@ -1,11 +1,16 @@
 """From a table to whitened rows, refusing what no test can use."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from pyellipsym._errors import DataError, DataWarning, warn
+from pyellipsym._input.repeats import Repeats, find_repeats
+from pyellipsym._input.screen import screen
 from pyellipsym._input.table import Table, as_table
+from pyellipsym._numerics.elliptical_fit import excess_kurtosis
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._wording import counted
 from r_compat.support import Floats
@@ -51,6 +56,17 @@ class Sample:
         """The number of rows."""
         return len(self.whitened[0])
 
+    @cached_property
+    def excess_kurtosis(self) -> tuple[float, float]:
+        """Mardia's kurtosis over the normal's, less 1, and its standard error on normal data."""
+        excess, error = excess_kurtosis(self.whitened)
+        return float(excess), error
+
+    @cached_property
+    def repeats(self) -> Repeats | None:
+        """The rows that are identical, if there are more than rounding explains."""
+        return find_repeats(self.table.columns, self.whitener / self.unit)
+
     def about(self, location: Floats | None) -> Floats:
         """Return the whitened rows, centred at `location` if there is one."""
         if location is None:
@@ -65,25 +81,26 @@ class Sample:
         return rows
 
 
-def as_sample(data: object, name: str) -> Sample:
-    """Check and whiten the caller's data."""
+def as_sample(data: object, name: str, *, screened: bool = True) -> Sample:
+    """Check and whiten the caller's data. If `screened`, warn of doubtful columns and rows."""
     if isinstance(data, Sample):
         return data
     table = as_table(data)
     check_shape(table)
-    table.check_finite()
     columns = table.columns
     n = columns.shape[1]
 
     lowest, highest = columns.min(axis=1), columns.max(axis=1)
     magnitude = np.maximum(highest, -lowest)
-    if magnitude.max() > _LARGEST:
+    if not magnitude.max() <= _LARGEST:
+        table.check_finite()
         raise DataError(
             f"X has values beyond {_LARGEST:g} in "
             f"{table.name_columns(np.flatnonzero(magnitude > _LARGEST))}. Rescale it"
         )
     span, resolution = highest - lowest, _EPSILON * magnitude
-    if (constant := span <= 2 * resolution).any():
+    constant = span <= 2 * resolution
+    if np.count_nonzero(constant):
         raise DataError(
             f"X is constant in {table.name_columns(np.flatnonzero(constant))}. "
             "Leave out what does not vary"
@@ -95,12 +112,11 @@ def as_sample(data: object, name: str) -> Sample:
     _snap_to_centre(centred, resolution)
     centred /= span[:, None]
 
-    # QR gives the Cholesky factor without squaring the condition number.
-    upper = np.asarray(np.linalg.qr(centred.T, mode="r"))
-    upper *= np.copysign(n**-0.5, upper.diagonal())[:, None]
-    _check_rank(table, upper, resolution / span)
+    upper = _cholesky_factor(table, centred, resolution / span)
+    if screened:
+        screen(table, centred)
     inverse = np.linalg.inv(upper).T
-    unit = float(span.min())
+    unit = min(span.tolist())
     return Sample(table, name, inverse @ centred, inverse * (unit / span), unit)
 
 
@@ -110,7 +126,12 @@ def check_shape(table: Table) -> None:
     if d < 2:
         raise DataError(f"X has {counted(d, 'column')}; at least two columns are needed")
     if n < d + 2:
-        hint = ". X looks transposed: observations go in rows, so try X.T" if d > n >= 2 else ""
+        hint = ""
+        if d > n >= 2 and table.has_dated_rows:
+            hint = ". No test here takes more columns than rows: use fewer, or a longer period"
+        elif d > n >= 2:
+            how = "save it that way round" if table.container == "file" else "try X.T"
+            hint = f". X looks transposed: observations go in rows, so {how}"
         raise DataError(
             f"X has {counted(n, 'row')}, and {d} columns need at least {d + 2} rows{hint}"
         )
@@ -119,30 +140,47 @@ def check_shape(table: Table) -> None:
 def warn_of_central_rows(rows: Floats, consequence: str) -> None:
     """Warn if any of the centred `rows` is zero."""
     norms = squared_norms(rows)
-    if not norms.all():
+    if np.count_nonzero(norms) < len(norms):
         central = np.flatnonzero(norms == 0)
         warn(
             DataWarning(
                 f"X has {counted(len(central), 'row')} exactly at the centre (first: row "
                 f"{central[0]}, counting from 0). Such a row has no direction, and {consequence}. "
                 "If it is a placeholder, such as a holiday's zero returns, drop it"
-            )
+            ),
+            topic="centre",
         )
 
 
 def _snap_to_centre(centred: Floats, resolution: Floats) -> None:
     """Zero the rows that only rounding keeps from the mean: their direction would be noise."""
     candidates = np.abs(centred[0]) <= resolution[0]
-    if candidates.any():
+    if np.count_nonzero(candidates):
         centred[:, (np.abs(centred) <= resolution[:, None]).all(axis=0)] = 0
+
+
+def _cholesky_factor(table: Table, centred: Floats, resolution: Floats) -> Floats:
+    """Return the upper factor of the covariance over n, having checked that it has full rank."""
+    d, n = centred.shape
+    # QR gives the factor without squaring the condition number.
+    packed, _ = np.linalg.qr(centred.T, mode="raw")
+    upper: Floats = packed[:, :d].T * _upper_triangle(d)
+    upper *= np.copysign(n**-0.5, upper.diagonal())[:, None]
+    _check_rank(table, upper, resolution)
+    return upper
+
+
+@lru_cache(maxsize=8)
+def _upper_triangle(d: int) -> Floats:
+    return np.tri(d).T
 
 
 def _check_rank(table: Table, upper: Floats, resolution: Floats) -> None:
     """Refuse collinear columns, whatever their units. `upper` is their Cholesky factor."""
-    deviations = np.sqrt(squared_norms(upper))
+    deviations = np.sqrt(np.vecdot(upper.T, upper.T))
     standardised, noise = upper / deviations, 2 * resolution / deviations
     # The determinant over √e is a lower bound on the smallest singular value.
-    if standardised.diagonal().prod() > 2 * max(_NEARLY_COLLINEAR, noise.max()):
+    if math.prod(standardised.diagonal().tolist()) > 2 * max(_NEARLY_COLLINEAR, *noise.tolist()):
         return
     _, spreads, combinations = np.linalg.svd(standardised)
     spread, weights = spreads[-1], np.abs(combinations[-1])

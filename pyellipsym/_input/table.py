@@ -1,8 +1,9 @@
 """From whatever holds the user's numbers to float64 columns with labels."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -11,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyellipsym._errors import DataError, InputTypeError
-from pyellipsym._wording import counted, listed
-from r_compat.support import Floats, is_na
+from pyellipsym._wording import counted, listed, spans
+from r_compat.support import Floats, Ints, is_na
 
 _NOT_NUMBERS = {
     **dict.fromkeys("USTa", "text"),
@@ -21,6 +22,7 @@ _NOT_NUMBERS = {
     "c": "complex numbers",
     "V": "records",
 }
+_ISO_MONTH = re.compile(r"\d{4}-\d\d")
 _HOW_TO_DROP = {
     "pandas": "X.dropna()",
     "polars": "X.fill_nan(None).drop_nulls()",
@@ -31,12 +33,30 @@ _HOW_TO_DROP = {
 
 @dataclass(frozen=True)
 class Table:
-    """Numbers with one array row per column of the data, and the labels to name them by."""
+    """Numbers with one array row per column of the data, and the labels to name them by.
+
+    `container` and, for a file, the columns' `places` in it let a message give the exact remedy.
+    """
 
     columns: Floats
     labels: Sequence[object] | None = None
     index: Any = None
     container: str = "array"
+    places: Sequence[int] = ()
+
+    @property
+    def has_dated_rows(self) -> bool:
+        """Whether the rows are labelled by dates."""
+        if self.index is None or not len(self.index):
+            return False
+        first = self.index[0]
+        is_date = hasattr(first, "year") or isinstance(first, np.datetime64)
+        return is_date or _ISO_MONTH.match(str(first)) is not None
+
+    def take_rows(self, rows: slice | Ints) -> "Table":
+        """Return some of the rows, with their labels."""
+        index = None if self.index is None else self.index[rows]
+        return replace(self, columns=self.columns[:, rows], index=index)
 
     def check_finite(self) -> None:
         """Refuse a missing or infinite value, naming the first."""
@@ -52,8 +72,21 @@ class Table:
             raise DataError(f"X has an infinite value in {where}. Correct or drop it ({extent})")
         raise DataError(
             f"X has a missing value in {where}. To drop the incomplete rows ({extent}), "
-            f"use {_HOW_TO_DROP[self.container]}"
+            f"use {_HOW_TO_DROP.get(self.container, _HOW_TO_DROP['array'])}"
         )
+
+    def how_to_leave_out(self, positions: Sequence[int]) -> str:
+        """Write the code, or the flag, that leaves some columns out."""
+        if self.container == "file":
+            return f"--columns {spans(p for j, p in enumerate(self.places) if j not in positions)}"
+        if self.labels is None:
+            return f"np.delete(X, {list(positions)}, axis=1)"
+        labels = [_plain_label(self.labels[position]) for position in positions]
+        return {
+            "pandas": f"X.drop(columns={labels})",
+            "polars": f"X.drop({labels})",
+            "arrow": f"X.drop_columns({labels})",
+        }.get(self.container, f"X without {listed(map(repr, labels))}")
 
     def name_columns(self, positions: Iterable[int]) -> str:
         """Write "columns 'a' and 'b'", by position if there are no labels."""
@@ -69,6 +102,10 @@ class Table:
 
     def _label(self, position: int) -> str:
         return str(position) if self.labels is None else repr(str(self.labels[position]))
+
+
+def _plain_label(label: object) -> object:
+    return label.item() if isinstance(label, np.generic) else label
 
 
 def as_table(data: object) -> Table:

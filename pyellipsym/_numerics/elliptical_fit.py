@@ -8,26 +8,50 @@ import math
 
 import numpy as np
 
-from pyellipsym._numerics.whitening import invert, polar, squared_norms
-from r_compat.support import Floats
+from pyellipsym._numerics.whitening import invert, polar, squared_norms, t_weights, whiten
+from r_compat.support import Floats, Ints
 
 _MOST_STEPS = 500
 _TOLERANCE = 1e-6
 _WORST_CONDITION = 1e7
 _REWEIGHTING_DF = 8
+_PILOT_VALUES = 2**17
+_MOST_PILOTS = 8
+# Taking all of the blur out leaves Schott rejecting 3% of wide, heavy-tailed samples.
+_SHARE_OF_BLUR = 0.75
 
 
-def excess_kurtosis(whitened: Floats) -> tuple[float, float]:
+def excess_kurtosis(whitened: Floats) -> tuple[Floats, float]:
     """Return Mardia's kurtosis relative to the normal's, less 1, and its standard error there."""
-    d, n = whitened.shape
+    d, n = whitened.shape[-2:]
     r2 = squared_norms(whitened)
     normal = d * (d + 2) * (n - 1) / (n + 1)
-    return float(r2 @ r2) / n / normal - 1, math.sqrt(8 / (n * d * (d + 2)))
+    return np.vecdot(r2, r2) / n / normal - 1, math.sqrt(8 / (n * d * (d + 2)))
+
+
+def fit_null(
+    rows: Floats, leaders: Ints | None, *, estimate_centre: bool
+) -> tuple[Floats, Floats] | None:
+    """Return the radii for replicates of whitened rows, and a root of their shape.
+
+    ``leaders[i]`` is the first row that is identical to row i. Each distinct row counts once
+    in the fit, since a heap of them would collapse it. None if it collapses even so.
+    """
+    if leaders is None:
+        fit = fit_radii(rows, estimate_centre=estimate_centre)
+    else:
+        distinct, group = np.unique(leaders, return_inverse=True)
+        fit = fit_radii(rows[:, distinct], estimate_centre=estimate_centre)
+        fit = fit and (fit[0][group], fit[1])
+    if fit is None or not estimate_centre:
+        return fit
+    return _sharpened(fit[0], rows, leaders), fit[1]
 
 
 def fit_radii(rows: Floats, *, estimate_centre: bool) -> tuple[Floats, Floats] | None:
     """Return the radii of whitened rows and a root of their shape; None if that collapses."""
-    excess, error = excess_kurtosis(rows)
+    # Without its repeats, a sample is no longer quite white.
+    excess, error = excess_kurtosis(whiten(rows[None])[0] if estimate_centre else rows)
     if excess < -error:
         # Light tails are best located by their edge: this is the likelihood of exp(−r⁴).
         fit = _m_estimate(rows, 3, 4, estimate_centre)
@@ -39,16 +63,44 @@ def fit_radii(rows: Floats, *, estimate_centre: bool) -> tuple[Floats, Floats] |
     return None if fit is None else (np.sqrt(squared_norms(fit[0])), fit[1])
 
 
+def _sharpened(radii: Floats, rows: Floats, leaders: Ints | None) -> Floats:
+    """Take out the spread that error in the fit adds to the radii, by a power below 1.
+
+    At the right power, pilot replicates have the data's kurtosis. It matters when there are
+    few rows for each column.
+    """
+    count = min(max(_PILOT_VALUES // rows.size, 1), _MOST_PILOTS)
+    # The pilots are part of the estimator, so they are the same in every call.
+    directions = polar(np.random.default_rng(0).standard_normal((count, *rows.shape)))[1]
+    if leaders is not None:
+        directions = directions.take(leaders, axis=-1)
+    target = float(squared_norms(rows).std())
+
+    def surplus(power: float) -> float:
+        return math.sqrt(squared_norms(whiten(directions * radii**power)).var()) - target
+
+    high, at_high = 1.0, surplus(1.0)
+    if at_high <= 0:
+        return radii
+    power = 0.8
+    for _ in range(2):  # the secant method
+        at_power = surplus(power)
+        if not (at_high - at_power) * (high - power) > 0:
+            break
+        step = at_power * (high - power) / (at_high - at_power)
+        high, at_high, power = power, at_power, min(max(power - step, 0.1), 1.0)
+    return radii ** (1 - _SHARE_OF_BLUR * (1 - power))
+
+
 def _reweighted(rows: Floats, root: Floats) -> tuple[Floats, Floats]:
     """Take one step with a t law's weights.
 
     The spatial median leans on the innermost rows. Alone, it leaves KoltchinskiiSakhanenko
     rejecting about 3.5% of heavy-tailed samples at the 5% level.
     """
-    r2 = squared_norms(rows)
-    weights = 1 / (_REWEIGHTING_DF + len(rows) * r2 / max(np.median(r2), 1e-9 * r2.mean()))
-    rows = rows - (rows @ weights / weights.sum())[:, None]
-    step = np.linalg.cholesky(rows * weights @ rows.T / weights.sum())
+    weights = t_weights(rows, _REWEIGHTING_DF)
+    rows = rows - (rows @ weights)[:, None]
+    step = np.asarray(np.linalg.cholesky(rows * weights @ rows.T), dtype=float)
     return invert(step) @ rows, root @ step
 
 

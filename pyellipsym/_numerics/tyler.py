@@ -7,7 +7,9 @@ R's rule for stopping depends on the units, and it sees them through the whitene
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +19,8 @@ from r_compat.support import Floats
 R_STEPS = 100
 _R_TOLERANCE = 1e-6
 _STEPS_TO_HALVE = 250
+_FEW_COLUMNS = 4
+_MOST_VALUES_TO_EXPAND = 2**15
 
 
 @dataclass(frozen=True)
@@ -32,12 +36,12 @@ def fit_as_r_does(stack: Floats, whitener: Floats, unit: float) -> Fit:
 
     A stack stops as one, when its moves are that small together.
     """
-    precision = invert(outer_sum(stack, stack))
+    precision, weighted_scatter = invert(outer_sum(stack, stack)), _scatter_of(stack)
     # R's start is not normalised. Far from trace 1 its size is immaterial, and could overflow.
     previous = whitener.T @ precision @ whitener / min(max(unit, 1e-50), 1e50) ** 2
     trace_weights = (whitener @ whitener.T).reshape(-1, 1)  # tr(A′ V A) is linear in V
     for _ in range(R_STEPS):
-        precision = invert(_weighted_scatter(stack, precision))
+        precision = invert(weighted_scatter(precision))
         precision /= precision.reshape(len(stack), 1, -1) @ trace_weights
         current = whitener.T @ precision @ whitener
         move = current - previous
@@ -78,10 +82,31 @@ def standardise(stack: Floats, precision: Floats, whitener: Floats) -> Floats:
     return rows
 
 
+def _scatter_of(stack: Floats) -> Callable[[Floats], Floats]:
+    """Return `_weighted_scatter` of a stack, made ready for many steps."""
+    count, d, n = stack.shape
+    if d > _FEW_COLUMNS or stack.size > _MOST_VALUES_TO_EXPAND:
+        return partial(_weighted_scatter, stack)
+    # Both the distances and the scatter are linear in each row's x x′.
+    products = (stack[:, :, None] * stack[:, None]).reshape(count, d * d, n)
+    has_zero_row = np.count_nonzero(stack) < stack.size
+
+    def weighted_scatter(precision: Floats) -> Floats:
+        distances = precision.reshape(count, 1, -1) @ products
+        if has_zero_row:
+            np.maximum(distances, TINY, out=distances)
+        scatter: Floats = products @ np.reciprocal(distances, out=distances).mT
+        return scatter.reshape(count, d, d)
+
+    return weighted_scatter
+
+
 def _weighted_scatter(stack: Floats, precision: Floats) -> Floats:
     """Return Σ x x′ / (x′ V x), to which a zero row adds nothing."""
     distances = np.einsum("...dn,...dn->...n", stack, precision @ stack)
-    return outer_sum(stack / np.maximum(distances, TINY)[:, None], stack)
+    # BLAS takes a matrix times its own transpose in half the operations.
+    scaled = stack * (1 / np.sqrt(np.maximum(distances, TINY)))[:, None]
+    return outer_sum(scaled, scaled)
 
 
 def _defect(scatter: Floats, precision: Floats) -> float:

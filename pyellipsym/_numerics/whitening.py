@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from r_compat.support import Floats
+from r_compat.support import Floats, Ints
 
 TINY = 1e-300
 """A floor for divisors, so that a row at the centre gets the direction 0."""
@@ -37,11 +37,18 @@ def invert(matrices: Floats) -> Floats:
     return np.asarray(np.linalg.inv(matrices), dtype=float)
 
 
-def whiten(stack: Floats) -> Floats:
-    """Centre each sample, and apply the inverse Cholesky factor of its covariance over n."""
+def whiten(stack: Floats, weights: Floats | None = None) -> Floats:
+    """Centre each sample, and apply the inverse Cholesky factor of its covariance over n.
+
+    With `weights`, which add up to 1 in each sample, the mean and covariance are weighted.
+    """
     _, d, n = stack.shape
-    centred = stack - stack.mean(axis=-1, keepdims=True)
-    covariance = outer_sum(centred, centred) / n
+    if weights is None:
+        centred = stack - stack.mean(axis=-1, keepdims=True)
+        covariance = outer_sum(centred, centred) / n
+    else:
+        centred = stack - stack @ weights[..., None]
+        covariance = outer_sum(centred * weights[:, None], centred)
     try:
         lower = np.linalg.cholesky(covariance)
     except np.linalg.LinAlgError:
@@ -52,8 +59,38 @@ def whiten(stack: Floats) -> Floats:
     return whitened
 
 
+def t_weights(stack: Floats, df: float) -> Floats:
+    """Return the weights that a t law gives the rows of each sample, adding up to 1."""
+    r2 = squared_norms(stack)
+    typical = np.maximum(np.median(r2, axis=-1), 1e-9 * r2.mean(axis=-1))
+    weights = 1 / (df + stack.shape[-2] * r2 / typical[..., None])
+    shares: Floats = weights / weights.sum(axis=-1, keepdims=True)
+    return shares
+
+
 def to_symmetric_root(whitener: Floats) -> Floats:
     """Return the rotation that turns `whitener` into the symmetric root that does its job."""
     left, _, right = np.linalg.svd(whitener)
     rotation: Floats = (left @ right).mT
     return rotation
+
+
+def directions_by_norm(whitened: Floats) -> Floats:
+    """Return the directions of each sample's rows, from the innermost to the outermost."""
+    count, d, n = whitened.shape
+    norms, directions = polar(whitened)
+    row_starts = np.arange(0, count * d * n, n).reshape(count, d, 1)
+    return directions.take(row_starts + _stable_order(norms)[:, None])
+
+
+def _stable_order(norms: Floats) -> Ints:
+    """Argsort non-negative values, with ties in their given order.
+
+    Such floats sort as their bit patterns do. Writing each one's position over its last
+    bits lets a plain sort do the job, many times faster than a stable argsort.
+    """
+    n: int = norms.shape[-1]
+    position_bits = (1 << n.bit_length()) - 1
+    keys = norms.view(np.int64) & ~position_bits | np.arange(n)
+    keys.sort()
+    return keys & position_bits

@@ -1,78 +1,113 @@
 """The loop over replicates."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
 
 import numpy as np
 
-from pyellipsym._numerics.whitening import squared_norms
+from pyellipsym._numerics.precision import Precision, products_in
+from pyellipsym._numerics.whitening import squared_norms, whiten
 from pyellipsym._parallel import spread
 from pyellipsym._progress import Progress
 from pyellipsym._resampling.sources import Source
-from r_compat.support import Floats
+from r_compat.support import Floats, Ints
 
 Statistic = Callable[[Floats], Floats]
-"""Maps a stack of samples, of shape (count, d, n), to one value each."""
+"""Maps a stack of samples, of shape (count, d, n), to a value or a row of values for each."""
 
 _BATCH_VALUES = 2**15
+# Below these sizes single precision saves nothing, and above, its error grows with the rows.
+_SINGLE_FROM_COLUMNS, _SINGLE_ROWS = 6, range(100, 10_001)
+
+
+@dataclass
+class Batch:
+    """A stack of spherical replicates. What several statistics need of it is computed once.
+
+    `root` maps them to the shape that was fitted to the data's whitened rows.
+    `precision` is the type in which to take the products of pairs of rows.
+    """
+
+    spherical: Floats
+    root: Floats
+    precision: Precision
+    _computed: dict[Hashable, Floats] = field(default_factory=dict)
+
+    def shared(self, key: Hashable, compute: Callable[[], Floats]) -> Floats:
+        """Return what `compute` gives, computing it only the first time that `key` is asked for."""
+        if key not in self._computed:
+            self._computed[key] = compute()
+        return self._computed[key]
+
+
+Measure = Callable[[Batch], Floats]
+"""Maps a batch to its statistics."""
+
+
+def after_whitening(statistic: Statistic) -> Measure:
+    """Measure replicates as the data was: whitened, which undoes any centre and shape."""
+    return partial(_of_whitened, statistic)
 
 
 @dataclass(frozen=True)
 class Replicates:
-    """Samples of uniform directions times `radii`, which are drawn afresh if `resample`."""
+    """Samples of uniform directions times `radii`, which are drawn afresh if `resample`.
+
+    Row i takes the direction that was drawn for row ``leaders[i]``, if there are `leaders`.
+    """
 
     radii: Floats
-    d: int
+    root: Floats
     resample: bool
     source: Source
+    leaders: Ints | None = None
 
-    def draw(self, batch: range) -> Floats:
-        """Return the stack of the replicates at the given positions."""
-        rows, indices = self.source.draw(batch, self.d, len(self.radii), self.resample)
+    def draw(self, batch: range) -> Batch:
+        """Return the replicates at the given positions."""
+        rows, indices = self.source.draw(batch, len(self.root), len(self.radii), self.resample)
+        if self.leaders is not None:
+            rows = rows.take(self.leaders, axis=-1)
         radii = self.radii if indices is None else self.radii.take(indices)
         rows *= (radii / np.sqrt(squared_norms(rows)))[:, None]
-        return rows
+        _, d, n = rows.shape
+        is_single = not self.source.is_r and d >= _SINGLE_FROM_COLUMNS and n in _SINGLE_ROWS
+        return Batch(rows, self.root, np.float32 if is_single else np.float64)
 
 
 @dataclass(frozen=True)
-class _Tally:
+class _Work:
     """The work that is sent out: small, and the same wherever it runs."""
 
-    statistic: Statistic
-    threshold: float
+    measures: Sequence[Measure]
     replicates: Replicates
     batch_size: int
 
-    def __call__(self, piece: range) -> int:
+    def __call__(self, piece: range) -> list[Floats]:
         _keep_freed_memory()
-        above = 0
+        found: list[list[Floats]] = [[] for _ in self.measures]
         for start in range(0, len(piece), self.batch_size):
-            stack = self.replicates.draw(piece[start : start + self.batch_size])
-            # Counted this way round, an undefined statistic weighs against rejecting.
-            above += len(stack) - int(np.count_nonzero(self.statistic(stack) <= self.threshold))
-        return above
+            batch = self.replicates.draw(piece[start : start + self.batch_size])
+            for values, measure in zip(found, self.measures, strict=True):
+                values.append(measure(batch))
+        return [np.concatenate(values) for values in found]
 
 
-def count_above(
-    statistic: Statistic,
-    threshold: float,
-    replicates: Replicates,
-    count: int,
-    *,
-    jobs: int,
-    progress: bool | None,
-    footprint: int = 0,
-) -> int:
-    """Count how many of `count` replicates have a statistic above `threshold`.
+def measure_replicates(
+    measures: Sequence[Measure], replicates: Replicates, count: int, jobs: int, bar: Progress
+) -> Iterator[list[Floats]]:
+    """Yield each measure's values for one run of replicates after another, `count` in all.
 
-    Batches are sized to stay in the cache. `footprint` is the number of values that the
-    statistic holds for each sample, where that can dwarf the sample itself.
+    Batches are sized to stay in the cache. They depend on the data's shape alone, so a
+    measure has the same values whichever others share the loop.
     """
-    batch_size = max(1, _BATCH_VALUES // max(replicates.d * len(replicates.radii), footprint))
-    tally = _Tally(statistic, threshold, replicates, batch_size)
-    with Progress(count, "replicates", progress) as bar:
-        return sum(spread(tally, count, batch_size, jobs, bar))
+    batch_size = max(1, _BATCH_VALUES // (len(replicates.root) * len(replicates.radii)))
+    return spread(_Work(measures, replicates, batch_size), count, batch_size, jobs, bar)
+
+
+def _of_whitened(statistic: Statistic, batch: Batch) -> Floats:
+    with products_in(batch.precision):
+        return statistic(batch.shared("whitened", partial(whiten, batch.spherical)))
 
 
 @cache

@@ -1,85 +1,110 @@
 """R's bootstrap p-value, and our calibrated one."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, Protocol, TypeVar
 
 import numpy as np
 
 from pyellipsym._errors import ArgumentWarning, DataWarning, warn
-from pyellipsym._numerics.elliptical_fit import fit_radii
-from pyellipsym._numerics.whitening import squared_norms, whiten
-from pyellipsym._resampling.loop import Replicates, Statistic, count_above
-from pyellipsym._resampling.sources import Rng, bootstrap_source, numpy_source
-from r_compat.support import Floats, format_number
+from pyellipsym._input.sample import Sample
+from pyellipsym._numerics.elliptical_fit import fit_null
+from pyellipsym._numerics.whitening import squared_norms
+from pyellipsym._progress import Progress
+from pyellipsym._resampling.loop import Measure, Replicates, measure_replicates
+from pyellipsym._resampling.sources import Rng, Source, bootstrap_source, numpy_source
+from r_compat.support import Floats
+
+Value = TypeVar("Value", float, Floats)
 
 _NEAR_TIE = 1e-9
 
 
+class Collector(Protocol):
+    """Takes in a statistic's values on the replicates, a run at a time."""
+
+    def add(self, values: Floats) -> None:
+        """Take in more values."""
+
+
 @dataclass(frozen=True)
-class PValue:
-    """A p-value, and the words that `method` ends with to say how it was made."""
+class Resampling:
+    """How a call wants its replicates made. `location` is a centre that is not estimated."""
 
-    value: float
-    how: str = ""
-
-
-@dataclass(frozen=True)
-class Simulation:
-    """How a call wants its replicates run. See `count_above` for `footprint`."""
-
+    kind: Literal["bootstrap", "calibrated"]
+    count: int
     rng: Rng
     progress: bool | None
     jobs: int = -1
-    footprint: int = 0
+    location: Floats | None = field(default=None, compare=False)
 
-    def bootstrap(
-        self, statistic: Statistic, observed: float, whitened: Floats, count: int
-    ) -> PValue:
-        """Return R's bootstrap p-value for a statistic of whitened rows."""
-        radii = np.sqrt(squared_norms(whitened))
-        replicates = Replicates(radii, len(whitened), True, bootstrap_source(self.rng))
-        above = self._count(partial(_after_whitening, statistic), observed, replicates, count)
-        return PValue(1 - (count - above) / count, _how("bootstrap", count))
+    def sharing_key(self) -> Hashable:
+        """Return a value that calls have in common if they can use the same replicates."""
+        if self.kind == "bootstrap":  # R's are each their own
+            return object()
+        centre = None if self.location is None else self.location.tobytes()
+        return self.count, id(self.rng), self.jobs, centre
 
-    def calibrated(
-        self, statistic: Statistic, observed: float, whitened: Floats, count: int
-    ) -> PValue:
-        """Return the calibrated p-value for a statistic of whitened rows.
+    def take_source(self) -> Source:
+        """Fix the random numbers, which moves the stream or generator that they come from."""
+        return (bootstrap_source if self.kind == "bootstrap" else numpy_source)(self.rng)
 
-        Whitening undoes the centre and shape, so the replicates are not mapped through them.
-        """
-        return self.calibrated_with_shape(
-            lambda _: partial(_after_whitening, statistic), observed, whitened, count, True
-        )
+    def run(
+        self, sample: Sample, source: Source, uses: Sequence[tuple[Measure, Collector]]
+    ) -> None:
+        """Measure the replicates, and hand each measure's values to its collector."""
+        measures, collectors = zip(*uses, strict=True)
+        with Progress(self.count, "replicates", self.progress) as bar:
+            replicates = self._replicates(sample, source)
+            for run in measure_replicates(measures, replicates, self.count, self.jobs, bar):
+                for collector, values in zip(collectors, run, strict=True):
+                    collector.add(values)
 
-    def calibrated_with_shape(
-        self,
-        statistic_for: Callable[[Floats], Statistic],
-        observed: float,
-        rows: Floats,
-        count: int,
-        estimate_centre: bool,
-    ) -> PValue:
-        """Return the calibrated p-value, given the statistic for a root of the rows' shape."""
-        radii, root = _fit_null(rows, estimate_centre)
-        replicates = Replicates(radii, len(rows), False, numpy_source(self.rng))
-        threshold = observed - _NEAR_TIE * max(abs(observed), 1)
-        at_least = self._count(statistic_for(root), threshold, replicates, count)
-        return PValue((1 + at_least) / (1 + count), _how("calibrated", count))
+    def _replicates(self, sample: Sample, source: Source) -> Replicates:
+        rows = sample.about(self.location)
+        radii, root = np.sqrt(squared_norms(rows)), np.eye(sample.d)
+        if self.kind == "bootstrap":
+            return Replicates(radii, root, True, source)
+        # Rows that are identical in the data stay identical in each replicate.
+        leaders = None if sample.repeats is None else sample.repeats.first_of_each()
+        fit = fit_null(rows, leaders, estimate_centre=self.location is None)
+        if fit is not None:
+            radii, root = fit
+        else:
+            warn(
+                DataWarning(
+                    "so many rows of X share a point, line or plane that it has no robust shape. "
+                    "The calibration uses the covariance, and may not hold its level. Check for "
+                    "filled-in or repeated values"
+                )
+            )
+        return Replicates(radii, root, False, source, leaders)
 
-    def _count(
-        self, statistic: Statistic, threshold: float, replicates: Replicates, count: int
-    ) -> int:
-        return count_above(
-            statistic,
-            threshold,
-            replicates,
-            count,
-            jobs=self.jobs,
-            progress=self.progress,
-            footprint=self.footprint,
-        )
+
+class Tally:
+    """Counts the replicates that exceed the data. They are not kept."""
+
+    def __init__(self, observed: float, resampling: Resampling) -> None:
+        self._count, self._is_calibrated = resampling.count, resampling.kind == "calibrated"
+        self._threshold = lowest_tie(observed) if self._is_calibrated else observed
+        self._above = 0
+
+    def add(self, values: Floats) -> None:
+        """See `Collector`."""
+        # Counted this way round, an undefined statistic weighs against rejecting.
+        self._above += len(values) - int(np.count_nonzero(values <= self._threshold))
+
+    @property
+    def p_value(self) -> float:
+        """R's share of replicates, or for calibration, the data's rank among them."""
+        if self._is_calibrated:
+            return (1 + self._above) / (1 + self._count)
+        return 1 - (self._count - self._above) / self._count
+
+
+def lowest_tie(observed: Value) -> Value:
+    """Return the value above which a calibration replicate counts as reaching the data."""
+    return observed - _NEAR_TIE * np.maximum(np.abs(observed), 1)  # type: ignore[no-any-return]
 
 
 def warn_that_calibration_replaces(replicates: int) -> None:
@@ -90,24 +115,3 @@ def warn_that_calibration_replaces(replicates: int) -> None:
             f"of calibration replicates, pass calibrate={replicates} and leave R out"
         )
     )
-
-
-def _fit_null(rows: Floats, estimate_centre: bool) -> tuple[Floats, Floats]:
-    if fit := fit_radii(rows, estimate_centre=estimate_centre):
-        return fit
-    warn(
-        DataWarning(
-            "so many rows of X share a point, line or plane that it has no robust shape. The "
-            "calibration uses the covariance, and may not hold its level. Check for filled-in "
-            "or repeated values"
-        )
-    )
-    return np.sqrt(squared_norms(rows)), np.eye(len(rows))
-
-
-def _after_whitening(statistic: Statistic, stack: Floats) -> Floats:
-    return statistic(whiten(stack))
-
-
-def _how(kind: str, count: int) -> str:
-    return f" with {kind} p-value (based on {format_number(count)} replicates)"

@@ -5,7 +5,7 @@ batch's position. So no result depends on the workers.
 """
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 
@@ -27,6 +27,8 @@ Rng = Number | np.random.Generator | np.random.BitGenerator | np.random.SeedSequ
 class Source(Protocol):
     """Supplies the random numbers of a batch of replicates."""
 
+    is_r: ClassVar[bool]
+
     def draw(self, batch: range, d: int, n: int, resample: bool) -> tuple[Floats, Ints | None]:
         """Return normals (replicates, d, n), and if asked, row indices (replicates, n)."""
 
@@ -35,6 +37,7 @@ class Source(Protocol):
 class NumpySource:
     """An independent NumPy generator for each batch."""
 
+    is_r: ClassVar[bool] = False
     entropy: int
 
     def draw(self, batch: range, d: int, n: int, resample: bool) -> tuple[Floats, Ints | None]:
@@ -49,6 +52,7 @@ class NumpySource:
 class RSource:
     """R's L'Ecuyer stream for each replicate."""
 
+    is_r: ClassVar[bool] = True
     first_state: Floats
 
     def draw(self, batch: range, d: int, n: int, resample: bool) -> tuple[Floats, Ints | None]:

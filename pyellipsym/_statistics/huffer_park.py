@@ -3,32 +3,40 @@
 import math
 from functools import partial
 
-from pyellipsym._errors import ArgumentError, ArgumentWarning, DataError, warn
+import numpy as np
+
+from pyellipsym._errors import ArgumentError, ArgumentWarning, DataError, entry_point, warn
 from pyellipsym._input.arguments import as_calibration, as_choice, as_count, as_jobs, as_replicates
 from pyellipsym._input.data_name import data_name
 from pyellipsym._input.sample import Sample, as_sample
-from pyellipsym._resampling.p_values import PValue, Simulation, warn_that_calibration_replaces
+from pyellipsym._resampling.loop import after_whitening
+from pyellipsym._resampling.p_values import Resampling, warn_that_calibration_replaces
 from pyellipsym._resampling.sources import Rng, r_stream
+from pyellipsym._statistics import doubts
 from pyellipsym._statistics.huffer_park_cells import SECTORS, Cells
 from pyellipsym._statistics.huffer_park_law import tail
-from pyellipsym._statistics.result import observed_value, result
+from pyellipsym._statistics.running import run_trial
+from pyellipsym._statistics.trial import LimitingLaw, Trial
 from r_compat import NA, HTest
-from r_compat.support import Floats, NAType, is_na
+from r_compat.support import Floats, NAType, Number, is_na
 
 _TITLE = "Test for elliptical symmetry by Huffer and Park "  # the last space is R's
 MOST_CELLS = 1_000_000
+_COUNTS_AT_ONCE = 2**15
+_SECONDS_PER_STEP = 6e-9
 
 
+@entry_point
 def HufferPark(
     X: object,
-    c: float,
-    R: float | NAType | None = NA,
+    c: Number,
+    R: Number | NAType | None = NA,
     sector: str = "orthants",
-    g: float | NAType | None = NA,
-    nJobs: float = -1,
+    g: Number | NAType | None = NA,
+    nJobs: Number = -1,
     *,
     rng: Rng = None,
-    calibrate: bool | int = False,
+    calibrate: bool | Number = False,
     progress: bool | None = None,
 ) -> HTest:
     """Test elliptical symmetry by Huffer and Park's cell counts.
@@ -63,33 +71,60 @@ def HufferPark(
     >>> round(result.statistic, 6), round(result.p_value, 6)
     (3.12, 0.536606)
     """
+    sample = as_sample(X, data_name(HufferPark, X))
+    trial = prepare(sample, c, R, sector, g, nJobs, rng, calibrate, progress)
+    return run_trial(trial, "HufferPark", progress)
+
+
+def prepare(
+    sample: Sample,
+    c: object,
+    R: object,
+    sector: object,
+    g: object,
+    nJobs: object,
+    rng: Rng,
+    calibrate: object,
+    progress: bool | None,
+) -> Trial:
+    """Check the arguments, and bind the test to a sample."""
     shells, jobs, calibration = as_count(c, "c"), as_jobs(nJobs), as_calibration(calibrate)
     replicates = 0 if is_na(R) else as_replicates(R)
     if not (replicates or calibration):
         sector = _without_replicates(sector, jobs)
-    sample = as_sample(X, data_name(HufferPark, X))
     cells = _as_cells(sample, shells, as_choice(sector, "sector", SECTORS), g)
 
-    on_cells = partial(statistic, cells=cells)
-    observed = observed_value(on_cells(sample.whitened[None]))
-    simulation = Simulation(rng, progress, jobs, footprint=len(cells))
+    doubts.warn_of_rounding(sample)
+    null: LimitingLaw | Resampling
     if calibration:
         if replicates:
             warn_that_calibration_replaces(replicates)
-        p = simulation.calibrated(on_cells, observed, sample.whitened, calibration)
+        null = Resampling("calibrated", calibration, rng, progress, jobs)
     elif replicates:
-        p = simulation.bootstrap(on_cells, observed, sample.whitened, replicates)
+        null = Resampling("bootstrap", replicates, rng, progress, jobs)
     else:
-        p = PValue(tail(observed, sample.d, shells, r_stream(rng)))
-    return result(_TITLE, sample, observed, p)
+        null = LimitingLaw(partial(tail, d=sample.d, c=shells, stream=r_stream(rng)))
+    return Trial(
+        _TITLE,
+        sample,
+        partial(statistic, sample.whitened[None], cells),
+        after_whitening(partial(statistic, cells=cells)),
+        null,
+        _SECONDS_PER_STEP * (sample.whitened.size + len(cells)),
+        partial(doubts.of_huffer_park, sample, len(cells), is_bootstrap=replicates > 0),
+    )
 
 
 def statistic(whitened: Floats, cells: Cells) -> Floats:
     """Return Σ (expected − count)² / expected over the cells."""
     expected = cells.n / len(cells)
-    terms = (expected - cells.counts(whitened)) ** 2 / expected
-    # One term at a time, as in R: replicates often tie with the data, and rounding decides.
-    return terms.cumsum(axis=-1)[:, -1]
+    step = max(1, _COUNTS_AT_ONCE // len(cells))
+    sums = np.empty(len(whitened))
+    for start in range(0, len(whitened), step):
+        terms = (expected - cells.counts(whitened[start : start + step])) ** 2 / expected
+        # One term at a time, as in R: replicates often tie with the data, and rounding decides.
+        sums[start : start + step] = terms.cumsum(axis=-1)[:, -1]
+    return sums
 
 
 def _without_replicates(sector: object, jobs: int) -> str:
@@ -121,7 +156,7 @@ def _as_cells(sample: Sample, shells: int, kind: str, g: object) -> Cells:
             )
     else:
         sectors, formula = (2**d, f"2^{d}") if kind == "orthants" else (math.factorial(d), f"{d}!")
-        remedy = "Use fewer columns or a smaller c, or a test without cells, such as MPQ"
+        remedy = "Use fewer columns or a smaller c, or another test with calibrate=True"
         if not is_na(g):
             warn(ArgumentWarning("g is ignored: only sector='bivariateangles' uses it"))
     if shells * sectors > MOST_CELLS:

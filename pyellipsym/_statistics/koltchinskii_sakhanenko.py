@@ -1,29 +1,36 @@
 """Koltchinskii and Sakhanenko (2000): uniformity of the directions within every radius."""
 
+from functools import partial
+
 import numpy as np
 
+from pyellipsym._errors import entry_point
 from pyellipsym._input.arguments import as_calibration, as_jobs, as_replicates
 from pyellipsym._input.data_name import data_name
-from pyellipsym._input.sample import as_sample, warn_of_central_rows
-from pyellipsym._numerics.running_harmonics import largest_running_norm
-from pyellipsym._numerics.whitening import polar
-from pyellipsym._resampling.p_values import Simulation, warn_that_calibration_replaces
+from pyellipsym._input.sample import Sample, as_sample, warn_of_central_rows
+from pyellipsym._numerics import running_harmonics
+from pyellipsym._numerics.whitening import directions_by_norm
+from pyellipsym._resampling.loop import after_whitening
+from pyellipsym._resampling.p_values import Resampling, warn_that_calibration_replaces
 from pyellipsym._resampling.sources import Rng
-from pyellipsym._statistics.result import observed_value, result
+from pyellipsym._statistics import doubts
+from pyellipsym._statistics.running import run_trial
+from pyellipsym._statistics.trial import Trial
 from r_compat import HTest
-from r_compat.support import Floats, Ints
+from r_compat.support import Floats, Number
 
 _TITLE = "Test for elliptical symmetry by Koltchinskii and Sakhanenko"
 _DEFAULT_R = 1000
 
 
+@entry_point
 def KoltchinskiiSakhanenko(
     X: object,
-    R: float = _DEFAULT_R,
-    nJobs: float = -1,
+    R: Number = _DEFAULT_R,
+    nJobs: Number = -1,
     *,
     rng: Rng = None,
-    calibrate: bool | int = False,
+    calibrate: bool | Number = False,
     progress: bool | None = None,
 ) -> HTest:
     """Test elliptical symmetry by Koltchinskii and Sakhanenko's omnibus bootstrap test.
@@ -60,42 +67,34 @@ def KoltchinskiiSakhanenko(
     (6.7899, 0.12)
     >>> set_seed(None)
     """
-    replicates, calibration = as_replicates(R), as_calibration(calibrate)
-    simulation = Simulation(rng, progress, as_jobs(nJobs))
     sample = as_sample(X, data_name(KoltchinskiiSakhanenko, X))
-    warn_of_central_rows(sample.whitened, "adds nothing to the sums over directions")
+    trial = prepare(sample, R, nJobs, rng, calibrate, progress)
+    return run_trial(trial, "KoltchinskiiSakhanenko", progress)
 
-    observed = observed_value(statistic(sample.whitened[None]))
+
+def prepare(
+    sample: Sample, R: object, nJobs: object, rng: Rng, calibrate: object, progress: bool | None
+) -> Trial:
+    """Check the arguments, and bind the test to a sample."""
+    replicates, calibration, jobs = as_replicates(R), as_calibration(calibrate), as_jobs(nJobs)
+    warn_of_central_rows(sample.whitened, "adds nothing to the sums over directions")
+    null = Resampling("bootstrap", replicates, rng, progress, jobs)
     if calibration:
         if replicates != _DEFAULT_R:
             warn_that_calibration_replaces(replicates)
-        p = simulation.calibrated(statistic, observed, sample.whitened, calibration)
-    else:
-        p = simulation.bootstrap(statistic, observed, sample.whitened, replicates)
-    return result(_TITLE, sample, observed, p)
+        null = Resampling("calibrated", calibration, rng, progress, jobs)
+    return Trial(
+        _TITLE,
+        sample,
+        partial(statistic, sample.whitened[None]),
+        after_whitening(statistic),
+        null,
+        running_harmonics.seconds(sample.d, sample.n),
+        partial(doubts.of_koltchinskii_sakhanenko, sample),
+    )
 
 
 def statistic(whitened: Floats) -> Floats:
     """Return n^(-1/2) maxⱼ ‖Σ_{k ≤ j} ψ(u_k)‖, with the rows taken by increasing norm."""
     n: int = whitened.shape[-1]
-    return np.sqrt(largest_running_norm(_directions_by_norm(whitened)) / n)
-
-
-def _directions_by_norm(whitened: Floats) -> Floats:
-    count, d, n = whitened.shape
-    norms, directions = polar(whitened)
-    row_starts = np.arange(0, count * d * n, n).reshape(count, d, 1)
-    return directions.take(row_starts + _stable_order(norms)[:, None])
-
-
-def _stable_order(norms: Floats) -> Ints:
-    """Argsort non-negative values, with ties in their given order.
-
-    Such floats sort as their bit patterns do. Writing each one's position over its last
-    bits lets a plain sort do the job, many times faster than a stable argsort.
-    """
-    n: int = norms.shape[-1]
-    position_bits = (1 << n.bit_length()) - 1
-    keys = norms.view(np.int64) & ~position_bits | np.arange(n)
-    keys.sort()
-    return keys & position_bits
+    return np.sqrt(running_harmonics.largest_running_norm(directions_by_norm(whitened)) / n)

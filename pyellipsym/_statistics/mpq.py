@@ -5,30 +5,33 @@ from functools import partial
 
 import numpy as np
 
-from pyellipsym._errors import ArgumentError
+from pyellipsym._errors import ArgumentError, entry_point
 from pyellipsym._input.arguments import as_calibration, as_real
 from pyellipsym._input.data_name import data_name
-from pyellipsym._input.sample import as_sample, warn_of_central_rows
-from pyellipsym._numerics.chi_squared import chi_squared_tail
+from pyellipsym._input.sample import Sample, as_sample, warn_of_central_rows
 from pyellipsym._numerics.harmonics import dimension, kernel_coefficients
-from pyellipsym._numerics.power_sums import footprint, power_sums
+from pyellipsym._numerics.power_sums import power_sums, power_sums_seconds
 from pyellipsym._numerics.whitening import TIE, polar, squared_norms, to_symmetric_root
-from pyellipsym._resampling.p_values import PValue, Simulation
+from pyellipsym._resampling.loop import after_whitening
+from pyellipsym._resampling.p_values import Resampling
 from pyellipsym._resampling.sources import Rng
-from pyellipsym._statistics.result import observed_value, result
+from pyellipsym._statistics import doubts
+from pyellipsym._statistics.running import run_trial
+from pyellipsym._statistics.trial import Trial, chi_squared_law
 from r_compat import HTest
-from r_compat.support import Floats
+from r_compat.support import Floats, Number
 
 _TITLE = "Test for elliptical symmetry by Manzzoti et al."  # R's spelling
 _DEGREES = (3, 4)
 
 
+@entry_point
 def MPQ(
     X: object,
-    epsilon: float = 0.05,
+    epsilon: Number = 0.05,
     *,
     rng: Rng = None,
-    calibrate: bool | int = False,
+    calibrate: bool | Number = False,
     progress: bool | None = None,
 ) -> HTest:
     """Test elliptical symmetry by Manzotti, Pérez and Quiroz's spherical harmonics.
@@ -56,24 +59,35 @@ def MPQ(
     >>> round(MPQ(sepals, epsilon=0.25).p_value, 5)
     0.07372
     """
+    sample = as_sample(X, data_name(MPQ, X))
+    return run_trial(prepare(sample, epsilon, rng, calibrate, progress), "MPQ", progress)
+
+
+def prepare(
+    sample: Sample, epsilon: object, rng: Rng, calibrate: object, progress: bool | None
+) -> Trial:
+    """Check the arguments, and bind the test to a sample."""
     expected = "at least 0 and below 1"
     share, calibration = as_real(epsilon, "epsilon", expected), as_calibration(calibrate)
     if not 0 <= share < 1:
         raise ArgumentError(f"epsilon must be {expected}, not {epsilon}")
-    sample = as_sample(X, data_name(MPQ, X))
     rows = to_symmetric_root(sample.whitener) @ sample.whitened
     norms = squared_norms(rows)
     if not norms.all() and _quantile(norms[None], share) == 0:
         warn_of_central_rows(rows, "adds nothing to the sums over directions")
 
-    observed = observed_value(statistic(rows[None], share))
-    if calibration:
-        simulation = Simulation(rng, progress, footprint=footprint(sample.d))
-        p = simulation.calibrated(partial(statistic, epsilon=share), observed, rows, calibration)
-    else:
-        df = sum(dimension(sample.d, degree) for degree in _DEGREES)
-        p = PValue(chi_squared_tail(observed / (1 - share), df))
-    return result(_TITLE, sample, observed, p)
+    df = sum(dimension(sample.d, degree) for degree in _DEGREES)
+    return Trial(
+        _TITLE,
+        sample,
+        partial(statistic, rows[None], share),
+        after_whitening(partial(statistic, epsilon=share)),
+        Resampling("calibrated", calibration, rng, progress)
+        if calibration
+        else chi_squared_law(df, 1 - share),
+        power_sums_seconds(sample.d, sample.n),
+        partial(doubts.of_mpq, sample, df, share),
+    )
 
 
 def statistic(whitened: Floats, epsilon: float) -> Floats:

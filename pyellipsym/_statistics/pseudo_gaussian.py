@@ -4,26 +4,28 @@ import math
 
 import numpy as np
 
-from pyellipsym._input.arguments import as_calibration, as_flag, as_location
+from pyellipsym._errors import entry_point
+from pyellipsym._input.arguments import as_location
 from pyellipsym._input.data_name import data_name
-from pyellipsym._input.sample import as_sample
+from pyellipsym._input.sample import Sample, as_sample
 from pyellipsym._numerics.whitening import squared_norms
-from pyellipsym._resampling.p_values import Simulation
 from pyellipsym._resampling.sources import Rng
-from pyellipsym._statistics.result import result
-from pyellipsym._statistics.tyler_based import run_tyler_test
+from pyellipsym._statistics.running import run_trial
+from pyellipsym._statistics.trial import Trial
+from pyellipsym._statistics.tyler_based import tyler_trial
 from r_compat import NA, HTest
-from r_compat.support import Floats
+from r_compat.support import Floats, Number
 
 _TITLE = "Pseudo-Gaussian test for elliptical symmetry"
 
 
+@entry_point
 def PseudoGaussian(
     X: object,
     location: object = NA,
     *,
     rng: Rng = None,
-    calibrate: bool | int = False,
+    calibrate: bool | Number = False,
     converge: bool = False,
     progress: bool | None = None,
 ) -> HTest:
@@ -57,14 +59,23 @@ def PseudoGaussian(
     >>> round(PseudoGaussian(sepals, location=[5.988, 2.801]).p_value, 4)
     0.5471
     """
-    calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
     sample = as_sample(X, data_name(PseudoGaussian, X))
-    centre = as_location(location, sample.d)
+    trial = prepare(sample, location, rng, calibrate, converge, progress)
+    return run_trial(trial, "PseudoGaussian", progress)
+
+
+def prepare(
+    sample: Sample,
+    location: object,
+    rng: Rng,
+    calibrate: object,
+    converge: object,
+    progress: bool | None,
+) -> Trial:
+    """Check the arguments, and bind the test to a sample."""
+    centre = as_location(location, sample.table)
     statistic = unspecified_statistic if centre is None else specified_statistic
-    observed, p = run_tyler_test(
-        statistic, sample, centre, to_fixed_point, calibration, Simulation(rng, progress)
-    )
-    return result(_TITLE, sample, observed, p)
+    return tyler_trial(_TITLE, statistic, sample, centre, rng, calibrate, converge, progress)
 
 
 def specified_statistic(y: Floats) -> Floats:

@@ -1,24 +1,30 @@
 """Schott (2002): a Wald test on the fourth moments."""
 
+from functools import partial
+
 import numpy as np
 
+from pyellipsym._errors import entry_point
 from pyellipsym._input.arguments import as_calibration
 from pyellipsym._input.data_name import data_name
-from pyellipsym._input.sample import as_sample
-from pyellipsym._numerics.chi_squared import chi_squared_tail
-from pyellipsym._numerics.power_sums import footprint, power_sums
+from pyellipsym._input.sample import Sample, as_sample
+from pyellipsym._numerics.power_sums import fourth_power_sum, power_sums_seconds
 from pyellipsym._numerics.whitening import outer_sum, squared_norms
-from pyellipsym._resampling.p_values import PValue, Simulation
+from pyellipsym._resampling.loop import after_whitening
+from pyellipsym._resampling.p_values import Resampling
 from pyellipsym._resampling.sources import Rng
-from pyellipsym._statistics.result import observed_value, result
+from pyellipsym._statistics import doubts
+from pyellipsym._statistics.running import run_trial
+from pyellipsym._statistics.trial import Trial, chi_squared_law
 from r_compat import HTest
-from r_compat.support import Floats
+from r_compat.support import Floats, Number
 
 _TITLE = "Schott test for elliptical symmetry"
 
 
+@entry_point
 def Schott(
-    X: object, *, rng: Rng = None, calibrate: bool | int = False, progress: bool | None = None
+    X: object, *, rng: Rng = None, calibrate: bool | Number = False, progress: bool | None = None
 ) -> HTest:
     """Test elliptical symmetry by Schott's comparison of fourth moments.
 
@@ -50,23 +56,34 @@ def Schott(
     alternative hypothesis: the distribution is not elliptically symmetric
     <BLANKLINE>
     """
-    calibration = as_calibration(calibrate)
     sample = as_sample(X, data_name(Schott, X))
-    d = sample.d
+    return run_trial(prepare(sample, rng, calibrate, progress), "Schott", progress)
 
-    observed = observed_value(statistic(sample.whitened[None]))
-    if calibration:
-        simulation = Simulation(rng, progress, footprint=footprint(d))
-        p = simulation.calibrated(statistic, observed, sample.whitened, calibration)
-    else:
-        df = d**2 + d * (d - 1) * (d**2 + 7 * d - 6) // 24 - 1
-        p = PValue(chi_squared_tail(observed, df))
-    return result(_TITLE, sample, observed, p)
+
+def prepare(sample: Sample, rng: Rng, calibrate: object, progress: bool | None) -> Trial:
+    """Check the arguments, and bind the test to a sample."""
+    calibration, d = as_calibration(calibrate), sample.d
+    df = d**2 + d * (d - 1) * (d**2 + 7 * d - 6) // 24 - 1
+    return Trial(
+        _TITLE,
+        sample,
+        partial(statistic, sample.whitened),
+        after_whitening(statistic),
+        Resampling("calibrated", calibration, rng, progress)
+        if calibration
+        else chi_squared_law(df),
+        power_sums_seconds(d, sample.n),
+        partial(doubts.of_schott, sample, df),
+    )
 
 
 def statistic(whitened: Floats) -> Floats:
-    """Return Schott's T. Here `kappa`, `eta` and `omega` are one plus the paper's."""
-    _, d, n = whitened.shape
+    """Return Schott's T. Here `kappa`, `eta` and `omega` are one plus the paper's.
+
+    It takes a stack, or one sample, on which the arithmetic of scalars is much quicker.
+    """
+    d, n = whitened.shape[-2:]
+    leading = whitened.shape[:-2]
     y = whitened * ((n - 1) / n) ** 0.5  # the covariance is over n − 1
     r2 = squared_norms(y)
     r4 = r2 * r2
@@ -78,8 +95,8 @@ def statistic(whitened: Floats) -> Floats:
     beta1 = 1 / (24 * omega)
     beta2 = -a / (omega * (8 * omega + 4 * (d + 4) * a))
 
-    trace_of_square = power_sums(y)[:, 4] / n**2  # tr(M₄²)
-    contracted = outer_sum(y * r2[:, None], y).reshape(len(y), -1) / n  # M₄ vec(I)
+    trace_of_square = fourth_power_sum(y.reshape(-1, d, n)).reshape(leading) / n**2  # tr(M₄²)
+    contracted = outer_sum(y * r2[..., None, :], y).reshape(*leading, -1) / n  # M₄ vec(I)
     spherical = (3 * beta1 + (d + 2) * beta2) * kappa**2 * (d * (d + 2))
     t: Floats = n * (
         beta1 * trace_of_square + beta2 * np.vecdot(contracted, contracted) - spherical

@@ -6,17 +6,17 @@ from functools import partial
 import numpy as np
 import scipy
 
-from pyellipsym._errors import ArgumentError, ArgumentWarning, warn
-from pyellipsym._input.arguments import as_calibration, as_choice, as_flag, as_location, as_real
+from pyellipsym._errors import ArgumentError, ArgumentWarning, entry_point, warn
+from pyellipsym._input.arguments import as_choice, as_location, as_real
 from pyellipsym._input.data_name import data_name
-from pyellipsym._input.sample import as_sample
+from pyellipsym._input.sample import Sample, as_sample
 from pyellipsym._numerics.whitening import TINY, squared_norms
-from pyellipsym._resampling.p_values import Simulation
 from pyellipsym._resampling.sources import Rng
-from pyellipsym._statistics.result import result
-from pyellipsym._statistics.tyler_based import run_tyler_test
+from pyellipsym._statistics.running import run_trial
+from pyellipsym._statistics.trial import Trial
+from pyellipsym._statistics.tyler_based import tyler_trial
 from r_compat import NA, HTest
-from r_compat.support import Floats, NAType, is_na
+from r_compat.support import Floats, NAType, Number, is_na
 
 _TITLE = "SkewOptimal test for elliptical symmetry"
 DENSITIES = ("t", "logistic", "powerExp")
@@ -29,14 +29,15 @@ constant that would swamp the rest where f is nearly Gaussian.
 """
 
 
+@entry_point
 def SkewOptimal(
     X: object,
     location: object = NA,
     f: str = "t",
-    param: float | NAType | None = NA,
+    param: Number | NAType | None = NA,
     *,
     rng: Rng = None,
-    calibrate: bool | int = False,
+    calibrate: bool | Number = False,
     converge: bool = False,
     progress: bool | None = None,
 ) -> HTest:
@@ -73,18 +74,29 @@ def SkewOptimal(
     >>> round(SkewOptimal(sepals, f="logistic").p_value, 4)
     0.6439
     """
-    calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
     sample = as_sample(X, data_name(SkewOptimal, X))
-    centre = as_location(location, sample.d)
+    trial = prepare(sample, location, f, param, rng, calibrate, converge, progress)
+    return run_trial(trial, "SkewOptimal", progress)
+
+
+def prepare(
+    sample: Sample,
+    location: object,
+    f: object,
+    param: object,
+    rng: Rng,
+    calibrate: object,
+    converge: object,
+    progress: bool | None,
+) -> Trial:
+    """Check the arguments, and bind the test to a sample."""
+    centre = as_location(location, sample.table)
     statistic = (
         partial(unspecified_statistic, density=_as_density(f, param))
         if centre is None
         else specified_statistic
     )
-    observed, p = run_tyler_test(
-        statistic, sample, centre, to_fixed_point, calibration, Simulation(rng, progress)
-    )
-    return result(_TITLE, sample, observed, p)
+    return tyler_trial(_TITLE, statistic, sample, centre, rng, calibrate, converge, progress)
 
 
 def specified_statistic(y: Floats) -> Floats:

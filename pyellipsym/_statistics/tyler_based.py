@@ -8,12 +8,14 @@ from functools import partial
 import numpy as np
 
 from pyellipsym._errors import ConvergenceError, ConvergenceWarning, warn
+from pyellipsym._input.arguments import as_calibration, as_flag
 from pyellipsym._input.sample import Sample, warn_of_central_rows
 from pyellipsym._numerics import tyler
-from pyellipsym._numerics.chi_squared import chi_squared_tail
-from pyellipsym._resampling.loop import Statistic
-from pyellipsym._resampling.p_values import PValue, Simulation
-from pyellipsym._statistics.result import observed_value
+from pyellipsym._resampling.loop import Batch, Statistic
+from pyellipsym._resampling.p_values import Resampling
+from pyellipsym._resampling.sources import Rng
+from pyellipsym._statistics import doubts
+from pyellipsym._statistics.trial import Trial, chi_squared_law, observed_value
 from r_compat.support import Floats
 
 _NOTICEABLE = 1e-3
@@ -24,7 +26,9 @@ _NO_FIXED_POINT = (
     "Tyler's scatter has no fixed point on this data: too many rows lie on one line or plane "
     "through the centre"
 )
-_OTHER_TESTS = "Use a test that does not need it, such as MPQ"
+_OTHER_TESTS = "Use a test that does not need it, such as MPQ with calibrate=True"
+# Some fifteen steps, for each value of the sample.
+_SECONDS_PER_VALUE = 5e-8
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class TylerTest:
     converge: bool
 
     @np.errstate(all="ignore")  # a collapsing shape overflows, and is reported in words
-    def observe(self, rows: Floats) -> float:
+    def observe(self, rows: Floats) -> Floats:
         """Return the statistic of the data, with a warning if R's iteration stops early."""
         stack = rows[None]
         try:
@@ -53,23 +57,26 @@ class TylerTest:
                 else f"Tyler's scatter did not converge in R's {tyler.R_STEPS} steps. "
                 "Pass converge=True to iterate further"
             )
-        observed = observed_value(values)
         if not self.converge:
-            self._warn_if_stopped_early(stack, fit, observed)
-        return observed
+            self._warn_if_stopped_early(stack, fit, observed_value(values))
+        return values
 
     @np.errstate(all="ignore")
-    def of_replicates(self, root: Floats, spherical: Floats) -> Floats:
-        """Return the statistics of spherical replicates, mapped through the fitted shape."""
+    def measure(self, batch: Batch) -> Floats:
+        """Return the statistics of replicates. Both tests use the one fit of each batch."""
+        standardise = partial(self._standardised, batch.root, batch.spherical)
+        return self.statistic(batch.shared(("tyler", self.converge), standardise))
+
+    def _standardised(self, root: Floats, spherical: Floats) -> Floats:
         stack = root @ spherical
         if self.estimate_centre:
             stack -= stack.mean(axis=-1, keepdims=True)
         try:
-            return self._value(stack, self._fit(stack))
+            return tyler.standardise(stack, self._fit(stack).precision, self.whitener)
         except np.linalg.LinAlgError:
             if len(stack) == 1:
-                return np.array([np.nan])
-            return np.concatenate([self.of_replicates(root, one[None]) for one in spherical])
+                return np.full_like(stack, np.nan)
+            return np.concatenate([self._standardised(root, one[None]) for one in spherical])
 
     def _fit(self, stack: Floats) -> tyler.Fit:
         fit = tyler.fit_as_r_does(stack, self.whitener, self.unit)
@@ -100,25 +107,29 @@ class TylerTest:
             )
 
 
-def run_tyler_test(
+def tyler_trial(
+    title: str,
     statistic: Statistic,
     sample: Sample,
     location: Floats | None,
-    converge: bool,
-    calibration: int,
-    simulation: Simulation,
-) -> tuple[float, PValue]:
-    """Return the observed statistic and its p-value."""
+    rng: Rng,
+    calibrate: object,
+    converge: object,
+    progress: bool | None,
+) -> Trial:
+    """Check the arguments that both tests have, and bind one to a sample."""
+    calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
     rows = sample.about(location)
     warn_of_central_rows(rows, "adds nothing to Tyler's scatter or the sums over directions")
-    test = TylerTest(statistic, sample.whitener, sample.unit, location is None, converge)
-    observed = test.observe(rows)
-    if not calibration:
-        return observed, PValue(chi_squared_tail(observed, sample.d))
-    return observed, simulation.calibrated_with_shape(
-        lambda root: partial(test.of_replicates, root),
-        observed,
-        rows,
-        calibration,
-        location is None,
+    test = TylerTest(statistic, sample.whitener, sample.unit, location is None, to_fixed_point)
+    return Trial(
+        title,
+        sample,
+        partial(test.observe, rows),
+        test.measure,
+        Resampling("calibrated", calibration, rng, progress, location=location)
+        if calibration
+        else chi_squared_law(sample.d),
+        _SECONDS_PER_VALUE * rows.size,
+        partial(doubts.of_tyler_based, sample),
     )

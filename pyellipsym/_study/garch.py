@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pyellipsym._errors import ConvergenceWarning, DataError, require, warn
+from pyellipsym._errors import ConvergenceWarning, DataError, entry_point, require, warn
+from pyellipsym._input.screen import screen_complete_rows
 from pyellipsym._input.table import Table, is_polars
 from pyellipsym._study.timeline import as_timeline
 from pyellipsym._wording import counted
@@ -14,6 +15,7 @@ from r_compat.support import Floats
 _FEWEST_ROWS = 30
 
 
+@entry_point
 def garch_filter(returns: Any) -> Any:
     """Return the standardised residuals of a GARCH(1,1) fitted to each column.
 
@@ -50,6 +52,7 @@ def garch_filter(returns: Any) -> Any:
             f"{counted(n, 'row')} and {counted(d, 'column')}"
         )
     table.check_finite()
+    screen_complete_rows(table)
     residuals = np.empty((n, d))
     for column in range(d):
         residuals[timeline.order, column] = _residuals(table, column)

@@ -5,17 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyellipsym._errors import ArgumentError, DataError, require
+from pyellipsym._errors import ArgumentError, DataError, entry_point, require
 from pyellipsym._input.arguments import as_real
+from pyellipsym._palette import BLUE, GREY, ORANGE
+from r_compat.support import Number
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-_LINE, _REJECTED, _UNTESTED = "#1f4e79", "#d55e00", "#999999"
 
-
-def plot_rolling(result: "pd.DataFrame", *, level: float = 0.05) -> "Figure":
+@entry_point
+def plot_rolling(result: "pd.DataFrame", *, level: Number = 0.05) -> "Figure":
     """Plot the p-values of a rolling study over time. It needs the extra ``study``.
 
     Each test has a panel. Windows that it rejects are shaded, and so, in grey, are those
@@ -33,7 +34,8 @@ def plot_rolling(result: "pd.DataFrame", *, level: float = 0.05) -> "Figure":
     matplotlib.figure.Figure
     """
     pyplot = require("matplotlib.pyplot", "study")
-    if not 0 < (level := as_real(level, "level")) < 1:
+    level = as_real(level, "level")
+    if not 0 < level < 1:
         raise ArgumentError(f"level must be between 0 and 1, not {level}")
     if not {"start", "test", "p.value"} <= set(getattr(result, "columns", ())) or not len(result):
         raise DataError("result must be rows from rolling(), with 'start', 'test' and 'p.value'")
@@ -66,15 +68,15 @@ def _draw_panel(axes: Any, test: str, windows: Any, level: float) -> None:
     order = np.argsort(starts.to_numpy())
     x, p = starts.to_numpy()[order], windows["p.value"].to_numpy(float)[order]
 
-    axes.plot(x, p, color=_LINE, linewidth=1, marker=".", markersize=3, label="p-value")
+    axes.plot(x, p, color=BLUE, linewidth=1, marker=".", markersize=3, label="p-value")
     axes.axhline(
         level, color="black", linestyle="--", linewidth=0.9, label=f"{level * 100:g}% level"
     )
     # Each window owns the time up to halfway to its neighbours, so that a lone one shows.
     edges = np.concatenate([x[:1], x[:-1] + np.diff(x) / 2, x[-1:]])
     for chosen, colour, label in [
-        (p <= level, _REJECTED, "rejected"),
-        (np.isnan(p), _UNTESTED, "not tested"),
+        (p <= level, ORANGE, "rejected"),
+        (np.isnan(p), GREY, "not tested"),
     ]:
         if chosen.any():
             axes.fill_between(

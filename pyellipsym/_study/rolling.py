@@ -1,40 +1,37 @@
 """The tests over rolling windows."""
 
-import math
-from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pyellipsym._errors import DataError, DataWarning, collected_warnings, require, warn
+from pyellipsym._errors import (
+    DataError,
+    collected_warnings,
+    entry_point,
+    require,
+    topic_of,
+    warn_once_each,
+)
 from pyellipsym._input.arguments import as_jobs
 from pyellipsym._input.sample import as_sample, check_shape
+from pyellipsym._input.screen import screen_complete_rows
 from pyellipsym._input.table import Table
 from pyellipsym._parallel import default_jobs, spread
-from pyellipsym._progress import Progress
+from pyellipsym._progress import Progress, foretell
 from pyellipsym._resampling.sources import Rng, numpy_source, r_stream
+from pyellipsym._study.findings import Findings, warn_of_windows
 from pyellipsym._study.timeline import as_timeline
 from pyellipsym._study.windows import Window, cut_windows
-from pyellipsym._wording import counted
+from pyellipsym._workflows.attempts import Attempt, attempt_all, expected_seconds_of
 from pyellipsym._workflows.calls import Call, Tests, complete_calls, labels_of
-from pyellipsym._workflows.run_all import attempt
-from r_compat import HTest
-from r_compat.support import Stream
+from r_compat.support import Number, Stream
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _PAPER_REPLICATES = 100
-_COLUMNS = ("start", "end", "n", "test", "statistic", "p.value", "reason")
-
-
-@dataclass(frozen=True)
-class _Findings:
-    """One window's results or reasons, and its first warning of each class."""
-
-    outcomes: list[HTest | str]
-    warnings: dict[str, str]
+_COLUMNS = ("start", "end", "n", "test", "statistic", "p.value", "reason", "warning")
 
 
 @dataclass(frozen=True)
@@ -46,35 +43,39 @@ class _Study:
     calls: list[Call]
     randomness: Stream | int
 
-    def __call__(self, positions: range) -> list[_Findings]:
+    def __call__(self, positions: range) -> list[Findings]:
         return [self.test_window(position) for position in positions]
 
-    def test_window(self, position: int) -> _Findings:
+    def test_window(self, position: int) -> Findings:
         """Run every call on one window."""
-        rows, table = self.windows[position].rows, self.table
         rng: Rng = self.randomness
         if isinstance(rng, int):
             rng = np.random.default_rng(np.random.SeedSequence(rng, spawn_key=(position,)))
         with collected_warnings() as warnings:
             try:
-                part = replace(table, columns=table.columns[:, rows], index=table.index[rows])
-                sample = as_sample(part, "X")
-                outcomes = [attempt(call, sample, rng, progress=False) for call in self.calls]
+                sample = as_sample(self.table.take_rows(self.windows[position].rows), "X")
+                attempts = attempt_all(self.calls, sample, rng, progress=False)
             except DataError as error:
-                outcomes = [str(error)] * len(self.calls)
-        return _Findings(outcomes, {type(w).__name__: str(w) for w in reversed(warnings)})
+                attempts = [Attempt(str(error))] * len(self.calls)
+        return Findings.of(attempts, warnings)
+
+    def expected_seconds(self) -> float:
+        """Estimate the whole study's time on one core from its middle window."""
+        middle = self.table.take_rows(self.windows[len(self.windows) // 2].rows)
+        return len(self.windows) * expected_seconds_of(self.calls, middle)
 
 
+@entry_point
 def rolling(
     X: object,
     window: object = "1 year",
     step: object = None,
     *,
     tests: Tests = None,
-    R: float | None = None,
-    nJobs: float = -1,
+    R: Number | None = None,
+    nJobs: Number = -1,
     rng: Rng = None,
-    calibrate: bool | int = False,
+    calibrate: bool | Number = False,
     progress: bool | None = None,
 ) -> "pd.DataFrame":
     """Run tests on rolling windows. It needs the extra ``study``.
@@ -120,6 +121,11 @@ def rolling(
     stream = r_stream(rng)
     study = _Study(timeline.table, windows, calls, stream or numpy_source(rng).entropy)
 
+    with collected_warnings() as of_the_table:
+        screen_complete_rows(timeline.table)
+    warn_once_each(of_the_table)
+    foretell(study.expected_seconds(), progress)
+
     findings = []
     with Progress(len(windows), "windows", progress) as bar, default_jobs(jobs):
         if stream:  # each call starts where the last left R's stream, so windows go in turn
@@ -129,35 +135,12 @@ def rolling(
         else:
             for part in spread(study, len(windows), 1, jobs, bar):
                 findings.extend(part)
-    _warn_once(findings)
+    warn_of_windows(findings, labels, said={topic_of(each) for each in of_the_table})
 
     rows = [
-        (each.start, each.end, each.rows.stop - each.rows.start, label, *_cells(outcome))
+        (each.start, each.end, each.rows.stop - each.rows.start, label, *row)
         for each, found in zip(windows, findings, strict=True)
-        for label, outcome in zip(labels, found.outcomes, strict=True)
+        for label, row in zip(labels, found.rows, strict=True)
     ]
     frame: pd.DataFrame = pandas.DataFrame(rows, columns=_COLUMNS)
     return frame
-
-
-def _cells(outcome: HTest | str) -> tuple[float, float, str | None]:
-    if isinstance(outcome, str):
-        return math.nan, math.nan, outcome
-    return outcome.statistic, outcome.p_value, None
-
-
-def _warn_once(findings: list[_Findings]) -> None:
-    counts: Counter[str] = Counter()
-    first: dict[str, str] = {}
-    for found in findings:
-        events = {f"gave a {kind}": message for kind, message in found.warnings.items()}
-        if reasons := [outcome for outcome in found.outcomes if isinstance(outcome, str)]:
-            events["could not be tested in full (see the column 'reason')"] = reasons[0]
-        counts.update(events.keys())
-        first = events | first
-    if counts:
-        total = counted(len(findings), "window")
-        lines = (
-            f"{n:,} of {total} {event}. The first: {first[event]}" for event, n in counts.items()
-        )
-        warn(DataWarning("\n".join(lines)))

@@ -5,8 +5,8 @@ from pyellipsym._input.sample import Sample, as_sample
 from pyellipsym._progress import Progress
 from pyellipsym._validation.comparison import Comparison, Report, tolerance_for
 from pyellipsym._validation.reference import PACKAGE, ask_r, calls_for_r, checked_seed, versions
+from pyellipsym._workflows.attempts import attempt
 from pyellipsym._workflows.calls import Call, Tests
-from pyellipsym._workflows.run_all import attempt
 from r_compat.bridge import RError, Session
 from r_compat.support import Stream
 

@@ -11,6 +11,7 @@ from pyellipsym._files.atomic import check_writable, write_atomically
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._input.sample import Sample
 from pyellipsym._progress import Progress
+from pyellipsym._statistics.running import run_trial
 from pyellipsym._validation import golden_format
 from pyellipsym._validation.golden_format import Golden, Script
 from pyellipsym._validation.reference import Answer, ask_r, versions
@@ -35,7 +36,7 @@ def record_scripts(
     with collected_warnings():  # a call that we refuse could never be verified, so fail early
         for _, calls in plans:
             for call in calls:
-                call.run(sample, rng=0, progress=False)
+                run_trial(call.prepare(sample, rng=0, progress=False), call.test, False)
     recorded_with = versions()
     with Progress(sum(len(calls) for _, calls in plans), "calls", progress, slow=True) as bar:
         scripts = [_run_in_r(sample, plan, rtol, bar) for plan in plans]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pyellipsym._errors import ArgumentError
 from pyellipsym._input.sample import Sample
-from pyellipsym._workflows.calls import Call, Tests, complete_calls, parameters
+from pyellipsym._workflows.calls import Call, Tests, complete_calls
 from r_compat import HTest
 from r_compat.bridge import RWarning, Session
 from r_compat.support import as_seed
@@ -27,8 +27,10 @@ def calls_for_r(tests: Tests, R: object = None) -> list[Call]:
     """Read `tests`, with few replicates by default, and only the arguments that R has."""
     calls = complete_calls(tests, R, _FEW_REPLICATES)
     for call in calls:
+        if not call.description.in_r:
+            raise ArgumentError(f"R has no {call.test} to compare with. Leave it out of the tests")
         for name in call.arguments:
-            if not parameters(call.test)[name]:
+            if name not in call.description.r_arguments:
                 raise ArgumentError(f"R's {call.test} has no argument {name!r} to compare with")
     return calls
 

@@ -11,7 +11,7 @@ from pyellipsym._input.table import Table, as_table
 from pyellipsym._validation import golden_format
 from pyellipsym._validation.comparison import ROUNDING, Comparison, Report
 from pyellipsym._validation.golden_format import Golden, Script
-from pyellipsym._workflows.run_all import attempt
+from pyellipsym._workflows.attempts import attempt
 from r_compat.support import Stream
 
 

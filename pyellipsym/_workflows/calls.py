@@ -1,9 +1,8 @@
 """A choice of tests and their arguments, as every workflow takes it."""
 
-import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,23 +10,15 @@ import numpy as np
 from pyellipsym._errors import ArgumentError, InputTypeError
 from pyellipsym._input.arguments import as_calibration, as_choice, as_replicates
 from pyellipsym._input.sample import Sample
-from pyellipsym._statistics.huffer_park import HufferPark
-from pyellipsym._statistics.koltchinskii_sakhanenko import KoltchinskiiSakhanenko
-from pyellipsym._statistics.mpq import MPQ
-from pyellipsym._statistics.pseudo_gaussian import PseudoGaussian
-from pyellipsym._statistics.schott import Schott
-from pyellipsym._statistics.skew_optimal import SkewOptimal
+from pyellipsym._statistics.trial import Trial
 from pyellipsym._wording import listed
+from pyellipsym._workflows.catalogue import DEFAULT_TESTS, TESTS, Description
 from r_compat import HTest
 from r_compat.support import is_na
 
 Test = str | Callable[..., HTest]
 Arguments = Mapping[str, object]
 Tests = Test | Mapping[Any, Arguments | None] | Iterable[Test | tuple[Test, Arguments]] | None
-
-_IN_PAPER_ORDER = (KoltchinskiiSakhanenko, MPQ, Schott, HufferPark, PseudoGaussian, SkewOptimal)
-TESTS: dict[str, Callable[..., HTest]] = {test.__name__: test for test in _IN_PAPER_ORDER}
-_DEFAULT_SHELLS = 3
 
 
 @dataclass(frozen=True)
@@ -45,24 +36,23 @@ class Call:
         return f"{self.test}({', '.join(shown)})"
 
     @property
+    def description(self) -> Description:
+        """What is known of the test."""
+        return TESTS[self.test]
+
+    @property
     def is_random(self) -> bool:
-        """Whether R draws random numbers for this test."""
-        return "R" in parameters(self.test)
+        """Whether the call draws random numbers after `set_seed`."""
+        return self.description.draws == "always" or _is_calibrated(self.arguments)
 
     def plain_arguments(self) -> dict[str, Any]:
         """Return the arguments as JSON's types, with None for NA."""
         return {name: _plain(value) for name, value in self.arguments.items()}
 
-    def run(self, sample: Sample, **shared: object) -> HTest:
-        """Run the test. Its own arguments take precedence over the `shared` ones."""
-        return TESTS[self.test](sample, **{**shared, **self.arguments})
-
-
-@cache
-def parameters(test: str) -> dict[str, bool]:
-    """Map a test's arguments, X aside, to whether R has them too."""
-    _, *rest = inspect.signature(TESTS[test]).parameters.values()
-    return {each.name: each.kind is not each.KEYWORD_ONLY for each in rest}
+    def prepare(self, sample: Sample, **shared: object) -> Trial:
+        """Bind the call to a sample. Its own arguments take precedence over the `shared` ones."""
+        arguments = {**self.description.defaults, **shared, **self.arguments}
+        return self.description.prepare(sample, **arguments)
 
 
 def chosen_calls(tests: Tests) -> list[Call]:
@@ -71,7 +61,7 @@ def chosen_calls(tests: Tests) -> list[Call]:
     if isinstance(tests, Mapping):
         pairs = list(tests.items())
     elif is_na(tests):
-        pairs = [(name, None) for name in TESTS]
+        pairs = [(name, None) for name in DEFAULT_TESTS]
     else:
         items = tests if isinstance(tests, Iterable) and not _is_one(tests) else [tests]
         pairs = [item if _is_pair(item) else (item, None) for item in items]
@@ -86,14 +76,15 @@ def complete_calls(tests: Tests, R: object, usual_r: int, calibrate: object = Fa
     calibration = as_calibration(calibrate)
     calls = []
     for call in chosen_calls(tests):
-        arguments = dict(call.arguments)
-        if call.test == "HufferPark":
-            arguments = {"c": _DEFAULT_SHELLS, **arguments}
-        if calibration:
+        test = call.description
+        arguments = {**test.supplied, **call.arguments}
+        if calibration and "calibrate" in test.defaults:
             arguments.setdefault("calibrate", calibration)
         # An R that the user gave beside `calibrate` is passed on, for the test to warn of.
-        if call.is_random and not (is_na(R) and as_calibration(arguments.get("calibrate"))):
+        if test.bootstraps and not (is_na(R) and _is_calibrated(arguments)):
             arguments.setdefault("R", replicates)
+        elif "calibrate" not in test.defaults and (calibration or not is_na(R)):
+            arguments.setdefault("R", calibration or replicates)  # it is always calibrated
         calls.append(Call(call.test, arguments))
     return calls
 
@@ -115,18 +106,38 @@ def _is_one(tests: object) -> bool:
     return isinstance(tests, str) or _is_pair(tests)
 
 
+def _is_calibrated(arguments: Arguments) -> bool:
+    return as_calibration(arguments.get("calibrate")) > 0
+
+
 def _as_call(test: object, arguments: object) -> Call:
-    name = str(getattr(test, "__name__", test))
-    spellings = {known.lower(): known for known in TESTS}
-    name = as_choice(spellings.get(name.lower(), name), "a test", TESTS)
+    bound: dict[str, object] = {}
+    while isinstance(test, partial):
+        if test.args:
+            raise ArgumentError(f"a partial in tests must name its arguments, and has {test.args}")
+        bound = test.keywords | bound
+        test = test.func
+    name = _name_of(test)
     if not isinstance(arguments, Mapping | None):
         raise InputTypeError(f"the arguments of {name} must be a dict, not {arguments!r}")
-    for argument in arguments or ():
-        if argument not in parameters(name):
-            raise ArgumentError(
-                f"{name} has no argument {argument!r}; it takes {listed(parameters(name))}"
-            )
-    return Call(name, dict(arguments or {}))
+    given, known = bound | dict(arguments or {}), TESTS[name].defaults
+    for argument in given:
+        if argument not in known:
+            raise ArgumentError(f"{name} has no argument {argument!r}; it takes {listed(known)}")
+    return Call(name, given)
+
+
+def _name_of(test: object) -> str:
+    if not callable(test):
+        spellings = {known.lower(): known for known in TESTS}
+        return as_choice(spellings.get(str(test).lower(), test), "a test", TESTS)
+    for name, description in TESTS.items():
+        if test is description.function:
+            return name
+    raise ArgumentError(
+        f"a test must be one of pyellipsym's own ({listed(TESTS, 'or')}), or a functools.partial "
+        f"of one. {getattr(test, '__qualname__', test)} is another function: call it yourself"
+    )
 
 
 def _plain(value: object) -> object:

@@ -1,29 +1,32 @@
 """All six tests at once."""
 
-from pyellipsym._errors import DataError
-from pyellipsym._input.arguments import as_calibration, as_generator, as_jobs
+from pyellipsym._errors import collected_warnings, entry_point, warn, warn_once_each
+from pyellipsym._input.arguments import as_generator, as_jobs
 from pyellipsym._input.data_name import data_name
-from pyellipsym._input.sample import Sample, as_sample
-from pyellipsym._numerics.elliptical_fit import excess_kurtosis
+from pyellipsym._input.sample import as_sample
 from pyellipsym._parallel import default_jobs
 from pyellipsym._resampling.sources import Rng, r_stream
-from pyellipsym._workflows.calls import Call, Tests, complete_calls, labels_of
+from pyellipsym._statistics.doubts import p_value_warning
+from pyellipsym._workflows.attempts import attempt_all
+from pyellipsym._workflows.calls import Tests, complete_calls, labels_of
+from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from pyellipsym._workflows.summary import Summary
-from r_compat import HTest
+from r_compat.support import Number
 
 _USUAL_REPLICATES = 1000
-# A t law with 12 degrees of freedom has this excess.
-_HEAVY_EXCESS = 0.25
+_MARKED = "* R's p-value cannot be trusted on this data: use calibrate=True, or --calibrate."
+_POINTER = "For one verdict and the reason for it, use diagnose(X), or `pyellipsym diagnose`."
 
 
+@entry_point
 def run_all(
     X: object,
     *,
     tests: Tests = None,
-    R: float | None = None,
-    nJobs: float = -1,
+    R: Number | None = None,
+    nJobs: Number = -1,
     rng: Rng = None,
-    calibrate: bool | int = False,
+    calibrate: bool | Number = False,
     progress: bool | None = None,
 ) -> Summary:
     """Run the six tests, and adjust their p-values by Holm's method.
@@ -63,26 +66,19 @@ def run_all(
     labels = labels_of(calls)
     sample = as_sample(X, data_name(run_all, X))
     randomness = r_stream(rng) or as_generator(rng)
-    with default_jobs(as_jobs(nJobs)):
-        outcomes = [attempt(call, sample, randomness, progress) for call in calls]
-    heading = f"data:  {sample.name} ({sample.n:,} rows, {sample.d} columns)"
-    return Summary(dict(zip(labels, outcomes, strict=True)), heading, _advice(sample, calls))
-
-
-def attempt(call: Call, sample: Sample, rng: Rng, progress: bool | None) -> HTest | str:
-    """Return the result of a call, or the reason why this data does not allow it."""
-    try:
-        return call.run(sample, rng=rng, progress=progress)
-    except DataError as error:
-        return str(error)
-
-
-def _advice(sample: Sample, calls: list[Call]) -> tuple[str, ...]:
-    excess, error = excess_kurtosis(sample.whitened)
-    calibrated = all(as_calibration(call.arguments.get("calibrate")) for call in calls)
-    if calibrated or excess < max(_HEAVY_EXCESS, 3 * error):
-        return ()
-    return (
-        f"Heavy tails (kurtosis {1 + excess:.1f} times the normal's) can make R's p-values "
-        "mislead: use calibrate=True, or --calibrate.",
+    with default_jobs(as_jobs(nJobs)), collected_warnings() as warnings:
+        attempts = dict(zip(labels, attempt_all(calls, sample, randomness, progress), strict=True))
+    warn_once_each(warnings)
+    doubts = {label: each.doubts for label, each in attempts.items() if each.doubts}
+    advice = []
+    if doubts:
+        warn(p_value_warning(doubts))
+        advice.append(_MARKED)
+    if labels == DEFAULT_TESTS:
+        advice.append(_POINTER)
+    return Summary(
+        {label: each.outcome for label, each in attempts.items()},
+        f"data:  {sample.name} ({sample.n:,} rows, {sample.d} columns)",
+        tuple(advice),
+        {label: attempts[label].warning for label in doubts},
     )

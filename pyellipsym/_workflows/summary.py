@@ -4,13 +4,18 @@ import html
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pyellipsym._wording import aligned
+from pyellipsym._errors import require
+from pyellipsym._wording import aligned, html_table
 from r_compat import HTest
 from r_compat.support import format_number, format_p_value
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _HEADER = ("test", "statistic", "p-value", "Holm", "p-value from")
+_DETAILS = ("df", "replicates", "p_value_kind")
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,11 +30,14 @@ class Summary(Mapping[str, HTest]):
         The data's name and size.
     advice : tuple of str
         Lines shown under the table.
+    warnings : dict or None
+        For each test whose p-value cannot be trusted on this data, the reason.
     """
 
     outcomes: Mapping[str, HTest | str]
     heading: str
     advice: tuple[str, ...] = ()
+    warnings: Mapping[str, str | None] | None = None
 
     def __getitem__(self, test: str) -> HTest:
         if isinstance(outcome := self.outcomes[test], str):
@@ -43,18 +51,31 @@ class Summary(Mapping[str, HTest]):
         return sum(1 for _ in self)
 
     def to_records(self) -> list[dict[str, Any]]:
-        """Return one dict a test, ready for JSON or ``pandas.DataFrame``."""
+        """Return one dict a test, ready for JSON.
+
+        The keys are ``test``, ``statistic``, ``p.value``, ``method``, ``alternative``,
+        ``p.holm``, ``reason`` (why it did not run), ``df``, ``replicates``, ``p_value_kind``
+        and ``warning`` (why its p-value is doubtful). What does not apply is None.
+        """
         adjusted = dict(zip(self, holm([self[test].p_value for test in self]), strict=True))
         blank = dict.fromkeys(("statistic", "p.value", "method", "alternative"))
         return [
             {
                 "test": test,
-                **(self[test].to_dict() if test in adjusted else blank),
+                **(HTest.to_dict(self[test]) if test in adjusted else blank),
                 "p.holm": adjusted.get(test),
                 "reason": None if test in adjusted else outcome,
+                **{name: getattr(outcome, name, None) for name in _DETAILS},
+                "warning": (self.warnings or {}).get(test),
             }
             for test, outcome in self.outcomes.items()
         ]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return `to_records` as a pandas DataFrame, with a row for each test."""
+        frame: pd.DataFrame = require("pandas", "study").DataFrame(self.to_records())
+        numbers = dict.fromkeys(("statistic", "p.value", "p.holm"), "float64")
+        return frame.astype(numbers | {"df": "Int64", "replicates": "Int64"})
 
     def __repr__(self) -> str:
         notes = self._notes()
@@ -62,14 +83,8 @@ class Summary(Mapping[str, HTest]):
         return "\n".join([self.heading, "", *table, *([""] if notes else []), *notes])
 
     def _repr_html_(self) -> str:
-        def row(cells: Sequence[str], tag: str) -> str:
-            return "<tr>" + "".join(f"<{tag}>{html.escape(c)}</{tag}>" for c in cells) + "</tr>"
-
-        return (
-            f"<table><caption>{html.escape(self.heading)}</caption>"
-            f"<thead>{row(_HEADER, 'th')}</thead>"
-            f"<tbody>{''.join(row(cells, 'td') for cells in self._rows())}</tbody></table>"
-        ) + "".join(f"<p>{html.escape(note)}</p>" for note in self._notes())
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self._notes())
+        return html_table(self.heading, _HEADER, self._rows()) + notes
 
     def _rows(self) -> list[list[str]]:
         rows = []
@@ -77,10 +92,14 @@ class Summary(Mapping[str, HTest]):
             if record["reason"]:
                 rows.append([record["test"], "-", "-", "-", "not run"])
                 continue
-            _, _, how = record["method"].partition(" with ")
-            source = how.replace(" p-value (based on", ",").rstrip(")") or "limiting law"
+            count = record["replicates"]
+            source = "limiting law"
+            if count:
+                source = f"{record['p_value_kind']}, {format_number(count)} replicates"
+            if record["warning"]:
+                source += " *"
             p_values = [
-                "0" if how and p == 0 else format_p_value(p)
+                "0" if count and p == 0 else format_p_value(p)
                 for p in (record["p.value"], record["p.holm"])
             ]
             rows.append([record["test"], format_number(record["statistic"], 5), *p_values, source])

@@ -1,0 +1,50 @@
+"""``pyellipsym diagnose``."""
+
+import argparse
+
+from pyellipsym._cli.call_flags import add_jobs_flag, add_progress_flag, randomness
+from pyellipsym._cli.console import Commands, add_command, print_json
+from pyellipsym._cli.data_flags import add_data_flags, check_outputs, read_sample
+from pyellipsym._cli.pictures import add_plot_flag, check_picture, write_picture
+from pyellipsym._diagnosis.diagnose import diagnose
+from pyellipsym._input.arguments import CALIBRATION_REPLICATES
+
+_EXAMPLES = """
+pyellipsym diagnose --example eustock
+pyellipsym diagnose returns.csv --plot diagnosis.png
+pyellipsym diagnose returns.csv --columns DAX,SMI --seed 1 --json
+"""
+
+
+def register(commands: Commands) -> None:
+    """Add the command."""
+    parser = add_command(commands, "diagnose", "give one verdict, and the reason for it", _EXAMPLES)
+    add = parser.add_argument
+    add("--json", action="store_true", help="print a JSON object")
+    add_plot_flag(parser)
+    add("--R", "-R", type=float, default=CALIBRATION_REPLICATES, help="replicates (default 999)")
+    add("--seed", type=int, help="make the result repeatable")
+    add_jobs_flag(parser)
+    add_progress_flag(parser)
+    add_data_flags(parser)
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    """Print the diagnosis, and draw it if asked."""
+    check_outputs(options, options.plot)
+    check_picture(options.plot)
+    result = diagnose(
+        read_sample(options),
+        R=options.R,
+        nJobs=options.nJobs,
+        rng=randomness(options),
+        progress=options.progress,
+    )
+    if options.json:
+        print_json(result.to_dict())
+    else:
+        print(result)
+    if options.plot:
+        write_picture(options.plot, result.plot())
+    return 0

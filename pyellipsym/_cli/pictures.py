@@ -1,0 +1,36 @@
+"""The flag --plot."""
+
+import argparse
+import io
+from pathlib import Path
+from typing import Any
+
+from pyellipsym._cli.console import say
+from pyellipsym._errors import ArgumentError, require
+from pyellipsym._files.atomic import write_atomically
+from pyellipsym._wording import listed
+
+_KINDS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+
+
+def add_plot_flag(parser: argparse._ActionsContainer) -> None:
+    """Add --plot."""
+    purpose = f"the figure: {listed(_KINDS, 'or')}"
+    parser.add_argument("--plot", type=Path, metavar="PICTURE", help=purpose)
+
+
+def check_picture(path: Path | None) -> None:
+    """Refuse, before any long work, a picture that could not be drawn."""
+    if path is not None:
+        if path.suffix.lower() not in _KINDS:
+            raise ArgumentError(f"--plot must end in {listed(_KINDS, 'or')}")
+        require("matplotlib", "study").use("Agg")
+
+
+def write_picture(path: Path, figure: Any) -> None:
+    """Save a figure, and close it."""
+    content = io.BytesIO()
+    figure.savefig(content, format=path.suffix[1:], dpi=120)
+    require("matplotlib.pyplot", "study").close(figure)
+    write_atomically(path, content.getvalue())
+    say(f"drew {path}")

@@ -1,0 +1,1 @@
+"""The diagnosis: one verdict, the reasons for it, and their picture."""

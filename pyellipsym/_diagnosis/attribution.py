@@ -1,0 +1,155 @@
+"""Finding the columns that a part's evidence comes from.
+
+A departure in one column or pair leaves a known pattern in the harmonics. Each pattern is a
+weighted sum of zonal harmonics, so it has a z-score, and the best match names the columns.
+"""
+
+from itertools import combinations
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pyellipsym._diagnosis.parts import rank_weights
+from pyellipsym._diagnosis.view import View
+from pyellipsym._numerics.harmonics import kernel_coefficients
+from pyellipsym._numerics.whitening import polar
+from r_compat.support import Floats
+
+# What naming one more column must add to z².
+_COST_OF_A_COLUMN = 3.0
+_COST_OF_A_PAIR = 2.0
+# With two columns some patterns coincide, as one being heavier does with the other being lighter.
+# The less likely reading is then discounted.
+_DISCOUNT_IF_AMBIGUOUS = 0.85
+_VALUES_AT_ONCE = 2**18
+
+
+class Match(NamedTuple):
+    """The columns that explain a part best.
+
+    Attributes
+    ----------
+    score : float
+        The pattern's z², less what it costs to name its columns.
+    columns : tuple of int
+    pattern : {"each", "together", "opposed"}
+        Whether the departure lies along each column, or along a pair's sum or difference.
+    is_own : bool
+        Whether it lies in what the columns do apart from the others.
+    """
+
+    score: float
+    columns: tuple[int, ...]
+    pattern: Literal["each", "together", "opposed"] = "each"
+    is_own: bool = False
+
+
+def best_match(view: View, degree: int) -> Match:
+    """Return the pattern that best matches the harmonics of a degree."""
+    matches = []
+    for basis in (view.axes, view.own_axes):
+        alone = _zonal_sums(view, basis, degree)
+        found = _sets_of_columns(basis, alone, degree)
+        if degree > 1:
+            found += _pairs(view, basis, alone, degree)
+        matches += [match._replace(is_own=basis is view.own_axes) for match in found]
+    return max(matches, key=lambda match: match.score)
+
+
+def view_for(view: View, degree: int, match: Match) -> View:
+    """Return the columns net of the others, if as they stand they hide most of a match."""
+    columns = list(match.columns)
+    if not match.is_own or len(columns) == len(view.axes):
+        return view
+    in_sight = view.own_axes[columns] @ np.linalg.qr(view.axes[columns].T)[0]
+    is_hidden = np.mean(np.vecdot(in_sight, in_sight) ** degree) < 0.5
+    return view.net_of_the_others(match.columns) if is_hidden else view
+
+
+def axes_of(view: View, match: Match) -> Floats:
+    """Return the unit vectors along which a match lies, the chief one first."""
+    axes = (view.own_axes if match.is_own else view.axes)[list(match.columns)]
+    if match.pattern == "each":
+        return axes
+    diagonals = polar(np.transpose([axes[0] + axes[1], axes[0] - axes[1]]))[1].T
+    return diagonals[::-1] if match.pattern == "opposed" else diagonals
+
+
+def partner(view: View, column: int, degree: int) -> int:
+    """Return the other column that shows the most of a part."""
+    strength = np.abs(_zonal_sums(view, view.axes, degree))
+    strength[column] = -1
+    return int(strength.argmax())
+
+
+def _kernel(d: int, degree: int, cosines: Floats) -> Floats:
+    """Return the zonal harmonic that is 1 on its axis."""
+    coefficients = kernel_coefficients(d, (degree,))
+    values: Floats = np.polyval(coefficients[degree::-1] / coefficients.sum(), cosines)
+    return values
+
+
+def _zonal_sums(view: View, axes: Floats, degree: int) -> Floats:
+    """Return a z-score for each axis. Two of them correlate as `_kernel` of their axes."""
+    d, n = view.directions.shape
+    weights = rank_weights(n)[degree - 1] * view.directions.any(axis=0)
+    sums = np.zeros(len(axes))
+    step = max(1, _VALUES_AT_ONCE // len(axes))
+    for start in range(0, n, step):
+        part = slice(start, start + step)
+        sums += _kernel(d, degree, axes @ view.directions[:, part]) @ weights[part]
+    scores: Floats = sums * np.sqrt(kernel_coefficients(d, (degree,)).sum() / (weights @ weights))
+    return scores
+
+
+def _sets_of_columns(basis: Floats, z: Floats, degree: int) -> list[Match]:
+    """Try the column that departs most; then the two that do, and so on."""
+    d = len(z)
+    correlations = _kernel(d, degree, basis @ basis.T)
+    # Over half the columns spreading more is the rest spreading less.
+    most = {2: d // 2, 3: 1}.get(degree, d)
+    matches = []
+    # An odd harmonic changes sign with its axis, so each column may go its own way.
+    for signs in [np.where(z < 0, -1, 1)] if degree % 2 else [np.ones(d), -np.ones(d)]:
+        order = np.argsort(-signs * z)
+        for count in range(1, most + 1):
+            chosen = order[:count]
+            variance = signs[chosen] @ correlations[np.ix_(chosen, chosen)] @ signs[chosen]
+            score = max(float(signs[chosen] @ z[chosen]), 0) ** 2 / max(float(variance), 1e-12)
+            if degree % 2 == 0 and signs[0] < 0 and count == 1:
+                score *= _DISCOUNT_IF_AMBIGUOUS
+            # All columns together is one more guess, where a set of them is one of many.
+            cost = _COST_OF_A_COLUMN * (1 if count == d else count - 1)
+            if d == 2 and degree == 4:  # the two axes have much the same harmonic
+                cost = -cost
+            matches.append(Match(float(score - cost), tuple(chosen.tolist())))
+    return matches
+
+
+def _pairs(view: View, basis: Floats, alone: Floats, degree: int) -> list[Match]:
+    """Try every pair, with the axes p and q of its columns and the axes p + q and p − q."""
+    first, second = np.array(list(combinations(range(len(basis)), 2))).T
+    p, q = basis[first], basis[second]
+    (plus, along), (minus, across) = polar((p + q).T), polar((p - q).T)
+    axes = np.stack([p, q, along.T, across.T], axis=1)
+    diagonals = [_zonal_sums(view, axes[:, k], degree) for k in (2, 3)]
+    z = np.column_stack([alone[first], alone[second], *diagonals])
+    correlations = _kernel(len(basis), degree, axes @ axes.mT)
+
+    one, plus, minus = np.ones(len(p)), plus**degree, minus**degree
+    nil = 0 * one
+    patterns = {
+        2: [(nil, nil, plus, -minus), (nil, nil, one, -one)],  # p q; the correlation
+        3: [(-one, -one, plus, nil), (-one, one, nil, minus)],  # p² q + p q²; p² q − p q²
+        4: [(-2 * one, -2 * one, plus, minus)],  # p² q²
+    }[degree]
+    matches = []
+    for position, pattern in enumerate(np.array(patterns).mT):
+        variance = np.einsum("ka,kab,kb->k", pattern, correlations, pattern)
+        scores = np.vecdot(pattern, z) ** 2 / np.maximum(variance, 1e-12)
+        best = int(scores.argmax())
+        pair, score = (int(first[best]), int(second[best])), float(scores[best]) - _COST_OF_A_PAIR
+        if len(basis) == 2 and degree == 3:  # in a plane, one column's pattern is much the same
+            score = float(scores[best]) / _DISCOUNT_IF_AMBIGUOUS**2
+        matches.append(Match(score, pair, "opposed" if degree == 3 and position else "together"))
+    return matches

@@ -1,0 +1,136 @@
+"""The one screen at the door: warnings that the table may not be the one that was meant."""
+
+import numpy as np
+
+from pyellipsym._errors import DataWarning, warn
+from pyellipsym._input import column_kinds as kinds
+from pyellipsym._input.dependence import dependent_columns
+from pyellipsym._input.long_form import find_long_form
+from pyellipsym._input.table import Table
+from pyellipsym._wording import counted, listed
+from r_compat.support import Floats
+
+DEPENDENCE = "dependence"
+_FEW_LEVELS = 11
+
+
+def screen(table: Table, centred: Floats) -> None:
+    """Warn of columns that are no measurements, and of dependent rows. Nothing is changed.
+
+    The table is finite, and `centred` is its columns less their means, on a scale near 1.
+    """
+    if centred.shape[1] < kinds.FEWEST_ROWS:
+        return
+    # A counter or a run of codes follows its previous row too, which needs no second warning.
+    explained = _warn_of_kinds(table) + _warn_of_gap_codes(table)
+    dependent = dependent_columns(centred)
+    for position in explained:
+        dependent.pop(position, None)
+    if dependent:
+        warn_of_dependence(table, dependent)
+
+
+def screen_complete_rows(table: Table) -> None:
+    """Screen a table that may have gaps or constant columns, as a study's may."""
+    complete = table.take_rows(np.flatnonzero(np.isfinite(table.columns).all(axis=0)))
+    if complete.columns.size:
+        with np.errstate(all="ignore"):  # a constant column gives NaN, which passes
+            scaled = complete.columns / np.ptp(complete.columns, axis=1, keepdims=True)
+            screen(complete, scaled - scaled.mean(axis=1, keepdims=True))
+
+
+def warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
+    """Say which columns follow their previous row, and what usually causes that."""
+    returns = "pass --prices to `rolling`, or test their returns"
+    if table.container != "file":
+        returns = "test their returns, np.diff(np.log(X), axis=0)"
+    warn(
+        DataWarning(
+            f"the rows of X are not independent: in {table.name_columns(correlations)}, a value "
+            f"correlates with the one before it at up to {max(correlations.values(), key=abs):.2f}"
+            ". Every test then rejects too often, calibrated or not. If these are prices, "
+            f"{returns}. If the rows were only sorted, the order does no harm: shuffle them"
+        ),
+        topic=DEPENDENCE,
+    )
+
+
+def _warn_of_kinds(table: Table) -> list[int]:
+    columns = table.columns
+    labels = [""] * len(columns) if table.labels is None else list(map(str, table.labels))
+    heads = columns[:, :3].tolist()
+    suspects = [j for j, head in enumerate(heads) if kinds.may_have_a_kind(head, labels[j])]
+    found = {}
+    if suspects:
+        among_ratings = all(len(np.unique(column[:500])) <= _FEW_LEVELS for column in columns)
+        for j in suspects:
+            if kind := kinds.kind_of(columns[j], labels[j], among_ratings=among_ratings):
+                found[j] = kind.name
+    if not _warn_of_long_form(table, found) and found:
+        described = listed(f"{table.name_columns([j])} like {kind}" for j, kind in found.items())
+        them = "them" if len(found) > 1 else "it"
+        warn(
+            DataWarning(
+                f"X is tested as given, but {described.replace(' like ', ' looks like ', 1)}, "
+                f"not a measurement. To leave {them} out, use {table.how_to_leave_out(list(found))}"
+            ),
+            topic="columns",
+        )
+    return list(found)
+
+
+def _warn_of_long_form(table: Table, found: dict[int, str]) -> bool:
+    if not found and getattr(table.index, "nlevels", 1) == 1:
+        return False
+    series, times = {}, {}
+    for position, kind in found.items():
+        name = table.name_columns([position])
+        if kind in kinds.TIMES:
+            times[name] = table.columns[position]
+        else:
+            series[name] = table.columns[position]
+    for level in range(getattr(table.index, "nlevels", 0)):
+        values = table.index.get_level_values(level)
+        name = "the index" if values.name is None else f"the index {values.name!r}"
+        (times if hasattr(values, "year") else series)[name] = values.factorize()[0]
+    if keys := find_long_form(series, times):
+        remedy = "Pivot it, as with pandas's X.pivot(index=..., columns=..., values=...)"
+        warn(long_form_warning(*keys, remedy))
+    return keys is not None
+
+
+def long_form_warning(series: str, time: str, remedy: str) -> DataWarning:
+    """Word the warning that a table is in long form."""
+    return DataWarning(
+        f"X is in long form: it has a row for each value of {series} and {time}, so its series "
+        f"are pooled. The tests need a column for each series, and a row for each date. {remedy}"
+    )
+
+
+def _warn_of_gap_codes(table: Table) -> list[int]:
+    ordered = np.sort(table.columns)
+    found = {}
+    for j, (low, high) in enumerate(
+        zip(ordered[:, :2].tolist(), ordered[:, -2:].tolist(), strict=True)
+    ):
+        is_repeated = low[0] == low[1] or high[0] == high[1]
+        is_suspect = is_repeated or low[0] in kinds.GAP_CODES or high[1] in kinds.GAP_CODES
+        if is_suspect and (code := kinds.gap_code(ordered[j])):
+            found[j] = code
+    for value in dict.fromkeys(value for value, _ in found.values()):
+        counts = {j: count for j, (code, count) in found.items() if code == value}
+        remedy = f"set it to NaN, as with X[X == {value:.15g}] = np.nan, and drop those rows"
+        if table.container == "polars":
+            remedy = (
+                f"drop those rows, as with X.filter(pl.all_horizontal(pl.all() != {value:.15g}))"
+            )
+        if table.container == "file":
+            remedy = f"pass --na {value:.15g} --drop-na"
+        warn(
+            DataWarning(
+                f"X holds {value:.15g} {counted(sum(counts.values()), 'time')} in "
+                f"{table.name_columns(counts)}, far from the other values, and it is tested as "
+                f"a value. If it is a code for a gap, {remedy}"
+            )
+        )
+    return list(found)

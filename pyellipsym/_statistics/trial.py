@@ -1,0 +1,110 @@
+"""A test bound to its data and arguments, and the result that it comes to."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from pyellipsym._errors import DataError
+from pyellipsym._input.sample import Sample
+from pyellipsym._numerics.chi_squared import chi_squared_tail
+from pyellipsym._resampling.loop import Measure
+from pyellipsym._resampling.p_values import Collector, Resampling, Tally
+from r_compat import HTest
+from r_compat.support import Floats, format_number
+
+ALTERNATIVE = "the distribution is not elliptically symmetric"
+# The square of a sum that is 0 but for rounding, as when the location is the mean.
+_ROUNDING_NOISE = 1e-24
+
+
+@dataclass
+class LimitingLaw:
+    """A law's upper tail, and its degrees of freedom if it is a χ² law."""
+
+    tail: Callable[[float], float]
+    df: int | None = None
+
+
+def chi_squared_law(df: int, scale: float = 1.0) -> LimitingLaw:
+    """Return the law of `scale` times χ²(df)."""
+    return LimitingLaw(lambda statistic: chi_squared_tail(statistic / scale, df), df)
+
+
+class Pending(Collector, Protocol):
+    """A result that waits for its replicates."""
+
+    def result(self) -> HTest:
+        """Return the result, once every replicate has been added."""
+
+
+@dataclass
+class Trial:
+    """One call, with its arguments checked and nothing computed yet.
+
+    Attributes
+    ----------
+    title : str
+    sample : Sample
+    observe : callable
+        Computes the statistic of the data.
+    measure : callable
+        Computes it for a batch of replicates.
+    null : LimitingLaw or Resampling
+        Where the p-value comes from.
+    seconds : float
+        About how long one statistic takes, beyond whitening.
+    doubts : callable
+        Lists the reasons not to trust R's p-value on this data.
+    """
+
+    title: str
+    sample: Sample
+    observe: Callable[[], Floats]
+    measure: Measure
+    null: LimitingLaw | Resampling
+    seconds: float
+    doubts: Callable[[], list[str]] = list
+
+    def by_law(self, law: LimitingLaw) -> HTest:
+        """Return the result under a limiting law."""
+        observed = observed_value(self.observe())
+        name = self.sample.name
+        return HTest(observed, law.tail(observed), self.title, name, ALTERNATIVE, df=law.df)
+
+    def start(self, resampling: Resampling) -> Pending:
+        """Compute the data's statistic, and return what takes in the replicates'."""
+        return _Counting(self, observed_value(self.observe()), resampling)
+
+    def method(self, resampling: Resampling) -> str:
+        """Return the title of a resampled result, in R's words."""
+        count = format_number(resampling.count)
+        return f"{self.title} with {resampling.kind} p-value (based on {count} replicates)"
+
+
+class _Counting(Tally):
+    def __init__(self, trial: Trial, observed: float, resampling: Resampling) -> None:
+        super().__init__(observed, resampling)
+        self._trial, self._observed, self._resampling = trial, observed, resampling
+
+    def result(self) -> HTest:
+        return HTest(
+            self._observed,
+            self.p_value,
+            self._trial.method(self._resampling),
+            self._trial.sample.name,
+            ALTERNATIVE,
+            replicates=self._resampling.count,
+            p_value_kind=self._resampling.kind,
+        )
+
+
+def observed_value(values: Floats) -> float:
+    """Return the statistic of a stack of one sample."""
+    value = float(values.item())
+    if not math.isfinite(value):
+        raise DataError(
+            "the statistic is undefined on this data, because its estimated variance is zero. "
+            "That takes a degenerate pattern, such as very few distinct rows"
+        )
+    return value if abs(value) > _ROUNDING_NOISE else 0.0

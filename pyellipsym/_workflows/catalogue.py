@@ -1,0 +1,88 @@
+"""One description of each test, which is all that the workflows know of it."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from pyellipsym._diagnosis import diagnose
+from pyellipsym._statistics import (
+    huffer_park,
+    koltchinskii_sakhanenko,
+    mpq,
+    pseudo_gaussian,
+    schott,
+    skew_optimal,
+)
+from pyellipsym._statistics.trial import Trial
+from r_compat import HTest
+
+
+@dataclass(frozen=True)
+class Description:
+    """A test.
+
+    Attributes
+    ----------
+    function : callable
+        The public function.
+    prepare : callable
+        Takes a sample and all the function's other arguments, and returns a `Trial`.
+    draws : {"always", "if calibrated"}
+        When it draws random numbers. HufferPark always does in R, even for its limiting law.
+    in_r : bool
+        Whether the R package has it. R has the arguments that are not keyword-only.
+    is_default : bool
+        Whether it runs when no tests are chosen.
+    bootstraps : bool
+        Whether its `R` counts bootstrap replicates, which calibration replaces.
+    supplied : dict
+        Arguments that it requires, with the values that workflows give them.
+    """
+
+    function: Callable[..., HTest]
+    prepare: Callable[..., Trial]
+    draws: Literal["always", "if calibrated"] = "if calibrated"
+    in_r: bool = True
+    is_default: bool = True
+    bootstraps: bool = False
+    supplied: Mapping[str, object] = field(default_factory=dict)
+
+    @cached_property
+    def defaults(self) -> dict[str, object]:
+        """Its arguments after X, with their defaults."""
+        return {each.name: each.default for each in self._parameters}
+
+    @cached_property
+    def r_arguments(self) -> set[str]:
+        """The arguments that R's function has too."""
+        return {each.name for each in self._parameters if each.kind is not each.KEYWORD_ONLY}
+
+    @property
+    def _parameters(self) -> list[inspect.Parameter]:
+        return list(inspect.signature(self.function).parameters.values())[1:]
+
+
+_IN_ORDER = (
+    Description(
+        koltchinskii_sakhanenko.KoltchinskiiSakhanenko,
+        koltchinskii_sakhanenko.prepare,
+        draws="always",
+        bootstraps=True,
+    ),
+    Description(mpq.MPQ, mpq.prepare),
+    Description(schott.Schott, schott.prepare),
+    Description(
+        huffer_park.HufferPark,
+        huffer_park.prepare,
+        draws="always",
+        bootstraps=True,
+        supplied={"c": 3},
+    ),
+    Description(pseudo_gaussian.PseudoGaussian, pseudo_gaussian.prepare),
+    Description(skew_optimal.SkewOptimal, skew_optimal.prepare),
+    Description(diagnose.diagnose, diagnose.prepare, draws="always", in_r=False, is_default=False),
+)
+TESTS = {each.function.__name__: each for each in _IN_ORDER}
+DEFAULT_TESTS = [name for name, each in TESTS.items() if each.is_default]

@@ -1,0 +1,133 @@
+"""The laws that the simulations draw from. Each maps a generator, n and d to a table."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special, stats
+
+from r_compat.support import Floats
+
+Rng = np.random.Generator
+Law = Callable[[Rng, int, int], Floats]
+
+
+def mixing(d: int, correlation: float = 0.5) -> Floats:
+    """Return the matrix that gives independent columns one correlation."""
+    return np.linalg.cholesky((1 - correlation) * np.eye(d) + correlation).T
+
+
+def normal(rng: Rng, n: int, d: int) -> Floats:
+    """Draw standard normal rows."""
+    return rng.standard_normal((n, d))
+
+
+def with_t_tails(law: Law, df: int) -> Law:
+    """Divide each row of a law by its own √(χ² / df)."""
+    return lambda rng, n, d: law(rng, n, d) / np.sqrt(rng.chisquare(df, (n, 1)) / df)
+
+
+def correlated(law: Law) -> Law:
+    """Mix a law to correlations of 0.5, because PseudoGaussian is not affine invariant."""
+    return lambda rng, n, d: law(rng, n, d) @ mixing(d)
+
+
+def ball(rng: Rng, n: int, d: int) -> Floats:
+    """Draw uniformly from the unit ball."""
+    rows = normal(rng, n, d)
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True) * rng.random((n, 1)) ** (1 / d)
+
+
+def holidays(rng: Rng, n: int, d: int) -> Floats:
+    """Draw t₆ rows, and set one in 26 to zero, as ten holidays a year do."""
+    rows = with_t_tails(normal, 6)(rng, n, d)
+    rows[rng.choice(n, max(2, round(n / 26)), replace=False)] = 0
+    return rows
+
+
+def resampled(rng: Rng, n: int, d: int) -> Floats:
+    """Draw normal rows, and resample them with replacement."""
+    return normal(rng, n, d)[rng.integers(n, size=n)]
+
+
+def skew_normal(rng: Rng, n: int, d: int) -> Floats:
+    """Draw Azzalini's skew-normal, with shape 5 along the first coordinate."""
+    rows = normal(rng, n, d)
+    return np.where(rng.standard_normal((n, 1)) < 5 * rows[:, :1], rows, -rows)
+
+
+def mixture(rng: Rng, n: int, d: int) -> Floats:
+    """Draw normals, and shift a fifth of them by 3 along the first coordinate."""
+    rows = normal(rng, n, d)
+    rows[:, 0] += 3 * (rng.random(n) < 0.2)
+    return rows
+
+
+def stress(rng: Rng, n: int, d: int) -> Floats:
+    """Give a fifth of the rows 2.5 times the scale, and correlations of 0.8 against 0.4."""
+    rows = normal(rng, n, d)
+    return np.where(rng.random((n, 1)) < 0.2, 2.5 * rows @ mixing(d, 0.8), rows @ mixing(d, 0.4))
+
+
+def clayton(rng: Rng, n: int, d: int, theta: float = 1.0) -> Floats:
+    """Draw a Clayton copula with normal margins: columns that fall together and rise apart."""
+    frailty = rng.gamma(1 / theta, size=(n, 1))
+    return special.ndtri((1 + rng.exponential(size=(n, d)) / frailty) ** (-1 / theta))
+
+
+def one_heavy_margin(rng: Rng, n: int, d: int) -> Floats:
+    """Draw a Gaussian copula with correlations of 0.5, whose first margin is t₃."""
+    rows = correlated(normal)(rng, n, d)
+    rows[:, 0] = stats.t.ppf(special.ndtr(rows[:, 0]), 3)
+    return rows
+
+
+ELLIPTICAL: dict[str, Law] = {
+    "normal": correlated(normal),
+    "t₅": correlated(with_t_tails(normal, 5)),
+    "t₃": correlated(with_t_tails(normal, 3)),
+    "ball": correlated(ball),
+}
+REPEATED: dict[str, Law] = {"holidays": correlated(holidays), "resampled": correlated(resampled)}
+ALTERNATIVES: dict[str, Law] = {
+    "skew-normal": correlated(skew_normal),
+    "skew-t": correlated(with_t_tails(skew_normal, 5)),
+    "mixture": correlated(mixture),
+    "t margins": correlated(lambda rng, n, d: rng.standard_t(3, (n, d))),
+    "stress": stress,
+    "Clayton": clayton,
+    "one t margin": one_heavy_margin,
+    "cube": lambda rng, n, d: rng.random((n, d)),
+}
+LAWS = ELLIPTICAL | REPEATED | ALTERNATIVES
+
+
+def planted(kind: str, rng: Rng, n: int, d: int) -> tuple[Floats, tuple[int, ...]]:
+    """Draw normal columns, with one of `PLANTED` in some chosen at random. Return those too."""
+    width = 1 if kind in ("skewed column", "shifted rows", "heavy column") else 2
+    rows = correlated(normal)(rng, n, d) if rng.random() < 0.5 else normal(rng, n, d)
+    if kind == "skewed column":
+        rows[:, 0] = np.exp(0.35 * rows[:, 0]) * rng.choice([-1, 1])
+    elif kind == "shifted rows":
+        rows[:, 0] += rng.choice([-3, 3]) * (rng.random(n) < 0.15)
+    elif kind == "heavy column":
+        rows[:, 0] = stats.t.ppf(special.ndtr(rows[:, 0]), 3)
+    elif kind == "stressed pair":
+        rows, is_stressed = normal(rng, n, d), rng.random((n, 1)) < 0.2
+        rows[:, :2] = np.where(is_stressed, rows[:, :2] @ mixing(2, 0.85), rows[:, :2])
+        rows *= np.where(is_stressed, 2.5, 1)
+    else:
+        rows = normal(rng, n, d)
+        rows[:, :2] = clayton(rng, n, 2, 2) if kind == "Clayton pair" else rng.random((n, 2))
+    order = rng.permutation(d)
+    return rows[:, order] * 10 ** rng.uniform(-2, 2, d), tuple(np.argsort(order)[:width].tolist())
+
+
+# Each planted departure, and the parts of the diagnosis that describe it rightly.
+PLANTED = {
+    "skewed column": ("lean", "lopsidedness"),
+    "shifted rows": ("lean", "lopsidedness"),
+    "heavy column": ("spread", "corners"),
+    "stressed pair": ("spread",),
+    "Clayton pair": ("lopsidedness",),
+    "uniform pair": ("spread", "corners"),
+}
