@@ -116,6 +116,7 @@ def entry_point(function: Callable[Parameters, Result]) -> Callable[Parameters, 
 
     @wraps(function)
     def shielded(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
+        __tracebackhide__ = True  # from pytest
         with np.errstate(all="warn", under="ignore"):
             return function(*args, **kwargs)
 

@@ -1,6 +1,6 @@
 """Compare random calls on random tables with the real R package.
 
-    python scripts/differential.py [--cases 600] [--seed 1]
+    python scripts/differential.py [--cases 600] [--seed 1] [--route {rpy2,Rscript}]
 
 It needs what `pyellipsym crosscheck` needs, and exits 1 on an unexplained disagreement.
 A disagreement counts as explained only if R also disagrees with itself when the data is
@@ -16,8 +16,10 @@ import numpy as np
 from pyellipsym import DataError
 from pyellipsym._errors import collected_warnings
 from pyellipsym._input.sample import as_sample
+from pyellipsym._progress import Progress
 from pyellipsym._validation.comparison import AGREE, NOT_COMPARED, Comparison, tolerance_for
 from pyellipsym._validation.crosscheck import compare
+from pyellipsym._validation.routes import Route, ThroughRpy2, ThroughRscript
 from pyellipsym._workflows.calls import Call
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from r_compat import HTest
@@ -32,6 +34,8 @@ LAWS = {
     "mixture": lambda rng, size: rng.standard_normal(size) + 3 * (rng.random((size[0], 1)) < 0.3),
 }
 UNEXPLAINED = "UNEXPLAINED"
+ROUTES = {route.name: route for route in (ThroughRpy2(), ThroughRscript())}
+NO_BAR = Progress(0, "", show=False)
 
 
 def random_table(rng: np.random.Generator) -> Floats:
@@ -77,27 +81,27 @@ def random_call(rng: np.random.Generator, table: Floats) -> Call:
     return Call(test, choices[rng.integers(len(choices))])
 
 
-def r_contradicts_itself(found: Comparison, table: Floats, seed: int) -> bool:
+def r_contradicts_itself(route: Route, found: Comparison, table: Floats, seed: int) -> bool:
     """Tell whether R's answer changes with the data's units, and so rests on rounding."""
     for factor in (3, 0.7, 1.1, 13, 0.09, 1.7):
         arguments = dict(found.call.arguments)
         if "location" in arguments:
             arguments["location"] = np.multiply(arguments["location"], factor)
         call = Call(found.call.test, arguments)
-        rescaled = compare(call, as_sample(table * factor, "X"), seed, found.rtol).r
+        rescaled = compare(route, call, as_sample(table * factor, "X"), seed, found.rtol, NO_BAR).r
         if Comparison(call, rescaled, found.r, found.rtol).verdict != AGREE:
             return True
     return False
 
 
-def judge(found: Comparison, table: Floats, seed: int) -> str:
+def judge(route: Route, found: Comparison, table: Floats, seed: int) -> str:
     """Name the outcome of one case."""
     if found.verdict == AGREE:
         return "agree"
     if found.verdict == NOT_COMPARED:
         ours = "we answer" if isinstance(found.python, HTest) else "we give an error"
         return f"R stops or gives NaN; {ours}"
-    if r_contradicts_itself(found, table, seed):
+    if r_contradicts_itself(route, found, table, seed):
         return "R's answer changes when the data is rescaled"
     return UNEXPLAINED
 
@@ -107,7 +111,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--cases", type=int, default=600)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--route", choices=ROUTES, default="rpy2")
     options = parser.parse_args()
+    route = ROUTES[options.route]
     outcomes: Counter[str] = Counter()
     worst: dict[float, float] = {}
     for case in range(options.cases):
@@ -120,8 +126,8 @@ def main() -> int:
             except DataError:
                 outcomes["constant or collinear table, refused"] += 1
                 continue
-            found = compare(call, sample, case, tolerance_for(sample))
-            outcome = judge(found, table, case)
+            found = compare(route, call, sample, case, tolerance_for(sample), NO_BAR)
+            outcome = judge(route, found, table, case)
         outcomes[outcome] += 1
         statistic, p_value = found.quantities()
         if outcome != "agree":

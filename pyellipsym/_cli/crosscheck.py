@@ -3,7 +3,7 @@
 import argparse
 
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests
-from pyellipsym._cli.console import Commands, add_command, add_json_flag, print_json
+from pyellipsym._cli.console import Commands, add_command, add_json_flag, print_json, say
 from pyellipsym._cli.data_flags import add_data_flags, read_sample
 from pyellipsym._validation.crosscheck import crosscheck
 
@@ -27,13 +27,14 @@ def run(options: argparse.Namespace) -> int:
     """Print the comparison."""
     tests = chosen_tests(options)
     report = crosscheck(
-        read_sample(options),
+        read_sample(options, against_r=True),
         tests=tests,
         seed=options.seed,
         rtol=options.rtol,
         progress=options.progress,
     )
     if options.json:
+        say(f"reached R through {report.route}")
         print_json(report.to_records())
     else:
         print(report)

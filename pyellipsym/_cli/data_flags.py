@@ -7,7 +7,7 @@ from pathlib import Path
 from pyellipsym import datasets
 from pyellipsym._cli.console import say
 from pyellipsym._errors import ArgumentError
-from pyellipsym._files.atomic import check_writable
+from pyellipsym._files.atomic import check_writable, is_same_file
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.reader import naming, read_table
 from pyellipsym._input.sample import Sample, as_sample
@@ -41,26 +41,31 @@ def data_path(options: argparse.Namespace) -> str:
 
 def read_options(options: argparse.Namespace) -> ReadOptions:
     """Return the reading options."""
-    choices = {field.name: getattr(options, field.name) for field in fields(ReadOptions)}
+    choices = {
+        field.name: getattr(options, field.name)
+        for field in fields(ReadOptions)
+        if field.name in options
+    }
     return ReadOptions.from_dict(choices | {"decimal": _DECIMAL_MARKS.get(options.decimal)})
 
 
-def read_sample(options: argparse.Namespace, name: str | None = None) -> Sample:
-    """Read and check the data, and say what was used."""
+def read_sample(options: argparse.Namespace, *, against_r: bool = False, name: str = "") -> Sample:
+    """Read and check the data, and say what was used. Checks against R are not screened."""
     path = data_path(options)
     table, notes = read_table(path, read_options(options))
     say(*notes)
     name = name or options.example or ("stdin" if path == "-" else Path(path).name)
     with naming(path):
-        return as_sample(table, name)
+        return as_sample(table, name, screened=not against_r)
 
 
 def check_outputs(options: argparse.Namespace, *outputs: Path | None) -> None:
     """Refuse outputs that cannot be written, or would replace the data or each other."""
-    taken = [Path(data_path(options))]
+    path = data_path(options)
+    taken = [Path("/dev/stdin" if path == "-" else path)]
     for output in filter(None, outputs):
         check_writable(output)
-        if any(output.resolve() == other.resolve() for other in taken):
+        if any(is_same_file(output, other) for other in taken):
             raise ArgumentError(
                 f"{output} is already the data or another output. Choose a new name"
             )

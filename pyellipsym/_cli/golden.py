@@ -1,4 +1,4 @@
-"""``pyellipsym golden record`` and ``pyellipsym golden verify``."""
+"""``pyellipsym golden record``, ``script`` and ``verify``."""
 
 import argparse
 from pathlib import Path
@@ -7,15 +7,20 @@ from pyellipsym._cli.call_flags import add_call_flags, chosen_tests
 from pyellipsym._cli.console import Commands, add_command, say
 from pyellipsym._cli.data_flags import add_data_flags, check_outputs, read_options, read_sample
 from pyellipsym._errors import ArgumentError
+from pyellipsym._input.sample import Sample
 from pyellipsym._validation.comparison import tolerance_for
-from pyellipsym._validation.recording import record_scripts
-from pyellipsym._validation.reference import calls_for_r, checked_seed
+from pyellipsym._validation.recording import record_scripts, write_script
+from pyellipsym._validation.reference import Plan, calls_for_r, checked_seed
 from pyellipsym._validation.verifying import replay
 from pyellipsym._wording import counted
 
 _RECORD_EXAMPLES = """
 pyellipsym golden record returns.csv --out answers.json
 pyellipsym golden record returns.csv --out answers.json --tests 'MPQ, HufferPark(c=2, R=100)'
+"""
+_SCRIPT_EXAMPLES = """
+pyellipsym golden script returns.csv --out record.R
+Rscript record.R answers.json
 """
 _VERIFY_EXAMPLES = """
 pyellipsym golden verify answers.json
@@ -24,17 +29,19 @@ pyellipsym golden verify answers.json --data moved/returns.csv
 
 
 def register(commands: Commands) -> None:
-    """Add the two commands."""
-    examples = _RECORD_EXAMPLES.rstrip() + _VERIFY_EXAMPLES
+    """Add the three commands."""
+    examples = _RECORD_EXAMPLES.rstrip() + _SCRIPT_EXAMPLES.rstrip() + _VERIFY_EXAMPLES
     golden = add_command(commands, "golden", "store R's answers, or check them", examples)
     actions = golden.add_subparsers(required=True, metavar="ACTION")
 
     parser = add_command(actions, "record", "store R's answers on a table", _RECORD_EXAMPLES)
-    parser.add_argument("--out", "-o", type=Path, required=True, help="the golden file to write")
-    parser.add_argument("--embed", action="store_true", help="store the table, not its path")
-    add_data_flags(parser)
-    add_call_flags(parser, against_r=True)
+    _add_choices(parser, "the golden file to write", "store the table, not its path")
     parser.set_defaults(run=record)
+
+    purpose = "write an R script that stores R's answers, wherever R is"
+    parser = add_command(actions, "script", purpose, _SCRIPT_EXAMPLES)
+    _add_choices(parser, "the script to write", "changes nothing: a script always holds the table")
+    parser.set_defaults(run=script)
 
     purpose = "check golden files without R, and exit 1 unless they agree"
     parser = add_command(actions, "verify", purpose, _VERIFY_EXAMPLES)
@@ -45,20 +52,26 @@ def register(commands: Commands) -> None:
 
 def record(options: argparse.Namespace) -> int:
     """Run the calls in R as one script, and write the file."""
-    calls = calls_for_r(chosen_tests(options))
-    check_outputs(options, options.out)
-    sample = read_sample(options, name="X")
+    sample, plan = _sample_and_plan(options)
     is_lasting_file = options.file not in (None, "-") and Path(options.file).is_file()
     source = (Path(options.file), read_options(options)) if is_lasting_file else None
-    record_scripts(
+    route = record_scripts(
         options.out,
         sample,
-        [(checked_seed(options.seed), calls)],
+        [plan],
         tolerance_for(sample, options.rtol),
         None if options.embed else source,
         options.progress,
     )
-    say(f"recorded {counted(len(calls), 'call')} in {options.out}")
+    say(f"recorded {counted(len(plan[1]), 'call')} in {options.out}, through {route}")
+    return 0
+
+
+def script(options: argparse.Namespace) -> int:
+    """Write the script."""
+    sample, plan = _sample_and_plan(options)
+    write_script(options.out, sample, [plan], tolerance_for(sample, options.rtol))
+    say(f"wrote {options.out}. Where R is, run: Rscript {options.out.name} answers.json")
     return 0
 
 
@@ -69,3 +82,16 @@ def verify(options: argparse.Namespace) -> int:
     reports = [replay(path, options.data) for path in options.files]
     print(*reports, sep="\n\n")
     return 0 if all(reports) else 1
+
+
+def _add_choices(parser: argparse.ArgumentParser, out: str, embed: str) -> None:
+    parser.add_argument("--out", "-o", type=Path, required=True, help=out)
+    parser.add_argument("--embed", action="store_true", help=embed)
+    add_data_flags(parser)
+    add_call_flags(parser, against_r=True)
+
+
+def _sample_and_plan(options: argparse.Namespace) -> tuple[Sample, Plan]:
+    plan = checked_seed(options.seed), calls_for_r(chosen_tests(options))
+    check_outputs(options, options.out)
+    return read_sample(options, against_r=True, name="X"), plan

@@ -1,11 +1,27 @@
 """Writing a file whole or not at all."""
 
 import os
+import re
 import shutil
+import sys
 import uuid
 from pathlib import Path
 
 from pyellipsym._errors import ArgumentError
+
+_DESCRIPTOR = re.compile(r"/(?:dev|proc/\w+)/fd/(\d+)")
+
+
+def is_same_file(one: Path, other: Path) -> bool:
+    """Tell whether two paths name one file, through a hard link or another case too."""
+    if one.exists() and other.exists():
+        return one.is_file() and one.samefile(other)
+    return one.resolve() == other.resolve()
+
+
+def is_replaced_by_writing(path: Path) -> bool:
+    """Tell an existing file from a new one, a pipe, a device or an open descriptor."""
+    return path.is_file() and _descriptor_of(path) is None
 
 
 def check_writable(path: Path) -> None:
@@ -20,6 +36,12 @@ def check_writable(path: Path) -> None:
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Write beside the target, then move into place."""
+    descriptor = _descriptor_of(path)
+    if descriptor is not None:  # opening it again would empty a file that it appends to
+        sys.stdout.flush()
+        with open(descriptor, "wb", closefd=False) as stream:
+            stream.write(content)
+        return
     if path.exists() and not path.is_file():  # a pipe or device must not be replaced
         path.write_bytes(content)
         return
@@ -35,3 +57,15 @@ def write_atomically(path: Path, content: bytes) -> None:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _descriptor_of(path: Path) -> int | None:
+    """Return the open descriptor that a path such as /dev/stdout stands for."""
+    for _ in range(8):
+        found = _DESCRIPTOR.fullmatch(str(path.parent.resolve() / path.name))
+        if found:
+            return int(found[1])
+        if not path.is_symlink():
+            break
+        path = path.parent / path.readlink()
+    return None

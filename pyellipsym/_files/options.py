@@ -10,7 +10,9 @@ from pyellipsym._errors import ArgumentError
 class ReadOptions:
     """Choices for reading a file. None leaves a choice to the file's own evidence.
 
-    Golden files store these by name, so the names are part of their format.
+    Golden files store these by name, so the names are part of their format. The last
+    is no flag: it turns off the rules that came after golden files of version 1, whose data
+    must be read as it was when they were recorded.
     """
 
     columns: str | None = None
@@ -22,16 +24,23 @@ class ReadOptions:
     skip: int = 0
     sheet: str | None = None
     object: str | None = None
+    na: list[str] | None = None
+    table: int | None = None
+    as_in_version_1: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """Return the choices that were made."""
         defaults = asdict(ReadOptions())
-        return {name: value for name, value in asdict(self).items() if value != defaults[name]}
+        return {
+            name: value
+            for name, value in asdict(self).items()
+            if value != defaults[name] and name != "as_in_version_1"
+        }
 
     @classmethod
     def from_dict(cls, choices: dict[str, Any]) -> Self:
         """Undo `to_dict`."""
-        kinds = get_type_hints(cls)
+        kinds = get_type_hints(cls) | {"na": list | None}
         for name, value in choices.items():
             if not isinstance(value, kinds.get(name, ())):
                 raise ArgumentError(f"{name}={value!r} is not a reading option")

@@ -93,7 +93,7 @@ def as_location(location: object, table: Table) -> Floats | None:
     if is_na(location):
         return None
     d = len(table.columns)
-    location = _in_column_order(location, table)
+    location = in_column_order(location, table)
     if isinstance(location, np.ma.MaskedArray):
         location = location.tolist()
     values = c(location)
@@ -110,7 +110,7 @@ def as_location(location: object, table: Table) -> Floats | None:
     return np.broadcast_to(values.astype(float), d)
 
 
-def _in_column_order(location: Any, table: Table) -> object:
+def in_column_order(location: Any, table: Table) -> object:
     """Match a location that has labels, as a Series or a dict does, to the table's."""
     if hasattr(location, "iloc") and location.ndim == 2 and min(location.shape) == 1:
         location = location.iloc[0] if len(location) == 1 else location.iloc[:, 0]

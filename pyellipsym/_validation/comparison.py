@@ -107,11 +107,18 @@ class Comparison:
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """Calls compared with R. It prints as a table, and is true if they agree."""
+    """Calls compared with R. It prints as a table, and is true if they agree.
+
+    Attributes
+    ----------
+    route : {"rpy2", "Rscript", None}
+        How R was reached. It is None for a golden file.
+    """
 
     heading: str
     comparisons: Sequence[Comparison]
     stream_faults: Sequence[str] = ()
+    route: str | None = None
 
     @property
     def agrees(self) -> bool:

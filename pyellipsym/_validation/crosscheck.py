@@ -1,28 +1,31 @@
 """The same calls in Python and in R, from one seed."""
 
+from pyellipsym._errors import entry_point
 from pyellipsym._input.data_name import data_name
 from pyellipsym._input.sample import Sample, as_sample
 from pyellipsym._progress import Progress
 from pyellipsym._validation.comparison import Comparison, Report, tolerance_for
-from pyellipsym._validation.reference import PACKAGE, ask_r, calls_for_r, checked_seed, versions
+from pyellipsym._validation.reference import PACKAGE, calls_for_r, checked_seed, without_labels
+from pyellipsym._validation.routes import Route, choose_route
 from pyellipsym._workflows.attempts import attempt
 from pyellipsym._workflows.calls import Call, Tests
-from r_compat.bridge import RError, Session
-from r_compat.support import Stream
+from r_compat.support import Number, Stream
 
 
+@entry_point
 def crosscheck(
     X: object,
     *,
     tests: Tests = None,
-    R: float | None = None,
-    seed: int = 1,
-    rtol: float | None = None,
+    R: Number | None = None,
+    seed: Number = 1,
+    rtol: Number | None = None,
     progress: bool | None = None,
 ) -> Report:
     """Run tests here and in the real R package, and compare the results.
 
-    It needs R, the CRAN package ``ellipticalsymmetry``, and the extra ``r`` or ``r-legacy``.
+    It needs R and the CRAN package ``ellipticalsymmetry``. R is reached through rpy2 if that
+    works, and otherwise through ``Rscript``; the report says which.
     The stream of `set_seed`, and R's own, are left as they were.
 
     Parameters
@@ -47,24 +50,23 @@ def crosscheck(
         It prints both results, their difference, the tolerance and a verdict. Its
         ``agrees`` is the overall verdict, so ``assert crosscheck(X)`` works.
     """
-    calls, seed = calls_for_r(tests, R), checked_seed(seed)
-    sample = as_sample(X, data_name(crosscheck, X))
-    tolerance, found = tolerance_for(sample, rtol), versions()
-    comparisons = []
+    calls, start = calls_for_r(tests, R), checked_seed(seed)
+    sample = as_sample(X, data_name(crosscheck, X), screened=False)
+    calls, tolerance = without_labels(calls, sample.table), tolerance_for(sample, rtol)
+    route = choose_route()
+    found = route.versions()
     with Progress(len(calls), "calls", progress, slow=True) as bar:
-        for call in calls:
-            bar.announce(f"R: {call}")
-            comparisons.append(compare(call, sample, seed, tolerance))
-            bar.advance(1)
-    heading = f"data:  {sample.name}; seed {seed}; R {found['R']}, {PACKAGE} {found[PACKAGE]}"
-    return Report(heading, comparisons)
+        comparisons = [compare(route, call, sample, start, tolerance, bar) for call in calls]
+    in_r = f"R {found['R']}, {PACKAGE} {found[PACKAGE]}, through {route.name}"
+    return Report(f"data:  {sample.name}; seed {start}; {in_r}", comparisons, route=route.name)
 
 
-def compare(call: Call, sample: Sample, seed: int, rtol: float) -> Comparison:
+def compare(
+    route: Route, call: Call, sample: Sample, seed: int, rtol: float, bar: Progress
+) -> Comparison:
     """Run one call in both languages."""
     ours = attempt(call, sample, Stream(seed), progress=False)
-    try:
-        answer = ask_r(Session(seed), call, sample)
-    except RError as error:
-        return Comparison(call, ours, str(error), rtol)
+    (answer,) = route.run(sample, (seed, [call]), bar).answers
+    if isinstance(answer, str):
+        return Comparison(call, ours, answer, rtol)
     return Comparison(call, ours, answer.result, rtol, answer.warnings)

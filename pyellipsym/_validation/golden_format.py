@@ -7,14 +7,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pyellipsym._errors import GoldenFileError
 from pyellipsym._validation.reference import Answer, checked_seed
+from pyellipsym._validation.same_data import block_count
 from pyellipsym._workflows.calls import Call, chosen_calls
 from r_compat import HTest
 from r_compat.support import Floats
 
 FORMAT = "pyellipsym-golden"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Golden:
     recorded_with: dict[str, str]
     data: dict[str, Any]
     scripts: list[Script]
+    format_version: int = FORMAT_VERSION
 
 
 def checksum(columns: Floats) -> str:
@@ -96,14 +100,19 @@ def _dump_call(call: Call, answer: Answer) -> dict[str, Any]:
 
 
 def _parse(document: dict[str, Any]) -> Golden:
-    if _field(document, "format_version", int) < 1:
+    version = _field(document, "format_version", int)
+    if version < 1:
         raise ValueError("'format_version' is below 1")
     data = _field(document, "data", dict)
     _field(data, "sha256", str)
     for name, kind in [("values", list)] if "values" in data else [("file", str), ("read", dict)]:
         _field(data, name, kind)
+    if version > 1 and "values" not in data:
+        shape = block_count(_field(data, "rows", int)), _field(data, "columns", int)
+        if np.array(_field(data, "sums", list), dtype=float).shape != shape:
+            raise ValueError("'sums' has the wrong shape")
     scripts = [_parse_script(script) for script in _filled_list(document, "scripts")]
-    return Golden(_field(document, "recorded_with", dict), data, scripts)
+    return Golden(_field(document, "recorded_with", dict), data, scripts, version)
 
 
 def _parse_script(script: object) -> Script:
@@ -120,8 +129,10 @@ def _parse_script(script: object) -> Script:
 
 def _parse_call(entry: object) -> tuple[Call, Answer]:
     (call,) = chosen_calls({_field(entry, "test", str): _field(entry, "args", dict)})
-    if call.test == "HufferPark":
-        _field(call.arguments, "c", object)
+    if not call.description.in_r:
+        raise ValueError(f"R has no {call.test}")
+    for name in call.description.supplied:
+        _field(call.arguments, name, object)
     result = HTest(
         _number(entry, "statistic"),
         _number(entry, "p.value"),
@@ -129,6 +140,7 @@ def _parse_call(entry: object) -> tuple[Call, Answer]:
         "X",
         _field(entry, "alternative", str),
         r_output=_field(entry, "printed", str),
+        p_value_kind=None,
     )
     return call, Answer(result, tuple(_field(entry, "warnings", list)))
 

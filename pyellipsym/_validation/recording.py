@@ -1,4 +1,4 @@
-"""Writing R's answers to a golden file."""
+"""Writing R's answers to a golden file, or a script that will."""
 
 import math
 import os
@@ -7,19 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from pyellipsym._errors import DataError, GoldenFileError, collected_warnings
-from pyellipsym._files.atomic import check_writable, write_atomically
+from pyellipsym._files.atomic import check_writable, is_replaced_by_writing, write_atomically
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._input.sample import Sample
 from pyellipsym._progress import Progress
 from pyellipsym._statistics.running import run_trial
 from pyellipsym._validation import golden_format
 from pyellipsym._validation.golden_format import Golden, Script
-from pyellipsym._validation.reference import Answer, ask_r, versions
+from pyellipsym._validation.r_script import FIRST_LINE, recording_script
+from pyellipsym._validation.reference import Answer, Plan
+from pyellipsym._validation.routes import Replies, choose_route
+from pyellipsym._validation.same_data import block_sums
 from pyellipsym._workflows.calls import Call
-from r_compat.bridge import RError, Session
-
-Plan = tuple[int | None, list[Call]]
-"""A seed, and the calls to run after it."""
 
 
 def record_scripts(
@@ -29,47 +28,58 @@ def record_scripts(
     rtol: float,
     source: tuple[Path, ReadOptions] | None,
     progress: bool | None = None,
-) -> None:
-    """Run the plans in R, and store the answers. With no `source`, the table is stored too."""
+) -> str:
+    """Run the plans in R, store the answers, and return the name of the route to R.
+
+    With no `source`, the table is stored too.
+    """
+    _check_target(path, golden_format.FORMAT, "a golden file")
+    _check_calls(sample, plans)
+    route = choose_route()
+    recorded_with = route.versions()
+    with Progress(sum(len(calls) for _, calls in plans), "calls", progress, slow=True) as bar:
+        scripts = [_as_script(plan, rtol, route.run(sample, plan, bar)) for plan in plans]
+    golden = Golden(recorded_with, _describe(sample, path, source), scripts)
+    write_atomically(path, golden_format.dumps(golden).encode())
+    return route.name
+
+
+def write_script(path: Path, sample: Sample, plans: Sequence[Plan], rtol: float) -> None:
+    """Write an R script that records the plans, with the table in it."""
+    _check_target(path, FIRST_LINE, "a script that pyellipsym wrote")
+    _check_calls(sample, plans)
+    write_atomically(path, recording_script(sample.table.columns, plans, rtol).encode())
+
+
+def _check_target(path: Path, mark: str, kind: str) -> None:
+    """Refuse to replace a file that does not begin as one of its `kind` does."""
     check_writable(path)
-    _check_replaceable(path)
-    with collected_warnings():  # a call that we refuse could never be verified, so fail early
+    if is_replaced_by_writing(path) and path.stat().st_size:
+        with path.open("rb") as existing:
+            start = existing.read(2**20)
+        is_script = start.startswith(FIRST_LINE.encode())
+        if mark.encode() not in start or is_script != (mark == FIRST_LINE):
+            raise GoldenFileError(f"{path} exists and is not {kind}. Choose another name")
+
+
+def _check_calls(sample: Sample, plans: Sequence[Plan]) -> None:
+    """Fail early on a call that we refuse, since it could never be verified."""
+    with collected_warnings():
         for _, calls in plans:
             for call in calls:
                 run_trial(call.prepare(sample, rng=0, progress=False), call.test, False)
-    recorded_with = versions()
-    with Progress(sum(len(calls) for _, calls in plans), "calls", progress, slow=True) as bar:
-        scripts = [_run_in_r(sample, plan, rtol, bar) for plan in plans]
-    golden = Golden(recorded_with, _describe(sample, path, source), scripts)
-    write_atomically(path, golden_format.dumps(golden).encode())
 
 
-def _check_replaceable(path: Path) -> None:
-    if path.is_file() and path.stat().st_size:
-        with path.open("rb") as existing:
-            if golden_format.FORMAT.encode() not in existing.read(2**20):
-                raise GoldenFileError(
-                    f"{path} exists and is not a golden file. Choose another name"
-                )
-
-
-def _run_in_r(sample: Sample, plan: Plan, rtol: float, bar: Progress) -> Script:
+def _as_script(plan: Plan, rtol: float, replies: Replies) -> Script:
     seed, calls = plan
-    session = Session(seed)
-    answers = []
-    for call in calls:
-        bar.announce(f"R: {call}")
-        answers.append((call, _answer(session, call, sample)))
-        bar.advance(1)
-    next_uniform = None if seed is None else float(session.call("stats::runif", 1)[0])
-    return Script(seed, rtol, answers, next_uniform)
+    pairs = zip(calls, replies.answers, strict=True)
+    answers = [(call, _recordable(call, answer)) for call, answer in pairs]
+    return Script(seed, rtol, answers, replies.next_uniform)
 
 
-def _answer(session: Session, call: Call, sample: Sample) -> Answer:
-    try:
-        answer = ask_r(session, call, sample)
-    except RError as error:
-        raise DataError(f"R has no answer to record for {call} ({error}). Leave it out") from None
+def _recordable(call: Call, answer: Answer | str) -> Answer:
+    if isinstance(answer, str):
+        raise DataError(f"R has no answer to record for {call} ({answer}). Leave it out")
     if not math.isfinite(answer.result.statistic + answer.result.p_value):
         raise DataError(f"R has no answer to record for {call} (it gives NaN). Leave it out")
     return answer
@@ -84,4 +94,4 @@ def _describe(
         return {**data, "values": columns.T.tolist()}
     file, options = source
     relative = Path(os.path.relpath(file.resolve(), path.resolve().parent)).as_posix()
-    return {**data, "file": relative, "read": options.to_dict()}
+    return {**data, "file": relative, "read": options.to_dict(), "sums": block_sums(columns)}

@@ -1,18 +1,20 @@
-"""Asking the real R package."""
+"""What is asked of the real R package, and what it answers."""
 
-import warnings
 from dataclasses import dataclass
 
 from pyellipsym._errors import ArgumentError
-from pyellipsym._input.sample import Sample
+from pyellipsym._input.arguments import in_column_order
+from pyellipsym._input.table import Table
 from pyellipsym._workflows.calls import Call, Tests, complete_calls
 from r_compat import HTest
-from r_compat.bridge import RWarning, Session
 from r_compat.support import as_seed
 
 PACKAGE = "ellipticalsymmetry"
-_SUPPORTING_PACKAGES = ("ICSNP", "doRNG")
+PACKAGES = (PACKAGE, "ICSNP", "doRNG")
 _FEW_REPLICATES = 20
+
+Plan = tuple[int | None, list[Call]]
+"""A seed, and the calls to run after it."""
 
 
 @dataclass(frozen=True)
@@ -35,30 +37,20 @@ def calls_for_r(tests: Tests, R: object = None) -> list[Call]:
     return calls
 
 
+def without_labels(calls: list[Call], table: Table) -> list[Call]:
+    """Put each labelled `location` in the order of the columns, since R goes by position."""
+    plain = []
+    for call in calls:
+        arguments = dict(call.arguments)
+        if "location" in arguments:
+            arguments["location"] = in_column_order(arguments["location"], table)
+        plain.append(Call(call.test, arguments))
+    return plain
+
+
 def checked_seed(seed: object) -> int:
     """Return a seed that both languages accept."""
     try:
         return as_seed(seed)
     except (TypeError, ValueError) as error:
         raise ArgumentError(str(error)) from None
-
-
-def versions() -> dict[str, str]:
-    """Return the versions of R and its packages, or raise an error that says what to install."""
-    session = Session()
-    packages = (PACKAGE, *_SUPPORTING_PACKAGES)
-    return {"R": session.version(), **{name: session.version(name) for name in packages}}
-
-
-def ask_r(session: Session, call: Call, sample: Sample) -> Answer:
-    """Run a call in R."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RWarning)
-        result = session.htest(
-            f"{PACKAGE}::{call.test}",
-            sample.table.columns.T,
-            data_name=sample.name,
-            **call.plain_arguments(),
-        )
-    messages = (str(each.message) for each in caught if each.category is RWarning)
-    return Answer(result, tuple(dict.fromkeys(messages)))

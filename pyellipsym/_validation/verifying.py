@@ -1,9 +1,11 @@
 """Checking a golden file, with no R."""
 
 import os
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from pyellipsym._errors import EllipsymError, GoldenFileError, collected_warnings
+from pyellipsym._errors import DataError, EllipsymError, GoldenFileError, collected_warnings
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.reader import read_table
 from pyellipsym._input.sample import Sample, as_sample
@@ -11,6 +13,7 @@ from pyellipsym._input.table import Table, as_table
 from pyellipsym._validation import golden_format
 from pyellipsym._validation.comparison import ROUNDING, Comparison, Report
 from pyellipsym._validation.golden_format import Golden, Script
+from pyellipsym._validation.same_data import first_edit, first_edited_block
 from pyellipsym._workflows.attempts import attempt
 from r_compat.support import Stream
 
@@ -18,18 +21,11 @@ from r_compat.support import Stream
 def replay(path: Path, data: object = None) -> Report:
     """Run a golden file's scripts, and compare each result with the recorded one."""
     golden = golden_format.load(path)
-    table = _table(golden, path, data)
-    if golden_format.checksum(table.columns) != golden.data["sha256"]:
-        d, n = table.columns.shape
-        raise GoldenFileError(
-            f"the data has changed since {path} was recorded: its checksum differs "
-            f"({golden.data.get('rows')} x {golden.data.get('columns')} then, {n} x {d} now). "
-            "Restore the data, or record the file again"
-        )
+    table = _recorded_table(golden, path, data)
     comparisons, faults = [], []
     # The question is whether the numbers are R's, doubtful ones included.
     with collected_warnings():
-        sample = as_sample(table, "X")
+        sample = as_sample(table, "X", screened=False)
         for script in golden.scripts:
             try:
                 compared, stream_agrees = _replay_script(script, sample)
@@ -52,6 +48,35 @@ def _replay_script(script: Script, sample: Sample) -> tuple[list[Comparison], bo
     return comparisons, expected is None or abs(stream.uniforms(1)[0] - expected) < ROUNDING
 
 
+def _recorded_table(golden: Golden, path: Path, data: object) -> Table:
+    """Return the table that R was given, or failing that, one that differs only by reading."""
+    table = _table(golden, path, data)
+    if _is_exact(golden, table):
+        return table
+    original = None
+    if data is not None:
+        with suppress(GoldenFileError):
+            original = _table(golden, path, None)
+    then, (d, n) = (golden.data.get("rows"), golden.data.get("columns")), table.columns.shape
+    change: str | None = "its checksum differs"
+    if then != (n, d):
+        change = f"it was {then[0]} x {then[1]}, and is now {n} x {d}"
+    elif original and _is_exact(golden, original):
+        change, table = first_edit(original.columns, table), original
+    elif golden.format_version > 1 and "values" not in golden.data:
+        change = first_edited_block(golden.data["sums"], table)
+    if change:
+        raise GoldenFileError(
+            f"the data has changed since {path} was recorded: {change}. Restore the data, or "
+            "record the file again"
+        )
+    return table
+
+
+def _is_exact(golden: Golden, table: Table) -> bool:
+    return bool(golden_format.checksum(table.columns) == golden.data["sha256"])
+
+
 def _table(golden: Golden, path: Path, data: object) -> Table:
     if data is not None and not isinstance(data, str | os.PathLike):
         return as_table(data)
@@ -61,11 +86,23 @@ def _table(golden: Golden, path: Path, data: object) -> Table:
         options = ReadOptions.from_dict(golden.data.get("read", {}))
     except EllipsymError as error:
         raise GoldenFileError(f"{path} is damaged: {error}") from None
-    file = path.resolve().parent / golden.data["file"] if data is None else data
+    file = os.fspath(path.resolve().parent / golden.data["file"] if data is None else data)
     try:
-        return read_table(os.fspath(file), options)[0]
+        return _read(golden, file, options)
     except EllipsymError as error:
         raise GoldenFileError(
             f"the data of {path} has changed or moved: {error}. If it has moved, name it with "
             "--data, or data= in Python"
         ) from None
+
+
+def _read(golden: Golden, file: str, options: ReadOptions) -> Table:
+    """Read a file by the rules that it was recorded under, if those give the recorded shape."""
+    with collected_warnings():
+        if golden.format_version == 1:
+            with suppress(DataError):
+                table = read_table(file, replace(options, as_in_version_1=True))[0]
+                shape = golden.data.get("columns"), golden.data.get("rows")
+                if file == "-" or table.columns.shape == shape or _is_exact(golden, table):
+                    return table
+        return read_table(file, options)[0]

@@ -47,9 +47,9 @@ def from_r(rinterface: Any, value: Any) -> Any:
     if isinstance(value, rinterface.StrSexpVector):
         return [NA if item is rinterface.NA_Character else item for item in value]
     if isinstance(value, rinterface.FloatSexpVector):
-        array = np.array(value.memoryview())
+        array = _copied(value, float)
     elif isinstance(value, rinterface.IntSexpVector | rinterface.BoolSexpVector):
-        array = np.array(value.memoryview())
+        array = _copied(value, np.int32)
         if (missing := array == -(2**31)).any():
             array = np.where(missing, np.nan, array)
         elif isinstance(value, rinterface.BoolSexpVector):
@@ -57,3 +57,10 @@ def from_r(rinterface: Any, value: Any) -> Any:
     else:
         raise TypeError(f"R returned a value of type {value.typeof.name}, which has no copy here")
     return array
+
+
+def _copied(value: Any, dtype: type) -> Any:
+    if len(value):
+        return np.array(value.memoryview())
+    # rpy2 cannot view an empty vector.
+    return np.empty(tuple(value.do_slot("dim")) if "dim" in value.list_attrs() else 0, dtype)

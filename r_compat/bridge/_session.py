@@ -1,18 +1,19 @@
 """A sequence of calls into R that share one random stream."""
 
 import importlib
+import math
 import threading
 import warnings
 from collections.abc import Sequence
 from functools import cache
-from importlib.resources import files
 from typing import Any
 
 from r_compat._htest import HTest
 from r_compat._random.state import as_seed
 from r_compat.bridge._convert import from_r, to_r, to_r_list
-from r_compat.bridge._errors import RError, RUnavailableError, RWarning
+from r_compat.bridge._errors import RError, RWarning
 from r_compat.bridge._startup import start_r
+from r_compat.bridge.scripting import isolated_call_source, missing_package
 
 _starting = threading.Lock()
 
@@ -45,18 +46,22 @@ class Session:
     def htest(
         self, function: str, data: object, /, *, data_name: str = "X", **arguments: object
     ) -> HTest:
-        """Run the test ``"package::name"`` on `data`. R's own print is in ``r_output``."""
+        """Run the test ``"package::name"`` on `data`. R's own print is in ``r_output``.
+
+        What R's result lacks, as ``fisher.test``'s lacks a statistic, is NaN.
+        """
         reply = self._call(function, [("", data), *arguments.items()], data_name)
         if "printed" not in reply:
             raise TypeError(f"{function} did not return an htest; use Session.call for it")
         fields = reply["value"]
         return HTest(
-            statistic=float(fields["statistic"][0]),
-            p_value=float(fields["p.value"][0]),
+            statistic=_first_number(fields.get("statistic")),
+            p_value=_first_number(fields.get("p.value")),
             method=fields["method"][0],
             data_name=data_name,
-            alternative=fields.get("alternative", [""])[0],
+            alternative=(fields.get("alternative") or [""])[0],
             r_output=reply["printed"][0],
+            p_value_kind=None,
         )
 
     def call(self, function: str, /, *positional: object, **named: object) -> Any:
@@ -67,7 +72,7 @@ class Session:
     def version(self, package: str = "base") -> str:
         """Return the version of an R package, or by default that of R."""
         if not self.call("base::requireNamespace", package, quietly=True)[0]:
-            raise _missing_package(package)
+            raise missing_package(package)
         return str(self.call("base::getNamespaceVersion", package)[0])
 
     def _call(
@@ -91,7 +96,7 @@ class Session:
         if "interrupted" in reply:
             raise KeyboardInterrupt
         if "missing" in reply:
-            raise _missing_package(package)
+            raise missing_package(package)
         for message in reply["warnings"]:
             warnings.warn(message, RWarning, stacklevel=3)
         if "error" in reply:
@@ -99,11 +104,8 @@ class Session:
         return reply
 
 
-def _missing_package(package: str) -> RUnavailableError:
-    return RUnavailableError(
-        f"the R package {package} is not installed, or does not load. "
-        f'Install it in R with install.packages("{package}")'
-    )
+def _first_number(values: Any) -> float:
+    return math.nan if values is None or not len(values) else float(values[0])
 
 
 @cache
@@ -111,7 +113,7 @@ def _connect() -> tuple[Any, Any, Any]:
     """Return rpy2's interface, its lock on R, and our wrapper function within R."""
     rinterface = start_r()
     lock = importlib.import_module("rpy2.rinterface_lib.openrlib").rlock
-    source = files("r_compat.bridge").joinpath("isolated_call.R").read_text("utf-8")
+    source = isolated_call_source()
     with lock:
         # Under the base environment, nothing in the user's workspace can mask what it calls.
         wrapper = rinterface.baseenv["eval"](rinterface.parse(source), rinterface.baseenv)

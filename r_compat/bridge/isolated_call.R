@@ -11,7 +11,23 @@ function(package, name, arguments, seed, data_name) {
   # A package that loops with foreach replaces the parallel backend that the user registered.
   backend <- if (isNamespaceLoaded("foreach")) asNamespace("foreach")$.foreachGlobals
   old_backend <- if (is.environment(backend)) as.list(backend, all.names = TRUE)
+  # Every R that starts runs the file R_TESTS. So a cluster's workers can leave their process
+  # numbers, and be stopped after an interrupt; one that starts later finds no file, and stops.
+  roll_call <- tempfile()
+  writeLines(
+    "cat(Sys.getpid(), '', file = paste0(Sys.getenv('R_TESTS'), '.pids'), append = TRUE)", roll_call
+  )
+  workers <- paste0(roll_call, ".pids")
+  old_tests <- Sys.getenv("R_TESTS", NA)
+  Sys.setenv(R_TESTS = roll_call)
+  reply <- list(warnings = character())
   on.exit({
+    unlink(roll_call)
+    if (isTRUE(reply$interrupted) && file.exists(workers)) {
+      tools::pskill(scan(workers, integer(), quiet = TRUE), tools::SIGTERM)
+    }
+    unlink(workers)
+    if (is.na(old_tests)) Sys.unsetenv("R_TESTS") else Sys.setenv(R_TESTS = old_tests)
     options(old_options)
     suppressWarnings(do.call(RNGkind, as.list(old_kinds)))
     if (is.null(old_stream)) {
@@ -34,7 +50,6 @@ function(package, name, arguments, seed, data_name) {
     set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
   }
 
-  reply <- list(warnings = character())
   keep_warning <- function(condition) {
     reply$warnings <<- c(reply$warnings, conditionMessage(condition))
     invokeRestart("muffleWarning")

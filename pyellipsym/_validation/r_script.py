@@ -1,0 +1,87 @@
+"""One self-contained R script that records a golden file."""
+
+import json
+import textwrap
+from collections.abc import Sequence
+from importlib.resources import files
+
+from pyellipsym._validation.golden_format import FORMAT_VERSION, checksum
+from pyellipsym._validation.reference import PACKAGES, Plan
+from pyellipsym._workflows.calls import Call
+from r_compat.bridge.scripting import isolated_call_source, literal, matrix_literal
+from r_compat.support import Floats
+
+FIRST_LINE = "# Written by pyellipsym, to record R's answers in a golden file."
+_TEMPLATE = """{first_line}
+#
+#   Rscript THIS_FILE answers.json
+#
+# source() writes answers.json in the working directory. It needs the package ellipticalsymmetry,
+# and leaves the workspace and the random state as they were. Check the result anywhere with
+#
+#   pyellipsym golden verify answers.json
+
+(function(is_main) {{
+  plans <- list(
+{plans}
+  )
+
+{isolated_call}
+
+{record}
+
+{table}
+
+  named <- if (is_main) commandArgs(trailingOnly = TRUE)
+  record(
+    X,
+    about_data = list(format_version = {version}, sha256 = {checksum}),
+    packages = c({packages}),
+    plans = plans,
+    out = c(named, "answers.json")[1],
+    isolated_call = isolated_call,
+    keep_failures = {keep_failures}
+  )
+}})(sys.nframe() == 0)
+"""
+
+
+def recording_script(
+    columns: Floats, plans: Sequence[Plan], rtol: float, *, keep_failures: bool = False
+) -> str:
+    """Write the script. See record.R for `keep_failures`."""
+    record = files("pyellipsym._validation").joinpath("record.R").read_text("utf-8")
+    return _TEMPLATE.format(
+        first_line=FIRST_LINE,
+        plans=textwrap.indent(",\n".join(_plan(plan, rtol) for plan in plans), "    "),
+        isolated_call=_assigned("isolated_call", isolated_call_source()),
+        record=_assigned("record", record),
+        table=_assigned("X", matrix_literal(columns.T)),
+        version=FORMAT_VERSION,
+        checksum=literal(checksum(columns)),
+        packages=", ".join(f"{name} = {literal(name)}" for name in PACKAGES),
+        keep_failures=literal(keep_failures),
+    )
+
+
+def _plan(plan: Plan, rtol: float) -> str:
+    seed, calls = plan
+    listing = textwrap.indent(",\n".join(map(_call, calls)), "  ")
+    start = "NULL" if seed is None else literal(seed)
+    return f"list(seed = {start}, rtol = {literal(rtol)}, calls = list(\n{listing}\n))"
+
+
+def _call(call: Call) -> str:
+    # The names are those of the test's own signature, never the user's text.
+    arguments = call.plain_arguments()
+    pairs = ", ".join(f"{name} = {literal(value)}" for name, value in arguments.items())
+    as_json = literal(json.dumps(arguments, allow_nan=False))
+    return f"list(test = {literal(call.test)}, arguments = list({pairs}), json = {as_json})"
+
+
+def _assigned(name: str, source: str) -> str:
+    """Assign an expression to a name, below the comment that it begins with."""
+    lines = source.rstrip().split("\n")
+    first = next(k for k, line in enumerate(lines) if not line.startswith("#"))
+    lines[first] = f"{name} <- {lines[first]}"
+    return textwrap.indent("\n".join(lines), "  ")
