@@ -1,12 +1,63 @@
-"""How R behaves, for Python: ``NA``, test results, and R's random numbers.
+"""How R behaves, for Python: ``NA``, test results, R's random numbers, and a few base functions.
 
 None of this needs R. The calls into a real R are in `r_compat.bridge`.
 """
 
 from r_compat._htest import HTest
+from r_compat._linalg import chol, cov, diag, scale, solve
 from r_compat._na import NA
-from r_compat._random.draws import rchisq, rnorm, rt, runif, sample
+from r_compat._random.draws import (
+    rbeta,
+    rbinom,
+    rcauchy,
+    rchisq,
+    rexp,
+    rgamma,
+    rlnorm,
+    rlogis,
+    rnorm,
+    rt,
+    runif,
+)
+from r_compat._random.multivariate import mvrnorm, rmsn, rmst, rmvnorm, rmvt
+from r_compat._random.sampling import sample
 from r_compat._random.state import set_seed
-from r_compat._vectors import c, matrix
+from r_compat._vectors import c, cbind, matrix, rbind, rep, seq
 
-__all__ = ["NA", "HTest", "c", "matrix", "rchisq", "rnorm", "rt", "runif", "sample", "set_seed"]
+TRUE, FALSE = True, False
+
+__all__ = [
+    "FALSE",
+    "NA",
+    "TRUE",
+    "HTest",
+    "c",
+    "cbind",
+    "chol",
+    "cov",
+    "diag",
+    "matrix",
+    "mvrnorm",
+    "rbeta",
+    "rbind",
+    "rbinom",
+    "rcauchy",
+    "rchisq",
+    "rep",
+    "rexp",
+    "rgamma",
+    "rlnorm",
+    "rlogis",
+    "rmsn",
+    "rmst",
+    "rmvnorm",
+    "rmvt",
+    "rnorm",
+    "rt",
+    "runif",
+    "sample",
+    "scale",
+    "seq",
+    "set_seed",
+    "solve",
+]

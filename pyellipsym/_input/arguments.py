@@ -107,7 +107,7 @@ def as_location(location: object, table: Table) -> Floats | None:
         )
     if not np.isfinite(values).all():
         raise ArgumentError(f"location must be finite, not {location!r}")
-    return np.broadcast_to(values.astype(float), d)
+    return np.broadcast_to(np.asarray(values, dtype=float), d)
 
 
 def in_column_order(location: Any, table: Table) -> object:

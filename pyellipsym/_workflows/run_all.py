@@ -65,7 +65,8 @@ def run_all(
     calls = complete_calls(tests, R, _USUAL_REPLICATES, calibrate)
     labels = labels_of(calls)
     sample = as_sample(X, data_name(run_all, X))
-    randomness = r_stream(rng) or as_generator(rng)
+    stream = r_stream(rng) if any(call.is_random for call in calls) else None
+    randomness = stream or as_generator(rng)
     with default_jobs(as_jobs(nJobs)), collected_warnings() as warnings:
         attempts = dict(zip(labels, attempt_all(calls, sample, randomness, progress), strict=True))
     warn_once_each(warnings)

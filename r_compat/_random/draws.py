@@ -1,36 +1,36 @@
-"""R's functions for random draws, with R's argument names."""
+"""R's functions for random draws, with R's argument names. Parameters are recycled."""
 
-import math
+import warnings
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from r_compat._checks import as_count, as_number
-from r_compat._random import samplers
+from r_compat._checks import as_count
+from r_compat._random import beta, binomial, gamma
 from r_compat._random.mersenne import Stream
+from r_compat._random.rejection import Parameter, Try, either, until_accepted
 from r_compat._random.state import any_stream
-from r_compat._typing import Floats, Ints
-from r_compat._vectors import c
+from r_compat._typing import Bools, Floats, Ints
+from r_compat._vectors import c, numbers
+from r_compat._whole import guarded
 
-_LARGEST_POPULATION = 4.5e15
-_HASHING_POPULATION = 10**7
+_LARGEST_SIZE = 2**31 - 2
 
 
 def runif(n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1) -> Floats:
-    """Draw `n` uniforms as R's ``runif`` does. Vectors `min` and `max` are recycled."""
+    """Draw `n` uniforms as R's ``runif`` does."""
     count = _how_many(n)
     low, high = _recycled(min, "min", count), _recycled(max, "max", count)
-    if (high < low).any():
+    if np.any(high < low):
         raise ValueError("max must not be below min")
-    varies = high > low
-    low[varies] += (high - low)[varies] * any_stream().uniforms(int(varies.sum()))
-    return low
+    uniforms = any_stream().uniforms(_drawn(high > low, count))
+    return _located(uniforms, low, high - low, count)
 
 
 def rnorm(n: ArrayLike, mean: ArrayLike = 0, sd: ArrayLike = 1) -> Floats:
-    """Draw `n` normals as R's ``rnorm`` does. Vectors `mean` and `sd` are recycled.
+    """Draw `n` normals as R's ``rnorm`` does, to the last bit.
 
     Examples
     --------
@@ -40,75 +40,133 @@ def rnorm(n: ArrayLike, mean: ArrayLike = 0, sd: ArrayLike = 1) -> Floats:
     array([ 1.370958, -0.564698])
     >>> set_seed(None)
     """
+    return _normals(_how_many(n), mean, sd, "mean", "sd")
+
+
+@np.errstate(all="ignore")
+def rlnorm(n: ArrayLike, meanlog: ArrayLike = 0, sdlog: ArrayLike = 1) -> Floats:
+    """Draw `n` log-normals as R's ``rlnorm`` does."""
+    return np.exp(_normals(_how_many(n), meanlog, sdlog, "meanlog", "sdlog"))
+
+
+def rcauchy(n: ArrayLike, location: ArrayLike = 0, scale: ArrayLike = 1) -> Floats:
+    """Draw `n` Cauchy values as R's ``rcauchy`` does."""
     count = _how_many(n)
-    values, spread = _recycled(mean, "mean", count), _recycled(sd, "sd", count)
-    if (spread < 0).any():
-        raise ValueError("sd must not be negative")
-    varies = spread > 0
-    values[varies] += spread[varies] * any_stream().normals(int(varies.sum()))
-    return values
+    centre, spread = _recycled(location, "location", count), _not_negative(scale, "scale", count)
+    uniforms = any_stream().uniforms(_drawn(spread > 0, count))
+    return _located(np.tan(np.pi * uniforms), centre, spread, count)
 
 
-def rchisq(n: ArrayLike, df: float) -> Floats:
-    """Draw `n` χ² values as R's ``rchisq`` does, for one `df` and no ``ncp``."""
-    count, degrees = _how_many(n), as_number(df, "df")
-    if degrees < 0:
-        raise ValueError(f"df must not be negative, and is {df!r}")
-    return chi_squared_from(any_stream(), count, degrees)
-
-
-def rt(n: ArrayLike, df: float) -> Floats:
-    """Draw `n` Student t values as R's ``rt`` does, for one `df` and no ``ncp``."""
+def rlogis(n: ArrayLike, location: ArrayLike = 0, scale: ArrayLike = 1) -> Floats:
+    """Draw `n` logistic values as R's ``rlogis`` does."""
     count = _how_many(n)
-    if isinstance(df, float) and df == math.inf:
-        return any_stream().normals(count)
-    degrees = as_number(df, "df")
-    if degrees <= 0:
-        raise ValueError(f"df must be positive, and is {df!r}")
-    return any_stream().draw(partial(samplers.student_t, degrees), count)
+    centre, spread = _recycled(location, "location", count), _recycled(scale, "scale", count)
+    uniforms = any_stream().uniforms(_drawn(spread != 0, count))
+    return _located(np.log(uniforms / (1 - uniforms)), centre, spread, count)
 
 
-def sample(x: object, size: float | None = None, replace: bool = False) -> NDArray[Any]:
-    """Draw from a vector as R's ``sample`` does, without ``prob``.
-
-    As in R, a single number ``x ≥ 1`` stands for 1, ..., x. Subtract 1 from such draws
-    before indexing a Python array with them.
-    """
-    if not isinstance(replace, bool | np.bool_) and replace not in (0, 1):
-        raise TypeError(f"replace must be True or False, not {replace!r}")
-    values = c(x)
-    is_range = len(values) == 1 and values.dtype.kind in "iuf" and 1 <= values[0] < math.inf
-    n = int(values[0]) if is_range else len(values)
-    if n > _LARGEST_POPULATION:
-        raise ValueError(f"x must be at most {_LARGEST_POPULATION:g}, and is {x!r}")
-    if is_range and n != values[0]:
-        raise ValueError(f"a single number x must be whole, and is {x!r}")
-    count = n if size is None else as_count(size, "size")
-    if count > n and not (replace and n):
-        remedy = "; pass replace=True" if n else ""
-        raise ValueError(f"cannot take {count} of {n} values{remedy}")
-    stream = any_stream()
-    chosen = stream.indices(n, count) if replace else _distinct_indices(stream, n, count)
-    return chosen + 1 if is_range else values[chosen]
+@np.errstate(all="ignore")
+def rexp(n: ArrayLike, rate: ArrayLike = 1) -> Floats:
+    """Draw `n` exponentials as R's ``rexp`` does."""
+    count = _how_many(n)
+    scale = 1 / _positive(rate, "rate", count)
+    return _located(any_stream().draw(gamma.exponential, _drawn(scale > 0, count)), 0, scale, count)
 
 
-def chi_squared_from(stream: Stream, count: int, df: float) -> Floats:
+@np.errstate(all="ignore")
+def rgamma(
+    n: ArrayLike, shape: ArrayLike, rate: ArrayLike | None = None, scale: ArrayLike | None = None
+) -> Floats:
+    """Draw `n` gamma values as R's ``rgamma`` does. Give `rate` or `scale`; the default is 1."""
+    if rate is not None and scale is not None:
+        raise TypeError("give rate or scale, not both")
+    count = _how_many(n)
+    if scale is None:
+        spread = 1 / _positive(1 if rate is None else rate, "rate", count)
+    else:
+        spread = _not_negative(scale, "scale", count)
+    return _gammas(any_stream(), count, _not_negative(shape, "shape", count), spread)
+
+
+def rchisq(n: ArrayLike, df: ArrayLike) -> Floats:
+    """Draw `n` χ² values as R's ``rchisq`` does, without ``ncp``."""
+    count = _how_many(n)
+    return chi_squared_from(any_stream(), count, _not_negative(df, "df", count))
+
+
+def rt(n: ArrayLike, df: ArrayLike) -> Floats:
+    """Draw `n` Student t values as R's ``rt`` does, without ``ncp``."""
+    count = _how_many(n)
+    degrees = _positive(df, "df", count)
+    return any_stream().draw(gamma.student_t, count, degrees)
+
+
+def rbeta(n: ArrayLike, shape1: ArrayLike, shape2: ArrayLike) -> Floats:
+    """Draw `n` beta values as R's ``rbeta`` does, for finite positive shapes and no ``ncp``."""
+    count = _how_many(n)
+    shapes = _recycled(shape1, "shape1", count), _recycled(shape2, "shape2", count)
+    if np.any(np.minimum(*shapes) <= 0):
+        raise ValueError("shape1 and shape2 must be positive")
+    tries = (beta.bb_try, 2), (beta.bc_try, 2)
+    return _by_tries(count, lambda a, b: np.minimum(a, b) > 1, tries, *shapes)
+
+
+def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike) -> NDArray[Any]:
+    """Draw `n` binomial counts as R's ``rbinom`` does, for a `size` below 2³¹ − 1."""
+    count = _how_many(n)
+    trials, chance = _not_negative(size, "size", count), _not_negative(prob, "prob", count)
+    if np.any(trials % 1) or np.any(trials > _LARGEST_SIZE):
+        raise ValueError(f"size must hold whole numbers of at most {_LARGEST_SIZE}")
+    if np.any(chance > 1):
+        raise ValueError("prob must be between 0 and 1")
+    rarer = np.minimum(chance, 1 - chance)
+    if np.any(5 * np.sqrt(trials * chance * (1 - chance)) > binomial.OVERFLOWING_DISTANCE):
+        warnings.warn(
+            "with so large a size, R 4.2.2's draws, and so these, are too spread out. For the "
+            "right law, use numpy.random.Generator.binomial",
+            stacklevel=2,
+        )
+    is_random = trials * rarer > 0
+    counts = _by_tries(
+        _drawn(is_random, count),
+        lambda size, p: size * p < binomial.LARGEST_MEAN_TO_INVERT,
+        ((binomial.inversion_try, 1), (binomial.btpe_try, 2)),
+        _where(trials, is_random),
+        _where(rarer, is_random),
+    )
+    counts = _located(counts, 0, 1.0 * is_random, count)
+    return guarded(np.where(chance > 0.5, trials - counts, counts).astype(np.int64))
+
+
+def chi_squared_from(stream: Stream, count: int, df: Parameter) -> Floats:
     """Draw χ²(df) from a given stream. With no degrees of freedom, nothing is drawn."""
-    return stream.draw(partial(samplers.chi_squared, df), count) if df else np.zeros(count)
+    return _gammas(stream, count, df / 2, 2.0)
 
 
-def _distinct_indices(stream: Stream, n: int, count: int) -> Ints:
-    if n > _HASHING_POPULATION and count <= n / 2:
-        # From so large a population, R draws with replacement and skips repeats.
-        seen: dict[int, None] = {}
-        while len(seen) < count:
-            seen.update(dict.fromkeys(stream.indices(n, count - len(seen)).tolist()))
-        return np.fromiter(seen, np.int64, count)
-    urn = np.arange(n)
-    chosen = np.empty(count, np.int64)
-    for taken, place in enumerate(stream.falling_indices(n, count)):
-        chosen[taken], urn[place] = urn[place], urn[n - taken - 1]
-    return chosen
+def _normals(count: int, mean: ArrayLike, sd: ArrayLike, mean_name: str, sd_name: str) -> Floats:
+    centre, spread = _recycled(mean, mean_name, count), _not_negative(sd, sd_name, count)
+    return _located(any_stream().normals(_drawn(spread > 0, count)), centre, spread, count)
+
+
+def _gammas(stream: Stream, count: int, shape: Parameter, scale: Parameter) -> Floats:
+    scale = scale * (shape > 0)
+    drawn = stream.draw(gamma.gamma, _drawn(scale > 0, count), _where(shape, scale > 0))
+    return _located(drawn, 0, scale, count)
+
+
+def _by_tries(
+    count: int, is_first: Any, tries: tuple[tuple[Try, int], ...], *given: Parameter
+) -> Floats:
+    """Draw by the first of two kinds of try where `is_first` holds. Each has its fixed width."""
+    if not any(map(np.ndim, given)):
+        attempt, width = tries[0 if is_first(*given) else 1]
+        return any_stream().draw_by_tries(attempt, width, count, *given)
+    one, other = (partial(until_accepted, attempt) for attempt, _ in tries)
+
+    def sampler(block: Floats, at: Ints, *here: Parameter) -> tuple[Floats, Ints]:
+        return either(is_first(*here), one, other, block, at, *here)
+
+    return any_stream().draw(sampler, count, *np.broadcast_arrays(*given))
 
 
 def _how_many(n: ArrayLike) -> int:
@@ -117,10 +175,48 @@ def _how_many(n: ArrayLike) -> int:
     return as_count(values.item(), "n") if len(values) == 1 else len(values)
 
 
-def _recycled(value: ArrayLike, name: str, count: int) -> Floats:
-    vector = c(value)
-    if vector.dtype.kind not in "biuf":
-        raise TypeError(f"{name} must hold numbers, not {value!r}")
-    if len(vector) == 0 or not np.isfinite(vector).all():
-        raise ValueError(f"{name} must hold finite numbers, not {value!r}")
-    return np.tile(vector.astype(float), -(-count // len(vector)))[:count]
+def _recycled(value: ArrayLike, name: str, count: int, *, finite: bool = True) -> Parameter:
+    """Return one number if all are equal, and otherwise one for each draw."""
+    vector = numbers(value, name)
+    is_valid = np.isfinite(vector) if finite else ~np.isnan(vector)
+    if len(vector) == 0 or not is_valid.all():
+        raise ValueError(f"{name} must hold {'finite ' * finite}numbers, not {value!r}")
+    if (vector == vector[0]).all():
+        return vector[0]
+    return np.tile(vector, -(-count // len(vector)))[:count]
+
+
+def _not_negative(value: ArrayLike, name: str, count: int) -> Parameter:
+    values = _recycled(value, name, count)
+    if np.any(values < 0):
+        raise ValueError(f"{name} must not be negative")
+    return values
+
+
+def _positive(value: ArrayLike, name: str, count: int) -> Parameter:
+    values = _recycled(value, name, count, finite=False)
+    if np.any(values <= 0):
+        raise ValueError(f"{name} must be positive")
+    return values
+
+
+def _drawn(is_random: Bools, count: int) -> int:
+    """Count the values that are random. R draws nothing for the others."""
+    return int(np.count_nonzero(np.broadcast_to(is_random, count)))
+
+
+def _where(parameter: Parameter, is_random: Bools) -> Parameter:
+    if not np.ndim(parameter):
+        return parameter
+    return parameter[np.broadcast_to(is_random, len(parameter))]
+
+
+@np.errstate(all="ignore")
+def _located(draws: Floats, location: Parameter, scale: Parameter, count: int) -> Floats:
+    """Scale and shift draws, of which there is one wherever the scale is not 0."""
+    if len(draws) < count:
+        draws, some = np.zeros(count), draws
+        draws[np.broadcast_to(scale != 0, count)] = some
+    values: Floats = draws * scale
+    values += location
+    return values

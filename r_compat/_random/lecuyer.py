@@ -10,8 +10,9 @@ from functools import cache
 from itertools import islice
 
 import numpy as np
+import scipy
 
-from r_compat._random.transforms import index_cost, index_tries, normal_from, seed_words
+from r_compat._random.transforms import fine_uniform, index_cost, index_tries, seed_words
 from r_compat._typing import Floats, Ints
 
 _M1, _M2 = 4294967087, 4294944443
@@ -53,7 +54,8 @@ class Streams:
         for start in range(0, count, self._run // 2):
             part = drawn[:, start : start + self._run // 2]
             uniforms = self._uniforms(2 * part.shape[1])
-            part[:] = normal_from(uniforms[:, ::2], uniforms[:, 1::2])
+            # Quicker than R's quantile, and equal to it but for the last bits.
+            part[:] = scipy.special.ndtri(fine_uniform(uniforms[:, ::2], uniforms[:, 1::2]))
         return drawn
 
     def final_indices(self, n: int, count: int) -> Ints:

@@ -1,19 +1,18 @@
 """R's default generator, the Mersenne Twister."""
 
-from collections.abc import Callable
+import math
 from itertools import islice
 
 import numpy as np
 
+from r_compat._random.rejection import Parameter, Sampler, Try, some
 from r_compat._random.transforms import index_cost, index_tries, normal_from, seed_words
 from r_compat._typing import Floats, Ints
 
-Sampler = Callable[[Floats, Ints], tuple[Floats, Ints]]
-"""Maps a block of uniforms and start positions in it to a draw from each, and where it ended."""
-
 _KEY_LENGTH = 624
 _BLOCK = 2**17
-_LOG2_LEAP = 4
+_WIDEST_BAND = 24
+_LOG2_LEAP = 5
 _INSTEAD_OF_ZERO = 0.5 * 2.328306437080797e-10
 
 
@@ -41,8 +40,12 @@ class Stream:
 
     def normals(self, count: int) -> Floats:
         """Draw standard normals."""
-        uniforms = self.uniforms(2 * count)
-        return normal_from(uniforms[::2], uniforms[1::2])
+        drawn = np.empty(count)
+        for start in range(0, count, _BLOCK // 8):
+            part = drawn[start : start + _BLOCK // 8]
+            uniforms = self.uniforms(2 * len(part))
+            part[:] = normal_from(uniforms[::2], uniforms[1::2])
+        return drawn
 
     def indices(self, n: int, count: int) -> Ints:
         """Draw indices below `n`, with replacement."""
@@ -68,16 +71,34 @@ class Stream:
                     found.append(attempt)
         return found
 
-    def draw(self, sampler: Sampler, count: int) -> Floats:
+    @np.errstate(all="ignore")
+    def draw_by_tries(self, attempt: Try, width: int, count: int, *given: float) -> Floats:
+        """Draw by tries that each take `width` uniforms."""
+        found = [np.empty(0)]
+        while count:
+            tries = min(2 * count + 8, _BLOCK // 8)
+            values, ends, accepted = attempt(
+                self._peek(tries * width), width * np.arange(tries), *given
+            )
+            kept = np.flatnonzero(accepted)[:count]
+            found.append(values[kept])
+            count -= len(kept)
+            self._skip(tries * width if count else int(ends[kept[-1]]))
+        return np.concatenate(found)
+
+    @np.errstate(all="ignore")
+    def draw(self, sampler: Sampler, count: int, *given: Parameter) -> Floats:
         """Draw from a sampler that takes a varying number of uniforms.
 
         The sampler runs from every position of a block at once. The draws that R makes
         are those on the chain that starts at 0 and goes on from where each one ended.
         """
+        if any(map(np.ndim, given)):
+            return self._draw_varying(sampler, count, given)
         drawn = np.empty(count)
         done, size = 0, min(_BLOCK, 4 * count)
         while done < count:
-            values, ends = sampler(self._peek(size), np.arange(size))
+            values, ends = sampler(self._peek(size), np.arange(size), *given)
             starts = _follow_chain(ends)[: count - done]
             if len(starts) == 0:
                 size *= 2
@@ -87,11 +108,47 @@ class Stream:
             self._skip(int(ends[starts[-1]]))
         return drawn
 
+    def _draw_varying(self, sampler: Sampler, count: int, given: tuple[Parameter, ...]) -> Floats:
+        """Draw with parameters of each draw's own.
+
+        Each of the next draws is run from a band of positions about where it is likely to start.
+        The chain is followed until it leaves the band, and the guess is then made afresh.
+        """
+        drawn: list[float] = []
+        used, ahead, reach, slack = 0, 16, _WIDEST_BAND, 64
+        while len(drawn) < count:
+            ahead, band = min(ahead, count - len(drawn)), 2 * reach + 1
+            pace = used / len(drawn) if drawn else 2
+            firsts = np.maximum((np.arange(ahead) * pace).astype(np.int64) - reach, 0)
+            which = np.repeat(len(drawn) + np.arange(ahead), band)
+            block = self._peek(int(firsts[-1]) + band + slack)
+            at = (firsts[:, None] + np.arange(band)).ravel()
+            values, ends = sampler(block, at, *(some(parameter, which) for parameter in given))
+
+            position, places = 0, []
+            for row, first in enumerate(firsts.tolist()):
+                place = row * band + position - first
+                if not 0 <= position - first < band or ends.item(place) > len(block):
+                    break
+                places.append(place)
+                position = ends.item(place)
+            drawn += values[places].tolist()
+            used += position
+            self._skip(position)
+            # Where every draw takes the same number of uniforms, there is nothing to guess.
+            is_steady = len(places) == ahead and position == ahead * math.floor(pace)
+            reach = 0 if is_steady else _WIDEST_BAND
+            ahead = min(4 * ahead, _BLOCK // 16) if is_steady else 128
+            slack *= 1 if places else 2
+        return np.array(drawn)
+
     def _peek(self, count: int) -> Floats:
         if len(self._ahead) < count:
             words = self._twister.random_raw(max(count - len(self._ahead), _KEY_LENGTH))
-            fresh = np.maximum(words * 2.0**-32, _INSTEAD_OF_ZERO)
-            self._ahead = np.concatenate([self._ahead, fresh])
+            fresh = words.view(np.int64).astype(float)
+            fresh *= 2.0**-32
+            np.maximum(fresh, _INSTEAD_OF_ZERO, out=fresh)
+            self._ahead = np.concatenate([self._ahead, fresh]) if len(self._ahead) else fresh
         return self._ahead[:count]
 
     def _skip(self, count: int) -> None:
@@ -105,13 +162,13 @@ def _follow_chain(ends: Ints) -> Ints:
     # Python walks the chain in leaps, and NumPy fills in the positions between.
     leap = following
     for _ in range(_LOG2_LEAP):
-        leap = leap[leap]
+        leap = leap.take(leap)
     landings = [0]
     while (position := leap.item(landings[-1])) < size:
         landings.append(position)
     steps = [np.array(landings)]
     for _ in range(2**_LOG2_LEAP - 1):
-        steps.append(following[steps[-1]])
+        steps.append(following.take(steps[-1]))
     starts = np.stack(steps, axis=1).ravel()
     starts = starts[starts < size]
     return starts if ends[starts[-1]] <= size else starts[:-1]

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
-import scipy
 
+from r_compat._random.normal import normal_quantile
 from r_compat._typing import Floats, Ints
 
 
@@ -17,12 +17,17 @@ def seed_words(seed: int) -> Iterator[int]:
         yield seed
 
 
-def normal_from(first: Floats, second: Floats) -> Floats:
-    """Invert the normal law at a uniform made of two, since one has too few bits."""
+def fine_uniform(first: Floats, second: Floats) -> Floats:
+    """Make one uniform of two, since one has too few bits to invert the normal law at."""
     fine = np.floor(first * 2**27)
     fine += second
-    fine /= 2**27
-    return scipy.special.ndtri(fine)
+    fine *= 2.0**-27
+    return fine
+
+
+def normal_from(first: Floats, second: Floats) -> Floats:
+    """Turn two vectors of uniforms into normals."""
+    return normal_quantile(fine_uniform(first, second))
 
 
 def index_cost(n: int) -> tuple[int, float]:

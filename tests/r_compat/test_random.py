@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -16,6 +18,10 @@ M1, M2 = 4294967087, 4294944443
         lambda n: rc.rchisq(n, 1),
         lambda n: rc.rchisq(n, 2),
         lambda n: rc.rt(n, 3),
+        rc.rexp,
+        lambda n: rc.rbeta(n, 0.5, 3),
+        lambda n: rc.rbinom(n, 200, 0.3),
+        lambda n: rc.sample(300, n, True, np.arange(1, 301)),
         lambda n: rc.sample(40000, n, replace=True),
     ],
 )
@@ -24,6 +30,58 @@ def test_a_block_equals_single_draws_and_ends_at_the_same_place(draw):
     singly = np.concatenate([draw(1) for _ in range(200)] + [rc.runif(1)])
     rc.set_seed(5)
     assert_array_equal(np.concatenate([draw(200), rc.runif(1)]), singly)
+
+
+@pytest.mark.parametrize(
+    "draw", [rc.rchisq, rc.rt, lambda n, a: rc.rbeta(n, a, 2), lambda n, a: rc.rbinom(n, 90, a / 9)]
+)
+def test_recycled_parameters_equal_single_draws(draw):
+    parameters = np.array([0.3, 8, 2.5])
+    rc.set_seed(5)
+    singly = np.concatenate([draw(1, parameters[k % 3]) for k in range(400)] + [rc.runif(1)])
+    rc.set_seed(5)
+    assert_array_equal(np.concatenate([draw(400, parameters), rc.runif(1)]), singly)
+
+
+def test_an_array_of_one_serves_as_a_number():
+    rc.set_seed(rc.c(7))
+    found = rc.matrix(rc.rnorm(rc.c(4)), rc.c(2))
+    rc.set_seed(7)
+    assert_array_equal(found, rc.matrix(rc.rnorm(4), 2))
+
+
+def test_the_callers_error_state_does_not_reach_the_samplers():
+    with np.errstate(all="raise"):
+        drawn = [rc.rgamma(999, 1e-3), rc.rbeta(999, 1e-3, 1e-3), rc.rt(999, 0.01)]
+    assert [len(each) for each in drawn] == [999] * 3
+
+
+WORKERS = """
+import multiprocessing, warnings, joblib, r_compat as rc
+def task(seed):
+    if seed:
+        rc.set_seed(seed)
+    with warnings.catch_warnings(record=True) as caught:
+        rc.rnorm(1), rc.rnorm(1)
+    return [str(each.message) for each in caught]
+rc.set_seed(PARENT)
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(pool.apply(task, [CHILD]))
+print(joblib.Parallel(2)([joblib.delayed(task)(CHILD)])[0])
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="forks")
+def test_a_worker_that_repeats_or_loses_the_stream_is_warned_once(python):
+    forked, spawned = python("PARENT, CHILD = 1, None" + WORKERS).stdout.splitlines()
+    assert (forked.count("repeat each other's numbers"), forked.count("rng=rng")) == (1, 1)
+    assert spawned.count("does not have its stream") == 1
+
+
+@pytest.mark.skipif(os.name != "posix", reason="forks")
+@pytest.mark.parametrize("seeds", ["1, 2", "None, None"])
+def test_a_worker_that_seeds_itself_or_has_no_seed_to_lose_is_not(python, seeds):
+    assert python(f"PARENT, CHILD = {seeds}" + WORKERS).stdout == "[]\n[]\n"
 
 
 def test_set_seed_none_ends_the_stream():
@@ -47,9 +105,24 @@ def test_numpy_global_state_is_not_touched():
     [
         (lambda: rc.rchisq(1, 2, ncp=1), "ncp"),
         (lambda: rc.rt(1, 2, ncp=1), "ncp"),
-        (lambda: rc.sample(3, prob=[1, 1, 1]), "prob"),
+        (lambda: rc.sample(3, prob=[1, 1]), "prob must have 3"),
         (lambda: rc.set_seed(1, kind="Knuth-TAOCP"), "kind"),
-        (lambda: rc.rchisq(2, [1, 2]), "single finite number"),
+        (lambda: rc.sample(3, 2, prob=[0, 0, 1]), "too few positive"),
+        (lambda: rc.rchisq(2, [1, -2]), "df must not be negative"),
+        (lambda: rc.rexp(1, 0), "rate must be positive"),
+        (lambda: rc.rgamma(1, 1, rate=2, scale=0.5), "not both"),
+        (lambda: rc.rbeta(1, 1, 1, ncp=2), "ncp"),
+        (lambda: rc.rbeta(1, 0, 1), "must be positive"),
+        (lambda: rc.rbinom(1, 2.5, 0.5), "whole numbers"),
+        (lambda: rc.rbinom(1, 2, 1.5), "between 0 and 1"),
+        (lambda: rc.rmvnorm(1), "mean or sigma"),
+        (lambda: rc.rmvnorm(1, [0], np.eye(2)), "mean must have 2 values"),
+        (lambda: rc.rmvnorm(1, sigma=[[1, 0], [0.5, 1]]), "symmetric"),
+        (lambda: rc.rmvnorm(1, [0], method="qr"), "method must be"),
+        (lambda: rc.rmvt(1, mean=[0, 0]), "mean"),
+        (lambda: rc.mvrnorm(1, [0, 0], [[1, 2], [2, 1]]), "not positive definite"),
+        (lambda: rc.mvrnorm(3, [0], 1, empirical=True), "empirical"),
+        (lambda: rc.rmsn(1, 0, np.eye(2), [1, 1], tau=1), "tau"),
         (lambda: rc.sample(3, 4), "replace=True"),
         (lambda: rc.rnorm(1, sd=-1), "sd"),
         (lambda: rc.runif(1, 2, 1), "max"),

@@ -1,0 +1,79 @@
+"""Rejection samplers that run from many positions of a block of uniforms at once.
+
+A sampler takes the block, the start positions and its parameters, each one number or one for
+each position. It returns the draws and the positions after them. A draw that ran off the block
+has an end beyond its length, and no meaning.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from r_compat._typing import Bools, Floats, Ints
+
+_FEW, _LOOKAHEAD = 100, 24
+
+Parameter = Any
+"""A float, or an array with one for each position."""
+
+Sampler = Callable[..., tuple[Floats, Ints]]
+Try = Callable[..., tuple[Floats, Ints, Bools]]
+"""Like a sampler, for a single try: it also returns whether each was accepted."""
+
+
+def read(block: Floats, at: Ints) -> Floats:
+    """Return the uniforms at some positions."""
+    return block.take(at, mode="clip")
+
+
+def some(parameter: Parameter, chosen: Ints) -> Parameter:
+    """Return a parameter's values for some of the positions."""
+    return parameter[chosen] if isinstance(parameter, np.ndarray) else parameter
+
+
+def until_accepted(attempt: Try, block: Floats, at: Ints, *given: Parameter) -> tuple[Floats, Ints]:
+    """Try again from where each rejected try ended."""
+    values, ends, accepted = attempt(block, at, *given)
+    pending = np.flatnonzero(~accepted)
+    while len(pending):
+        left = [some(parameter, pending) for parameter in given]
+        again = _several_tries if len(pending) <= _FEW else _one_try
+        values[pending], ends[pending], accepted = again(attempt, block, ends[pending], left)
+        pending = pending[~accepted & (ends[pending] <= len(block))]
+    return values, ends
+
+
+def _one_try(
+    attempt: Try, block: Floats, at: Ints, given: list[Parameter]
+) -> tuple[Floats, Ints, Bools]:
+    return attempt(block, at, *given)
+
+
+def _several_tries(
+    attempt: Try, block: Floats, at: Ints, given: list[Parameter]
+) -> tuple[Floats, Ints, Bools]:
+    """Try from all the next positions, and follow the rejections. Few draws cost only calls."""
+    owners, offsets = np.divmod(np.arange(len(at) * _LOOKAHEAD), _LOOKAHEAD)
+    starts = at[owners] + offsets
+    values, ends, accepted = attempt(block, starts, *(some(each, owners) for each in given))
+    steps = ends - starts
+    is_last = accepted | (offsets + steps >= _LOOKAHEAD)
+    following = np.arange(len(starts)) + steps * ~is_last
+    for _ in range(_LOOKAHEAD.bit_length()):
+        following = following[following]
+    last = following[::_LOOKAHEAD]
+    return values[last], ends[last], accepted[last]
+
+
+def either(
+    condition: Parameter, one: Sampler, other: Sampler, block: Floats, at: Ints, *given: Parameter
+) -> tuple[Floats, Ints]:
+    """Use one sampler where the condition holds, and the other elsewhere."""
+    if np.all(condition) or not np.any(condition):
+        return (one if np.all(condition) else other)(block, at, *given)
+    values, ends = np.empty(len(at)), np.empty_like(at)
+    for sampler, where in ((one, condition), (other, ~condition)):
+        chosen = np.flatnonzero(where)
+        values[chosen], ends[chosen] = sampler(block, at[chosen], *(some(p, chosen) for p in given))
+    return values, ends

@@ -1,0 +1,48 @@
+"""Arrays of integers or booleans that refuse a fraction, where NumPy would cut it off."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class WholeArray(np.ndarray[Any, Any]):
+    """An array that can index, and so cannot be of doubles. It is otherwise a plain one."""
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        super().__setitem__(key, self._unchanged(value))
+
+    def fill(self, value: Any) -> None:
+        """Set every element."""
+        super().fill(self._unchanged(value))
+
+    def put(self, indices: Any, values: Any, mode: Any = "raise") -> None:
+        """Set elements by their flat positions."""
+        super().put(indices, self._unchanged(values), mode)
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        if array.ndim == 0:
+            return array[()]
+        return array.view(WholeArray if array.dtype.kind in "biu" else np.ndarray)
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
+
+    def _unchanged(self, value: Any) -> Any:
+        if self.dtype.kind in "biu":
+            given = np.asarray(value, dtype=float)
+            is_kept = np.isin(given, (0, 1)) if self.dtype == bool else np.isfinite(given)
+            if not np.all(is_kept & (given == np.trunc(given))):
+                kind = "booleans" if self.dtype == bool else "integers"
+                raise TypeError(
+                    f"this vector holds {kind}, so that it can index, and {value!r} would be cut "
+                    "to fit. Make it of doubles first: c(0.0, 0.0), rep(0, n) or x.astype(float)"
+                )
+        return value
+
+
+def guarded(values: NDArray[Any]) -> NDArray[Any]:
+    """Return an array into which no assignment can lose a fraction silently."""
+    if values.dtype.kind in "biu":
+        return values.view(WholeArray)
+    return np.asarray(values, dtype=float if values.dtype.kind == "f" else None)
