@@ -1,4 +1,3 @@
-import importlib.util
 import subprocess
 import sys
 from functools import cache
@@ -125,14 +124,3 @@ def rscript(tmp_path):
         return done.stdout
 
     return run
-
-
-@pytest.fixture(scope="session")
-def script():
-    def load(name):
-        spec = importlib.util.spec_from_file_location(name, ROOT / f"scripts/{name}.py")
-        module = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
-        return module
-
-    return load

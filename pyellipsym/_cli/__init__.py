@@ -67,12 +67,12 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _joined(arguments: Sequence[str]) -> list[str]:
-    """Mend two things that argparse would misread: `--calibrate FILE` and `--location -1,2`."""
+    """Mend two things that argparse would misread: `--calibrate FILE` and `--na -99,99`."""
     words: list[str] = []
     for word in arguments:
         if words[-1:] == ["--calibrate"] and not re.fullmatch(r"-?[\d.]+([eE]\d+)?", word):
             words[-1] = "--calibrate=TRUE"
-        if words[-1:] == ["--location"] and re.match(r"-[\d.]", word):
+        if words[-1:] in (["--location"], ["--na"]) and re.match(r"-[\d.]|--+$", word):
             words[-1] += f"={word}"
         else:
             words.append(word)

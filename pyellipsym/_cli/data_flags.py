@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pyellipsym import datasets
 from pyellipsym._cli.console import say
-from pyellipsym._errors import ArgumentError
+from pyellipsym._errors import ArgumentError, collected_warnings, warn_once_each
 from pyellipsym._files.atomic import check_writable, is_same_file
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.reader import naming, read_table
@@ -19,15 +19,24 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
     """Add FILE, --example, and the reading options."""
     group = parser.add_argument_group("data")
     add = group.add_argument
-    add("file", nargs="?", metavar="FILE", help="text, .xlsx, .rds or .RData; - is standard input")
+    add(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="text, .xlsx, .parquet, .rds, .RData, or - for stdin",
+    )
     add("--example", choices=datasets.__all__, help="use a shipped table in place of FILE")
     add("--columns", metavar="A,B", help="the columns to use, by name or place from 1 (2-4 too)")
     add("--drop-na", action="store_true", help="drop incomplete rows, and count them")
+    add(
+        "--na", action="append", metavar="CODE", help="a code for a gap, such as -99.99; repeatable"
+    )
     add("--sep", help="the separator: one character, tab or space")
     add("--decimal", choices=_DECIMAL_MARKS, metavar="{point,comma}", help="the decimal mark")
     add("--encoding", help="the text encoding, such as utf-8 or cp1250")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row has names")
     add("--skip", type=int, default=0, metavar="N", help="ignore the first N lines")
+    add("--table", type=int, metavar="N", help="which of several stacked tables, from 1")
     add("--sheet", help="the sheet of a workbook, by name or place from 1")
     add("--object", metavar="NAME", help="the object in an .RData file")
 
@@ -52,8 +61,10 @@ def read_options(options: argparse.Namespace) -> ReadOptions:
 def read_sample(options: argparse.Namespace, *, against_r: bool = False, name: str = "") -> Sample:
     """Read and check the data, and say what was used. Checks against R are not screened."""
     path = data_path(options)
-    table, notes = read_table(path, read_options(options))
+    with collected_warnings() as warnings:
+        table, notes = read_table(path, read_options(options))
     say(*notes)
+    warn_once_each([] if against_r else warnings)
     name = name or options.example or ("stdin" if path == "-" else Path(path).name)
     with naming(path):
         return as_sample(table, name, screened=not against_r)

@@ -1,4 +1,4 @@
-"""From a file of prices or returns to a frame of returns in time order."""
+"""From a file of prices or returns to a table of returns in time order."""
 
 import argparse
 from typing import Any
@@ -8,13 +8,16 @@ import numpy as np
 from pyellipsym._cli.console import say
 from pyellipsym._cli.data_flags import data_path, read_options
 from pyellipsym._errors import ArgumentError, DataError, require
+from pyellipsym._files.columns import Column
 from pyellipsym._files.dates import read_dates
 from pyellipsym._files.numbers import where
 from pyellipsym._files.reader import Contents, naming, read_contents
+from pyellipsym._input.dates import is_period
+from pyellipsym._input.table import Table
 from pyellipsym._wording import counted
 
 
-def read_returns(options: argparse.Namespace) -> Any:
+def read_returns(options: argparse.Namespace) -> Table:
     """Read the file, settle its gaps, and turn prices into log returns."""
     pd = require("pandas", "study")
     if options.drop_na and options.holidays == "carry":
@@ -44,7 +47,7 @@ def read_returns(options: argparse.Namespace) -> Any:
         frame = np.log(frame).diff().iloc[1:]
         notes.append(f"took {counted(len(frame), 'log return')}")
     say(*notes)
-    return frame
+    return contents.table(np.ascontiguousarray(frame.to_numpy().T), frame.index)
 
 
 def _check_values(contents: Contents, are_prices: bool, holidays: str | None) -> None:
@@ -63,7 +66,15 @@ def _check_values(contents: Contents, are_prices: bool, holidays: str | None) ->
 
 def _index(contents: Contents, day_first: bool | None, notes: list[str]) -> Any:
     """Return the dates, or else the rows' numbers from 1."""
-    if not contents.dates:
+    # Months that stand beside daily rows do not date them.
+    column = next((each for each in contents.dates if not _are_repeated_months(each)), None)
+    if column is None:
         return np.arange(1, contents.numbers.shape[1] + 1)
-    notes.append(f"dates are from {contents.dates[0].name}")
-    return read_dates(contents.dates[0], contents.sheet, day_first)
+    notes.append(f"dates are from {column.name}")
+    return read_dates(column, contents.sheet, day_first)
+
+
+def _are_repeated_months(column: Column) -> bool:
+    cells = column.cells()
+    is_period_column = is_period(cells[0]) and len(cells[0]) < len("yyyymmdd")
+    return is_period_column and len(set(cells)) < len(cells) and column.label.lower() != "date"

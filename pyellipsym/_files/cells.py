@@ -4,9 +4,13 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pyellipsym._input.dates import is_date, is_period
+
 MISSING = frozenset(
     {"", ".", "NA", "na", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NAN", "null", "NULL", "None"}
 )
+GAP_WORDS = frozenset({"?", "#N/A N/A"})
+"""Gaps too, which are rewritten as --na's are, since golden files of version 1 had them as text."""
 EXACT = "\x01"
 """Precedes a number that the file stored as one, so that no decimal convention applies."""
 
@@ -27,12 +31,6 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _INFINITY = re.compile(r"[-+]?inf(inity)?", re.I | re.ASCII)
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_DATE = re.compile(
-    r"(?:\d{4}[-/]\d\d?(?:[-/]\d\d?)?|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
-    rf"|(?:[a-z]+,? )?(?:\d\d?[- /])?{_MONTH}[- /](?:\d\d?,? )?\d{{2,4}})(?:[ T,].*)?",
-    re.I,
-)
 
 
 class Row(NamedTuple):
@@ -70,9 +68,9 @@ def is_number(cell: str) -> bool:
     return read_number(cell, ".") is not None or read_number(cell, ",") is not None
 
 
-def is_date(cell: str) -> bool:
-    """Tell whether a cell looks like a date, in any order of day and month."""
-    return _DATE.fullmatch(cell) is not None
+def is_key(cell: str) -> bool:
+    """Tell a cell that dates its row, in any of the spellings of a day, month or quarter."""
+    return is_date(cell) or is_period(cell)
 
 
 def is_text(cell: str) -> bool:

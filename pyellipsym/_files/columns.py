@@ -2,15 +2,21 @@
 
 import re
 from array import array
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain, islice
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyellipsym._errors import DataError
-from pyellipsym._files.cells import Row, Rows, is_date, is_text, shown
+from pyellipsym._files.cells import GAP_WORDS, Row, Rows, is_number, is_text, shown
 from pyellipsym._files.header import look_like_row_names
 from pyellipsym._files.layout import Layout, find_layout
+from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.stacked import one_table
+from pyellipsym._input.dates import is_date
 from pyellipsym._wording import counted
 from r_compat.support import Floats, Ints
 
@@ -18,6 +24,9 @@ _HEAD_ROWS = 200
 _CHUNK_ROWS = 500
 _LONGEST_FOOTER = 20
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.I)
+
+Shortcut = Callable[[Layout, list[Row]], list[NDArray[Any]] | None]
+"""Reads every field from some first rows of data on, or gives up."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,7 @@ class Column:
     numbers: Floats | None = None
     is_row_names: bool = False
     is_text: bool = False
+    short_label: str = ""
 
     @property
     def name(self) -> str:
@@ -55,19 +65,31 @@ class Sheet:
     place: str = "line"
 
 
-def gather_columns(rows: Rows, has_header: bool | None, notes: list[str], place: str) -> Sheet:
+def gather_columns(
+    rows: Rows, options: ReadOptions, notes: list[str], place: str, shortcut: Shortcut | None = None
+) -> Sheet:
     """Find the table in the rows, and turn it into columns."""
+    has_header = options.header
+    if not options.as_in_version_1:
+        words = GAP_WORDS | {code for code in options.na or () if not is_number(code)}
+        rows = one_table(_with_gaps(rows, words), options.table, notes)
     rows = _filled(rows, notes)
     if not (head := list(islice(rows, _HEAD_ROWS))):
         raise DataError("it is empty")
-    layout = find_layout(head, has_header)
+    layout = find_layout(head, options)
     notes += [_skipped(row, "above the data") for row in layout.titles]
     if layout.labels is None and has_header is None:
         notes.append("no header was found, so the first row is data; --header says otherwise")
 
+    data = head[layout.first_data :]
+    if shortcut and len(head) == _HEAD_ROWS and data:
+        sheet = _sheet_of(shortcut(layout, data), layout, data[0].line)
+        if sheet is not None:
+            return sheet
+
     lines = array("q")
     parts: list[list[str]] = [[] for _ in range(layout.width)]
-    rows = _without_footer(chain(head[layout.first_data :], rows), layout, notes)
+    rows = _without_footer(chain(data, rows), layout, notes)
     while chunk := list(islice(rows, _CHUNK_ROWS)):
         lines.extend(row.line for row in chunk)
         grid = [
@@ -80,7 +102,28 @@ def gather_columns(rows: Rows, has_header: bool | None, notes: list[str], place:
             part.append(text)
     if not lines:
         raise DataError("it has a header, and no rows of data")
-    return Sheet(_named_columns(parts, layout), np.array(lines), place)
+    texts = ["\n".join(parts.pop()) for _ in range(layout.width)][::-1]
+    return Sheet(_named_columns(texts, layout), np.array(lines), place)
+
+
+def _sheet_of(fields: list[NDArray[Any]] | None, layout: Layout, first_line: int) -> Sheet | None:
+    """Make a sheet of what a shortcut read, unless its last row may be a footer."""
+    if fields is None:
+        return None
+    if _is_footer(Row(0, [str(field[-1]).strip() for field in fields]), layout):
+        return None
+    contents = [
+        "\n".join(map(str.strip, field)) if field.dtype == object else field for field in fields
+    ]
+    return Sheet(_named_columns(contents, layout), first_line + np.arange(len(fields[0])))
+
+
+def _with_gaps(rows: Rows, words: frozenset[str]) -> Rows:
+    for row in rows:
+        if words.isdisjoint(row.cells):
+            yield row
+        else:
+            yield Row(row.line, ["NA" if cell in words else cell for cell in row.cells])
 
 
 def _filled(rows: Rows, notes: list[str]) -> Rows:
@@ -132,15 +175,19 @@ def _fitted(row: Row, layout: Layout) -> list[str]:
     return (cells + [""] * layout.width)[: layout.width]
 
 
-def _named_columns(parts: list[list[str]], layout: Layout) -> list[Column]:
+def _named_columns(contents: Sequence[str | Floats], layout: Layout) -> list[Column]:
     labels = layout.labels or [""] * layout.width
+    # R and pandas leave the columns of row names unnamed.
+    unnamed = next((k for k, label in enumerate(labels) if label), len(labels))
     columns = []
-    for position, label in enumerate(labels, start=1):
-        text = "\n".join(parts.pop(0))
-        if label or text.strip():
-            # R and pandas leave the columns of row names unnamed.
-            is_row_names = layout.labels is not None and not any(labels[:position])
-            columns.append(Column(position, label, text, is_row_names=is_row_names))
+    for k, (label, content) in enumerate(zip(labels, contents, strict=True)):
+        column = Column(k + 1, label, is_row_names=layout.labels is not None and k < unnamed)
+        if layout.short_labels:
+            column = replace(column, short_label=layout.short_labels[k])
+        if not isinstance(content, str):
+            columns.append(replace(column, numbers=content))
+        elif label or content.strip():
+            columns.append(replace(column, text=content))
     if layout.header_is_short and not look_like_row_names(columns[0].cells()):
         raise DataError(
             "the header is one field short, but the first column does not look like row names. "

@@ -5,23 +5,30 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import chain, islice
 
 from pyellipsym._errors import ArgumentError, DataError
+from pyellipsym._files import quick
 from pyellipsym._files.cells import EXACT, Row, Rows, is_number
+from pyellipsym._files.columns import Sheet, gather_columns
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.source import text_encoding
 
 _SPACE = " "
 _NAMED = {"tab": "\t", "\\t": "\t", "space": _SPACE, "comma": ",", "semicolon": ";"}
 _SNIFF_LINES = 200
+_SNIFF_CHARACTERS = 1000
 _DECLARED = re.compile(r'"?sep=(.)"?\r?\n?', re.I)  # Excel's hint, on a line of its own
 _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"|([^ \t\r\n]+)')
 
 
-def delimited_rows(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[Rows, str]:
-    """Return the rows, and the separator that divides them."""
-    lines = _lines(content, options, notes)
+def delimited_sheet(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[Sheet, str]:
+    """Return the columns, and the separator that divides them."""
+    encoding = text_encoding(content, options.encoding)
+    if encoding == "cp1252" and options.encoding is None:
+        notes.append("not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding")
+    lines = _lines(content, encoding)
     first_line = 1 + sum(1 for _ in islice(lines, options.skip))
     head = list(islice(lines, _SNIFF_LINES))
     separator = None
@@ -32,13 +39,17 @@ def delimited_rows(content: bytes, options: ReadOptions, notes: list[str]) -> tu
         if len(separator) != 1 or separator in '"\r\n':
             raise ArgumentError(f"--sep must be one character, tab or space, not {options.sep!r}")
     separator = separator or _find_separator(head)
-    return _split(chain(head, lines), separator, first_line), separator
+    shortcut = None
+    is_plain = options.decimal != "," and not (
+        options.na or options.table or options.as_in_version_1
+    )
+    if is_plain and len(content) >= quick.SMALLEST_BYTES:
+        shortcut = partial(quick.read_quickly, content, encoding, separator)
+    rows = _split(chain(head, lines), separator, first_line)
+    return gather_columns(rows, options, notes, "line", shortcut), separator
 
 
-def _lines(content: bytes, options: ReadOptions, notes: list[str]) -> Iterator[str]:
-    encoding = text_encoding(content, options.encoding)
-    if encoding == "cp1252" and options.encoding is None:
-        notes.append("not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding")
+def _lines(content: bytes, encoding: str) -> Iterator[str]:
     text = io.TextIOWrapper(io.BytesIO(content), encoding, newline="")
     try:
         yield text.readline().lstrip("\ufeff")
@@ -71,6 +82,7 @@ def _words(line: str) -> list[str]:
 
 def _find_separator(head: list[str]) -> str:
     """Choose the separator that leaves the most numbers whole."""
+    head = [_start_of(line) for line in head]
     scores = {separator: _score(head, separator) for separator in ("\t", ";", ",", "|", _SPACE)}
     filled = sum(1 for line in head if any(map(str.isdigit, line)))
     # Tabs and semicolons are rare inside cells, where commas and spaces are common.
@@ -79,6 +91,12 @@ def _find_separator(head: list[str]) -> str:
             return separator
     best = max(scores, key=scores.__getitem__)
     return best if scores[best][0] else ","
+
+
+def _start_of(line: str) -> str:
+    """Cut a long line short, but not within quotes."""
+    start = line[:_SNIFF_CHARACTERS]
+    return start.rpartition('"')[0] if start != line and start.count('"') % 2 else start
 
 
 def _score(head: list[str], separator: str) -> tuple[int, int]:

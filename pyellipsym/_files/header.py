@@ -3,9 +3,11 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, zip_longest
 
 from pyellipsym._errors import DataError
-from pyellipsym._files.cells import MISSING, Row, is_date, is_number, is_text, shown
+from pyellipsym._files.cells import MISSING, Row, is_key, is_number, is_text, shown
+from pyellipsym._input.dates import is_date
 
 _UNIT = re.compile(r"[(\[].*[)\]]")
 
@@ -29,6 +31,16 @@ class Body:
             for position, cells in enumerate(self.fields)
             if sum(map(is_number, cells)) > sum(map(is_text, cells))
         ]
+
+    @cached_property
+    def is_dated(self) -> bool:
+        """Whether the first field mostly holds dates."""
+        return 2 * sum(map(is_key, self.fields[0])) > len(self.fields[0])
+
+    def is_about_series(self, row: Row) -> bool:
+        """Tell a row that has a word, such as "Transform:", where the others have their date."""
+        key = row.cells[0]
+        return self.is_dated and is_text(key) and not is_key(key) and not key[0].isdigit()
 
     def over_numbers(self, row: Row) -> list[str]:
         """Return a row's cells in the number fields. One that is a field short lacks the first."""
@@ -69,6 +81,23 @@ def find_header(head: list[Row], body: Body, has_header: bool | None) -> tuple[R
     if has_header or (later and _is_header_despite_numbers(head[start], later, body)):
         return head[start], start + 1
     return None, start
+
+
+def joined_labels(rows: list[Row], body: Body) -> list[str] | None:
+    """Join several rows of names, as pandas writes for two levels, if that tells columns apart."""
+    levels = [row.cells for row in rows if len(row.cells) == len(rows[-1].cells)]
+    labels: list[str] = []
+    for cells in levels:
+        filled = list(accumulate(cells, _or_left))
+        labels = [f"{a} {b}".strip() for a, b in zip_longest(labels, filled, fillvalue="")]
+        if not body.is_units(Row(0, labels)):
+            return labels
+    return None
+
+
+def _or_left(left: str, cell: str) -> str:
+    """Fill an empty cell from its left, as for merged cells."""
+    return cell or left
 
 
 def _is_header_despite_numbers(first: Row, later: list[Row], body: Body) -> bool:

@@ -1,11 +1,16 @@
 """Finding the table among a file's first rows: its titles, header and number columns."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import EXACT, Row, is_number, shown
-from pyellipsym._files.header import Body, find_header
+from pyellipsym._files.header import Body, find_header, joined_labels
+from pyellipsym._files.options import ReadOptions
+
+# How many cells of a wide table are looked at.
+_SAMPLE_CELLS = 20_000
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,8 @@ class Layout:
         The number of fields in a row.
     numeric : list of int
         The fields that mostly hold numbers.
+    short_labels : list of str
+        Where `labels` join several rows, the names in the last of them.
     """
 
     titles: list[Row]
@@ -34,10 +41,12 @@ class Layout:
     first_data: int
     width: int
     numeric: list[int]
+    short_labels: Sequence[str] = ()
 
 
-def find_layout(head: list[Row], has_header: bool | None) -> Layout:
+def find_layout(head: list[Row], options: ReadOptions) -> Layout:
     """Work out the layout from the first rows that are not empty."""
+    has_header = options.header
     with_numbers = [row for row in head if any(map(is_number, row.cells))]
     if not with_numbers:
         raise DataError(
@@ -45,12 +54,17 @@ def find_layout(head: list[Row], has_header: bool | None) -> Layout:
             "If columns are divided in an unusual way, name the separator with --sep"
         )
     width = Counter(len(row.cells) for row in reversed(with_numbers)).most_common(1)[0][0]
-    fields = list(zip(*(row.cells for row in with_numbers if len(row.cells) == width), strict=True))
+    with_numbers = [row for row in with_numbers if len(row.cells) == width]
+    with_numbers = with_numbers[: max(10, _SAMPLE_CELLS // width)]
+    fields = list(zip(*(row.cells for row in with_numbers), strict=True))
     while not any(fields[-1]):  # lines that end in a separator
         fields.pop()
     body = Body(fields)
 
     header, first_data = find_header(head, body, has_header)
+    if header is not None and not options.as_in_version_1:
+        while first_data < len(head) and body.is_about_series(head[first_data]):
+            first_data += 1
     titles = [row for row in head[:first_data] if row is not header]
     if header is None:
         if titles and has_header is None and sum(map(bool, titles[-1].cells)) > 1:
@@ -58,6 +72,14 @@ def find_layout(head: list[Row], has_header: bool | None) -> Layout:
         return Layout(titles, None, False, first_data, width, body.numeric)
 
     labels = [" ".join(cell.replace(EXACT, "").split()) for cell in header.cells]
+    short_labels: Sequence[str] = ()
+    levels = [row for row in head[:first_data] if body.is_names(row)]
+    if len(levels) > 1 and body.is_units(header) and len(labels) == width:
+        joined = joined_labels(levels, body)
+        if joined is not None and len(joined) == width:
+            short_labels = list(labels)
+            for position in body.numeric:
+                labels[position] = " ".join(joined[position].split())
     if labels[0] == "#" and len(labels) > width:  # numpy.savetxt's comment mark
         del labels[0]
     labels[0] = labels[0].removeprefix("# ")
@@ -67,7 +89,7 @@ def find_layout(head: list[Row], has_header: bool | None) -> Layout:
     labels = [""] * is_short + labels
     width = max(width, len(labels))
     labels += [""] * (width - len(labels))
-    return Layout(titles, labels, is_short, first_data, width, body.numeric)
+    return Layout(titles, labels, is_short, first_data, width, body.numeric, short_labels)
 
 
 def _mismatch_error(row: Row, width: int) -> DataError:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -11,7 +12,7 @@ from pyellipsym._files.cells import MISSING, is_number, read_number, shown
 from pyellipsym._files.columns import Column, Sheet
 from r_compat.support import Floats
 
-_ENOUGH_VOTES = 200
+_ENOUGH_VOTES, _ENOUGH_IN_ALL = 200, 20_000
 _WITH_MARK = re.compile(r"^[^\n.,\x01]*[.,][^\n]*", re.M)
 _NOT_PLAIN = {mark: re.compile(rf"[^0-9{mark}eE+\-\nNA]") for mark in ".,"}
 
@@ -20,6 +21,7 @@ def find_decimal_mark(columns: list[Column], separator: str | None, notes: list[
     """Return the mark that most cells prove. A cell like 1,234 proves neither."""
     votes: Counter[str] = Counter()
     undecided: dict[str, str] = {}
+    enough = max(5, min(_ENOUGH_VOTES, _ENOUGH_IN_ALL // max(len(columns), 1)))
     for column in columns:
         cast = 0
         for match in _WITH_MARK.finditer(column.text):
@@ -29,7 +31,8 @@ def find_decimal_mark(columns: list[Column], separator: str | None, notes: list[
                 undecided.setdefault("," if "," in cell else ".", cell)
             elif marks:
                 votes[marks[0]] += 1
-                if (cast := cast + 1) == _ENOUGH_VOTES:
+                cast += 1
+                if cast == enough:
                     break
     if votes:
         return votes.most_common(1)[0][0]
@@ -48,9 +51,14 @@ def find_decimal_mark(columns: list[Column], separator: str | None, notes: list[
     return "."
 
 
-def read_numbers(column: Column, sheet: Sheet, decimal: str) -> Floats:
-    """Return a column's numbers, with NaN for gaps. Any other cell is an error."""
+def read_numbers(column: Column, sheet: Sheet, decimal: str, gaps: Sequence[str] = ()) -> Floats:
+    """Return a column's numbers, with NaN for gaps and their codes. Any other cell is an error."""
     numbers = _parse(column, sheet, decimal) if column.numbers is None else column.numbers
+    for code in filter(is_number, gaps):
+        value = read_number(code, decimal)
+        if value is None:
+            value = read_number(code, "," if decimal == "." else ".")
+        numbers = np.where(numbers == value, np.nan, numbers)
     if (infinite := np.isinf(numbers)).any():
         raise DataError(f"{where(column, sheet, int(infinite.argmax()))} is infinite")
     return numbers
@@ -75,6 +83,6 @@ def _parse(column: Column, sheet: Sheet, decimal: str) -> Floats:
         cause = f" with a decimal {mark} (see --decimal)" if is_number(cells[row]) else ""
         raise DataError(
             f"{where(column, sheet, row)}: {shown(cells[row])} is not a number{cause}. "
-            "Correct it, or leave the column out with --columns"
+            "Correct it, name it as a gap with --na, or leave the column out with --columns"
         )
     return np.array(numbers, dtype=float)

@@ -44,4 +44,6 @@ class ReadOptions:
         for name, value in choices.items():
             if not isinstance(value, kinds.get(name, ())):
                 raise ArgumentError(f"{name}={value!r} is not a reading option")
+        if not all(isinstance(code, str) for code in choices.get("na") or ()):
+            raise ArgumentError(f"na={choices['na']!r} is not a list of codes")
         return cls(**choices)

@@ -1,4 +1,4 @@
-"""Getting a file's bytes, and telling what kind of file it is."""
+"""Getting a file's bytes, unpacked, and its text encoding."""
 
 import bz2
 import codecs
@@ -7,12 +7,15 @@ import io
 import lzma
 import re
 import sys
+import zipfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from pyellipsym._errors import ArgumentError, DataError
+from pyellipsym._files import formats
+from pyellipsym._wording import listed
 
 MOST_BYTES = 500 * 10**6
 _SNIFF_BYTES = 2**16
@@ -21,8 +24,11 @@ _COMPRESSIONS: dict[bytes, Callable[[BinaryIO], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
 }
-_SPREADSHEET = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_R_DATA = re.compile(rb"RD[XAB]\d\n|X\n\x00|A\r?\n[23]\r?\n\d{6}\r?\n")
+_IN_A_WORKBOOK = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_NO_TABLE = re.compile(
+    r"(.*/)?(__MACOSX/.*|\.[^/]*|(read ?_?me|licen[cs]e|index$)[^/]*|[^/]*\.(md|pdf|html?|names))",
+    re.I,
+)
 _MARKED_ENCODINGS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
@@ -40,18 +46,8 @@ def read_bytes(path: str, encoding: str | None) -> bytes:
             raise _too_large()
         with Path(path).open("rb") as file:
             return _read_all(file, encoding)
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
         raise DataError(f"it cannot be read: {getattr(error, 'strerror', None) or error}") from None
-
-
-def is_spreadsheet(content: bytes) -> bool:
-    """Tell an Excel or OpenDocument workbook by its first bytes."""
-    return content.startswith(_SPREADSHEET)
-
-
-def is_r_data(content: bytes) -> bool:
-    """Tell an .rds or .RData file by its first bytes."""
-    return _R_DATA.match(content) is not None
 
 
 def text_encoding(content: bytes, chosen: str | None) -> str:
@@ -76,15 +72,18 @@ def text_encoding(content: bytes, chosen: str | None) -> str:
     return "utf-8"
 
 
-def _read_all(file: BinaryIO, encoding: str | None, may_decompress: bool = True) -> bytes:
+def _read_all(
+    file: BinaryIO, encoding: str | None, may_decompress: bool = True, may_unzip: bool = True
+) -> bytes:
     head = file.read(_SNIFF_BYTES)
     opener = next((o for magic, o in _COMPRESSIONS.items() if head.startswith(magic)), None)
     if not may_decompress:
         opener = None
-    if not (opener or is_spreadsheet(head) or is_r_data(head)):
-        text = head.decode(text_encoding(head, encoding), errors="replace")
-        if _CONTROL.search(text) or head.startswith(b"%PDF"):
-            raise DataError("it is a binary file. Give delimited text, .xlsx, .rds or .RData")
+    is_binary = formats.is_spreadsheet(head) or formats.is_r_data(head) or formats.is_parquet(head)
+    if not (opener or is_binary):
+        formats.refuse_other_formats(head)
+        if _CONTROL.search(head.decode(text_encoding(head, encoding), errors="replace")):
+            raise formats.unreadable("a binary file")
     content = io.BytesIO(head)
     content.seek(0, io.SEEK_END)
     while block := file.read(2**22):
@@ -92,7 +91,32 @@ def _read_all(file: BinaryIO, encoding: str | None, may_decompress: bool = True)
         if content.tell() > MOST_BYTES:
             raise _too_large()
     content.seek(0)
-    return _read_all(opener(content), encoding, False) if opener else content.getvalue()
+    if opener:
+        return _read_all(opener(content), encoding, False, may_unzip)
+    if head.startswith(formats.ZIP) and may_unzip and zipfile.is_zipfile(content):
+        member = _only_table(zipfile.ZipFile(content))
+        if member is not None:
+            return _read_all(member, encoding, may_unzip=False)
+    return content.getvalue()
+
+
+def _only_table(archive: zipfile.ZipFile) -> Any:
+    """Open the one table in a zip, or return None if the zip is a workbook."""
+    names = archive.namelist()
+    if _IN_A_WORKBOOK & set(names):
+        return None
+    if "[Content_Types].xml" in names:
+        raise formats.unreadable("an Office document other than a workbook")
+    tables = [name for name in names if not (name.endswith("/") or _NO_TABLE.fullmatch(name))]
+    if len(tables) != 1:
+        found = listed(map(repr, tables or names)) or "nothing"
+        raise DataError(
+            f"it is a zip of {found}, and not of one table. Unzip it, and name the file"
+        )
+    try:
+        return archive.open(tables[0])
+    except RuntimeError as error:  # a password, or an unusual compression
+        raise DataError(f"it is a zip that cannot be opened here ({error}). Unzip it") from None
 
 
 def _too_large() -> DataError:

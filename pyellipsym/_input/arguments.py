@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from pyellipsym._errors import ArgumentError, InputTypeError
-from pyellipsym._input.table import Table, is_polars
+from pyellipsym._input.containers import is_polars
+from pyellipsym._input.table import Table
 from pyellipsym._wording import listed
 from r_compat import c
 from r_compat.support import Floats, as_number, is_na

@@ -128,8 +128,8 @@ def _serial(values: Floats, levels: Floats, label: str, is_sorted: bool) -> Kind
             return Kind(COUNTER)
     if ID_NAME.fullmatch(label):
         return Kind(IDENTIFIER, certain=True)
-    has_one_length = levels[0] >= 1e4 and len(f"{levels[0]:.0f}") == len(f"{levels[-1]:.0f}")
-    if has_one_length and len(levels) == n >= 30 and _is_flat(values, 2.0):
+    has_one_length = levels[0] >= 1e5 and len(f"{levels[0]:.0f}") == len(f"{levels[-1]:.0f}")
+    if has_one_length and len(levels) == n and _is_flat(values):
         return Kind(IDENTIFIER)
     return None
 
@@ -144,14 +144,19 @@ def _group(
     # Sorted counts come in blocks too, but thin out towards their ends.
     is_even = 4 * counts.min() >= counts.max()
     is_designed = counts.min() == counts.max() or (runs == k and (is_even or k <= 3))
-    is_few_codes = k == 2 or (k <= 4 and levels[0] == 1 and levels[-1] == k and is_even)
+    is_binary = k == 2 and n >= 20 and 20 * counts.min() >= n
+    is_few_codes = is_binary or (
+        k <= 4 and n >= 40 and levels[0] == 1 and levels[-1] == k and is_even
+    )
     is_large_codes = levels[0] >= 1e4 and is_even and counts.min() >= 5
     if is_designed or is_large_codes or _GROUP_NAME.fullmatch(label):
         return Kind(GROUP)
     return Kind(GROUP) if is_few_codes and not among_ratings else None
 
 
-def _is_flat(values: Floats, kurtosis: float = 2.1) -> bool:
+def _is_flat(values: Floats) -> bool:
     """Tell values spread evenly over their range, whose kurtosis is 1.8, from a bell's 3."""
     squares = ((values - values.mean()) / max(np.ptp(values), 1)) ** 2
-    return bool((squares**2).mean() < kurtosis * squares.mean() ** 2)
+    # A few rows of a bell can look fairly flat, though never like two or three even heaps.
+    highest = 2.05 if len(values) >= 100 else 1.9 if len(values) >= 30 else 1.6
+    return bool((squares**2).mean() < highest * squares.mean() ** 2)

@@ -6,7 +6,32 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from pyellipsym._input.dates import is_date, is_period
+
 Key = TypeVar("Key")
+
+HOW_TO_PIVOT = "Pivot it, as with pandas's X.pivot(index=..., columns=..., values=...)"
+
+
+def describe_long_form(series: str, time: str) -> str:
+    """Say what is wrong with a long table."""
+    return (
+        f"X is in long form, with a row for each pair of {series} and {time}. The tests need a "
+        "column for each series, and a row for each date"
+    )
+
+
+def long_form_of(columns: Mapping[str, Any]) -> str | None:
+    """Describe columns of any type, by name, if they are in long form."""
+    series: dict[str, NDArray[Any]] = {}
+    times: dict[str, NDArray[Any]] = {}
+    for name, column in columns.items():
+        values = np.asarray(column)
+        if values.ndim == 1 and len(values) and values.dtype.kind != "f":
+            first = str(values[0])
+            (times if is_date(first) or is_period(first) else series)[name] = values.astype(str)
+    keys = find_long_form(series, times)
+    return keys and f"{describe_long_form(*keys)}. {HOW_TO_PIVOT}"
 
 
 def find_long_form(

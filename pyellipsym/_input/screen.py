@@ -5,7 +5,7 @@ import numpy as np
 from pyellipsym._errors import DataWarning, warn
 from pyellipsym._input import column_kinds as kinds
 from pyellipsym._input.dependence import dependent_columns
-from pyellipsym._input.long_form import find_long_form
+from pyellipsym._input.long_form import HOW_TO_PIVOT, describe_long_form, find_long_form
 from pyellipsym._input.table import Table
 from pyellipsym._wording import counted, listed
 from r_compat.support import Floats
@@ -94,17 +94,13 @@ def _warn_of_long_form(table: Table, found: dict[int, str]) -> bool:
         name = "the index" if values.name is None else f"the index {values.name!r}"
         (times if hasattr(values, "year") else series)[name] = values.factorize()[0]
     if keys := find_long_form(series, times):
-        remedy = "Pivot it, as with pandas's X.pivot(index=..., columns=..., values=...)"
-        warn(long_form_warning(*keys, remedy))
+        warn(long_form_warning(*keys, HOW_TO_PIVOT), topic="long form")
     return keys is not None
 
 
 def long_form_warning(series: str, time: str, remedy: str) -> DataWarning:
     """Word the warning that a table is in long form."""
-    return DataWarning(
-        f"X is in long form: it has a row for each value of {series} and {time}, so its series "
-        f"are pooled. The tests need a column for each series, and a row for each date. {remedy}"
-    )
+    return DataWarning(f"{describe_long_form(series, time)}. It is tested as given. {remedy}")
 
 
 def _warn_of_gap_codes(table: Table) -> list[int]:

@@ -1,8 +1,6 @@
 """From whatever holds the user's numbers to float64 columns with labels."""
 
-import os
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
@@ -12,6 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyellipsym._errors import DataError, InputTypeError
+from pyellipsym._input.containers import take_apart
+from pyellipsym._input.dates import is_date, is_period
+from pyellipsym._input.long_form import long_form_of
 from pyellipsym._wording import counted, listed, spans
 from r_compat.support import Floats, Ints, is_na
 
@@ -22,7 +23,6 @@ _NOT_NUMBERS = {
     "c": "complex numbers",
     "V": "records",
 }
-_ISO_MONTH = re.compile(r"\d{4}-\d\d")
 _HOW_TO_DROP = {
     "pandas": "X.dropna()",
     "polars": "X.fill_nan(None).drop_nulls()",
@@ -43,15 +43,15 @@ class Table:
     index: Any = None
     container: str = "array"
     places: Sequence[int] = ()
+    is_dated: bool = False
 
     @property
     def has_dated_rows(self) -> bool:
         """Whether the rows are labelled by dates."""
         if self.index is None or not len(self.index):
-            return False
+            return self.is_dated
         first = self.index[0]
-        is_date = hasattr(first, "year") or isinstance(first, np.datetime64)
-        return is_date or _ISO_MONTH.match(str(first)) is not None
+        return hasattr(first, "year") or is_date(str(first)) or is_period(str(first))
 
     def take_rows(self, rows: slice | Ints) -> "Table":
         """Return some of the rows, with their labels."""
@@ -101,7 +101,11 @@ class Table:
         return f"row {row}, column {self._label(column)} (counting from 0{label})"
 
     def _label(self, position: int) -> str:
-        return str(position) if self.labels is None else repr(str(self.labels[position]))
+        if self.labels is None:
+            return str(position)
+        label = str(self.labels[position])
+        is_unnamed_in_file = self.places and label == f"column {self.places[position]}"
+        return str(self.places[position]) if is_unnamed_in_file else repr(label)
 
 
 def _plain_label(label: object) -> object:
@@ -112,62 +116,21 @@ def as_table(data: object) -> Table:
     """Copy or view the data as a `Table`. The result's numbers are never written to."""
     if isinstance(data, Table):
         return data
-    container, labels, index, columns = _take_apart(data)
+    container, labels, index, columns = take_apart(data)
     names = Table(np.empty((0, 0)), labels, index)
     if isinstance(columns, np.ndarray) and columns.dtype.kind in "biuf":
         values = _as_float64(columns)
     else:
         if len(lengths := {len(column) for column in columns}) > 1:
             raise DataError(f"the columns of X differ in length: {listed(sorted(lengths))}")
-        values = np.array([_numbers_of(column, j, names) for j, column in enumerate(columns)])
+        try:
+            values = np.array([_numbers_of(column, j, names) for j, column in enumerate(columns)])
+        except InputTypeError as error:
+            keys = {names.name_columns([j]): column for j, column in enumerate(columns)}
+            long_form = long_form_of(keys if index is None else keys | {"the index": index})
+            raise InputTypeError(long_form or str(error)) from None
         values = values.reshape(len(columns), max(lengths, default=0))
     return Table(values, labels, index, container)
-
-
-def is_polars(data: object) -> bool:
-    """Tell a polars frame, without importing polars."""
-    return hasattr(type(data), "get_columns")
-
-
-def _take_apart(data: Any) -> tuple[str, Sequence[object] | None, Any, Any]:
-    """Return the kind of container, the column labels, the row labels and the columns."""
-    if type(data) is np.ndarray and data.ndim == 2 and not data.dtype.names:
-        return "array", None, None, data.T
-    if hasattr(data, "iloc") and hasattr(data, "index"):
-        frame = data.to_frame() if data.ndim == 1 else data
-        if all(isinstance(t, np.dtype) and t.kind in "biuf" for t in frame.dtypes):
-            return "pandas", frame.columns, frame.index, frame.to_numpy(float).T
-        return "pandas", frame.columns, frame.index, [np.asarray(s) for _, s in frame.items()]
-    if is_polars(data):
-        return "polars", data.columns, None, [series.to_numpy() for series in data.get_columns()]
-    if hasattr(type(data), "column_names"):  # pyarrow
-        return "array", data.column_names, None, [np.asarray(column) for column in data.columns]
-    if isinstance(data, Mapping):
-        return "array", list(data), None, [np.atleast_1d(_as_array(c)) for c in data.values()]
-    array = _as_array(data)
-    kind = "masked" if isinstance(array, np.ma.MaskedArray) else "array"
-    if array.dtype.names and array.ndim == 1:
-        return kind, array.dtype.names, None, [array[name] for name in array.dtype.names]
-    if array.ndim not in (1, 2):
-        raise _not_a_table_error(data, array.ndim)
-    if array.ndim == 1 and array.dtype == object and any(np.ndim(row) for row in array):
-        raise _ragged_error(array)
-    return kind, None, None, array.T if array.ndim == 2 else array[None]
-
-
-def _as_array(data: Any) -> NDArray[Any]:
-    if isinstance(data, np.ma.MaskedArray):
-        return data
-    if not isinstance(data, list | tuple):
-        return np.asarray(data)
-    if any(isinstance(row, np.ma.MaskedArray) for row in data):
-        data = [np.ma.asarray(row).tolist() for row in data]  # masked cells become None
-    try:
-        array = np.asarray(data)
-    except ValueError:
-        raise _ragged_error(data) from None
-    # One word or complex number would otherwise change the type of every cell.
-    return array if array.dtype.kind in "biuf" else np.array(data, dtype=object)
 
 
 def _as_float64(values: NDArray[Any]) -> Floats:
@@ -208,25 +171,3 @@ def _describe(cell: object) -> str:
     if isinstance(cell, complex | np.complexfloating):
         return f"the complex number {cell}"
     return f"the date {cell}" if hasattr(cell, "year") else f"a {type(cell).__name__}"
-
-
-def _ragged_error(rows: Any) -> DataError:
-    lengths = [len(row) if hasattr(row, "__len__") else 1 for row in rows]
-    for row, length in enumerate(lengths):
-        if length != lengths[0]:
-            return DataError(
-                f"the rows of X differ in length: row 0 has {counted(lengths[0], 'value')}, and "
-                f"row {row} has {length}"
-            )
-    return DataError("X holds sequences where single numbers are needed; pass a list of rows")
-
-
-def _not_a_table_error(data: object, dimensions: int) -> InputTypeError:
-    hint = ""
-    if isinstance(data, str | os.PathLike):
-        hint = ". Read the file first, or use the command `pyellipsym test FILE`"
-    for method in ("collect", "toarray"):
-        if hasattr(type(data), method):
-            hint = f". Pass X.{method}()"
-    found = f"an array of {dimensions} dimensions" if dimensions else f"a {type(data).__name__}"
-    return InputTypeError(f"X must be a table of rows and columns, not {found}{hint}")

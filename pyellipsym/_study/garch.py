@@ -1,14 +1,16 @@
 """Removing volatility clustering before testing."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from pyellipsym._errors import ConvergenceWarning, DataError, entry_point, require, warn
+from pyellipsym._input.containers import is_polars
 from pyellipsym._input.screen import screen_complete_rows
-from pyellipsym._input.table import Table, is_polars
-from pyellipsym._study.timeline import as_timeline
+from pyellipsym._input.table import Table
+from pyellipsym._study.timeline import Timeline, as_timeline
 from pyellipsym._wording import counted
 from r_compat.support import Floats
 
@@ -56,7 +58,7 @@ def garch_filter(returns: Any) -> Any:
     residuals = np.empty((n, d))
     for column in range(d):
         residuals[timeline.order, column] = _residuals(table, column)
-    return _like(returns, residuals, table, timeline.date_column)
+    return _like(returns, residuals, timeline)
 
 
 def _residuals(table: Table, column: int) -> Floats:
@@ -80,19 +82,23 @@ def _residuals(table: Table, column: int) -> Floats:
     return np.asarray(fit.std_resid)
 
 
-def _like(returns: Any, residuals: Floats, table: Table, date_column: object) -> Any:
+def _like(returns: Any, residuals: Floats, timeline: Timeline) -> Any:
     """Put the residuals in the kind of container that the returns came in."""
     pd = require("pandas", "study")
+    table, date_column = timeline.table, timeline.date_column
     if isinstance(returns, pd.Series):
         return pd.Series(residuals[:, 0], returns.index, name=returns.name)
-    if isinstance(returns, pd.DataFrame):
-        frame = pd.DataFrame(residuals, returns.index, table.labels)
-        if date_column is not None:
-            frame.insert(returns.columns.get_loc(date_column), date_column, returns[date_column])
-        return frame
     if is_polars(returns):
         labels = [label for label in returns.columns if label != date_column]
         return returns.with_columns(**dict(zip(labels, residuals.T, strict=True)))
+    given = timeline.given
+    if isinstance(given, pd.DataFrame):
+        frame = pd.DataFrame(residuals, given.index, table.labels)
+        if date_column is not None:
+            frame.insert(given.columns.get_loc(date_column), date_column, given[date_column])
+        return frame
+    if isinstance(returns, Table):
+        return replace(returns, columns=residuals.T)
     if table.labels is not None:
         return pd.DataFrame(residuals, columns=table.labels)
     return residuals.reshape(np.shape(returns))

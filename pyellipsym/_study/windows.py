@@ -9,18 +9,31 @@ from typing import Any
 
 import numpy as np
 
-from pyellipsym._errors import ArgumentError, DataError, require
+from pyellipsym._errors import ArgumentError, DataError, EllipsymError, require
 from pyellipsym._input.arguments import as_count
 from pyellipsym._study.timeline import Timeline
 from pyellipsym._wording import counted
 from r_compat.support import is_na
 
-_EXPECTED = "a row count, or a calendar length such as '1 year', '6 months', '2 weeks' or '90 days'"
-_LENGTH = re.compile(r"\s*(\d*)\s*(y|q|m|w|d)(?:ears?|uarters?|onths?|eeks?|ays?|s|e)?\s*", re.I)
-_UNITS = {"y": ("months", 12), "q": ("months", 3), "m": ("months", 1), "w": ("days", 7)}
+_EXPECTED = "a row count, or a length such as '1 year', '6 months', '90 days', '2h' or '30min'"
+_LENGTH = re.compile(r"\s*(\d*)\s*([a-z]+)\s*", re.I)
+# Each unit's spellings, and its length in months or in time.
+_UNITS: dict[str, int | datetime.timedelta] = {
+    r"y(ears?|[se])?": 12,
+    r"q(uarters?|[se])?": 3,
+    r"m(onths?|[se])?": 1,
+    r"w(eeks?|[se])?": datetime.timedelta(weeks=1),
+    r"d(ays?|[se])?": datetime.timedelta(days=1),
+    r"h(ours?|rs?)?": datetime.timedelta(hours=1),
+    r"min(ute)?s?": datetime.timedelta(minutes=1),
+    r"s(ec(ond)?s?)?": datetime.timedelta(seconds=1),
+}
+_MONTHS_OF_ANCHOR = {"Month": 1, "Quarter": 3, "HalfYear": 6, "Year": 12}
+_ANCHOR = re.compile(r"(?:Custom)?(?:B|Business)?(Month|Quarter|HalfYear|Year)(?:Begin|End)")
 # Markets open a few days into January, and the data still covers that month.
 _OPENING_HOLIDAYS = datetime.timedelta(days=6)
 _DAY = datetime.timedelta(days=1)
+_WEEKEND = 2 * _DAY
 
 
 @dataclass(frozen=True)
@@ -37,57 +50,95 @@ def cut_windows(timeline: Timeline, window: object, step: object) -> list[Window
     pd = require("pandas", "study")
     index = timeline.table.index
     length = _as_length(pd, window, "window")
-    if is_na(step):
-        step = max(1, round(length / 12)) if isinstance(length, int) else "1 month"
-    stride = _as_length(pd, step, "step")
+    stride = _default_step(pd, length) if is_na(step) else _as_length(pd, step, "step")
     if not timeline.dated and not (isinstance(length, int) and isinstance(stride, int)):
         raise ArgumentError(
             "X has no dates, so window and step must be row counts, such as window=250, step=21. "
             "For calendar windows, give X a date index or column"
         )
     cut = _by_rows if isinstance(length, int) else _by_calendar
-    if len(index) > 1 and (windows := list(cut(index, _starts(index, stride), length))):
+    starts = _starts(index, stride, length)
+    windows = list(cut(index, starts, length)) if len(index) > 1 else []
+    if windows:
         return windows
     extent = counted(len(index), "row")
     if timeline.dated and len(index):
         extent += f", from {index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}"
-    raise DataError(f"no window of {window} fits: X has {extent}. Use a shorter window")
+    why = "Use a shorter window"
+    if re.fullmatch(r"\s*\d+\s*m\s*", str(window), re.I):
+        why = f"{window!r} means {length.months} months; for minutes, write '{length.months}min'"
+    if timeline.dated and len(index) > 1 and _is_monthly(stride):
+        from_first_day = iter([(0, index[0].normalize())])
+        if next(cut(index, from_first_day, length), None):
+            why = "Steps of months start on the first of a month. Use a step in days or rows"
+    raise DataError(f"no window of {window} fits: X has {extent}. {why}")
+
+
+def _default_step(pd: Any, length: Any) -> Any:
+    if isinstance(length, int):
+        return max(1, round(length / 12))
+    monday = pd.Timestamp("2000-01-03")
+    return length if monday + length <= monday + _DAY else pd.DateOffset(months=1)
 
 
 def _as_length(pd: Any, value: Any, name: str) -> Any:
-    """Return a row count or a pandas offset."""
-    if isinstance(value, str):
-        if not (match := _LENGTH.fullmatch(value)):
-            raise ArgumentError(f"{name} must be {_EXPECTED}, not {value!r}")
-        unit, size = _UNITS.get(match[2].lower(), ("days", 1))
-        length = pd.DateOffset(**{unit: size * int(match[1] or 1)})
-    elif isinstance(value, datetime.timedelta | np.timedelta64):
-        length = pd.Timedelta(value)
-    elif isinstance(value, pd.DateOffset):
-        length = value
-    else:
-        return as_count(value, name, _EXPECTED)
+    """Return a row count, a duration or a pandas offset."""
     origin = pd.Timestamp("2000-01-01")
     try:
+        if isinstance(value, str):
+            length = _parsed_length(pd, value, name)
+        elif isinstance(value, datetime.timedelta | np.timedelta64):
+            length = pd.Timedelta(value)
+        elif isinstance(value, pd.offsets.BaseOffset):
+            length = _unanchored(pd, value)
+        else:
+            return as_count(value, name, _EXPECTED)
         if origin + 2 * length > origin + length > origin:  # DateOffset(month=2) stands still
             return length
+    except EllipsymError:
+        raise
     except (OverflowError, ValueError):
         pass
     raise ArgumentError(f"{name} must be a positive length that dates can span, not {value!r}")
 
 
-def _starts(index: Any, stride: Any) -> Iterator[tuple[int, Any]]:
+def _parsed_length(pd: Any, text: str, name: str) -> Any:
+    match = _LENGTH.fullmatch(text)
+    for spelling, unit in _UNITS.items():
+        if match and re.fullmatch(spelling, match[2], re.I):
+            size = unit * int(match[1] or 1)
+            return pd.DateOffset(months=size) if isinstance(size, int) else size
+    raise ArgumentError(f"{name} must be {_EXPECTED}, not {text!r}")
+
+
+def _unanchored(pd: Any, offset: Any) -> Any:
+    """Take an offset such as ``MonthEnd()`` for its length. It would only reach its next anchor."""
+    if anchor := _ANCHOR.fullmatch(type(offset).__name__):
+        return pd.DateOffset(months=offset.n * _MONTHS_OF_ANCHOR[anchor[1]])
+    if isinstance(offset, pd.offsets.Week):
+        return datetime.timedelta(weeks=offset.n)
+    return offset
+
+
+def _is_monthly(stride: Any) -> bool:
+    return bool(getattr(stride, "months", 0) or getattr(stride, "years", 0))
+
+
+def _starts(index: Any, stride: Any, length: Any) -> Iterator[tuple[int, Any]]:
     """Yield each window's first row, and the date or label at which it starts."""
     if isinstance(stride, int):
         yield from ((row, index[row]) for row in range(0, len(index), stride))
         return
     origin = index[0].normalize()
-    if {"months", "years"} & getattr(stride, "kwds", {}).keys():
+    if _is_monthly(stride):
         month = origin.replace(day=1)
         covered = origin - month <= max(_OPENING_HOLIDAYS, _spacing(index))
-        origin = month if covered else (month + 32 * _DAY).replace(day=1).normalize()
+        holds_a_row = isinstance(length, int) or month + length > index[0]
+        origin = month if covered and holds_a_row else (month + 32 * _DAY).replace(day=1)
+    elif hasattr(stride, "rollforward"):  # or the first two steps could land on one anchor
+        origin = stride.rollforward(origin)
     for steps in itertools.count():
-        start = origin + steps * stride
+        start = origin + steps * stride if steps else origin
         yield int(index.searchsorted(start)), start
 
 
@@ -102,10 +153,13 @@ def _by_calendar(index: Any, starts: Iterator[tuple[int, Any]], length: Any) -> 
     horizon = _next_due(index)
     whole_days = bool((index == index.normalize()).all())
     for row, start in starts:
-        if (stop := start + length) > horizon:
+        stop = start + length
+        if stop > horizon:
             return
         end = stop - datetime.timedelta(microseconds=1)
         rows = slice(row, int(index.searchsorted(stop)))
+        if rows.stop == row and stop - start <= _WEEKEND:  # the market was closed
+            continue
         yield Window(rows, start, end.normalize() if whole_days else end)
 
 
@@ -117,6 +171,10 @@ def _next_due(index: Any) -> Any:
     """Return when the row after the last would come. A window that stops by then lacks none."""
     spacing = _spacing(index)
     due = index[-1] + (max(spacing, 31 * _DAY) if spacing >= 28 * _DAY else spacing)
+    days = index.normalize()
+    closes = (index - days)[np.append(days[1:] != days[:-1], True)]
+    if spacing < _DAY and len(closes) > 1 and closes[-1] >= closes[:-1].median():
+        due = max(due, days[-1] + _DAY)  # the last session ran to its usual close
     if index.day_of_week.max() < 5:
         while due.day_of_week >= 5:
             due += _DAY

@@ -1,5 +1,6 @@
 import inspect
 
+import numpy as np
 import pytest
 
 import pyellipsym as pe
@@ -44,3 +45,11 @@ def test_r_compat_stands_alone(python):
 def test_shipped_data_is_what_r_was_given(golden_table):
     assert (pe.datasets.eustock() == golden_table("eustock")).all()
     assert (pe.datasets.iris()[:101] == golden_table("iris101")).all()
+
+
+def test_the_callers_error_state_does_not_reach_the_tests():
+    X = np.random.default_rng(0).normal(size=(5000, 8))
+    expected = pe.HufferPark(X, 3), pe.diagnose(X[:200] * 1e-200, R=19, rng=1).p_value
+    with np.errstate(all="raise"):
+        assert (pe.HufferPark(X, 3), pe.diagnose(X[:200] * 1e-200, R=19, rng=1).p_value) == expected
+        assert np.geterr()["under"] == "raise"

@@ -1,5 +1,6 @@
 import io
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -130,3 +131,47 @@ def test_progress_bar(monkeypatch, sepals, stream, patience, progress, shown):
     monkeypatch.setattr(_progress, "_PATIENCE_SECONDS", patience)
     pe.KoltchinskiiSakhanenko(sepals, progress=progress)
     assert ("replicates" in sys.stderr.getvalue()) == shown
+
+
+def test_a_short_job_on_a_large_host_starts_few_workers(monkeypatch):
+    clock, started = iter(np.arange(0, 99, 0.4)), []
+    monkeypatch.setattr(_parallel.time, "perf_counter", lambda: next(clock))
+    monkeypatch.setattr(_parallel, "_worker_count", lambda _: 255)
+    monkeypatch.setattr(_parallel, "_on_workers", lambda *given: started.append(given[3]) or [])
+    spread(len, -1)
+    assert started == [8]  # nine more pieces of 0.8 s
+
+
+def test_a_daemonic_process_does_its_own_work(python):
+    run = python("""
+import multiprocessing, warnings, pyellipsym as pe
+from pyellipsym import _parallel
+_parallel._TRIAL_SECONDS = _parallel._WORTH_WORKERS_SECONDS = 0
+def work():
+    warnings.simplefilter("error")
+    return pe.KoltchinskiiSakhanenko(pe.datasets.iris("versicolor"), nJobs=2).replicates
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(pool.apply(work))
+""")
+    assert run.stdout == "1000\n"
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda X: pe.KoltchinskiiSakhanenko(X, R=1e7),
+        lambda X: pe.run_all(X, calibrate=1e7),
+        lambda X: pe.diagnose(X, R=1e7),
+        lambda X: pe.rolling(X, 200, 1, R=1e6),
+    ],
+)
+def test_a_long_job_says_so_before_its_first_statistic(monkeypatch, returns, job):
+    def stop(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    for module in ("_statistics.koltchinskii_sakhanenko", "_diagnosis.parts"):
+        monkeypatch.setattr(f"pyellipsym.{module}.directions_by_norm", stop)
+    with pytest.raises(KeyboardInterrupt):
+        job(returns)
+    assert re.match(r"pyellipsym: this will take about \d+ minutes", sys.stderr.getvalue())

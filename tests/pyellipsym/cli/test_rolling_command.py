@@ -1,4 +1,5 @@
 import io
+import subprocess
 import sys
 
 import numpy as np
@@ -50,7 +51,21 @@ def test_an_undated_file_counts_rows_from_1(command):
 
 
 def test_prices_taken_for_returns_are_pointed_out(command, file):
-    assert "pass --prices" in command("rolling", file, "--drop-na", "-t", "MPQ").err
+    run = command("rolling", file, "--drop-na", "--garch", "-t", "MPQ")
+    assert run.err.count("pass --prices") == 1
+
+
+def test_standard_output_is_appended_to_and_not_erased(file, tmp_path):
+    (log := tmp_path / "log").write_text("earlier\n")
+    words = ["rolling", file, "--drop-na", "--prices", "-t", "MPQ", "--out", "/dev/stdout"]
+    with log.open("a") as stream:
+        subprocess.run([sys.executable, "-m", "pyellipsym", *words], stdout=stream, check=True)
+    assert log.read_text().startswith("earlier\nstart,end,n,test")
+
+
+def test_another_name_for_the_data_is_not_written_over(command, file, tmp_path):
+    (tmp_path / "twin.csv").hardlink_to(file)
+    assert "already the data" in command("rolling", file, "--out", tmp_path / "twin.csv").err
 
 
 def test_no_cell_is_a_formula(command, tmp_path, prices):

@@ -20,7 +20,10 @@ def test_the_example_prints_six_results_and_the_table(command):
     assert (run.status, run.out.count("alternative hypothesis")) == (0, 6)
     assert "Holm" in run.out
     assert "--calibrate" in run.out
-    assert run.err == "pyellipsym: using 1,859 rows and 4 columns: DAX, SMI, CAC and FTSE\n"
+    assert "pyellipsym diagnose" in run.out
+    note, warning = run.err.splitlines()
+    assert note == "pyellipsym: using 1,859 rows and 4 columns: DAX, SMI, CAC and FTSE"
+    assert "25 repeated rows" in warning
 
 
 def test_one_test_prints_as_r_does(command, file, sepals):
@@ -51,6 +54,9 @@ def test_flags_reach_the_tests(command, file, sepals, words, call):
     pe.set_seed(5)
     assert record.items() >= call(sepals).to_dict().items()
     assert record["test"] in words
+    pe.set_seed(5)
+    result = call(sepals)
+    assert all(record[key] == getattr(result, key) for key in ("df", "replicates", "p_value_kind"))
 
 
 def test_standard_input_and_python_m(file):
@@ -96,7 +102,17 @@ def test_a_warning_is_one_line(command, file):
 
 
 @pytest.mark.parametrize(
-    "words", ["", "test", "rolling", "crosscheck", "golden record", "golden verify"]
+    "words",
+    [
+        "",
+        "test",
+        "diagnose",
+        "rolling",
+        "crosscheck",
+        "golden record",
+        "golden script",
+        "golden verify",
+    ],
 )
 def test_help_has_examples(command, words):
     assert f"examples:\n  pyellipsym {words}" in command(*words.split(), "--help").out

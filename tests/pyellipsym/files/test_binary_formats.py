@@ -1,12 +1,19 @@
 import datetime
+import decimal
+import io
 import sys
+import zipfile
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 import rdata
 
 import pyellipsym as pe
+from pyellipsym._files.dates import read_dates
+from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.reader import read_contents
 
 ROWS = [[1.234, -20], [5.678, 3], [9.125, 7]]
 FRAME = pd.DataFrame(ROWS, columns=["a", "b"], dtype=float)
@@ -62,8 +69,82 @@ def test_rds_and_rdata(read, tmp_path):
 
 @pytest.mark.parametrize("content", [b"PK\x03\x04 broken", b"RDX3\nX\n broken"])
 def test_damaged_files(read, content):
-    with pytest.raises(pe.DataError, match=r"not a workbook|damaged"):
+    with pytest.raises(pe.DataError, match=r"not a workbook|cannot parse it.*saveRDS"):
         read(content)
+
+
+def zipped(**members):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, member in members.items():
+            archive.writestr(name, member)
+    return content.getvalue()
+
+
+def test_a_zip_of_one_table(read, workbook):
+    text = FRAME.to_csv(index=False)
+    assert read(zipped(**{"d/x.csv": text, "README.txt": "hello", "__MACOSX/._x": "?"}))[0] == ROWS
+    assert read(zipped(book=workbook(data=ROWS).read_bytes()))[0] == ROWS
+    with pytest.raises(pe.DataError, match="a zip of 'x' and 'y'"):
+        read(zipped(x=text, y=text))
+
+
+def test_parquet_leaves_out_its_stored_index(read):
+    frame = FRAME.assign(b=[decimal.Decimal(b) for _, b in ROWS], kind="x").set_axis([7.5, 1, 4])
+    assert read(frame.to_parquet())[:2] == (ROWS, ["a", "b"])
+
+
+def saved(write):
+    content = io.BytesIO()
+    write(content)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        (saved(FRAME.to_feather), "Feather"),
+        (saved(FRAME.to_stata), "Stata"),
+        (saved(FRAME.to_pickle), "pickle"),
+        (saved(lambda file: np.save(file, FRAME)), "NumPy"),
+        (FRAME.to_json(), "JSON"),
+        (FRAME.to_html(), "HTML"),
+        (zipped(**{"[Content_Types].xml": "", "word/document.xml": ""}), "Office document"),
+        (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
+    ],
+    ids=lambda value: value if len(value) < 20 else "",
+)
+def test_other_formats_are_named(read, content, name):
+    with pytest.raises(pe.DataError, match=name):
+        read(content)
+
+
+def first_dates(path):
+    contents = read_contents(str(path), ReadOptions())
+    return list(read_dates(contents.dates[0], contents.sheet, None)[:2].strftime("%F %H"))
+
+
+def test_posixct_is_seconds_on_the_clock_of_its_zone(root):
+    # Its times are half past midnight in Tokyo.
+    assert first_dates(root / "tests/inputs/r_posixct.rds") == ["2021-07-01 00", "2021-07-02 00"]
+
+
+@pytest.mark.live
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("ts(m, start = c(1990, 2), frequency = 4)", ["1990-04-01 00", "1990-07-01 00"]),
+        ("zoo::zoo(m, zoo::as.yearqtr(2000 + 0:3 / 4))", ["2000-01-01 00", "2000-04-01 00"]),
+        ("xts::xts(m, as.Date('2020-03-01') + 0:3)", ["2020-03-01 00", "2020-03-02 00"]),
+        (
+            "timeSeries::timeSeries(m, paste0('2020-03-0', 1:4), zone='Zurich', FinCenter='Zurich')",
+            ["2020-03-01 00", "2020-03-02 00"],
+        ),
+    ],
+)
+def test_the_dates_of_time_series(rscript, tmp_path, table, expected):
+    rscript(f"m <- matrix(c(1.5, 9, 2, 4, 7, 3.5, 8, 1), 4); saveRDS({table}, 'f')")
+    assert first_dates(tmp_path / "f") == expected
 
 
 def test_a_missing_extra_is_named(read, workbook, monkeypatch):
@@ -86,6 +167,9 @@ def test_a_missing_extra_is_named(read, workbook, monkeypatch):
         'saveRDS(unname(m), "f", compress = FALSE)',
         'saveRDS(ts(m), "f", ascii = TRUE)',
         'g <- function(x) x; k <- 1:3; save(g, k, d, file = "f", compress = "bzip2")',
+        'fit <- glm(mpg ~ wt, data = mtcars); save(fit, d, file = "f")',
+        'd$a <- d$b <- NULL; d$both <- m; saveRDS(d, "f")',
+        'names(d)[2:3] <- "a"; saveRDS(d, "f")',
     ],
 )
 def test_what_r_really_writes(read, rscript, tmp_path, writer):

@@ -28,10 +28,30 @@ def dates(tmp_path):
         ("1-Feb-2008", "13-Feb-08"),
         ("Feb 1, 2008", "February 13, 2008"),
         ("2008-02-01 00:00:00-05:00", "2008-02-13 00:00:00-04:00"),
+        ("2008-02-01T23:30:00.000+01:00", "2008-02-13T00:10:00.000+02:00"),
+        ("080201", "080213"),
+        ("39479", "39491.5"),
     ],
 )
 def test_spellings(dates, cells):
     assert dates(*cells) == ["2008-02-01", "2008-02-13"]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [("199001", "199004"), ("1990Q1", "1990-Q2"), ("Q1 1990", "Q2 1990"), ("1990M1", "1990M04")],
+)
+def test_a_period_is_its_first_day(dates, cells):
+    assert dates(*cells) == ["1990-01-01", "1990-04-01"]
+
+
+def test_two_digit_years_turn_at_69(dates):
+    assert dates("13/01/68", "13/01/69") == ["2068-01-13", "1969-01-13"]
+    assert dates("800102", "10102") == ["1980-01-02", "2001-01-02"]
+
+
+def test_an_hour_that_the_clock_repeats_is_no_repeated_date(dates):
+    assert dates("2020-10-25 02:30+02:00", "2020-10-25 02:30+01:00") == ["2020-10-25"] * 2
 
 
 def test_day_and_month_are_not_guessed(dates):

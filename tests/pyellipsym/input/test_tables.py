@@ -119,3 +119,38 @@ def test_nearly_collinear_columns_keep_their_accuracy_and_warn():
     with pytest.warns(pe.DataWarning, match="nearly collinear"):
         found = pe.Schott(WHOLE @ mixing)
     assert found.statistic == pytest.approx(pe.Schott(WHOLE).statistic, rel=1e-7)
+
+
+@pytest.mark.parametrize("test", [pe.PseudoGaussian, pe.SkewOptimal])
+def test_a_location_with_labels_is_aligned(test):
+    X, centre = frame(), {"a": 45, "b": 50, "c": 55}
+    expected = test(X, [45, 50, 55])
+    assert test(X, pd.Series(centre).iloc[::-1]) == expected
+    assert test(X, dict(reversed(centre.items()))) == expected
+    assert test(X, pd.Series([45, 50, 55])) == expected
+    with pytest.raises(pe.ArgumentError, match="labelled 'a', 'b' and 'z'"):
+        test(X, pd.Series([45, 50, 55], list("abz")))
+
+
+def test_a_dict_of_series_is_aligned_or_refused():
+    a, b, c = (column for _, column in frame().items())
+    assert pe.Schott({"a": a, "b": b[::-1], "c": c}).statistic == pe.Schott(WHOLE).statistic
+    with pytest.raises(pe.DataError, match="'a' and 'b' of X have different row labels"):
+        pe.Schott({"a": a[1:], "b": b[:-1]})
+
+
+def test_an_index_stored_in_arrow_is_not_data():
+    table = pa.table(frame().set_axis(np.arange(40) ** 2))
+    assert table.num_columns == 4
+    assert pe.Schott(table).statistic == pe.Schott(WHOLE).statistic
+
+
+def test_a_dask_frame_is_to_be_computed():
+    with pytest.raises(pe.InputTypeError, match=r"lazy frame.*X\.compute"):
+        pe.Schott(pytest.importorskip("dask.dataframe").from_pandas(frame(), npartitions=2))
+
+
+def test_dated_rows_are_not_called_transposed():
+    with pytest.raises(pe.DataError, match="more columns than rows") as caught:
+        pe.Schott(pd.DataFrame(WHOLE.T, pd.date_range("2020", periods=3)))
+    assert "transposed" not in str(caught.value)

@@ -33,10 +33,12 @@ def test_on_the_circle_harmonics_are_sines_and_cosines():
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("budget", [2**10, 2**19])
-def test_the_two_routes_of_the_running_sum_agree(monkeypatch, shape, budget):
+def test_the_routes_of_the_running_sum_agree(monkeypatch, shape, budget):
     monkeypatch.setattr(running_harmonics, "_FEATURE_VALUES", budget)
+    monkeypatch.setattr(running_harmonics, "_MOMENT_VALUES", budget)
     u = directions(shape)
-    assert_allclose(running_harmonics.by_features(u), running_harmonics.by_kernel(u), rtol=1e-10)
+    for route in (running_harmonics.by_kernel, running_harmonics.by_blocks):
+        assert_allclose(route(u), running_harmonics.by_features(u), rtol=1e-10)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -48,3 +50,4 @@ def test_power_sums_equal_the_double_sum(shape, route):
         (products**k).sum(axis=(1, 2)) for k in (1, 2, 3, 4)
     ]
     assert_allclose(route(u), np.transpose(expected), rtol=1e-10)
+    assert_allclose(power_sums.fourth_power_sum(u), expected[4], rtol=1e-10)

@@ -2,7 +2,11 @@ import numpy as np
 import pytest
 
 import pyellipsym as pe
+from pyellipsym._progress import Progress
+from pyellipsym._resampling.loop import Replicates, measure_replicates
+from pyellipsym._resampling.sources import bootstrap_source
 from r_compat import runif
+from r_compat.support import Stream
 
 
 def p_value(X, **options):
@@ -36,3 +40,13 @@ def test_numpy_and_r_draws_estimate_the_same_p_value(sepals):
 
 def test_the_replicate_count_prints_as_an_r_double(sepals):
     assert pe.HufferPark(sepals[:6], 1, R=1e5, rng=1).method.endswith("(based on 1e+05 replicates)")
+
+
+@pytest.mark.parametrize("rng", [1, Stream(1)], ids=["NumPy", "R"])
+def test_no_two_replicates_are_the_same(rng):
+    replicates = Replicates(np.ones(4000), np.eye(2), True, bootstrap_source(rng))
+    runs = measure_replicates(
+        [lambda b: b.spherical[:, 0, 0]], replicates, 30, 1, Progress(30, "", False)
+    )
+    values = [value for (run,) in runs for value in run]
+    assert len(values) == len(set(values)) == 30

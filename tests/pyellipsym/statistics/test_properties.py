@@ -56,6 +56,7 @@ def test_columns_in_different_units_are_not_singular(calls, name, returns):
     assert calls[name](returns * [1e-8, 1, 1e8]).statistic == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:X is rounded too coarsely")
 def test_ratings_work_and_repeated_rows_stay_tied(each_test):
     rng = np.random.default_rng(4)
     ratings = rng.integers(1, 6, (301, 3))

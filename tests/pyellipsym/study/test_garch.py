@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 from arch.univariate.base import ARCHModel
 from numpy.testing import assert_allclose
+from scipy import optimize, signal
 
 import pyellipsym as pe
 
@@ -51,3 +52,21 @@ def test_a_fit_that_does_not_converge_is_reported(dated, monkeypatch):
 def test_errors(dated, change, cause):
     with pytest.raises(pe.DataError, match=cause):
         pe.garch_filter(change(dated))
+
+
+def test_the_model_is_a_gaussian_garch_1_1_with_a_constant_mean():
+    """The likelihood is maximised here without arch, from arch's starting variance."""
+    x = 100 * pe.datasets.eustock()[:, 0]
+    weights = 0.94 ** np.arange(75)
+    start = weights @ (x[:75] - x.mean()) ** 2 / weights.sum()
+
+    def variances(mean, omega, alpha, beta):
+        shocks = np.append(start, (x[:-1] - mean) ** 2)
+        return signal.lfilter([1], [1, -beta], omega + alpha * shocks, zi=[beta * start])[0]
+
+    def cost(theta):
+        return np.sum(np.log(variances(*theta)) + (x - theta[0]) ** 2 / variances(*theta))
+
+    bounds = [(-1, 1), (1e-4, 1), (0, 1), (0, 1)]
+    best = optimize.minimize(cost, [0, 0.05, 0.05, 0.9], bounds=bounds, tol=1e-12).x
+    assert_allclose(pe.garch_filter(x), (x - best[0]) / np.sqrt(variances(*best)), atol=2e-3)

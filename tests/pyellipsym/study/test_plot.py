@@ -39,3 +39,8 @@ def test_a_result_read_back_from_csv_keeps_its_time_axis(dated):
 def test_other_input_is_refused(dated):
     with pytest.raises(pe.DataError, match="rows from rolling"):
         pe.plot_rolling(dated)
+
+
+def test_the_title_counts_the_rejections_among_the_tested():
+    result = pd.DataFrame({"start": range(5), "test": "T", "p.value": [1, 0.05, 1, np.nan, 0.3]})
+    assert pe.plot_rolling(result).axes[0].get_title("right") == "1 of 4 rejected"

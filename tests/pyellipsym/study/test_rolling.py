@@ -142,3 +142,19 @@ def test_untestable_windows_get_their_reason_and_one_warning(dated):
 def test_errors(dated, call, cause):
     with pytest.raises(pe.EllipsymError, match=cause):
         call(dated)
+
+
+def test_each_window_has_random_numbers_of_its_own(sepals):
+    thrice = np.tile(sepals, (3, 1))
+    result = pe.rolling(thrice, 50, 50, tests="KoltchinskiiSakhanenko", R=2000, rng=1)
+    assert (result["statistic"].nunique(), result["p.value"].nunique()) == (1, 3)
+
+
+def test_doubtful_rows_are_marked_and_warned_of_once(dated):
+    dated.iloc[-40::4] = 0
+    with pytest.warns(pe.PValueWarning) as caught:
+        result = pe.rolling(dated[60:], 100, 80, tests=["HufferPark", "SkewOptimal"], rng=1)
+    assert [str(each.message).count("calibrate=True") for each in caught] == [1]
+    assert result["warning"].notna().tolist()[-2:] == [True, False]
+    assert "repeated rows" in result["warning"].iloc[-2]
+    assert pe.rolling(dated, tests="HufferPark", calibrate=9)["warning"].isna().all()

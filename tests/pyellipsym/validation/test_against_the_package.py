@@ -62,7 +62,7 @@ def test_a_seeded_rolling_study_equals_the_loop_in_r(returns):
     result = pe.rolling(returns, 60, 100, R=5)
     r = Session(2)
     arguments = {"KoltchinskiiSakhanenko": {"R": 5}, "HufferPark": {"c": 3, "R": 5}}
-    for start, end, _, test, statistic, p_value, _ in result.itertuples(index=False):
+    for start, end, _, test, statistic, p_value, *_ in result.itertuples(index=False):
         window = returns[start : end + 1]
         theirs = r.htest(f"ellipticalsymmetry::{test}", window, **arguments.get(test, {}))
         assert (statistic, p_value) == pytest.approx((theirs.statistic, theirs.p_value), rel=1e-9)

@@ -1,9 +1,12 @@
 import json
 import shutil
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import pyellipsym as pe
+from pyellipsym._validation.same_data import block_sums
 
 
 @pytest.fixture
@@ -63,7 +66,7 @@ def test_any_difference_fails(golden, command, change):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda g: g.update(format_version=2), "newer format version 2.*Upgrade"),
+        (lambda g: g.update(format_version=3), "newer format version 3.*Upgrade"),
         (lambda g: g.pop("format"), "not a golden file"),
         (lambda g: g.update(scripts=[]), "damaged: 'scripts' is empty"),
         (lambda g: g["data"].pop("sha256"), "damaged: 'sha256' is missing"),
@@ -103,6 +106,64 @@ def test_data_that_has_moved_can_be_named(golden, golden_table):
         pe.golden.verify(golden)
     assert pe.golden.verify(golden, moved)
     assert pe.golden.verify(golden, golden_table("stackloss"))
+
+
+def nudged(X):
+    return np.nextafter(X, np.inf)
+
+
+def test_the_last_bit_is_no_change_and_an_edit_is_named(golden, golden_table):
+    X = golden_table("stackloss")
+    assert pe.golden.verify(golden, nudged(X))
+    X[4, 2] *= 1 + 1e-13
+    with pytest.raises(pe.GoldenFileError, match=r"row 4, column 2 .* was 87.0, and is now 87.00"):
+        pe.golden.verify(golden, X)
+    with pytest.raises(pe.GoldenFileError, match="was 21 x 4, and is now 20 x 4"):
+        pe.golden.verify(golden, X[1:])
+
+
+def test_what_pandas_2_loses_of_small_numbers_is_no_change(root, golden_table):
+    X = golden_table("eustock250")
+    truncated = [[float(f"{x:.25f}"[: 18 + (x < 0)]) for x in row] for row in X]
+    assert np.nanmax(np.abs(truncated - X) / np.maximum(np.abs(X), 1e-9)) > 1e-13
+    assert pe.golden.verify(
+        root / "golden/scalar_location.json", np.where(abs(X) > 1e-4, truncated, X)
+    )
+
+
+def test_without_the_original_version_2_goes_by_its_sums(golden, golden_table):
+    X = golden_table("stackloss")
+    (golden.parent / "data/stackloss.csv").unlink()
+    with pytest.raises(pe.GoldenFileError, match="checksum differs"):
+        pe.golden.verify(golden, nudged(X))
+    edit(golden, lambda g: g.update(format_version=2, data=g["data"] | {"sums": block_sums(X.T)}))
+    assert pe.golden.verify(golden, nudged(X))
+    for changed in (X[[*range(19), 20, 19]], X * np.where(X == 93, 1 + 1e-12, 1)):
+        with pytest.raises(pe.GoldenFileError, match="differs within rows"):
+            pe.golden.verify(golden, changed)
+
+
+def test_a_script_holds_no_text_of_the_users_and_replaces_only_a_script(golden, sepals):
+    path, text = golden.parent / "record.R", "'); system('x'); ('"
+    frame = pd.DataFrame(sepals, columns=["a", text])
+    for _ in range(2):
+        pe.golden.script(path, frame, tests={"SkewOptimal": {"location": 1, "f": text}})
+    assert "system(" not in path.read_text()
+    with pytest.raises(pe.GoldenFileError, match="not a script"):
+        pe.golden.script(golden, sepals)
+    with pytest.raises(pe.GoldenFileError, match="not a golden file"):
+        pe.golden.record(path, sepals)
+
+
+def test_a_test_that_r_lacks_is_not_sent_to_it(sepals, tmp_path):
+    with pytest.raises(pe.ArgumentError, match="R has no diagnose"):
+        pe.golden.record(tmp_path / "g.json", sepals, tests=["MPQ", "diagnose"])
+
+
+@pytest.mark.filterwarnings("error")
+def test_golden_files_stay_quiet(root, tmp_path):
+    assert pe.golden.verify(root / "golden/beaver1.json")
+    pe.golden.script(tmp_path / "record.R", pe.datasets.eustock().cumsum(axis=0)[:20])
 
 
 def test_recording_replaces_nothing_but_a_golden_file(golden, sepals):

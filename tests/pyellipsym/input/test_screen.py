@@ -1,0 +1,113 @@
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import pyellipsym as pe
+
+pytestmark = pytest.mark.filterwarnings("error::pyellipsym.DataWarning")
+
+N = 120
+RNG = np.random.default_rng(0)
+MEASURED = pd.DataFrame(RNG.normal(size=(N, 2)), columns=["a", "b"])
+DAYS = pd.bdate_range("2001-01-01", periods=N)
+
+
+def with_code(code, count):
+    return np.where(np.arange(N) % (N // count) == 7, code, RNG.normal(0, 6, N).round(2))
+
+
+SUSPECTS = {
+    "from 1": (np.arange(1, N + 1), "a counter"),
+    "with rows dropped": (np.delete(np.arange(N + 3), [4, 50, 51]), "a counter"),
+    "shuffled": (RNG.permutation(N) + 100, "a counter"),
+    "decimal years": (1990 + np.arange(N) / 12, "a counter"),
+    "three years": (RNG.integers(2007, 2010, N), "a year"),
+    "yyyymmdd": (DAYS.strftime("%Y%m%d").astype(int), "a date"),
+    "epoch": (1.6e12 + RNG.integers(1, 10**7, N).cumsum(), "a timestamp"),
+    "firm_id": (RNG.integers(1, 900, N), "an identifier"),
+    "blocks": (np.repeat([3, 1, 2], [30, 50, 40]), "a group code"),
+    "binary": (RNG.integers(2, size=N), "a group code"),
+    "French": (with_code(-99.99, 4), "-99.99 4 times"),
+    "once": (with_code(-999, 1), "-999 1 time"),
+    "other code": (with_code(8888, 5), "8888 5 times"),
+}
+MEASUREMENTS = {
+    "counts": RNG.poisson(2, N),
+    "ratings": RNG.integers(1, 6, N),
+    "rounded": RNG.normal(1950, 15, N).round(),
+    "large": RNG.normal(5e5, 8e4, N).round(),
+    "zero-inflated": np.where(RNG.random(N) < 0.4, 0, RNG.lognormal(3, 0.3, N)),
+    "top-coded": RNG.normal(75, 15, N).clip(0, 99).round(),
+    "lipid": RNG.integers(100, 300, N),
+    "two wild neighbours": np.r_[RNG.normal(size=N - 2), 60.5, 61.5],
+}
+
+
+@pytest.mark.parametrize("name", SUSPECTS)
+def test_a_column_that_is_no_measurement_is_named_once_and_tested_as_given(name):
+    values, kind = SUSPECTS[name]
+    X = MEASURED.assign(**{name: values})
+    with pytest.warns(pe.DataWarning) as caught:
+        result = pe.SkewOptimal(X, converge=True)
+    (message,) = (str(each.message) for each in caught)
+    assert repr(name) in message
+    assert kind in message
+    assert result.df == 3
+
+
+@pytest.mark.parametrize("name", MEASUREMENTS)
+def test_measurements_draw_no_warning(name):
+    assert pe.Schott(MEASURED.assign(**{name: MEASUREMENTS[name]})).df == 14
+
+
+@pytest.mark.parametrize(
+    ("container", "remedy"),
+    [
+        (lambda X: X, "X.drop(columns=['year'])"),
+        (pl.from_pandas, "X.drop(['year'])"),
+        (np.asarray, "np.delete(X, [2], axis=1)"),
+    ],
+)
+def test_the_remedy_suits_the_container_and_works(container, remedy):
+    X = container(MEASURED.assign(year=SUSPECTS["three years"][0]))
+    with pytest.warns(pe.DataWarning) as caught:
+        pe.Schott(X)
+    assert str(caught[0].message).endswith(remedy)
+    assert pe.Schott(eval(remedy)).df == 4
+
+
+LONG = MEASURED.assign(firm=np.repeat([20481, 31577, 64102], 40), date=np.tile(DAYS[:40], 3))
+
+
+def test_long_form_is_named():
+    numeric = LONG.assign(date=LONG["date"].dt.strftime("%Y%m%d").astype(int))
+    for X in (numeric, LONG.set_index("date"), LONG.set_index(["firm", "date"])):
+        with pytest.warns(pe.DataWarning, match="long form.*'firm'.*'date'"):
+            pe.Schott(X)
+    for call in (pe.Schott, pe.rolling):
+        with pytest.raises(pe.EllipsymError, match=r"long form.*Pivot"):
+            call(LONG.astype({"firm": str}))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        pe.MPQ,
+        lambda X: pe.Schott(X, calibrate=9),
+        lambda X: pe.run_all(X, R=5),
+        lambda X: pe.diagnose(X, R=19),
+        lambda X: pe.rolling(X, 60, 20, tests="MPQ"),
+        pe.garch_filter,
+    ],
+)
+@pytest.mark.parametrize("spoil", [lambda a: a.cumsum(), np.sort])
+def test_dependent_rows_are_named_once_by_every_entry_point(call, spoil):
+    with pytest.warns(pe.DataWarning) as caught:
+        call(MEASURED.assign(b=spoil(MEASURED["b"].to_numpy())))
+    (message,) = (str(each.message) for each in caught if each.category is pe.DataWarning)
+    assert all(words in message for words in ("in column 'b',", "prices", "sorted"))
+
+
+def test_returns_are_not_called_dependent():
+    assert pe.rolling(pe.datasets.eustock(), 250, 100, tests="Schott")["p.value"].notna().all()
