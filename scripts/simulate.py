@@ -117,7 +117,7 @@ def power_cell(law: str, samples: int, n: int = 120, d: int = 3) -> Floats:
 def diagnosis_cell(law: str, n: int, d: int, samples: int) -> float:
     """Return the false alarms of the diagnosis."""
     rng = generator("diagnosis", law, n, d)
-    found = [records(X, tests="diagnose", R=99, rng=rng) for X in tables(law, n, d, samples, rng)]
+    found = [records(X, tests="diagnose", R=39, rng=rng) for X in tables(law, n, d, samples, rng)]
     return float(np.mean([rejects(rows) for rows in found]))
 
 
@@ -161,7 +161,7 @@ def size(effort: float, out: Path | None) -> None:
 
     def samples(n: int, d: int) -> int:
         cost = 1 + n * d * (1 + min(n, d**3) / 3000) / 1500 + 2**d * (d <= 15) / 3000
-        return math.ceil(effort * min(2000, max(100, round(3500 / cost, -2))))
+        return math.ceil(effort * min(2000, max(100, round(2600 / cost, -2))))
 
     cells = [
         (law, n, d, samples(n, d)) for d in SIZES for n in SIZES[d] for law in ELLIPTICAL | REPEATED
@@ -236,7 +236,7 @@ def diagnosis(effort: float, _: Path | None) -> None:
     """Count the false alarms of the diagnosis."""
     laws = list(ELLIPTICAL | REPEATED)
     cells = [
-        (law, n, d, round(effort * (2000 if d < 10 else 1000)))
+        (law, n, d, round(effort * (2000 if d < 30 else 1000)))
         for n, d in DIAGNOSIS_SIZES
         for law in laws
     ]

@@ -131,7 +131,8 @@ class _Gathering:
         verdict, view = combine(values), View.of(sample)
         is_found = verdict.p_value <= LEVEL
         ranked = sorted(
-            range(len(PARTS)), key=lambda k: (verdict.adjusted[k], -verdict.evidence[k])
+            range(len(PARTS)),
+            key=lambda k: (verdict.adjusted[k], -PARTS[k].weight * verdict.evidence[k]),
         )
         found = [k for k in ranked if verdict.adjusted[k] <= LEVEL]
         matches = {k: best_match(view, k + 1) for k in found or ranked[:1]}

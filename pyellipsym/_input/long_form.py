@@ -44,7 +44,9 @@ def find_long_form(
             continue
         for series_key, names in series.items():
             members, member = np.unique(names, return_inverse=True)
-            is_dense = len(members) * len(moments) <= 3 * len(time)
+            is_dense = len(members) * len(moments) <= 3 * len(time) and 3 * len(members) <= len(
+                time
+            )
             if is_dense and len(np.unique(member * len(moments) + moment)) == len(time):
                 return series_key, time_key
     return None

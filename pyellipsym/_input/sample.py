@@ -67,10 +67,10 @@ class Sample:
         """The rows that are identical, if there are more than rounding explains."""
         return find_repeats(self.table.columns, self.whitener / self.unit)
 
-    def about(self, location: Floats | None) -> Floats:
-        """Return the whitened rows, centred at `location` if there is one."""
+    def about(self, location: Floats | None) -> tuple[Floats, Floats]:
+        """Return the rows whitened about `location`, or else their mean, and their whitener."""
         if location is None:
-            return self.whitened
+            return self.whitened, self.whitener
         with np.errstate(all="ignore"):
             rows = self.whitener @ ((self.table.columns - location[:, None]) / self.unit)
         if not np.abs(rows[:, 0]).max() < _FARTHEST_LOCATION:
@@ -78,7 +78,9 @@ class Sample:
                 f"location is over {_FARTHEST_LOCATION:.0e} standard deviations from the data, "
                 "too far to compute with. Check its units"
             )
-        return rows
+        # Seen from far off, the rows lie nearly on one line, which would cost digits.
+        again = np.linalg.inv(np.linalg.qr(rows.T, mode="r")).T * self.n**0.5
+        return again @ rows, again @ self.whitener
 
 
 def as_sample(data: object, name: str, *, screened: bool = True) -> Sample:

@@ -17,8 +17,9 @@ _WORST_CONDITION = 1e7
 _REWEIGHTING_DF = 8
 _PILOT_VALUES = 2**17
 _MOST_PILOTS = 8
-# Taking all of the blur out leaves Schott rejecting 3% of wide, heavy-tailed samples.
-_SHARE_OF_BLUR = 0.75
+_FARTHEST_POWER = 0.7
+# The whole correction overshoots: Schott then rejects 1% of wide, heavy-tailed samples.
+_SHARE_IF_NARROWING, _SHARE_IF_WIDENING = 0.75, 0.3
 
 
 def excess_kurtosis(whitened: Floats) -> tuple[Floats, float]:
@@ -45,7 +46,7 @@ def fit_null(
         fit = fit and (fit[0][group], fit[1])
     if fit is None or not estimate_centre:
         return fit
-    return _sharpened(fit[0], rows, leaders), fit[1]
+    return _deblurred(fit[0], rows, leaders), fit[1]
 
 
 def fit_radii(rows: Floats, *, estimate_centre: bool) -> tuple[Floats, Floats] | None:
@@ -63,11 +64,11 @@ def fit_radii(rows: Floats, *, estimate_centre: bool) -> tuple[Floats, Floats] |
     return None if fit is None else (np.sqrt(squared_norms(fit[0])), fit[1])
 
 
-def _sharpened(radii: Floats, rows: Floats, leaders: Ints | None) -> Floats:
-    """Take out the spread that error in the fit adds to the radii, by a power below 1.
+def _deblurred(radii: Floats, rows: Floats, leaders: Ints | None) -> Floats:
+    """Undo what error in the fit does to the spread of the radii, by raising them to a power.
 
-    At the right power, pilot replicates have the data's kurtosis. It matters when there are
-    few rows for each column.
+    At the right power, pilot replicates have the data's kurtosis. The error is of the order of
+    d / n, and so the power stays that near to 1.
     """
     count = min(max(_PILOT_VALUES // rows.size, 1), _MOST_PILOTS)
     # The pilots are part of the estimator, so they are the same in every call.
@@ -79,17 +80,18 @@ def _sharpened(radii: Floats, rows: Floats, leaders: Ints | None) -> Floats:
     def surplus(power: float) -> float:
         return math.sqrt(squared_norms(whiten(directions * radii**power)).var()) - target
 
-    high, at_high = 1.0, surplus(1.0)
-    if at_high <= 0:
-        return radii
-    power = 0.8
+    reach = _FARTHEST_POWER * len(rows) / len(radii)
+    previous, at_previous = 1.0, surplus(1.0)
+    power = 1 - math.copysign(reach / 2, at_previous)
     for _ in range(2):  # the secant method
         at_power = surplus(power)
-        if not (at_high - at_power) * (high - power) > 0:
+        if not (at_power - at_previous) * (power - previous) > 0:
             break
-        step = at_power * (high - power) / (at_high - at_power)
-        high, at_high, power = power, at_power, min(max(power - step, 0.1), 1.0)
-    return radii ** (1 - _SHARE_OF_BLUR * (1 - power))
+        step = at_power * (power - previous) / (at_power - at_previous)
+        previous, at_previous = power, at_power
+        power = min(max(power - step, 1 - reach), 1 + reach)
+    share = _SHARE_IF_NARROWING if power < 1 else _SHARE_IF_WIDENING
+    return radii ** (1 + share * (power - 1))
 
 
 def _reweighted(rows: Floats, root: Floats) -> tuple[Floats, Floats]:

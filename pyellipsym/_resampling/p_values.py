@@ -61,7 +61,7 @@ class Resampling:
                     collector.add(values)
 
     def _replicates(self, sample: Sample, source: Source) -> Replicates:
-        rows = sample.about(self.location)
+        rows, _ = sample.about(self.location)
         radii, root = np.sqrt(squared_norms(rows)), np.eye(sample.d)
         if self.kind == "bootstrap":
             return Replicates(radii, root, True, source)

@@ -119,9 +119,9 @@ def tyler_trial(
 ) -> Trial:
     """Check the arguments that both tests have, and bind one to a sample."""
     calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
-    rows = sample.about(location)
+    rows, whitener = sample.about(location)
     warn_of_central_rows(rows, "adds nothing to Tyler's scatter or the sums over directions")
-    test = TylerTest(statistic, sample.whitener, sample.unit, location is None, to_fixed_point)
+    test = TylerTest(statistic, whitener, sample.unit, location is None, to_fixed_point)
     return Trial(
         title,
         sample,

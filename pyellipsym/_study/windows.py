@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -33,7 +34,7 @@ _ANCHOR = re.compile(r"(?:Custom)?(?:B|Business)?(Month|Quarter|HalfYear|Year)(?
 # Markets open a few days into January, and the data still covers that month.
 _OPENING_HOLIDAYS = datetime.timedelta(days=6)
 _DAY = datetime.timedelta(days=1)
-_WEEKEND = 2 * _DAY
+_WEEKEND, _MONTH = 2 * _DAY, 365.25 / 12 * _DAY
 
 
 @dataclass(frozen=True)
@@ -170,7 +171,8 @@ def _spacing(index: Any) -> Any:
 def _next_due(index: Any) -> Any:
     """Return when the row after the last would come. A window that stops by then lacks none."""
     spacing = _spacing(index)
-    due = index[-1] + (max(spacing, 31 * _DAY) if spacing >= 28 * _DAY else spacing)
+    # Months differ in length, and so do quarters and years.
+    due = index[-1] + (max(spacing, _longest(spacing)) if spacing >= 28 * _DAY else spacing)
     days = index.normalize()
     closes = (index - days)[np.append(days[1:] != days[:-1], True)]
     if spacing < _DAY and len(closes) > 1 and closes[-1] >= closes[:-1].median():
@@ -179,3 +181,9 @@ def _next_due(index: Any) -> Any:
         while due.day_of_week >= 5:
             due += _DAY
     return due
+
+
+def _longest(spacing: Any) -> datetime.timedelta:
+    """Return the most days that a spacing of whole months can have."""
+    months = round(spacing / _MONTH)
+    return _DAY * math.ceil(months * (_MONTH / _DAY) + 0.5)

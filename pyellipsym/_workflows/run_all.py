@@ -1,5 +1,7 @@
 """All six tests at once."""
 
+import numpy as np
+
 from pyellipsym._errors import collected_warnings, entry_point, warn, warn_once_each
 from pyellipsym._input.arguments import as_generator, as_jobs
 from pyellipsym._input.data_name import data_name
@@ -11,7 +13,7 @@ from pyellipsym._workflows.attempts import attempt_all
 from pyellipsym._workflows.calls import Tests, complete_calls, labels_of
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from pyellipsym._workflows.summary import Summary
-from r_compat.support import Number
+from r_compat.support import Number, is_na
 
 _USUAL_REPLICATES = 1000
 _MARKED = "* R's p-value cannot be trusted on this data: use calibrate=True, or --calibrate."
@@ -65,8 +67,10 @@ def run_all(
     calls = complete_calls(tests, R, _USUAL_REPLICATES, calibrate)
     labels = labels_of(calls)
     sample = as_sample(X, data_name(run_all, X))
-    stream = r_stream(rng) if any(call.is_random for call in calls) else None
-    randomness = stream or as_generator(rng)
+    # Asking for R's stream can warn, in a worker, so only calls that draw ask.
+    if is_na(rng) and not any(call.is_random for call in calls):
+        rng = np.random.default_rng()
+    randomness = r_stream(rng) or as_generator(rng)
     with default_jobs(as_jobs(nJobs)), collected_warnings() as warnings:
         attempts = dict(zip(labels, attempt_all(calls, sample, randomness, progress), strict=True))
     warn_once_each(warnings)

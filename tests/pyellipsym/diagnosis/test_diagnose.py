@@ -79,8 +79,11 @@ def numbers_in(sentence):
 
 
 def outer_quarter(X):
-    centred = X - X.mean(axis=0)
-    distances = np.einsum("ij,ij->i", centred @ np.linalg.inv(np.cov(X.T)), centred)
+    weights = np.ones(len(X))
+    for _ in range(20):
+        centred = X - np.average(X, axis=0, weights=weights)
+        distances = np.vecdot(centred @ np.linalg.inv(np.cov(X.T, aweights=weights)), centred)
+        weights = 1 / (3 + X.shape[1] * distances / np.median(distances))
     return distances > np.quantile(distances, 0.75)
 
 
@@ -89,7 +92,7 @@ def test_the_size_and_way_of_a_lean(leaning):
     x, outer = X[NAMES[1]], outer_quarter(X.to_numpy())
     assert f"low values of {NAMES[1]!r}" in result.sentences[0]
     expected = (x[~outer].mean() - x[outer].mean()) / x.std()
-    assert numbers_in(result.sentences[0]) == pytest.approx([expected], abs=0.2)
+    assert numbers_in(result.sentences[0]) == pytest.approx([expected], abs=0.02)
 
 
 def test_both_correlations_are_given():
@@ -98,7 +101,7 @@ def test_both_correlations_are_given():
     expected = [np.corrcoef(X[rows][:, pair].T)[0, 1] for rows in (~outer, outer)]
     sentence = pe.diagnose(X, R=99, rng=1).sentences[0]
     assert "rises" in sentence
-    assert numbers_in(sentence) == pytest.approx(expected, abs=0.08)
+    assert numbers_in(sentence) == pytest.approx(expected, abs=0.02)
 
 
 @pytest.mark.parametrize(("sign", "words"), [(1, "fall together more"), (-1, "rise together more")])

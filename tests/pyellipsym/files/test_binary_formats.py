@@ -137,7 +137,7 @@ def test_posixct_is_seconds_on_the_clock_of_its_zone(root):
         ("zoo::zoo(m, zoo::as.yearqtr(2000 + 0:3 / 4))", ["2000-01-01 00", "2000-04-01 00"]),
         ("xts::xts(m, as.Date('2020-03-01') + 0:3)", ["2020-03-01 00", "2020-03-02 00"]),
         (
-            "timeSeries::timeSeries(m, paste0('2020-03-0', 1:4), zone='Zurich', FinCenter='Zurich')",
+            "timeSeries::timeSeries(m, paste0('2020-03-0',1:4), zone='Zurich', FinCenter='Zurich')",
             ["2020-03-01 00", "2020-03-02 00"],
         ),
     ],

@@ -107,3 +107,9 @@ def test_any_matrix_gives_a_sound_result_or_our_own_error(X, calibrate):
     for result in (result for table in tables for result in table.values()):
         assert np.isfinite(result.statistic)
         assert 0 <= result.p_value <= 1
+
+
+def test_a_far_location_costs_no_digits():
+    X, rng = skewed(0)
+    found = [pe.PseudoGaussian(rng.permutation(X), -1e5, converge=True).statistic for _ in range(3)]
+    assert np.ptp(found) < 1e-9 * found[0]

@@ -56,21 +56,21 @@ def test_doubtful_calls_warn(call):
 
 
 @pytest.mark.parametrize(
-    ("test", "module", "statistic", "printed"),
+    ("test", "statistic", "printed"),
     [
-        (pe.MPQ, "mpq", 25.737, 0.04047),
-        (pe.Schott, "schott", 24.925, 0.03532),
-        (lambda X: pe.HufferPark(X, 3), "huffer_park", 24.168, 0.109),
-        (pe.PseudoGaussian, "tyler_based", 9.486, 0.02348),
-        (pe.SkewOptimal, "tyler_based", 12.209, 0.006701),
+        (pe.MPQ, 25.737, 0.04047),
+        (pe.Schott, 24.925, 0.03532),
+        (lambda X: pe.HufferPark(X, 3), 24.168, 0.109),
+        (pe.PseudoGaussian, 9.486, 0.02348),
+        (pe.SkewOptimal, 12.209, 0.006701),
     ],
 )
 @pytest.mark.filterwarnings("ignore::pyellipsym.ConvergenceWarning")
-def test_pairs_from_the_paper(monkeypatch, returns, test, module, statistic, printed):
+def test_pairs_from_the_paper(monkeypatch, returns, test, statistic, printed):
     """The paper's data is not public, so each test is handed the paper's statistic."""
 
     def p_value(value):
-        monkeypatch.setattr(f"pyellipsym._statistics.{module}.observed_value", lambda _: value)
+        monkeypatch.setattr("pyellipsym._statistics.trial.observed_value", lambda _: value)
         return round(test(returns).p_value, len(str(printed)) - 2)
 
     assert p_value(statistic + 0.0005) <= printed <= p_value(statistic - 0.0005)
