@@ -47,7 +47,7 @@ class EllipsymWarning(UserWarning):
 
 
 class DataWarning(EllipsymWarning):
-    """The data has a feature that bears on the result."""
+    """The data has a feature that bears on the result, such as a counter or dependent rows."""
 
 
 class ArgumentWarning(EllipsymWarning):

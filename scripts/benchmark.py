@@ -1,9 +1,10 @@
 """Time pyellipsym beside the real R package, and measure how it scales.
 
-    python scripts/benchmark.py [SECTION ...] [--returns FILE]
+    python scripts/benchmark.py [SECTION ...] [--returns FILE] [--baseline COMMIT]
 
-The section `speed` needs Rscript and the CRAN package ellipticalsymmetry, and takes about
-four minutes. The sections `files` and `rolling` need the extra `study`. It prints Markdown.
+It prints Markdown, and takes about a quarter of an hour. The section `speed` needs Rscript and
+the CRAN package ellipticalsymmetry; `generators` needs Rscript with MASS, mvtnorm and sn;
+`portfolio` needs git and the project's history; it and `rolling` need the extra `study`.
 """
 
 import argparse
@@ -11,39 +12,67 @@ import math
 import os
 import platform
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
-import timeit
-from collections.abc import Callable, Iterator
+import warnings
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import scipy
+from benchmark_portfolio import portfolio, routes
+from timing import TURNS, Table, in_child, output_of, public_call, seconds, shown
 
 import pyellipsym as pe
+import r_compat
 
-Table = Iterator[tuple[object, ...]]
 YEAR = np.ascontiguousarray(pe.datasets.eustock()[:250, :3])
 TABLES = {"250 × 3": YEAR, "1000 × 10": np.random.default_rng(1).standard_normal((1000, 10))}
 
-# Rivals take turns, so that a slow spell of the machine does not fall on one alone.
-TURNS = 3
-
-# Each call is valid in both languages. Then: its table, its target, and its seeded target.
+# Each call is valid in both languages. Then: its table, and whether to time it seeded too.
 RACES = [
-    ("KoltchinskiiSakhanenko(X, R=1000)", "250 × 3", 1500, 500),
-    ("HufferPark(X, c=3, R=1000)", "250 × 3", 500, 150),
-    ("HufferPark(X, c=3)", "250 × 3", 300, 0.5),
-    ("MPQ(X)", "250 × 3", 300, None),
-    ("MPQ(X)", "1000 × 10", 10000, None),
-    ("Schott(X)", "250 × 3", 40, None),
-    ("PseudoGaussian(X)", "250 × 3", 20, None),
-    ("SkewOptimal(X)", "250 × 3", 20, None),
+    ("KoltchinskiiSakhanenko(X, R=1000)", "250 × 3", True),
+    ("HufferPark(X, c=3, R=1000)", "250 × 3", True),
+    ("HufferPark(X, c=3)", "250 × 3", True),
+    ("MPQ(X)", "250 × 3", False),
+    ("MPQ(X)", "1000 × 10", False),
+    ("Schott(X)", "250 × 3", False),
+    ("PseudoGaussian(X)", "250 × 3", False),
+    ("SkewOptimal(X)", "250 × 3", False),
 ]
 # The first run of a quick call is left out, since R compiles the function during it.
+GENERATORS = [
+    "runif(n)",
+    "rnorm(n)",
+    "rlnorm(n)",
+    "rcauchy(n)",
+    "rlogis(n)",
+    "rexp(n)",
+    "rgamma(n, 0.5)",
+    "rgamma(n, 2)",
+    "rchisq(n, 30)",
+    "rt(n, 5)",
+    "rbeta(n, 2, 3)",
+    "rbeta(n, 0.5, 3)",
+    "rbinom(n, 10, 0.3)",
+    "rbinom(n, 200, 0.3)",
+    "sample(10, n, TRUE, seq(10))",
+    "sample(1000, n, TRUE, seq(1000))",
+    "rmvnorm(n / 4, rep(0, 4))",
+    "rmvt(n / 4, diag(4), 5)",
+    "mvrnorm(n / 4, rep(0, 4), diag(4))",
+    "rmsn(n / 4, 0, diag(4), seq(4))",
+    "rmst(n / 4, 0, diag(4), seq(4), 5)",
+    "rbinom(n, 1, c(0.2, 0.7))",
+    "rgamma(n, c(2, 9))",
+]
+R_GENERATOR_TIMER = """
+suppressMessages({library(MASS); library(mvtnorm); library(sn)})
+n <- 1e6
+call <- str2lang(commandArgs(TRUE)[1])
+cat(min(replicate(7, system.time(eval(call, globalenv()))[["elapsed"]])))
+"""
 R_TIMER = """
 suppressMessages(library(ellipticalsymmetry))
 X <- as.matrix(read.csv(commandArgs(TRUE)[1], header = FALSE))
@@ -56,83 +85,37 @@ once <- function() {
 first <- once()
 cat(if (first > 5) first else min(replicate(max(3, 1 / first), once())))
 """
-# In a process of its own, so that the peak of memory is this call's.
-CHILD = """
-import re, sys, time, numpy as np, pyellipsym as pe
-from pyellipsym import *
-n, d, runs = map(int, sys.argv[2:])
-X, times = np.random.default_rng(1).standard_normal((n, d)), []
-for _ in range(runs):
-    start = time.perf_counter()
-    exec(sys.argv[1])
-    times.append(time.perf_counter() - start)
-peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
-print(min(times), int(peak) * 1024 / 1e6)
-"""
-
-
-def seconds(work: Callable[[], object]) -> float:
-    """Return the best time of a call that is repeated for about a second."""
-    first = timeit.timeit(work, number=1)
-    return min(timeit.repeat(work, number=1, repeat=max(3, int(1 / first))))
-
-
-def public_call(call: str, table: np.ndarray) -> Callable[[], object]:
-    """Make a function of a call's text."""
-    return eval(f"lambda: {call}", {**vars(pe), "X": table})
-
-
-def output_of(*command: object) -> list[float]:
-    """Run a program, and read the numbers that it prints."""
-    run = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True)
-    return [float(word) for word in run.stdout.split()]
-
-
-def in_child(call: str, n: int, d: int, runs: int = 3) -> list[float]:
-    """Return the best time in seconds, and the peak memory in MB, of a new process."""
-    return output_of(sys.executable, "-c", CHILD, call, n, d, runs)
-
-
-def shown(duration: float) -> str:
-    """Write a time with three digits."""
-    return f"{duration:.3g} s" if duration >= 1 else f"{duration * 1000:.3g} ms"
 
 
 def speed(folder: Path) -> Table:
     """Race R."""
-    yield "call", "data", "R", "pyellipsym", "times faster", "target"
-    for call, size, target, seeded_target in RACES:
+    yield "call", "data", "R", "pyellipsym", "times faster"
+    for call, size, is_random in RACES:
         np.savetxt(folder / "X.csv", TABLES[size], delimiter=",")
-        goals = {None: target, 1: seeded_target} if seeded_target else {None: target}
-        in_r, best = math.inf, dict.fromkeys(goals, math.inf)
+        seeds = [None, 1] if is_random else [None]
+        in_r, best = math.inf, dict.fromkeys(seeds, math.inf)
         for turn in range(TURNS):
             if turn == 0 or in_r < 5:
                 in_r = min(in_r, *output_of("Rscript", "-e", R_TIMER, folder / "X.csv", call))
-            for seed in goals:
+            for seed in seeds:
                 pe.set_seed(seed)
                 best[seed] = min(best[seed], seconds(public_call(call, TABLES[size])))
-        for seed, goal in goals.items():
-            ours = best[seed]
+        for seed, ours in best.items():
             label = f"`{call}`" if seed is None else "the same after `set_seed`"
             ratio = f"{in_r / ours:,.0f}" if in_r > 10 * ours else f"{in_r / ours:.2f}"
-            yield label, size, shown(in_r), shown(ours), ratio, f"{goal:,}"
+            yield label, size, shown(in_r), shown(ours), ratio
         pe.set_seed(None)
 
 
-def draws(_: Path) -> Table:
-    """Compare each bootstrap with only drawing its random numbers, in batches."""
-    rng = np.random.default_rng(1)
-
-    def draw() -> None:
-        for _ in range(20):
-            rng.standard_normal((50, 3, 250))
-            rng.integers(250, size=(50, 250))
-
-    yield "call", "time", "only drawing", "ratio", "at most"
-    for (call, *_), most in zip(RACES, (4, 2), strict=False):
-        turns = [(seconds(public_call(call, YEAR)), seconds(draw)) for _ in range(TURNS)]
-        ours, floor = np.min(turns, axis=0)
-        yield f"`{call}`", shown(ours), shown(floor), f"{ours / floor:.2f}", most
+def generators(_: Path) -> Table:
+    """Race R's generators. Each line is valid in both languages."""
+    yield "a million draws", "R", "r_compat", "ratio"
+    r_compat.set_seed(1)
+    for line in GENERATORS:
+        (in_r,) = output_of("Rscript", "-e", R_GENERATOR_TIMER, line)
+        ours = seconds(partial(eval, line, {**vars(r_compat), "n": 10**6}))
+        yield f"`{line}`", shown(in_r), shown(ours), f"{ours / in_r:.1f}"
+    r_compat.set_seed(None)
 
 
 def calibration(_: Path) -> Table:
@@ -141,6 +124,14 @@ def calibration(_: Path) -> Table:
     for test in pe.run_all(YEAR, R=1):
         call = f"{test}(X, {'c=3, ' * (test == 'HufferPark')}calibrate=True)"
         yield test, shown(seconds(public_call(call, YEAR)))
+    yield "all six, by `run_all`", shown(seconds(public_call("run_all(X, calibrate=True)", YEAR)))
+
+
+def diagnosis(_: Path) -> Table:
+    """Time the diagnosis."""
+    yield "data", "`diagnose(X, nJobs=1)`"
+    for n, d in [(250, 3), (1250, 30)]:
+        yield f"{n} × {d}", shown(in_child("diagnose(X, nJobs=1)", n, d, 2)[0])
 
 
 def rows(_: Path) -> Table:
@@ -150,7 +141,6 @@ def rows(_: Path) -> Table:
         "KoltchinskiiSakhanenko(X, R=10, nJobs=1)",
         "set_seed(1); KoltchinskiiSakhanenko(X, R=10, nJobs=1)",
         "HufferPark(X, c=3, R=10, nJobs=1)",
-        "set_seed(1); HufferPark(X, c=3, R=10, nJobs=1)",
         *(call for call, size, *_ in RACES[2:] if size == "250 × 3"),
     ]:
         (small, _), (large, peak) = in_child(call, 10**5, 3, 7), in_child(call, 10**6, 3)
@@ -176,18 +166,15 @@ def replicates(_: Path) -> Table:
 
 def workers(_: Path) -> Table:
     """Compare worker counts, each in a new process, so that starting workers counts."""
-    yield "call", "data", "`nJobs=1`", "default", "`nJobs=2`", "speed-up"
+    yield "call", "data", "`nJobs=1`", "`nJobs=2`", "speed-up"
     for call, n in [
         ("KoltchinskiiSakhanenko(X, R=1000{})", 250),
-        ("KoltchinskiiSakhanenko(X, R=150000{})", 250),
-        ("KoltchinskiiSakhanenko(X, R=300000{})", 250),
-        ("HufferPark(X, c=3, R=600000{})", 250),
-        ("KoltchinskiiSakhanenko(X, R=1000{})", 50000),
+        ("KoltchinskiiSakhanenko(X, R=200000{})", 250),
     ]:
-        calls = [call.format(jobs) for jobs in (", nJobs=1", "", ", nJobs=2")]
+        calls = [call.format(jobs) for jobs in (", nJobs=1", ", nJobs=2")]
         rounds = [[in_child(each, n, 3, 1)[0] for each in calls] for _ in range(TURNS)]
-        one, default, two = np.min(rounds, axis=0)
-        times = map(shown, (one, default, two))
+        one, two = np.min(rounds, axis=0)
+        times = map(shown, (one, two))
         yield f"`{call.format('')}`", f"{n:,} × 3", *times, f"{one / two:.2f}"
 
 
@@ -241,10 +228,25 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", metavar="SECTION")
     parser.add_argument("--returns", type=Path, help="a CSV of dated returns, for `rolling`")
+    parser.add_argument("--baseline", default="3b6259a", help="the commit for `portfolio`")
     options = parser.parse_args()
-    plain = (speed, draws, calibration, rows, columns, replicates, workers, imports, files)
+    warnings.simplefilter("ignore", pe.EllipsymWarning)
+    plain = (
+        speed,
+        generators,
+        calibration,
+        diagnosis,
+        routes,
+        rows,
+        columns,
+        replicates,
+        workers,
+        imports,
+        files,
+    )
     sections = {section.__name__: section for section in plain}
     sections["rolling"] = partial(rolling, returns=options.returns)
+    sections["portfolio"] = partial(portfolio, baseline=options.baseline)
     if set(options.sections) - set(sections):
         parser.error(f"the sections are {', '.join(sections)}")
     print(

@@ -52,6 +52,9 @@ def _draw_plane(axes: Any, scene: Scene) -> None:
     curves[0].set_label(f"fitted ellipses: {listed(f'{share:.0%}' for share in SHARES)} of rows")
     own = "the outermost quarter's own ellipse"
     axes.plot(*plane.outer_ellipse, color="#8c3d00", linestyle="--", linewidth=1.5, label=own)
+    for position, spoke in enumerate(plane.spokes):
+        label = None if position else "the directions concerned"
+        axes.plot(*spoke, color="black", linestyle=":", linewidth=1.2, label=label)
 
     # A few wild rows must not shrink the rest to a dot.
     low, high = plane.ellipses[-1].min(axis=1), plane.ellipses[-1].max(axis=1)
@@ -108,8 +111,8 @@ def _draw_directions(axes: Any, scene: Scene) -> None:
     axes.fill_between(expected, low - base, high - base, color=_BAND, linewidth=0, label=band)
     axes.plot(expected, expected - base, color="0.4", linewidth=0.8)
     axes.scatter(expected, scene.angles - base, 16, ORANGE, label="the outermost quarter", zorder=3)
-    axis = _shortened(scene.axis_name, 34)
-    axes.set_xlabel(f"expected angle, in degrees,\nto the axis of {axis}", **_PLAIN)
+    axis = _shortened(scene.axis_name, 30)
+    axes.set_xlabel(f"expected angle (°) to the axis of\n{axis}", **_PLAIN)
     axes.set_ylabel("observed less expected angle" if is_levelled else "observed angle")
     axes.set_title("Q-Q plot of the directions", loc="left")
 

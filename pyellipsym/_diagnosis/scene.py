@@ -26,6 +26,8 @@ class Plane:
         The fitted ellipses that hold `SHARES` of all the rows.
     outer_ellipse : ndarray of shape (2, m)
         The ellipse of the outer rows' own mean and covariance.
+    spokes : ndarray of shape (k, 2, 2)
+        The ends of the lines along which arms or corners were found.
     """
 
     names: tuple[str, str]
@@ -34,6 +36,7 @@ class Plane:
     is_outer: Bools
     ellipses: Floats
     outer_ellipse: Floats
+    spokes: Floats
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,7 @@ def set_scene(
         n,
         d,
         is_found,
-        _plane(view, sorted((i, j))),
+        _plane(view, sorted((i, j)), axes_of(view, match)[: 2 * (is_found and degree == 4)]),
         scores[0],
         np.quantile(scores[1:], [0, 0.95, 0.99], axis=0),
         name,
@@ -90,7 +93,7 @@ def set_scene(
     )
 
 
-def _plane(view: View, pair: list[int]) -> Plane:
+def _plane(view: View, pair: list[int], spokes: Floats) -> Plane:
     scores, outer, n = view.scores[pair], view.outer[pair], view.scores.shape[1]
     shown = np.unique(((np.arange(_MOST_POINTS) + 0.5) * n / _MOST_POINTS).astype(int))
     turn = np.linspace(0, 2 * np.pi, 181)
@@ -114,4 +117,5 @@ def _plane(view: View, pair: list[int]) -> Plane:
         shown >= first_outer_row(n),
         in_units(radii[:, None, None] * (fitted @ circle)),
         in_units(own),
+        in_units(radii[-1] * (spokes @ view.axes[pair].T)[..., None] * [-1, 1]),
     )

@@ -48,12 +48,16 @@ def what_could_be_missed(n: int, d: int) -> str:
     change = 2.3 * math.sqrt(d / (d + 2)) * needed(d * (d + 1) // 2 - 1) / math.sqrt(n)
     correlation = "almost any change in one correlation"
     if change < 0.9:
-        correlation = f"a correlation that changes by less than about {change:.1g}"
+        correlation = f"a correlation that changes by less than about {_roughly(change)}"
     return (
-        f"That does not show that the data is elliptical: {counted(n, 'row')} of {d} columns "
-        f"would often miss outer rows that lean by less than about {lean:.1g} standard "
+        f"That is no proof of elliptical symmetry: {counted(n, 'row')} of {d} columns "
+        f"would often miss outer rows that lean by less than about {_roughly(lean)} standard "
         f"deviations, or {correlation} from the centre to the tails."
     )
+
+
+def _roughly(size: float) -> str:
+    return f"{size:.1f}" if size >= 0.095 else f"{size:.1g}"
 
 
 def _lean(view: View, columns: tuple[int, ...]) -> str:
@@ -147,14 +151,15 @@ def _arms_or_corners(view: View, match: Match) -> str:
     if match.pattern == "each":
         shape = "arms" if is_more else "corners"
         moves = "makes large moves on its own" if is_one else "make large moves one at a time"
+        axis = "its axis" if is_one else "such a column's axis"
     else:
         shape = "corners" if is_more else "arms"
-        moves = "make large moves at the same time"
+        moves, axis = "make large moves at the same time", "a diagonal between them"
     found, usual = _told_apart(100 * share, 100 * expected, 0)
     return (
         f"The contours have {shape}: {names} {moves} {'more' if is_more else 'less'} often than "
-        f"ellipses allow. Of the outer half of rows, {found}% point nearly along or nearly across "
-        f"{'that' if is_one else 'each such'} direction, where {usual}% would."
+        f"ellipses allow. Of the outer half of rows, {found}% lie nearly along or nearly across "
+        f"{axis}, where ellipses give {usual}%."
     )
 
 

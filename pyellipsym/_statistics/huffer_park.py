@@ -63,6 +63,28 @@ def HufferPark(
     -------
     HTest
 
+    Warns
+    -----
+    PValueWarning
+        If the cells are sparse, the tails are far from normal, or rows are repeated.
+    DataWarning
+        If the data is rounded so coarsely that rows heap up where sectors meet.
+
+    See Also
+    --------
+    KoltchinskiiSakhanenko : The other bootstrap test, which needs no cells.
+
+    Notes
+    -----
+    The whitened rows are put in `c` shells of equal counts, each cut into congruent sectors.
+    With m cells, the statistic is Pearson's Σ (count − n / m)² / (n / m) [1]_. For orthants and
+    normal data, its limiting law is a weighted sum of three χ² laws. See :doc:`/methods`.
+
+    References
+    ----------
+    .. [1] S. Babić, C. Ley and M. Palangetić, "Elliptical Symmetry Tests in R",
+       arXiv:2011.12560. It takes the test from Huffer and Park (2007).
+
     Examples
     --------
     >>> from pyellipsym import HufferPark, datasets

@@ -33,7 +33,7 @@ def KoltchinskiiSakhanenko(
     calibrate: bool | Number = False,
     progress: bool | None = None,
 ) -> HTest:
-    """Test elliptical symmetry by Koltchinskii and Sakhanenko's omnibus bootstrap test.
+    r"""Test elliptical symmetry by Koltchinskii and Sakhanenko's omnibus bootstrap test.
 
     Matches R's ``ellipticalsymmetry::KoltchinskiiSakhanenko``. It is affine invariant.
 
@@ -48,7 +48,7 @@ def KoltchinskiiSakhanenko(
     rng : int or numpy.random.Generator, optional
         Seeds this call's replicates, overriding `set_seed`.
     calibrate : bool or int, default False
-        Replace the bootstrap with a p-value that holds its level under heavy tails.
+        Replace the bootstrap with a p-value that holds its level where R's does not.
         ``True`` is 999 replicates, and an integer sets the count. `R` is then not used.
     progress : bool, optional
         Force the progress bar on or off.
@@ -56,6 +56,31 @@ def KoltchinskiiSakhanenko(
     Returns
     -------
     HTest
+
+    Warns
+    -----
+    PValueWarning
+        If the tails are very heavy, the columns very many, or rows are repeated.
+
+    See Also
+    --------
+    MPQ : Harmonics too, with a χ² law.
+    diagnose : One verdict, and the reason for it.
+
+    Notes
+    -----
+    With u₁, ..., uₙ the directions of the whitened rows by increasing norm, the statistic is
+
+    .. math:: \max_j \; n^{-1/2} \Big\| \sum_{k \le j} \psi(u_k) \Big\|,
+
+    where ψ lists the orthonormal spherical harmonics of degrees 1 to 4 [1]_. A bootstrap
+    replicate gives resampled norms fresh uniform directions. The p-value is the share of
+    replicates that exceed the data, so it can be 0. See :doc:`/methods`.
+
+    References
+    ----------
+    .. [1] S. Babić, C. Ley and M. Palangetić, "Elliptical Symmetry Tests in R",
+       arXiv:2011.12560. It takes the test from Koltchinskii and Sakhanenko (2000).
 
     Examples
     --------

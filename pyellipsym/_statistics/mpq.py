@@ -34,7 +34,7 @@ def MPQ(
     calibrate: bool | Number = False,
     progress: bool | None = None,
 ) -> HTest:
-    """Test elliptical symmetry by Manzotti, Pérez and Quiroz's spherical harmonics.
+    r"""Test elliptical symmetry by Manzotti, Pérez and Quiroz's spherical harmonics.
 
     Matches R's ``ellipticalsymmetry::MPQ``.
 
@@ -45,12 +45,37 @@ def MPQ(
     epsilon : float, default 0.05
         The share of rows nearest the centre to leave out, in [0, 1).
     rng, calibrate, progress
-        Ask for a simulated p-value that holds its level under heavy tails, and control
+        Ask for a simulated p-value that holds its level where R's does not, and control
         its replicates. See `KoltchinskiiSakhanenko`.
 
     Returns
     -------
     HTest
+
+    Warns
+    -----
+    PValueWarning
+        If the columns are many for the rows, the tails are heavy, or rows are repeated.
+
+    See Also
+    --------
+    KoltchinskiiSakhanenko : Harmonics within every radius.
+    Schott : Another test for symmetric departures.
+
+    Notes
+    -----
+    With uᵢ the directions of the whitened rows whose norm reaches the `epsilon` quantile,
+
+    .. math:: Q = n^{-1} \Big\| \sum_i \psi(u_i) \Big\|^2,
+
+    where ψ lists the orthonormal spherical harmonics of degrees 3 and 4 [1]_. In the limit,
+    Q / (1 − `epsilon`) is χ², with as many degrees of freedom as there are harmonics. It is
+    affine invariant, unless the cut falls on a row. See :doc:`/methods`.
+
+    References
+    ----------
+    .. [1] S. Babić, C. Ley and M. Palangetić, "Elliptical Symmetry Tests in R",
+       arXiv:2011.12560. It takes the test from Manzotti, Pérez and Quiroz (2002).
 
     Examples
     --------

@@ -45,12 +45,34 @@ def PseudoGaussian(
         Iterate Tyler's scatter to its fixed point. R's rule can stop early when columns
         differ in scale, which draws a `ConvergenceWarning`.
     rng, calibrate, progress
-        Ask for a simulated p-value that holds its level under heavy tails, and control
+        Ask for a simulated p-value that holds its level where R's does not, and control
         its replicates. See `KoltchinskiiSakhanenko`.
 
     Returns
     -------
     HTest
+
+    Warns
+    -----
+    PValueWarning
+        If rows are repeated.
+    ConvergenceWarning
+        If R's iteration for Tyler's scatter stops early.
+
+    See Also
+    --------
+    SkewOptimal : A test for skewness that does not depend on units.
+
+    Notes
+    -----
+    The rows are whitened by the symmetric root of Tyler's scatter, giving y. The statistic is a
+    quadratic form in the sum of the signed squares ``y * abs(y)``, corrected for an estimated
+    centre [1]_. Its limiting law is χ²(d), given finite fourth moments. See :doc:`/methods`.
+
+    References
+    ----------
+    .. [1] S. Babić, C. Ley and M. Palangetić, "Elliptical Symmetry Tests in R",
+       arXiv:2011.12560. It takes the test from Cassart (2007).
 
     Examples
     --------

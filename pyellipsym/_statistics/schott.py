@@ -36,12 +36,33 @@ def Schott(
     X : array_like or data frame of shape (n, d)
         One observation per row, with d ≥ 2 and n ≥ d + 2. A missing value is an error.
     rng, calibrate, progress
-        Ask for a simulated p-value that holds its level under heavy tails, and control
+        Ask for a simulated p-value that holds its level where R's does not, and control
         its replicates. See `KoltchinskiiSakhanenko`.
 
     Returns
     -------
     HTest
+
+    Warns
+    -----
+    PValueWarning
+        If the columns are many for the rows, the tails are heavy, or rows are repeated.
+
+    See Also
+    --------
+    MPQ : A test that sees lopsided contours too.
+    SkewOptimal : A test for skewness, which this one barely sees.
+
+    Notes
+    -----
+    Under elliptical symmetry, the fourth moments of whitened rows are one multiple of the
+    normal's. This is the Wald test of that [1]_. Its limiting law is χ², with
+    d (d + 1) (d + 2) (d + 3) / 24 − 1 degrees of freedom. See :doc:`/methods`.
+
+    References
+    ----------
+    .. [1] S. Babić, C. Ley and M. Palangetić, "Elliptical Symmetry Tests in R",
+       arXiv:2011.12560. It takes the test from Schott (2002).
 
     Examples
     --------

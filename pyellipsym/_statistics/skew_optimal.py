@@ -41,7 +41,7 @@ def SkewOptimal(
     converge: bool = False,
     progress: bool | None = None,
 ) -> HTest:
-    """Test elliptical symmetry by the test that is optimal against skew-elliptical laws.
+    r"""Test elliptical symmetry by the test that is optimal against skew-elliptical laws.
 
     Matches R's ``ellipticalsymmetry::SkewOptimal``. It is affine invariant.
 
@@ -60,12 +60,38 @@ def SkewOptimal(
     converge : bool, default False
         See `PseudoGaussian`.
     rng, calibrate, progress
-        Ask for a simulated p-value that holds its level under heavy tails, and control
+        Ask for a simulated p-value that holds its level where R's does not, and control
         its replicates. See `KoltchinskiiSakhanenko`.
 
     Returns
     -------
     HTest
+
+    Warns
+    -----
+    PValueWarning
+        If rows are repeated.
+    ConvergenceWarning
+        If R's iteration for Tyler's scatter stops early.
+
+    See Also
+    --------
+    PseudoGaussian : Another test for skewness.
+
+    Notes
+    -----
+    The rows are whitened by Tyler's scatter, giving radii r and directions u. The statistic is
+
+    .. math:: d \, \Big\| \sum_i s_i u_i \Big\|^2 \Big/ \sum_i s_i^2,
+
+    where the score s is r less a multiple of −f′(r) / f(r). With a `location`, it is n times
+    the squared norm of the mean row [1]_. Its limiting law is χ²(d), given finite second
+    moments. See :doc:`/methods`.
+
+    References
+    ----------
+    .. [1] S. Babić, C. Ley and M. Palangetić, "Elliptical Symmetry Tests in R",
+       arXiv:2011.12560. It takes the test from Babić and others (2019).
 
     Examples
     --------

@@ -38,6 +38,17 @@ def garch_filter(returns: Any) -> Any:
     -----
     ConvergenceWarning
         If a column's fit does not converge.
+    DataWarning
+        If the rows are strongly dependent, as prices are.
+
+    See Also
+    --------
+    rolling : Test the residuals window by window.
+
+    Notes
+    -----
+    Each column's variance is ω + α e² + β σ², from the previous row's shock e and variance σ².
+    Each is filtered alone, so changes in correlation remain in the residuals.
 
     Examples
     --------

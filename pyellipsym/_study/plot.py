@@ -32,6 +32,10 @@ def plot_rolling(result: "pd.DataFrame", *, level: Number = 0.05) -> "Figure":
     Returns
     -------
     matplotlib.figure.Figure
+
+    See Also
+    --------
+    rolling : Make the result.
     """
     pyplot = require("matplotlib.pyplot", "study")
     level = as_real(level, "level")

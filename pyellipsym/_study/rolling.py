@@ -80,8 +80,8 @@ def rolling(
 ) -> "pd.DataFrame":
     """Run tests on rolling windows. It needs the extra ``study``.
 
-    The defaults are the study of Babić, Ley and Palangetić: a calendar year from the first
-    of a month, moved monthly; all six tests; ``c=3``; 100 replicates in both bootstraps.
+    The defaults are the study of Babić, Ley and Palangetić [1]_: a calendar year from the
+    first of a month, moved monthly; all six tests; ``c=3``; 100 replicates in both bootstraps.
     After `set_seed`, the results equal those of an R loop over windows, then tests.
 
     Parameters
@@ -89,9 +89,10 @@ def rolling(
     X : data frame or array_like
         Returns. Dates may be the index or one column, in any order but without repeats.
     window : str, int, DateOffset or timedelta, default "1 year"
-        A calendar length, such as "6 months", or a row count. Undated data takes counts.
+        A length, such as "6 months" or "30min", or a row count. Undated data takes counts.
     step : str, int, DateOffset or timedelta, optional
-        By default a month, or a twelfth of a `window` that counts rows.
+        By default a month; or the `window`, if that is a day or less; or a twelfth of a
+        `window` that counts rows.
     tests, R, nJobs, rng, calibrate, progress
         See `run_all`.
 
@@ -99,8 +100,24 @@ def rolling(
     -------
     pandas.DataFrame
         A row for each window and test, in time order, with ``start``, ``end`` (inclusive),
-        ``n``, ``test``, ``statistic``, ``p.value`` and ``reason``. A window that cannot be
-        tested has NaN, and its reason.
+        ``n``, ``test``, ``statistic``, ``p.value``, ``reason`` and ``warning``. A window that
+        cannot be tested has NaN, and its reason. A doubtful p-value has its warning.
+
+    See Also
+    --------
+    garch_filter : Remove volatility clustering first.
+    plot_rolling : Draw the result.
+
+    Notes
+    -----
+    :doc:`/windows` has the rules for dates and windows. One `DataWarning` sums up the windows
+    that failed or warned, and one `PValueWarning` those with a doubtful p-value. Neighbouring
+    windows share rows, so a run of rejections is one piece of evidence.
+
+    References
+    ----------
+    .. [1] S. Babić, C. Ley and M. Palangetić, "Elliptical Symmetry Tests in R",
+       arXiv:2011.12560.
 
     Examples
     --------

@@ -183,7 +183,7 @@ def _next_due(index: Any) -> Any:
     return due
 
 
-def _longest(spacing: Any) -> datetime.timedelta:
+def _longest(spacing: datetime.timedelta) -> datetime.timedelta:
     """Return the most days that a spacing of whole months can have."""
     months = round(spacing / _MONTH)
     return _DAY * math.ceil(months * (_MONTH / _DAY) + 0.5)

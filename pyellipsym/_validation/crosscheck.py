@@ -49,6 +49,16 @@ def crosscheck(
     Report
         It prints both results, their difference, the tolerance and a verdict. Its
         ``agrees`` is the overall verdict, so ``assert crosscheck(X)`` works.
+
+    See Also
+    --------
+    pyellipsym.golden.record : Store R's answers, to check them later without R.
+    pyellipsym.golden.script : Use an R on another machine.
+
+    Notes
+    -----
+    The question is whether the numbers are R's, so doubtful data or p-values draw no warning.
+    :doc:`/validation` has the tolerances.
     """
     calls, start = calls_for_r(tests, R), checked_seed(seed)
     sample = as_sample(X, data_name(crosscheck, X), screened=False)

@@ -41,7 +41,9 @@ def run_all(
     X : array_like or data frame of shape (n, d)
         One observation per row.
     tests : list or dict, optional
-        The tests to run: names, ``(name, arguments)`` pairs, or ``{name: arguments}``.
+        The tests to run: one, a list, or ``{test: arguments}``. A test is a name, one of this
+        package's functions or a ``functools.partial`` of one, or a ``(test, arguments)`` pair.
+        ``"diagnose"`` can be among them. One that is listed twice is named with its arguments.
     R : int, optional
         The replicates of both bootstraps; 1000 by default.
     nJobs, rng, calibrate, progress
@@ -50,8 +52,28 @@ def run_all(
     Returns
     -------
     Summary
-        A mapping from test name to `HTest` that prints as a table. Its ``to_records()``
+        A mapping from test name to `HTest` that prints as a table. Its ``to_frame()``
         has every row, with the adjusted p-values.
+
+    Warns
+    -----
+    PValueWarning
+        Once, if any of R's p-values cannot be trusted. The table marks the rows.
+
+    See Also
+    --------
+    diagnose : One verdict, with more power than Holm's method over the six.
+    rolling : The same tests on each window.
+
+    Notes
+    -----
+    Holm's adjustment counts the tests that ran. Calibrated tests share their replicates, so
+    all six cost about half as much as six separate calls.
+
+    References
+    ----------
+    .. [1] S. Babić, C. Ley and M. Palangetić, "Elliptical Symmetry Tests in R",
+       arXiv:2011.12560. It describes the six.
 
     Examples
     --------

@@ -10,6 +10,7 @@ from typing import Any
 
 from r_compat._htest import HTest
 from r_compat._random.state import as_seed
+from r_compat._typing import Number
 from r_compat.bridge._convert import from_r, to_r, to_r_list
 from r_compat.bridge._errors import RError, RWarning
 from r_compat.bridge._startup import start_r
@@ -36,7 +37,7 @@ class Session:
         If R or rpy2 is missing, or they do not suit each other.
     """
 
-    def __init__(self, seed: int | None = None) -> None:
+    def __init__(self, seed: Number | None = None) -> None:
         start = None if seed is None else as_seed(seed)
         with _starting:
             self._r, self._lock, self._isolated_call = _connect()

@@ -118,7 +118,7 @@ def test_arms_and_corners(law, words):
 def test_finding_nothing_is_not_a_claim():
     result = pe.diagnose(table("normal", 100, 3), rng=1)
     assert "No departure found" in str(result)
-    assert "does not show that the data is elliptical: 100 rows" in result.sentences[0]
+    assert "no proof of elliptical symmetry: 100 rows" in result.sentences[0]
     assert not any(part.sentence for part in result.parts)
     assert result.plot().axes[0].get_title("left").endswith("least elliptical")
 
