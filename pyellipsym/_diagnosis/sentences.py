@@ -100,15 +100,11 @@ def _correlation(view: View, i: int, j: int) -> str:
 
 
 def _skewed_column(view: View, column: int) -> str:
-    return _skewed(view.quoted(column), view.scale[column] * view.scores[column])
-
-
-def _skewed(what: str, values: Floats) -> str:
-    low, middle, high = np.quantile(values, [0.05, 0.5, 0.95])
+    low, middle, high = view.scale[column] * np.quantile(view.scores[column], [0.05, 0.5, 0.95])
     above, below = _told_apart(high - middle, middle - low, None)
     return (
-        f"The contours are lopsided along {what}: its 95th percentile is {above} above its "
-        f"median, and its 5th is {below} below."
+        f"The contours are lopsided along {view.quoted(column)}: its 95th percentile is {above} "
+        f"above its median, and its 5th is {below} below."
     )
 
 
@@ -121,8 +117,15 @@ def _lopsided_pair(view: View, i: int, j: int, *, is_opposed: bool) -> str:
 
     sign = -1 if is_opposed else 1
     if sign * view.axes[i] @ view.axes[j] < -0.2:  # few rows lie in the quadrants concerned
-        what = f"the standardised {'difference' if is_opposed else 'sum'} of {first} and {second}"
-        return _skewed(what, a + sign * b)
+        a, b = a / a.std(), b / b.std()
+        side, other = a + sign * b, a - sign * b
+        high, low = _told_apart(_deviation(other[side > 0]), _deviation(other[side <= 0]), 2)
+        along, across = ("difference", "sum") if is_opposed else ("sum", "difference")
+        return (
+            f"The contours of {first} and {second} are lopsided: once both are standardised, their "
+            f"{across} has a standard deviation of {high} where their {along} is positive, and of "
+            f"{low} where it is negative."
+        )
     if is_opposed:
         one, other = _told_apart(within((a > 0) & (b < 0)), within((a < 0) & (b > 0)), 2)
         return (
@@ -161,6 +164,10 @@ def _arms_or_corners(view: View, match: Match) -> str:
         f"ellipses allow. Of the outer half of rows, {found}% lie nearly along or nearly across "
         f"{axis}, where ellipses give {usual}%."
     )
+
+
+def _deviation(values: Floats) -> float:
+    return float(values.std()) if len(values) else 0.0
 
 
 def _correlation_of(a: Floats, b: Floats) -> float:

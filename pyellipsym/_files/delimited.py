@@ -105,7 +105,7 @@ def _score(head: list[str], separator: str) -> tuple[int, int]:
     for line in head:
         with suppress(DataError):
             _, cells = next(_split([line], separator, 1))
-            if separator == _SPACE and "," in cells:
+            if separator == _SPACE and any(cell.endswith(",") for cell in cells):
                 continue
             numbers += [cell for cell in cells if len(cells) > 1 and is_number(cell)]
     return len(numbers), sum(map(len, numbers))

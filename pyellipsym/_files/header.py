@@ -3,13 +3,16 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, zip_longest
+from itertools import accumulate, pairwise, zip_longest
 
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import MISSING, Row, is_key, is_number, is_text, shown
 from pyellipsym._input.dates import is_date
 
 _UNIT = re.compile(r"[(\[].*[)\]]")
+_SERIAL = re.compile(r"[1-5]\d{4}")
+_MISTYPED_DATE = re.compile(r"\d{4}|\d+[-/.]\d")
+_FIELDS_FOR_DATES = 20
 
 
 @dataclass(frozen=True)
@@ -33,14 +36,20 @@ class Body:
         ]
 
     @cached_property
-    def is_dated(self) -> bool:
-        """Whether the first field mostly holds dates."""
-        return 2 * sum(map(is_key, self.fields[0])) > len(self.fields[0])
+    def date_field(self) -> int | None:
+        """The first field that mostly holds dates, which may be Excel's serial days."""
+        for position, cells in enumerate(self.fields[:_FIELDS_FOR_DATES]):
+            rising = sum(a < b and _SERIAL.fullmatch(b) is not None for a, b in pairwise(cells))
+            if 2 * sum(map(is_key, cells)) > len(cells) or rising > max(0.9 * len(cells), 9):
+                return position
+        return None
 
     def is_about_series(self, row: Row) -> bool:
         """Tell a row that has a word, such as "Transform:", where the others have their date."""
-        key = row.cells[0]
-        return self.is_dated and is_text(key) and not is_key(key) and not key[0].isdigit()
+        if self.date_field is None or self.date_field >= len(row.cells):
+            return False
+        key = row.cells[self.date_field]
+        return is_text(key) and not is_key(key) and not _MISTYPED_DATE.match(key)
 
     def over_numbers(self, row: Row) -> list[str]:
         """Return a row's cells in the number fields. One that is a field short lacks the first."""

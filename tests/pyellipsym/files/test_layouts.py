@@ -35,6 +35,15 @@ def test_rows_about_the_series_are_skipped(read):
     assert "Transform" in notes
 
 
+def test_they_are_found_wherever_the_dates_are(read):
+    lines = "".join(f"{a},{b},{40000 + k}\n" for k, (a, b) in enumerate(ROWS))
+    assert read("a,b,date\n4,4,digits\n" + lines)[0] == ROWS
+
+
+def test_whole_numbers_before_a_comma_and_a_space(read):
+    assert read("a, b, c\n20481, 2016, -0.5\n31577, 12, 0.25\n")[0][1] == [31577, 12, 0.25]
+
+
 def test_two_levels_of_names_are_joined(read):
     names = pd.MultiIndex.from_product([["Close", "Open"], ["A", "B"]], names=["Price", "Ticker"])
     index = pd.date_range("2020", periods=12, name="Date")
