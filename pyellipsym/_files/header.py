@@ -40,7 +40,7 @@ class Body:
         """The first field that mostly holds dates, which may be Excel's serial days."""
         for position, cells in enumerate(self.fields[:_FIELDS_FOR_DATES]):
             rising = sum(a < b and _SERIAL.fullmatch(b) is not None for a, b in pairwise(cells))
-            if 2 * sum(map(is_key, cells)) > len(cells) or rising > max(0.9 * len(cells), 9):
+            if 2 * sum(map(is_key, cells)) > len(cells) or rising > max(0.75 * len(cells), 9):
                 return position
         return None
 

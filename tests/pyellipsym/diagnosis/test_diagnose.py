@@ -15,6 +15,8 @@ from scipy import special
 import pyellipsym as pe
 from pyellipsym._diagnosis import parts
 from pyellipsym._diagnosis.verdict import combine
+from pyellipsym._diagnosis.view import View
+from pyellipsym._input.sample import as_sample
 from pyellipsym._numerics.whitening import directions_by_norm, whiten
 
 NAMES = ["$a$ & <b>", r"$\bad{", "c", "d"]
@@ -185,3 +187,28 @@ def test_it_needs_matplotlib_only_to_plot(python):
     )
     assert "p-value" in run.stdout
     assert "the extra 'study'" in run.stderr
+
+
+def test_a_part_does_not_borrow_the_evidence_of_another():
+    values = np.random.default_rng(0).chisquare(5, (200, 4))
+    values[0] = [60, 4, 4, 4]
+    adjusted = combine(values).adjusted
+    assert (adjusted[0], min(adjusted[1:]) > 0.5) == (0.005, True)
+
+
+def test_under_light_tails_the_outer_quarter_weigh_alike():
+    stack = whiten(np.stack([table(law, 200, 3).T for law in ("ball", "t₅")]))
+    light, heavy = parts._centred_weights(stack)[:, 150:]
+    assert (np.ptp(light), np.ptp(heavy) > 5) == (0, True)
+
+
+def test_a_column_net_of_the_others_is_its_residual():
+    X = table("normal", 3000, 3) * [7, 1, 2]
+    view = View.of(as_sample(X, "X")).net_of_the_others((0,))
+    residuals = X[:, 0] - X[:, 1:] @ np.linalg.lstsq(X[:, 1:], X[:, 0])[0]
+    assert (view.scale[0] * view.scores[0]).std() == pytest.approx(residuals.std(), rel=0.01)
+
+
+def test_a_heavy_column_spreads_more():
+    sentences = pe.diagnose(table("one t margin", 1000, 3), R=99, rng=1).sentences
+    assert any("spread of column 0 grows more" in sentence for sentence in sentences)

@@ -4,6 +4,7 @@ import pyellipsym as pe
 from pyellipsym._files.dates import read_dates
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.reader import read_contents
+from pyellipsym._input.dates import parse_dates
 
 
 @pytest.fixture
@@ -65,3 +66,8 @@ def test_day_and_month_are_not_guessed(dates):
 def test_a_bad_or_repeated_date_names_its_line(dates, cell):
     with pytest.raises(pe.DataError, match="line 4, column 'date'"):
         dates("13/02/2008", "14/02/2008", cell)
+
+
+def test_offsets_order_the_rows_of_a_repeated_hour():
+    earlier, later = parse_dates(["2020-10-25 02:45+02:00", "2020-10-25 02:15+01:00"], str)
+    assert earlier < later

@@ -128,3 +128,23 @@ def test_a_clean_file_goes_to_numpy_and_gives_the_same_bits(by_both_parsers, mon
 def test_an_odd_line_far_down_is_judged_by_our_parser(by_both_parsers, line):
     fast, slow = by_both_parsers(CLEAN["dates"] + line + "\n")
     assert fast == slow
+
+
+def test_points_that_may_divide_thousands_are_not_left_to_numpy(by_both_parsers):
+    fast, slow = by_both_parsers("a;b\n" + "".join(f"1.{k};{k % 7}\n" for k in range(100, 400)))
+    assert fast == slow
+    assert "ambiguous" in slow
+
+
+def test_a_date_that_one_series_lacks_is_a_gap(read):
+    lines = [
+        f"{name},2020-01-{k + 1:02},{row[j]}\n"
+        for j, name in enumerate("AB")
+        for k, row in enumerate(ROWS)
+    ]
+    assert read("ticker,date,ret\n" + "".join(lines[:-1]), drop_na=True)[0] == ROWS[:-1]
+
+
+@pytest.mark.parametrize("code", ["-99,99", "-99.99"])
+def test_a_code_may_have_either_decimal_mark(read, code):
+    assert read("a;b\n1,5;0\n-99,99;2\n", na=[code], drop_na=True)[0] == [[1.5, 0]]

@@ -111,3 +111,8 @@ def test_dependent_rows_are_named_once_by_every_entry_point(call, spoil):
 
 def test_returns_are_not_called_dependent():
     assert pe.rolling(pe.datasets.eustock(), 250, 100, tests="Schott")["p.value"].notna().all()
+
+
+def test_rows_that_alternate_are_dependent_too():
+    with pytest.warns(pe.DataWarning, match=r"column 'b'.* -0\.[89]"):
+        pe.Schott(MEASURED.assign(b=MEASURED["b"] + 3 * (-1) ** np.arange(N)))

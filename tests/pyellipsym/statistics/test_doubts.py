@@ -77,3 +77,12 @@ def test_coarse_rounding_is_named_for_huffer_park_even_when_calibrated():
 def test_an_error_recommends_no_test_that_would_mislead():
     with pytest.raises(pe.DataError, match=r"another test with calibrate=True$"):
         pe.HufferPark(table("normal", 250, 30), 3)
+
+
+def test_mpq_is_doubted_for_repeats_at_the_centre_only_if_they_pass_its_cut():
+    X = table("holidays", 520, 3)
+    assert [len(doubts(partial(pe.MPQ, epsilon=share), X)) for share in (0, 0.2)] == [1, 0]
+
+
+def test_a_coarse_grid_counts_as_repeats():
+    assert "repeated rows" in str(doubts(KS, (2 * table("normal", 1000, 2)).round())[0].message)

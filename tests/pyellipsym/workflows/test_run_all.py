@@ -118,3 +118,11 @@ def test_each_thing_is_said_once_and_its_rows_are_marked():
     marked = [line.split()[0] for line in str(table).splitlines() if line.endswith(" *")]
     assert marked == ["MPQ", "Schott", "HufferPark"]
     assert marked == [row["test"] for row in table.to_records() if row["warning"]]
+
+
+@pytest.mark.filterwarnings("ignore::pyellipsym.ConvergenceWarning")
+@pytest.mark.parametrize("own", [{"calibrate": 99}, {"rng": 2}, {"converge": True}])
+def test_a_call_with_choices_of_its_own_gets_the_replicates_of_its_own(sepals, own):
+    X, usual = sepals * [1e5, 1], {"calibrate": 499, "rng": 1}
+    table = pe.run_all(X, tests=[("PseudoGaussian", usual), ("SkewOptimal", usual | own)])
+    assert table["SkewOptimal"] == pe.SkewOptimal(X, **usual | own)
