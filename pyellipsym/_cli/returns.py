@@ -9,9 +9,10 @@ from pyellipsym._cli.console import say
 from pyellipsym._cli.data_flags import data_path, read_options
 from pyellipsym._errors import ArgumentError, DataError, require
 from pyellipsym._files.columns import Column
+from pyellipsym._files.contents import Contents
 from pyellipsym._files.dates import read_dates
 from pyellipsym._files.numbers import where
-from pyellipsym._files.reader import Contents, naming, read_contents
+from pyellipsym._files.reader import naming, read_contents
 from pyellipsym._input.dates import is_period
 from pyellipsym._input.table import Table
 from pyellipsym._wording import counted

@@ -25,14 +25,12 @@ def read_dates(column: Column, sheet: Sheet, day_first: bool | None) -> Any:
 
 
 def joined_dates(parts: dict[str, tuple[Column, Floats]]) -> Column | None:
-    """Make one column of a "year" and any "quarter", "month" and "day", if no date repeats."""
+    """Make one column of a "year" and any "quarter", "month" and "day"."""
     if "year" not in parts or not all(np.isfinite(values).all() for _, values in parts.values()):
         return None
     numbers = {name: values for name, (_, values) in parts.items()}
     months = numbers.get("month", 3 * numbers.get("quarter", np.ones(1)) - 2)
     fields = np.column_stack(np.broadcast_arrays(numbers["year"], months, numbers.get("day", 1)))
-    if len(np.unique(fields @ [10000, 100, 1])) < len(fields):
-        return None
     text = "\n".join(f"{y:04}-{m:02}-{d:02}" for y, m, d in fields.astype(int).tolist())
     label = ", ".join(column.name for column, _ in parts.values())
     return replace(parts["year"][0], label=label, text=text, numbers=None)

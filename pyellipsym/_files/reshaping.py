@@ -4,12 +4,36 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyellipsym._errors import warn
 from pyellipsym._files.columns import Column, Sheet
+from pyellipsym._files.contents import Contents
 from pyellipsym._input.long_form import find_long_form
+from pyellipsym._input.screen import long_form_warning
 from r_compat.support import Floats
 
 
-def long_form_keys(dates: list[Column], others: list[Column]) -> tuple[Column, Column] | None:
+def in_wide_form(contents: Contents) -> Contents:
+    """Spread a long file that has one column of values. Warn of one that has more."""
+    times = [*contents.dates, *contents.periods]
+    positions = {column.position for column in times}
+    keys = _keys(times, [c for c in contents.sheet.columns if c.position not in positions])
+    if keys is None:
+        return contents
+    series, date = keys
+    values = [k for k, column in enumerate(contents.used) if column.position != series.position]
+    if len(values) != 1:
+        remedy = "Name one column with --columns, and it is spread over the series"
+        warn(long_form_warning(repr(series.name), repr(date.name), remedy), topic="long form")
+        return contents
+    contents.notes.append(
+        f"it is in long form, so spread {contents.used[values[0]].name} into a column for each "
+        f"{series.name}, and a row for each {date.name}"
+    )
+    sheet, used, numbers, once = _widened(contents.sheet, series, date, contents.numbers[values[0]])
+    return Contents(sheet, used, numbers, [once], contents.notes)
+
+
+def _keys(dates: list[Column], others: list[Column]) -> tuple[Column, Column] | None:
     """Return the column that names the series, and that of the dates, if the file is long."""
     times = {column.position: np.array(column.cells()) for column in dates if _repeats(column)}
     if not times:
@@ -20,7 +44,7 @@ def long_form_keys(dates: list[Column], others: list[Column]) -> tuple[Column, C
     return keys and (by_position[keys[0]], by_position[keys[1]])
 
 
-def widened(
+def _widened(
     sheet: Sheet, series: Column, date: Column, values: Floats
 ) -> tuple[Sheet, list[Column], Floats, Column]:
     """Give each series a column. Return the new sheet, those columns, their numbers and dates."""

@@ -10,7 +10,6 @@ from pyellipsym._input.table import Table
 from pyellipsym._wording import counted, listed
 from r_compat.support import Floats
 
-DEPENDENCE = "dependence"
 _FEW_LEVELS = 11
 
 
@@ -27,7 +26,7 @@ def screen(table: Table, centred: Floats) -> None:
     for position in explained:
         dependent.pop(position, None)
     if dependent:
-        warn_of_dependence(table, dependent)
+        _warn_of_dependence(table, dependent)
 
 
 def screen_complete_rows(table: Table) -> None:
@@ -39,7 +38,7 @@ def screen_complete_rows(table: Table) -> None:
             screen(complete, scaled - scaled.mean(axis=1, keepdims=True))
 
 
-def warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
+def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
     """Say which columns follow their previous row, and what usually causes that."""
     returns = "pass --prices to `rolling`, or test their returns"
     if table.container != "file":
@@ -51,7 +50,7 @@ def warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
             ". Every test then rejects too often, calibrated or not. If these are prices, "
             f"{returns}. If the rows were only sorted, the order does no harm: shuffle them"
         ),
-        topic=DEPENDENCE,
+        topic="dependence",
     )
 
 
@@ -67,11 +66,13 @@ def _warn_of_kinds(table: Table) -> list[int]:
             if kind := kinds.kind_of(columns[j], labels[j], among_ratings=among_ratings):
                 found[j] = kind.name
     if not _warn_of_long_form(table, found) and found:
-        described = listed(f"{table.name_columns([j])} like {kind}" for j, kind in found.items())
+        described = listed(
+            f"{table.name_columns([j])} looks like {kind}" for j, kind in found.items()
+        )
         them = "them" if len(found) > 1 else "it"
         warn(
             DataWarning(
-                f"X is tested as given, but {described.replace(' like ', ' looks like ', 1)}, "
+                f"X is tested as given, but {described}, "
                 f"not a measurement. To leave {them} out, use {table.how_to_leave_out(list(found))}"
             ),
             topic="columns",
@@ -106,9 +107,8 @@ def long_form_warning(series: str, time: str, remedy: str) -> DataWarning:
 def _warn_of_gap_codes(table: Table) -> list[int]:
     ordered = np.sort(table.columns)
     found = {}
-    for j, (low, high) in enumerate(
-        zip(ordered[:, :2].tolist(), ordered[:, -2:].tolist(), strict=True)
-    ):
+    ends = zip(ordered[:, :2].tolist(), ordered[:, -2:].tolist(), strict=True)
+    for j, (low, high) in enumerate(ends):
         is_repeated = low[0] == low[1] or high[0] == high[1]
         is_suspect = is_repeated or low[0] in kinds.GAP_CODES or high[1] in kinds.GAP_CODES
         if is_suspect and (code := kinds.gap_code(ordered[j])):

@@ -148,3 +148,8 @@ def test_a_date_that_one_series_lacks_is_a_gap(read):
 @pytest.mark.parametrize("code", ["-99,99", "-99.99"])
 def test_a_code_may_have_either_decimal_mark(read, code):
     assert read("a;b\n1,5;0\n-99,99;2\n", na=[code], drop_na=True)[0] == [[1.5, 0]]
+
+
+def test_a_long_file_may_be_dated_by_year_and_month(read):
+    lines = (f"{j + 7},1990,{k + 1},{row[j]}\n" for j in (0, 1) for k, row in enumerate(ROWS))
+    assert read("firm,year,month,ret\n" + "".join(lines))[:2] == (ROWS, ["7", "8"])
