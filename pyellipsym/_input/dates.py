@@ -99,7 +99,7 @@ def _numbers_as_iso(cells: Sequence[str]) -> list[str] | None:
         return [f"{_full_year(found[1])}-{found[2]}-{found[3]}" for found in short if found]
     if are_serials:
         seconds = np.rint(numbers * 86400).astype("m8[s]")
-        return list(np.datetime_as_string(np.datetime64("1899-12-30") + seconds))
+        return [str(time) for time in np.datetime64("1899-12-30") + seconds]
     return None
 
 

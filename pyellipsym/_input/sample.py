@@ -38,6 +38,8 @@ class Sample:
         their covariance over n.
     whitener, unit : ndarray of shape (d, d), and float
         That inverse is ``whitener / unit``. They are apart so that no scale overflows.
+    is_screened : bool
+        Whether to warn that the table may not be the one meant. Checks against R do not.
     """
 
     table: Table
@@ -45,6 +47,7 @@ class Sample:
     whitened: Floats
     whitener: Floats
     unit: float
+    is_screened: bool
 
     @property
     def d(self) -> int:
@@ -119,7 +122,7 @@ def as_sample(data: object, name: str, *, screened: bool = True) -> Sample:
         screen(table, centred)
     inverse = np.linalg.inv(upper).T
     unit = min(span.tolist())
-    return Sample(table, name, inverse @ centred, inverse * (unit / span), unit)
+    return Sample(table, name, inverse @ centred, inverse * (unit / span), unit, screened)
 
 
 def check_shape(table: Table) -> None:

@@ -127,6 +127,7 @@ def _warn_of_gap_codes(table: Table) -> list[int]:
                 f"X holds {value:.15g} {counted(sum(counts.values()), 'time')} in "
                 f"{table.name_columns(counts)}, far from the other values, and it is tested as "
                 f"a value. If it is a code for a gap, {remedy}"
-            )
+            ),
+            topic=f"gap code {value}",
         )
     return list(found)

@@ -116,7 +116,8 @@ def prepare(
         sector = _without_replicates(sector, jobs)
     cells = _as_cells(sample, shells, as_choice(sector, "sector", SECTORS), g)
 
-    doubts.warn_of_rounding(sample)
+    if sample.is_screened:
+        doubts.warn_of_rounding(sample)
     null: LimitingLaw | Resampling
     if calibration:
         if replicates:

@@ -109,6 +109,12 @@ def test_dependent_rows_are_named_once_by_every_entry_point(call, spoil):
     assert all(words in message for words in ("in column 'b',", "prices", "sorted"))
 
 
+def test_a_study_names_a_gap_code_once():
+    with pytest.warns(pe.DataWarning, match="-99.99") as caught:
+        pe.rolling(MEASURED.assign(c=SUSPECTS["French"][0]), 90, 10, tests="PseudoGaussian")
+    assert sum("-99.99" in str(each.message) for each in caught) == 1
+
+
 def test_returns_are_not_called_dependent():
     assert pe.rolling(pe.datasets.eustock(), 250, 100, tests="Schott")["p.value"].notna().all()
 
