@@ -3,7 +3,7 @@
     python scripts/simulate.py [SECTION ...] [--effort 1] [--out docs]
 
 It is seeded, and prints Markdown. The sections are `size`, `power`, `diagnosis` and
-`sentences`; together they take about an hour and a half of one core. With --out, `size` also
+`sentences`; together they take about two hours of one core. With --out, `size` also
 writes every cell to false_alarms.csv, and `power` draws power.png, which needs matplotlib.
 """
 

@@ -73,7 +73,7 @@ def of_huffer_park(sample: Sample, cells: int, *, is_bootstrap: bool) -> list[st
 
 
 def of_tyler_based(sample: Sample) -> list[str]:
-    """List their doubts. Their χ² laws err, if at all, on the safe side of size and tails."""
+    """List their doubts. Their χ² laws hold well enough at every size and tail weight."""
     return _repeats(sample, sample.d, central_rows_count=False)
 
 
