@@ -29,6 +29,7 @@ PARTS = (
 _STEPS = 6
 _WEIGHTS_DF = 3
 _MOST_QUANTILES = 40
+_RISING_SHARES = (0.75, 0.25)
 _LIGHT_TAILS = 1.5  # standard errors of the kurtosis
 
 
@@ -53,13 +54,13 @@ def statistics(whitened: Floats) -> Floats:
     u = directions_by_norm(standardise(whitened))
     _, d, n = u.shape
     *_, w3, w4 = rank_weights(n)
-    centred = _centred_weights(whitened)
+    w1, w2 = (_centred_weights(whitened, share) for share in _RISING_SHARES)
     # Scaled by the fourth root of w4, the rows have w3 in their cubes and w4 in their 4th powers.
     sums = power_sums(u * w4**0.25)
     total = np.square(u.any(axis=1) @ w4)
     parts = [
-        _degree_one(u, centred),
-        _degree_two(u, centred),
+        _degree_one(u, w1),
+        _degree_two(u, w2),
         sums[:, 3] - 3 * _degree_one(u, w3) / (d + 2),
         sums[:, 4] - 6 * _degree_two(u, w4) / (d + 4) - 3 * total / (d * (d + 2)),
     ]
@@ -78,14 +79,14 @@ def outer_angles(cosines: Floats) -> Floats:
     return angles
 
 
-def _centred_weights(whitened: Floats) -> Floats:
-    """Return each sample's weights for degrees 1 and 2.
+def _centred_weights(whitened: Floats, rising_share: float) -> Floats:
+    """Return each sample's weights for degree 1 or 2.
 
     At the sharp edge of a light-tailed law, error in the fit decides which rows are outermost.
-    There the outer quarter weigh alike: steeper weights reject a ball 9% of the time.
+    There they rise over an inner share of the rows alone: steeper ones reject a ball too often.
     """
     n = whitened.shape[-1]
-    steep, flat = rank_weights(n)[0], np.minimum(np.arange(n), first_outer_row(n))
+    steep, flat = rank_weights(n)[0], np.minimum(np.arange(n), rising_share * n)
     flat = (flat - flat.mean()) * (steep.std() / flat.std())
     excess, error = excess_kurtosis(whitened)
     weights: Floats = np.where(excess[:, None] < -_LIGHT_TAILS * error, flat, steep)
