@@ -45,7 +45,7 @@ def route_seconds(d: int, n: int) -> dict[Callable[[Floats], Floats], float]:
     return {
         by_features: n * features * 1.6e-9,
         by_kernel: n * (n + 200) / 2 * per_pair,
-        by_blocks: n * (size**2 * 6e-11 + size * 2e-9 + (block + 200) / 2 * per_pair),
+        by_blocks: n * (4e-8 + size**2 * 6e-11 + size * 2e-9 + (block + 200) / 2 * per_pair),
     }
 
 
