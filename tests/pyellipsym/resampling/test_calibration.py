@@ -74,7 +74,7 @@ def rates(law, n, d, samples):
 
 
 def test_calibration_holds_the_level_where_r_does_not():
-    found = rates("t₃", 100, 3, samples=400)
+    found = rates("t₃", 100, 3, samples=1200)
     assert found["KS"].rejected > 0.09
     assert found.pop(simulate.LIMITING_LAW).rejected > 0.15
     assert_allclose([row.calibrated for row in found.values()], 0.05, atol=0.03)
