@@ -49,11 +49,11 @@ class Column:
         """What messages call the column."""
         return self.label or f"column {self.position}"
 
-    def cells(self) -> list[str]:
-        """Return the cells as text."""
+    def cells(self, most: int | None = None) -> list[str]:
+        """Return the cells as text, or only the first `most` of them."""
         if self.numbers is not None:
-            return [f"{number:.15g}" for number in self.numbers]
-        return self.text.split("\n")
+            return [f"{number:.15g}" for number in self.numbers[:most]]
+        return self.text.split("\n") if most is None else self.text.split("\n", most)[:most]
 
 
 @dataclass(frozen=True)

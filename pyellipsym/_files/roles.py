@@ -49,7 +49,7 @@ def role_of(column: Column, width: int) -> str:
         return "labels"
     are_distinct_integers = all(map(str.isdigit, sample)) and len(set(sample)) == len(sample)
     # R renames an unnamed first column X when it reads its own file back.
-    is_reread = column.label == "X" and column.cells()[:3] == ["1", "2", "3"]
+    is_reread = column.label == "X" and column.cells(3) == ["1", "2", "3"]
     if are_distinct_integers and (is_reread or _COUNTER_LABEL.fullmatch(column.label)):
         return "row numbers"
     return NUMBERS

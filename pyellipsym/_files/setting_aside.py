@@ -48,8 +48,7 @@ def with_dated_row_names(contents: Contents) -> Contents:
     is_used = any(column.position == first.position for column in contents.used)
     if contents.dates or is_used or not first.is_row_names:
         return contents
-    start = replace(first, numbers=first.numbers[:99]) if first.numbers is not None else first
-    is_dated = all(map(is_period, start.cells()[:99]))
+    is_dated = all(map(is_period, first.cells(99)))
     return replace(contents, dates=[first]) if is_dated else contents
 
 
