@@ -1,4 +1,4 @@
-"""What commit 3b6259a offered, and the files that it wrote. Nothing here may be edited to pass."""
+"""What each release offered, and the files that it wrote. Nothing here may be edited to pass."""
 
 import importlib
 import inspect
@@ -9,19 +9,29 @@ from functools import reduce
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
 import pyellipsym as pe
 
 HERE = Path(__file__).parent
-INTERFACE = json.loads((HERE / "interface.json").read_text())
+# The folders of commits 3b6259a and ae72877, by the format version that each wrote.
+RELEASES = {1: HERE, 2: HERE / "ae72877"}
 
 
-@pytest.mark.parametrize("name", INTERFACE["names"])
-def test_names_and_signatures_are_kept(name):
+def released(section):
+    return [
+        pytest.param(key, value, id=f"{version}-{key}")
+        for version, folder in RELEASES.items()
+        for key, value in json.loads((folder / "interface.json").read_text())[section].items()
+    ]
+
+
+@pytest.mark.parametrize(("name", "released"), released("names"))
+def test_names_and_signatures_are_kept(name, released):
     module_name, path = name.split(":")
     module = importlib.import_module(module_name)
     assert path.split(".")[0] in module.__all__
-    found, released = reduce(getattr, path.split("."), module), INTERFACE["names"][name]
+    found = reduce(getattr, path.split("."), module)
     if "bases" in released:
         assert set(released["bases"]) <= {base.__name__ for base in found.__mro__}
     if "parameters" in released:
@@ -35,15 +45,22 @@ def test_names_and_signatures_are_kept(name):
         assert all(p[2] is not None for p in now if p not in released["parameters"])
 
 
-@pytest.mark.parametrize("words", INTERFACE["flags"])
-def test_flags_are_kept(command, words):
+@pytest.mark.parametrize(("words", "flags"), released("flags"))
+def test_flags_are_kept(command, words, flags):
     listing = command(*words.split(), "--help").out.partition("examples:")[0]
-    assert set(INTERFACE["flags"][words]) <= set(re.findall(r"(?<![\w-])--?[\w-]+", listing))
+    assert set(flags) <= set(re.findall(r"(?<![\w-])--?[\w-]+", listing))
 
 
-@pytest.mark.parametrize("path", sorted(HERE.glob("golden/*.json")), ids=lambda path: path.stem)
-def test_golden_files_verify(path):
-    assert json.loads(path.read_text())["format_version"] == 1
+@pytest.mark.parametrize(
+    ("version", "path"),
+    [
+        pytest.param(version, path, id=f"{version}-{path.stem}")
+        for version, folder in RELEASES.items()
+        for path in sorted(folder.glob("golden/*.json"))
+    ],
+)
+def test_golden_files_verify(version, path):
+    assert json.loads(path.read_text())["format_version"] == version
     assert pe.golden.verify(path).agrees
 
 
@@ -51,3 +68,13 @@ def test_pickles_open_and_print_as_they_did():
     table, printed, results = pickle.loads((HERE / "summary.pickle").read_bytes())
     assert str(table) == printed
     assert [str(result) for result in table.values()] == results
+
+
+def test_pickled_diagnoses_open_print_and_draw():
+    pairs = pickle.loads((RELEASES[2] / "results.pickle").read_bytes())
+    assert [str(result) for result, _ in pairs] == [printed for _, printed in pairs]
+    for diagnosis, _ in pairs[:3]:
+        assert json.loads(json.dumps(diagnosis.to_dict()))["sentences"] == list(diagnosis.sentences)
+        figure = diagnosis.plot()
+        assert len(figure.axes) == 3
+        pyplot.close(figure)
