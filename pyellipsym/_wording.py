@@ -53,3 +53,8 @@ def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]
         f"<table><caption>{html.escape(caption)}</caption><thead>{row(header, 'th')}</thead>"
         f"<tbody>{''.join(row(cells, 'td') for cells in rows)}</tbody></table>"
     )
+
+
+def day_or_time(moment: object) -> str:
+    """Write a date as 2022-01-17, with its time only if it has one."""
+    return str(moment).removesuffix(" 00:00:00")

@@ -9,9 +9,9 @@ import sys
 from pathlib import Path
 
 from pyellipsym._files.options import ReadOptions
-from pyellipsym._files.reader import read_table
+from pyellipsym._files.reader import read_file
 from pyellipsym._input.sample import as_sample
-from pyellipsym._validation.recording import record_scripts
+from pyellipsym._validation.recording import DataFile, record_scripts
 from pyellipsym._validation.reference import Plan
 from pyellipsym._workflows.calls import Call
 
@@ -108,8 +108,10 @@ BORROWED_TABLES = {"warnings": "trees", "scalar_location": "eustock250"}
 
 def regenerate(name: str) -> None:
     """Record one golden file."""
-    source = (GOLDEN / "data" / f"{BORROWED_TABLES.get(name, name)}.csv", ReadOptions())
-    sample = as_sample(read_table(str(source[0]), source[1])[0], "X", screened=False)
+    path = GOLDEN / "data" / f"{BORROWED_TABLES.get(name, name)}.csv"
+    contents = read_file(str(path), ReadOptions(), [])
+    sample = as_sample(contents.table, "X", screened=False)
+    source = DataFile(path, ReadOptions(), contents.plan)
     plans = EDGE_CASES.get(name) or dataset_plans(name, sample.d)
     rtol = 1e-6 if name in BADLY_SCALED else 1e-9
     record_scripts(GOLDEN / f"{name}.json", sample, plans, rtol, source)

@@ -5,6 +5,7 @@ import io
 import os
 import re
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 from functools import partial
@@ -15,7 +16,7 @@ from pyellipsym._errors import EllipsymError, MissingExtraError, topic_of
 from pyellipsym._version import __version__
 from r_compat.bridge import RUnavailableError
 
-_BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+_BAD_INPUT, _OUR_FAULT, _INTERRUPTED, _PIPE_CLOSED = 2, 70, 130, 141
 _EXAMPLES = """
 pyellipsym test --example eustock
 pyellipsym test returns.csv --tests MPQ,Schott --json
@@ -28,7 +29,7 @@ pyellipsym golden verify answers.json
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command. It returns 0, or 1 if R disagrees, or 2 for bad input."""
+    """Run the command. It returns 0; 1 if R disagrees; 2 for bad input; or 70 for a bug."""
     options = _parser().parse_args(_joined(sys.argv[1:] if arguments is None else arguments))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -48,6 +49,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             say("interrupted")
             return _INTERRUPTED
+        except SystemExit:
+            raise
+        except BaseException:  # a panic in compiled code is no Exception
+            traceback.print_exc()
+            say("error: this is unexpected, and no verdict on the data. Please report it")
+            return _OUR_FAULT
     return status
 
 

@@ -8,9 +8,11 @@ from pyellipsym import datasets
 from pyellipsym._cli.console import say
 from pyellipsym._errors import ArgumentError, collected_warnings, warn_once_each
 from pyellipsym._files.atomic import check_writable, is_same_file
+from pyellipsym._files.following import Contents
 from pyellipsym._files.options import ReadOptions
-from pyellipsym._files.reader import naming, read_table
+from pyellipsym._files.reader import naming, read_file
 from pyellipsym._input.sample import Sample, as_sample
+from pyellipsym._wording import counted
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -58,16 +60,32 @@ def read_options(options: argparse.Namespace) -> ReadOptions:
     return ReadOptions.from_dict(choices | {"decimal": _DECIMAL_MARKS.get(options.decimal)})
 
 
-def read_sample(options: argparse.Namespace, *, against_r: bool = False, name: str = "") -> Sample:
-    """Read and check the data, and say what was used. Checks against R are not screened."""
-    path = data_path(options)
+def read_contents(options: argparse.Namespace, *, against_r: bool = False) -> Contents:
+    """Read the file, and say what was skipped or set aside. Checks against R draw no warning."""
+    notes: list[str] = []
     with collected_warnings() as warnings:
-        table, notes = read_table(path, read_options(options))
+        contents = read_file(data_path(options), read_options(options), notes)
     say(*notes)
     warn_once_each([] if against_r else warnings)
-    name = name or options.example or ("stdin" if path == "-" else Path(path).name)
+    return contents
+
+
+def as_file_sample(contents: Contents, options: argparse.Namespace, *, against_r: bool) -> Sample:
+    """Check a file's complete rows, and say which were used."""
+    path = data_path(options)
     with naming(path):
+        table = contents.complete_rows()
+        rows = table.columns.shape[1]
+        if contents.plan.drop_na:
+            say(f"dropped {counted(len(contents.sheet.lines) - rows, 'incomplete row')}")
+        say(contents.describe_use(rows))
+        name = options.example or ("stdin" if path == "-" else Path(path).name)
         return as_sample(table, name, screened=not against_r)
+
+
+def read_sample(options: argparse.Namespace, *, against_r: bool = False) -> Sample:
+    """Read and check the data."""
+    return as_file_sample(read_contents(options, against_r=against_r), options, against_r=against_r)
 
 
 def check_outputs(options: argparse.Namespace, *outputs: Path | None) -> None:

@@ -1,15 +1,23 @@
 """``pyellipsym golden record``, ``script`` and ``verify``."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests
 from pyellipsym._cli.console import Commands, add_command, say
-from pyellipsym._cli.data_flags import add_data_flags, check_outputs, read_options, read_sample
+from pyellipsym._cli.data_flags import (
+    add_data_flags,
+    as_file_sample,
+    check_outputs,
+    read_contents,
+    read_options,
+)
 from pyellipsym._errors import ArgumentError
+from pyellipsym._files.following import Contents
 from pyellipsym._input.sample import Sample
 from pyellipsym._validation.comparison import tolerance_for
-from pyellipsym._validation.recording import record_scripts, write_script
+from pyellipsym._validation.recording import DataFile, record_scripts, write_script
 from pyellipsym._validation.reference import Plan, calls_for_r, checked_seed
 from pyellipsym._validation.verifying import replay
 from pyellipsym._wording import counted
@@ -52,15 +60,17 @@ def register(commands: Commands) -> None:
 
 def record(options: argparse.Namespace) -> int:
     """Run the calls in R as one script, and write the file."""
-    sample, plan = _sample_and_plan(options)
+    contents, sample, plan = _data_and_plan(options)
     is_lasting_file = options.file not in (None, "-") and Path(options.file).is_file()
-    source = (Path(options.file), read_options(options)) if is_lasting_file else None
+    source = None
+    if is_lasting_file and not options.embed:
+        source = DataFile(Path(options.file), read_options(options), contents.plan)
     route = record_scripts(
         options.out,
         sample,
         [plan],
         tolerance_for(sample, options.rtol),
-        None if options.embed else source,
+        source,
         options.progress,
     )
     say(f"recorded {counted(len(plan[1]), 'call')} in {options.out}, through {route}")
@@ -69,7 +79,7 @@ def record(options: argparse.Namespace) -> int:
 
 def script(options: argparse.Namespace) -> int:
     """Write the script."""
-    sample, plan = _sample_and_plan(options)
+    _, sample, plan = _data_and_plan(options)
     write_script(options.out, sample, [plan], tolerance_for(sample, options.rtol))
     say(f"wrote {options.out}. Where R is, run: Rscript {options.out.name} answers.json")
     return 0
@@ -91,7 +101,8 @@ def _add_choices(parser: argparse.ArgumentParser, out: str, embed: str) -> None:
     add_call_flags(parser, against_r=True)
 
 
-def _sample_and_plan(options: argparse.Namespace) -> tuple[Sample, Plan]:
+def _data_and_plan(options: argparse.Namespace) -> tuple[Contents, Sample, Plan]:
     plan = checked_seed(options.seed), calls_for_r(chosen_tests(options))
     check_outputs(options, options.out)
-    return read_sample(options, against_r=True, name="X"), plan
+    contents = read_contents(options, against_r=True)
+    return contents, replace(as_file_sample(contents, options, against_r=True), name="X"), plan

@@ -19,7 +19,7 @@ class View:
     ----------
     names : list of str
         The columns' labels, or "column 0" and so on.
-    is_labelled : bool
+    quoted_names : list of str
     scores : ndarray of shape (d, n)
         The columns, less their robust centres, over their robust scales.
     centre, scale : ndarray of shape (d,)
@@ -34,7 +34,7 @@ class View:
     """
 
     names: list[str]
-    is_labelled: bool
+    quoted_names: list[str]
     scores: Floats
     centre: Floats
     scale: Floats
@@ -58,11 +58,9 @@ class View:
         solution = np.asarray(np.linalg.lstsq(design.T, target.T)[0], dtype=float)
         lengths, axes = polar(solution[:-1])
         own_axes = polar(np.asarray(np.linalg.pinv(axes.T), dtype=float))[1]
-        labels = sample.table.labels
-        names = [f"column {j}" for j in range(sample.d)] if labels is None else map(str, labels)
         return cls(
-            list(names),
-            labels is not None,
+            list(map(sample.table.name_of, range(sample.d))),
+            list(map(sample.table.quoted, range(sample.d))),
             axes.T @ rows[:, order],
             origin + span * solution[-1],
             span * lengths,
@@ -96,4 +94,4 @@ class View:
 
     def quoted(self, column: int) -> str:
         """Name a column within a sentence."""
-        return repr(self.names[column]) if self.is_labelled else self.names[column]
+        return self.quoted_names[column]

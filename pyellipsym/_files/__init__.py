@@ -1,1 +1,1 @@
-"""One reader for every command: bytes → rows of cells → columns → numbers."""
+"""One reader for every command. Guessing gives a `Plan`, and reading follows it."""

@@ -2,17 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from datetime import date
+from typing import NamedTuple, Self
 
-from pyellipsym._input.dates import is_date, is_period
-
-MISSING = frozenset(
-    {"", ".", "NA", "na", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NAN", "null", "NULL", "None"}
-)
-GAP_WORDS = frozenset({"?", "#N/A N/A"})
-"""Gaps too, which are rewritten as --na's are, since golden files of version 1 had them as text."""
-EXACT = "\x01"
-"""Precedes a number that the file stored as one, so that no decimal convention applies."""
+from pyellipsym._input.roles import MISSING
 
 _CURRENCY = r"(?:[$€£¥₹]\s?)?"
 _SPACES = " \xa0\u202f\u2009'’"
@@ -33,6 +26,18 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _INFINITY = re.compile(r"[-+]?inf(inity)?", re.I | re.ASCII)
 
 
+class Stored(str):
+    """A workbook's number or date. Its text serves to find the table, and its value is read."""
+
+    __slots__ = ("value",)
+    value: float | date
+
+    def __new__(cls, value: float | date) -> Self:
+        cell = super().__new__(cls, str(value).removesuffix(".0"))
+        cell.value = value
+        return cell
+
+
 class Row(NamedTuple):
     """The cells of one line, without their padding."""
 
@@ -51,10 +56,11 @@ def read_number(cell: str, decimal: str) -> float | None:
     >>> [read_number(cell, ",") for cell in ("1.234,5", "(2,5)", "1,5%", "1.5")]
     [1234.5, -2.5, 0.015, None]
     """
+    if isinstance(cell, Stored):
+        return None if isinstance(cell.value, date) else float(cell.value)
     match = _PATTERNS[decimal].fullmatch(cell)
     if match is None:
-        is_float = cell.startswith(EXACT) or _INFINITY.fullmatch(cell)
-        return float(cell.removeprefix(EXACT)) if is_float else None
+        return float(cell) if _INFINITY.fullmatch(cell) else None
     opening, sign, late_sign, digits, gap, exponent, percent, last_sign = match.groups()
     digits = (digits.replace(gap, "") if gap else digits).replace(",", ".")
     if percent:  # shifting the exponent rounds once, where dividing would round twice
@@ -68,11 +74,6 @@ def is_number(cell: str) -> bool:
     return read_number(cell, ".") is not None or read_number(cell, ",") is not None
 
 
-def is_key(cell: str) -> bool:
-    """Tell a cell that dates its row, in any of the spellings of a day, month or quarter."""
-    return is_date(cell) or is_period(cell)
-
-
 def is_text(cell: str) -> bool:
     """Tell whether a cell holds something other than a number."""
     return cell not in MISSING and not is_number(cell)
@@ -80,5 +81,4 @@ def is_text(cell: str) -> bool:
 
 def shown(cell: str) -> str:
     """Quote a cell for a message."""
-    text = cell.replace(EXACT, "")
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    return repr(cell if len(cell) <= 60 else cell[:57] + "...")

@@ -5,14 +5,13 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import partial
-from itertools import chain, islice
+from dataclasses import replace
+from itertools import islice, tee
 
 from pyellipsym._errors import ArgumentError, DataError
-from pyellipsym._files import quick
-from pyellipsym._files.cells import EXACT, Row, Rows, is_number
-from pyellipsym._files.columns import Sheet, gather_columns
+from pyellipsym._files.cells import Row, Rows, is_number
 from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.plan import Plan
 from pyellipsym._files.source import text_encoding
 
 _SPACE = " "
@@ -23,15 +22,13 @@ _DECLARED = re.compile(r'"?sep=(.)"?\r?\n?', re.I)  # Excel's hint, on a line of
 _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"|([^ \t\r\n]+)')
 
 
-def delimited_sheet(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[Sheet, str]:
-    """Return the columns, and the separator that divides them."""
+def guess_dialect(content: bytes, plan: Plan, options: ReadOptions, notes: list[str]) -> Plan:
+    """Add the encoding, the separator, and the first line that may be the table's."""
     encoding = text_encoding(content, options.encoding)
     if encoding == "cp1252" and options.encoding is None:
         notes.append("not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding")
-    lines = _lines(content, encoding)
-    first_line = 1 + sum(1 for _ in islice(lines, options.skip))
-    head = list(islice(lines, _SNIFF_LINES))
-    separator = None
+    head = list(islice(_lines(content, encoding), options.skip, options.skip + _SNIFF_LINES))
+    separator, first_line = None, options.skip + 1
     if head and (declared := _DECLARED.fullmatch(head[0])):
         separator, head, first_line = declared[1], head[1:], first_line + 1
     if options.sep is not None:
@@ -39,14 +36,13 @@ def delimited_sheet(content: bytes, options: ReadOptions, notes: list[str]) -> t
         if len(separator) != 1 or separator in '"\r\n':
             raise ArgumentError(f"--sep must be one character, tab or space, not {options.sep!r}")
     separator = separator or _find_separator(head)
-    shortcut = None
-    is_plain = options.decimal != "," and not (
-        options.na or options.table or options.as_in_version_1
-    )
-    if is_plain and len(content) >= quick.SMALLEST_BYTES:
-        shortcut = partial(quick.read_quickly, content, encoding, separator)
-    rows = _split(chain(head, lines), separator, first_line)
-    return gather_columns(rows, options, notes, "line", shortcut), separator
+    return replace(plan, encoding=encoding, separator=separator, first_line=first_line)
+
+
+def delimited_rows(content: bytes, plan: Plan) -> Rows:
+    """Return the rows from the plan's first line on."""
+    lines = islice(_lines(content, plan.encoding or "utf-8"), plan.first_line - 1, None)
+    return _split(lines, plan.separator or ",", plan.first_line)
 
 
 def _lines(content: bytes, encoding: str) -> Iterator[str]:
@@ -54,7 +50,7 @@ def _lines(content: bytes, encoding: str) -> Iterator[str]:
     try:
         yield text.readline().lstrip("\ufeff")
         for line in text:
-            yield line.replace(EXACT, "\ufffd").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
+            yield line.rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     except UnicodeError:
         raise DataError(f"it is not valid {encoding}. Name its encoding with --encoding") from None
 
@@ -64,14 +60,25 @@ def _split(lines: Iterable[str], separator: str, first_line: int) -> Rows:
         for number, line in enumerate(lines, first_line):
             yield Row(number, _words(line))
         return
+    lines, copies = tee(lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    number = first_line
-    try:
-        for cells in reader:
-            yield Row(number, [cell.strip() for cell in cells])
-            number = first_line + reader.line_num
-    except csv.Error as error:
-        raise DataError(f"line {number} has broken quotes or an endless cell ({error})") from None
+    for number, line in (numbered := enumerate(copies, first_line)):
+        try:
+            cells = next(reader)
+        except csv.Error as error:
+            cells = _despite_quotes(line, separator, number, error)
+        for _ in range(first_line + reader.line_num - 1 - number):  # a quoted cell spans lines
+            next(numbered)
+        yield Row(number, [cell.strip() for cell in cells])
+
+
+def _despite_quotes(line: str, separator: str, number: int, error: csv.Error) -> list[str]:
+    """Read text after a closing quote, as in `"Big" Co`, if no quote stays open on the line."""
+    with suppress(csv.Error):
+        rows = list(csv.reader([line, ""], delimiter=separator, skipinitialspace=True))
+        if len(rows) == 2:
+            return rows[0]
+    raise DataError(f"line {number} has broken quotes or an endless cell ({error})")
 
 
 def _words(line: str) -> list[str]:

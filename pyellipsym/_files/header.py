@@ -6,8 +6,9 @@ from functools import cached_property
 from itertools import accumulate, pairwise, zip_longest
 
 from pyellipsym._errors import DataError
-from pyellipsym._files.cells import MISSING, Row, is_key, is_number, is_text, shown
-from pyellipsym._input.dates import is_date
+from pyellipsym._files.cells import Row, is_number, is_text, shown
+from pyellipsym._input.dates import is_date, is_key
+from pyellipsym._input.roles import MISSING
 
 _UNIT = re.compile(r"[(\[].*[)\]]")
 _SERIAL = re.compile(r"[1-5]\d{4}")
@@ -138,7 +139,8 @@ def _heads_row_names(first: Row, leaders: list[str], width: int) -> bool:
 
 def look_like_row_names(cells: list[str]) -> bool:
     """Tell whether cells are distinct, and begin as whole numbers or text."""
-    return len(set(cells)) == len(cells) and all(c.isdigit() or is_text(c) for c in cells[:200])
+    are_names = all(cell.isdigit() or (cell and not is_number(cell)) for cell in cells[:200])
+    return are_names and len(set(cells)) == len(cells)
 
 
 def _counts_up_from(cells: list[str]) -> int | None:

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pyellipsym._errors import DataError
-from pyellipsym._files.cells import EXACT, Row, is_number, shown
+from pyellipsym._files.cells import Row, is_number, shown
 from pyellipsym._files.header import Body, find_header, joined_labels
-from pyellipsym._files.options import ReadOptions
 
 # How many cells of a wide table are looked at.
 _SAMPLE_CELLS = 20_000
@@ -21,14 +20,13 @@ class Layout:
     ----------
     titles : list of Row
         The rows before the data, other than the header.
-    labels : list of str or None
-        One name a field, blank where there is none; None if there is no header.
+    labels : list of str
+        One name a field, blank where there is none.
+    header : Row or None
     header_is_short : bool
         Whether the header lacks its first field, as R's ``write.table`` writes it.
     first_data : int
         The position of the first row of data.
-    width : int
-        The number of fields in a row.
     numeric : list of int
         The fields that mostly hold numbers.
     short_labels : list of str
@@ -36,17 +34,16 @@ class Layout:
     """
 
     titles: list[Row]
-    labels: list[str] | None
+    labels: list[str]
+    header: Row | None
     header_is_short: bool
     first_data: int
-    width: int
     numeric: list[int]
     short_labels: Sequence[str] = ()
 
 
-def find_layout(head: list[Row], options: ReadOptions) -> Layout:
+def find_layout(head: list[Row], has_header: bool | None) -> Layout:
     """Work out the layout from the first rows that are not empty."""
-    has_header = options.header
     with_numbers = [row for row in head if any(map(is_number, row.cells))]
     if not with_numbers:
         raise DataError(
@@ -62,16 +59,16 @@ def find_layout(head: list[Row], options: ReadOptions) -> Layout:
     body = Body(fields)
 
     header, first_data = find_header(head, body, has_header)
-    if header is not None and not options.as_in_version_1:
+    if header is not None:
         while first_data < len(head) and body.is_about_series(head[first_data]):
             first_data += 1
     titles = [row for row in head[:first_data] if row is not header]
     if header is None:
         if titles and has_header is None and sum(map(bool, titles[-1].cells)) > 1:
             raise _mismatch_error(titles[-1], width)
-        return Layout(titles, None, False, first_data, width, body.numeric)
+        return Layout(titles, [""] * width, None, False, first_data, body.numeric)
 
-    labels = [" ".join(cell.replace(EXACT, "").split()) for cell in header.cells]
+    labels = [" ".join(cell.split()) for cell in header.cells]
     short_labels: Sequence[str] = ()
     levels = [row for row in head[:first_data] if body.is_names(row)]
     if len(levels) > 1 and body.is_units(header) and len(labels) == width:
@@ -87,9 +84,8 @@ def find_layout(head: list[Row], options: ReadOptions) -> Layout:
         raise _mismatch_error(header, width)
     is_short = len(labels) == body.width - 1
     labels = [""] * is_short + labels
-    width = max(width, len(labels))
     labels += [""] * (width - len(labels))
-    return Layout(titles, labels, is_short, first_data, width, body.numeric, short_labels)
+    return Layout(titles, labels, header, is_short, first_data, body.numeric, short_labels)
 
 
 def _mismatch_error(row: Row, width: int) -> DataError:

@@ -10,9 +10,7 @@ from pyellipsym._errors import ArgumentError
 class ReadOptions:
     """Choices for reading a file. None leaves a choice to the file's own evidence.
 
-    Golden files store these by name, so the names are part of their format. The last
-    is no flag: it turns off the rules that came after golden files of version 1, whose data
-    must be read as it was when they were recorded.
+    Their names are stored in files, so they must not change.
     """
 
     columns: str | None = None
@@ -26,16 +24,11 @@ class ReadOptions:
     object: str | None = None
     na: list[str] | None = None
     table: int | None = None
-    as_in_version_1: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """Return the choices that were made."""
         defaults = asdict(ReadOptions())
-        return {
-            name: value
-            for name, value in asdict(self).items()
-            if value != defaults[name] and name != "as_in_version_1"
-        }
+        return {name: value for name, value in asdict(self).items() if value != defaults[name]}
 
     @classmethod
     def from_dict(cls, choices: dict[str, Any]) -> Self:

@@ -5,42 +5,44 @@ one gives up, and ours reads the file or says what is wrong with it.
 """
 
 import io
-from typing import Any
+import re
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pyellipsym._files.cells import EXACT, Row, read_number
-from pyellipsym._files.layout import Layout
+from pyellipsym._files.plan import Plan
+from pyellipsym._files.sheet import Sheet
+from pyellipsym._input.roles import Column
 
 SMALLEST_BYTES = 2**17
 _BYTEWISE = ("utf-8", "utf-8-sig", "cp1252")
 # White space or controls that the two parsers would not strip alike.
-_UNUSUAL = EXACT.encode() + b"\x00\x0b\x0c\x1a\x1c\x1d\x1e\x1f"
+_UNUSUAL = b"\x00\x0b\x0c\x1a\x1c\x1d\x1e\x1f"
+# In a column that is left as text, these could mean other quoting, or another decimal mark.
+_DOUBTFUL_TEXT = re.compile(r'"|\d,\d')
 
 
-def read_quickly(
-    content: bytes, encoding: str, separator: str, layout: Layout, head: list[Row]
-) -> list[NDArray[Any]] | None:
-    """Return each field of the rows from `head` on: floats, or text. None if it is not clean."""
-    width = len(head[0].cells)
-    is_usual = encoding in _BYTEWISE and not any(code in content for code in _UNUSUAL)
-    if not is_usual or width != layout.width or not _has_decimal_points(head, layout, separator):
+def read_quickly(content: bytes, plan: Plan) -> Sheet | None:
+    """Read from the plan's first line to the end of the file, or return None."""
+    is_usual = plan.encoding in _BYTEWISE and plan.decimal == "." and plan.last_line is None
+    if not is_usual or len(content) < SMALLEST_BYTES or any(code in content for code in _UNUSUAL):
         return None
-    is_spaced = separator == " "
-    start = _start_of_line(content, head[0].line)
+    # Lines are counted by their line feeds here, and ours also end at a carriage return.
+    if b"\r" in content and content.count(b"\r") != content.count(b"\r\n"):
+        return None
+    start = start_of_line(content, plan.first_line)
+    is_spaced = plan.separator == " "
     if is_spaced and (content.find(b'"', start) >= 0 or not content[start:].isascii()):
         return None
-    numeric = set(layout.numeric) - ({0} if layout.header_is_short else set())
-    record = np.dtype([(str(j), float if j in numeric else object) for j in range(width)])
+    numeric = set(plan.numeric)
+    record = [(str(j), float if j in numeric else object) for j in range(len(plan.labels))]
     stream = io.BytesIO(content)
     stream.seek(start)
     try:
         table = np.loadtxt(
-            io.TextIOWrapper(stream, encoding),
+            io.TextIOWrapper(stream, plan.encoding),
             record,
             comments=None,
-            delimiter=None if is_spaced else separator,
+            delimiter=None if is_spaced else plan.separator,
             quotechar=None if is_spaced else '"',
             ndmin=1,
         )
@@ -50,18 +52,30 @@ def read_quickly(
     # An empty row, or a cell over two lines, leaves fewer rows than lines.
     if len(table) != content.count(b"\n", start, end) + 1:
         return None
-    fields = [table[str(j)] for j in range(width)]
-    return fields if all(np.isfinite(fields[j]).all() for j in numeric) else None
+
+    columns, words = [], set(plan.gaps)
+    for j, label in enumerate(plan.labels):
+        values = table[str(j)]
+        if j in numeric:
+            values = values.copy()
+            is_clean = np.isfinite(values).all()
+        else:
+            cells = list(map(str.strip, values))
+            is_clean = words.isdisjoint(cells) and not _is_doubtful("\n".join(cells))
+            values = np.array(cells, dtype="T")
+        if not is_clean:
+            return None
+        columns.append(Column(j + 1, label, values))
+    return Sheet(columns, plan.first_line + np.arange(len(table)))
 
 
-def _has_decimal_points(head: list[Row], layout: Layout, separator: str) -> bool:
-    """Tell whether no cell like 1.234 could mean thousands."""
-    cells = (row.cells[j] for row in head for j in layout.numeric if j < len(row.cells))
-    return separator == "," or any("." in cell and read_number(cell, ",") is None for cell in cells)
-
-
-def _start_of_line(content: bytes, line: int) -> int:
+def start_of_line(content: bytes, line: int) -> int:
+    """Return where a line begins, if lines end in line feeds."""
     start = 0
     for _ in range(line - 1):
         start = content.find(b"\n", start) + 1 or len(content)
     return start
+
+
+def _is_doubtful(text: str) -> bool:
+    return ('"' in text or "," in text) and _DOUBTFUL_TEXT.search(text) is not None

@@ -25,9 +25,9 @@ _COMPRESSIONS: dict[bytes, Callable[[BinaryIO], Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
 }
 _IN_A_WORKBOOK = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_NO_FILE = re.compile(r".*/|(.*/)?(__MACOSX/.*|\.DS_Store)")
 _NO_TABLE = re.compile(
-    r"(.*/)?(__MACOSX/.*|\.[^/]*|(read ?_?me|licen[cs]e|index$)[^/]*|[^/]*\.(md|pdf|html?|names))",
-    re.I,
+    r"(.*/)?(\.[^/]*|(read ?_?me|licen[cs]e|index$)[^/]*|[^/]*\.(md|pdf|html?|names))", re.I
 )
 _MARKED_ENCODINGS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -43,7 +43,7 @@ def read_bytes(path: str, encoding: str | None) -> bytes:
         if path == "-":
             return _read_all(sys.stdin.buffer, encoding)
         if Path(path).stat().st_size > MOST_BYTES:
-            raise _too_large()
+            raise too_large()
         with Path(path).open("rb") as file:
             return _read_all(file, encoding)
     except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
@@ -89,7 +89,7 @@ def _read_all(
     while block := file.read(2**22):
         content.write(block)
         if content.tell() > MOST_BYTES:
-            raise _too_large()
+            raise too_large()
     content.seek(0)
     if opener:
         return _read_all(opener(content), encoding, False, may_unzip)
@@ -107,7 +107,8 @@ def _only_table(archive: zipfile.ZipFile) -> Any:
         return None
     if "[Content_Types].xml" in names:
         raise formats.unreadable("an Office document other than a workbook")
-    tables = [name for name in names if not (name.endswith("/") or _NO_TABLE.fullmatch(name))]
+    files = [name for name in names if not _NO_FILE.fullmatch(name)]
+    tables = files if len(files) == 1 else [name for name in files if not _NO_TABLE.fullmatch(name)]
     if len(tables) != 1:
         found = listed(map(repr, tables or names)) or "nothing"
         raise DataError(
@@ -119,7 +120,8 @@ def _only_table(archive: zipfile.ZipFile) -> Any:
         raise DataError(f"it is a zip that cannot be opened here ({error}). Unzip it") from None
 
 
-def _too_large() -> DataError:
+def too_large() -> DataError:
+    """Word the refusal of a file that is beyond the limit once it is unpacked."""
     return DataError(
         f"it is larger than the limit of {MOST_BYTES // 10**6} MB. Load it in Python, and pass "
         "the array to the tests"

@@ -1,25 +1,25 @@
 """Rows from a workbook."""
 
 import io
+from datetime import date
 
 from pyellipsym._errors import DataError, require
-from pyellipsym._files.cells import EXACT, Row, Rows
-from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.cells import Row, Rows, Stored
 from pyellipsym._wording import listed
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 
-def spreadsheet_rows(content: bytes, options: ReadOptions, notes: list[str]) -> Rows:
-    """Return the rows of the chosen sheet, or of the only one that holds a table."""
+def spreadsheet_rows(content: bytes, sheet: str | None, notes: list[str]) -> tuple[str, Rows]:
+    """Return the name and rows of a sheet, or of the only one that holds a table."""
     calamine = require("python_calamine", "files")
     if _ENCRYPTED in content:
         raise _protected()
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = book.sheet_names
-        if options.sheet is not None:
-            names = [_named_sheet(options.sheet, names)]
+        if sheet is not None:
+            names = [_named_sheet(sheet, names)]
         sheets = {name: book.get_sheet_by_name(name) for name in names}
     except calamine.PasswordError:
         raise _protected() from None
@@ -33,7 +33,7 @@ def spreadsheet_rows(content: bytes, options: ReadOptions, notes: list[str]) -> 
     if len(names) > 1:
         notes.append(f"read the sheet {tables[0]!r}, the only one with a table")
     rows = enumerate(sheets[tables[0]].to_python(skip_empty_area=False), start=1)
-    return (Row(line, list(map(_as_text, cells))) for line, cells in rows if line > options.skip)
+    return tables[0], (Row(line, list(map(_as_cell, cells))) for line, cells in rows)
 
 
 def _protected() -> DataError:
@@ -49,8 +49,7 @@ def _named_sheet(wanted: str, names: list[str]) -> str:
     return wanted if wanted in names else by_number[wanted]
 
 
-def _as_text(value: object) -> str:
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value).replace(EXACT, "").strip()
-    text = repr(value).removesuffix(".0")
-    return EXACT + text if "." in text else text
+def _as_cell(value: object) -> str:
+    if isinstance(value, int | float | date) and not isinstance(value, bool):
+        return Stored(value)
+    return str(value).strip()

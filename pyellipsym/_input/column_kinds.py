@@ -1,10 +1,10 @@
-"""Telling a column of numbers that is hardly a measurement, by its values and its name."""
+"""Telling a column of numbers that is no measurement. A name counts only if the values agree."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
+from pyellipsym._input import date_numbers
 from r_compat.support import Floats, Ints
 
 COUNTER, YEAR, DATE, TIME = "a counter", "a year", "a date", "a timestamp"
@@ -12,131 +12,150 @@ IDENTIFIER, GROUP = "an identifier", "a group code"
 TIMES = (COUNTER, YEAR, DATE, TIME)
 FEWEST_ROWS = 10
 
+# A panel is in time order but for the steps from one series to the next.
+_SHARE_IN_ORDER = 0.9
+_USUAL_YEARS = (1900, 2050)
+_SHORTEST_LONG_CODE = 1e4
+
 
 def _named(*words: str) -> re.Pattern[str]:
-    """Match a name that ends in one of the words, as in "id", "firm_id" or "firmId"."""
-    return re.compile(rf"(.*[ _.-]|.*[a-z](?=[A-Z]))?(?i:{'|'.join(words)})")
+    """Match a name that ends in a word, as "firm_id" and "firmId" do, but not "cost per year"."""
+    rate = r"(?!(?:.*[ _.-](?i:per|to)[ _.-]|.*[a-z](?:Per|To))[A-Za-z]+$)"
+    return re.compile(rf"{rate}(.*[ _.-]|.*[a-z](?=[A-Z]))?(?i:{'|'.join(words)})")
 
 
 DATE_NAME = _named("date", "datetime", "timestamp", "datum", "caldt", "yyyymm(dd)?")
-YEAR_NAME = _named("f?year", "yr", "yyyy", "jahr")
-ID_NAME = _named("id", "permno", "permco", "gvkey", "cusip", "cik", "zip(code)?", "subject")
-_TIME_NAME = _named("time", "epoch", "ts", "day", "period")
+_YEAR_NAME = _named("f?year", "yr", "yyyy", "jahr")
+_TIME_NAME = _named("time", "epoch", "unix(time)?", "ts", "day", "period")
+_ID_NAME = _named("id", "permno", "permco", "gvkey", "cusip", "cik", "zip(code)?", "subject")
+_ROW_NAME = _named("idx", "row", "obs", r"n[or]\.?", "(?<!.)index", "row.index", "#")
 _GROUP_NAME = _named(
     *("group", "grp", "class", "code", "type", "label", "category", "species", "cluster"),
     *("sex", "gender", "region", "sector", "batch", "site", "month", "quarter", "weekday"),
 )
-_NINES = [10.0**digits - 1 for digits in range(1, 10)] + [9.99, 99.9, 99.99, 999.9, 999.99, 9999.9]
-GAP_CODES = frozenset([*_NINES, *(-code for code in _NINES), -999.25, -32768.0, 1e20, 1e30])
-
-
-class Kind(NamedTuple):
-    """What a column looks like, and whether that is beyond doubt."""
-
-    name: str
-    certain: bool = False
+# What pandas and R's readers call an unnamed column of row numbers.
+_UNNAMED = re.compile(r"unnamed: \d+|\.\.\.1|rownames", re.I)
 
 
 def may_have_a_kind(first: list[float], label: str) -> bool:
-    """Rule most measurements out from their first three values, which is all `kind_of` needs."""
+    """Rule most measurements out from their first three values, which is quick."""
     a, b, c = first
     if abs((c - b) - (b - a)) <= 0.01 * abs(b - a) or (a.is_integer() and b.is_integer()):
         return True
     return bool(label) and (a <= b <= c or a >= b >= c) and _is_time_name(label)
 
 
-def kind_of(values: Floats, label: str, *, among_ratings: bool = False) -> Kind | None:
-    """Return what finite `values` are, if they are not a measurement."""
-    if len(values) < FEWEST_ROWS or not may_have_a_kind(values[:3].tolist(), label):
+def certain_kind(values: Floats, label: str) -> str | None:
+    """Return what finite `values` are, if beyond doubt they are no measurement."""
+    if len(values) >= 3 and not may_have_a_kind(values[:3].tolist(), label):
         return None
-    steps = np.diff(values)
-    is_sorted = bool((steps >= 0).all() or (steps <= 0).all())
-    is_time = is_sorted and _is_time_name(label)
+    is_whole = bool((values == np.rint(values)).all())
+    if _are_dates(values, label, is_whole):
+        return DATE
+    if DATE_NAME.fullmatch(label) and _is_in_order(values, _SHARE_IN_ORDER):
+        return TIME
+    if not is_whole or values.min() < 0:
+        return None
+    if _YEAR_NAME.fullmatch(label) and date_numbers.are_years(values):
+        return YEAR
+    if _are_row_numbers(values, label):
+        return COUNTER
+    return IDENTIFIER if _ID_NAME.fullmatch(label) and _are_like_codes(values) else None
+
+
+def likely_kind(values: Floats, label: str, *, among_ratings: bool = False) -> str | None:
+    """Return what finite `values` look like, if that is not a measurement."""
+    if kind := certain_kind(values, label):
+        return TIME if kind == DATE and date_numbers.convention_of(values) == "unix" else kind
+    is_sorted = _is_in_order(values)
+    is_time = is_sorted and _is_time_name(label) and np.ptp(values) > 0
     if (values != np.rint(values)).any():
+        steps = np.diff(values)
         is_even = steps[0] != 0 and np.allclose(steps, steps[0], rtol=0.02, atol=0)
-        return Kind(TIME) if is_time else Kind(COUNTER) if is_even else None
+        return TIME if is_time else COUNTER if is_even else None
     levels, counts = np.unique(values, return_counts=True)
     return (
         _calendar(values, levels, label, is_sorted)
         or _serial(values, levels, label, is_sorted)
         or _group(values, levels, counts, label, among_ratings)
-        or (Kind(TIME) if is_time and np.ptp(levels) > 0 else None)
+        or (TIME if is_time else None)
     )
-
-
-def is_compact_date(levels: Floats) -> bool:
-    """Tell whether whole numbers all read as yyyymm, or all as yyyymmdd."""
-    if levels.min() > 1e7:
-        levels, days = np.divmod(levels, 100)
-        if days.min() < 1 or days.max() > 31:
-            return False
-    years, months = np.divmod(levels, 100)
-    return bool(
-        1800 <= years.min() <= years.max() <= 2100 and 1 <= months.min() <= months.max() <= 12
-    )
-
-
-def gap_code(ordered: Floats) -> tuple[float, int] | None:
-    """Return a far-off value of a sorted column that seems to stand for a gap, and its count."""
-    for code in (float(ordered[0]), float(ordered[-1])):
-        rest = ordered[ordered != code]
-        count = len(ordered) - len(rest)
-        if len(rest) < FEWEST_ROWS or len(np.unique(rest)) < 3:
-            continue
-        distance = min(abs(rest[0] - code), abs(rest[-1] - code))
-        middle = rest[int(0.9 * len(rest))] - rest[int(0.1 * len(rest))]
-        whole = rest[-1] - rest[0]
-        if code not in GAP_CODES:
-            is_far = count > 2 and distance > 3 * whole
-        elif count == 1:
-            is_far = distance > 2 * whole and abs(code) > 90
-        elif code < -99 or code >= 999:  # nothing but a code repeats such a value
-            is_far = distance > 0.1 * middle and distance > 1
-        else:
-            is_far = distance > max(middle, 0.5 * whole)
-        if is_far:
-            return code, count
-    return None
 
 
 def _is_time_name(label: str) -> bool:
-    return any(name.fullmatch(label) for name in (DATE_NAME, YEAR_NAME, _TIME_NAME))
+    return any(name.fullmatch(label) for name in (DATE_NAME, _YEAR_NAME, _TIME_NAME))
 
 
-def _calendar(values: Floats, levels: Floats, label: str, is_sorted: bool) -> Kind | None:
-    low, high = levels[0], levels[-1]
-    if len(levels) > 2 and is_compact_date(levels):
-        return Kind(DATE, certain=len(levels) >= FEWEST_ROWS)
-    if YEAR_NAME.fullmatch(label) and low >= 0 and high <= 2200:
-        return Kind(YEAR, certain=low >= 1500)
-    if low >= 1900 and high <= 2050 and (is_sorted or _is_flat(values)):
-        return Kind(YEAR)
-    # Seconds since 1970, or a finer unit, from 1980 to 2065.
-    is_epoch = any(3e8 * unit < low and high < 3e9 * unit for unit in (1, 1e3, 1e6, 1e9))
-    if DATE_NAME.fullmatch(label) or (is_epoch and (is_sorted or _is_flat(values))):
-        return Kind(TIME)
-    return None
+def _is_in_order(values: Floats, share: float = 1.0) -> bool:
+    steps = np.diff(values)
+    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    return bool(max(rises, falls) >= share * (rises + falls))
 
 
-def _serial(values: Floats, levels: Floats, label: str, is_sorted: bool) -> Kind | None:
+def _has_a_usual_step(values: Floats) -> bool:
+    """Tell whether one step makes up over half of those between the distinct values."""
+    counts = np.unique(np.diff(np.unique(values)), return_counts=True)[1]
+    return bool(2 * counts.max(initial=0) > counts.sum() + 1)
+
+
+def _are_dates(values: Floats, label: str, is_whole: bool) -> bool:
+    convention = date_numbers.convention_of(values)
+    if convention is None:
+        return False
+    if DATE_NAME.fullmatch(label):
+        return is_whole or _is_in_order(values, _SHARE_IN_ORDER)
+    if convention == "unix":
+        is_timed = _TIME_NAME.fullmatch(label) or _has_a_usual_step(values)
+        return bool(is_timed) and _is_in_order(values, _SHARE_IN_ORDER)
+    if convention == "yyyymm":
+        return len(np.unique(values)) >= FEWEST_ROWS
+    return convention == "yyyymmdd"
+
+
+def _are_row_numbers(values: Floats, label: str) -> bool:
     n = len(values)
-    if len(levels) == n:
-        gaps = np.diff(levels)
-        if (gaps == 1).all():
-            return Kind(COUNTER, certain=bool(values[0] in (0, 1) and (values == levels).all()))
-        if is_sorted and 2 * np.unique(gaps, return_counts=True)[1].max() > n:
-            return Kind(COUNTER)
-    if ID_NAME.fullmatch(label):
-        return Kind(IDENTIFIER, certain=True)
+    # R renames an unnamed first column X when it reads its own file back.
+    is_reread = label == "X" and values[:3].tolist() == [1, 2, 3]
+    if is_reread or _UNNAMED.fullmatch(label):
+        return len(np.unique(values)) == n
+    if _ROW_NAME.fullmatch(label):
+        return len(np.unique(values)) == n and (_is_in_order(values) or values.max() < 2 * n)
+    return n >= FEWEST_ROWS and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def _are_like_codes(values: Floats) -> bool:
+    """Tell codes from a measurement, whose values repeat, in no order, around a middle."""
+    is_distinct = len(np.unique(values)) == len(values)
+    is_long = values.min() >= _SHORTEST_LONG_CODE
+    return is_distinct or is_long or _is_in_order(values, _SHARE_IN_ORDER) or _is_flat(values)
+
+
+def _calendar(values: Floats, levels: Floats, label: str, is_sorted: bool) -> str | None:
+    convention = date_numbers.convention_of(levels)
+    if convention == "yyyymm" and len(levels) > 2:
+        return DATE
+    is_like_time = is_sorted or _is_flat(values)
+    if _YEAR_NAME.fullmatch(label) and levels[0] >= 0 and levels[-1] <= date_numbers.YEARS[1]:
+        return YEAR
+    if _USUAL_YEARS[0] <= levels[0] and levels[-1] <= _USUAL_YEARS[1] and is_like_time:
+        return YEAR
+    is_recent_unix = convention == "unix" and levels[0] > levels[-1] / 10
+    return TIME if DATE_NAME.fullmatch(label) or (is_recent_unix and is_like_time) else None
+
+
+def _serial(values: Floats, levels: Floats, label: str, is_sorted: bool) -> str | None:
+    is_distinct = len(levels) == len(values)
+    if is_distinct and ((np.diff(levels) == 1).all() or (is_sorted and _has_a_usual_step(levels))):
+        return COUNTER
     has_one_length = levels[0] >= 1e5 and len(f"{levels[0]:.0f}") == len(f"{levels[-1]:.0f}")
-    if has_one_length and len(levels) == n and _is_flat(values):
-        return Kind(IDENTIFIER)
+    if _ID_NAME.fullmatch(label) or (has_one_length and is_distinct and _is_flat(values)):
+        return IDENTIFIER
     return None
 
 
 def _group(
     values: Floats, levels: Floats, counts: Ints, label: str, among_ratings: bool
-) -> Kind | None:
+) -> str | None:
     n, k = len(values), len(levels)
     if not 2 <= k <= n / 3:
         return None
@@ -148,10 +167,10 @@ def _group(
     is_few_codes = is_binary or (
         k <= 4 and n >= 40 and levels[0] == 1 and levels[-1] == k and is_even
     )
-    is_large_codes = levels[0] >= 1e4 and is_even and counts.min() >= 5
+    is_large_codes = levels[0] >= _SHORTEST_LONG_CODE and is_even and counts.min() >= 5
     if is_designed or is_large_codes or _GROUP_NAME.fullmatch(label):
-        return Kind(GROUP)
-    return Kind(GROUP) if is_few_codes and not among_ratings else None
+        return GROUP
+    return GROUP if is_few_codes and not among_ratings else None
 
 
 def _is_flat(values: Floats) -> bool:

@@ -1,6 +1,7 @@
 """Taking apart the containers that hold users' tables, without importing their libraries."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,6 +10,14 @@ from numpy.typing import NDArray
 
 from pyellipsym._errors import DataError, InputTypeError
 from pyellipsym._wording import counted
+
+# pandas makes this name up for an unnamed index. Other writers keep it, but lose the metadata.
+_INDEX_NAME = re.compile(r"__index_level_\d+__")
+
+
+def is_stored_index(label: object) -> bool:
+    """Tell the name under which pandas saved an unnamed index."""
+    return _INDEX_NAME.fullmatch(str(label)) is not None
 
 
 def is_polars(data: object) -> bool:
@@ -24,7 +33,7 @@ def is_arrow(data: object) -> bool:
 def stored_index_names(table: Any) -> list[str]:
     """Name the columns of an Arrow table that hold a pandas frame's index."""
     stored = (table.schema.pandas_metadata or {}).get("index_columns", [])
-    return [name for name in stored if isinstance(name, str) and name in table.column_names]
+    return [name for name in table.column_names if name in stored or is_stored_index(name)]
 
 
 def aligned_columns(columns: Mapping[Any, Any]) -> tuple[dict[Any, Any], Any]:

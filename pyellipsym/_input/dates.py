@@ -1,16 +1,17 @@
-"""Reading dates, for files and memory alike, and putting them on the wall clock."""
+"""Reading dates and times of day from text, and putting them on the wall clock."""
 
 import re
 import warnings
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyellipsym._errors import DataError, require
+from pyellipsym._errors import DataError
+from pyellipsym._input import date_numbers
 
-Where = Callable[[int], str]
-"""Names a row as the user would find it."""
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = re.compile(
@@ -18,20 +19,30 @@ _DATE = re.compile(
     rf"|(?:[a-z]+,? )?(?:\d\d?[- /])?{_MONTH}[- /](?:\d\d?,? )?\d{{2,4}})(?:[ T,].*)?",
     re.I,
 )
+_WORD = r"(?:\. | ?[^\W\d_]+\.? ?)"
+# As in 2021年3月29日 9時30分, 2021년 3월 or 2021. 3. 29.
+_IN_WORDS = re.compile(
+    rf"((?:18|19|20)\d\d){_WORD}(0?[1-9]|1[0-2]){_WORD}(?:(0?[1-9]|[12]\d|3[01])(?!\d)(.*))?"
+)
+_TIME_IN_WORDS = re.compile(r"\D?\.? ?(?:[(（]\D+[)）] ?)?(\d\d?)\D ?(\d\d?)(?:\D ?(\d\d?))?\D?")
 _PERIOD = re.compile(r"(\d{4})[-: ]?([QM])(\d\d?)|Q([1-4])[-/ ](\d{4})", re.I)
 _COMPACT = re.compile(r"((?:18|19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")
-_SHORT_COMPACT = re.compile(r"(\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)(.*)")
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?!\d)(.*)")
+_BEFORE_SHORT_YEAR = re.compile(
+    rf"(?:\d\d?[-/.]\d\d?[-/.]|(?:[a-z]+,? )?(?:\d\d?[- /]{_MONTH}[- /]|{_MONTH} \d\d?,? )"
+    rf"|{_MONTH}[-/])(?=\d\d(?:$|[ T,]))",
+    re.I,
+)
 _UTC_OFFSET = re.compile(
     r"(?:(?<=:\d\d)|(?<=\.\d{3})|(?<=\.\d{6})|(?<=\.\d{9}))(Z|[-+]\d\d:?\d\d)$"
 )
+_CLOCK = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?(?:([ap])m)?", re.I)
 _NUMBER = re.compile(r"\d+(\.\d*)?")
-_EXCEL_SERIALS = (7_000, 60_000)  # 1919 to 2064
 
 
 def is_date(text: str) -> bool:
     """Tell whether text looks like a date, in any order of day and month."""
-    return _DATE.fullmatch(text) is not None
+    return (_DATE.fullmatch(text) or _IN_WORDS.fullmatch(text)) is not None
 
 
 def is_period(text: str) -> bool:
@@ -39,14 +50,29 @@ def is_period(text: str) -> bool:
     return (_PERIOD.fullmatch(text) or _COMPACT.fullmatch(text)) is not None
 
 
-def parse_dates(cells: Sequence[str], where: Where, day_first: bool | None = None) -> Any:
-    """Return a ``DatetimeIndex`` on the wall clock. A period stands for its first day.
+def is_key(text: str) -> bool:
+    """Tell text that dates its row, in any of the spellings of a day, month or quarter."""
+    return is_date(text) or is_period(text)
 
-    The cells are known to be dates, so bare numbers are read too: as yyyymm, yyyymmdd, yymmdd,
-    years, or Excel's serial days.
-    """
-    pd = require("pandas", "study")
-    texts = _numbers_as_iso(cells) or _as_iso(cells, day_first)
+
+def seconds_of_day(text: str) -> float:
+    """Read a time such as 9:30 or 4:00:05 PM. Any other text gives NaN."""
+    if not (found := _CLOCK.fullmatch(text)):
+        return np.nan
+    hours = int(found[1])
+    if found[4]:
+        hours = hours % 12 + (12 if found[4] in "pP" else 0)
+    return 3600 * hours + 60 * int(found[2]) + float(found[3] or 0)
+
+
+def parse_dates(cells: Sequence[str], day_first: bool | None = None) -> "pd.DatetimeIndex":
+    """Return dates on the wall clock, with NaT for what is none. A period is its first day."""
+    import pandas as pd
+
+    if all(map(_NUMBER.fullmatch, cells)) and not all(map(_COMPACT.fullmatch, cells)):
+        texts = date_numbers.as_iso(np.array(cells, dtype=float))
+    else:
+        texts = _as_iso(_with_full_years(cells), day_first)
     offsets = [_UTC_OFFSET.search(text) for text in texts]
     texts = [
         text[: found.start()] if found else text for text, found in zip(texts, offsets, strict=True)
@@ -58,49 +84,41 @@ def parse_dates(cells: Sequence[str], where: Where, day_first: bool | None = Non
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             lenient = pd.to_datetime(spelled, format="mixed", errors="coerce")
-        dates = dates.where(dates.notna(), lenient)
-    if dates.hasnans:
-        row = int(dates.isna().argmax())
-        raise DataError(f"{where(row)}: {cells[row][:60]!r} is not a date like 2008-09-15")
+        dates = pd.DatetimeIndex(dates.where(dates.notna(), lenient))
     minutes = np.array([_minutes_east(found[1]) if found else 0 for found in offsets], "m8[m]")
     clock = dates.tz_localize(None)
-    return _in_step(pd, clock, clock - minutes.astype("m8[s]"))
+    return _in_step(clock, clock - minutes.astype("m8[s]"))
 
 
-def on_wall_clock(dates: Any) -> Any:
-    """Return a ``DatetimeIndex`` as its own time zone's clocks showed it."""
+def on_wall_clock(dates: "pd.DatetimeIndex") -> "pd.DatetimeIndex":
+    """Return dates as their own time zone's clocks showed them."""
     instants = dates if dates.tz is None else dates.tz_convert(None)
-    return _in_step(require("pandas", "study"), dates.tz_localize(None), instants)
+    return _in_step(dates.tz_localize(None), instants)
 
 
-def _in_step(pd: Any, clock: Any, instants: Any) -> Any:
+def _in_step(clock: Any, instants: Any) -> "pd.DatetimeIndex":
     """Hold the clock nearly still while an hour is repeated, so that order is kept."""
+    import pandas as pd
+
     clock = clock.as_unit("ns" if clock.dropna().nanosecond.any() else "us")
     if clock.hasnans or instants.has_duplicates:  # which the caller refuses
-        return clock
+        return pd.DatetimeIndex(clock)
     order, steps = instants.argsort(), np.arange(len(clock))
     ticks = np.empty_like(steps)
     ticks[order] = np.maximum.accumulate(clock.asi8[order] - steps) + steps
     return pd.DatetimeIndex(ticks.view(clock.dtype), name=clock.name)
 
 
-def _numbers_as_iso(cells: Sequence[str]) -> list[str] | None:
-    """Read a column of bare numbers by the one convention that fits them all."""
-    if not all(map(_NUMBER.fullmatch, cells)) or all(map(_COMPACT.fullmatch, cells)):
-        return None
-    numbers = np.array(cells, dtype=float)
-    if all(len(cell) == 4 for cell in cells) and numbers.min() >= 1500 and numbers.max() <= 2200:
-        return list(cells)
-    # Stored as numbers, the dates of 2000 to 2009 lose their first zeros.
-    short = [_SHORT_COMPACT.fullmatch(cell.zfill(6)) for cell in cells]
-    are_serials = numbers.min() >= _EXCEL_SERIALS[0] and numbers.max() <= _EXCEL_SERIALS[1]
-    # Serials too can read so for a few weeks, but do not leap at the end of a month.
-    if all(short) and not (are_serials and np.ptp(numbers) < 31):
-        return [f"{_full_year(found[1])}-{found[2]}-{found[3]}" for found in short if found]
-    if are_serials:
-        seconds = np.rint(numbers * 86400).astype("m8[s]")
-        return [str(time) for time in np.datetime64("1899-12-30") + seconds]
-    return None
+def _with_full_years(cells: Sequence[str]) -> Sequence[str]:
+    found = ((row, _BEFORE_SHORT_YEAR.match(cell)) for row, cell in enumerate(cells))
+    starts = {row: match.end() for row, match in found if match}
+    if not starts:
+        return cells
+    years = date_numbers.full_years([int(cells[row][k : k + 2]) for row, k in starts.items()])
+    texts = list(cells)
+    for (row, start), year in zip(starts.items(), years.tolist(), strict=True):
+        texts[row] = f"{cells[row][:start]}{year}{cells[row][start + 2 :]}"
+    return texts
 
 
 def _as_iso(cells: Sequence[str], day_first: bool | None) -> list[str]:
@@ -112,19 +130,24 @@ def _as_iso(cells: Sequence[str], day_first: bool | None) -> list[str]:
     for cell, match in zip(cells, matches, strict=True):
         if match:
             day, month = (match[1], match[2]) if day_first else (match[2], match[1])
-            texts.append(f"{_full_year(match[3])}-{month:0>2}-{day:0>2}{match[4]}")
+            texts.append(f"{match[3]}-{month:0>2}-{day:0>2}{match[4]}")
         else:
-            texts.append(cell if is_date(cell) else _period_as_iso(cell))
+            texts.append(cell if _DATE.fullmatch(cell) else _other_as_iso(cell))
     return texts
 
 
-def _period_as_iso(cell: str) -> str:
+def _other_as_iso(cell: str) -> str:
     if compact := _COMPACT.fullmatch(cell):
         return f"{compact[1]}-{compact[2]}-{compact[3] or '01'}"
     if period := _PERIOD.fullmatch(cell):
         number = int(period[3] or period[4])
         month = number if period[2] in ("M", "m") else 3 * number - 2
         return f"{period[1] or period[5]}-{month:02}-01"
+    if words := _IN_WORDS.fullmatch(cell):
+        day, rest = f"{words[1]}-{words[2]:0>2}-{words[3] or 1:0>2}", words[4] or ""
+        if time := _TIME_IN_WORDS.fullmatch(rest):
+            return f"{day} {time[1]:0>2}:{time[2]:0>2}:{time[3] or 0:0>2}"
+        return "" if re.search(r"\d", rest) else day
     return cell if len(cell) == 8 and cell.isdecimal() else ""
 
 
@@ -137,12 +160,6 @@ def _day_comes_first(matches: list[re.Match[str]]) -> bool:
             "Pass --day-first or --month-first, or in Python, convert the dates first"
         )
     return day_first > month_first
-
-
-def _full_year(year: str) -> str:
-    if len(year) == 2:
-        return ("19" if int(year) >= 69 else "20") + year  # POSIX's rule
-    return year
 
 
 def _minutes_east(offset: str) -> int:

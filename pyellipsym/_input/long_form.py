@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._input.dates import is_date, is_period
+from pyellipsym._input.dates import is_key
 
 Key = TypeVar("Key")
 
@@ -29,7 +29,7 @@ def long_form_of(columns: Mapping[str, Any]) -> str | None:
         values = np.asarray(column)
         if values.ndim == 1 and len(values) and values.dtype.kind != "f":
             first = str(values[0])
-            (times if is_date(first) or is_period(first) else series)[name] = values.astype(str)
+            (times if is_key(first) else series)[name] = values.astype(str)
     keys = find_long_form(series, times)
     return keys and f"{describe_long_form(*keys)}. {HOW_TO_PIVOT}"
 

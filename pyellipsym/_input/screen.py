@@ -5,6 +5,7 @@ import numpy as np
 from pyellipsym._errors import DataWarning, warn
 from pyellipsym._input import column_kinds as kinds
 from pyellipsym._input.dependence import dependent_columns
+from pyellipsym._input.gap_codes import GAP_CODES, gap_code
 from pyellipsym._input.long_form import HOW_TO_PIVOT, describe_long_form, find_long_form
 from pyellipsym._input.table import Table
 from pyellipsym._wording import counted, listed
@@ -63,8 +64,8 @@ def _warn_of_kinds(table: Table) -> list[int]:
     if suspects:
         among_ratings = all(len(np.unique(column[:500])) <= _FEW_LEVELS for column in columns)
         for j in suspects:
-            if kind := kinds.kind_of(columns[j], labels[j], among_ratings=among_ratings):
-                found[j] = kind.name
+            if kind := kinds.likely_kind(columns[j], labels[j], among_ratings=among_ratings):
+                found[j] = kind
     if not _warn_of_long_form(table, found) and found:
         described = listed(
             f"{table.name_columns([j])} looks like {kind}" for j, kind in found.items()
@@ -110,8 +111,8 @@ def _warn_of_gap_codes(table: Table) -> list[int]:
     ends = zip(ordered[:, :2].tolist(), ordered[:, -2:].tolist(), strict=True)
     for j, (low, high) in enumerate(ends):
         is_repeated = low[0] == low[1] or high[0] == high[1]
-        is_suspect = is_repeated or low[0] in kinds.GAP_CODES or high[1] in kinds.GAP_CODES
-        if is_suspect and (code := kinds.gap_code(ordered[j])):
+        is_suspect = is_repeated or low[0] in GAP_CODES or high[1] in GAP_CODES
+        if is_suspect and (code := gap_code(ordered[j])):
             found[j] = code
     for value in dict.fromkeys(value for value, _ in found.values()):
         counts = {j: count for j, (code, count) in found.items() if code == value}

@@ -1,8 +1,10 @@
 """From whatever holds the user's numbers to float64 columns with labels."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -11,7 +13,7 @@ from numpy.typing import NDArray
 
 from pyellipsym._errors import DataError, InputTypeError
 from pyellipsym._input.containers import take_apart
-from pyellipsym._input.dates import is_date, is_period
+from pyellipsym._input.dates import is_key
 from pyellipsym._input.long_form import long_form_of
 from pyellipsym._wording import counted, listed, spans
 from r_compat.support import Floats, Ints, is_na
@@ -23,6 +25,7 @@ _NOT_NUMBERS = {
     "c": "complex numbers",
     "V": "records",
 }
+_MOST_NAMED = 5
 _HOW_TO_DROP = {
     "pandas": "X.dropna()",
     "polars": "X.fill_nan(None).drop_nulls()",
@@ -51,7 +54,7 @@ class Table:
         if self.index is None or not len(self.index):
             return self.is_dated
         first = self.index[0]
-        return hasattr(first, "year") or is_date(str(first)) or is_period(str(first))
+        return hasattr(first, "year") or is_key(str(first))
 
     def take_rows(self, rows: slice | Ints) -> "Table":
         """Return some of the rows, with their labels."""
@@ -71,9 +74,19 @@ class Table:
         if np.isinf(self.columns[column, row]):
             raise DataError(f"X has an infinite value in {where}. Correct or drop it ({extent})")
         raise DataError(
-            f"X has a missing value in {where}. To drop the incomplete rows ({extent}), "
+            f"X has a missing value in {where}. {self.describe_gaps()}"
+            f"To drop the incomplete rows ({extent}), "
             f"use {_HOW_TO_DROP.get(self.container, _HOW_TO_DROP['array'])}"
         )
+
+    def describe_gaps(self) -> str:
+        """Name the columns with the most gaps, as a sentence, if several columns have any."""
+        gaps = np.isnan(self.columns).sum(axis=1)
+        worst = np.argsort(-gaps, kind="stable")[: np.count_nonzero(gaps)]
+        if len(worst) < 2:
+            return ""
+        counts = listed((f"{self.quoted(j)} ({gaps[j]:,})" for j in worst), most=_MOST_NAMED)
+        return f"The most gaps are in {counts}. "
 
     def how_to_leave_out(self, positions: Sequence[int]) -> str:
         """Write the code, or the flag, that leaves some columns out."""
@@ -81,6 +94,8 @@ class Table:
             return f"--columns {spans(p for j, p in enumerate(self.places) if j not in positions)}"
         if self.labels is None:
             return f"np.delete(X, {list(positions)}, axis=1)"
+        if self.container == "pandas" and self._shared_labels:
+            return f"X.iloc[:, {[j for j in range(len(self.labels)) if j not in positions]}]"
         labels = [_plain_label(self.labels[position]) for position in positions]
         return {
             "pandas": f"X.drop(columns={labels})",
@@ -100,12 +115,34 @@ class Table:
         label = f"; its label is {self.index[row]}" if labelled else ""
         return f"row {row}, column {self._label(column)} (counting from 0{label})"
 
+    def name_of(self, position: int) -> str:
+        """Return a name that no other column has."""
+        if self.labels is None:
+            return f"column {position}"
+        return f"{self.labels[position]}{self._told_apart(position)}"
+
+    def quoted(self, position: int) -> str:
+        """Name a column within a sentence."""
+        label = self._label(position)
+        return f"column {label}" if label.isdecimal() else label
+
     def _label(self, position: int) -> str:
         if self.labels is None:
             return str(position)
         label = str(self.labels[position])
-        is_unnamed_in_file = self.places and label == f"column {self.places[position]}"
-        return str(self.places[position]) if is_unnamed_in_file else repr(label)
+        if self.places and label == f"column {self.places[position]}":  # unnamed in its file
+            return str(self.places[position])
+        return repr(label) + self._told_apart(position)
+
+    def _told_apart(self, position: int) -> str:
+        if self.labels is None or str(self.labels[position]) not in self._shared_labels:
+            return ""
+        return f" (column {self.places[position]})" if self.places else f" (position {position})"
+
+    @cached_property
+    def _shared_labels(self) -> set[str]:
+        counts = Counter(map(str, () if self.labels is None else self.labels))
+        return {label for label, count in counts.items() if count > 1}
 
 
 def _plain_label(label: object) -> object:

@@ -96,17 +96,18 @@ def _residuals(table: Table, column: int) -> Floats:
 def _like(returns: Any, residuals: Floats, timeline: Timeline) -> Any:
     """Put the residuals in the kind of container that the returns came in."""
     pd = require("pandas", "study")
-    table, date_column = timeline.table, timeline.date_column
+    table, given = timeline.table, timeline.given
     if isinstance(returns, pd.Series):
         return pd.Series(residuals[:, 0], returns.index, name=returns.name)
-    if is_polars(returns):
-        labels = [label for label in returns.columns if label != date_column]
-        return returns.with_columns(**dict(zip(labels, residuals.T, strict=True)))
-    given = timeline.given
     if isinstance(given, pd.DataFrame):
-        frame = pd.DataFrame(residuals, given.index, table.labels)
-        if date_column is not None:
-            frame.insert(given.columns.get_loc(date_column), date_column, given[date_column])
+        places = np.delete(np.arange(given.shape[1]), timeline.date_columns).tolist()
+        if is_polars(returns):
+            return returns.with_columns(
+                **dict(zip(given.columns[places], residuals.T, strict=True))
+            )
+        frame = given.copy()
+        for place, values in zip(places, residuals.T, strict=True):
+            frame.isetitem(place, values)
         return frame
     if isinstance(returns, Table):
         return replace(returns, columns=residuals.T)

@@ -1,22 +1,27 @@
 """Finding the dates in a table, and putting its rows in time order."""
 
-import datetime
 import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pyellipsym._errors import DataError, require
-from pyellipsym._input import column_kinds as kinds
+from pyellipsym._input.column_kinds import DATE_NAME
 from pyellipsym._input.containers import aligned_columns, is_arrow, is_polars
-from pyellipsym._input.dates import is_date, is_period, on_wall_clock, parse_dates
+from pyellipsym._input.dating import Dating, chosen_dating, possible_datings, read_dates
 from pyellipsym._input.long_form import long_form_of
+from pyellipsym._input.roles import DATES, NUMBERS, ROW_NAMES, Column, are_distinct, roles_of
 from pyellipsym._input.table import Table, as_table
-from pyellipsym._wording import listed
-from r_compat.support import Floats, Ints
+from pyellipsym._wording import day_or_time, listed
+from r_compat.support import Ints
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_INDEX = -1
 
 
 @dataclass(frozen=True)
@@ -30,8 +35,8 @@ class Timeline:
     dated : bool
     order : ndarray
         The position in the caller's data of each row.
-    date_column : object
-        The label of the column that held the dates, if it was not the index.
+    date_columns : tuple of int
+        The positions of the columns that held the dates, if not the index.
     given : object
         The caller's data, as a pandas frame if it had named columns.
     """
@@ -39,25 +44,20 @@ class Timeline:
     table: Table
     dated: bool
     order: Ints
-    date_column: object = None
+    date_columns: tuple[int, ...] = ()
     given: Any = None
 
 
 def as_timeline(data: Any) -> Timeline:
-    """Take the dates from the index or from the one date column, and sort by them."""
-    pd = require("pandas", "study")
-    given = data = _in_pandas(pd, data)
-    dates, date_column = None, None
-    if isinstance(data, pd.Series | pd.DataFrame | Table) and data.index is not None:
-        dates = _index_as_dates(pd, pd.Index(data.index))
-    if isinstance(data, pd.DataFrame) and dates is None:
-        found = {label: _as_dates(pd, pd.Index(column)) for label, column in data.items()}
-        found = {label: values for label, values in found.items() if values is not None}
-        if len(found) > 1:
-            raise DataError(f"X has several date columns ({listed(found)}). Make one its index")
-        if found:
-            date_column, dates = found.popitem()
-            data = data.drop(columns=[date_column])
+    """Take the dates from the index or from the columns that hold them, and sort by them."""
+    require("pandas", "study")
+    import pandas as pd
+
+    given = data = _in_pandas(data)
+    is_labelled = isinstance(data, pd.Series | pd.DataFrame | Table)
+    dates, date_columns = _find_dates(data) if is_labelled else (None, ())
+    if date_columns:
+        data = data.iloc[:, np.delete(np.arange(data.shape[1]), date_columns)]
 
     if dates is not None and dates.has_duplicates and isinstance(data, pd.DataFrame):
         keys = {f"column {str(label)!r}": column for label, column in data.items()}
@@ -69,18 +69,18 @@ def as_timeline(data: Any) -> Timeline:
         rows = np.arange(table.columns.shape[1])
         index = pd.RangeIndex(len(rows)) if table.index is None else table.index
         return Timeline(replace(table, index=index), False, rows, given=given)
-    if dates.hasnans:
-        raise DataError(f"X has no date in row {dates.isna().argmax()} (counting from 0)")
     if dates.has_duplicates:
-        repeated = str(dates[dates.duplicated()][0]).removesuffix(" 00:00:00")
+        repeated = day_or_time(dates[dates.duplicated()][0])
         raise DataError(f"X has the date {repeated} more than once. Keep one row for each date")
     order = dates.argsort()
     in_order = replace(table, columns=table.columns.take(order, axis=1), index=dates[order])
-    return Timeline(in_order, True, order, date_column, given)
+    return Timeline(in_order, True, order, date_columns, given)
 
 
-def _in_pandas(pd: Any, data: Any) -> Any:
+def _in_pandas(data: Any) -> Any:
     """Return a container of named columns as a frame, with its time zones. Leave others."""
+    import pandas as pd
+
     if is_polars(data):
         columns = {}
         for series in data.get_columns():
@@ -100,46 +100,57 @@ def _in_pandas(pd: Any, data: Any) -> Any:
     return data
 
 
-def _index_as_dates(pd: Any, index: Any) -> Any:
-    """Read an index as `_as_dates` does. Labels that only look like dates still count rows."""
+def _find_dates(data: Any) -> tuple["pd.DatetimeIndex | None", tuple[int, ...]]:
+    """Return the rows' dates, and the positions of the columns that gave them."""
+    import pandas as pd
+
+    columns = []
+    if data.index is not None and not isinstance(data.index, pd.MultiIndex):
+        index = _as_column(_INDEX, pd.Index(data.index))
+        columns.append(replace(index, stated_role=index.stated_role or ROW_NAMES))
+    if isinstance(data, pd.DataFrame):
+        columns += [_as_column(j, pd.Index(each)) for j, (_, each) in enumerate(data.items())]
+    if not columns or not len(columns[0].values):
+        return None, ()
+    roles = roles_of(columns)
+    dated = [column for column in columns if roles[column.position] == DATES]
+    for column in dated:
+        # Numbers that would only get in the way stay data, and draw the usual warning.
+        is_bare = column.is_numbers and not DATE_NAME.fullmatch(column.label)
+        if is_bare and (len(dated) > 1 or not are_distinct([column])):
+            roles[column.position] = NUMBERS
+    several = [column.label for column in dated if roles[column.position] == DATES]
+    if len(several) > 1 and roles.get(_INDEX) != DATES:
+        raise DataError(f"X has several date columns ({listed(several)}). Make one its index")
+    # A year alone may be meant as data, and draws the usual warning.
+    datings = [each for each in possible_datings(columns, roles) if list(each) != ["year"]]
+    dating = chosen_dating(datings)
+    positions = tuple(each.position for each in dating.values() if each.position != _INDEX)
+    return (_read(dating, is_index=not positions) if dating else None), positions
+
+
+def _read(dating: Dating, *, is_index: bool) -> "pd.DatetimeIndex | None":
+    """Read the dates. Row labels that only look like dates still count rows."""
     try:
-        return _as_dates(pd, index)
+        return read_dates(dating, lambda _, row: f"X has no date in row {row} (counting from 0)")
     except DataError:
-        if re.match(r"\d{4}-\d\d-\d\d", str(index[0])):
+        if not is_index or dating[DATES].to_dates is not None:
+            raise
+        if re.match(r"\d{4}-\d\d-\d\d", str(dating[DATES].values[0])):
             raise
         return None
 
 
-def _as_dates(pd: Any, values: Any) -> Any:
-    """Return an index as a ``DatetimeIndex`` on the wall clock, or None if it holds no dates."""
-    if isinstance(values, pd.MultiIndex):
-        return None
+def _as_column(position: int, values: "pd.Index[Any]") -> Column:
+    import pandas as pd
+
+    label = "" if values.name is None else str(values.name)
     if isinstance(values, pd.PeriodIndex):
         values = values.to_timestamp()
     if values.dtype.kind == "M":
-        return on_wall_clock(pd.DatetimeIndex(values))
-    known = values.dropna()
-    if not len(known):
-        return None
-    if values.dtype.kind in "iuf":
-        return _numbers_as_dates(values, known.to_numpy(float))
-    first = known[0]
-    is_text_date = isinstance(first, str) and (is_date(first) or is_period(first))
-    if not (is_text_date or isinstance(first, datetime.date)):
-        return None
-    return _parsed([str(value) for value in values])
-
-
-def _numbers_as_dates(values: Any, known: Floats) -> Any:
-    """Read numbers such as 192607, or any that a date can be, under the name of one."""
-    is_named = kinds.DATE_NAME.fullmatch(str(values.name)) is not None
-    if not (is_named or (not (known % 1).any() and kinds.is_compact_date(known))):
-        return None
-    with suppress(DataError):
-        dates = _parsed([f"{value:.15g}" for value in values])
-        return dates if is_named or dates.is_unique else None
-    return None
-
-
-def _parsed(cells: list[str]) -> Any:
-    return parse_dates(cells, lambda row: f"the dates of X cannot be read at row {row}")
+        dates = pd.DatetimeIndex(values)
+        return Column(position, label, dates.to_numpy("M8[us]"), DATES, lambda _: dates)
+    if values.dtype.kind in "biuf":
+        return Column(position, label, values.to_numpy(float, na_value=np.nan))
+    cells = np.where(values.isna(), "NA", np.array([str(value) for value in values], dtype=object))
+    return Column(position, label, cells)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from pyellipsym._errors import GoldenFileError
+from pyellipsym._files.plan import Plan
 from pyellipsym._validation.reference import Answer, checked_seed
 from pyellipsym._validation.same_data import block_count
 from pyellipsym._workflows.calls import Call, chosen_calls
@@ -17,7 +18,7 @@ from r_compat import HTest
 from r_compat.support import Floats
 
 FORMAT = "pyellipsym-golden"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class Golden:
     data: dict[str, Any]
     scripts: list[Script]
     format_version: int = FORMAT_VERSION
+
+    @property
+    def plan(self) -> Plan | None:
+        """How the data's file was read, from version 3 on."""
+        return Plan.from_dict(self.data["plan"]) if "plan" in self.data else None
 
 
 def checksum(columns: Floats) -> str:
@@ -111,6 +117,8 @@ def _parse(document: dict[str, Any]) -> Golden:
         shape = block_count(_field(data, "rows", int)), _field(data, "columns", int)
         if np.array(_field(data, "sums", list), dtype=float).shape != shape:
             raise ValueError("'sums' has the wrong shape")
+    if version > 2 and "values" not in data:
+        Plan.from_dict(_field(data, "plan", dict))
     scripts = [_parse_script(script) for script in _filled_list(document, "scripts")]
     return Golden(_field(document, "recorded_with", dict), data, scripts, version)
 

@@ -3,10 +3,12 @@
 import math
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyellipsym._errors import DataError, GoldenFileError, collected_warnings
+from pyellipsym._files import plan as reading
 from pyellipsym._files.atomic import check_writable, is_replaced_by_writing, write_atomically
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._input.sample import Sample
@@ -21,12 +23,20 @@ from pyellipsym._validation.same_data import block_sums
 from pyellipsym._workflows.calls import Call
 
 
+class DataFile(NamedTuple):
+    """A table's file, the flags that were given for it, and the plan that it was read by."""
+
+    path: Path
+    options: ReadOptions
+    plan: reading.Plan
+
+
 def record_scripts(
     path: Path,
     sample: Sample,
     plans: Sequence[Plan],
     rtol: float,
-    source: tuple[Path, ReadOptions] | None,
+    source: DataFile | None,
     progress: bool | None = None,
 ) -> str:
     """Run the plans in R, store the answers, and return the name of the route to R.
@@ -85,13 +95,17 @@ def _recordable(call: Call, answer: Answer | str) -> Answer:
     return answer
 
 
-def _describe(
-    sample: Sample, path: Path, source: tuple[Path, ReadOptions] | None
-) -> dict[str, Any]:
+def _describe(sample: Sample, path: Path, source: DataFile | None) -> dict[str, Any]:
     columns = sample.table.columns
     data = {"rows": sample.n, "columns": sample.d, "sha256": golden_format.checksum(columns)}
     if source is None:
         return {**data, "values": columns.T.tolist()}
-    file, options = source
-    relative = Path(os.path.relpath(file.resolve(), path.resolve().parent)).as_posix()
-    return {**data, "file": relative, "read": options.to_dict(), "sums": block_sums(columns)}
+    file = source.path.resolve()
+    with suppress(ValueError):  # Windows has no relative path to another drive
+        file = Path(os.path.relpath(file, path.resolve().parent))
+    return data | {
+        "file": file.as_posix(),
+        "read": source.options.to_dict(),
+        "plan": source.plan.to_dict(),
+        "sums": block_sums(columns),
+    }

@@ -2,15 +2,18 @@
 
 import os
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
-from pyellipsym._errors import DataError, EllipsymError, GoldenFileError, collected_warnings
+from pyellipsym._errors import EllipsymError, GoldenFileError, collected_warnings
+from pyellipsym._files import source
+from pyellipsym._files.following import follow
+from pyellipsym._files.guessing import guess_plan
 from pyellipsym._files.options import ReadOptions
-from pyellipsym._files.reader import read_table
+from pyellipsym._files.reader import naming
 from pyellipsym._input.sample import Sample, as_sample
 from pyellipsym._input.table import Table, as_table
 from pyellipsym._validation import golden_format
+from pyellipsym._validation.candidates import candidate_tables
 from pyellipsym._validation.comparison import ROUNDING, Comparison, Report
 from pyellipsym._validation.golden_format import Golden, Script
 from pyellipsym._validation.same_data import first_edit, first_edited_block
@@ -97,12 +100,17 @@ def _table(golden: Golden, path: Path, data: object) -> Table:
 
 
 def _read(golden: Golden, file: str, options: ReadOptions) -> Table:
-    """Read a file by the rules that it was recorded under, if those give the recorded shape."""
-    with collected_warnings():
-        if golden.format_version == 1:
-            with suppress(DataError):
-                table = read_table(file, replace(options, as_in_version_1=True))[0]
-                shape = golden.data.get("columns"), golden.data.get("rows")
-                if file == "-" or table.columns.shape == shape or _is_exact(golden, table):
-                    return table
-        return read_table(file, options)[0]
+    """Return the file's table that is the recorded one; or else the most like it."""
+    shape = golden.data.get("columns"), golden.data.get("rows")
+    alike = None
+    with naming(file), collected_warnings():
+        content = source.read_bytes(file, options.encoding)
+        for table in candidate_tables(golden, content, options):
+            if table.columns.shape != shape:
+                continue
+            if _is_exact(golden, table):
+                return table
+            is_near = "sums" in golden.data and not first_edited_block(golden.data["sums"], table)
+            if alike is None or is_near:
+                alike = table
+        return alike or follow(*guess_plan(content, options, [])).complete_rows()

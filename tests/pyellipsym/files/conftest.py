@@ -1,19 +1,34 @@
+import json
+from pathlib import Path
+
+import numpy as np
 import pytest
 
+from pyellipsym._files.following import follow, load_sheet
 from pyellipsym._files.options import ReadOptions
-from pyellipsym._files.reader import read_table
+from pyellipsym._files.plan import Plan
+from pyellipsym._files.reader import read_file
+from pyellipsym._files.source import read_bytes
 
 
 @pytest.fixture
 def read(tmp_path):
-    """Read text, bytes or a path. It returns the rows, the labels and the notes as one text."""
+    """Read text, bytes or a path. It returns the rows, the labels and the notes as one text.
+
+    Every file is read again by its stored plan, which must give the same table.
+    """
 
     def run(content, **options):
-        path = content
-        if isinstance(content, str | bytes):
+        path, notes = content, []
+        if not isinstance(content, Path):
             path = tmp_path / "data"
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        table, notes = read_table(str(path), ReadOptions(**options))
+        contents = read_file(str(path), ReadOptions(**options), notes)
+        table = contents.complete_rows()
+        plan = Plan.from_dict(json.loads(json.dumps(contents.plan.to_dict())))
+        again = follow(plan, load_sheet(read_bytes(str(path), plan.encoding), plan))
+        assert np.array_equal(again.complete_rows().columns, table.columns)
+        notes.append(contents.describe_use(table.columns.shape[1]))
         return table.columns.T.tolist(), list(table.labels), "\n".join(notes)
 
     return run

@@ -121,7 +121,7 @@ def test_a_clean_file_goes_to_numpy_and_gives_the_same_bits(by_both_parsers, mon
     fast, slow = by_both_parsers(CLEAN[form])
     assert fast == slow
     assert fast[0] == LARGE.to_numpy().tolist()
-    assert [answer is not None for answer in answers] == [True]
+    assert answers[0] is not None
 
 
 @pytest.mark.parametrize("line", ODD)

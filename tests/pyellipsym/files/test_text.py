@@ -114,8 +114,9 @@ def test_an_ambiguity_names_the_flag_that_settles_it(read, content, cause, optio
         assert read(content, **options)[0][0] == first_row
 
 
-def test_dropped_rows_are_counted(read):
-    assert "dropped 2 incomplete rows" in read(PLAIN + "NA,1\n2,\n", drop_na=True)[2]
+def test_dropped_rows_are_counted(command, tmp_path):
+    (tmp_path / "f").write_text(PLAIN + "NA,1\n2,\n")
+    assert "dropped 2 incomplete rows" in command("test", tmp_path / "f", "--drop-na").err
 
 
 @pytest.mark.parametrize("line", [2, 3, 900, 3001])

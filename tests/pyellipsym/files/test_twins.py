@@ -51,3 +51,62 @@ def test_a_file_gives_the_windows_of_its_twin(command, tmp_path, name):
     if name == "missing_words.data":  # its rows keep their numbers in the file
         found, expected = found[["statistic"]], expected[["statistic"]]
     pd.testing.assert_frame_equal(found, expected, rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("line_ends.csv.gz", "2,400 rows and 3 columns"),
+        ("names.csv", "5 columns: a, b, c, return_to_date and price index"),
+        ("index_col.parquet", "3 columns: AAA, BBB and CCC"),
+        ("unused_times.parquet", "at (times of day)"),
+        ("infinite_date.rds", "200 rows and 2 columns"),
+        ("one_table.zip", "using"),
+        ("dup.csv", "Close (column 1), Close (column 2) and Close (column 3)"),
+    ],
+)
+def test_what_is_read(command, name, said):
+    run = command("test", "-t", "Schott", INPUTS / name)
+    assert run.status == 0
+    assert said in run.err
+
+
+def test_the_column_with_the_most_gaps_is_named(command):
+    message = command("test", INPUTS / "late.csv").err
+    assert "column 'CCC' is missing" in message
+    assert "'CCC' (45) and 'AAA' (3)" in message
+
+
+@pytest.mark.parametrize(
+    ("name", "flags"),
+    [("year2.csv", "--month-first --window 60"), ("cjk_dates.csv", "--window 30")],
+)
+def test_prices_are_put_in_time_order(command, name, flags):
+    words = ("rolling", "--prices", "-t", "Schott", *flags.split())
+    assert command(*words, INPUTS / name).out == command(*words, twin_of(name)).out != ""
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        ("periods.parquet", "2020-01-01,"),
+        ("date_time.csv", "2024-03-04 09:00:00,"),
+        ("unix.csv", "2021-01-04,"),
+    ],
+)
+def test_windows_are_dated(command, name, start):
+    run = command("rolling", INPUTS / name, "-t", "Schott", "--window", 30)
+    assert run.out.splitlines()[1].startswith(start)
+
+
+def test_a_date_that_is_needed_and_cannot_be_read_is_named(command):
+    run = command("rolling", INPUTS / "infinite_date.rds", "--window", 50)
+    assert run.status == 2
+    assert "row 1, column 'z'" in run.err
+
+
+def test_an_unexpected_exception_is_not_a_disagreement_with_r(command, monkeypatch):
+    monkeypatch.setattr("pyellipsym._cli.test.run_all", None)
+    run = command("test", INPUTS / "names.csv")
+    assert run.status == 70
+    assert "TypeError" in run.err

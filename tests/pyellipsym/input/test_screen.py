@@ -122,3 +122,9 @@ def test_returns_are_not_called_dependent():
 def test_rows_that_alternate_are_dependent_too():
     with pytest.warns(pe.DataWarning, match=r"column 'b'.* -0\.[89]"):
         pe.Schott(MEASURED.assign(b=MEASURED["b"] + 3 * (-1) ** np.arange(N)))
+
+
+def test_columns_that_share_a_name_are_told_apart():
+    X = MEASURED.assign(c=np.arange(N)).set_axis(["a", "b", "a"], axis=1)
+    with pytest.warns(pe.DataWarning, match=r"'a' \(position 2\).*X.iloc\[:, \[0, 1\]\]"):
+        pe.Schott(X)

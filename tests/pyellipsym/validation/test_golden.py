@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 import pyellipsym as pe
+from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.reader import read_file
 from pyellipsym._validation.same_data import block_sums
 
 
@@ -66,7 +68,7 @@ def test_any_difference_fails(golden, command, change):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda g: g.update(format_version=3), "newer format version 3.*Upgrade"),
+        (lambda g: g.update(format_version=4), "newer format version 4.*Upgrade"),
         (lambda g: g.pop("format"), "not a golden file"),
         (lambda g: g.update(scripts=[]), "damaged: 'scripts' is empty"),
         (lambda g: g["data"].pop("sha256"), "damaged: 'sha256' is missing"),
@@ -177,3 +179,48 @@ def test_recording_replaces_nothing_but_a_golden_file(golden, sepals):
 def test_arguments_that_r_lacks_are_refused(sepals):
     with pytest.raises(pe.ArgumentError, match="R's MPQ has no argument 'calibrate'"):
         pe.crosscheck(sepals, tests={"MPQ": {"calibrate": True}})
+
+
+@pytest.fixture
+def planned(golden):
+    """The golden file in format version 3."""
+    data = golden.parent / "data/stackloss.csv"
+    contents = read_file(str(data), ReadOptions(), [])
+    more = {"plan": contents.plan.to_dict(), "sums": block_sums(contents.table.columns)}
+    edit(golden, lambda g: g.update(format_version=3, data=g["data"] | more))
+    return golden
+
+
+def test_a_stored_plan_needs_no_guess(planned, monkeypatch):
+    monkeypatch.setattr("pyellipsym._validation.candidates.guess_plan", None)
+    assert pe.golden.verify(planned)
+
+
+def test_a_stored_plan_yields_to_a_new_layout(planned):
+    data = planned.parent / "data/stackloss.csv"
+    data.write_text("A title\n" + data.read_text().replace(",", ";"))
+    assert pe.golden.verify(planned)
+
+
+@pytest.mark.parametrize("version", ["golden", "planned"])
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda X: pd.concat([X, X[:1]]),
+        lambda X: pd.concat([X[-1:], X]),
+        lambda X: X.assign(more=np.sqrt(np.arange(21))),
+    ],
+)
+def test_added_rows_or_columns_are_a_change(request, version, change):
+    path = request.getfixturevalue(version)
+    data = path.parent / "data/stackloss.csv"
+    change(pd.read_csv(data)).to_csv(data, index=False)
+    with pytest.raises(pe.GoldenFileError, match="it was 21 x 4"):
+        pe.golden.verify(path)
+
+
+@pytest.mark.parametrize("fault", [{"first_line": 0}, {"columns": "ab"}, {"unknown": 1}])
+def test_a_damaged_plan(planned, fault):
+    edit(planned, lambda g: g["data"]["plan"].update(fault))
+    with pytest.raises(pe.GoldenFileError, match="is damaged"):
+        pe.golden.verify(planned)

@@ -1,0 +1,128 @@
+"""Guessing which of a file's columns to test, and which date its rows."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from pyellipsym._errors import DataError, warn
+from pyellipsym._files.cells import is_number
+from pyellipsym._files.numbers import find_decimal_mark, parse_numbers
+from pyellipsym._files.plan import Plan
+from pyellipsym._files.reshaping import find_series
+from pyellipsym._files.sheet import Sheet
+from pyellipsym._input.column_kinds import DATE_NAME
+from pyellipsym._input.dating import chosen_dating, possible_datings
+from pyellipsym._input.roles import CALENDAR, CLOCK, NUMBERS, ROW_NAMES, Column, roles_of
+from pyellipsym._input.screen import long_form_warning
+from pyellipsym._wording import counted, listed
+
+
+def choose_columns(
+    sheet: Sheet, plan: Plan, chosen: list[int] | None, decimal: str | None, notes: list[str]
+) -> tuple[Plan, Sheet]:
+    """Complete a plan, given the user's choices. The sheet comes back with its numbers read."""
+    numeric = [column for column in sheet.columns if holds_numbers(column)]
+    if chosen is None:
+        voters = [column for column in numeric if column.stated_role != ROW_NAMES]
+    else:
+        voters = [sheet[position] for position in chosen]
+        numeric = [each for each in numeric if each.position in chosen or _may_date_rows(each)]
+    plan = replace(plan, decimal=decimal or find_decimal_mark(voters, plan.separator, notes))
+
+    parsed, clean = {}, {}
+    for column in numeric:
+        numbers, first_bad = parse_numbers(column, plan)
+        parsed[column.position] = replace(column, values=numbers)
+        if first_bad is None:  # the others stay text, so that a message can quote the cell
+            clean[column.position] = parsed[column.position]
+    roles = roles_of([parsed.get(column.position, column) for column in sheet.columns])
+    sheet = replace(sheet, columns=[clean.get(each.position, each) for each in sheet.columns])
+    used = chosen or [position for position, role in roles.items() if role == NUMBERS]
+    roles |= dict.fromkeys(used, NUMBERS)
+    plan = _with_dates(sheet, replace(plan, columns=used), roles, notes)
+    if chosen is None:
+        _note_what_is_set_aside(sheet, plan, roles, notes)
+    return plan, sheet
+
+
+def holds_numbers(column: Column) -> bool:
+    """Tell a column of numbers, which may have bad cells, from one of labels."""
+    if column.stated_role not in (None, ROW_NAMES):
+        return False
+    if column.is_numbers:
+        return True
+    cells = column.sample()
+    numbers = list(filter(is_number, cells))
+    # Labels may be whole numbers here and there. Fractions mark a number column with bad cells.
+    fractions = sum("." in number or "," in number for number in numbers)
+    return bool(cells) and (2 * len(numbers) >= len(cells) or 10 * fractions >= len(cells))
+
+
+def named_columns(sheet: Sheet, choice: str) -> list[int]:
+    """Read ``--columns``: names, or places in the file from 1, divided by commas."""
+    is_one_name = any(column.label == choice for column in sheet.columns)
+    words = [choice] if is_one_name else [word.strip() for word in choice.split(",")]
+    chosen = [position for word in words for position in _matching(sheet, word)]
+    if repeated := [position for position, count in Counter(chosen).items() if count > 1]:
+        raise DataError(f"--columns names {sheet.name(sheet[repeated[0]])} twice")
+    return chosen
+
+
+def _matching(sheet: Sheet, word: str) -> list[int]:
+    labels = {column.position: column.label for column in sheet.columns}
+    named = [position for position, label in labels.items() if word and label == word]
+    named = named or [p for p in labels if word and sheet.short_labels.get(p) == word]
+    if len(named) > 1:
+        places = listed(named, "or")
+        raise DataError(f"several columns are named {word!r}; give --columns its number, {places}")
+    if not named and (span := re.fullmatch(r"(\d+)(?:[-:](\d+))?", word)):
+        first, last = int(span[1]), int(span[2] or span[1])
+        if first >= 1 and last <= max(labels):
+            named = [position for position in labels if first <= position <= last]
+    if not named:
+        known = listed(f"{label or 'unnamed'} ({position})" for position, label in labels.items())
+        raise DataError(f"--columns names {word!r}, but the columns are {known}")
+    return named
+
+
+def _may_date_rows(column: Column) -> bool:
+    is_named = DATE_NAME.fullmatch(column.label) is not None
+    return is_named or column.is_numbers or all(map(str.isdigit, column.sample()))
+
+
+def _with_dates(sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list[str]) -> Plan:
+    """Add the dates. A long file with one column of values is spread; more draw a warning."""
+    datings = possible_datings(sheet.columns, roles)
+    dating, spread_over = chosen_dating(datings), None
+    if found := find_series(sheet, datings):
+        series, times = found
+        values = [position for position in plan.columns if position != series.position]
+        name, when = sheet.name(series), ", ".join(map(sheet.name, times.values()))
+        if len(values) == 1:
+            plan, dating, spread_over = replace(plan, columns=values), times, series.position
+            notes.append(
+                f"it is in long form, so spread {sheet.name(sheet[values[0]])} into a column for "
+                f"each {name}, and a row for each {when}"
+            )
+        elif roles[series.position] != CLOCK:
+            remedy = "Name one column with --columns, and it is spread over the series"
+            warn(long_form_warning(repr(name), repr(when), remedy), topic="long form")
+    dates = {role: column.position for role, column in dating.items()}
+    return replace(plan, dates=dates, series=spread_over)
+
+
+def _note_what_is_set_aside(
+    sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list[str]
+) -> None:
+    described = [
+        f"{sheet.name(sheet[position])} ({'part of a date' if role in CALENDAR else role})"
+        for position, role in roles.items()
+        if role != NUMBERS
+    ]
+    aside = listed(described, most=60)
+    if len(plan.columns) < 2 and plan.series is None:
+        hint = f"; set aside: {aside}. Check --sep, or choose with --columns" if aside else ""
+        found = counted(len(plan.columns), "column")
+        raise DataError(f"it has {found} of numbers, and two columns are needed{hint}")
+    if aside:
+        notes.append(f"set aside {aside}")

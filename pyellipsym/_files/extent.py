@@ -1,0 +1,125 @@
+"""Guessing which of a file's rows are the table. Whatever is not data is noted."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import chain, islice
+
+from pyellipsym._errors import DataError
+from pyellipsym._files.cells import Row, Rows, is_text, read_number, shown
+from pyellipsym._files.header import look_like_row_names
+from pyellipsym._files.layout import Layout, find_layout
+from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.plan import Plan
+from pyellipsym._files.sheet import CHUNK_ROWS, Sheet, gather, with_gaps
+from pyellipsym._files.stacked import one_table
+from pyellipsym._input.dates import is_date
+from pyellipsym._input.roles import ROW_NAMES
+from pyellipsym._wording import counted
+
+_HEAD_ROWS = 200
+_LONGEST_FOOTER = 20
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.I)
+
+
+def find_table(
+    rows: Rows,
+    plan: Plan,
+    options: ReadOptions,
+    notes: list[str],
+    merge_tables: bool,
+    shortcut: Callable[[Plan], Sheet | None] = lambda _: None,
+) -> tuple[Plan, Sheet]:
+    """Add the table's lines and labels to a plan. Finding its end reads it, so return it too."""
+    last_filled = [0]
+    rows = _watched(with_gaps(rows, plan.gaps), last_filled)
+    rows = _filled(rows if merge_tables else one_table(rows, options.table, notes), notes)
+    if not (head := list(islice(rows, _HEAD_ROWS))):
+        raise DataError("it is empty")
+    layout = find_layout(head, options.header)
+    notes += [_skipped(row, "above the data") for row in layout.titles]
+    if layout.header is None and options.header is None:
+        notes.append("no header was found, so the first row is data; --header says otherwise")
+    data = head[layout.first_data :]
+    # Row names under a short header are checked as text.
+    numeric = [field for field in layout.numeric if field or not layout.header_is_short]
+    plan = replace(plan, labels=layout.labels, numeric=numeric)
+
+    sheet = None
+    if len(head) == _HEAD_ROWS and data and not options.table and _has_decimal_points(data, plan):
+        sheet = shortcut(replace(plan, first_line=data[0].line))
+    if sheet is None or _is_footer([str(each.values[-1]) for each in sheet.columns], plan):
+        sheet = gather(_without_footer(chain(data, rows), plan, notes), plan)
+    last_line = int(sheet.lines[-1]) if sheet.lines[-1] < last_filled[0] else None
+    plan = replace(plan, first_line=int(sheet.lines[0]), last_line=last_line)
+    return plan, _with_names(sheet, layout)
+
+
+def _watched(rows: Rows, last_filled: list[int]) -> Rows:
+    for row in rows:
+        if any(row.cells):
+            last_filled[0] = row.line
+        yield row
+
+
+def _has_decimal_points(rows: list[Row], plan: Plan) -> bool:
+    """Tell whether no cell like 1.234 could mean thousands."""
+    cells = (row.cells[j] for row in rows for j in plan.numeric if j < len(row.cells))
+    return plan.separator == "," or any("." in c and read_number(c, ",") is None for c in cells)
+
+
+def _filled(rows: Rows, notes: list[str]) -> Rows:
+    """Leave out empty rows. Those amid the table could be lost observations, so count them."""
+    amid = pending = 0
+    in_table = False
+    for row in rows:
+        if any(row.cells):
+            amid, pending = amid + pending, 0
+            in_table = in_table or not all(is_text(cell) for cell in row.cells if cell)
+            yield row
+        elif in_table:
+            pending += 1
+    if amid:
+        notes.append(f"skipped {counted(amid, 'empty row')}")
+
+
+def _without_footer(rows: Rows, plan: Plan, notes: list[str]) -> Rows:
+    tail: list[Row] = []
+    while chunk := list(islice(rows, CHUNK_ROWS)):
+        tail += chunk
+        yield from tail[:-_LONGEST_FOOTER]
+        del tail[:-_LONGEST_FOOTER]
+    end = len(tail)
+    while end and _is_footer(tail[end - 1].cells, plan):
+        end -= 1
+    notes += [_skipped(row, "below the data") for row in tail[end:]]
+    yield from tail[:end]
+
+
+def _is_footer(cells: list[str], plan: Plan) -> bool:
+    """Tell a row of totals, or a remark such as a source, from an observation."""
+    first, *others = filter(None, cells)
+    if _SUMMARY.fullmatch(first):
+        return True
+    is_remark = is_text(first) and not is_date(first) and any(map(str.isalpha, first))
+    fields = {j for j, cell in enumerate(cells) if cell}
+    return is_remark and (not others or first.startswith("#")) and not set(plan.numeric) <= fields
+
+
+def _with_names(sheet: Sheet, layout: Layout) -> Sheet:
+    """Mark the columns of row names, which R and pandas leave unnamed, and drop blank ones."""
+    columns = sheet.columns
+    if layout.header_is_short and not look_like_row_names(columns[0].values.tolist()):
+        raise DataError(
+            "the header is one field short, but the first column does not look like row names. "
+            "Add the missing name, or pass --skip and --no-header"
+        )
+    if layout.header is not None:
+        unnamed = next((k for k, label in enumerate(layout.labels) if label), len(columns))
+        columns[:unnamed] = [replace(each, stated_role=ROW_NAMES) for each in columns[:unnamed]]
+    kept = [each for each in columns if each.label or each.is_numbers or (each.values != "").any()]
+    return replace(sheet, columns=kept, short_labels=dict(enumerate(layout.short_labels, 1)))
+
+
+def _skipped(row: Row, where: str) -> str:
+    return f"skipped line {row.line}, {where}: {shown(' '.join(filter(None, row.cells)))}"

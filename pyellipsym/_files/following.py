@@ -1,0 +1,103 @@
+"""Reading a file by a plan. Nothing here guesses."""
+
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pyellipsym._errors import DataError, require
+from pyellipsym._files import formats, quick
+from pyellipsym._files.delimited import delimited_rows
+from pyellipsym._files.numbers import read_numbers
+from pyellipsym._files.parquet import parquet_sheet
+from pyellipsym._files.plan import Plan
+from pyellipsym._files.r_objects import r_sheet
+from pyellipsym._files.reshaping import widened
+from pyellipsym._files.sheet import Sheet, gather, with_gaps
+from pyellipsym._files.spreadsheet import spreadsheet_rows
+from pyellipsym._input.dating import Dating, read_dates
+from pyellipsym._input.roles import Column
+from pyellipsym._input.table import Table
+from pyellipsym._wording import counted, day_or_time, listed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a plan gives: a table with its gaps as NaN, and where its columns and dates are from."""
+
+    plan: Plan
+    table: Table
+    sheet: Sheet
+    used: list[Column]
+    dating: Dating
+
+    def complete_rows(self) -> Table:
+        """Return the table, less its incomplete rows if the plan drops them."""
+        is_complete = ~np.isnan(self.table.columns).any(axis=0)
+        if is_complete.all():
+            return self.table
+        if not self.plan.drop_na:
+            raise DataError(f"{self.describe_gaps()}Pass --drop-na to drop such rows")
+        return self.table.take_rows(np.flatnonzero(is_complete))
+
+    def dates(self, day_first: bool | None) -> "pd.DatetimeIndex":
+        """Return the rows' dates on the wall clock, refusing a repeated one."""
+        require("pandas", "study")
+        dates = read_dates(self.dating, self.sheet.where, day_first)
+        if dates.has_duplicates:
+            row = int(dates.duplicated().argmax())
+            where = self.sheet.where(next(iter(self.dating.values())), row)
+            raise DataError(f"{where}: the date {day_or_time(dates[row])} is repeated")
+        return dates
+
+    def describe_gaps(self) -> str:
+        """Say, in sentences, which columns have the most gaps, and where the worst one's begin."""
+        gaps = np.isnan(self.table.columns)
+        worst = int(gaps.sum(axis=1).argmax())
+        where = self.sheet.where(self.used[worst], int(gaps[worst].argmax()))
+        rows = counted(int(gaps.any(axis=0).sum()), "incomplete row")
+        return f"{where} is missing a value ({rows}). {self.table.describe_gaps()}"
+
+    def describe_use(self, rows: int) -> str:
+        """Say which columns and how many rows were used."""
+        names = listed(map(self.table.name_of, range(len(self.used))), most=60)
+        return f"using {counted(rows, 'row')} and {counted(len(self.used), 'column')}: {names}"
+
+
+def load_sheet(content: bytes, plan: Plan) -> Sheet:
+    """Return the columns that a plan describes."""
+    if formats.is_r_data(content):
+        return r_sheet(content, plan.part, [])[1]
+    if formats.is_parquet(content):
+        return parquet_sheet(content)
+    if formats.is_spreadsheet(content):
+        rows = spreadsheet_rows(content, plan.part, [])[1]
+    elif (sheet := quick.read_quickly(content, plan)) is not None:
+        return sheet
+    else:
+        rows = delimited_rows(content, plan)
+    rows = takewhile(lambda row: plan.last_line is None or row.line <= plan.last_line, rows)
+    rows = (row for row in rows if row.line >= plan.first_line and any(row.cells))
+    return gather(with_gaps(rows, plan.gaps), plan)
+
+
+def follow(plan: Plan, sheet: Sheet) -> Contents:
+    """Take a plan's numbers and dates from its sheet."""
+    used = [sheet[position] for position in plan.columns]
+    numbers = [read_numbers(column, sheet, plan) for column in used]
+    dating: Dating = {role: sheet[position] for role, position in plan.dates.items()}
+    if plan.series is not None:
+        sheet, dating = widened(sheet, sheet[plan.series], dating, numbers[0])
+        used, numbers = sheet.columns, [column.values for column in sheet.columns]
+    table = Table(
+        np.array(numbers),
+        labels=[column.label or sheet.name(column) for column in used],
+        container="file",
+        places=[column.position for column in used],
+        is_dated=bool(dating),
+    )
+    return Contents(plan, table, sheet, used, dating)

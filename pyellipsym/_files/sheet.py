@@ -1,0 +1,125 @@
+"""A file's table as columns, and how rows of cells become one."""
+
+from array import array
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyellipsym._errors import DataError
+from pyellipsym._files.cells import Row, Rows, Stored, is_number, shown
+from pyellipsym._files.plan import Plan
+from pyellipsym._input.roles import DATES, Column
+from pyellipsym._wording import counted
+from r_compat.support import Ints
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CHUNK_ROWS = 500
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Columns, and the line or row (the `place`) of the file that each of their cells is from.
+
+    `short_labels` has, by position, the last part of each label that joins several rows.
+    """
+
+    columns: list[Column]
+    lines: Ints
+    place: str = "line"
+    short_labels: Mapping[int, str] = field(default_factory=dict)
+
+    def __getitem__(self, position: int) -> Column:
+        if position not in self._by_position:
+            raise DataError(f"it has no column {position}")
+        return self._by_position[position]
+
+    def name(self, column: Column) -> str:
+        """Return a name that no other column has."""
+        if column.label and self._label_counts[column.label] > 1:
+            return f"{column.label} (column {column.position})"
+        return column.label or f"column {column.position}"
+
+    def where(self, column: Column, row: int) -> str:
+        """Name a cell as the user would find it in the file."""
+        is_named = column.label and self._label_counts[column.label] == 1
+        label = repr(column.label) if is_named else column.position
+        return f"{self.place} {self.lines[row]}, column {label}"
+
+    @cached_property
+    def _by_position(self) -> dict[int, Column]:
+        return {column.position: column for column in self.columns}
+
+    @cached_property
+    def _label_counts(self) -> Counter[str]:
+        return Counter(column.label for column in self.columns)
+
+
+def typed_sheet(columns: list[Column]) -> Sheet:
+    """Put together the columns of a file that stores their types."""
+    if not columns or not len(columns[0].values):
+        raise DataError("its table is empty")
+    return Sheet(columns, np.arange(1, len(columns[0].values) + 1), "row")
+
+
+def with_gaps(rows: Rows, codes: Sequence[str]) -> Rows:
+    """Write NA for the codes that are words. Numbers are compared once they are read."""
+    words = frozenset(code for code in codes if not is_number(code))
+    for row in rows:
+        if words.isdisjoint(row.cells):
+            yield row
+        else:
+            yield Row(row.line, ["NA" if cell in words else cell for cell in row.cells])
+
+
+def gather(rows: Rows, plan: Plan) -> Sheet:
+    """Turn rows of data into columns."""
+    is_text_file, width = plan.separator is not None, len(plan.labels)
+    lines = array("q")
+    parts: list[list[NDArray[Any]]] = [[] for _ in range(width)]
+    while chunk := list(islice(rows, CHUNK_ROWS)):
+        lines.extend(row.line for row in chunk)
+        grid = [row.cells if len(row.cells) == width else _fitted(row, plan) for row in chunk]
+        for part, cells in zip(parts, zip(*grid, strict=True), strict=True):
+            # NumPy's own strings, because a million of Python's are large.
+            part.append(np.array(cells, dtype="T" if is_text_file else object))
+    if not lines:
+        raise DataError("it has a header, and no rows of data")
+    columns = [
+        Column(position, label, np.concatenate(parts.pop(0)))
+        for position, label in enumerate(plan.labels, 1)
+    ]
+    if is_text_file:
+        return Sheet(columns, np.array(lines))
+    return Sheet(list(map(_with_stored_dates, columns)), np.array(lines), "row")
+
+
+def _fitted(row: Row, plan: Plan) -> list[str]:
+    """Pad or trim a row that differs only in trailing cells that do not matter."""
+    cells, width = row.cells, len(plan.labels)
+    if any(cells[width:]) or len(cells) <= max(plan.numeric, default=0):
+        raise DataError(
+            f"line {row.line} has {counted(len(cells), 'field')} where the table has "
+            f"{width}: {shown(' | '.join(cells))}"
+        )
+    return (cells + [""] * width)[:width]
+
+
+def _with_stored_dates(column: Column) -> Column:
+    if all(isinstance(cell, Stored) and isinstance(cell.value, date) for cell in column.values):
+        return Column(column.position, column.label, column.values, DATES, _stored_dates)
+    return column
+
+
+def _stored_dates(cells: NDArray[Any]) -> "pd.DatetimeIndex":
+    import pandas as pd
+
+    return pd.DatetimeIndex(np.array([cell.value for cell in cells], dtype="M8[us]"))

@@ -1,0 +1,154 @@
+"""The tables that a golden file's data file may stand for, the likeliest first.
+
+Format version 3 stores its plan. Versions 1 and 2 store flags alone, and the guesses that went
+with them have since been mended. Their shape and checksum tell which plan gives their table.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations, islice, product
+
+import numpy as np
+
+from pyellipsym._errors import DataError
+from pyellipsym._files import quick
+from pyellipsym._files.choosing import choose_columns, holds_numbers, named_columns
+from pyellipsym._files.following import follow, load_sheet
+from pyellipsym._files.guessing import guess_plan, guess_sheet
+from pyellipsym._files.numbers import parse_numbers
+from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.plan import Plan
+from pyellipsym._files.reshaping import find_series
+from pyellipsym._files.sheet import Sheet
+from pyellipsym._input.roles import DATES, NUMBERS, Column, roles_of
+from pyellipsym._input.table import Table
+from pyellipsym._validation.golden_format import Golden
+from r_compat.support import Floats
+
+_MOST_CHOICES = 500
+_MOST_ROWS_ABOVE = 10
+# Names that versions 1 and 2 took as proof: of dates; and over whole numbers, of other keys.
+_DATE_NAME = re.compile(r"(.*[ _.])?(date|datetime|timestamp|datum)", re.I)
+_KEY_NAME = re.compile(
+    r".*(id|index|idx|row|rownames|obs|n[or]\.?|date|year|yr|permno|permco|gvkey|cusip|cik|zip"
+    r"|zipcode|subject|jahr|yyyy)|#|x|q|qtr|quarter|month|mon|mo|mm|monat|day|dd|tag|hour|hr|hh",
+    re.I,
+)
+
+
+def candidate_tables(golden: Golden, content: bytes, options: ReadOptions) -> Iterator[Table]:
+    """Yield the table by the stored plan, by today's guess, and by what older guesses may give."""
+    if golden.plan is not None:
+        # The same numbers may since have been saved in another layout.
+        with suppress(DataError, LookupError):
+            yield follow(golden.plan, load_sheet(content, golden.plan)).complete_rows()
+    with suppress(DataError):
+        yield follow(*guess_plan(content, options, [])).complete_rows()
+    if golden.plan is not None:
+        return
+    # Version 1 took a leading row of "#N/A N/A" for a title, where today it is incomplete.
+    options = replace(options, drop_na=options.drop_na or golden.format_version == 1)
+    for plan, sheet in _extents(content, options):
+        with suppress(DataError):
+            for choice in _choices(plan, sheet, options, golden.data.get("columns", 0)):
+                with suppress(DataError):
+                    yield follow(*choice).complete_rows()
+
+
+def _extents(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, Sheet]]:
+    """Yield the first table or all stacked ones, with some leading rows taken in or left off."""
+    for is_merged in (False, True):
+        try:
+            plan, sheet = guess_sheet(content, options, [], merge_tables=is_merged)
+        except DataError:
+            continue
+        yield plan, sheet
+        if not plan.labels:  # its format states the rows
+            return
+        above = range(plan.first_line - 1, options.skip, -1)[:_MOST_ROWS_ABOVE]
+        for line in [*_lines_by_line_feeds(content, plan), *above]:
+            with suppress(DataError):
+                moved = load_sheet(content, replace(plan, first_line=line))
+                columns = [replace(c, values=moved[c.position].values) for c in sheet.columns]
+                yield plan, replace(sheet, columns=columns, lines=moved.lines)
+
+
+def _lines_by_line_feeds(content: bytes, plan: Plan) -> list[int]:
+    """Return where version 2 began a large file, if lone carriage returns misled its count."""
+    line = len(content[: quick.start_of_line(content, plan.first_line)].splitlines()) + 1
+    return [line] if plan.separator and line > plan.first_line else []
+
+
+def _choices(
+    plan: Plan, sheet: Sheet, options: ReadOptions, count: int
+) -> Iterator[tuple[Plan, Sheet]]:
+    """Yield plans with `count` columns: with the doubtful ones in or out, long or wide."""
+    for view in _views(sheet):
+        if options.columns is None:
+            sure, doubtful = _sure_and_doubtful(view, plan)
+        else:
+            try:
+                sure, doubtful = named_columns(view, options.columns), []
+            except DataError:
+                continue
+        for size in {count, 1, 2}:  # in long form: the values, and perhaps the series' numbers
+            extras = combinations(doubtful, size - len(sure)) if size >= len(sure) else ()
+            for extra in islice(extras, _MOST_CHOICES):
+                chosen = sorted([*sure, *extra]) if extra else sure
+                with suppress(DataError):
+                    yield from _long_and_wide(plan, view, chosen, options.decimal, count)
+
+
+def _views(sheet: Sheet) -> Iterator[Sheet]:
+    """Yield the sheet; then with the last column of each name alone, as version 1 read R's."""
+    yield sheet
+    by_name = {column.label: column for column in sheet.columns if column.position}
+    if sheet.place == "row" and len(by_name) < sum(each.position > 0 for each in sheet.columns):
+        columns = [replace(each, position=place) for place, each in enumerate(by_name.values(), 1)]
+        yield replace(sheet, columns=columns)
+
+
+def _sure_and_doubtful(sheet: Sheet, plan: Plan) -> tuple[list[int], list[int]]:
+    """Return the columns that every version tests; and the rest, the likeliest first."""
+    columns = [
+        replace(column, values=_as_numbers(column, plan))
+        for column in sheet.columns
+        if holds_numbers(column) or column.is_numbers
+    ]
+    roles, sure, doubts = roles_of(columns), [], {}
+    for column in columns:
+        known = column.values[np.isfinite(column.values)]
+        is_key = _KEY_NAME.fullmatch(column.label) is not None and not (known % 1).any()
+        is_named = is_key or _DATE_NAME.fullmatch(column.label) is not None
+        is_sparse = 2 * len(known) <= len(column.values)
+        if roles[column.position] == NUMBERS and not (is_named or is_sparse):
+            sure.append(column.position)
+        else:
+            doubts[column.position] = is_named, len(np.unique(known)) == len(known)
+    return sure, sorted(doubts, key=doubts.__getitem__)
+
+
+def _as_numbers(column: Column, plan: Plan) -> Floats:
+    """Read a column by whichever decimal mark leaves fewer gaps."""
+    readings = (parse_numbers(column, replace(plan, decimal=mark))[0] for mark in ".,")
+    return min(readings, key=lambda numbers: int(np.isnan(numbers).sum()))
+
+
+def _long_and_wide(
+    plan: Plan, sheet: Sheet, chosen: list[int], decimal: str | None, count: int
+) -> Iterator[tuple[Plan, Sheet]]:
+    if not chosen:
+        return
+    guessed, sheet = choose_columns(sheet, plan, chosen, decimal, [])
+    if len(chosen) == count:
+        yield replace(guessed, columns=chosen, series=None), sheet
+    if len(chosen) > 2:
+        return
+    yield guessed, sheet
+    named = [column for column in sheet.columns if _DATE_NAME.fullmatch(column.label)]
+    for values, time in product(chosen, named):
+        if found := find_series(sheet, [{DATES: time}]):
+            dates = {DATES: time.position}
+            yield replace(guessed, columns=[values], dates=dates, series=found[0].position), sheet
