@@ -1,18 +1,18 @@
 """The flags that say which data to read, and how."""
 
 import argparse
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 from pyellipsym import datasets
 from pyellipsym._cli.console import say
 from pyellipsym._errors import ArgumentError, collected_warnings, warn_once_each
-from pyellipsym._files.atomic import check_writable, is_same_file
 from pyellipsym._files.following import Contents
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.reader import naming, read_file
 from pyellipsym._input.sample import Sample, as_sample
 from pyellipsym._wording import counted
+from pyellipsym._writing import check_writable, is_same_file
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -57,7 +57,7 @@ def read_options(options: argparse.Namespace) -> ReadOptions:
         for field in fields(ReadOptions)
         if field.name in options
     }
-    return ReadOptions.from_dict(choices | {"decimal": _DECIMAL_MARKS.get(options.decimal)})
+    return replace(ReadOptions(**choices), decimal=_DECIMAL_MARKS.get(options.decimal))
 
 
 def read_contents(options: argparse.Namespace, *, against_r: bool = False) -> Contents:

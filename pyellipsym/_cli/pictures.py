@@ -7,8 +7,8 @@ from typing import Any
 
 from pyellipsym._cli.console import say
 from pyellipsym._errors import ArgumentError, require
-from pyellipsym._files.atomic import write_atomically
 from pyellipsym._wording import listed
+from pyellipsym._writing import write_atomically
 
 _KINDS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 

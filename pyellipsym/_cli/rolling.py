@@ -9,11 +9,11 @@ from pyellipsym._cli.console import Commands, add_command, say
 from pyellipsym._cli.data_flags import add_data_flags, check_outputs
 from pyellipsym._cli.pictures import add_plot_flag, check_picture, write_picture
 from pyellipsym._cli.returns import read_returns
-from pyellipsym._files.atomic import write_atomically
 from pyellipsym._study.garch import garch_filter
 from pyellipsym._study.plot import plot_rolling
 from pyellipsym._study.rolling import rolling
 from pyellipsym._wording import counted
+from pyellipsym._writing import write_atomically
 
 _EXAMPLES = """
 pyellipsym rolling returns.csv --out study.csv

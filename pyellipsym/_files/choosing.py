@@ -8,10 +8,10 @@ from pyellipsym._errors import DataError, warn
 from pyellipsym._files.cells import is_number
 from pyellipsym._files.numbers import find_decimal_mark, parse_numbers
 from pyellipsym._files.plan import Plan
-from pyellipsym._files.reshaping import find_series
 from pyellipsym._files.sheet import Sheet
 from pyellipsym._input.column_kinds import DATE_NAME
 from pyellipsym._input.dating import chosen_dating, possible_datings
+from pyellipsym._input.long_form import find_series
 from pyellipsym._input.roles import CALENDAR, CLOCK, NUMBERS, ROW_NAMES, Column, roles_of
 from pyellipsym._input.screen import long_form_warning
 from pyellipsym._wording import counted, listed
@@ -94,7 +94,7 @@ def _with_dates(sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list[str
     """Add the dates. A long file with one column of values is spread; more draw a warning."""
     datings = possible_datings(sheet.columns, roles)
     dating, spread_over = chosen_dating(datings), None
-    if found := find_series(sheet, datings):
+    if found := find_series(sheet.columns, datings):
         series, times = found
         values = [position for position in plan.columns if position != series.position]
         name, when = sheet.name(series), ", ".join(map(sheet.name, times.values()))

@@ -62,14 +62,15 @@ def _split(lines: Iterable[str], separator: str, first_line: int) -> Rows:
         return
     lines, copies = tee(lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    for number, line in (numbered := enumerate(copies, first_line)):
+    for start, line in (numbered := enumerate(copies, first_line)):
         try:
             cells = next(reader)
         except csv.Error as error:
-            cells = _despite_quotes(line, separator, number, error)
-        for _ in range(first_line + reader.line_num - 1 - number):  # a quoted cell spans lines
-            next(numbered)
-        yield Row(number, [cell.strip() for cell in cells])
+            cells = _despite_quotes(line, separator, start, error)
+        number = start
+        while number < first_line + reader.line_num - 1:  # a quoted cell spans lines
+            number, _ = next(numbered)
+        yield Row(start, list(map(str.strip, cells)))
 
 
 def _despite_quotes(line: str, separator: str, number: int, error: csv.Error) -> list[str]:

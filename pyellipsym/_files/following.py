@@ -13,10 +13,10 @@ from pyellipsym._files.numbers import read_numbers
 from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.r_objects import r_sheet
-from pyellipsym._files.reshaping import widened
 from pyellipsym._files.sheet import Sheet, gather, with_gaps
 from pyellipsym._files.spreadsheet import spreadsheet_rows
 from pyellipsym._input.dating import Dating, read_dates
+from pyellipsym._input.long_form import widened
 from pyellipsym._input.roles import Column
 from pyellipsym._input.table import Table
 from pyellipsym._wording import counted, day_or_time, listed
@@ -91,8 +91,9 @@ def follow(plan: Plan, sheet: Sheet) -> Contents:
     numbers = [read_numbers(column, sheet, plan) for column in used]
     dating: Dating = {role: sheet[position] for role, position in plan.dates.items()}
     if plan.series is not None:
-        sheet, dating = widened(sheet, sheet[plan.series], dating, numbers[0])
-        used, numbers = sheet.columns, [column.values for column in sheet.columns]
+        used, rows = widened(sheet[plan.series], dating, numbers[0])
+        sheet, numbers = Sheet(used, sheet.lines[rows], sheet.place), [each.values for each in used]
+        dating = {role: column.take(rows) for role, column in dating.items()}
     table = Table(
         np.array(numbers),
         labels=[column.label or sheet.name(column) for column in used],

@@ -16,21 +16,9 @@ _SAMPLE_CELLS = 20_000
 class Layout:
     """Where the table is.
 
-    Attributes
-    ----------
-    titles : list of Row
-        The rows before the data, other than the header.
-    labels : list of str
-        One name a field, blank where there is none.
-    header : Row or None
-    header_is_short : bool
-        Whether the header lacks its first field, as R's ``write.table`` writes it.
-    first_data : int
-        The position of the first row of data.
-    numeric : list of int
-        The fields that mostly hold numbers.
-    short_labels : list of str
-        Where `labels` join several rows, the names in the last of them.
+    `titles` are the rows before the data, other than the header. `header_is_short` if it lacks its
+    first field, as R's ``write.table`` writes it. Where `labels` join several rows, `short_labels`
+    are the names in the last of them. The `numeric` fields mostly hold numbers.
     """
 
     titles: list[Row]

@@ -1,9 +1,7 @@
 """What the user can say about a file. Each field is a flag of the command."""
 
 from dataclasses import asdict, dataclass
-from typing import Any, Self, get_type_hints
-
-from pyellipsym._errors import ArgumentError
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -29,14 +27,3 @@ class ReadOptions:
         """Return the choices that were made."""
         defaults = asdict(ReadOptions())
         return {name: value for name, value in asdict(self).items() if value != defaults[name]}
-
-    @classmethod
-    def from_dict(cls, choices: dict[str, Any]) -> Self:
-        """Undo `to_dict`."""
-        kinds = get_type_hints(cls) | {"na": list | None}
-        for name, value in choices.items():
-            if not isinstance(value, kinds.get(name, ())):
-                raise ArgumentError(f"{name}={value!r} is not a reading option")
-        if not all(isinstance(code, str) for code in choices.get("na") or ()):
-            raise ArgumentError(f"na={choices['na']!r} is not a list of codes")
-        return cls(**choices)

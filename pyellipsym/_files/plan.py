@@ -1,7 +1,6 @@
 """Everything that was guessed or said about a file, as plain values."""
 
-from dataclasses import asdict, dataclass, field
-from typing import Any, Self
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -45,26 +44,3 @@ class Plan:
     dates: dict[str, int] = field(default_factory=dict)
     series: int | None = None
     drop_na: bool = False
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the fields, ready for JSON."""
-        return asdict(self)
-
-    @classmethod
-    def from_dict(cls, stored: dict[str, Any]) -> Self:
-        """Undo `to_dict`. A field of the wrong name, type or range is a TypeError."""
-        plan = cls(**stored)
-        texts = [*plan.labels, *plan.gaps, plan.encoding or "", plan.part or ""]
-        places = [*plan.numeric, *plan.columns, *dict(plan.dates).values(), plan.series or 0]
-        lines = [plan.first_line, plan.last_line or 1]
-        if not (
-            all(isinstance(text, str) for text in texts)
-            and all(isinstance(number, int) for number in [*places, *lines])
-            and min(lines) >= 1
-            and plan.columns
-            and plan.decimal in (".", ",")
-            and len(plan.separator or ",") == 1
-            and (plan.series is None or plan.dates)
-        ):
-            raise TypeError("the plan for reading the data is not valid")
-        return plan

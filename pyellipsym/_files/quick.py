@@ -57,12 +57,11 @@ def read_quickly(content: bytes, plan: Plan) -> Sheet | None:
     for j, label in enumerate(plan.labels):
         values = table[str(j)]
         if j in numeric:
-            values = values.copy()
             is_clean = np.isfinite(values).all()
         else:
             cells = list(map(str.strip, values))
             is_clean = words.isdisjoint(cells) and not _is_doubtful("\n".join(cells))
-            values = np.array(cells, dtype="T")
+            values = np.array(cells, dtype=object)
         if not is_clean:
             return None
         columns.append(Column(j + 1, label, values))

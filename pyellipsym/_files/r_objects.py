@@ -2,23 +2,18 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pyellipsym._errors import DataError, require
+from pyellipsym._errors import DataError
 from pyellipsym._files.r_nodes import Node, objects_in
 from pyellipsym._files.sheet import Sheet, typed_sheet
 from pyellipsym._input.roles import CLOCK, DATES, LABELS, ROW_NAMES, Column
+from pyellipsym._input.stored_times import LOCAL_ZONE, as_datetimes, from_years, in_zone
 from pyellipsym._wording import listed
 from r_compat.support import Floats
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _NUMERIC = ("REAL", "INT")
-_FARTHEST_SECONDS = 1e12
 
 
 def r_sheet(content: bytes, wanted: str | None, notes: list[str]) -> tuple[str, Sheet]:
@@ -85,7 +80,7 @@ def _vector(node: Node) -> Column:
     if "POSIXct" in classes:
         return _times(numbers, node.words("tzone"))
     if classes & {"yearmon", "yearqtr"}:
-        return Column(0, "", numbers, DATES, _months)
+        return Column(0, "", numbers, DATES, from_years)
     if classes & {"hms", "ITime"}:
         return Column(0, "", numbers, CLOCK)
     if "integer64" in classes:  # whole numbers in the bits of doubles
@@ -111,7 +106,7 @@ def _index_of(table: Node) -> Column | None:
     elif "tsp" in attributes:
         start, _, frequency = attributes["tsp"].numbers()
         if frequency in (1, 2, 4, 12) and start >= 1700:
-            return Column(0, "", start + np.arange(_shape(table)[0]) / frequency, DATES, _months)
+            return Column(0, "", start + np.arange(_shape(table)[0]) / frequency, DATES, from_years)
     names = table.words("row.names") or _dimension_names(table, 0)
     return _labels(names) if names else None
 
@@ -126,34 +121,5 @@ def _labels(texts: list[str]) -> Column:
 
 
 def _times(seconds: Floats, zones: list[str]) -> Column:
-    is_known = np.abs(seconds) < _FARTHEST_SECONDS
-    times = np.rint(np.where(is_known, seconds, 0) * 1e6).astype("M8[us]")
-    times[~is_known] = np.datetime64("NaT", "us")
-    return Column(0, "", times, DATES, partial(_in_zone, next(iter(zones), "")))
-
-
-def _in_zone(zone: str, times: NDArray[Any]) -> "pd.DatetimeIndex":
-    """Return times in their zone. R shows those without one in the zone where it runs."""
-    from zoneinfo import available_timezones
-
-    import pandas as pd
-
-    instants = pd.DatetimeIndex(times, tz="UTC")
-    if not zone:
-        return instants.tz_convert(require("dateutil.tz", "files").tzlocal())
-    known = available_timezones() | {"UTC"}
-    # timeSeries names a zone by its city alone.
-    found = [zone] if zone in known else sorted(z for z in known if z.endswith(f"/{zone}"))
-    if not found:
-        raise DataError(f"the time zone {zone!r} is not known here. Set another in R, such as UTC")
-    return instants.tz_convert(found[0])
-
-
-def _months(years: Floats) -> "pd.DatetimeIndex":
-    """Return the first days of months that are given as years and twelfths."""
-    import pandas as pd
-
-    is_known = np.abs(years) < 1e5
-    months = np.rint((np.where(is_known, years, 0) - 1970) * 12).astype(int).astype("M8[M]")
-    months[~is_known] = np.datetime64("NaT", "M")
-    return pd.DatetimeIndex(months.astype("M8[s]"))
+    to_dates = partial(in_zone, next(iter(zones), LOCAL_ZONE))  # as R shows them
+    return Column(0, "", as_datetimes(seconds * 1e6, "us"), DATES, to_dates)

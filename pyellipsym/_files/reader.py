@@ -1,22 +1,31 @@
-"""Reading a file of numbers, and saying what was read."""
+"""Reading a file by a plan that is guessed from it and from the user's flags."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 
-from pyellipsym._errors import DataError
-from pyellipsym._files import formats, parquet, source
+from pyellipsym._errors import ArgumentError, DataError
+from pyellipsym._files import formats, quick, source
+from pyellipsym._files.choosing import choose_columns, named_columns
+from pyellipsym._files.delimited import delimited_rows, guess_dialect
+from pyellipsym._files.extent import find_table
 from pyellipsym._files.following import Contents, follow
-from pyellipsym._files.guessing import guess_plan
 from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.parquet import parquet_sheet
+from pyellipsym._files.plan import Plan
+from pyellipsym._files.r_objects import r_sheet
+from pyellipsym._files.sheet import Sheet
+from pyellipsym._files.spreadsheet import spreadsheet_rows
+
+_GAP_WORDS = ["?", "#N/A N/A"]
+_LAYOUT_FLAGS = ("decimal", "header", "skip", "table")
 
 
 def read_file(path: str, options: ReadOptions, notes: list[str]) -> Contents:
     """Read a file, or standard input for "-". `notes` gains what was skipped or set aside."""
     with naming(path):
-        content = source.read_bytes(path, options.encoding)
-        if formats.is_parquet(content):
-            parquet.check_size(content)
-        return follow(*guess_plan(content, options, notes))
+        return follow(*guess_plan(source.read_bytes(path, options.encoding), options, notes))
 
 
 @contextmanager
@@ -26,3 +35,43 @@ def naming(path: str) -> Iterator[None]:
         yield
     except DataError as error:
         raise DataError(f"{'standard input' if path == '-' else path}: {error}") from None
+
+
+def guess_plan(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[Plan, Sheet]:
+    """Return the plan, and the sheet that it describes, so that the file is parsed once."""
+    plan, sheet = guess_sheet(content, options, notes)
+    chosen = None if options.columns is None else named_columns(sheet, options.columns)
+    return choose_columns(sheet, plan, chosen, options.decimal, notes)
+
+
+def guess_sheet(
+    content: bytes, options: ReadOptions, notes: list[str], *, merge_tables: bool = False
+) -> tuple[Plan, Sheet]:
+    """Guess where the table is, but not yet what its columns are."""
+    if options.skip < 0 or options.decimal not in (None, ".", ","):
+        raise ArgumentError("--skip must not be negative, and --decimal is a point or a comma")
+    if options.table is not None and options.table < 1:
+        raise ArgumentError("--table counts from 1")
+    gaps = [*_GAP_WORDS, *(options.na or ())]
+    plan = Plan(gaps=gaps, decimal=options.decimal or ".", drop_na=options.drop_na)
+    if formats.is_r_data(content):
+        _refuse_others(options, "an R file", "object")
+        name, sheet = r_sheet(content, options.object, notes)
+        return replace(plan, part=name), sheet
+    if formats.is_parquet(content):
+        _refuse_others(options, "a Parquet file")
+        return plan, parquet_sheet(content, is_limited=True)
+    if formats.is_spreadsheet(content):
+        _refuse_others(options, "a workbook", "sheet", *_LAYOUT_FLAGS)
+        name, rows = spreadsheet_rows(content, options.sheet, notes)
+        rows = (row for row in rows if row.line > options.skip)
+        return find_table(rows, replace(plan, part=name), options, notes, merge_tables)
+    _refuse_others(options, "a text file", "sep", "encoding", *_LAYOUT_FLAGS)
+    plan = guess_dialect(content, plan, options, notes)
+    shortcut = partial(quick.read_quickly, content)
+    return find_table(delimited_rows(content, plan), plan, options, notes, merge_tables, shortcut)
+
+
+def _refuse_others(options: ReadOptions, kind: str, *usable: str) -> None:
+    if unusable := options.to_dict().keys() - {"columns", "drop_na", "na", *usable}:
+        raise DataError(f"--{min(unusable)} does not apply to {kind}")

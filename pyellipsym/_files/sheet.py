@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +16,9 @@ from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, Rows, Stored, is_number, shown
 from pyellipsym._files.plan import Plan
 from pyellipsym._input.roles import DATES, Column
+from pyellipsym._input.stored_times import in_zone
 from pyellipsym._wording import counted
 from r_compat.support import Ints
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 CHUNK_ROWS = 500
 
@@ -114,12 +112,7 @@ def _fitted(row: Row, plan: Plan) -> list[str]:
 
 
 def _with_stored_dates(column: Column) -> Column:
-    if all(isinstance(cell, Stored) and isinstance(cell.value, date) for cell in column.values):
-        return Column(column.position, column.label, column.values, DATES, _stored_dates)
-    return column
-
-
-def _stored_dates(cells: NDArray[Any]) -> "pd.DatetimeIndex":
-    import pandas as pd
-
-    return pd.DatetimeIndex(np.array([cell.value for cell in cells], dtype="M8[us]"))
+    if not all(isinstance(cell, Stored) and isinstance(cell.value, date) for cell in column.values):
+        return column
+    times = np.array([cell.value for cell in column.values], dtype="M8[us]")
+    return Column(column.position, column.label, times, DATES, partial(in_zone, None))

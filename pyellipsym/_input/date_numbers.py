@@ -76,11 +76,14 @@ def _within(numbers: Floats, bounds: tuple[float, float]) -> bool:
 
 
 def _are_months(numbers: Floats, years: tuple[int, int]) -> bool:
-    return _within(numbers // 100, years) and _within(numbers % 100, (1, 12))
+    return _within(numbers, (100 * years[0], 100 * years[1] + 99)) and _within(
+        numbers % 100, (1, 12)
+    )
 
 
 def _are_days(numbers: Floats, years: tuple[int, int]) -> bool:
-    return _are_months(numbers // 100, years) and _within(numbers % 100, (1, 31))
+    is_in_range = _within(numbers, (10_000 * years[0] + 101, 10_000 * years[1] + 9999))
+    return is_in_range and _within(numbers % 100, (1, 31)) and _are_months(numbers // 100, years)
 
 
 def _unix_unit(numbers: Floats) -> float:

@@ -1,12 +1,14 @@
 """Tables with one row for each series and date, where the tests need a column for each series."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._input.dates import is_key
+from pyellipsym._input.dating import Dating, possible_datings, shown
+from pyellipsym._input.roles import CLOCK, DATES, Column, joint_codes, roles_of
+from r_compat.support import Floats, Ints
 
 Key = TypeVar("Key")
 
@@ -21,17 +23,43 @@ def describe_long_form(series: str, time: str) -> str:
     )
 
 
-def long_form_of(columns: Mapping[str, Any]) -> str | None:
+def long_form_of(named: Mapping[str, Any]) -> str | None:
     """Describe columns of any type, by name, if they are in long form."""
-    series: dict[str, NDArray[Any]] = {}
-    times: dict[str, NDArray[Any]] = {}
-    for name, column in columns.items():
-        values = np.asarray(column)
-        if values.ndim == 1 and len(values) and values.dtype.kind != "f":
-            first = str(values[0])
-            (times if is_key(first) else series)[name] = values.astype(str)
-    keys = find_long_form(series, times)
-    return keys and f"{describe_long_form(*keys)}. {HOW_TO_PIVOT}"
+    arrays = {name: np.asarray(values) for name, values in named.items()}
+    columns = [
+        Column(position, name, values.astype(str))
+        for position, (name, values) in enumerate(arrays.items())
+        if values.ndim == 1 and len(values) and values.dtype.kind != "f"
+    ]
+    if found := find_series(columns, possible_datings(columns, roles_of(columns))):
+        series, dating = found
+        return f"{describe_long_form(series.label, dating[DATES].label)}. {HOW_TO_PIVOT}"
+    return None
+
+
+def find_series(
+    columns: Sequence[Column], datings: Sequence[Dating]
+) -> tuple[Column, Dating] | None:
+    """Return the column that names the series, and those of the dates, if the table is long."""
+    for dating in sorted(datings, key=lambda each: CLOCK not in each):
+        if all(column.repeats() for column in dating.values()):
+            taken = {column.position for column in dating.values()}
+            others = [each for each in columns if each.position not in taken and each.repeats()]
+            series = {k: joint_codes([column]) for k, column in enumerate(others)}
+            if keys := find_long_form(series, {0: joint_codes(list(dating.values()))}):
+                return others[keys[0]], dating
+    return None
+
+
+def widened(series: Column, dating: Dating, values: Floats) -> tuple[list[Column], Ints]:
+    """Give each series a column and each date a row. Return where each date first comes, too."""
+    members, rows = joint_codes([series]), joint_codes(list(dating.values()))
+    numbers = np.full((members.max() + 1, rows.max() + 1), np.nan)
+    numbers[members, rows] = values
+    starts = np.unique(members, return_index=True)[1]
+    names = [shown(series, row) if series.is_numbers else str(series.values[row]) for row in starts]
+    columns = [Column(j + 1, name, numbers[j]) for j, name in enumerate(names)]
+    return columns, np.unique(rows, return_index=True)[1]
 
 
 def find_long_form(

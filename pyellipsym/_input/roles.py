@@ -122,11 +122,10 @@ def _role_of(column: Column) -> str:
 
 
 def _role_of_numbers(column: Column, is_row_names: bool) -> str:
-    if np.isnan(column.values).all():
-        return EMPTY
-    known = column.values[np.isfinite(column.values)]
-    if not len(known):
-        return NUMBERS
+    is_finite = np.isfinite(column.values)
+    if not is_finite.any():
+        return EMPTY if np.isnan(column.values).all() else NUMBERS
+    known = column.values if is_finite.all() else column.values[is_finite]
     if is_row_names and date_numbers.convention_of(known) == "yyyymm":
         return DATES
     kind = kinds.certain_kind(known, column.label) or NUMBERS

@@ -13,15 +13,15 @@ from itertools import combinations, islice, product
 import numpy as np
 
 from pyellipsym._errors import DataError
-from pyellipsym._files import quick
+from pyellipsym._files import formats, quick
 from pyellipsym._files.choosing import choose_columns, holds_numbers, named_columns
 from pyellipsym._files.following import follow, load_sheet
-from pyellipsym._files.guessing import guess_plan, guess_sheet
 from pyellipsym._files.numbers import parse_numbers
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.plan import Plan
-from pyellipsym._files.reshaping import find_series
+from pyellipsym._files.reader import guess_plan, guess_sheet
 from pyellipsym._files.sheet import Sheet
+from pyellipsym._input.long_form import find_series
 from pyellipsym._input.roles import DATES, NUMBERS, Column, roles_of
 from pyellipsym._input.table import Table
 from pyellipsym._validation.golden_format import Golden
@@ -63,6 +63,11 @@ def _extents(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, Sheet
         try:
             plan, sheet = guess_sheet(content, options, [], merge_tables=is_merged)
         except DataError:
+            if formats.is_parquet(content):  # whose size was once not limited
+                yield (
+                    Plan(gaps=options.na or [], drop_na=options.drop_na),
+                    load_sheet(content, Plan()),
+                )
             continue
         yield plan, sheet
         if not plan.labels:  # its format states the rows
@@ -149,6 +154,6 @@ def _long_and_wide(
     yield guessed, sheet
     named = [column for column in sheet.columns if _DATE_NAME.fullmatch(column.label)]
     for values, time in product(chosen, named):
-        if found := find_series(sheet, [{DATES: time}]):
+        if found := find_series(sheet.columns, [{DATES: time}]):
             dates = {DATES: time.position}
             yield replace(guessed, columns=[values], dates=dates, series=found[0].position), sheet

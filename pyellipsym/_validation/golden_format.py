@@ -5,11 +5,13 @@ import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from types import UnionType
+from typing import Any, get_args, get_origin, get_type_hints
 
 import numpy as np
 
 from pyellipsym._errors import GoldenFileError
+from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.plan import Plan
 from pyellipsym._validation.reference import Answer, checked_seed
 from pyellipsym._validation.same_data import block_count
@@ -43,7 +45,12 @@ class Golden:
     @property
     def plan(self) -> Plan | None:
         """How the data's file was read, from version 3 on."""
-        return Plan.from_dict(self.data["plan"]) if "plan" in self.data else None
+        return Plan(**self.data["plan"]) if "plan" in self.data else None
+
+    @property
+    def options(self) -> ReadOptions:
+        """The flags that the data's file was read with."""
+        return ReadOptions(**self.data.get("read", {}))
 
 
 def checksum(columns: Floats) -> str:
@@ -117,10 +124,37 @@ def _parse(document: dict[str, Any]) -> Golden:
         shape = block_count(_field(data, "rows", int)), _field(data, "columns", int)
         if np.array(_field(data, "sums", list), dtype=float).shape != shape:
             raise ValueError("'sums' has the wrong shape")
+    if "values" not in data:
+        _check_types(data["read"], ReadOptions)
     if version > 2 and "values" not in data:
-        Plan.from_dict(_field(data, "plan", dict))
+        _check_plan(_field(data, "plan", dict))
     scripts = [_parse_script(script) for script in _filled_list(document, "scripts")]
     return Golden(_field(document, "recorded_with", dict), data, scripts, version)
+
+
+def _check_plan(stored: dict[str, Any]) -> None:
+    _check_types(stored, Plan)
+    plan = Plan(**stored)
+    is_usable = plan.first_line >= 1 and plan.columns and (plan.series is None or plan.dates)
+    if not (is_usable and plan.decimal in (".", ",") and len(plan.separator or ",") == 1):
+        raise ValueError("'plan' cannot be followed")
+
+
+def _check_types(stored: dict[str, Any], record: type) -> None:
+    kinds = get_type_hints(record)
+    for name, value in stored.items():
+        if name not in kinds or not _fits(value, kinds[name]):
+            raise TypeError(f"{name}={value!r} is no way to read a file")
+
+
+def _fits(value: object, kind: Any) -> bool:
+    origin, inner = get_origin(kind), get_args(kind)
+    if origin is UnionType:
+        return any(_fits(value, each) for each in inner)
+    if isinstance(value, list | dict) and origin is type(value):
+        items = value.values() if isinstance(value, dict) else value
+        return all(_fits(item, inner[-1]) for item in items)
+    return origin is None and isinstance(value, kind)
 
 
 def _parse_script(script: object) -> Script:

@@ -4,12 +4,12 @@ import math
 import os
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pyellipsym._errors import DataError, GoldenFileError, collected_warnings
 from pyellipsym._files import plan as reading
-from pyellipsym._files.atomic import check_writable, is_replaced_by_writing, write_atomically
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._input.sample import Sample
 from pyellipsym._progress import Progress
@@ -21,6 +21,7 @@ from pyellipsym._validation.reference import Answer, Plan
 from pyellipsym._validation.routes import Replies, choose_route
 from pyellipsym._validation.same_data import block_sums
 from pyellipsym._workflows.calls import Call
+from pyellipsym._writing import check_writable, is_replaced_by_writing, write_atomically
 
 
 class DataFile(NamedTuple):
@@ -106,6 +107,6 @@ def _describe(sample: Sample, path: Path, source: DataFile | None) -> dict[str, 
     return data | {
         "file": file.as_posix(),
         "read": source.options.to_dict(),
-        "plan": source.plan.to_dict(),
+        "plan": asdict(source.plan),
         "sums": block_sums(columns),
     }

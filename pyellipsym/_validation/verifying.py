@@ -7,9 +7,7 @@ from pathlib import Path
 from pyellipsym._errors import EllipsymError, GoldenFileError, collected_warnings
 from pyellipsym._files import source
 from pyellipsym._files.following import follow
-from pyellipsym._files.guessing import guess_plan
-from pyellipsym._files.options import ReadOptions
-from pyellipsym._files.reader import naming
+from pyellipsym._files.reader import guess_plan, naming
 from pyellipsym._input.sample import Sample, as_sample
 from pyellipsym._input.table import Table, as_table
 from pyellipsym._validation import golden_format
@@ -86,12 +84,11 @@ def _table(golden: Golden, path: Path, data: object) -> Table:
     try:
         if data is None and "values" in golden.data:
             return as_table(golden.data["values"])
-        options = ReadOptions.from_dict(golden.data.get("read", {}))
     except EllipsymError as error:
         raise GoldenFileError(f"{path} is damaged: {error}") from None
     file = os.fspath(path.resolve().parent / golden.data["file"] if data is None else data)
     try:
-        return _read(golden, file, options)
+        return _read(golden, file)
     except EllipsymError as error:
         raise GoldenFileError(
             f"the data of {path} has changed or moved: {error}. If it has moved, name it with "
@@ -99,10 +96,10 @@ def _table(golden: Golden, path: Path, data: object) -> Table:
         ) from None
 
 
-def _read(golden: Golden, file: str, options: ReadOptions) -> Table:
+def _read(golden: Golden, file: str) -> Table:
     """Return the file's table that is the recorded one; or else the most like it."""
     shape = golden.data.get("columns"), golden.data.get("rows")
-    alike = None
+    alike, options = None, golden.options
     with naming(file), collected_warnings():
         content = source.read_bytes(file, options.encoding)
         for table in candidate_tables(golden, content, options):

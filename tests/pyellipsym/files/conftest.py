@@ -1,4 +1,5 @@
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +26,7 @@ def read(tmp_path):
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         contents = read_file(str(path), ReadOptions(**options), notes)
         table = contents.complete_rows()
-        plan = Plan.from_dict(json.loads(json.dumps(contents.plan.to_dict())))
+        plan = Plan(**json.loads(json.dumps(asdict(contents.plan))))
         again = follow(plan, load_sheet(read_bytes(str(path), plan.encoding), plan))
         assert np.array_equal(again.complete_rows().columns, table.columns)
         notes.append(contents.describe_use(table.columns.shape[1]))

@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
@@ -186,7 +187,7 @@ def planned(golden):
     """The golden file in format version 3."""
     data = golden.parent / "data/stackloss.csv"
     contents = read_file(str(data), ReadOptions(), [])
-    more = {"plan": contents.plan.to_dict(), "sums": block_sums(contents.table.columns)}
+    more = {"plan": asdict(contents.plan), "sums": block_sums(contents.table.columns)}
     edit(golden, lambda g: g.update(format_version=3, data=g["data"] | more))
     return golden
 

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from pyellipsym._files.atomic import write_atomically
+from pyellipsym._writing import write_atomically
 
 
 def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
