@@ -1,6 +1,7 @@
 """Small pieces of messages and tables."""
 
 import html
+import math
 from collections.abc import Iterable, Sequence
 
 
@@ -58,3 +59,15 @@ def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]
 def day_or_time(moment: object) -> str:
     """Write a date as 2022-01-17, with its time only if it has one."""
     return str(moment).removesuffix(" 00:00:00")
+
+
+def plain(number: float, digits: int = 3) -> str:
+    """Write a number to some significant digits, with no exponent and its whole part in full."""
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(number) or 1)))
+    text = f"{number + 0.0:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def is_readable(*numbers: float) -> bool:
+    """Tell whether numbers can be read without an exponent."""
+    return all(number == 0 or 1e-7 < abs(number) < 1e12 for number in numbers)

@@ -81,6 +81,37 @@ def one_heavy_margin(rng: Rng, n: int, d: int) -> Floats:
     return rows
 
 
+def rounded(law: Law, step: float) -> Law:
+    """Round a law to some of its standard deviations, on a grid that is placed at random."""
+
+    def draw(rng: Rng, n: int, d: int) -> Floats:
+        deviations = law(np.random.default_rng(0), 20_000, d).std(axis=0)
+        return np.rint(law(rng, n, d) / (step * deviations) + rng.random(d))
+
+    return draw
+
+
+def two_groups(rng: Rng, n: int, d: int, distance: float = 6.0) -> Floats:
+    """Draw normals, and shift half of them along the first coordinate."""
+    rows = normal(rng, n, d)
+    rows[:, 0] += distance * rng.permutation(np.arange(n) % 2)
+    return rows
+
+
+def typos(rng: Rng, n: int, d: int) -> Floats:
+    """Draw correlated normals, with two values of one column 8 to 40 standard deviations off."""
+    rows = correlated(normal)(rng, n, d)
+    rows[rng.choice(n, 2, replace=False), 0] = 8 * 5 ** rng.random(2) * rng.choice([-1, 1], 2)
+    return rows
+
+
+def censored(rng: Rng, n: int, d: int) -> Floats:
+    """Draw correlated normals, and raise the lowest quarter of one column to a floor."""
+    rows = correlated(normal)(rng, n, d)
+    rows[:, 0] = np.maximum(rows[:, 0], -0.67)
+    return rows
+
+
 ELLIPTICAL: dict[str, Law] = {
     "normal": correlated(normal),
     "t₅": correlated(with_t_tails(normal, 5)),
@@ -98,7 +129,25 @@ ALTERNATIVES: dict[str, Law] = {
     "one t margin": one_heavy_margin,
     "cube": lambda rng, n, d: rng.random((n, d)),
 }
-LAWS = ELLIPTICAL | REPEATED | ALTERNATIVES
+ROUNDED: dict[str, Law] = {
+    f"{name} to {step:g}": rounded(law, step)
+    for name, law in ELLIPTICAL.items()
+    for step in (0.5, 1)
+}
+COARSE: dict[str, Law] = {
+    "Poisson(1)": lambda rng, n, d: rng.poisson(1, (n, d)).astype(float),
+    "ratings with a ceiling": lambda rng, n, d: np.rint(correlated(normal)(rng, n, d) + 4).clip(
+        1, 5
+    ),
+}
+# Each is named by the kind of finding that it should draw.
+CAUSES: dict[str, Law] = {
+    "outliers": typos,
+    "groups": two_groups,
+    "heap": censored,
+    "logs": lambda rng, n, d: np.exp(0.6 * correlated(normal)(rng, n, d)),
+}
+LAWS = ELLIPTICAL | REPEATED | ALTERNATIVES | ROUNDED | COARSE | CAUSES
 
 
 def planted(kind: str, rng: Rng, n: int, d: int) -> tuple[Floats, tuple[int, ...]]:
@@ -124,8 +173,8 @@ def planted(kind: str, rng: Rng, n: int, d: int) -> tuple[Floats, tuple[int, ...
 
 # Each planted departure, and the parts of the diagnosis that describe it rightly.
 PLANTED = {
-    "skewed column": ("lean", "lopsidedness"),
-    "shifted rows": ("lean", "lopsidedness"),
+    "skewed column": ("lean", "lopsidedness", "logs"),
+    "shifted rows": ("lean", "lopsidedness", "groups"),
     "heavy column": ("spread", "corners"),
     "stressed pair": ("spread",),
     "Clayton pair": ("lopsidedness",),

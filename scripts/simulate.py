@@ -1,30 +1,35 @@
-"""Simulate false alarms, warnings and power.
+"""Simulate the false alarms and warnings of the six tests, and the power of all.
 
     python scripts/simulate.py [SECTION ...] [--effort 1] [--out docs]
 
-It is seeded, and prints Markdown. The sections are `size`, `power`, `diagnosis` and
-`sentences`; together they take about two hours of one core. With --out, `size` also
+It is seeded, and prints Markdown. The sections are `size` and `power`; together they take
+over an hour of one core. With --out, `size` also
 writes every cell to false_alarms.csv, and `power` draws power.png, which needs matplotlib.
 """
 
-import argparse
 import csv
 import math
-import zlib
-from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from joblib import Parallel, delayed
-from laws import ALTERNATIVES, ELLIPTICAL, LAWS, PLANTED, REPEATED, planted
+from laws import ALTERNATIVES, ELLIPTICAL, REPEATED
+from simulation import (
+    LEVEL,
+    generator,
+    in_parallel,
+    percent,
+    print_table,
+    records,
+    rejects,
+    run_sections,
+    tables,
+)
 
-import pyellipsym as pe
-from pyellipsym._errors import collected_warnings
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from r_compat.support import Floats
 
-LEVEL, LOWEST, HIGHEST = 0.05, 0.035, 0.065
+LOWEST, HIGHEST = 0.035, 0.065
 SHORT_NAMES = ["KS", "MPQ", "Schott", "HP", "PG", "SO"]
 LIMITING_LAW = "HP, no R"
 # With 19 replicates, a p-value is at most 0.05 just when none reaches the data. So the level is
@@ -41,7 +46,6 @@ SIZES = {
     30: (70, 250, 2000),
     60: (130, 600),
 }
-DIAGNOSIS_SIZES = [(50, 2), (120, 3), (250, 3), (100, 6), (250, 10), (250, 30)]
 
 
 class Rates(NamedTuple):
@@ -56,31 +60,6 @@ class Rates(NamedTuple):
     warned: float
     rejected_silently: float
     calibrated: float
-
-
-def generator(*cell: object) -> np.random.Generator:
-    """Seed a cell by its name, so that it does not depend on the others."""
-    return np.random.default_rng(zlib.crc32(repr(cell).encode()))
-
-
-def tables(law: str, n: int, d: int, samples: int, rng: np.random.Generator) -> Iterator[Floats]:
-    """Draw samples. A resampled one may have too few distinct rows to test, and is drawn again."""
-    while samples:
-        X = LAWS[law](rng, n, d)
-        if len(np.unique(X[:, 0])) > d + 1:
-            samples -= 1
-            yield X
-
-
-def records(X: Floats, **options: Any) -> list[dict[str, Any]]:
-    """Return the rows of `run_all`, quietly."""
-    with collected_warnings():
-        return pe.run_all(X, nJobs=1, progress=False, **options).to_records()
-
-
-def rejects(rows: list[dict[str, Any]], key: str = "p.value") -> list[bool]:
-    """Tell which tests reject. One that could not run does not."""
-    return [row[key] is not None and row[key] <= LEVEL for row in rows]
 
 
 def size_cell(law: str, n: int, d: int, samples: int) -> list[Rates]:
@@ -112,48 +91,6 @@ def power_cell(law: str, samples: int, n: int = 120, d: int = 3) -> Floats:
         diagnosis = records(X, tests="diagnose", R=399, rng=rng)
         found.append([*rejects(six), any(rejects(six, "p.holm")), *rejects(diagnosis)])
     return np.mean(found, axis=0)
-
-
-def diagnosis_cell(law: str, n: int, d: int, samples: int) -> float:
-    """Return the false alarms of the diagnosis."""
-    rng = generator("diagnosis", law, n, d)
-    found = [records(X, tests="diagnose", R=39, rng=rng) for X in tables(law, n, d, samples, rng)]
-    return float(np.mean([rejects(rows) for rows in found]))
-
-
-def sentences_cell(kind: str, n: int, d: int, samples: int) -> tuple[int, int]:
-    """Count the departures found at p < 0.01, and those whose first sentence is right."""
-    rng, found, right = generator("sentences", kind, n, d), 0, 0
-    for _ in range(samples):
-        X, columns = planted(kind, rng, n, d)
-        with collected_warnings():
-            result = pe.diagnose(X, R=199, nJobs=1, rng=rng, progress=False)
-        if result.p_value < 0.01:
-            found += 1
-            right += any(
-                part.sentence == result.sentences[0]
-                and part.name in PLANTED[kind]
-                and set(part.columns) == {f"column {j}" for j in columns}
-                for part in result.parts
-            )
-    return found, right
-
-
-def in_parallel(cell: Callable[..., Any], cells: Iterable[tuple[Any, ...]]) -> list[Any]:
-    """Run cells on all cores."""
-    return list(Parallel(n_jobs=-1, batch_size=1)(delayed(cell)(*each) for each in cells))
-
-
-def print_table(header: list[str], rows: Iterable[list[object]]) -> None:
-    """Print Markdown."""
-    print("\n| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
-    for row in rows:
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
-
-
-def percent(share: float, decimals: int = 1) -> str:
-    """Write a share in percent."""
-    return f"{100 * share:.{decimals}f}"
 
 
 def size(effort: float, out: Path | None) -> None:
@@ -232,45 +169,5 @@ def power(effort: float, out: Path | None) -> None:
         figure.savefig(out / "power.png", dpi=100)
 
 
-def diagnosis(effort: float, _: Path | None) -> None:
-    """Count the false alarms of the diagnosis."""
-    laws = list(ELLIPTICAL | REPEATED)
-    cells = [
-        (law, n, d, round(effort * (2000 if d < 30 else 1000)))
-        for n, d in DIAGNOSIS_SIZES
-        for law in laws
-    ]
-    found = np.reshape(in_parallel(diagnosis_cell, cells), (-1, len(laws)))
-    rows = zip(DIAGNOSIS_SIZES, found, strict=True)
-    print_table(["size", *laws], ([f"{n} × {d}", *map(percent, row)] for (n, d), row in rows))
-
-
-def sentences(effort: float, _: Path | None) -> None:
-    """Plant departures in known columns."""
-    sizes = [(250, 2), (250, 3), (500, 5), (1000, 10)]
-    cells = [(kind, n, d, round(100 * effort)) for kind in PLANTED for n, d in sizes]
-    found = np.reshape(in_parallel(sentences_cell, cells), (len(PLANTED), len(sizes), 2))
-    rows = zip([*PLANTED, "all"], [*found, found.sum(axis=0)], strict=True)
-    print_table(
-        ["planted", *(f"{n} × {d}" for n, d in sizes)],
-        ([kind, *(f"{right} of {count}" for count, right in row)] for kind, row in rows),
-    )
-
-
-def main() -> None:
-    """Run the chosen sections."""
-    sections = {section.__name__: section for section in (size, power, diagnosis, sentences)}
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("sections", nargs="*", metavar="SECTION")
-    parser.add_argument("--effort", type=float, default=1, help="scales the number of samples")
-    parser.add_argument("--out", type=Path, help="a folder for the table and the figure")
-    options = parser.parse_args()
-    if set(options.sections) - set(sections):
-        parser.error(f"the sections are {', '.join(sections)}")
-    for name in options.sections or sections:
-        print(f"\n## {name}")
-        sections[name](options.effort, options.out)
-
-
 if __name__ == "__main__":
-    main()
+    run_sections(__doc__, size, power)

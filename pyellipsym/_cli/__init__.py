@@ -12,6 +12,7 @@ from functools import partial
 
 from pyellipsym._cli import crosscheck, diagnose, golden, rolling, test
 from pyellipsym._cli.console import Parser, say
+from pyellipsym._cli.pictures import without_inherited_backend
 from pyellipsym._errors import EllipsymError, MissingExtraError, topic_of
 from pyellipsym._version import __version__
 from r_compat.bridge import RUnavailableError
@@ -33,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(_joined(sys.argv[1:] if arguments is None else arguments))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), without_inherited_backend():
         warnings.simplefilter("default", UserWarning)
         warnings.showwarning = partial(_show_once, set())
         try:

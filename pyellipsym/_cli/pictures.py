@@ -2,6 +2,9 @@
 
 import argparse
 import io
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +20,17 @@ def add_plot_flag(parser: argparse._ActionsContainer) -> None:
     """Add --plot."""
     purpose = f"the figure: {listed(_KINDS, 'or')}"
     parser.add_argument("--plot", type=Path, metavar="PICTURE", help=purpose)
+
+
+@contextmanager
+def without_inherited_backend() -> Iterator[None]:
+    """Hide a notebook's MPLBACKEND, which stops matplotlib's import in another environment."""
+    inherited = os.environ.pop("MPLBACKEND", None)
+    try:
+        yield
+    finally:
+        if inherited is not None:
+            os.environ["MPLBACKEND"] = inherited
 
 
 def check_picture(path: Path | None) -> None:

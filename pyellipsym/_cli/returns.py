@@ -46,7 +46,10 @@ def read_returns(options: argparse.Namespace) -> Table:
         notes.append(f"took {counted(len(frame), 'log return')}")
     say(*notes)
     return replace(
-        contents.table, columns=np.ascontiguousarray(frame.to_numpy().T), index=frame.index
+        contents.table,
+        columns=np.ascontiguousarray(frame.to_numpy().T),
+        index=frame.index,
+        lines=None,
     )
 
 

@@ -21,6 +21,7 @@ _COST_OF_A_PAIR = 2.0
 # With two columns some patterns coincide, as one being heavier does with the other being lighter.
 # The less likely reading is then discounted.
 _DISCOUNT_IF_AMBIGUOUS = 0.85
+_MOST_RIVALS, _CLOSE = 8, 0.5
 _VALUES_AT_ONCE = 2**18
 
 
@@ -44,8 +45,8 @@ class Match(NamedTuple):
     is_own: bool = False
 
 
-def best_match(view: View, degree: int) -> Match:
-    """Return the pattern that best matches the harmonics of a degree."""
+def best_matches(view: View, degree: int) -> list[Match]:
+    """Return the pattern that best matches the harmonics of a degree, and its close rivals."""
     matches = []
     for basis in (view.axes, view.own_axes):
         alone = _zonal_sums(view, basis, degree)
@@ -53,17 +54,17 @@ def best_match(view: View, degree: int) -> Match:
         if degree > 1:
             found += _pairs(view, basis, alone, degree)
         matches += [match._replace(is_own=basis is view.own_axes) for match in found]
-    return max(matches, key=lambda match: match.score)
+    best, *others = sorted(matches, key=lambda match: -match.score)
+    return [best, *(each for each in others[:_MOST_RIVALS] if each.score > _CLOSE * best.score)]
 
 
-def view_for(view: View, degree: int, match: Match) -> View:
-    """Return the columns net of the others, if as they stand they hide most of a match."""
+def is_hidden(view: View, degree: int, match: Match) -> bool:
+    """Tell whether the columns as they stand hide most of a match, which shows net of the rest."""
     columns = list(match.columns)
     if not match.is_own or len(columns) == len(view.axes):
-        return view
+        return False
     in_sight = view.own_axes[columns] @ np.linalg.qr(view.axes[columns].T)[0]
-    is_hidden = np.mean(np.vecdot(in_sight, in_sight) ** degree) < 0.5
-    return view.net_of_the_others(match.columns) if is_hidden else view
+    return bool(np.mean(np.vecdot(in_sight, in_sight) ** degree) < 0.5)
 
 
 def axes_of(view: View, match: Match) -> Floats:

@@ -1,31 +1,30 @@
 """One verdict on elliptical symmetry, and the reasons for it."""
 
-from functools import partial
-
-import numpy as np
+from dataclasses import dataclass
 
 from pyellipsym._diagnosis import sentences
-from pyellipsym._diagnosis.attribution import best_match, view_for
-from pyellipsym._diagnosis.parts import PARTS, statistics
-from pyellipsym._diagnosis.result import LEVEL, Diagnosis, Part
-from pyellipsym._diagnosis.scene import set_scene
-from pyellipsym._diagnosis.verdict import combine
-from pyellipsym._diagnosis.view import View
+from pyellipsym._diagnosis.attribution import best_matches
+from pyellipsym._diagnosis.examination import Examination, Simulation, examine
+from pyellipsym._diagnosis.explanation import degrees_by_evidence, explain
+from pyellipsym._diagnosis.lead import Lead
+from pyellipsym._diagnosis.parts import PARTS
+from pyellipsym._diagnosis.result import Diagnosis, Finding, Part
+from pyellipsym._diagnosis.size import rows_needed
+from pyellipsym._diagnosis.staging import set_scene
+from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._errors import ArgumentWarning, entry_point, warn
 from pyellipsym._input.arguments import CALIBRATION_REPLICATES, as_jobs, as_replicates
 from pyellipsym._input.data_name import data_name
 from pyellipsym._input.sample import Sample, as_sample
 from pyellipsym._numerics.power_sums import power_sums_seconds
-from pyellipsym._resampling.loop import after_whitening
-from pyellipsym._resampling.p_values import Resampling
-from pyellipsym._resampling.sources import Rng
-from pyellipsym._statistics.running import run_trial
-from pyellipsym._statistics.trial import ALTERNATIVE, Pending, Trial
-from r_compat.support import Floats, Number
+from pyellipsym._progress import foretell
+from pyellipsym._resampling.sources import Rng, numpy_source
+from pyellipsym._running.trial import ALTERNATIVE, resampled_title
+from r_compat import HTest
+from r_compat.support import Number
 
 _TITLE = "Diagnosis of elliptical symmetry"
-_SECONDS_PER_VALUE = 5e-8
-_ENVELOPE_REPLICATES = 999
+_SECONDS_PER_VALUE = 7e-8
 
 
 @entry_point
@@ -53,8 +52,8 @@ def diagnose(
     Returns
     -------
     Diagnosis
-        Its ``p_value`` is the verdict, its ``parts`` and ``sentences`` give the reasons, and
-        ``plot()`` draws them.
+        Its ``p_value`` is the verdict, its ``findings`` give the reasons, and ``plot()`` draws
+        the first.
 
     See Also
     --------
@@ -64,10 +63,11 @@ def diagnose(
     -----
     The rows are standardised robustly, and their directions are weighted by the ranks of their
     radii. Part k is the squared norm of the weighted sum of the spherical harmonics of degree
-    k, for k from 1 to 4. One set of calibration replicates gives each part a p-value, and the
-    verdict is the rank, among the replicates, of a weighted sum of their reciprocals. It does
-    not depend on units or column order, beyond simulation noise. A large p-value does not show
-    that the data is elliptical. See :doc:`/methods`.
+    k, for k from 1 to 4. A fifth term looks for two groups. One set of calibration replicates
+    gives each term a p-value, and the verdict is the rank, among the replicates, of a weighted
+    sum of their reciprocals. It does not depend on units or column order, beyond simulation
+    noise. A large p-value does not show that the data is elliptical. A p-value after a remedy,
+    such as logs, is a description and no test. See :doc:`/diagnosis`.
 
     The Q-Q plot follows Li, Fang and Zhu (1997), as cited in [1]_.
 
@@ -86,82 +86,93 @@ def diagnose(
     ['lopsidedness', 'corners']
     """
     sample = as_sample(X, data_name(diagnose, X))
-    result = run_trial(prepare(sample, R, nJobs, rng, progress), "diagnose", progress)
-    assert isinstance(result, Diagnosis)
-    return result
+    job = prepare(sample, R, nJobs, rng, progress)
+    foretell(job.seconds, progress)
+    return job.run()
 
 
-def prepare(sample: Sample, R: object, nJobs: object, rng: Rng, progress: bool | None) -> Trial:
+@dataclass(frozen=True)
+class Diagnosing:
+    """A call of `diagnose`, with its arguments checked and nothing computed yet."""
+
+    sample: Sample
+    count: int
+    jobs: int
+    rng: Rng
+    progress: bool | None
+
+    @property
+    def seconds(self) -> float:
+        """About how long it takes on one core."""
+        d, n = self.sample.d, self.sample.n
+        return (1 + self.count) * (power_sums_seconds(d, n) + _SECONDS_PER_VALUE * d * n)
+
+    def run_briefly(self) -> HTest:
+        """Return the verdict alone."""
+        return self._as_test(self._examine())
+
+    def run(self) -> Diagnosis:
+        """Return the verdict and the reasons for it."""
+        found = self._examine()
+        leads = explain(found)
+        said = [lead.sentence for lead in leads]
+        if not found.verdict.rejects:
+            said.append(sentences.what_could_be_missed(len(found.rows), self.sample.d))
+        first = (
+            leads[0]
+            if leads
+            else sentences.strongest_sign(found.view, degrees_by_evidence(found)[0])
+        )
+        return Diagnosis(
+            **vars(self._as_test(found)),
+            parts=tuple(_part(found, degree, leads) for degree in range(1, len(PARTS) + 1)),
+            sentences=tuple(said),
+            findings=tuple(map(_finding, leads)),
+            rows_needed=rows_needed(found) if found.verdict.rejects else None,
+            _scene=set_scene(found, first),
+        )
+
+    def _examine(self) -> Examination:
+        source = numpy_source(self.rng)
+        return examine(self.sample, Simulation(self.count, source, self.jobs, self.progress))
+
+    def _as_test(self, found: Examination) -> HTest:
+        return HTest(
+            statistic=found.verdict.statistic,
+            p_value=found.verdict.p_value,
+            method=resampled_title(_TITLE, "calibrated", self.count),
+            data_name=self.sample.name,
+            alternative=ALTERNATIVE,
+            replicates=self.count,
+            p_value_kind="calibrated",
+        )
+
+
+def prepare(
+    sample: Sample, R: object, nJobs: object, rng: Rng, progress: bool | None
+) -> Diagnosing:
     """Check the arguments, and bind the diagnosis to a sample."""
     count = as_replicates(R)
     if 1 / (1 + count) > LEVEL:
         warn(ArgumentWarning(f"R={count} cannot give a p-value of {LEVEL} or less. Use R=999"))
-    return _DiagnosisTrial(
-        _TITLE,
-        sample,
-        partial(statistics, sample.whitened[None]),
-        after_whitening(statistics),
-        Resampling("calibrated", count, rng, progress, as_jobs(nJobs)),
-        power_sums_seconds(sample.d, sample.n) + _SECONDS_PER_VALUE * sample.whitened.size,
+    return Diagnosing(sample, count, as_jobs(nJobs), rng, progress)
+
+
+def _finding(lead: Lead) -> Finding:
+    table = lead.view.table
+    columns = tuple(map(table.name_of, lead.columns))
+    return Finding(lead.kind, columns, table.row_labels(lead.rows), lead.sentence)
+
+
+def _part(found: Examination, degree: int, leads: list[Lead]) -> Part:
+    spec, p_value = PARTS[degree - 1], found.verdict.adjusted[degree - 1]
+    columns: tuple[int, ...] = ()
+    sentence = None
+    if p_value <= LEVEL:
+        lead = next((lead for lead in leads if lead.kind == spec.name), None)
+        columns = (lead or best_matches(found.view, degree)[0]).columns
+        sentence = lead.sentence if lead else None
+    names = tuple(map(found.view.table.name_of, columns))
+    return Part(
+        spec.name, spec.meaning, float(found.terms[0, degree - 1]), p_value, names, sentence
     )
-
-
-class _DiagnosisTrial(Trial):
-    def start(self, resampling: Resampling) -> Pending:
-        return _Gathering(self, resampling)
-
-
-class _Gathering:
-    """Keeps the parts of the data and of every replicate, and enough angles for an envelope."""
-
-    def __init__(self, trial: Trial, resampling: Resampling) -> None:
-        self._trial, self._resampling = trial, resampling
-        self._parts = [trial.observe()[:, : len(PARTS)]]
-        self._angles: list[Floats] = []
-        self._angles_wanted = _ENVELOPE_REPLICATES
-
-    def add(self, values: Floats) -> None:
-        self._parts.append(values[:, : len(PARTS)].copy())
-        if self._angles_wanted > 0:
-            self._angles.append(values[: self._angles_wanted, len(PARTS) :])
-            self._angles_wanted -= len(values)
-
-    def result(self) -> Diagnosis:
-        sample, values = self._trial.sample, np.concatenate(self._parts)
-        verdict, view = combine(values), View.of(sample)
-        is_found = verdict.p_value <= LEVEL
-        ranked = sorted(
-            range(len(PARTS)),
-            key=lambda k: (verdict.adjusted[k], -PARTS[k].weight * verdict.evidence[k]),
-        )
-        found = [k for k in ranked if verdict.adjusted[k] <= LEVEL]
-        matches = {k: best_match(view, k + 1) for k in found or ranked[:1]}
-        views = {k: view_for(view, k + 1, match) for k, match in matches.items()}
-        texts = {k: sentences.describe(views[k], k + 1, match) for k, match in matches.items()}
-
-        parts = []
-        for k, spec in enumerate(PARTS):
-            columns = tuple(view.names[j] for j in matches[k].columns) if k in found else ()
-            numbers = float(values[0, k]), verdict.adjusted[k]
-            parts.append(
-                Part(spec.name, spec.meaning, *numbers, columns, texts[k] if columns else None)
-            )
-        said = list(texts.values())
-        if not is_found:
-            said = [sentences.what_could_be_missed(sample.n, sample.d)]
-        elif not found:
-            said = [f"No part is clear alone, but this is the strongest sign. {said[0]}"]
-        first = ranked[0]
-        angles = np.concatenate(self._angles)
-        return Diagnosis(
-            verdict.statistic,
-            verdict.p_value,
-            self._trial.method(self._resampling),
-            sample.name,
-            ALTERNATIVE,
-            replicates=self._resampling.count,
-            p_value_kind="calibrated",
-            parts=tuple(parts),
-            sentences=tuple(said),
-            _scene=set_scene(views[first], first + 1, matches[first], is_found, values, angles),
-        )

@@ -1,13 +1,14 @@
-"""The four statistics of the diagnosis: harmonics of the directions, weighted by radial rank."""
+"""The diagnosis's statistics. Four are harmonics of the directions, weighted by rank."""
 
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from pyellipsym._diagnosis.splitting import best_splits
 from pyellipsym._numerics.elliptical_fit import excess_kurtosis
 from pyellipsym._numerics.power_sums import power_sums
-from pyellipsym._numerics.whitening import directions_by_norm, outer_sum, t_weights, whiten
+from pyellipsym._numerics.whitening import outer_sum, polar_by_norm, t_weights, whiten
 from r_compat.support import Floats, Ints
 
 
@@ -26,6 +27,8 @@ PARTS = (
     PartSpec("lopsidedness", "the contours are lopsided", 1.0),
     PartSpec("corners", "the contours have corners or arms", 1.0),
 )
+WEIGHTS = np.array([*(part.weight for part in PARTS), 1.0])
+"""The weights of the verdict's terms: the parts, and then the split in two."""
 _STEPS = 6
 _WEIGHTS_DF = 3
 _MOST_QUANTILES = 40
@@ -50,8 +53,8 @@ def rank_weights(n: int) -> Floats:
 
 
 def statistics(whitened: Floats) -> Floats:
-    """Return, for each sample, the four parts and then `outer_angles` to its first axis."""
-    u = directions_by_norm(standardise(whitened))
+    """Return, for each sample, the verdict's terms and then `outer_angles` to its first axis."""
+    radii, u = polar_by_norm(standardise(whitened))
     _, d, n = u.shape
     *_, w3, w4 = rank_weights(n)
     w1, w2 = (_centred_weights(whitened, share) for share in _RISING_SHARES)
@@ -64,7 +67,8 @@ def statistics(whitened: Floats) -> Floats:
         sums[:, 3] - 3 * _degree_one(u, w3) / (d + 2),
         sums[:, 4] - 6 * _degree_two(u, w4) / (d + 4) - 3 * total / (d * (d + 2)),
     ]
-    return np.column_stack([*(part / n for part in parts), outer_angles(u[:, 0])])
+    split = np.maximum(best_splits(radii, u)[1].max(axis=-1), 0) ** 2
+    return np.column_stack([*(part / n for part in parts), split, outer_angles(u[:, 0])])
 
 
 def first_outer_row(n: int) -> int:

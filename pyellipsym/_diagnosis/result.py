@@ -5,15 +5,15 @@ import textwrap
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from pyellipsym._diagnosis.figure import draw
 from pyellipsym._diagnosis.scene import Scene
-from pyellipsym._wording import aligned, html_table
+from pyellipsym._diagnosis.verdict import LEVEL
+from pyellipsym._wording import aligned, day_or_time, html_table, plain
 from r_compat import HTest
-from r_compat.support import format_number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-LEVEL = 0.05
 _HEADER = ("part", "adjusted p-value", "looks for")
 _WIDTH = 79
 
@@ -30,6 +30,16 @@ class Part:
     sentence: str | None = None
 
 
+@dataclass(frozen=True)
+class Finding:
+    """One thing that was found. `Diagnosis` describes the fields."""
+
+    kind: str
+    columns: tuple[str, ...]
+    rows: tuple[object, ...]
+    sentence: str
+
+
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Diagnosis(HTest):
     """The result of `diagnose`. It is an `HTest` that prints its reasons too.
@@ -37,23 +47,41 @@ class Diagnosis(HTest):
     Attributes
     ----------
     p_value : float
-        The one calibrated p-value.
+        The one calibrated p-value, of the data as it was given.
     statistic : float
-        The log of the weighted mean of 1 / p over the parts.
+        The log of the weighted mean of 1 / p over the verdict's terms.
+    findings : tuple
+        What was found, the most useful first. Each has a ``kind``, the ``columns`` concerned, the
+        ``rows`` concerned (their labels, or else their positions), and a ``sentence``. The kind
+        is ``"outliers"``, ``"groups"``, ``"heap"``, ``"logs"``, or the name of a part. The rows of
+        ``"groups"`` are those of the smallest.
+    sentences : tuple of str
+        Those of the findings; and if no departure was found, what could be missed.
+    rows_needed : int or None
+        How large the departure is: about how many rows would show it half of the time.
     parts : tuple
         The lean, spread, lopsidedness and corners. Each has a ``name``, its ``meaning``, a
-        ``statistic``, and a ``p_value`` that is adjusted for looking at all four. One that was
-        found at the 5% level also has the ``columns`` concerned and a ``sentence``.
-    sentences : tuple of str
-        The departures found, the strongest first; or that none was, and what could be missed.
+        ``statistic``, and a ``p_value`` that is adjusted for looking at them all. One that was
+        found at the 5% level also has its ``columns``, and a ``sentence`` if it is a finding.
     """
 
     parts: tuple[Part, ...]
     sentences: tuple[str, ...]
     _scene: Scene = field(compare=False)
+    findings: tuple[Finding, ...] = ()
+    rows_needed: int | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "findings" not in state:  # an older pickle has them only in its parts
+            said = {part.sentence: part for part in self.parts}
+            found = (
+                Finding(said[s].name, said[s].columns, (), s) for s in self.sentences if s in said
+            )
+            vars(self)["findings"] = tuple(found)
 
     def plot(self) -> "Figure":
-        """Draw the data, the evidence for each part, and a Q-Q plot of the directions.
+        """Draw the first finding in the data, the evidence for each part, and a Q-Q plot.
 
         It needs matplotlib, which the extra ``study`` installs.
 
@@ -61,12 +89,11 @@ class Diagnosis(HTest):
         -------
         matplotlib.figure.Figure
         """
-        from pyellipsym._diagnosis.figure import draw
-
-        return draw(self._scene, self.parts, self._verdict(), self.sentences[0])
+        p_values = {part.name: part.p_value for part in self.parts}
+        return draw(self._scene, p_values, self._verdict(), self.sentences[0])
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the row of any result, with the parts and the sentences, ready for JSON."""
+        """Return the row of any result, with the findings and the parts, ready for JSON."""
         parts = [
             {
                 "name": part.name,
@@ -78,31 +105,56 @@ class Diagnosis(HTest):
             }
             for part in self.parts
         ]
-        details = {"replicates": self.replicates, "p_value_kind": self.p_value_kind}
-        return super().to_dict() | details | {"parts": parts, "sentences": list(self.sentences)}
+        findings = [
+            {
+                "kind": each.kind,
+                "columns": list(each.columns),
+                "rows": [row if isinstance(row, int) else day_or_time(row) for row in each.rows],
+                "sentence": each.sentence,
+            }
+            for each in self.findings
+        ]
+        return super().to_dict() | {
+            "replicates": self.replicates,
+            "p_value_kind": self.p_value_kind,
+            "rows_needed": self.rows_needed,
+            "findings": findings,
+            "parts": parts,
+            "sentences": list(self.sentences),
+        }
 
     def __repr__(self) -> str:
-        paragraphs = [
+        items = [
             textwrap.fill(text, _WIDTH, initial_indent="- ", subsequent_indent="  ")
             for text in self.sentences
         ]
+        remarks = [textwrap.fill(text, _WIDTH) for text in self._remarks()]
         table = aligned([_HEADER, *self._rows()], "<><")
-        return "\n".join([self._heading(), "", self._verdict(), *paragraphs, "", *table])
+        return "\n".join([self._heading(), "", self._verdict(), *items, *remarks, "", *table])
 
     def _repr_html_(self) -> str:
         items = "".join(f"<li>{html.escape(text)}</li>" for text in self.sentences)
+        remarks = "".join(f"<p>{html.escape(text)}</p>" for text in self._remarks())
         verdict = f"<p><strong>{html.escape(self._verdict())}</strong></p><ul>{items}</ul>"
         table = html_table(self._heading(), _HEADER, self._rows())
         # Jupyter would otherwise typeset what lies between two dollar signs.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{verdict}{table}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{verdict}{remarks}{table}</div>'
 
     def _heading(self) -> str:
-        return f"data:  {self.data_name} ({self._scene.n:,} rows, {self._scene.d} columns)"
+        return f"data:  {self.data_name} ({self._scene.n:,} rows, {self._scene.d:,} columns)"
 
     def _verdict(self) -> str:
         verdict = "Not elliptical" if self.p_value <= LEVEL else "No departure found"
-        p_value = format_number(self.p_value, 2)
+        p_value = plain(self.p_value, 2)
         return f"{verdict}: p-value = {p_value} (calibrated, {self.replicates:,} replicates)."
 
+    def _remarks(self) -> list[str]:
+        if self.rows_needed is None:
+            return []
+        text = f"About {self.rows_needed:,} such rows would show the departure half of the time."
+        if self.p_value * (1 + (self.replicates or 0)) < 1.5:
+            text += f" The p-value is the smallest that {self.replicates:,} replicates allow."
+        return [text]
+
     def _rows(self) -> list[tuple[str, str, str]]:
-        return [(part.name, format_number(part.p_value, 2), part.meaning) for part in self.parts]
+        return [(part.name, plain(part.p_value, 2), part.meaning) for part in self.parts]

@@ -1,39 +1,62 @@
-"""Each departure in words, with a size that the reader can check on the data."""
+"""Each departure of the contours in words.
+
+Every direction and size is measured on the user's own columns. If the measure does not clearly
+show the departure, there is no sentence.
+"""
 
 import math
 
 import numpy as np
 import scipy
 
-from pyellipsym._diagnosis.attribution import Match, axes_of
+from pyellipsym._diagnosis import measures
+from pyellipsym._diagnosis.attribution import Match, best_matches, is_hidden
+from pyellipsym._diagnosis.lead import MOST_NAMES, Lead
+from pyellipsym._diagnosis.parts import PARTS
 from pyellipsym._diagnosis.view import View
-from pyellipsym._numerics.harmonics import kernel_coefficients
-from pyellipsym._numerics.whitening import TINY
-from pyellipsym._wording import counted, listed
-from r_compat.support import Bools, Floats
+from pyellipsym._numerics.whitening import TINY, polar
+from pyellipsym._wording import counted, listed, plain
+from r_compat.support import Floats
 
-_MOST_NAMES = 6
+Said = tuple[tuple[int, ...], str] | None
+"""The columns that a sentence is true of, and the sentence."""
+
+# A measure is clear at this many standard errors, and worth a sentence at this ratio.
+_CLEAR, _NOTABLE = 1.3, 1.1
+_LARGEST_RATIO = 50
+_SIMULATED_VALUES = 2**17
+_ORDINALS = {
+    0.01: ("1st", "99th"),
+    0.05: ("5th", "95th"),
+    0.1: ("10th", "90th"),
+    0.25: ("25th", "75th"),
+}
 
 
-def describe(view: View, degree: int, match: Match) -> str:
-    """Say what the departure of one degree is."""
-    text = _describe(view, degree, match)
-    if view.netted and degree < 4:
-        return f"Net of the other columns, {text[0].lower()}{text[1:]}"
-    return text
+def describe(view: View, degree: int) -> Lead | None:
+    """Return the likeliest reading of one part that the columns bear out, if any."""
+    for match in best_matches(view, degree):
+        views = [view]
+        if is_hidden(view, degree, match):
+            views.append(view.net_of_the_others(match.columns))
+        for seen in views:
+            if said := _describe(view, seen, degree, match):
+                columns, text = said
+                if seen.netted:
+                    text = f"Net of the other columns, {text[0].lower()}{text[1:]}"
+                shown = match._replace(columns=columns)
+                return Lead(PARTS[degree - 1].name, columns, text, seen, match=shown)
+    return None
 
 
-def _describe(view: View, degree: int, match: Match) -> str:
-    if degree == 1:
-        return _lean(view, match.columns)
-    if degree == 4:
-        return _arms_or_corners(view, match)
-    if degree == 2:
-        is_spread = match.pattern == "each"
-        return _spread(view, match.columns) if is_spread else _correlation(view, *match.columns)
-    if match.pattern == "each":
-        return _skewed_column(view, *match.columns)
-    return _lopsided_pair(view, *match.columns, is_opposed=match.pattern == "opposed")
+def strongest_sign(view: View, degree: int) -> Lead:
+    """Name a part's columns and no direction, for a departure that no simple measure shows."""
+    match, spec = best_matches(view, degree)[0], PARTS[degree - 1]
+    text = (
+        f"The strongest sign is that {spec.meaning}, most of all in {_names(view, match.columns)}. "
+        "No simple measure of one or two columns shows it clearly."
+    )
+    return Lead(spec.name, match.columns, text, view, match=match)
 
 
 def what_could_be_missed(n: int, d: int) -> str:
@@ -57,136 +80,215 @@ def what_could_be_missed(n: int, d: int) -> str:
 
 
 def _roughly(size: float) -> str:
-    return f"{size:.1f}" if size >= 0.095 else f"{size:.1g}"
+    return f"{size:.1f}" if size >= 0.095 else plain(size, 1)
 
 
-def _lean(view: View, columns: tuple[int, ...]) -> str:
-    shifts = (view.outer.mean(axis=1) - view.inner.mean(axis=1)) / view.scores.std(axis=1)
+def _describe(view: View, seen: View, degree: int, match: Match) -> Said:
+    if degree == 4:
+        return _arms_or_corners(seen, match.columns)
+    if match.pattern != "each" and degree == 2:
+        return _correlation(seen, *match.columns)
+    if match.pattern != "each":
+        return _lopsided_pair(seen, *match.columns, is_opposed=match.pattern == "opposed")
+    if degree == 2:
+        return _spread(seen, match.columns)
+    skews = {j: found for j in match.columns if (found := _clear_skew(seen.given[j]))}
+    # A residual can lean against its own column, and a reader would take the one for the other.
+    for j, (_, size) in list(skews.items()):
+        if seen.netted and (own := _clear_skew(view.given[j])) and own[1] * size < 0:
+            del skews[j]
+    return _skewed_columns(seen, skews, degree) if skews else None
+
+
+def _names(view: View, columns: tuple[int, ...] | list[int]) -> str:
+    return listed(map(view.quoted, columns), most=MOST_NAMES)
+
+
+def _clear_skew(values: Floats) -> tuple[float, float] | None:
+    """Return a depth and the skew there, if some depth shows one and none shows the opposite."""
+    n = len(values)
+    skews = {share: measures.skew(values, share) for share in measures.tail_shares(n)}
+    least = (_NOTABLE - 1) / (_NOTABLE + 1)
+    clear = [
+        (share, size)
+        for share, size in skews.items()
+        if abs(size) > max(least, _CLEAR * measures.skew_error(n, share))
+    ]
+    if not clear or any(size * clear[0][1] < 0 for _, size in clear):
+        return None
+    tamed = measures.tamed(values)
+    third_moment = np.mean((tamed - tamed.mean()) ** 3)
+    return clear[0] if third_moment * clear[0][1] > 0 else None
+
+
+def _reach(share: float, size: float) -> str:
+    """Compare the two tails of a skewed column."""
+    near, far = _ORDINALS[share] if size > 0 else _ORDINALS[share][::-1]
+    way, other_way = ("above", "below") if size > 0 else ("below", "above")
+    ratio = (1 + abs(size)) / max(1 - abs(size), TINY)
+    if ratio > _LARGEST_RATIO:
+        return f"{far} percentile lies well {way} its median, and its {near} hardly {other_way}"
+    return (
+        f"{far} percentile lies {ratio:.1f} times as far {way} its median as its {near} lies "
+        f"{other_way}"
+    )
+
+
+def _skewed_columns(view: View, skews: dict[int, tuple[float, float]], degree: int) -> Said:
+    chief = max(skews, key=lambda j: abs(skews[j][1]))
+    whose = "its" if len(skews) == 1 else f"for {view.quoted(chief)}, the"
     ways = []
     for way, sign in (("high", 1), ("low", -1)):
-        if chosen := [view.quoted(j) for j in columns if sign * shifts[j] > 0]:
-            ways.append(f"{way} values of {listed(chosen, most=_MOST_NAMES)}")
-    largest = max(columns, key=lambda j: abs(shifts[j]))
-    where = f"in {view.quoted(largest)}, " if len(columns) > 1 else ""
-    return (
-        f"The outer rows lean towards {', and '.join(ways)}: {where}the outermost quarter "
-        f"averages {abs(shifts[largest]):.2g} standard deviations "
-        f"{'above' if shifts[largest] > 0 else 'below'} the other rows."
-    )
+        if chosen := [j for j in skews if sign * skews[j][1] > 0]:
+            ways.append(f"{way} values of {_names(view, chosen)}")
+    opening = "The outer rows lean" if degree == 1 else "The contours are lopsided"
+    return tuple(
+        skews
+    ), f"{opening} towards {', and '.join(ways)}: {whose} {_reach(*skews[chief])}."
 
 
-def _spread(view: View, columns: tuple[int, ...]) -> str:
-    growth = view.outer.std(axis=1) / np.maximum(view.inner.std(axis=1), TINY)
-    own, others = growth[columns[0]], float(np.median(np.delete(growth, columns)))
-    times, usual = _told_apart(own, others, 1)
-    names = listed(map(view.quoted, columns), most=_MOST_NAMES)
-    whose = "its" if len(columns) == 1 else f"for {view.quoted(columns[0])}, the"
-    other = view.quoted(1 - columns[0]) if len(growth) == 2 else "a typical other column"
-    return (
-        f"The spread of {names} grows {'more' if own > others else 'less'} than the rest from the "
-        f"centre to the tails: {whose} standard deviation is {times} times as large in the "
-        f"outermost quarter of rows as in the others, against {usual} for {other}."
-    )
-
-
-def _correlation(view: View, i: int, j: int) -> str:
-    inner, outer = (_correlation_about_zero(*rows[[i, j]]) for rows in (view.inner, view.outer))
-    centre, tails = _told_apart(inner, outer, 2)
-    return (
-        f"The correlation of {view.quoted(i)} and {view.quoted(j)} "
-        f"{'rises' if outer > inner else 'falls'} from the centre to the tails: it is {centre} in "
-        f"the inner rows, and {tails} in the outermost quarter."
-    )
-
-
-def _skewed_column(view: View, column: int) -> str:
-    low, middle, high = view.scale[column] * np.quantile(view.scores[column], [0.05, 0.5, 0.95])
-    above, below = _told_apart(high - middle, middle - low, None)
-    return (
-        f"The contours are lopsided along {view.quoted(column)}: its 95th percentile is {above} "
-        f"above its median, and its 5th is {below} below."
-    )
-
-
-def _lopsided_pair(view: View, i: int, j: int, *, is_opposed: bool) -> str:
-    a, b = (view.scores[k] - np.median(view.scores[k]) for k in (i, j))
-    first, second = view.quoted(i), view.quoted(j)
-
-    def within(rows: Bools) -> float:
-        return _correlation_of(a[rows], b[rows])
-
-    sign = -1 if is_opposed else 1
-    if sign * view.axes[i] @ view.axes[j] < -0.2:  # few rows lie in the quadrants concerned
-        a, b = a / a.std(), b / b.std()
-        side, other = a + sign * b, a - sign * b
-        high, low = _told_apart(_deviation(other[side > 0]), _deviation(other[side <= 0]), 2)
-        along, across = ("difference", "sum") if is_opposed else ("sum", "difference")
-        return (
-            f"The contours of {first} and {second} are lopsided: once both are standardised, their "
-            f"{across} has a standard deviation of {high} where their {along} is positive, and of "
-            f"{low} where it is negative."
-        )
-    if is_opposed:
-        one, other = _told_apart(within((a > 0) & (b < 0)), within((a < 0) & (b > 0)), 2)
-        return (
-            f"The contours of {first} and {second} are lopsided: their correlation is {one} where "
-            f"only the first is above its median, and {other} where only the second is."
-        )
-    down, up = within((a < 0) & (b < 0)), within((a > 0) & (b > 0))
-    tight, loose = ("fall", "rise") if down > up else ("rise", "fall")
-    below, above = _told_apart(down, up, 2)
-    return (
-        f"The contours are lopsided: {first} and {second} {tight} together more than they {loose} "
-        f"together. Their correlation is {below} where both are below their medians, and {above} "
-        "where both are above."
-    )
-
-
-def _arms_or_corners(view: View, match: Match) -> str:
-    d = len(view.axes)
-    # The harmonic of degree 4 is positive near its axis and across it, and negative between.
-    *_, across, along = np.sort(np.roots(kernel_coefficients(d, (4,))[::-1]).real)
-    expected = 1 - float(np.diff(scipy.special.betainc(0.5, (d - 1) / 2, [across**2, along**2]))[0])
-    cosines = np.abs(axes_of(view, match) @ view.directions[:, view.directions.shape[1] // 2 :])
-    share = float(np.mean((cosines > along) | (cosines < across)))
-    names = listed(map(view.quoted, match.columns), most=_MOST_NAMES)
-    is_one, is_more = len(match.columns) == 1, share > expected
-    if match.pattern == "each":
-        shape = "arms" if is_more else "corners"
-        moves = "makes large moves on its own" if is_one else "make large moves one at a time"
-        axis = "its axis" if is_one else "such a column's axis"
-    else:
-        shape = "corners" if is_more else "arms"
-        moves, axis = "make large moves at the same time", "a diagonal between them"
-    found, usual = _told_apart(100 * share, 100 * expected, 0)
-    return (
-        f"The contours have {shape}: {names} {moves} {'more' if is_more else 'less'} often than "
-        f"ellipses allow. Of the outer half of rows, {found}% lie nearly along or nearly across "
-        f"{axis}, where ellipses give {usual}%."
-    )
-
-
-def _deviation(values: Floats) -> float:
-    return float(values.std()) if len(values) else 0.0
-
-
-def _correlation_of(a: Floats, b: Floats) -> float:
-    """Return Pearson's correlation, taken as 0 where either side does not vary."""
-    if len(a) < 2 or np.ptp(a) < 1e-9 or np.ptp(b) < 1e-9:
-        return 0.0
-    return _correlation_about_zero(a - a.mean(), b - b.mean())
-
-
-def _correlation_about_zero(a: Floats, b: Floats) -> float:
-    """Return the correlation about the fitted centre, which is how the statistic sees it."""
-    return float(a @ b / max(math.sqrt((a @ a) * (b @ b)), TINY))
-
-
-def _told_apart(one: float, other: float, decimals: int | None) -> tuple[str, str]:
-    """Write two numbers, with more digits than usual if that is needed to see them differ."""
-    for extra in range(3):
-        style = f".{3 + extra}g" if decimals is None else f".{decimals + extra}f"
-        texts = format(one, style), format(other, style)
-        if texts[0] != texts[1]:
+def _spread(view: View, columns: tuple[int, ...]) -> Said:
+    d, n = view.given.shape
+    for share in sorted(measures.tail_shares(n)):
+        low, lower, upper, high = np.quantile(view.given, [share, 0.25, 0.75, 1 - share], axis=1)
+        if (upper == lower).any():
+            return None
+        reach = (high - low) / (upper - lower)
+        own, others = reach[columns[0]], float(np.median(np.delete(reach, columns)))
+        if abs(math.log(own / others)) > max(math.log(_NOTABLE), _CLEAR * 1.3 / math.sqrt(n)):
             break
-    return texts
+    else:
+        return None
+    if max(own, others) > 20 * _LARGEST_RATIO:
+        return None
+    alike = tuple(j for j in columns if (reach[j] > others) == (own > others))
+    whose = "its" if len(alike) == 1 else f"for {view.quoted(alike[0])}, the"
+    other = view.quoted(1 - alike[0]) if d == 2 else "a typical other column"
+    return alike, (
+        f"The spread of {_names(view, alike)} grows {'more' if own > others else 'less'} than the "
+        f"rest from the centre to the tails: {whose} middle {1 - 2 * share:.0%} of values span "
+        f"{own:.1f} times its middle half, against {others:.1f} for {other}."
+    )
+
+
+def _correlation(view: View, i: int, j: int) -> Said:
+    pair = measures.tamed(view.given[[i, j]])
+    parts = pair[:, view.inner_rows], pair[:, view.outer_rows]
+    if min(np.ptp(part, axis=1).min() for part in parts) == 0:
+        return None
+    inner, outer = (float(np.asarray(np.corrcoef(part))[0, 1]) for part in parts)
+    error = (1 - min(inner**2, outer**2)) / math.sqrt(len(view.outer_rows))
+    if abs(outer - inner) < max(_CLEAR * error, 0.02):
+        return None
+    return (i, j), (
+        f"The correlation of {view.quoted(i)} and {view.quoted(j)} "
+        f"{'rises' if outer > inner else 'falls'} from the centre to the tails: it is {inner:z.2f} "
+        f"in the inner rows, and {outer:z.2f} in the outermost quarter."
+    )
+
+
+def _lopsided_pair(view: View, i: int, j: int, *, is_opposed: bool) -> Said:
+    first, second, sign = view.quoted(i), view.quoted(j), -1 if is_opposed else 1
+    pair = np.array([view.given[i], sign * view.given[j]])
+    if sign * view.axes[i] @ view.axes[j] < -0.2:  # few rows lie in the corners concerned
+        if bend := _bend(view, i, j) or _bend(view, j, i):
+            return bend
+        tamed = measures.tamed(pair)
+        if not (found := _clear_skew((pair / np.maximum(tamed.std(axis=1), TINY)[:, None]).sum(0))):
+            return None
+        return (i, j), (
+            f"The contours of {first} and {second} are lopsided: once both are standardised, the "
+            f"first {'less' if is_opposed else 'plus'} the second is skewed. Its {_reach(*found)}."
+        )
+    for share in (0.1, 0.2, 0.05):
+        highs, lows = measures.largest(pair, share), measures.largest(-pair, share)
+        up, down = int(highs.all(axis=0).sum()), int(lows.all(axis=0).sum())
+        is_untied = min(*highs.mean(axis=1), *lows.mean(axis=1)) > 0.85 * share
+        if is_untied and _differ(up, down, spread=up + down):
+            break
+    else:
+        return None
+    more, fewer = counted(max(up, down), "row"), f"{min(up, down):,}"
+    if is_opposed:
+        high, low = (first, second) if up > down else (second, first)
+        return (i, j), (
+            f"The contours are lopsided: {high} is among its highest {share:.0%} while {low} is "
+            f"among its lowest in {more}, but the reverse holds in {fewer}."
+        )
+    ways, ends = ["rise", "fall"], ["highest", "lowest"]
+    if down > up:
+        ways.reverse()
+        ends.reverse()
+    return (i, j), (
+        f"The contours are lopsided: {first} and {second} {ways[0]} together more than they "
+        f"{ways[1]} together. Both are among their {ends[0]} {share:.0%} in {more}, and among "
+        f"their {ends[1]} in {fewer}."
+    )
+
+
+def _bend(view: View, i: int, j: int) -> Said:
+    """Tell whether column j leaves its straight line on column i the same way at both ends."""
+    x, y = measures.tamed(view.given[[i, j]])
+    if np.ptp(x) == 0:
+        return None
+    residuals = (y - np.polyval(np.polyfit(x, y, 1), x))[np.argsort(view.given[i], kind="stable")]
+    count = max(len(x) // 10, 5)
+    ends = np.array([np.mean(residuals[:count] > 0), np.mean(residuals[-count:] > 0)])
+    way = "above" if ends.min() > 0.5 else "below"
+    low, high = ends if way == "above" else 1 - ends
+    if min(low, high) < 0.5 + max(0.2, _CLEAR / math.sqrt(count)):
+        return None
+    return (i, j), (
+        f"The contours are bent: {view.quoted(j)} lies {way} its straight line on {view.quoted(i)} "
+        f"in {low:.0%} of the {count:,} rows where {view.quoted(i)} is lowest, and in {high:.0%} "
+        "of those where it is highest."
+    )
+
+
+def _arms_or_corners(view: View, columns: tuple[int, ...]) -> Said:
+    """Count large moves that come together, in the data and in ellipses with the same radii."""
+    d, n = view.given.shape
+    chosen = list(columns) if len(columns) > 1 else [*columns, *np.delete(np.arange(d), columns)]
+    size = max(_SIMULATED_VALUES // d, 5000)
+    radii = view.radii[((np.arange(size) + 0.5) * len(view.radii) / size).astype(int)]
+    directions = polar(np.random.default_rng(0).standard_normal((d, size)))[1]
+    elliptical = view.axes[chosen] @ (directions * radii)
+
+    def together(scores: Floats, share: float) -> tuple[float, float]:
+        """Return the share of large moves in one column that another joins, and of large moves."""
+        moves = np.abs(scores - np.median(scores, axis=1, keepdims=True))
+        are_large = measures.largest(moves, share)
+        leading = are_large[: len(columns)].sum(axis=0)
+        joined = leading @ (are_large.sum(axis=0) - 1) / (len(chosen) - 1)
+        return float(joined / max(leading.sum(), 1)), float(are_large.mean(axis=1).min())
+
+    for share in (0.1, 0.2, 0.05):
+        (found, marked), (usual, _) = (
+            together(view.given[chosen], share),
+            together(elliptical, share),
+        )
+        moves = share * n * math.sqrt(len(columns) * (len(chosen) - 1) / min(len(columns), 2))
+        is_untied = marked > 0.85 * share
+        if is_untied and _differ(found * moves, usual * moves, usual * (1 - usual) * moves):
+            break
+    else:
+        return None
+    names, shape = _names(view, columns), "arms" if found < usual else "corners"
+    how = "one at a time" if found < usual else "at the same time"
+    claim, one, other = f"{names} make large moves {how}", "one", "another"
+    if len(columns) == 1:
+        how = "on its own" if found < usual else "along with the others"
+        claim, one, other = f"{names} makes large moves {how}", "it", "another column"
+    if len(chosen) == 2:
+        other = "the other"
+    return columns, (
+        f"The contours have {shape}: {claim} more often than ellipses allow. When {one} makes one "
+        f"of its largest {share:.0%} of moves, {other} does so too {100 * found:.0f}% of the time, "
+        f"where ellipses give {100 * usual:.0f}%."
+    )
+
+
+def _differ(count: float, other: float, spread: float) -> bool:
+    """Tell whether two counts differ clearly, given the variance of their difference."""
+    is_notable = max(count, other) > _NOTABLE * min(count, other)
+    return is_notable and abs(count - other) > max(_CLEAR * math.sqrt(spread), 2)

@@ -1,4 +1,4 @@
-"""From the parts of the data and of its replicates to p-values.
+"""From the terms of the data and of its replicates to p-values.
 
 Every step treats the data as one more replicate, so its rank among them is a p-value.
 """
@@ -8,33 +8,50 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._diagnosis.parts import PARTS
 from pyellipsym._resampling.p_values import lowest_tie
 from r_compat.support import Floats
 
+LEVEL = 0.05
+
 
 class Verdict(NamedTuple):
-    """The combined statistic and its p-value, and each part's evidence and adjusted p-value."""
+    """The combined statistic and its p-value, and each term's evidence and adjusted p-value."""
 
     statistic: float
     p_value: float
     evidence: list[float]
     adjusted: list[float]
 
+    @property
+    def rejects(self) -> bool:
+        """Whether a departure is found."""
+        return self.p_value <= LEVEL
 
-def combine(values: Floats) -> Verdict:
-    """Judge the first row of `values` against the others. There is a column for each part."""
-    weights = np.array([part.weight for part in PARTS])
+
+def combine(values: Floats, weights: Floats) -> Verdict:
+    """Judge the first row of `values` against the others. There is a column for each term."""
     evidence = np.array([_evidence(column) for column in values.T])
     weighted = evidence + np.log(weights / weights.sum())[:, None]
-    # Closed testing: a part's p-value is the largest among the sets of parts that hold it.
-    adjusted = np.zeros(len(PARTS))
-    for size in range(1, len(PARTS) + 1):
-        for chosen in map(list, combinations(range(len(PARTS)), size)):
+    # Closed testing: a term's p-value is the largest among the sets of terms that hold it.
+    adjusted = np.zeros(len(weights))
+    for size in range(1, len(weights) + 1):
+        for chosen in map(list, combinations(range(len(weights)), size)):
             combined = np.logaddexp.reduce(weighted[chosen])
             p_value = float(np.mean(combined > lowest_tie(combined[0])))
             adjusted[chosen] = np.maximum(adjusted[chosen], p_value)
-    return Verdict(float(combined[0]), p_value, evidence[:, 0].tolist(), adjusted.tolist())
+    return Verdict(float(combined[0]), p_value, weighted[:, 0].tolist(), adjusted.tolist())
+
+
+def share_rejected(samples: Floats, replicates: Floats, weights: Floats) -> float:
+    """Return about how many of the rows of `samples` `combine` would reject, as a share."""
+    ordered = np.sort(replicates.T)
+
+    def combined(values: Floats) -> Floats:
+        below = [null.searchsorted(term) for null, term in zip(ordered, values.T, strict=True)]
+        totals: Floats = weights @ (1 / (len(replicates) + 0.5 - np.array(below)))
+        return totals
+
+    return float(np.mean(combined(samples) > np.quantile(combined(replicates), 1 - LEVEL)))
 
 
 def _evidence(values: Floats) -> Floats:

@@ -7,24 +7,31 @@ import numpy as np
 
 from pyellipsym._diagnosis.parts import first_outer_row, standardise
 from pyellipsym._input.sample import Sample
+from pyellipsym._input.table import Table
 from pyellipsym._numerics.whitening import polar
-from r_compat.support import Floats
+from r_compat.support import Floats, Ints
+
+_MOST_ROUNDS = 10
+# Beyond this radius, a row may still be inflating the scale.
+_WILD = 30
+_ROWS_FOR_THE_MAP = 10_000
 
 
 @dataclass(frozen=True)
 class View:
-    """Rows in order from the innermost to the outermost.
+    """The rows that count, in order from the innermost to the outermost.
 
     Attributes
     ----------
-    names : list of str
-        The columns' labels, or "column 0" and so on.
-    quoted_names : list of str
-    scores : ndarray of shape (d, n)
-        The columns, less their robust centres, over their robust scales.
+    table : Table
+    rows : ndarray
+        Their positions in the table.
+    radii, directions : ndarray of shape (n,), and (d, n)
+        Their polar coordinates once they are standardised.
     centre, scale : ndarray of shape (d,)
-    directions : ndarray of shape (d, n)
-        The directions of the standardised rows.
+        The columns' robust centres and scales. A column less the one over the other is its score.
+    given : ndarray
+        The scores of all the table's rows, in its order, and rounded as they were given.
     axes : ndarray of shape (d, d)
         Row j is the unit vector on which a standardised row projects to its score in column j.
     own_axes : ndarray of shape (d, d)
@@ -33,40 +40,47 @@ class View:
         The columns that are replaced by their residuals on all the others.
     """
 
-    names: list[str]
-    quoted_names: list[str]
-    scores: Floats
+    table: Table
+    rows: Ints
+    radii: Floats
+    directions: Floats
     centre: Floats
     scale: Floats
-    directions: Floats
+    given: Floats
     axes: Floats
     own_axes: Floats
     netted: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, sample: Sample) -> Self:
-        """Standardise a sample as the statistics do."""
-        rows = standardise(sample.whitened[None])[0]
-        radii, directions = polar(rows)
+    def of(cls, sample: Sample, rows: Ints, whitened: Floats) -> Self:
+        """Standardise some rows of a sample as the statistics do, and on until they settle."""
+        standard, farthest = whitened[None], 0.0
+        for _ in range(_MOST_ROUNDS):
+            standard = standardise(standard)
+            radii, directions = polar(standard[0])
+            if radii.max() < max(_WILD, 1.1 * farthest):
+                break
+            farthest = radii.max()
         order = np.argsort(radii, kind="stable")
         # The columns are an exact affine function of the rows, which a regression recovers.
-        columns = sample.table.columns
-        origin, span = columns[:, order[0]], np.ptp(columns, axis=1)
-        some = order[:: max(1, sample.n // 10**5)]
-        design = np.vstack([rows[:, some], np.ones(len(some))]) / (1 + radii[some])
-        target = (columns[:, some] - origin[:, None]) / span[:, None] / (1 + radii[some])
+        columns = sample.table.columns if sample.unrounded is None else sample.unrounded
+        origin, span = columns[:, rows[order[0]]], np.ptp(columns, axis=1)
+        some = order[:: max(1, len(order) // _ROWS_FOR_THE_MAP)]
+        design = np.vstack([standard[0][:, some], np.ones(len(some))]) / (1 + radii[some])
+        target = (columns[:, rows[some]] - origin[:, None]) / span[:, None] / (1 + radii[some])
         solution = np.asarray(np.linalg.lstsq(design.T, target.T)[0], dtype=float)
         lengths, axes = polar(solution[:-1])
-        own_axes = polar(np.asarray(np.linalg.pinv(axes.T), dtype=float))[1]
+        centre, scale = origin + span * solution[-1], span * lengths
         return cls(
-            list(map(sample.table.name_of, range(sample.d))),
-            list(map(sample.table.quoted, range(sample.d))),
-            axes.T @ rows[:, order],
-            origin + span * solution[-1],
-            span * lengths,
-            directions[:, order],
-            axes.T,
-            own_axes.T,
+            table=sample.table,
+            rows=rows[order],
+            radii=radii[order],
+            directions=directions[:, order],
+            centre=centre,
+            scale=scale,
+            given=(sample.table.columns - centre[:, None]) / scale[:, None],
+            axes=axes.T,
+            own_axes=polar(np.asarray(np.linalg.pinv(axes.T), dtype=float))[1].T,
         )
 
     def net_of_the_others(self, columns: tuple[int, ...]) -> Self:
@@ -75,23 +89,28 @@ class View:
         others = np.delete(np.arange(len(self.axes)), chosen)
         slopes = self.axes[chosen] @ np.linalg.pinv(self.axes[others])
         lengths, left = polar((self.axes[chosen] - slopes @ self.axes[others]).T)
-        scores, axes = self.scores.copy(), self.axes.copy()
+        given, axes = self.given.copy(), self.axes.copy()
         centre, scale = self.centre.copy(), self.scale.copy()
-        scores[chosen] = (scores[chosen] - slopes @ scores[others]) / lengths[:, None]
+        given[chosen] = (given[chosen] - slopes @ given[others]) / lengths[:, None]
         axes[chosen], centre[chosen] = left.T, 0
         scale[chosen] *= lengths
-        return replace(self, scores=scores, axes=axes, centre=centre, scale=scale, netted=columns)
+        return replace(self, given=given, axes=axes, centre=centre, scale=scale, netted=columns)
 
     @property
-    def inner(self) -> Floats:
-        """The scores of the inner rows."""
-        return self.scores[:, : first_outer_row(self.scores.shape[1])]
+    def standardised(self) -> Floats:
+        """The rows, with no centre and no shape."""
+        return self.directions * self.radii
 
     @property
-    def outer(self) -> Floats:
-        """The scores of the outer rows."""
-        return self.scores[:, first_outer_row(self.scores.shape[1]) :]
+    def outer_rows(self) -> Ints:
+        """The positions in the table of the outermost quarter."""
+        return self.rows[first_outer_row(len(self.rows)) :]
+
+    @property
+    def inner_rows(self) -> Ints:
+        """The positions in the table of the others."""
+        return self.rows[: first_outer_row(len(self.rows))]
 
     def quoted(self, column: int) -> str:
         """Name a column within a sentence."""
-        return self.quoted_names[column]
+        return self.table.quoted(column)

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from itertools import takewhile
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyellipsym._errors import DataError, require
 from pyellipsym._files import formats, quick
@@ -17,7 +18,7 @@ from pyellipsym._files.sheet import Sheet, gather, with_gaps
 from pyellipsym._files.spreadsheet import spreadsheet_rows
 from pyellipsym._input.dating import Dating, read_dates
 from pyellipsym._input.long_form import widened
-from pyellipsym._input.roles import Column
+from pyellipsym._input.roles import DATES, Column
 from pyellipsym._input.table import Table
 from pyellipsym._wording import counted, day_or_time, listed
 
@@ -97,8 +98,19 @@ def follow(plan: Plan, sheet: Sheet) -> Contents:
     table = Table(
         np.array(numbers),
         labels=[column.label or sheet.name(column) for column in used],
+        index=_row_labels(sheet, plan, dating),
         container="file",
         places=[column.position for column in used],
         is_dated=bool(dating),
+        lines=sheet.lines if sheet.place == "line" else None,
     )
     return Contents(plan, table, sheet, used, dating)
+
+
+def _row_labels(sheet: Sheet, plan: Plan, dating: Dating) -> NDArray[Any] | None:
+    """Return the dates as they are written, or a first column of names."""
+    column = dating.get(DATES, sheet.columns[0])
+    is_tested = plan.series is None and column.position in plan.columns
+    if is_tested or column.is_numbers or column.repeats():
+        return None
+    return column.values

@@ -4,21 +4,68 @@ import math
 
 import numpy as np
 
+from pyellipsym._numerics.whitening import TINY
 from r_compat.support import Floats
 
 _STRONG = 0.4
 _STANDARD_ERRORS = 3.5
+# A table that is sorted within groups is in order but for the steps between them.
+_SHARE_IN_ORDER = 0.9
+# Over four rows, a random walk moves nearly twice as far as over one, and noise no farther.
+_LAG, _USUAL_MOVES = 4, 0.7
+_WANDERING, _NOISE, _LIKE_A_WALK = 1.12, 1.2, 1.6
+# Beside a sorted column, only what follows its previous row this closely is looked at.
+_LIKE_PRICES = 0.8
 
 
-def dependent_columns(centred: Floats) -> dict[int, float]:
-    """Map the columns that follow their previous row strongly to that correlation."""
-    limit = max(_STRONG, _STANDARD_ERRORS / math.sqrt(centred.shape[1]))
-    return {
+def dependent_columns(centred: Floats, *, is_dated: bool = False) -> dict[int, float]:
+    """Map the columns that follow their previous row strongly to that correlation.
+
+    Unless the rows are dated, a column does not count if sorting or grouping explains it.
+    """
+    n = centred.shape[1]
+    limit = max(_STRONG, _STANDARD_ERRORS / math.sqrt(n))
+    found = {
         position: correlation
         for position, correlation in enumerate(_lag_one(centred).tolist())
         # Two wild values side by side would do it too, but not in the ranks.
         if abs(correlation) > limit and abs(_lag_one(_ranks(centred[position]))) > limit / 2
     }
+    if not found or is_dated:
+        return found
+    key = sort_key(centred)
+    least = limit if key is None else _LIKE_PRICES
+    following = [j for j in found if found[j] > least and j != key and _changes_often(centred[j])]
+    drifts = [_drift(centred, position, key) for position in following]
+    needed = _WANDERING + _NOISE / math.sqrt(n)
+    if not drifts or (np.median(drifts) < needed and max(drifts) < _LIKE_A_WALK):
+        following = []
+    return {j: value for j, value in found.items() if value < 0 or j in following}
+
+
+def sort_key(columns: Floats) -> int | None:
+    """Return the column that the rows are sorted by, perhaps within groups, if there is one."""
+    steps = np.diff(columns)
+    rises, falls = np.count_nonzero(steps > 0, axis=1), np.count_nonzero(steps < 0, axis=1)
+    leads = np.abs(rises - falls)
+    is_in_order = np.maximum(rises, falls) >= _SHARE_IN_ORDER * (rises + falls)
+    return int((leads * is_in_order).argmax()) if (leads * is_in_order).any() else None
+
+
+def _changes_often(values: Floats) -> bool:
+    """Tell a series from what describes a group, and so is the same all through it."""
+    return bool(2 * np.count_nonzero(np.diff(values)) > len(values))
+
+
+def _drift(columns: Floats, position: int, key: int | None) -> float:
+    """Return how much farther a column moves over a few rows than over one, net of the key."""
+    near, far = (columns[:, lag:] - columns[:, :-lag] for lag in (1, _LAG))
+    slope = 0.0 if key is None else far[position] @ far[key] / max(far[key] @ far[key], TINY)
+    moves = [np.abs(each[position] - slope * each[key or 0]) for each in (near, far)]
+    # The few leaps from one group to the next must not count.
+    leap = np.quantile(moves[1], _USUAL_MOVES)
+    short, long = (np.minimum(each, leap).mean() for each in moves)
+    return float(long / max(short, TINY))
 
 
 def _lag_one(centred: Floats) -> Floats:

@@ -6,13 +6,19 @@ from functools import cache
 
 import numpy as np
 
-from pyellipsym._numerics.whitening import squared_norms
+from pyellipsym._numerics.whitening import TINY, squared_norms
 from r_compat.support import Floats, Ints
 
 # Rounding shows in the statistics once √n times the chance of a tie to the power 1.5 is this.
 _COARSE = 0.4
 # Within this squared distance, for each column, a whitened row is near the centre.
 _CENTRAL = 0.05
+# On any coarse grid, two values tie with more than this chance.
+_FINE = 0.02
+_ROWS_FOR_A_LEVEL = 1.5
+# A row is rare if independent columns would give it this many times.
+_RARE = 0.02
+_FEWEST_RARE_ROWS, _SHARE_OF_COPIES = 10, 0.35
 
 
 @dataclass(frozen=True)
@@ -48,12 +54,12 @@ class Repeats:
         return first[group]
 
 
-def find_repeats(columns: Floats, whitener: Floats) -> Repeats | None:
+def find_repeats(columns: Floats) -> Repeats | None:
     """Return the repeats, unless independent rows on a fine grid would tie about as often."""
     d, n = columns.shape
-    scales = whitener.diagonal()
+    scaled = (columns - columns[:, :1]) / np.ptp(columns, axis=1, keepdims=True)
     # No matrix product: its rounding may depend on a row's position.
-    keys = ((columns - columns[:, :1]) * (scales * _unrelated_factors(d))[:, None]).sum(axis=0)
+    keys = (scaled * _unrelated_factors(d)[:, None]).sum(axis=0)
     ordered = np.sort(keys)
     count = int(np.count_nonzero(ordered[1:] == ordered[:-1]))
     if not count:
@@ -64,12 +70,33 @@ def find_repeats(columns: Floats, whitener: Floats) -> Repeats | None:
     expected = possible * chance
     if expected > 1e-4 * pairs:
         # Correlated columns tie together more often, by one over the root of their determinant.
-        expected *= math.prod((columns * scales[:, None]).std(axis=1).tolist())
+        expected /= math.sqrt(max(np.linalg.det(np.corrcoef(scaled)), TINY))
     is_from_rounding = pairs <= 1.5 * expected + 4 * math.sqrt(expected)
     is_coarse = expected > n / 2 and math.sqrt(n) * chance ** (1.5 / d) > _COARSE
     if is_from_rounding and not is_coarse:
         return None
+    # On a grid, columns that depend on each other tie more often still.
+    if not is_from_rounding and chance > _FINE**d and _is_a_grid(columns, n - count):
+        is_from_rounding = not _rare_rows_repeat(columns, keys)
     return Repeats(keys, count, 2 * pairs / n, is_from_rounding)
+
+
+def _is_a_grid(columns: Floats, distinct_rows: int) -> bool:
+    """Tell few levels in many combinations from copies, which add no combination."""
+    return all(_ROWS_FOR_A_LEVEL * len(np.unique(column)) <= distinct_rows for column in columns)
+
+
+def _rare_rows_repeat(columns: Floats, keys: Floats) -> bool:
+    """Tell copies by the rows that are too unusual to come twice by chance."""
+    n = len(keys)
+    expected = n * np.prod([_occurrences(column) / n for column in columns], axis=0)
+    are_repeated = _occurrences(keys)[expected < _RARE] > 1
+    return len(are_repeated) >= _FEWEST_RARE_ROWS and are_repeated.mean() > _SHARE_OF_COPIES
+
+
+def _occurrences(values: Floats) -> Ints:
+    _, level, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return counts[level]
 
 
 def _tied_pairs(ordered: Floats) -> int:

@@ -7,13 +7,15 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from pyellipsym._errors import DataError, DataWarning, warn
+from pyellipsym._input.grid import grid_steps
 from pyellipsym._input.repeats import Repeats, find_repeats
 from pyellipsym._input.screen import screen
 from pyellipsym._input.table import Table, as_table
 from pyellipsym._numerics.elliptical_fit import excess_kurtosis
+from pyellipsym._numerics.unrounding import unrounded
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._wording import counted
-from r_compat.support import Floats
+from r_compat.support import Floats, Ints
 
 _EPSILON = float(np.finfo(float).eps)
 _LARGEST = 1e300
@@ -68,7 +70,29 @@ class Sample:
     @cached_property
     def repeats(self) -> Repeats | None:
         """The rows that are identical, if there are more than rounding explains."""
-        return find_repeats(self.table.columns, self.whitener / self.unit)
+        return find_repeats(self.table.columns)
+
+    @cached_property
+    def copies(self) -> Ints | None:
+        """For each row, the first that it is a copy of. None if rounding made all the repeats."""
+        if self.repeats is None or self.repeats.is_from_rounding:
+            return None
+        return self.repeats.first_of_each()
+
+    @cached_property
+    def steps(self) -> Floats:
+        """Each coarse column's step, and 0 for the others. Two values alone are no rounding."""
+        columns = self.table.columns
+        steps = grid_steps(columns)
+        return np.where(np.ptp(columns, axis=1) > 1.5 * steps, steps, 0)
+
+    @cached_property
+    def unrounded(self) -> Floats | None:
+        """The columns with digits given back to the coarse ones, or None if none is coarse."""
+        if not self.steps.any():
+            return None
+        columns = unrounded(self.table.columns, self.steps)
+        return columns if self.copies is None else columns[:, self.copies]
 
     def about(self, location: Floats | None) -> tuple[Floats, Floats]:
         """Return the rows whitened about `location`, or else their mean, and their whitener."""

@@ -23,11 +23,10 @@ def screen(table: Table, centred: Floats) -> None:
         return
     # A counter or a run of codes follows its previous row too, which needs no second warning.
     explained = _warn_of_kinds(table) + _warn_of_gap_codes(table)
-    dependent = dependent_columns(centred)
-    for position in explained:
-        dependent.pop(position, None)
-    if dependent:
-        _warn_of_dependence(table, dependent)
+    others = [j for j in range(len(centred)) if j not in explained]
+    measured = centred[others] if explained else centred
+    if dependent := dependent_columns(measured, is_dated=table.has_dated_rows):
+        _warn_of_dependence(table, {others[j]: value for j, value in dependent.items()})
 
 
 def screen_complete_rows(table: Table) -> None:
@@ -49,7 +48,7 @@ def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
             f"the rows of X are not independent: in {table.name_columns(correlations)}, a value "
             f"correlates with the one before it at up to {max(correlations.values(), key=abs):.2f}"
             ". Every test then rejects too often, calibrated or not. If these are prices, "
-            f"{returns}. If the rows were only sorted, the order does no harm: shuffle them"
+            f"{returns}. If they are repeated measurements, keep one row for each subject"
         ),
         topic="dependence",
     )

@@ -15,7 +15,7 @@ from pyellipsym._errors import DataError, InputTypeError
 from pyellipsym._input.containers import take_apart
 from pyellipsym._input.dates import is_key
 from pyellipsym._input.long_form import long_form_of
-from pyellipsym._wording import counted, listed, spans
+from pyellipsym._wording import counted, day_or_time, listed, spans
 from r_compat.support import Floats, Ints, is_na
 
 _NOT_NUMBERS = {
@@ -38,7 +38,8 @@ _HOW_TO_DROP = {
 class Table:
     """Numbers with one array row per column of the data, and the labels to name them by.
 
-    `container` and, for a file, the columns' `places` in it let a message give the exact remedy.
+    `container` and, for a file, the columns' `places` and the rows' `lines` in it let a message be
+    exact. Once rows have been left out, `positions` has where the others were.
     """
 
     columns: Floats
@@ -47,11 +48,13 @@ class Table:
     container: str = "array"
     places: Sequence[int] = ()
     is_dated: bool = False
+    lines: Ints | None = None
+    positions: Ints | None = None
 
     @property
     def has_dated_rows(self) -> bool:
         """Whether the rows are labelled by dates."""
-        if self.index is None or not len(self.index):
+        if self.is_dated or self.index is None or not len(self.index):
             return self.is_dated
         first = self.index[0]
         return hasattr(first, "year") or is_key(str(first))
@@ -59,7 +62,24 @@ class Table:
     def take_rows(self, rows: slice | Ints) -> "Table":
         """Return some of the rows, with their labels."""
         index = None if self.index is None else self.index[rows]
-        return replace(self, columns=self.columns[:, rows], index=index)
+        lines = None if self.lines is None else self.lines[rows]
+        positions = np.arange(self.columns.shape[1]) if self.positions is None else self.positions
+        return replace(
+            self, columns=self.columns[:, rows], index=index, lines=lines, positions=positions[rows]
+        )
+
+    def row_labels(self, rows: Ints) -> tuple[object, ...]:
+        """Return the labels of some rows, or else their positions."""
+        if self.index is None:
+            return tuple((rows if self.positions is None else self.positions[rows]).tolist())
+        return tuple(map(_plain_label, self.index[rows]))
+
+    def name_row(self, row: int) -> str:
+        """Write a row's label or position, and its line in a file."""
+        (label,) = self.row_labels(np.array([row]))
+        is_word = isinstance(label, str) and not (label.isdecimal() or is_key(label))
+        name = repr(label) if is_word else day_or_time(label)
+        return name if self.lines is None else f"{name} (line {self.lines[row]})"
 
     def check_finite(self) -> None:
         """Refuse a missing or infinite value, naming the first."""
@@ -146,6 +166,8 @@ class Table:
 
 
 def _plain_label(label: object) -> object:
+    if isinstance(label, np.datetime64):
+        return day_or_time(np.datetime_as_string(label, "s").replace("T", " "))
     return label.item() if isinstance(label, np.generic) else label
 
 

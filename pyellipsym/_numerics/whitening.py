@@ -75,12 +75,13 @@ def to_symmetric_root(whitener: Floats) -> Floats:
     return rotation
 
 
-def directions_by_norm(whitened: Floats) -> Floats:
-    """Return the directions of each sample's rows, from the innermost to the outermost."""
+def polar_by_norm(whitened: Floats) -> tuple[Floats, Floats]:
+    """Return the norms and directions of each sample's rows, from the innermost outwards."""
     count, d, n = whitened.shape
     norms, directions = polar(whitened)
+    order = _stable_order(norms)
     row_starts = np.arange(0, count * d * n, n).reshape(count, d, 1)
-    return directions.take(row_starts + _stable_order(norms)[:, None])
+    return np.sort(norms), directions.take(row_starts + order[:, None])
 
 
 def _stable_order(norms: Floats) -> Ints:

@@ -1,8 +1,9 @@
 """The loop over replicates."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from typing import Self
 
 import numpy as np
 
@@ -62,6 +63,11 @@ class Replicates:
     resample: bool
     source: Source
     leaders: Ints | None = None
+
+    def with_rows(self, n: int) -> Self:
+        """Return replicates of fewer rows, whose radii are evenly spaced among these."""
+        ranks = ((np.arange(n) + 0.5) * len(self.radii) / n).astype(int)
+        return replace(self, radii=np.sort(self.radii)[ranks], leaders=None)
 
     def draw(self, batch: range) -> Batch:
         """Return the replicates at the given positions."""

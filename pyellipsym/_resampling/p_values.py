@@ -2,29 +2,22 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Protocol, TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
 
-from pyellipsym._errors import ArgumentWarning, DataWarning, warn
+from pyellipsym._errors import ArgumentWarning, warn
 from pyellipsym._input.sample import Sample
-from pyellipsym._numerics.elliptical_fit import fit_null
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._progress import Progress
-from pyellipsym._resampling.loop import Measure, Replicates, measure_replicates
+from pyellipsym._resampling.calibration import calibration_replicates, calibration_rows
+from pyellipsym._resampling.loop import Batch, Measure, Replicates, measure_replicates
 from pyellipsym._resampling.sources import Rng, Source, bootstrap_source, numpy_source
 from r_compat.support import Floats
 
 Value = TypeVar("Value", float, Floats)
 
 _NEAR_TIE = 1e-9
-
-
-class Collector(Protocol):
-    """Takes in a statistic's values on the replicates, a run at a time."""
-
-    def add(self, values: Floats) -> None:
-        """Take in more values."""
 
 
 @dataclass(frozen=True)
@@ -49,36 +42,28 @@ class Resampling:
         """Fix the random numbers, which moves the stream or generator that they come from."""
         return (bootstrap_source if self.kind == "bootstrap" else numpy_source)(self.rng)
 
-    def run(
-        self, sample: Sample, source: Source, uses: Sequence[tuple[Measure, Collector]]
-    ) -> None:
-        """Measure the replicates, and hand each measure's values to its collector."""
-        measures, collectors = zip(*uses, strict=True)
+    def run(self, sample: Sample, source: Source, uses: Sequence[tuple[Measure, "Tally"]]) -> None:
+        """Measure the replicates, and hand each measure's values to its tally."""
+        measures, tallies = zip(*uses, strict=True)
         with Progress(self.count, "replicates", self.progress) as bar:
             replicates = self._replicates(sample, source)
             for run in measure_replicates(measures, replicates, self.count, self.jobs, bar):
-                for collector, values in zip(collectors, run, strict=True):
-                    collector.add(values)
+                for tally, values in zip(tallies, run, strict=True):
+                    tally.add(values)
 
     def _replicates(self, sample: Sample, source: Source) -> Replicates:
-        rows, _ = sample.about(self.location)
-        radii, root = np.sqrt(squared_norms(rows)), np.eye(sample.d)
-        if self.kind == "bootstrap":
-            return Replicates(radii, root, True, source)
-        # Rows that are identical in the data stay identical in each replicate.
-        leaders = None if sample.repeats is None else sample.repeats.first_of_each()
-        fit = fit_null(rows, leaders, estimate_centre=self.location is None)
-        if fit is not None:
-            radii, root = fit
-        else:
-            warn(
-                DataWarning(
-                    "so many rows of X share a point, line or plane that it has no robust shape. "
-                    "The calibration uses the covariance, and may not hold its level. Check for "
-                    "filled-in or repeated values"
-                )
-            )
-        return Replicates(radii, root, False, source, leaders)
+        if self.kind == "calibrated":
+            return calibration_replicates(sample, self.location, source)
+        radii = np.sqrt(squared_norms(sample.whitened))
+        return Replicates(radii=radii, root=np.eye(sample.d), resample=True, source=source)
+
+    def value_to_rank(self, sample: Sample, measure: Measure, observed: float) -> float:
+        """Return what the replicates are compared with. They are not rounded, so nor is it."""
+        if self.kind == "bootstrap" or sample.unrounded is None:
+            return observed
+        batch = Batch(calibration_rows(sample, self.location)[None], np.eye(sample.d), np.float64)
+        value = float(measure(batch)[0])
+        return value if np.isfinite(value) else observed
 
 
 class Tally:
@@ -90,7 +75,7 @@ class Tally:
         self._above = 0
 
     def add(self, values: Floats) -> None:
-        """See `Collector`."""
+        """Take in more values."""
         # Counted this way round, an undefined statistic weighs against rejecting.
         self._above += len(values) - int(np.count_nonzero(values <= self._threshold))
 

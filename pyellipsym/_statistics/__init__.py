@@ -1,1 +1,1 @@
-"""The six tests, one to a file."""
+"""R's six tests."""

@@ -12,11 +12,11 @@ from pyellipsym._input.sample import Sample, as_sample
 from pyellipsym._resampling.loop import after_whitening
 from pyellipsym._resampling.p_values import Resampling, warn_that_calibration_replaces
 from pyellipsym._resampling.sources import Rng, r_stream
-from pyellipsym._statistics import doubts
+from pyellipsym._running import doubts
+from pyellipsym._running.runner import run_trial
+from pyellipsym._running.trial import LimitingLaw, Trial
 from pyellipsym._statistics.huffer_park_cells import SECTORS, Cells
 from pyellipsym._statistics.huffer_park_law import tail
-from pyellipsym._statistics.running import run_trial
-from pyellipsym._statistics.trial import LimitingLaw, Trial
 from r_compat import NA, HTest
 from r_compat.support import Floats, NAType, Number, is_na
 
@@ -117,7 +117,7 @@ def prepare(
     cells = _as_cells(sample, shells, as_choice(sector, "sector", SECTORS), g)
 
     if sample.is_screened:
-        doubts.warn_of_rounding(sample)
+        doubts.warn_of_rounding(sample, is_calibrated=calibration > 0)
     null: LimitingLaw | Resampling
     if calibration:
         if replicates:

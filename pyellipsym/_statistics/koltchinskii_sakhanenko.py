@@ -9,13 +9,13 @@ from pyellipsym._input.arguments import as_calibration, as_jobs, as_replicates
 from pyellipsym._input.data_name import data_name
 from pyellipsym._input.sample import Sample, as_sample, warn_of_central_rows
 from pyellipsym._numerics import running_harmonics
-from pyellipsym._numerics.whitening import directions_by_norm
+from pyellipsym._numerics.whitening import polar_by_norm
 from pyellipsym._resampling.loop import after_whitening
 from pyellipsym._resampling.p_values import Resampling, warn_that_calibration_replaces
 from pyellipsym._resampling.sources import Rng
-from pyellipsym._statistics import doubts
-from pyellipsym._statistics.running import run_trial
-from pyellipsym._statistics.trial import Trial
+from pyellipsym._running import doubts
+from pyellipsym._running.runner import run_trial
+from pyellipsym._running.trial import Trial
 from r_compat import HTest
 from r_compat.support import Floats, Number
 
@@ -122,4 +122,4 @@ def prepare(
 def statistic(whitened: Floats) -> Floats:
     """Return n^(-1/2) maxⱼ ‖Σ_{k ≤ j} ψ(u_k)‖, with the rows taken by increasing norm."""
     n: int = whitened.shape[-1]
-    return np.sqrt(running_harmonics.largest_running_norm(directions_by_norm(whitened)) / n)
+    return np.sqrt(running_harmonics.largest_running_norm(polar_by_norm(whitened)[1]) / n)

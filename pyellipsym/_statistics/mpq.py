@@ -15,9 +15,9 @@ from pyellipsym._numerics.whitening import TIE, polar, squared_norms, to_symmetr
 from pyellipsym._resampling.loop import after_whitening
 from pyellipsym._resampling.p_values import Resampling
 from pyellipsym._resampling.sources import Rng
-from pyellipsym._statistics import doubts
-from pyellipsym._statistics.running import run_trial
-from pyellipsym._statistics.trial import Trial, chi_squared_law
+from pyellipsym._running import doubts
+from pyellipsym._running.runner import run_trial
+from pyellipsym._running.trial import Trial, chi_squared_law
 from r_compat import HTest
 from r_compat.support import Floats, Number
 

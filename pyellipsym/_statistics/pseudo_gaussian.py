@@ -10,8 +10,8 @@ from pyellipsym._input.data_name import data_name
 from pyellipsym._input.sample import Sample, as_sample
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._resampling.sources import Rng
-from pyellipsym._statistics.running import run_trial
-from pyellipsym._statistics.trial import Trial
+from pyellipsym._running.runner import run_trial
+from pyellipsym._running.trial import Trial
 from pyellipsym._statistics.tyler_based import tyler_trial
 from r_compat import NA, HTest
 from r_compat.support import Floats, Number

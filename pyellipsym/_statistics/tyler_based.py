@@ -14,8 +14,8 @@ from pyellipsym._numerics import tyler
 from pyellipsym._resampling.loop import Batch, Statistic
 from pyellipsym._resampling.p_values import Resampling
 from pyellipsym._resampling.sources import Rng
-from pyellipsym._statistics import doubts
-from pyellipsym._statistics.trial import Trial, chi_squared_law, observed_value
+from pyellipsym._running import doubts
+from pyellipsym._running.trial import Trial, chi_squared_law, observed_value
 from r_compat.support import Floats
 
 _NOTICEABLE = 1e-3

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pyellipsym._drawing import PLAIN, make_legible, palette
 from pyellipsym._errors import ArgumentError, DataError, entry_point, require
 from pyellipsym._input.arguments import as_real
-from pyellipsym._palette import BLUE, GREY, ORANGE
 from r_compat.support import Number
 
 if TYPE_CHECKING:
@@ -59,11 +59,12 @@ def plot_rolling(result: "pd.DataFrame", *, level: Number = 0.05) -> "Figure":
     }
     figure.legend(legend.values(), legend, loc="outside upper center", ncols=4, frameon=False)
     figure.supxlabel("start of the window", fontsize="medium")
+    make_legible(figure, {})
     return figure
 
 
 def _draw_panel(axes: Any, test: str, windows: Any, level: float) -> None:
-    starts = windows["start"]
+    starts, colours = windows["start"], palette()
     if starts.dtype.kind not in "iufM":  # read back from a CSV file, or row labels
         dates = require("pandas", "study").to_datetime(starts, format="ISO8601", errors="coerce")
         starts = dates if dates.notna().all() else starts.reset_index().index.to_series()
@@ -72,15 +73,15 @@ def _draw_panel(axes: Any, test: str, windows: Any, level: float) -> None:
     order = np.argsort(starts.to_numpy())
     x, p = starts.to_numpy()[order], windows["p.value"].to_numpy(float)[order]
 
-    axes.plot(x, p, color=BLUE, linewidth=1, marker=".", markersize=3, label="p-value")
+    axes.plot(x, p, color=colours.blue, linewidth=1, marker=".", markersize=3, label="p-value")
     axes.axhline(
-        level, color="black", linestyle="--", linewidth=0.9, label=f"{level * 100:g}% level"
+        level, color=colours.ink, linestyle="--", linewidth=0.9, label=f"{level * 100:g}% level"
     )
     # Each window owns the time up to halfway to its neighbours, so that a lone one shows.
     edges = np.concatenate([x[:1], x[:-1] + np.diff(x) / 2, x[-1:]])
     for chosen, colour, label in [
-        (p <= level, ORANGE, "rejected"),
-        (np.isnan(p), GREY, "not tested"),
+        (p <= level, colours.orange, "rejected"),
+        (np.isnan(p), colours.grey, "not tested"),
     ]:
         if chosen.any():
             axes.fill_between(
@@ -89,12 +90,12 @@ def _draw_panel(axes: Any, test: str, windows: Any, level: float) -> None:
                 1.03,
                 where=np.repeat(chosen, 2),
                 color=colour,
-                alpha=0.25,
+                alpha=0.35,
                 linewidth=0,
                 label=label,
             )
     axes.set(ylim=(-0.03, 1.03), ylabel="p-value")
     axes.margins(x=0.01)
-    axes.set_title(test, loc="left", parse_math=False)
+    axes.set_title(test, loc="left", **PLAIN)
     share = f"{(p <= level).sum()} of {np.isfinite(p).sum()} rejected"
-    axes.set_title(share, loc="right", fontsize="small", color="0.3")
+    axes.set_title(share, loc="right", fontsize="small", alpha=0.75)

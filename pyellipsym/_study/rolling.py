@@ -54,7 +54,7 @@ class _Study:
         with collected_warnings() as warnings:
             try:
                 sample = as_sample(self.table.take_rows(self.windows[position].rows), "X")
-                attempts = attempt_all(self.calls, sample, rng, progress=False)
+                attempts = attempt_all(self.calls, sample, rng, progress=False, briefly=True)
             except DataError as error:
                 attempts = [Attempt(str(error))] * len(self.calls)
         return Findings.of(attempts, warnings)

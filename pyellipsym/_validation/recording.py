@@ -13,7 +13,7 @@ from pyellipsym._files import plan as reading
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._input.sample import Sample
 from pyellipsym._progress import Progress
-from pyellipsym._statistics.running import run_trial
+from pyellipsym._running.runner import run_together
 from pyellipsym._validation import golden_format
 from pyellipsym._validation.golden_format import Golden, Script
 from pyellipsym._validation.r_script import FIRST_LINE, recording_script
@@ -78,7 +78,9 @@ def _check_calls(sample: Sample, plans: Sequence[Plan]) -> None:
     with collected_warnings():
         for _, calls in plans:
             for call in calls:
-                run_trial(call.prepare(sample, rng=0, progress=False), call.test, False)
+                (result,) = run_together([call.prepare(sample, rng=0, progress=False)])
+                if isinstance(result, DataError):
+                    raise result
 
 
 def _as_script(plan: Plan, rtol: float, replies: Replies) -> Script:

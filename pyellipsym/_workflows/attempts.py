@@ -8,8 +8,7 @@ from pyellipsym._input.sample import Sample, as_sample
 from pyellipsym._input.table import Table
 from pyellipsym._progress import foretell
 from pyellipsym._resampling.sources import Rng
-from pyellipsym._statistics.running import doubts_of, expected_seconds, run_trials
-from pyellipsym._statistics.trial import Trial
+from pyellipsym._running.runner import Job, doubts_of, expected_seconds, run_together
 from pyellipsym._wording import listed
 from pyellipsym._workflows.calls import Call
 from r_compat import HTest
@@ -29,12 +28,12 @@ class Attempt:
 
 
 def attempt_all(
-    calls: Sequence[Call], sample: Sample, rng: Rng, progress: bool | None
+    calls: Sequence[Call], sample: Sample, rng: Rng, progress: bool | None, *, briefly: bool = False
 ) -> list[Attempt]:
     """Run calls in order. Doubts are returned for the workflow to report, not warned of."""
     trials, attempts = _prepare(calls, sample, rng, progress)
     foretell(expected_seconds(list(trials.values())), progress)
-    results = run_trials(list(trials.values()))
+    results = run_together(list(trials.values()), briefly=briefly)
     for (position, trial), result in zip(trials.items(), results, strict=True):
         if isinstance(result, DataError):
             attempts[position] = Attempt(str(result))
@@ -60,7 +59,7 @@ def expected_seconds_of(calls: Sequence[Call], table: Table) -> float:
 
 def _prepare(
     calls: Sequence[Call], sample: Sample, rng: Rng, progress: bool | None
-) -> tuple[dict[int, Trial], dict[int, Attempt]]:
+) -> tuple[dict[int, Job], dict[int, Attempt]]:
     trials, refusals = {}, {}
     for position, call in enumerate(calls):
         try:

@@ -10,7 +10,7 @@ import numpy as np
 from pyellipsym._errors import ArgumentError, InputTypeError
 from pyellipsym._input.arguments import as_calibration, as_choice, as_replicates
 from pyellipsym._input.sample import Sample
-from pyellipsym._statistics.trial import Trial
+from pyellipsym._running.runner import Job
 from pyellipsym._wording import listed
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS, TESTS, Description
 from r_compat import HTest
@@ -49,7 +49,7 @@ class Call:
         """Return the arguments as JSON's types, with None for NA."""
         return {name: _plain(value) for name, value in self.arguments.items()}
 
-    def prepare(self, sample: Sample, **shared: object) -> Trial:
+    def prepare(self, sample: Sample, **shared: object) -> Job:
         """Bind the call to a sample. Its own arguments take precedence over the `shared` ones."""
         arguments = {**self.description.defaults, **shared, **self.arguments}
         return self.description.prepare(sample, **arguments)

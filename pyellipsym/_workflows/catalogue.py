@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 from pyellipsym._diagnosis import diagnose
+from pyellipsym._running.runner import Job
 from pyellipsym._statistics import (
     huffer_park,
     koltchinskii_sakhanenko,
@@ -15,7 +16,6 @@ from pyellipsym._statistics import (
     schott,
     skew_optimal,
 )
-from pyellipsym._statistics.trial import Trial
 from r_compat import HTest
 
 
@@ -28,7 +28,7 @@ class Description:
     function : callable
         The public function.
     prepare : callable
-        Takes a sample and all the function's other arguments, and returns a `Trial`.
+        Takes a sample and all the function's other arguments, and returns a `Job`.
     draws : {"always", "if calibrated"}
         When it draws random numbers. HufferPark always does in R, even for its limiting law.
     in_r : bool
@@ -42,7 +42,7 @@ class Description:
     """
 
     function: Callable[..., HTest]
-    prepare: Callable[..., Trial]
+    prepare: Callable[..., Job]
     draws: Literal["always", "if calibrated"] = "if calibrated"
     in_r: bool = True
     is_default: bool = True

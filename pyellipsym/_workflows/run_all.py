@@ -8,7 +8,7 @@ from pyellipsym._input.data_name import data_name
 from pyellipsym._input.sample import as_sample
 from pyellipsym._parallel import default_jobs
 from pyellipsym._resampling.sources import Rng, r_stream
-from pyellipsym._statistics.doubts import p_value_warning
+from pyellipsym._running.doubts import p_value_warning
 from pyellipsym._workflows.attempts import attempt_all
 from pyellipsym._workflows.calls import Tests, complete_calls, labels_of
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS

@@ -171,7 +171,7 @@ def test_a_long_job_says_so_before_its_first_statistic(monkeypatch, returns, job
 
     monkeypatch.setattr(sys, "stderr", Terminal())
     for module in ("_statistics.koltchinskii_sakhanenko", "_diagnosis.parts"):
-        monkeypatch.setattr(f"pyellipsym.{module}.directions_by_norm", stop)
+        monkeypatch.setattr(f"pyellipsym.{module}.polar_by_norm", stop)
     with pytest.raises(KeyboardInterrupt):
         job(returns)
     assert re.match(r"pyellipsym: this will take about \d+ minutes", sys.stderr.getvalue())

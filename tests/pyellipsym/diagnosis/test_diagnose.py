@@ -1,47 +1,30 @@
-import io
 import json
 import pickle
 import re
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-import simulate
 from laws import LAWS, PLANTED, planted
 from numpy.testing import assert_allclose
 from scipy import special
+from simulate_diagnosis import rejections_cell, rows_needed_cell
 
 import pyellipsym as pe
 from pyellipsym._diagnosis import parts
 from pyellipsym._diagnosis.verdict import combine
 from pyellipsym._diagnosis.view import View
 from pyellipsym._input.sample import as_sample
-from pyellipsym._numerics.whitening import directions_by_norm, whiten
-
-NAMES = ["$a$ & <b>", r"$\bad{", "c", "d"]
+from pyellipsym._numerics.whitening import polar_by_norm, whiten
 
 
 def table(law, n, d):
     return LAWS[law](np.random.default_rng(0), n, d)
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
-
-
-@pytest.fixture(scope="module")
-def leaning():
-    X = pd.DataFrame(table("normal", 600, 4), columns=NAMES)
-    X[NAMES[1]] = -np.exp(X[NAMES[1]] / 2)
-    return X, pe.diagnose(X, R=199, rng=1)
-
-
 def test_the_parts_are_sums_of_harmonics():
     stack = whiten(table("t₅", 80, 4).T[None])
-    (u,) = directions_by_norm(parts.standardise(stack))
+    _, (u,) = polar_by_norm(parts.standardise(stack))
     cosines, found = u.T @ u, parts.statistics(stack)[0]
     for k, weights in enumerate(parts.rank_weights(80), 1):
         monic = special.eval_gegenbauer(k, 1, cosines) / 2**k
@@ -56,7 +39,7 @@ def test_units_and_column_order_do_not_matter(returns):
 
 def test_the_verdict_treats_the_data_as_one_more_replicate():
     values = np.random.default_rng(0).chisquare([3, 5, 7, 9], (60, 4))
-    verdicts = [combine(np.roll(values, -k, axis=0)) for k in range(60)]
+    verdicts = [combine(np.roll(values, -k, axis=0), np.ones(4)) for k in range(60)]
     assert sorted(round(60 * each.p_value) for each in verdicts) == list(range(1, 61))
     assert all(min(each.adjusted) >= each.p_value for each in verdicts)
     assert np.mean([min(each.adjusted) <= 0.1 for each in verdicts]) <= 0.1
@@ -64,57 +47,17 @@ def test_the_verdict_treats_the_data_as_one_more_replicate():
 
 @pytest.mark.parametrize("law", ["t₃", "ball", "holidays"])
 def test_it_holds_its_level(law):
-    assert 0.02 <= simulate.diagnosis_cell(law, 100, 4, samples=200) <= 0.09
+    assert 0.02 <= rejections_cell(law, 100, 4, samples=200) <= 0.09
 
 
 @pytest.mark.parametrize("kind", PLANTED)
 def test_a_planted_departure_is_named_with_its_columns(kind):
     X, columns = planted(kind, np.random.default_rng(1), 2000, 5)
     result = pe.diagnose(pd.DataFrame(X, columns=list("abcde")), R=99, rng=1)
-    (part,) = (part for part in result.parts if part.sentence == result.sentences[0])
-    assert (result.p_value, part.name in PLANTED[kind]) == (0.01, True)
-    assert set(re.findall(r"'(\w)'", part.sentence)) == {"abcde"[j] for j in columns}
-
-
-def numbers_in(sentence):
-    return [float(number) for number in re.findall(r"-?\d+\.\d+", sentence)]
-
-
-def outer_quarter(X):
-    weights = np.ones(len(X))
-    for _ in range(20):
-        centred = X - np.average(X, axis=0, weights=weights)
-        distances = np.vecdot(centred @ np.linalg.inv(np.cov(X.T, aweights=weights)), centred)
-        weights = 1 / (3 + X.shape[1] * distances / np.median(distances))
-    return distances > np.quantile(distances, 0.75)
-
-
-def test_the_size_and_way_of_a_lean(leaning):
-    X, result = leaning
-    x, outer = X[NAMES[1]], outer_quarter(X.to_numpy())
-    assert f"low values of {NAMES[1]!r}" in result.sentences[0]
-    expected = (x[~outer].mean() - x[outer].mean()) / x.std()
-    assert numbers_in(result.sentences[0]) == pytest.approx([expected], abs=0.02)
-
-
-def test_both_correlations_are_given():
-    X, pair = planted("stressed pair", np.random.default_rng(0), 3000, 3)
-    outer = outer_quarter(X)
-    expected = [np.corrcoef(X[rows][:, pair].T)[0, 1] for rows in (~outer, outer)]
-    sentence = pe.diagnose(X, R=99, rng=1).sentences[0]
-    assert "rises" in sentence
-    assert numbers_in(sentence) == pytest.approx(expected, abs=0.02)
-
-
-@pytest.mark.parametrize(("sign", "words"), [(1, "fall together more"), (-1, "rise together more")])
-def test_the_way_of_a_lopsided_pair(sign, words):
-    assert words in pe.diagnose(sign * table("Clayton", 1000, 2), R=99, rng=1).sentences[0]
-
-
-@pytest.mark.parametrize(("law", "words"), [("t margins", "have arms"), ("cube", "have corners")])
-def test_arms_and_corners(law, words):
-    X = np.random.default_rng(0).standard_t(3, (1500, 3)) if law != "cube" else table(law, 500, 3)
-    assert words in pe.diagnose(X, R=99, rng=1).sentences[0]
+    first = result.findings[0]
+    assert (result.p_value, first.kind in PLANTED[kind]) == (0.01, True)
+    assert set(first.columns) == set(re.findall(r"'(\w)'", first.sentence))
+    assert set(first.columns) == {"abcde"[j] for j in columns}
 
 
 def test_finding_nothing_is_not_a_claim():
@@ -130,32 +73,10 @@ def test_too_few_replicates_to_reject_are_pointed_out(sepals):
         pe.diagnose(sepals, R=9)
 
 
-def test_names_stay_text_in_a_notebook_and_in_the_figure(leaning):
-    _, result = leaning
-    page = pe.diagnose(leaning[0].set_axis(["c", "<b>", "e", "d"], axis=1), R=99)._repr_html_()
+def test_names_stay_text_in_a_notebook():
+    X = pd.DataFrame(table("skew-t", 600, 2), columns=["<b>", "c"])
+    page = pe.diagnose(X, R=99, rng=1)._repr_html_()
     assert ("<b>" in page, "&lt;b&gt;" in page) == (False, True)
-    figure = pickle.loads(pickle.dumps(result)).plot()
-    figure.savefig(io.BytesIO())  # as a formula, the name would not parse
-    assert NAMES[1] in (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel())
-
-
-def test_the_figure_shows_the_data_and_ellipses_that_hold_their_share(leaning):
-    X, result = leaning
-    data, evidence, _ = result.plot().axes
-    columns = X[[data.get_xlabel(), data.get_ylabel()]].to_numpy()
-    points = np.vstack([dots.get_offsets() for dots in data.collections])
-    assert_allclose(np.sort(points, axis=0), np.sort(columns, axis=0), atol=1e-9)
-    shares = [line.get_path().contains_points(columns).mean() for line in data.lines[:3]]
-    assert shares == pytest.approx([0.5, 0.9, 0.99], abs=0.01)
-    assert evidence.get_yticklabels()[0].get_text() == "lean\np = 0.005"
-
-
-def test_the_envelope_holds_most_of_an_elliptical_sample_and_not_a_leaning_one(leaning):
-    def inside(result):
-        low, _, high = result._scene.envelope
-        return np.mean((low <= result._scene.angles) & (result._scene.angles <= high))
-
-    assert inside(pe.diagnose(table("t₅", 600, 4), R=199, rng=1)) > 0.8 > inside(leaning[1])
 
 
 def test_many_rows_leave_a_small_result():
@@ -174,10 +95,11 @@ def test_it_can_be_named_in_tests(returns):
 def test_the_command(command, tmp_path):
     words = ("diagnose", "--example", "eustock", "--seed", 1, "--R", 99)
     run = command(*words, "--plot", tmp_path / "d.svg")
-    assert (run.status, "'SMI' and 'FTSE' fall together" in run.out) == (0, True)
+    assert (run.status, "Not elliptical" in run.out) == (0, True)
     assert (tmp_path / "d.svg").read_text().startswith("<?xml")
     record = json.loads(command(*words, "--json").out)
     assert (record["p.value"], record["parts"][2]["columns"]) == (0.01, ["SMI", "FTSE"])
+    assert [finding["sentence"] for finding in record["findings"]] == record["sentences"]
 
 
 def test_it_needs_matplotlib_only_to_plot(python):
@@ -192,7 +114,7 @@ def test_it_needs_matplotlib_only_to_plot(python):
 def test_a_part_does_not_borrow_the_evidence_of_another():
     values = np.random.default_rng(0).chisquare(5, (200, 4))
     values[0] = [60, 4, 4, 4]
-    adjusted = combine(values).adjusted
+    adjusted = combine(values, np.ones(4)).adjusted
     assert (adjusted[0], min(adjusted[1:]) > 0.5) == (0.005, True)
 
 
@@ -204,11 +126,32 @@ def test_under_light_tails_the_outer_quarter_weigh_alike():
 
 def test_a_column_net_of_the_others_is_its_residual():
     X = table("normal", 3000, 3) * [7, 1, 2]
-    view = View.of(as_sample(X, "X")).net_of_the_others((0,))
+    sample = as_sample(X, "X")
+    view = View.of(sample, np.arange(3000), sample.whitened).net_of_the_others((0,))
     residuals = X[:, 0] - X[:, 1:] @ np.linalg.lstsq(X[:, 1:], X[:, 0])[0]
-    assert (view.scale[0] * view.scores[0]).std() == pytest.approx(residuals.std(), rel=0.01)
+    assert (view.scale[0] * view.given[0]).std() == pytest.approx(residuals.std(), rel=0.01)
 
 
-def test_a_heavy_column_spreads_more():
-    sentences = pe.diagnose(table("one t margin", 1000, 3), R=99, rng=1).sentences
-    assert any("spread of column 0 grows more" in sentence for sentence in sentences)
+@pytest.mark.parametrize("law", ["t₅ to 0.5", "normal to 1"])
+def test_it_holds_its_level_on_rounded_laws(law):
+    assert 0.01 <= rejections_cell(law, 250, 2, samples=150) <= 0.1
+
+
+@pytest.mark.parametrize(("law", "n", "d"), [("Poisson(1)", 1000, 2), ("groups", 100, 5)])
+def test_counts_and_groups_are_found(law, n, d):
+    assert rejections_cell(law, n, d, samples=20) >= 0.8
+
+
+def test_calibrated_tests_keep_their_power_on_counts():
+    assert pe.SkewOptimal(table("Poisson(1)", 1000, 2), calibrate=99, rng=1).p_value == 0.01
+
+
+def test_the_size_is_the_rows_that_show_it_half_of_the_time():
+    rows, power = rows_needed_cell("Clayton", 1500, 3, subsamples=40)
+    assert (rows < 300, 0.25 < power < 0.75) == (True, True)
+
+
+def test_the_smallest_p_value_is_called_so():
+    found, not_found = (pe.diagnose(table(law, 300, 2), R=99, rng=1) for law in ("cube", "t₅"))
+    assert "the smallest that 99 replicates allow" in str(found)
+    assert (not_found.rows_needed, "smallest" in str(not_found)) == (None, False)

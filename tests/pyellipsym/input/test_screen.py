@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 
 import pyellipsym as pe
+from pyellipsym._errors import collected_warnings
 
 pytestmark = pytest.mark.filterwarnings("error::pyellipsym.DataWarning")
 
@@ -101,12 +102,32 @@ def test_long_form_is_named():
         pe.garch_filter,
     ],
 )
-@pytest.mark.parametrize("spoil", [lambda a: a.cumsum(), np.sort])
-def test_dependent_rows_are_named_once_by_every_entry_point(call, spoil):
+def test_dependent_rows_are_named_once_by_every_entry_point(call):
     with pytest.warns(pe.DataWarning) as caught:
-        call(MEASURED.assign(b=spoil(MEASURED["b"].to_numpy())))
+        call(MEASURED.assign(b=MEASURED["b"].cumsum()))
     (message,) = (str(each.message) for each in caught if each.category is pe.DataWarning)
-    assert all(words in message for words in ("in column 'b',", "prices", "sorted"))
+    assert all(words in message for words in ("in column 'b',", "prices"))
+
+
+def said_of(X):
+    with collected_warnings() as caught:
+        pe.Schott(X)
+    return " ".join(map(str, caught))
+
+
+def test_a_sorted_or_grouped_table_is_not_called_dependent():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((300, 3)) @ [[1, 1, 1], [0, 0.5, 0], [0, 0, 0.5]]
+    grouped = X + np.repeat(rng.normal(0, 4, (3, 3)), 100, axis=0)
+    within_groups = grouped[np.lexsort([X[:, 0], np.arange(300) // 100])]
+    for table in (X[X[:, 0].argsort()], grouped, within_groups):
+        assert "not independent" not in said_of(table)
+
+
+def test_prices_are_dependent_even_beside_a_column_that_only_rises():
+    prices = np.exp(pe.datasets.eustock().cumsum(axis=0))
+    assert "not independent" in said_of(prices)
+    assert "not independent" in said_of(np.c_[np.sort(prices[:, 0]), prices[:, 1:]])
 
 
 def test_a_study_names_a_gap_code_once():

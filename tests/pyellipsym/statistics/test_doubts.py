@@ -68,10 +68,11 @@ def test_ample_normal_data_is_seldom_doubted(each_test, decimals):
     assert sum(bool(doubts(each_test, X)) for X in tables) <= 10
 
 
-def test_coarse_rounding_is_named_for_huffer_park_even_when_calibrated():
+def test_coarse_rounding_is_named_for_huffer_park_and_calibration_mends_it():
     X = (4 * table("normal", 2000, 3)).round()
-    with pytest.warns(pe.DataWarning, match="rounded too coarsely for HufferPark"):
-        assert pe.HufferPark(X, 3, calibrate=99, rng=1).p_value < 0.05
+    with pytest.warns(pe.DataWarning, match="too coarsely for HufferPark.*calibrate=True"):
+        assert pe.HufferPark(X, 3, R=99, rng=1).p_value < 0.05
+    assert pe.HufferPark(X, 3, calibrate=99, rng=1).p_value > 0.05
 
 
 def test_an_error_recommends_no_test_that_would_mislead():

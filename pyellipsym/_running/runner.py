@@ -4,12 +4,15 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
 from pyellipsym._errors import DataError, warn
+from pyellipsym._input.sample import Sample
 from pyellipsym._progress import foretell
 from pyellipsym._resampling.p_values import Resampling
 from pyellipsym._resampling.sources import Source
-from pyellipsym._statistics.doubts import p_value_warning
-from pyellipsym._statistics.trial import LimitingLaw, Pending, Trial
+from pyellipsym._running.doubts import p_value_warning
+from pyellipsym._running.trial import LimitingLaw, Pending, Standalone, Trial
 from r_compat import HTest
+
+Job = Trial | Standalone
 
 # Drawing, scaling and whitening one value of a replicate.
 _SECONDS_PER_VALUE = 1.5e-8
@@ -19,18 +22,16 @@ _SECONDS_PER_VALUE = 1.5e-8
 class _Loop:
     """One pass over replicates, and the trials that wait for it, by their position."""
 
+    sample: Sample
     resampling: Resampling
     source: Source
-    waiting: dict[int, Pending] = field(default_factory=dict)
+    waiting: dict[int, tuple[Trial, Pending]] = field(default_factory=dict)
 
 
 def run_trial(trial: Trial, name: str, progress: bool | None) -> HTest:
     """Run one trial, and warn if its p-value cannot be trusted."""
     foretell(expected_seconds([trial]), progress)
-    if isinstance(trial.null, LimitingLaw):
-        result: HTest | DataError = trial.by_law(trial.null)
-    else:
-        (result,) = run_trials([trial])
+    (result,) = run_together([trial])
     if isinstance(result, DataError):
         raise result
     if reasons := doubts_of(trial):
@@ -38,42 +39,46 @@ def run_trial(trial: Trial, name: str, progress: bool | None) -> HTest:
     return result
 
 
-def run_trials(trials: Sequence[Trial]) -> list[HTest | DataError]:
-    """Return each trial's result, or why the data does not allow it.
+def run_together(jobs: Sequence[Job], *, briefly: bool = False) -> list[HTest | DataError]:
+    """Return each job's result, or why the data does not allow it.
 
     Each takes its random numbers in turn, so the stream moves as for separate calls.
     """
     results: dict[int, HTest | DataError] = {}
     loops: dict[Hashable, _Loop] = {}
-    for position, trial in enumerate(trials):
+    for position, job in enumerate(jobs):
         try:
-            if isinstance(trial.null, LimitingLaw):
-                results[position] = trial.by_law(trial.null)
+            if not isinstance(job, Trial):
+                results[position] = job.run_briefly() if briefly else job.run()
+            elif isinstance(job.null, LimitingLaw):
+                results[position] = job.by_law(job.null)
             else:
-                pending = trial.start(trial.null)
-                loop = _Loop(trial.null, trial.null.take_source())
-                loops.setdefault(trial.null.sharing_key(), loop).waiting[position] = pending
+                pending = Pending(job, job.null)
+                loop = _Loop(job.sample, job.null, job.null.take_source())
+                loops.setdefault(job.null.sharing_key(), loop).waiting[position] = job, pending
         except DataError as error:
             results[position] = error
     for loop in loops.values():
-        uses = [(trials[position].measure, pending) for position, pending in loop.waiting.items()]
-        loop.resampling.run(trials[0].sample, loop.source, uses)
-        results.update({position: pending.result() for position, pending in loop.waiting.items()})
-    return [results[position] for position in range(len(trials))]
+        uses = [(trial.measure, pending) for trial, pending in loop.waiting.values()]
+        loop.resampling.run(loop.sample, loop.source, uses)
+        results |= {position: pending.result() for position, (_, pending) in loop.waiting.items()}
+    return [results[position] for position in range(len(jobs))]
 
 
-def doubts_of(trial: Trial) -> list[str]:
+def doubts_of(trial: Job) -> list[str]:
     """List the reasons not to trust a trial's p-value. Calibration is their remedy."""
+    if not isinstance(trial, Trial):
+        return []
     is_calibrated = isinstance(trial.null, Resampling) and trial.null.kind == "calibrated"
     return [] if is_calibrated else trial.doubts()
 
 
-def expected_seconds(trials: Sequence[Trial]) -> float:
+def expected_seconds(trials: Sequence[Job]) -> float:
     """Estimate, from the data's shape alone, how long trials take on one core."""
     seconds, loops = 0.0, {}
     for trial in trials:
         seconds += trial.seconds
-        if isinstance(trial.null, Resampling):
+        if isinstance(trial, Trial) and isinstance(trial.null, Resampling):
             seconds += trial.null.count * trial.seconds
             loops[trial.null.sharing_key()] = trial.null.count * trial.sample.whitened.size
     return seconds + _SECONDS_PER_VALUE * sum(loops.values())

@@ -9,7 +9,7 @@ from pyellipsym._errors import DataError
 from pyellipsym._input.sample import Sample
 from pyellipsym._numerics.chi_squared import chi_squared_tail
 from pyellipsym._resampling.loop import Measure
-from pyellipsym._resampling.p_values import Collector, Resampling, Tally
+from pyellipsym._resampling.p_values import Resampling, Tally
 from r_compat import HTest
 from r_compat.support import Floats, format_number
 
@@ -31,11 +31,18 @@ def chi_squared_law(df: int, scale: float = 1.0) -> LimitingLaw:
     return LimitingLaw(lambda statistic: chi_squared_tail(statistic / scale, df), df)
 
 
-class Pending(Collector, Protocol):
-    """A result that waits for its replicates."""
+class Standalone(Protocol):
+    """A call that shares nothing with the others, and runs itself."""
 
-    def result(self) -> HTest:
-        """Return the result, once every replicate has been added."""
+    @property
+    def seconds(self) -> float:
+        """About how long it takes on one core."""
+
+    def run(self) -> HTest:
+        """Return the result."""
+
+    def run_briefly(self) -> HTest:
+        """Return a result that may have only the statistic and the p-value."""
 
 
 @dataclass
@@ -72,31 +79,33 @@ class Trial:
         name = self.sample.name
         return HTest(observed, law.tail(observed), self.title, name, ALTERNATIVE, df=law.df)
 
-    def start(self, resampling: Resampling) -> Pending:
-        """Compute the data's statistic, and return what takes in the replicates'."""
-        return _Counting(self, observed_value(self.observe()), resampling)
 
-    def method(self, resampling: Resampling) -> str:
-        """Return the title of a resampled result, in R's words."""
-        count = format_number(resampling.count)
-        return f"{self.title} with {resampling.kind} p-value (based on {count} replicates)"
+class Pending(Tally):
+    """A result that waits for its replicates."""
 
-
-class _Counting(Tally):
-    def __init__(self, trial: Trial, observed: float, resampling: Resampling) -> None:
-        super().__init__(observed, resampling)
-        self._trial, self._observed, self._resampling = trial, observed, resampling
+    def __init__(self, trial: Trial, resampling: Resampling) -> None:
+        self._trial, self._resampling = trial, resampling
+        self._observed = observed_value(trial.observe())
+        ranked = resampling.value_to_rank(trial.sample, trial.measure, self._observed)
+        super().__init__(ranked, resampling)
 
     def result(self) -> HTest:
+        """Return the result, once every replicate has been added."""
+        kind, count = self._resampling.kind, self._resampling.count
         return HTest(
-            self._observed,
-            self.p_value,
-            self._trial.method(self._resampling),
-            self._trial.sample.name,
-            ALTERNATIVE,
-            replicates=self._resampling.count,
-            p_value_kind=self._resampling.kind,
+            statistic=self._observed,
+            p_value=self.p_value,
+            method=resampled_title(self._trial.title, kind, count),
+            data_name=self._trial.sample.name,
+            alternative=ALTERNATIVE,
+            replicates=count,
+            p_value_kind=kind,
         )
+
+
+def resampled_title(title: str, kind: str, count: int) -> str:
+    """Return the title of a resampled result, in R's words."""
+    return f"{title} with {kind} p-value (based on {format_number(count)} replicates)"
 
 
 def observed_value(values: Floats) -> float:

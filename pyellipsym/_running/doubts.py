@@ -77,20 +77,23 @@ def of_tyler_based(sample: Sample) -> list[str]:
     return _repeats(sample, sample.d, central_rows_count=False)
 
 
-def warn_of_rounding(sample: Sample) -> None:
-    """Warn if rounding heaps rows where HufferPark's sectors meet. Calibration cannot mend it."""
+def warn_of_rounding(sample: Sample, *, is_calibrated: bool) -> None:
+    """Warn if rounding heaps rows where HufferPark's sectors meet, unless it is undone."""
     columns = sample.table.columns
     limit = max(_TOLERABLE_HEAP * math.sqrt(sample.n), 7)
     distances = np.abs(columns - columns.mean(axis=1, keepdims=True))
     heaps = np.count_nonzero(distances == distances.min(axis=1, keepdims=True), axis=1)
-    if heaps.max() > limit and (sample.repeats is None or sample.repeats.is_from_rounding):
+    heaped = np.flatnonzero(heaps > limit)
+    if not len(heaped) or sample.copies is not None:
+        return
+    can_be_undone = sample.steps[heaped].all()
+    if not (is_calibrated and can_be_undone):
+        remedy = "Pass calibrate=True" if can_be_undone else "Use another test"
         warn(
             DataWarning(
-                f"X is rounded too coarsely for HufferPark: in "
-                f"{sample.table.name_columns(np.flatnonzero(heaps > limit))}, up to "
-                f"{heaps.max():,} rows share the value nearest the mean, and fall on one side of "
-                "it. The test then rejects too often, calibrated or not. Use another test, or "
-                "add noise as large as the rounding"
+                f"X is rounded too coarsely for HufferPark: in {sample.table.name_columns(heaped)}"
+                f", up to {heaps.max():,} rows share the value nearest the mean, and fall on one "
+                f"side of it. The test then rejects too often. {remedy}"
             ),
             topic="rounding",
         )

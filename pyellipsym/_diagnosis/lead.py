@@ -1,0 +1,37 @@
+"""A finding as the checks make it: by position, and with what its picture needs."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pyellipsym._diagnosis.attribution import Match
+from pyellipsym._diagnosis.view import View
+from r_compat.support import Ints
+
+MOST_NAMES = 6
+
+
+@dataclass(frozen=True)
+class Lead:
+    """A finding.
+
+    Attributes
+    ----------
+    view : View
+        The data in which it shows. `rows`, and those of `sets`, are positions in its table.
+    sets : dict
+        Rows to draw in a colour of their own, by their entries in the legend.
+    logged : tuple of int
+        The columns of `view` that are logarithms.
+    match : Match or None
+        For a departure of the contours, its pattern.
+    """
+
+    kind: str
+    columns: tuple[int, ...]
+    sentence: str
+    view: View
+    rows: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    sets: dict[str, Ints] = field(default_factory=dict)
+    logged: tuple[int, ...] = ()
+    match: Match | None = None

@@ -1,0 +1,61 @@
+"""How large a departure is: the number of rows that would show it half of the time."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pyellipsym._diagnosis.examination import Examination
+from pyellipsym._diagnosis.parts import WEIGHTS, statistics
+from pyellipsym._diagnosis.verdict import share_rejected
+from pyellipsym._numerics.whitening import whiten
+
+_REPLICATES, _SUBSAMPLES = 99, 40
+# With more rows than this for each column, the terms grow in step with the rows.
+_ROWS_TO_SETTLE = 40
+_FEWEST_ROWS = 10
+
+
+def rows_needed(found: Examination) -> int:
+    """Return the size, to two digits. Where few rows suffice, subsamples decide it."""
+    d, n = found.whitened.shape
+    fewest, most = max(_FEWEST_ROWS, d + 4), min(n / 2, _ROWS_TO_SETTLE * (d + 5))
+    rows = max(rows_by_scaling(found), fewest)
+    if rows <= most:
+        rows = _by_subsampling(found, rows, fewest, most)
+    return int(float(f"{min(rows, n) * found.sample.n / n:.2g}"))
+
+
+def rows_by_scaling(found: Examination) -> float:
+    """Estimate the size from the replicates at hand.
+
+    A share of the rows has that share of each term's excess over chance.
+    """
+    data, replicates = found.terms[0], found.terms[1:1000]
+    low, high = -math.log(len(found.rows)), 0.0
+    for _ in range(12):
+        share = math.exp(middle := (low + high) / 2)
+        power = share_rejected(share * data + (1 - share) * replicates, replicates, WEIGHTS)
+        low, high = (middle, high) if power < 0.5 else (low, middle)
+    return math.exp(high) * len(found.rows)
+
+
+def _by_subsampling(found: Examination, rows: float, fewest: float, most: float) -> float:
+    """Double or halve the rows until the power crosses a half, and interpolate."""
+    power = _power(found, round(rows))
+    factor = 2 if power < 0.5 else 0.5
+    while (further := min(max(rows * factor, fewest), 2 * most)) != rows:
+        there = _power(found, round(further))
+        if (there < 0.5) != (power < 0.5):
+            return float(rows * (further / rows) ** ((0.5 - power) / (there - power)))
+        rows, power = further, there
+    return rows
+
+
+def _power(found: Examination, rows: int) -> float:
+    generator, n = np.random.default_rng(rows), len(found.rows)
+    chosen = np.array([generator.choice(n, rows, replace=False) for _ in range(_SUBSAMPLES)])
+    subsamples = statistics(whiten(found.whitened[:, chosen].swapaxes(0, 1)))
+    simulation = replace(found.simulation, count=_REPLICATES, jobs=1, progress=False)
+    replicates, _ = simulation.measure(found.replicates.with_rows(rows))
+    return share_rejected(subsamples[:, : len(WEIGHTS)], replicates, WEIGHTS)

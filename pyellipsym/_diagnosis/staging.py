@@ -1,0 +1,117 @@
+"""Choosing what the figure shows."""
+
+import numpy as np
+
+from pyellipsym._diagnosis.attribution import axes_of, partner
+from pyellipsym._diagnosis.examination import Examination
+from pyellipsym._diagnosis.lead import Lead
+from pyellipsym._diagnosis.measures import tamed
+from pyellipsym._diagnosis.parts import PARTS, outer_angles
+from pyellipsym._diagnosis.scene import SHARES, Plane, Scene
+from pyellipsym._input.table import Table
+from pyellipsym._numerics.whitening import TINY, squared_norms
+from pyellipsym._wording import day_or_time
+from r_compat.support import Floats, Ints
+
+_MOST_POINTS, _MOST_LABELS = 3000, 8
+_TURN = np.linspace(0, 2 * np.pi, 181)
+_CIRCLE = np.array([np.cos(_TURN), np.sin(_TURN)])
+
+
+def set_scene(found: Examination, lead: Lead) -> Scene:
+    """Show the first finding, or if there is none, the strongest sign."""
+    view, parts = found.view, found.terms[:, : len(PARTS)]
+    scores = (parts - parts[1:].mean(axis=0)) / np.maximum(parts[1:].std(axis=0), 1e-9)
+    # An axis that was picked for looking odd would leave the envelope too often.
+    first = lead.columns[0] if found.verdict.rejects else 0
+    axis, name = view.axes[first], view.quoted(first)
+    if found.verdict.rejects and lead.match:
+        axis = axes_of(view, lead.match)[0]
+        if lead.match.pattern != "each":
+            name += (
+                f" {'−' if lead.match.pattern == 'opposed' else '+'} {view.quoted(lead.columns[1])}"
+            )
+    return Scene(
+        n=found.sample.n,
+        d=found.sample.d,
+        is_found=found.verdict.rejects,
+        plane=_plane(lead, has_spokes=found.verdict.rejects and lead.kind == "corners"),
+        scores=scores[0],
+        ranges=np.quantile(scores[1:], [0, 0.95, 0.99], axis=0),
+        axis_name=name,
+        angles=outer_angles(axis @ view.directions),
+        envelope=np.quantile(found.angles, [0.025, 0.5, 0.975], axis=0),
+        aliases=aliases_of(view.table, lead.rows[:_MOST_LABELS]),
+    )
+
+
+def aliases_of(table: Table, rows: Ints) -> dict[str, str]:
+    """Name by their places the columns and rows that may need another font."""
+    places = table.places or range(len(table.columns))
+    aliases = {table.name_of(j): f"column {place}" for j, place in enumerate(places)}
+    aliases |= {
+        str(label): f"no. {row}" for label, row in zip(table.row_labels(rows), rows, strict=True)
+    }
+    return {name: alias for name, alias in aliases.items() if not name.isascii()}
+
+
+def _plane(lead: Lead, *, has_spokes: bool) -> Plane:
+    view, n = lead.view, len(lead.view.rows)
+    degree = next((k for k, part in enumerate(PARTS, 1) if part.name == lead.kind), 1)
+    pair = sorted((*lead.columns, partner(view, lead.columns[0], degree))[:2])
+    is_log = pair[0] in lead.logged, pair[1] in lead.logged
+
+    def in_units(scores: Floats) -> Floats:
+        values = view.centre[pair, None] + view.scale[pair, None] * scores
+        for k in np.flatnonzero(is_log):
+            values[..., k, :] = np.exp(np.clip(values[..., k, :], -700, 700))
+        return values
+
+    far = lead.rows[:_MOST_POINTS] if lead.kind == "outliers" else lead.rows[:0]
+    spread = view.rows[np.unique(((np.arange(_MOST_POINTS) + 0.5) * n / _MOST_POINTS).astype(int))]
+    scores = view.given[pair]
+    rows, counts = _distinct_points(scores, np.concatenate([far, spread]))
+    sets = {"far rows": far} if len(far) else lead.sets
+    named = zip(view.table.row_labels(far[:_MOST_LABELS]), far, strict=False)
+
+    fitted = _root_of(view.axes[pair] @ view.axes[pair].T)
+    radii = np.quantile(np.sqrt(squared_norms(np.linalg.pinv(fitted) @ scores)), SHARES)
+    if len(far):  # the outermost ellipse must not reach for them
+        radii = np.minimum(radii, view.radii[-1 - len(far)])
+    own, spokes = None, np.zeros((0, 2))
+    if lead.match:
+        outer = tamed(scores)[:, view.outer_rows]
+        own = in_units(outer.mean(axis=1, keepdims=True) + _root_of(2 * np.cov(outer)) @ _CIRCLE)
+        if has_spokes:
+            spokes = axes_of(view, lead.match)[:2] @ view.axes[pair].T
+    return Plane(
+        names=(view.table.name_of(pair[0]), view.table.name_of(pair[1])),
+        is_net=(pair[0] in view.netted, pair[1] in view.netted),
+        points=in_units(scores[:, rows]),
+        is_outer=np.isin(rows, view.outer_rows),
+        ellipses=in_units(radii[:, None, None] * (fitted @ _CIRCLE)),
+        outer_ellipse=own,
+        spokes=in_units(radii[-1] * spokes[..., None] * [-1, 1]),
+        counts=counts,
+        sets=[(name, np.isin(rows, members)) for name, members in sets.items()],
+        labels=[
+            (day_or_time(name), int(k)) for name, row in named for k in np.flatnonzero(rows == row)
+        ],
+        is_log=is_log,
+    )
+
+
+def _distinct_points(scores: Floats, rows: Ints) -> tuple[Ints, Ints | None]:
+    """Keep the first of the `rows` at each point, and count all of the table's that are there."""
+    points = scores[0] + 1j * scores[1]
+    _, firsts = np.unique(points[rows], return_index=True)
+    kept = rows[np.sort(firsts)]
+    ordered = np.sort(points[np.isin(scores[0], scores[0, kept])])
+    counts = ordered.searchsorted(points[kept], "right") - ordered.searchsorted(points[kept])
+    return kept, counts if counts.max() > 1 else None
+
+
+def _root_of(shape: Floats) -> Floats:
+    spreads, axes = np.linalg.eigh(shape)
+    root: Floats = axes * np.sqrt(np.maximum(spreads, TINY))
+    return root

@@ -1,0 +1,81 @@
+"""What the figures share: colours that suit the style, and names that can be read."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""For the user's text, in which no dollar sign may start a formula."""
+# Fonts that draw a box for any character, or draw only in colour.
+_STAND_INS = ("Last Resort", "LastResort", "Emoji")
+
+
+class Palette(NamedTuple):
+    """Colours that stay distinct for colour-blind readers."""
+
+    ink: str
+    blue: str
+    brown: str
+    band: str
+    pale_band: str
+    orange: str = "#d55e00"
+    grey: str = "#999999"
+
+    @property
+    def groups(self) -> list[str]:
+        """A colour for each group."""
+        return [self.blue, self.orange, "#009e73", "#cc79a7", "#e69f00", self.grey]
+
+
+def palette() -> Palette:
+    """Return the colours for matplotlib's current style."""
+    from matplotlib import colors, rcParams
+
+    *rgb, opacity = colors.to_rgba(rcParams["axes.facecolor"])
+    is_dark = sum(rgb) < 1.5 if opacity else sum(colors.to_rgb(rcParams["text.color"])) > 1.5
+    if is_dark:
+        return Palette(ink="white", blue="#56b4e9", brown="#ffc58a", band="0.45", pale_band="0.28")
+    return Palette(ink="black", blue="#1f4e79", brown="#8c3d00", band="0.79", pale_band="0.91")
+
+
+def make_legible(figure: "Figure", aliases: Mapping[str, str]) -> None:
+    """Find fonts for the characters that the usual one lacks. Failing that, use the aliases."""
+    from matplotlib import font_manager, rcParams
+    from matplotlib.text import Text
+
+    texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
+    lacking = {letter for text in texts for letter in text.get_text() if letter != "\n"}
+    families = list(rcParams["font.family"])
+    for family in families:
+        lacking -= _letters_in(
+            font_manager.findfont(font_manager.FontProperties(family=[family])), lacking
+        )
+    for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name):
+        is_usable = font.style == "normal" and not any(word in font.name for word in _STAND_INS)
+        if lacking and is_usable and (found := _letters_in(font.fname, lacking)):
+            families.append(font.name)
+            lacking -= found
+    for text in texts:
+        content = text.get_text()
+        for name in sorted(aliases, key=len, reverse=True):
+            if lacking.intersection(name):
+                content = content.replace(repr(name), aliases[name]).replace(name, aliases[name])
+        text.set(text="".join("?" if c in lacking else c for c in content), fontfamily=families)
+
+
+def _letters_in(font_file: str, letters: set[str]) -> set[str]:
+    from matplotlib.ft2font import FT2Font
+
+    try:
+        font = FT2Font(font_file)
+    except (OSError, RuntimeError):  # it was removed, or is of a kind that cannot be read
+        return set()
+    return {letter for letter in letters if font.get_char_index(ord(letter))}
+
+
+def shortened(name: str, longest: int) -> str:
+    """Fit a name on one line."""
+    name = " ".join(name.split())
+    return name if len(name) <= longest else name[: longest - 1] + "…"

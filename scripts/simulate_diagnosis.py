@@ -1,0 +1,173 @@
+"""Simulate the level of the diagnosis, and the truth of what it says.
+
+    python scripts/simulate_diagnosis.py [SECTION ...] [--effort 1]
+
+It is seeded, and prints Markdown.
+"""
+
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+from laws import ALTERNATIVES, CAUSES, COARSE, ELLIPTICAL, LAWS, PLANTED, REPEATED, ROUNDED, planted
+from simulation import LEVEL, generator, in_parallel, percent, print_table, run_sections, tables
+
+import pyellipsym as pe
+from pyellipsym._errors import collected_warnings
+from pyellipsym._input.sample import as_sample
+from pyellipsym._workflows.attempts import attempt_all
+from pyellipsym._workflows.calls import complete_calls
+from pyellipsym._workflows.catalogue import DEFAULT_TESTS
+from r_compat.support import Floats
+
+# With 39 replicates the level is the same as with 999, for a small part of the time.
+FEW_REPLICATES = 39
+
+
+def rejected(
+    X: Floats, rng: np.random.Generator, tests: list[str], R: int = FEW_REPLICATES
+) -> list[bool]:
+    """Tell which calibrated tests reject, without the time that findings take."""
+    calls = complete_calls(tests, None, R, calibrate=R)
+    with collected_warnings():
+        attempts = attempt_all(calls, as_sample(X, "X", screened=False), rng, False, briefly=True)
+    return [
+        not isinstance(each.outcome, str) and each.outcome.p_value <= LEVEL for each in attempts
+    ]
+
+
+def diagnosed(X: Floats, rng: np.random.Generator, R: int = 199) -> pe.Diagnosis:
+    """Diagnose a table, quietly."""
+    with collected_warnings():
+        return pe.diagnose(X, R=R, nJobs=1, rng=rng, progress=False)
+
+
+def rejections_cell(law: str, n: int, d: int, samples: int, R: int = FEW_REPLICATES) -> float:
+    """Return the share of samples that the diagnosis rejects."""
+    rng = generator("diagnosis", law, n, d)
+    return float(
+        np.mean([rejected(X, rng, ["diagnose"], R) for X in tables(law, n, d, samples, rng)])
+    )
+
+
+def six_tests_cell(law: str, n: int, d: int, samples: int) -> Floats:
+    """Return the shares that the six calibrated tests reject."""
+    rng = generator("six", law, n, d)
+    return np.mean(
+        [rejected(X, rng, DEFAULT_TESTS, 19) for X in tables(law, n, d, samples, rng)], axis=0
+    )
+
+
+def causes_cell(law: str, n: int, d: int, samples: int) -> Counter[str]:
+    """Count the rejections, and the findings of each kind."""
+    rng, counts = generator("causes", law, n, d), Counter[str]()
+    for X in tables(law, n, d, samples, rng):
+        result = diagnosed(X, rng)
+        counts["rejected"] += result.p_value <= LEVEL
+        counts.update(finding.kind for finding in result.findings)
+    return counts
+
+
+def sentences_cell(kind: str, n: int, d: int, samples: int) -> tuple[int, int]:
+    """Count the departures found at p < 0.01, and those whose first finding is right."""
+    rng, found, right = generator("sentences", kind, n, d), 0, 0
+    for _ in range(samples):
+        X, columns = planted(kind, rng, n, d)
+        result = diagnosed(X, rng)
+        if result.p_value < 0.01:
+            first = result.findings[0]
+            found += 1
+            right += first.kind in PLANTED[kind] and set(first.columns) == {
+                f"column {j}" for j in columns
+            }
+    return found, right
+
+
+def rows_needed_cell(law: str, n: int, d: int, subsamples: int) -> tuple[int, float]:
+    """Return the size that one sample is given, and the power on subsamples of that size."""
+    rng = generator("rows needed", law, n, d)
+    X = LAWS[law](rng, n, d)
+    rows = diagnosed(X, rng, 999).rows_needed or n
+    draws = (X[rng.choice(n, rows, replace=False)] for _ in range(subsamples))
+    return rows, float(np.mean([rejected(each, rng, ["diagnose"], 199) for each in draws]))
+
+
+def print_rejections(
+    laws: list[str], sizes: list[tuple[int, int]], samples: int, R: int = FEW_REPLICATES
+) -> None:
+    """Print a row for each law, and a column for each size."""
+    cells = [(law, n, d, samples, R) for law in laws for n, d in sizes]
+    found = np.reshape(in_parallel(rejections_cell, cells), (len(laws), -1))
+    rows = ([law, *map(percent, row)] for law, row in zip(laws, found, strict=True))
+    print_table(["law", *(f"{n:,} × {d:,}" for n, d in sizes)], rows)
+
+
+def level(effort: float, _: Path | None) -> None:
+    """Count false alarms on continuous laws."""
+    sizes = [(50, 2), (120, 3), (250, 3), (100, 6), (250, 10), (250, 30)]
+    print_rejections([*ELLIPTICAL, *REPEATED], sizes, round(1000 * effort))
+
+
+def coarse(effort: float, _: Path | None) -> None:
+    """Count false alarms on rounded elliptical laws, and power on counts and ratings."""
+    sizes = [(100, 5), (250, 2), (1000, 2), (1000, 3), (1000, 6)]
+    print_rejections([*ROUNDED, *COARSE], sizes, round(400 * effort))
+    laws = [*ROUNDED, *COARSE]
+    found = in_parallel(six_tests_cell, [(law, 1000, 2, round(400 * effort)) for law in laws])
+    rows = ([law, *map(percent, row)] for law, row in zip(laws, found, strict=True))
+    print_table(["1,000 × 2", *DEFAULT_TESTS], rows)
+
+
+def causes(effort: float, _: Path | None) -> None:
+    """Plant each cause, and count the causes that are claimed where there is none."""
+    sizes, samples = [(100, 5), (250, 3), (250, 10), (1000, 2)], round(100 * effort)
+    laws = [*CAUSES, *ELLIPTICAL, *ALTERNATIVES]
+    found = in_parallel(causes_cell, [(law, n, d, samples) for law in laws for n, d in sizes])
+    by_law = {law: found[k * len(sizes) : (k + 1) * len(sizes)] for k, law in enumerate(laws)}
+    print_table(
+        ["named, of those rejected", *(f"{n:,} × {d}" for n, d in sizes)],
+        ([law, *(f"{c[law]} of {c['rejected']}" for c in by_law[law])] for law in CAUSES),
+    )
+    print_table(
+        ["claimed, at the worst size", *CAUSES],
+        (
+            [
+                law,
+                *(
+                    "" if kind == law else percent(max(c[kind] for c in counts) / samples, 0)
+                    for kind in CAUSES
+                ),
+            ]
+            for law, counts in by_law.items()
+        ),
+    )
+
+
+def sentences(effort: float, _: Path | None) -> None:
+    """Plant departures in known columns."""
+    sizes = [(250, 2), (250, 3), (500, 5), (1000, 10)]
+    cells = [(kind, n, d, round(100 * effort)) for kind in PLANTED for n, d in sizes]
+    found = np.reshape(in_parallel(sentences_cell, cells), (len(PLANTED), len(sizes), 2))
+    rows = zip([*PLANTED, "all"], [*found, found.sum(axis=0)], strict=True)
+    print_table(
+        ["planted", *(f"{n} × {d}" for n, d in sizes)],
+        ([kind, *(f"{right} of {count}" for count, right in row)] for kind, row in rows),
+    )
+
+
+def rows_needed(effort: float, _: Path | None) -> None:
+    """Check the size of a departure by subsampling."""
+    laws, sizes = [*ALTERNATIVES, "groups"], [(2000, 3), (5000, 8)]
+    cells = [(law, n, d, round(100 * effort)) for law in laws for n, d in sizes]
+    found = np.reshape(in_parallel(rows_needed_cell, cells), (len(laws), -1, 2))
+    print_table(
+        ["rows (power there)", *(f"{n:,} × {d}" for n, d in sizes)],
+        (
+            [law, *(f"{rows:,.0f} ({percent(power, 0)})" for rows, power in row)]
+            for law, row in zip(laws, found, strict=True)
+        ),
+    )
+
+
+if __name__ == "__main__":
+    run_sections(__doc__, level, coarse, causes, sentences, rows_needed)

@@ -1,0 +1,126 @@
+"""Each sentence's direction and size, checked on the columns by other means."""
+
+import re
+
+import numpy as np
+import pytest
+from laws import planted
+
+from pyellipsym._diagnosis import sentences
+from pyellipsym._diagnosis.view import View
+from pyellipsym._input.sample import as_sample
+
+
+def numbers_in(sentence):
+    return [float(number) for number in re.findall(r"-?\d+\.\d+", sentence)]
+
+
+def said(result, words):
+    return next(sentence for sentence in result.sentences if words in sentence)
+
+
+def outer_quarter(X):
+    weights = np.ones(len(X))
+    for _ in range(20):
+        centred = X - np.average(X, axis=0, weights=weights)
+        distances = np.vecdot(centred @ np.linalg.inv(np.cov(X.T, aweights=weights)), centred)
+        weights = 1 / (3 + X.shape[1] * distances / np.median(distances))
+    return distances > np.quantile(distances, 0.75)
+
+
+@pytest.mark.parametrize(
+    ("sign", "pattern"),
+    [
+        (1, "high values of 'b': its 95th .* far above its median as its 5th lies below"),
+        (-1, "low values of 'b': its 5th .* far below its median as its 95th lies above"),
+    ],
+)
+def test_the_way_and_size_of_a_skew(frame, diagnosed, sign, pattern):
+    X = frame("normal", 600, 3)
+    skewed = np.exp(X["b"] / 2) - 1
+    sentence = diagnosed(X.assign(b=sign * skewed)).sentences[0]
+    low, middle, high = skewed.quantile([0.05, 0.5, 0.95])
+    assert re.search(pattern, sentence)
+    assert numbers_in(sentence) == pytest.approx([(high - middle) / (middle - low)], abs=0.051)
+
+
+@pytest.mark.parametrize(("sign", "way"), [(1, "rises"), (-1, "falls")])
+def test_both_correlations_are_given(diagnosed, sign, way):
+    X, pair = planted("stressed pair", np.random.default_rng(0), 3000, 3)
+    X[:, pair[0]] *= sign
+    outer = outer_quarter(X)
+    expected = [np.corrcoef(X[rows][:, pair].T)[0, 1] for rows in (~outer, outer)]
+    sentence = diagnosed(X).sentences[0]
+    assert way in sentence
+    assert numbers_in(sentence) == pytest.approx(expected, abs=0.04)
+
+
+@pytest.mark.parametrize(("sign", "words"), [(1, "fall together more"), (-1, "rise together more")])
+def test_the_way_of_a_lopsided_pair(frame, diagnosed, sign, words):
+    X = frame("Clayton", 1000, 2)
+    more, fewer = ((each < each.quantile(0.1)).all(axis=1).sum() for each in (X, -X))
+    sentence = diagnosed(sign * X).sentences[0]
+    assert words in sentence
+    ends = ("lowest", "highest")[::sign]
+    assert f"{ends[0]} 10% in {more} rows, and among their {ends[1]} in {fewer}." in sentence
+
+
+def test_the_way_of_an_opposed_pair(frame, diagnosed):
+    sentence = diagnosed(frame("Clayton", 1000, 2) * [1, -1]).sentences[0]
+    assert "'b' is among its highest 10% while 'a' is among its lowest" in sentence
+
+
+@pytest.mark.parametrize(("sign", "way"), [(1, "above"), (-1, "below")])
+def test_the_way_of_a_bend(frame, sign, way):
+    X = frame("normal", 1000, 2)
+    _, sentence = sentences._bend(view_of(X.assign(b=X["b"] + sign * X["a"] ** 2)), 0, 1)
+    assert f"'b' lies {way} its straight line on 'a'" in sentence
+
+
+def view_of(X):
+    sample = as_sample(X, "X")
+    return View.of(sample, np.arange(len(X)), sample.whitened)
+
+
+@pytest.mark.parametrize(
+    ("draw", "words", "is_fewer"),
+    [
+        (lambda rng: rng.standard_t(3, (1500, 2)), "arms: .* one at a time more", True),
+        (
+            lambda rng: rng.standard_t(3, (1500, 2)) @ [[1, 1], [1, -1]],
+            "corners: .* at the same time more",
+            False,
+        ),
+    ],
+)
+def test_arms_and_corners(diagnosed, draw, words, is_fewer):
+    X = draw(np.random.default_rng(0))
+    moves = np.abs(X - np.median(X, axis=0))
+    together = (moves > np.quantile(moves, 0.9, axis=0)).all(axis=1).sum() / 1.5
+    sentence = said(diagnosed(X), "large moves")
+    _, found, usual = map(int, re.findall(r"(\d+)%", sentence))
+    assert re.search(words, sentence)
+    assert (found, found < usual) == (round(together), is_fewer)
+
+
+def test_a_heavy_column_spreads_more(frame, diagnosed):
+    X = frame("one t margin", 1000, 3)
+    sentence = said(diagnosed(X), "spread of 'a' grows more")
+    low, lower, upper, high = X["a"].quantile([0.01, 0.25, 0.75, 0.99])
+    assert numbers_in(sentence)[0] == pytest.approx((high - low) / (upper - lower), abs=0.051)
+
+
+def test_one_wild_value_turns_no_sentence(command, root):
+    run = command("diagnose", root / "tests/inputs/lean_outlier.csv", "--seed", 1, "--R", 199)
+    text = " ".join(run.out.split())
+    assert "One row lies far beyond the rest, in 'AAA'" in text
+    assert ("low values of 'AAA'" in text, "high values" in text) == (True, False)
+
+
+@pytest.mark.filterwarnings("ignore:so many rows of X share")
+@pytest.mark.parametrize("unit", [1e-20, 1, 1e20])
+def test_no_number_is_absurd(frame, diagnosed, unit):
+    X = frame("Poisson(1)", 700, 2) // 2 * frame("logs", 700, 2) ** 4 * unit
+    for law in ("outliers", "groups", "heap"):
+        for sentence in diagnosed(X).sentences + diagnosed(frame(law, 200, 2) * unit).sentences:
+            assert not re.search(r"\de[+-]?\d|[\d,]{16}|\b(inf|nan)\b", sentence)
