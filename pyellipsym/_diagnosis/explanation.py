@@ -28,7 +28,10 @@ def explain(found: Examination) -> list[Lead]:
     if not rest.verdict.rejects:
         return leads
     if logged:
-        return [*_clusters(found), *leads]
+        causes = _clusters(found)
+        # A column that parts two groups can look skewed, and logs do not mend that.
+        is_mistaken = any(c.kind == "groups" and c.columns == logged[:1] for c in causes)
+        return causes if is_mistaken else [*causes, *leads]
 
     causes = _clusters(rest)
     if not any(lead.kind == "groups" for lead in causes):

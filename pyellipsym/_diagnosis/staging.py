@@ -14,6 +14,7 @@ from pyellipsym._wording import day_or_time
 from r_compat.support import Floats, Ints
 
 _MOST_POINTS, _MOST_LABELS = 3000, 8
+_COMBINATION = "the combination that parts them"
 _TURN = np.linspace(0, 2 * np.pi, 181)
 _CIRCLE = np.array([np.cos(_TURN), np.sin(_TURN)])
 
@@ -84,8 +85,9 @@ def _plane(lead: Lead, *, has_spokes: bool) -> Plane:
         own = in_units(outer.mean(axis=1, keepdims=True) + _root_of(2 * np.cov(outer)) @ _CIRCLE)
         if has_spokes:
             spokes = axes_of(view, lead.match)[:2] @ view.axes[pair].T
+    across, up = (_COMBINATION if j == view.combined else view.table.name_of(j) for j in pair)
     return Plane(
-        names=(view.table.name_of(pair[0]), view.table.name_of(pair[1])),
+        names=(across, up),
         is_net=(pair[0] in view.netted, pair[1] in view.netted),
         points=in_units(scores[:, rows]),
         is_outer=np.isin(rows, view.outer_rows),

@@ -38,6 +38,8 @@ class View:
         Row j is the direction in which a row moves if column j alone changes.
     netted : tuple of int
         The columns that are replaced by their residuals on all the others.
+    combined : int or None
+        A column that is replaced by a combination of them all.
     """
 
     table: Table
@@ -50,6 +52,7 @@ class View:
     axes: Floats
     own_axes: Floats
     netted: tuple[int, ...] = ()
+    combined: int | None = None
 
     @classmethod
     def of(cls, sample: Sample, rows: Ints, whitened: Floats) -> Self:
@@ -88,13 +91,22 @@ class View:
         chosen = list(columns)
         others = np.delete(np.arange(len(self.axes)), chosen)
         slopes = self.axes[chosen] @ np.linalg.pinv(self.axes[others])
-        lengths, left = polar((self.axes[chosen] - slopes @ self.axes[others]).T)
+        weights = np.eye(len(self.axes))[chosen]
+        weights[:, others] = -slopes
+        return replace(self._mixed(chosen, weights), netted=columns)
+
+    def with_combination(self, column: int, weights: Floats) -> Self:
+        """Replace a column by a weighted sum of the scores."""
+        return replace(self._mixed([column], weights[None] / weights[column]), combined=column)
+
+    def _mixed(self, chosen: list[int], weights: Floats) -> Self:
+        lengths, mixed_axes = polar((weights @ self.axes).T)
         given, axes = self.given.copy(), self.axes.copy()
         centre, scale = self.centre.copy(), self.scale.copy()
-        given[chosen] = (given[chosen] - slopes @ given[others]) / lengths[:, None]
-        axes[chosen], centre[chosen] = left.T, 0
+        given[chosen] = weights @ given / lengths[:, None]
+        axes[chosen], centre[chosen] = mixed_axes.T, 0
         scale[chosen] *= lengths
-        return replace(self, given=given, axes=axes, centre=centre, scale=scale, netted=columns)
+        return replace(self, given=given, axes=axes, centre=centre, scale=scale)
 
     @property
     def standardised(self) -> Floats:

@@ -41,7 +41,9 @@ def _heap_of(values: Floats) -> Heap | None:
         rows, is_at_an_end = int(counts[level]), level in (0, last)
         near = [*counts[max(level - _NEAR, 0) : level], *counts[level + 1 : level + 1 + _NEAR]]
         smallest = _SMALLEST_AT_AN_END if is_at_an_end else SMALLEST_SHARE
-        is_spike = rows >= max(_SPIKE * max(near), smallest * n)
+        # People round to favourite digits, which makes many spikes and no heap.
+        rival = 0 if is_at_an_end else np.delete(counts, [0, level, last]).max(initial=0)
+        is_spike = rows >= max(_SPIKE * max(near), smallest * n, 2 * rival)
         # On a grid, a bell thins out towards its ends, and an even spread stays level.
         is_cut_off = rows >= max(0.8 * max(near), _SMALLEST_ON_A_GRID * n, 1.3 * n / len(levels))
         if rows >= _FEWEST_ROWS and (is_spike or (is_at_an_end and is_cut_off)):

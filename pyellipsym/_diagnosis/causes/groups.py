@@ -158,10 +158,10 @@ def _describe(view: View, groups: list[Ints]) -> Lead:
     # A row for each pair of groups.
     shifts = np.array([one - other for one, other in combinations(middles, 2)])
     apart = np.abs(shifts) / np.maximum(np.sqrt(within), TINY)
-    is_combination = apart.max(axis=1).min() < _APART
+    is_combination, is_hidden = apart.max(axis=1).min() < _APART, apart.max() < 2 * _APART
+    weights = np.linalg.solve(view.axes @ view.axes.T, shifts.T).T
     if is_combination:
-        apart = np.abs(np.linalg.solve(view.axes @ view.axes.T, shifts.T).T)
-        apart /= apart.max(axis=1, keepdims=True)
+        apart = np.abs(weights) / np.abs(weights).max(axis=1, keepdims=True)
     shares = (apart / np.minimum(apart.max(axis=1, keepdims=True), _FAR_APART)).max(axis=0)
     columns = [int(j) for j in np.argsort(-shares) if shares[j] >= 0.6]
     groups = [groups[k] for k in np.argsort(middles[:, columns[0]], kind="stable")]
@@ -178,4 +178,6 @@ def _describe(view: View, groups: list[Ints]) -> Lead:
         text += f"Their medians of {view.quoted(columns[0])} are {shown}. "
     sets = {f"group {k} ({len(rows):,} rows)": rows for k, rows in enumerate(groups, 1)}
     text += "Test each group on its own."
+    if is_combination and is_hidden and len(view.axes) > 2:
+        view = view.with_combination(columns[0], weights[np.vecdot(weights, shifts).argmax()])
     return Lead("groups", tuple(columns), text, view, min(groups, key=len), sets)

@@ -92,3 +92,11 @@ def test_the_command_ignores_a_backend_that_it_inherited(tmp_path):
     environment = os.environ | {"MPLBACKEND": "a_notebooks_own"}
     subprocess.run([sys.executable, "-m", "pyellipsym", *words], env=environment, check=True)
     assert (tmp_path / "d.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_groups_that_no_column_parts_are_drawn_along_their_combination(frame, diagnosed):
+    X = frame("groups", 300, 3).add(20 * np.random.default_rng(1).standard_normal(300), axis=0)
+    data = drawn(diagnosed(X))
+    k = [data.get_xlabel(), data.get_ylabel()].index("the combination that parts them")
+    one, other = (dots.get_offsets()[:, k] for dots in data.collections)
+    assert abs(one.mean() - other.mean()) > 4 * one.std()
