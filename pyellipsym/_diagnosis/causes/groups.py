@@ -159,6 +159,9 @@ def _describe(view: View, groups: list[Ints]) -> Lead:
     shifts = np.array([one - other for one, other in combinations(middles, 2)])
     apart = np.abs(shifts) / np.maximum(np.sqrt(within), TINY)
     is_combination, is_hidden = apart.max(axis=1).min() < _APART, apart.max() < 2 * _APART
+    # Unlike medians, means keep their differences in step when columns are combined.
+    means = (view.given[:, rows].mean(axis=1) for rows in groups)
+    shifts = np.array([one - other for one, other in combinations(means, 2)])
     weights = np.linalg.solve(view.axes @ view.axes.T, shifts.T).T
     if is_combination:
         apart = np.abs(weights) / np.abs(weights).max(axis=1, keepdims=True)
