@@ -1,6 +1,7 @@
 """The errors and warnings of the package."""
 
 import importlib
+import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -37,7 +38,7 @@ class ConvergenceError(DataError):
 
 
 class GoldenFileError(EllipsymError):
-    """A golden file is damaged, too new, or was recorded on other data."""
+    """A golden file is damaged, too new or recorded on other data; or a trace is not whole."""
 
 
 class EllipsymWarning(UserWarning):
@@ -66,6 +67,7 @@ class MissingExtraError(ImportError):
     """An optional dependency is not installed."""
 
 
+_FIGURES = re.compile(r"\d[\d.,]*")
 _collected: ContextVar[list[EllipsymWarning] | None] = ContextVar("collected", default=None)
 
 
@@ -83,7 +85,20 @@ def warn(warning: EllipsymWarning, topic: str | None = None) -> None:
     level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("pyellipsym."):
         frame, level = frame.f_back, level + 1
+    if frame and isinstance(warning, PValueWarning):
+        _count_as_shown(warning, frame)
     warnings.warn(warning, stacklevel=level)
+
+
+def _count_as_shown(warning: Warning, frame: FrameType) -> None:
+    """Extend Python's "once for each line" to a warning that differs only in its figures.
+
+    The registry has entries only under filters that show a warning once.
+    """
+    registry = frame.f_globals.get("__warningregistry__", {})
+    place, wording = (type(warning), frame.f_lineno), _FIGURES.sub("", str(warning))
+    if any(key[1:] == place and _FIGURES.sub("", key[0]) == wording for key in registry):
+        registry[(str(warning), *place)] = True
 
 
 def topic_of(warning: Warning | str) -> str:

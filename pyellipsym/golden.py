@@ -1,18 +1,22 @@
 """Golden files: record R's answers once, and check against them anywhere, without R."""
 
 import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
-from pyellipsym._errors import entry_point
+from pyellipsym._errors import InputTypeError, entry_point
 from pyellipsym._input.sample import Sample, as_sample
+from pyellipsym._porting.port_check import PortCheck
+from pyellipsym._porting.replaying import replay, trace_from
+from pyellipsym._porting.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._validation.comparison import Report, tolerance_for
 from pyellipsym._validation.recording import record_scripts, write_script
 from pyellipsym._validation.reference import Plan, calls_for_r, checked_seed, without_labels
-from pyellipsym._validation.verifying import replay
 from pyellipsym._workflows.calls import Tests
 from r_compat.support import Number
 
-__all__ = ["record", "script", "verify"]
+__all__ = ["check_port", "record", "script", "trace", "verify"]
 
 
 @entry_point
@@ -74,7 +78,8 @@ def script(
         The script to write, by convention ending in ``.R``. It replaces nothing but an earlier
         such script.
     X, tests, R, seed, rtol
-        See `record`.
+        See `record`. If `X` is the path of an R script, ending in ``.R``, what is written traces
+        that script instead, as `trace` does, and the other arguments do not apply.
 
     See Also
     --------
@@ -87,8 +92,93 @@ def script(
     in R's working directory. It holds the table's exact bytes, and needs only base R and
     ``ellipticalsymmetry``.
     """
+    if is_r_script(X):
+        write_tracer(Path(str(X)), Path(path), (), all_tables=False)
+        return
     sample, plan = _sample_and_plan(X, tests, R, seed)
     write_script(Path(path), sample, [plan], tolerance_for(sample, rtol))
+
+
+@entry_point
+def trace(
+    script: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    args: Sequence[object] = (),
+    all_tables: bool = False,
+) -> int:
+    """Run an R script, unedited, and store its calls to the six tests in a golden file.
+
+    It needs ``Rscript`` and the package ``ellipticalsymmetry``. See :doc:`/porting`.
+
+    Parameters
+    ----------
+    script : path
+        The R script. It runs in the working directory, and prints as it always does.
+    out : path
+        The file to write, whole or not at all. It replaces nothing but a golden file.
+    args : list, optional
+        The script's command-line arguments.
+    all_tables : bool, default False
+        Keep every table. Otherwise a large trace has fingerprints in place of most.
+
+    Returns
+    -------
+    int
+        The number of calls.
+
+    Raises
+    ------
+    GoldenFileError
+        If the script stops, makes no call, or calls the tests on workers.
+
+    See Also
+    --------
+    check_port : Check a port against the trace.
+    verify : Replay the trace.
+    """
+    return len(write_trace(Path(script), Path(out), _as_words(args), all_tables=all_tables).calls)
+
+
+@contextmanager
+def check_port(
+    study: str | os.PathLike[str], *, tolerance: Number | None = None, args: Sequence[object] = ()
+) -> Iterator[PortCheck]:
+    """Assert that the code in a ``with`` block makes the calls that an R script made.
+
+    Each call's test, data, arguments, random stream and result are compared, in order.
+
+    Parameters
+    ----------
+    study : path
+        A trace, which needs no R; or the R script, ending in ``.R``, which is then traced.
+    tolerance : float, optional
+        How far a cell may be from R's, as a share of its column's mean absolute deviation. It is
+        for data from another optimiser. Results are then reported, and need not be equal.
+    args : list, optional
+        The R script's command-line arguments.
+
+    Yields
+    ------
+    object
+        Afterwards, it prints how many calls agree, and any gaps.
+
+    Raises
+    ------
+    AssertionError
+        At the first call that differs, with both lines and the likely cause.
+
+    See Also
+    --------
+    trace : Make the trace.
+    """
+    __tracebackhide__ = True  # pytest then points at the user's line
+    check = PortCheck(trace_from(Path(study), _as_words(args)), tolerance)
+    with check.watching():
+        yield check
+    check.finish()
+    if not check:
+        raise AssertionError(f"the port disagrees with R.\n{check}")
 
 
 @entry_point
@@ -98,7 +188,7 @@ def verify(path: str | os.PathLike[str], data: object = None) -> Report:
     Parameters
     ----------
     path : path
-        The golden file.
+        The golden file, or a trace.
     data : path, array_like or data frame, optional
         The table, if it is not where the file says. It must equal the recorded one to about
         1e-14, relatively.
@@ -124,6 +214,12 @@ def verify(path: str | os.PathLike[str], data: object = None) -> Report:
     if not report.agrees:
         raise AssertionError(f"pyellipsym disagrees with R's recorded answers.\n{report}")
     return report
+
+
+def _as_words(args: Sequence[object]) -> list[str]:
+    if isinstance(args, str):
+        raise InputTypeError(f"args must be a list of words, as in {args.split()}")
+    return [str(word) for word in args]
 
 
 def _sample_and_plan(X: object, tests: Tests, R: object, seed: object) -> tuple[Sample, Plan]:

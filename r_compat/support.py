@@ -9,16 +9,17 @@ from r_compat._format import format_number, format_p_value
 from r_compat._htest import PValueKind
 from r_compat._na import NAType, is_na
 from r_compat._random.draws import chi_squared_from
+from r_compat._random.lecuyer import Lecuyer
 from r_compat._random.lecuyer import Streams as LoopStreams
-from r_compat._random.lecuyer import first_state as first_loop_state
-from r_compat._random.mersenne import Stream
-from r_compat._random.state import as_seed, seeded_stream
+from r_compat._random.state import as_seed, as_stream, seeded_stream
+from r_compat._random.stream import Stream
 from r_compat._typing import Bools, Floats, Ints, Number
 
 __all__ = [
     "Bools",
     "Floats",
     "Ints",
+    "Lecuyer",
     "LoopStreams",
     "NAType",
     "Number",
@@ -26,8 +27,8 @@ __all__ = [
     "Stream",
     "as_number",
     "as_seed",
+    "as_stream",
     "chi_squared_from",
-    "first_loop_state",
     "format_number",
     "format_p_value",
     "is_na",

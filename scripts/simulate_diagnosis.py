@@ -64,7 +64,9 @@ def causes_cell(law: str, n: int, d: int, samples: int) -> Counter[str]:
     for X in tables(law, n, d, samples, rng):
         result = diagnosed(X, rng)
         counts["rejected"] += result.p_value <= LEVEL
-        counts.update(finding.kind for finding in result.findings)
+        kinds = [finding.kind for finding in result.findings]
+        counts.update(kinds)
+        counts["named"] += result.p_value <= LEVEL and law in kinds
     return counts
 
 
@@ -126,7 +128,7 @@ def causes(effort: float, _: Path | None) -> None:
     by_law = {law: found[k * len(sizes) : (k + 1) * len(sizes)] for k, law in enumerate(laws)}
     print_table(
         ["named, of those rejected", *(f"{n:,} × {d}" for n, d in sizes)],
-        ([law, *(f"{c[law]} of {c['rejected']}" for c in by_law[law])] for law in CAUSES),
+        ([law, *(f"{c['named']} of {c['rejected']}" for c in by_law[law])] for law in CAUSES),
     )
     print_table(
         ["claimed, at the worst size", *CAUSES],

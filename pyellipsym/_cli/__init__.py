@@ -10,10 +10,11 @@ import warnings
 from collections.abc import Sequence
 from functools import partial
 
-from pyellipsym._cli import crosscheck, diagnose, golden, rolling, test
+from pyellipsym._cli import check_port, crosscheck, diagnose, golden, rolling, test
 from pyellipsym._cli.console import Parser, say
 from pyellipsym._cli.pictures import without_inherited_backend
 from pyellipsym._errors import EllipsymError, MissingExtraError, topic_of
+from pyellipsym._porting.tracing import is_r_script
 from pyellipsym._version import __version__
 from r_compat.bridge import RUnavailableError
 
@@ -23,6 +24,7 @@ pyellipsym test --example eustock
 pyellipsym test returns.csv --tests MPQ,Schott --json
 pyellipsym diagnose returns.csv --plot diagnosis.png
 pyellipsym rolling closes.csv --prices --garch --holidays carry --plot study.png
+pyellipsym check-port study.R port.py
 pyellipsym crosscheck returns.csv
 pyellipsym golden record returns.csv --out answers.json
 pyellipsym golden verify answers.json
@@ -31,7 +33,7 @@ pyellipsym golden verify answers.json
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command. It returns 0; 1 if R disagrees; 2 for bad input; or 70 for a bug."""
-    options = _parser().parse_args(_joined(sys.argv[1:] if arguments is None else arguments))
+    options = _parse(list(sys.argv[1:] if arguments is None else arguments))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), without_inherited_backend():
@@ -65,11 +67,22 @@ def _show_once(said: set[str], warning: Warning | str, *_: object, **__: object)
         say(f"warning: {str(warning).replace('calibrate=True', '--calibrate (calibrate=True)')}")
 
 
+def _parse(words: list[str]) -> argparse.Namespace:
+    """Read the words. After a whole command that runs scripts, those beyond -- are the scripts'."""
+    if "--" in words and words[:1] in (["golden"], ["check-port"]):
+        own, rest = words[: words.index("--")], words[words.index("--") + 1 :]
+        if words[0] == "check-port" or any(map(is_r_script, own[2:3])) or own[1:2] == ["trace"]:
+            options = _parser().parse_args(_joined(own))
+            options.script_arguments = rest
+            return options
+    return _parser().parse_args(_joined(words))
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = Parser(prog="pyellipsym", description="Test elliptical symmetry.", epilog=_EXAMPLES)
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (test, diagnose, rolling, crosscheck, golden):
+    for command in (test, diagnose, rolling, check_port, crosscheck, golden):
         command.register(commands)
     return parser
 

@@ -1,7 +1,6 @@
 """The flags that choose tests and their arguments."""
 
 import argparse
-import ast
 from typing import Any
 
 from pyellipsym._errors import ArgumentError
@@ -9,9 +8,9 @@ from pyellipsym._resampling.sources import Rng
 from pyellipsym._validation.reference import checked_seed
 from pyellipsym._workflows.calls import chosen_calls
 from pyellipsym._workflows.catalogue import TESTS
+from pyellipsym._workflows.written_calls import parse_calls, parse_value
 from r_compat.support import Stream
 
-_R_CONSTANTS = {"NA": None, "TRUE": True, "FALSE": False}
 _R_ARGUMENTS = {
     "R": "bootstrap replicates; NA gives HufferPark its limiting law",
     "epsilon": "MPQ: the share of inner rows to leave out (default 0.05)",
@@ -39,7 +38,7 @@ def add_call_flags(parser: argparse.ArgumentParser, *, against_r: bool) -> None:
     )
     for name, purpose in _R_ARGUMENTS.items():
         flags = [f"--{name}", *([f"-{name}"] if name in ("R", "c") else [])]
-        add(*flags, type=_flag_value, default=argparse.SUPPRESS, help=purpose)
+        add(*flags, type=parse_value, default=argparse.SUPPRESS, help=purpose)
     add_progress_flag(group)
     if against_r:
         add("--seed", type=int, default=1, help="the seed for both languages (default 1)")
@@ -51,7 +50,7 @@ def add_call_flags(parser: argparse.ArgumentParser, *, against_r: bool) -> None:
         nargs="?",
         const=True,
         default=False,
-        type=_flag_value,
+        type=parse_value,
         metavar="N",
         help="p-values that hold their level where R's do not, from N replicates (default 999)",
     )
@@ -78,7 +77,7 @@ def add_progress_flag(parser: argparse._ActionsContainer) -> None:
 
 def chosen_tests(options: argparse.Namespace) -> list[tuple[str, dict[str, Any]]]:
     """Return the calls. A flag goes to each test that has the argument, unless its call sets it."""
-    written = [call for text in options.tests or () for call in _parse_calls(text)]
+    written = [call for text in options.tests or () for call in parse_calls(text)]
     calls = chosen_calls(written if options.tests else None)
     flags = {
         name: getattr(options, name) for name in (*_R_ARGUMENTS, "converge") if name in options
@@ -103,43 +102,3 @@ def chosen_tests(options: argparse.Namespace) -> list[tuple[str, dict[str, Any]]
 def randomness(options: argparse.Namespace) -> Rng:
     """Return R's stream for --seed, or else leave the draws to NumPy."""
     return None if options.seed is None else Stream(checked_seed(options.seed))
-
-
-def _flag_value(text: str) -> object:
-    """Read a number, a vector or a constant of R's. Anything else is a word."""
-    try:
-        return _literal(ast.parse(text.strip(), mode="eval").body)
-    except (SyntaxError, ValueError, TypeError):
-        return text
-
-
-def _parse_calls(text: str) -> list[tuple[str, dict[str, object]]]:
-    """Read calls as R or Python writes them. Nothing is evaluated."""
-    try:
-        tree = ast.parse(f"[{text}]", mode="eval").body
-        if not isinstance(tree, ast.List):
-            raise ValueError(text)
-        return [_parse_call(node) for node in tree.elts]
-    except (SyntaxError, ValueError, TypeError):
-        raise ArgumentError(
-            f"--tests cannot read {text!r}. Write names, or calls with named arguments, as in "
-            "'Schott, HufferPark(c=2, R=200)'"
-        ) from None
-
-
-def _parse_call(node: ast.expr) -> tuple[str, dict[str, object]]:
-    match node:
-        case ast.Name(name):
-            return name, {}
-        case ast.Call(ast.Name(name), [] | [ast.Name("X")], keywords):
-            return name, {str(word.arg): _literal(word.value) for word in keywords}
-    raise ValueError(node)
-
-
-def _literal(node: ast.expr) -> object:
-    match node:
-        case ast.Name(name):
-            return _R_CONSTANTS.get(name, name)
-        case ast.Call(ast.Name("c"), items, []) | ast.List(items) | ast.Tuple(items):
-            return [_literal(item) for item in items]
-    return ast.literal_eval(node)

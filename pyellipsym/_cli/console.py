@@ -40,6 +40,12 @@ def add_json_flag(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print a list of JSON objects")
 
 
+def take_script_arguments(parser: Parser) -> None:
+    """Let a command have the words after ``--``, which `main` keeps from the parser."""
+    parser.set_defaults(script_arguments=[])
+    parser.description = f"{parser.description} Arguments after -- go to the scripts."
+
+
 def say(*messages: str) -> None:
     """Write notes, warnings or errors."""
     for message in messages:

@@ -1,11 +1,11 @@
-"""``pyellipsym golden record``, ``script`` and ``verify``."""
+"""``pyellipsym golden record``, ``trace``, ``script`` and ``verify``."""
 
 import argparse
 from dataclasses import replace
 from pathlib import Path
 
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests
-from pyellipsym._cli.console import Commands, add_command, say
+from pyellipsym._cli.console import Commands, Parser, add_command, say, take_script_arguments
 from pyellipsym._cli.data_flags import (
     add_data_flags,
     as_file_sample,
@@ -16,19 +16,26 @@ from pyellipsym._cli.data_flags import (
 from pyellipsym._errors import ArgumentError
 from pyellipsym._files.following import Contents
 from pyellipsym._input.sample import Sample
+from pyellipsym._porting.replaying import replay
+from pyellipsym._porting.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._validation.comparison import tolerance_for
 from pyellipsym._validation.recording import DataFile, record_scripts, write_script
 from pyellipsym._validation.reference import Plan, calls_for_r, checked_seed
-from pyellipsym._validation.verifying import replay
 from pyellipsym._wording import counted
 
 _RECORD_EXAMPLES = """
 pyellipsym golden record returns.csv --out answers.json
 pyellipsym golden record returns.csv --out answers.json --tests 'MPQ, HufferPark(c=2, R=100)'
 """
+_TRACE_EXAMPLES = """
+pyellipsym golden trace study.R --out study.json
+pyellipsym golden trace study.R --out study.json -- 2024 returns.csv
+"""
 _SCRIPT_EXAMPLES = """
 pyellipsym golden script returns.csv --out record.R
 Rscript record.R answers.json
+pyellipsym golden script study.R --out tracer.R
+Rscript tracer.R study.json
 """
 _VERIFY_EXAMPLES = """
 pyellipsym golden verify answers.json
@@ -37,8 +44,9 @@ pyellipsym golden verify answers.json --data moved/returns.csv
 
 
 def register(commands: Commands) -> None:
-    """Add the three commands."""
-    examples = _RECORD_EXAMPLES.rstrip() + _SCRIPT_EXAMPLES.rstrip() + _VERIFY_EXAMPLES
+    """Add the four commands."""
+    all_examples = _RECORD_EXAMPLES, _TRACE_EXAMPLES, _SCRIPT_EXAMPLES, _VERIFY_EXAMPLES
+    examples = "".join(each.rstrip() for each in all_examples)
     golden = add_command(commands, "golden", "store R's answers, or check them", examples)
     actions = golden.add_subparsers(required=True, metavar="ACTION")
 
@@ -46,9 +54,17 @@ def register(commands: Commands) -> None:
     _add_choices(parser, "the golden file to write", "store the table, not its path")
     parser.set_defaults(run=record)
 
-    purpose = "write an R script that stores R's answers, wherever R is"
+    purpose = "run an R script, unedited, and store its calls to the six tests"
+    parser = add_command(actions, "trace", purpose, _TRACE_EXAMPLES)
+    parser.add_argument("file", type=Path, metavar="SCRIPT")
+    parser.add_argument("--out", "-o", type=Path, required=True, help="the golden file to write")
+    _add_tracing_flags(parser)
+    parser.set_defaults(run=trace)
+
+    purpose = "write an R script that records a table, or traces a FILE.R, wherever R is"
     parser = add_command(actions, "script", purpose, _SCRIPT_EXAMPLES)
     _add_choices(parser, "the script to write", "changes nothing: a script always holds the table")
+    _add_tracing_flags(parser)
     parser.set_defaults(run=script)
 
     purpose = "check golden files without R, and exit 1 unless they agree"
@@ -77,8 +93,23 @@ def record(options: argparse.Namespace) -> int:
     return 0
 
 
+def trace(options: argparse.Namespace) -> int:
+    """Run the R script, and write the file."""
+    arguments = options.script_arguments
+    traced = write_trace(options.file, options.out, arguments, all_tables=options.all_tables)
+    say(f"traced {counted(len(traced.calls), 'call')} into {options.out}", *traced.remarks())
+    if traced.ran_loop_in_order:
+        say("a %dorng% loop ran without its workers, which gives the same numbers")
+    return 0
+
+
 def script(options: argparse.Namespace) -> int:
     """Write the script."""
+    if is_r_script(options.file):
+        study, arguments = Path(options.file), options.script_arguments
+        write_tracer(study, options.out, arguments, all_tables=options.all_tables)
+        say(f"wrote {options.out}. Beside {study.name}, run: Rscript {options.out.name} trace.json")
+        return 0
     _, sample, plan = _data_and_plan(options)
     write_script(options.out, sample, [plan], tolerance_for(sample, options.rtol))
     say(f"wrote {options.out}. Where R is, run: Rscript {options.out.name} answers.json")
@@ -92,6 +123,12 @@ def verify(options: argparse.Namespace) -> int:
     reports = [replay(path, options.data) for path in options.files]
     print(*reports, sep="\n\n")
     return 0 if all(reports) else 1
+
+
+def _add_tracing_flags(parser: Parser) -> None:
+    purpose = "in a trace, keep every table however large the file, so that all calls replay"
+    parser.add_argument("--all-tables", action="store_true", help=purpose)
+    take_script_arguments(parser)
 
 
 def _add_choices(parser: argparse.ArgumentParser, out: str, embed: str) -> None:

@@ -25,7 +25,7 @@ def data_name(function: Callable[..., object], data: object) -> str:
     if isinstance(data, Sample):  # from a workflow, which has named it already
         return data.name
     frame = sys._getframe(2).f_back
-    if frame is None or _is_library(frame):
+    if frame is None or is_library(frame):
         return _FALLBACK
     callee, text = _call_in(frame)
     if callee and text and _may_be(function, _look_up(callee, frame)):
@@ -63,7 +63,7 @@ def _parse_call(frame: FrameType) -> tuple[ast.expr | None, str | None]:
     return call.func, ast.get_source_segment(execution.source.text, argument)
 
 
-def _is_library(frame: FrameType) -> bool:
+def is_library(frame: FrameType) -> bool:
     """Tell whether a library made the call for the user, as ``frame.pipe(MPQ)`` does."""
     package = frame.f_globals.get("__name__", "").partition(".")[0]
     return package in {"pandas", "polars", "joblib", "concurrent", "threading", "multiprocessing"}

@@ -20,7 +20,7 @@ Value = TypeVar("Value", float, Floats)
 _NEAR_TIE = 1e-9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Resampling:
     """How a call wants its replicates made. `location` is a centre that is not estimated."""
 
@@ -40,7 +40,9 @@ class Resampling:
 
     def take_source(self) -> Source:
         """Fix the random numbers, which moves the stream or generator that they come from."""
-        return (bootstrap_source if self.kind == "bootstrap" else numpy_source)(self.rng)
+        if self.kind == "bootstrap":
+            return bootstrap_source(self.rng, self.count)
+        return numpy_source(self.rng)
 
     def run(self, sample: Sample, source: Source, uses: Sequence[tuple[Measure, "Tally"]]) -> None:
         """Measure the replicates, and hand each measure's values to its tally."""

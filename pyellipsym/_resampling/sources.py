@@ -13,10 +13,10 @@ from pyellipsym._input.arguments import as_generator
 from r_compat.support import (
     Floats,
     Ints,
+    Lecuyer,
     LoopStreams,
     Number,
     Stream,
-    first_loop_state,
     is_na,
     seeded_stream,
 )
@@ -53,11 +53,11 @@ class RSource:
     """R's L'Ecuyer stream for each replicate."""
 
     is_r: ClassVar[bool] = True
-    first_state: Floats
+    first: Lecuyer
 
     def draw(self, batch: range, d: int, n: int, resample: bool) -> tuple[Floats, Ints | None]:
         """See `Source`."""
-        streams = LoopStreams(self.first_state, batch.start, len(batch))
+        streams = LoopStreams(self.first, batch.start, len(batch))
         normals = streams.normals(d * n).reshape(len(batch), d, n)
         return normals, streams.final_indices(n, n) if resample else None
 
@@ -72,10 +72,10 @@ def r_stream(rng: Rng) -> Stream | None:
     return None
 
 
-def bootstrap_source(rng: Rng) -> Source:
+def bootstrap_source(rng: Rng, count: int) -> Source:
     """Return the source for one of R's bootstraps."""
     if stream := r_stream(rng):
-        return RSource(first_loop_state(float(stream.uniforms(1)[0])))
+        return RSource(stream.deal(count))
     return numpy_source(rng)
 
 

@@ -9,6 +9,7 @@ from pyellipsym._progress import foretell
 from pyellipsym._resampling.p_values import Resampling
 from pyellipsym._resampling.sources import Source
 from pyellipsym._running.doubts import p_value_warning
+from pyellipsym._running.observing import observers
 from pyellipsym._running.trial import LimitingLaw, Pending, Standalone, Trial
 from r_compat import HTest
 
@@ -28,14 +29,14 @@ class _Loop:
     waiting: dict[int, tuple[Trial, Pending]] = field(default_factory=dict)
 
 
-def run_trial(trial: Trial, name: str, progress: bool | None) -> HTest:
+def run_trial(trial: Trial, progress: bool | None) -> HTest:
     """Run one trial, and warn if its p-value cannot be trusted."""
     foretell(expected_seconds([trial]), progress)
     (result,) = run_together([trial])
     if isinstance(result, DataError):
         raise result
     if reasons := doubts_of(trial):
-        warn(p_value_warning({name: reasons}))
+        warn(p_value_warning({trial.test: reasons}))
     return result
 
 
@@ -46,7 +47,11 @@ def run_together(jobs: Sequence[Job], *, briefly: bool = False) -> list[HTest | 
     """
     results: dict[int, HTest | DataError] = {}
     loops: dict[Hashable, _Loop] = {}
+    watching = observers()
     for position, job in enumerate(jobs):
+        if isinstance(job, Trial):
+            for observer in watching:
+                observer.before(job)
         try:
             if not isinstance(job, Trial):
                 results[position] = job.run_briefly() if briefly else job.run()
@@ -62,15 +67,16 @@ def run_together(jobs: Sequence[Job], *, briefly: bool = False) -> list[HTest | 
         uses = [(trial.measure, pending) for trial, pending in loop.waiting.values()]
         loop.resampling.run(loop.sample, loop.source, uses)
         results |= {position: pending.result() for position, (_, pending) in loop.waiting.items()}
+    for observer in watching:
+        for position, job in enumerate(jobs):
+            if isinstance(job, Trial):
+                observer.after(job, results[position])
     return [results[position] for position in range(len(jobs))]
 
 
 def doubts_of(trial: Job) -> list[str]:
     """List the reasons not to trust a trial's p-value. Calibration is their remedy."""
-    if not isinstance(trial, Trial):
-        return []
-    is_calibrated = isinstance(trial.null, Resampling) and trial.null.kind == "calibrated"
-    return [] if is_calibrated else trial.doubts()
+    return trial.doubts() if isinstance(trial, Trial) and not trial.is_calibrated else []
 
 
 def expected_seconds(trials: Sequence[Job]) -> float:

@@ -1,7 +1,7 @@
 """A test bound to its data and arguments, and the result that it comes to."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -45,13 +45,15 @@ class Standalone(Protocol):
         """Return a result that may have only the statistic and the p-value."""
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Trial:
     """One call, with its arguments checked and nothing computed yet.
 
     Attributes
     ----------
-    title : str
+    test, title : str
+    arguments : dict
+        R's arguments that bear on the result, in one spelling for each meaning.
     sample : Sample
     observe : callable
         Computes the statistic of the data.
@@ -65,13 +67,20 @@ class Trial:
         Lists the reasons not to trust R's p-value on this data.
     """
 
+    test: str
     title: str
+    arguments: Mapping[str, object]
     sample: Sample
     observe: Callable[[], Floats]
     measure: Measure
     null: LimitingLaw | Resampling
     seconds: float
     doubts: Callable[[], list[str]] = list
+
+    @property
+    def is_calibrated(self) -> bool:
+        """Whether the p-value is ours, and not R's."""
+        return isinstance(self.null, Resampling) and self.null.kind == "calibrated"
 
     def by_law(self, law: LimitingLaw) -> HTest:
         """Return the result under a limiting law."""

@@ -95,7 +95,7 @@ def HufferPark(
     """
     sample = as_sample(X, data_name(HufferPark, X))
     trial = prepare(sample, c, R, sector, g, nJobs, rng, calibrate, progress)
-    return run_trial(trial, "HufferPark", progress)
+    return run_trial(trial, progress)
 
 
 def prepare(
@@ -114,27 +114,34 @@ def prepare(
     replicates = 0 if is_na(R) else as_replicates(R)
     if not (replicates or calibration):
         sector = _without_replicates(sector, jobs)
-    cells = _as_cells(sample, shells, as_choice(sector, "sector", SECTORS), g)
+    kind = as_choice(sector, "sector", SECTORS)
+    cells = _as_cells(sample, shells, kind, g)
 
     if sample.is_screened:
         doubts.warn_of_rounding(sample, is_calibrated=calibration > 0)
+    if calibration and replicates:
+        warn_that_calibration_replaces(replicates)
     null: LimitingLaw | Resampling
-    if calibration:
-        if replicates:
-            warn_that_calibration_replaces(replicates)
-        null = Resampling("calibrated", calibration, rng, progress, jobs)
-    elif replicates:
-        null = Resampling("bootstrap", replicates, rng, progress, jobs)
+    if calibration or replicates:
+        null = Resampling(
+            kind="calibrated" if calibration else "bootstrap",
+            count=calibration or replicates,
+            rng=rng,
+            progress=progress,
+            jobs=jobs,
+        )
     else:
         null = LimitingLaw(partial(tail, d=sample.d, c=shells, stream=r_stream(rng)))
     return Trial(
-        _TITLE,
-        sample,
-        partial(statistic, sample.whitened[None], cells),
-        after_whitening(partial(statistic, cells=cells)),
-        null,
-        _SECONDS_PER_STEP * (sample.whitened.size + len(cells)),
-        partial(doubts.of_huffer_park, sample, len(cells), is_bootstrap=replicates > 0),
+        test="HufferPark",
+        title=_TITLE,
+        arguments={"c": shells, "R": replicates or None, "sector": kind, "g": len(cells) // shells},
+        sample=sample,
+        observe=partial(statistic, sample.whitened[None], cells),
+        measure=after_whitening(partial(statistic, cells=cells)),
+        null=null,
+        seconds=_SECONDS_PER_STEP * (sample.whitened.size + len(cells)),
+        doubts=partial(doubts.of_huffer_park, sample, len(cells), is_bootstrap=replicates > 0),
     )
 
 

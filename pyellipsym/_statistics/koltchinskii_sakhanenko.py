@@ -94,7 +94,7 @@ def KoltchinskiiSakhanenko(
     """
     sample = as_sample(X, data_name(KoltchinskiiSakhanenko, X))
     trial = prepare(sample, R, nJobs, rng, calibrate, progress)
-    return run_trial(trial, "KoltchinskiiSakhanenko", progress)
+    return run_trial(trial, progress)
 
 
 def prepare(
@@ -103,19 +103,25 @@ def prepare(
     """Check the arguments, and bind the test to a sample."""
     replicates, calibration, jobs = as_replicates(R), as_calibration(calibrate), as_jobs(nJobs)
     warn_of_central_rows(sample.whitened, "adds nothing to the sums over directions")
-    null = Resampling("bootstrap", replicates, rng, progress, jobs)
-    if calibration:
-        if replicates != _DEFAULT_R:
-            warn_that_calibration_replaces(replicates)
-        null = Resampling("calibrated", calibration, rng, progress, jobs)
+    if calibration and replicates != _DEFAULT_R:
+        warn_that_calibration_replaces(replicates)
+    null = Resampling(
+        kind="calibrated" if calibration else "bootstrap",
+        count=calibration or replicates,
+        rng=rng,
+        progress=progress,
+        jobs=jobs,
+    )
     return Trial(
-        _TITLE,
-        sample,
-        partial(statistic, sample.whitened[None]),
-        after_whitening(statistic),
-        null,
-        running_harmonics.seconds(sample.d, sample.n),
-        partial(doubts.of_koltchinskii_sakhanenko, sample),
+        test="KoltchinskiiSakhanenko",
+        title=_TITLE,
+        arguments={"R": replicates},
+        sample=sample,
+        observe=partial(statistic, sample.whitened[None]),
+        measure=after_whitening(statistic),
+        null=null,
+        seconds=running_harmonics.seconds(sample.d, sample.n),
+        doubts=partial(doubts.of_koltchinskii_sakhanenko, sample),
     )
 
 

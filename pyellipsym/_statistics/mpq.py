@@ -85,7 +85,7 @@ def MPQ(
     0.07372
     """
     sample = as_sample(X, data_name(MPQ, X))
-    return run_trial(prepare(sample, epsilon, rng, calibrate, progress), "MPQ", progress)
+    return run_trial(prepare(sample, epsilon, rng, calibrate, progress), progress)
 
 
 def prepare(
@@ -102,16 +102,17 @@ def prepare(
         warn_of_central_rows(rows, "adds nothing to the sums over directions")
 
     df = sum(dimension(sample.d, degree) for degree in _DEGREES)
+    calibrated = Resampling(kind="calibrated", count=calibration, rng=rng, progress=progress)
     return Trial(
-        _TITLE,
-        sample,
-        partial(statistic, rows[None], share),
-        after_whitening(partial(statistic, epsilon=share)),
-        Resampling("calibrated", calibration, rng, progress)
-        if calibration
-        else chi_squared_law(df, 1 - share),
-        power_sums_seconds(sample.d, sample.n),
-        partial(doubts.of_mpq, sample, df, share),
+        test="MPQ",
+        title=_TITLE,
+        arguments={"epsilon": share},
+        sample=sample,
+        observe=partial(statistic, rows[None], share),
+        measure=after_whitening(partial(statistic, epsilon=share)),
+        null=calibrated if calibration else chi_squared_law(df, 1 - share),
+        seconds=power_sums_seconds(sample.d, sample.n),
+        doubts=partial(doubts.of_mpq, sample, df, share),
     )
 
 

@@ -83,7 +83,7 @@ def PseudoGaussian(
     """
     sample = as_sample(X, data_name(PseudoGaussian, X))
     trial = prepare(sample, location, rng, calibrate, converge, progress)
-    return run_trial(trial, "PseudoGaussian", progress)
+    return run_trial(trial, progress)
 
 
 def prepare(
@@ -96,8 +96,18 @@ def prepare(
 ) -> Trial:
     """Check the arguments, and bind the test to a sample."""
     centre = as_location(location, sample.table)
-    statistic = unspecified_statistic if centre is None else specified_statistic
-    return tyler_trial(_TITLE, statistic, sample, centre, rng, calibrate, converge, progress)
+    return tyler_trial(
+        test="PseudoGaussian",
+        title=_TITLE,
+        arguments={},
+        statistic=unspecified_statistic if centre is None else specified_statistic,
+        sample=sample,
+        location=centre,
+        rng=rng,
+        calibrate=calibrate,
+        converge=converge,
+        progress=progress,
+    )
 
 
 def specified_statistic(y: Floats) -> Floats:

@@ -78,23 +78,24 @@ def Schott(
     <BLANKLINE>
     """
     sample = as_sample(X, data_name(Schott, X))
-    return run_trial(prepare(sample, rng, calibrate, progress), "Schott", progress)
+    return run_trial(prepare(sample, rng, calibrate, progress), progress)
 
 
 def prepare(sample: Sample, rng: Rng, calibrate: object, progress: bool | None) -> Trial:
     """Check the arguments, and bind the test to a sample."""
     calibration, d = as_calibration(calibrate), sample.d
     df = d**2 + d * (d - 1) * (d**2 + 7 * d - 6) // 24 - 1
+    calibrated = Resampling(kind="calibrated", count=calibration, rng=rng, progress=progress)
     return Trial(
-        _TITLE,
-        sample,
-        partial(statistic, sample.whitened),
-        after_whitening(statistic),
-        Resampling("calibrated", calibration, rng, progress)
-        if calibration
-        else chi_squared_law(df),
-        power_sums_seconds(d, sample.n),
-        partial(doubts.of_schott, sample, df),
+        test="Schott",
+        title=_TITLE,
+        arguments={},
+        sample=sample,
+        observe=partial(statistic, sample.whitened),
+        measure=after_whitening(statistic),
+        null=calibrated if calibration else chi_squared_law(df),
+        seconds=power_sums_seconds(d, sample.n),
+        doubts=partial(doubts.of_schott, sample, df),
     )
 
 

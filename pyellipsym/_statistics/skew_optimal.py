@@ -11,6 +11,7 @@ from pyellipsym._input.arguments import as_choice, as_location, as_real
 from pyellipsym._input.data_name import data_name
 from pyellipsym._input.sample import Sample, as_sample
 from pyellipsym._numerics.whitening import TINY, squared_norms
+from pyellipsym._resampling.loop import Statistic
 from pyellipsym._resampling.sources import Rng
 from pyellipsym._running.runner import run_trial
 from pyellipsym._running.trial import Trial
@@ -102,7 +103,7 @@ def SkewOptimal(
     """
     sample = as_sample(X, data_name(SkewOptimal, X))
     trial = prepare(sample, location, f, param, rng, calibrate, converge, progress)
-    return run_trial(trial, "SkewOptimal", progress)
+    return run_trial(trial, progress)
 
 
 def prepare(
@@ -117,12 +118,24 @@ def prepare(
 ) -> Trial:
     """Check the arguments, and bind the test to a sample."""
     centre = as_location(location, sample.table)
-    statistic = (
-        partial(unspecified_statistic, density=_as_density(f, param))
-        if centre is None
-        else specified_statistic
+    statistic: Statistic = specified_statistic
+    arguments: dict[str, object] = {}
+    if centre is None:
+        name, parameter, density = _checked_density(f, param)
+        statistic = partial(unspecified_statistic, density=density)
+        arguments = {"f": name, "param": parameter}
+    return tyler_trial(
+        test="SkewOptimal",
+        title=_TITLE,
+        arguments=arguments,
+        statistic=statistic,
+        sample=sample,
+        location=centre,
+        rng=rng,
+        calibrate=calibrate,
+        converge=converge,
+        progress=progress,
     )
-    return tyler_trial(_TITLE, statistic, sample, centre, rng, calibrate, converge, progress)
 
 
 def specified_statistic(y: Floats) -> Floats:
@@ -166,12 +179,12 @@ def _power_exponential(beta: float, r2: Floats) -> tuple[Floats, Floats]:
     return excess, (beta - 1) * (excess + 1)
 
 
-def _as_density(f: object, param: object) -> Density:
+def _checked_density(f: object, param: object) -> tuple[str, float | None, Density]:
     name = as_choice(f, "f", DENSITIES)
     if name == "logistic":
         if not is_na(param):
             warn(ArgumentWarning("param is ignored: f='logistic' has no parameter. Leave it out"))
-        return _logistic
+        return name, None, _logistic
     if name == "t":
         expected = "the degrees of freedom for f='t': positive, and best above 2"
         nu = 4.0 if is_na(param) else as_real(param, "param", expected)
@@ -184,9 +197,9 @@ def _as_density(f: object, param: object) -> Density:
                     "needs. Use a param above 2"
                 )
             )
-        return partial(_student_t, nu)
+        return name, nu, partial(_student_t, nu)
     expected = "positive and not 1 (the normal law) for f='powerExp'"
     beta = 0.5 if is_na(param) else as_real(param, "param", expected)
     if beta <= 0 or beta == 1:
         raise ArgumentError(f"param must be {expected}, not {param}")
-    return partial(_power_exponential, beta)
+    return name, beta, partial(_power_exponential, beta)

@@ -1,6 +1,7 @@
 """What PseudoGaussian and SkewOptimal share: Tyler's scatter, and a χ²(d) law."""
 
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -108,7 +109,10 @@ class TylerTest:
 
 
 def tyler_trial(
+    *,
+    test: str,
     title: str,
+    arguments: Mapping[str, object],
     statistic: Statistic,
     sample: Sample,
     location: Floats | None,
@@ -121,15 +125,18 @@ def tyler_trial(
     calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
     rows, whitener = sample.about(location)
     warn_of_central_rows(rows, "adds nothing to Tyler's scatter or the sums over directions")
-    test = TylerTest(statistic, whitener, sample.unit, location is None, to_fixed_point)
+    bound = TylerTest(statistic, whitener, sample.unit, location is None, to_fixed_point)
+    calibrated = Resampling(
+        kind="calibrated", count=calibration, rng=rng, progress=progress, location=location
+    )
     return Trial(
-        title,
-        sample,
-        partial(test.observe, rows),
-        test.measure,
-        Resampling("calibrated", calibration, rng, progress, location=location)
-        if calibration
-        else chi_squared_law(sample.d),
-        _SECONDS_PER_VALUE * rows.size,
-        partial(doubts.of_tyler_based, sample),
+        test=test,
+        title=title,
+        arguments={"location": location, **arguments, "converge": to_fixed_point},
+        sample=sample,
+        observe=partial(bound.observe, rows),
+        measure=bound.measure,
+        null=calibrated if calibration else chi_squared_law(sample.d),
+        seconds=_SECONDS_PER_VALUE * rows.size,
+        doubts=partial(doubts.of_tyler_based, sample),
     )

@@ -18,6 +18,7 @@ from r_compat.support import is_na
 AGREE, DISAGREE, NOT_COMPARED = "agree", "DISAGREE", "R gives no number"
 ROUNDING = 1e-12
 _WELL_CONDITIONED = 300
+_MOST_OF_A_TRACE = 10
 
 
 def tolerance_for(sample: Sample, rtol: object = None) -> float:
@@ -62,6 +63,8 @@ class Comparison:
     r: HTest | str
     rtol: float
     r_warnings: tuple[str, ...] = ()
+    place: str | None = None
+    """The file and line of R's call, in a trace."""
 
     @property
     def verdict(self) -> str:
@@ -100,6 +103,8 @@ class Comparison:
     def _same_text(self) -> bool:
         if isinstance(self.python, str) or isinstance(self.r, str):
             return False
+        if self.r.r_output is None:  # a trace has only the numbers
+            return True
         is_noise = abs(self.r.statistic) < ROUNDING  # its printed digits then mean nothing
         same_print = is_noise or f"{self.python}\n" == self.r.r_output
         return same_print and self.python.method == self.r.method
@@ -119,6 +124,7 @@ class Report:
     comparisons: Sequence[Comparison]
     stream_faults: Sequence[str] = ()
     route: str | None = None
+    remarks: Sequence[str] = ()
 
     @property
     def agrees(self) -> bool:
@@ -153,12 +159,18 @@ class Report:
 
     def __repr__(self) -> str:
         rows = [["call", "", "Python", "R", "difference", "tolerance", "verdict"]]
-        for each in self:
+        shown = list(self)
+        if len(shown) > _MOST_OF_A_TRACE and shown[0].place:
+            shown = sorted(shown, key=lambda each: each.verdict == AGREE)[:_MOST_OF_A_TRACE]
+        for each in shown:
             statistic, p_value = map(_cells, each.quantities())
-            rows += [[str(each.call), *statistic, each.verdict], ["", *p_value, ""]]
+            rows += [[str(each.call), *statistic, each.verdict], [each.place or "", *p_value, ""]]
         verdicts = [each.verdict for each in self]
         total = f"{verdicts.count(AGREE)} of {counted(len(verdicts), 'call')} agree with R."
-        notes = [*(note for each in self for note in each.notes()), *self.stream_faults]
+        notes = [*(note for each in shown for note in each.notes()), *self.stream_faults]
+        if len(shown) < len(verdicts):
+            notes.append(f"The table shows {len(shown)} calls, beginning with any that disagree.")
+        notes += self.remarks
         return "\n".join([self.heading, "", *aligned(rows, "<<>>>><"), "", *notes, total])
 
 

@@ -3,6 +3,8 @@
 import hashlib
 import json
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from types import UnionType
@@ -81,7 +83,14 @@ def dumps(golden: Golden) -> str:
 
 
 def load(path: Path) -> Golden:
-    """Read a golden file, refusing one that is damaged or too new."""
+    """Read the golden file of one table."""
+    document = read_document(path)
+    with blaming(path):
+        return _parse(document)
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """Read a golden file's JSON, refusing what is not one, or is too new."""
     try:
         document = json.loads(path.read_bytes())
     except OSError as error:
@@ -96,8 +105,14 @@ def load(path: Path) -> Golden:
             f"{path} has the newer format version {version}, and this release reads up to "
             f"{FORMAT_VERSION}. Upgrade pyellipsym"
         )
+    return document
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Turn a fault in parsing into an error that names the file."""
     try:
-        return _parse(document)
+        yield
     except (TypeError, ValueError) as error:
         raise GoldenFileError(f"{path} is damaged: {error}. Restore or record it again") from None
 
@@ -113,23 +128,23 @@ def _dump_call(call: Call, answer: Answer) -> dict[str, Any]:
 
 
 def _parse(document: dict[str, Any]) -> Golden:
-    version = _field(document, "format_version", int)
+    version = field(document, "format_version", int)
     if version < 1:
         raise ValueError("'format_version' is below 1")
-    data = _field(document, "data", dict)
-    _field(data, "sha256", str)
+    data = field(document, "data", dict)
+    field(data, "sha256", str)
     for name, kind in [("values", list)] if "values" in data else [("file", str), ("read", dict)]:
-        _field(data, name, kind)
+        field(data, name, kind)
     if version > 1 and "values" not in data:
-        shape = block_count(_field(data, "rows", int)), _field(data, "columns", int)
-        if np.array(_field(data, "sums", list), dtype=float).shape != shape:
+        shape = block_count(field(data, "rows", int)), field(data, "columns", int)
+        if np.array(field(data, "sums", list), dtype=float).shape != shape:
             raise ValueError("'sums' has the wrong shape")
     if "values" not in data:
         _check_types(data["read"], ReadOptions)
     if version > 2 and "values" not in data:
-        _check_plan(_field(data, "plan", dict))
-    scripts = [_parse_script(script) for script in _filled_list(document, "scripts")]
-    return Golden(_field(document, "recorded_with", dict), data, scripts, version)
+        _check_plan(field(data, "plan", dict))
+    scripts = [_parse_script(script) for script in filled_list(document, "scripts")]
+    return Golden(field(document, "recorded_with", dict), data, scripts, version)
 
 
 def _check_plan(stored: dict[str, Any]) -> None:
@@ -158,11 +173,11 @@ def _fits(value: object, kind: Any) -> bool:
 
 
 def _parse_script(script: object) -> Script:
-    calls = [_parse_call(call) for call in _filled_list(script, "calls")]
+    calls = [_parse_call(call) for call in filled_list(script, "calls")]
     rtol = _number(script, "rtol")
     if not 0 <= rtol < 1:
         raise ValueError("'rtol' is not between 0 and 1")
-    if (seed := _field(script, "seed", int | None)) is None:
+    if (seed := field(script, "seed", int | None)) is None:
         if any(call.is_random for call, _ in calls):
             raise ValueError("a script that draws random numbers has no seed")
         return Script(None, rtol, calls, None)
@@ -170,24 +185,25 @@ def _parse_script(script: object) -> Script:
 
 
 def _parse_call(entry: object) -> tuple[Call, Answer]:
-    (call,) = chosen_calls({_field(entry, "test", str): _field(entry, "args", dict)})
+    (call,) = chosen_calls({field(entry, "test", str): field(entry, "args", dict)})
     if not call.description.in_r:
         raise ValueError(f"R has no {call.test}")
     for name in call.description.supplied:
-        _field(call.arguments, name, object)
+        field(call.arguments, name, object)
     result = HTest(
         _number(entry, "statistic"),
         _number(entry, "p.value"),
-        _field(entry, "method", str),
+        field(entry, "method", str),
         "X",
-        _field(entry, "alternative", str),
-        r_output=_field(entry, "printed", str),
+        field(entry, "alternative", str),
+        r_output=field(entry, "printed", str),
         p_value_kind=None,
     )
-    return call, Answer(result, tuple(_field(entry, "warnings", list)))
+    return call, Answer(result, tuple(field(entry, "warnings", list)))
 
 
-def _field(parent: object, name: str, kind: Any) -> Any:
+def field(parent: object, name: str, kind: Any) -> Any:
+    """Return a JSON object's value, which must be of a type."""
     if not isinstance(parent, dict) or name not in parent:
         raise ValueError(f"{name!r} is missing")
     if not isinstance(parent[name], kind):
@@ -196,12 +212,13 @@ def _field(parent: object, name: str, kind: Any) -> Any:
 
 
 def _number(parent: object, name: str) -> float:
-    if not abs(value := _field(parent, name, int | float)) < math.inf:
+    if not abs(value := field(parent, name, int | float)) < math.inf:
         raise ValueError(f"{name!r} is not finite")
     return float(value)
 
 
-def _filled_list(parent: object, name: str) -> list[Any]:
-    if not (items := _field(parent, name, list)):
+def filled_list(parent: object, name: str) -> list[Any]:
+    """Return a JSON object's list, which must not be empty."""
+    if not (items := field(parent, name, list)):
         raise ValueError(f"{name!r} is empty")
     return list(items)

@@ -28,10 +28,13 @@ _TEMPLATE = """{first_line}
 
 {isolated_call}
 
+{golden_writer}
+
 {record}
 
 {table}
 
+  if (is_main) options(error = NULL) # or a failure would exit with status 0
   named <- if (is_main) commandArgs(trailingOnly = TRUE)
   record(
     X,
@@ -39,6 +42,7 @@ _TEMPLATE = """{first_line}
     packages = c({packages}),
     plans = plans,
     out = c(named, "answers.json")[1],
+    golden_writer = golden_writer,
     isolated_call = isolated_call,
     keep_failures = {keep_failures}
   )
@@ -54,14 +58,21 @@ def recording_script(
     return _TEMPLATE.format(
         first_line=FIRST_LINE,
         plans=textwrap.indent(",\n".join(_plan(plan, rtol) for plan in plans), "    "),
-        isolated_call=_assigned("isolated_call", isolated_call_source()),
-        record=_assigned("record", record),
-        table=_assigned("X", matrix_literal(columns.T)),
+        isolated_call=assigned("isolated_call", isolated_call_source()),
+        golden_writer=golden_writer(),
+        record=assigned("record", record),
+        table=assigned("X", matrix_literal(columns.T)),
         version=FORMAT_VERSION,
         checksum=literal(checksum(columns)),
         packages=", ".join(f"{name} = {literal(name)}" for name in PACKAGES),
         keep_failures=literal(keep_failures),
     )
+
+
+def golden_writer() -> str:
+    """Return the R code that every script writes its golden file with."""
+    source = files("pyellipsym._validation").joinpath("golden_writer.R").read_text("utf-8")
+    return assigned("golden_writer", source)
 
 
 def _plan(plan: Plan, rtol: float) -> str:
@@ -79,7 +90,7 @@ def _call(call: Call) -> str:
     return f"list(test = {literal(call.test)}, arguments = list({pairs}), json = {as_json})"
 
 
-def _assigned(name: str, source: str) -> str:
+def assigned(name: str, source: str) -> str:
     """Assign an expression to a name, below the comment that it begins with."""
     lines = source.rstrip().split("\n")
     first = next(k for k, line in enumerate(lines) if not line.startswith("#"))

@@ -1,33 +1,12 @@
 # Runs `plans` on the table X, and writes R's answers to `out` as a golden file.
 #
 # With `keep_failures`, a call that R cannot answer is written with its error, for a cross-check.
-function(X, about_data, packages, plans, out, isolated_call, keep_failures) {
-  text <- function(value) {
-    codes <- utf8ToInt(enc2utf8(value))
-    beyond <- codes > 0xffff
-    escaped <- sprintf("\\u%04x", codes)
-    escaped[beyond] <- sprintf(
-      "\\u%04x\\u%04x",
-      0xd7c0L + codes[beyond] %/% 1024L, 0xdc00L + codes[beyond] %% 1024L
-    )
-    plain <- codes >= 32 & codes < 127 & codes != 34 & codes != 92
-    escaped[plain] <- intToUtf8(codes[plain], multiple = TRUE)
-    paste0('"', paste(escaped, collapse = ""), '"')
-  }
-  # 17 digits fix a double.
-  number <- function(value) ifelse(is.finite(value), sprintf("%.17g", as.double(value)), "null")
-  items <- function(values) paste0("[", paste(values, collapse = ",\n"), "]")
-  fields <- function(values) {
-    paste0("{", paste0('"', names(values), '": ', values, collapse = ",\n"), "}")
-  }
-
-  if (isTRUE(file.size(out) > 0)) {
-    start <- readBin(out, "raw", 2^20)
-    if (start[1] != charToRaw("{") || !length(grepRaw("pyellipsym-golden", start, fixed = TRUE))) {
-      stop(out, " exists and is not a golden file. Choose another name", call. = FALSE)
-    }
-  }
-  if (!dir.exists(dirname(out))) stop("there is no folder ", dirname(out), call. = FALSE)
+function(X, about_data, packages, plans, out, golden_writer, isolated_call, keep_failures) {
+  json <- golden_writer(out)
+  text <- json$text
+  number <- json$number
+  items <- json$items
+  fields <- json$fields
   versions <- vapply(c(R = "base", packages), function(package) {
     # Loading the supporting packages takes a second, and few calls need them.
     loads <- package != packages[[1]] || suppressMessages(requireNamespace(package, quietly = TRUE))
@@ -76,20 +55,15 @@ function(X, about_data, packages, plans, out, isolated_call, keep_failures) {
     ))
   }
 
-  cells <- matrix(number(X), nrow(X))
-  rows <- paste0("[", do.call(paste, c(unname(split(cells, col(cells))), sep = ", ")), "]")
-  document <- fields(c(
-    format = text("pyellipsym-golden"),
-    format_version = about_data$format_version,
+  json$write(about_data$format_version, c(
     recorded_with = fields(versions),
     data = fields(c(
-      rows = nrow(X), columns = ncol(X), sha256 = text(about_data$sha256), values = items(rows)
+      rows = number(nrow(X)),
+      columns = number(ncol(X)),
+      sha256 = text(about_data$sha256),
+      values = json$rows(X)
     )),
     scripts = items(vapply(plans, run, ""))
   ))
-  draft <- tempfile(tmpdir = dirname(out))
-  on.exit(unlink(draft))
-  writeLines(document, draft)
-  if (!file.rename(draft, out)) stop("cannot write ", out, call. = FALSE)
   message("wrote ", normalizePath(out))
 }

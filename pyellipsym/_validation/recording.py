@@ -44,7 +44,7 @@ def record_scripts(
 
     With no `source`, the table is stored too.
     """
-    _check_target(path, golden_format.FORMAT, "a golden file")
+    check_target(path, golden_format.FORMAT, "a golden file")
     _check_calls(sample, plans)
     route = choose_route()
     recorded_with = route.versions()
@@ -57,12 +57,12 @@ def record_scripts(
 
 def write_script(path: Path, sample: Sample, plans: Sequence[Plan], rtol: float) -> None:
     """Write an R script that records the plans, with the table in it."""
-    _check_target(path, FIRST_LINE, "a script that pyellipsym wrote")
+    check_target(path, FIRST_LINE, "a script that pyellipsym wrote")
     _check_calls(sample, plans)
     write_atomically(path, recording_script(sample.table.columns, plans, rtol).encode())
 
 
-def _check_target(path: Path, mark: str, kind: str) -> None:
+def check_target(path: Path, mark: str, kind: str) -> None:
     """Refuse to replace a file that does not begin as one of its `kind` does."""
     check_writable(path)
     if is_replaced_by_writing(path) and path.stat().st_size:

@@ -13,6 +13,7 @@ from pyellipsym._input.sample import Sample
 from pyellipsym._running.runner import Job
 from pyellipsym._wording import listed
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS, TESTS, Description
+from pyellipsym._workflows.written_calls import parse_calls
 from r_compat import HTest
 from r_compat.support import is_na
 
@@ -60,10 +61,12 @@ def chosen_calls(tests: Tests) -> list[Call]:
     pairs: list[Any]
     if isinstance(tests, Mapping):
         pairs = list(tests.items())
+    elif isinstance(tests, str):
+        pairs = parse_calls(tests)
     elif is_na(tests):
         pairs = [(name, None) for name in DEFAULT_TESTS]
     else:
-        items = tests if isinstance(tests, Iterable) and not _is_one(tests) else [tests]
+        items = tests if isinstance(tests, Iterable) and not _is_pair(tests) else [tests]
         pairs = [item if _is_pair(item) else (item, None) for item in items]
     if not pairs:
         raise ArgumentError("tests is empty; name at least one, or leave it out for all six")
@@ -100,10 +103,6 @@ def labels_of(calls: list[Call]) -> list[str]:
 
 def _is_pair(item: object) -> bool:
     return isinstance(item, tuple | list) and len(item) == 2 and isinstance(item[1], Mapping | None)
-
-
-def _is_one(tests: object) -> bool:
-    return isinstance(tests, str) or _is_pair(tests)
 
 
 def _is_calibrated(arguments: Arguments) -> bool:

@@ -41,8 +41,9 @@ def run_all(
     X : array_like or data frame of shape (n, d)
         One observation per row.
     tests : list or dict, optional
-        The tests to run: one, a list, or ``{test: arguments}``. A test is a name, one of this
-        package's functions or a ``functools.partial`` of one, or a ``(test, arguments)`` pair.
+        The tests to run: one, a list, ``{test: arguments}``, or text like ``"MPQ, Schott"``. A
+        test is a name, one of this package's functions or a ``functools.partial`` of one, or a
+        ``(test, arguments)`` pair.
         ``"diagnose"`` can be among them. One that is listed twice is named with its arguments.
     R : int, optional
         The replicates of both bootstraps; 1000 by default.

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from r_compat._checks import as_count
 from r_compat._random import beta, binomial, gamma
-from r_compat._random.mersenne import Stream
 from r_compat._random.rejection import Parameter, Try, either, until_accepted
 from r_compat._random.state import any_stream
+from r_compat._random.stream import Stream
 from r_compat._typing import Bools, Floats, Ints
 from r_compat._vectors import c, numbers
 from r_compat._whole import guarded

@@ -8,6 +8,7 @@ values for a whole batch of streams. Arrays have the two recurrences on their fi
 import math
 from functools import cache
 from itertools import islice
+from typing import Self
 
 import numpy as np
 import scipy
@@ -30,21 +31,55 @@ _LOG2_STREAM_LENGTH = 127
 _LOG2_LONGEST_RUN = 14
 
 
-def first_state(uniform: float) -> Floats:
-    """Return the state of the first stream, from the one uniform that a loop takes."""
-    words = (word for word in seed_words(int(uniform * (2**32 - 1))) if word < _M2)
-    return np.fromiter(islice(words, 6), float).reshape(2, 1, 3)
+class Lecuyer:
+    """A source of uniforms. Its state is three values of each recurrence."""
+
+    name, code, state_length = "L'Ecuyer-CMRG", 10407, 6
+
+    def __init__(self, state: Ints) -> None:
+        self.values = state.astype(float).reshape(2, 1, 3)
+        if (self.values >= _MODULI).any() or not self.values.any(axis=-1).all():
+            raise ValueError("this is no state of L'Ecuyer's generator")
+
+    @classmethod
+    def seeded(cls, seed: int) -> Self:
+        """Return it as ``set.seed(seed)`` leaves it."""
+        words = (word for word in seed_words(seed) if word < _M2)
+        return cls(np.fromiter(islice(words, 6), np.int64))
+
+    @property
+    def state(self) -> Ints:
+        """The words that R stores."""
+        return self.values.ravel().astype(np.int64)
+
+    def uniforms(self, count: int) -> Floats:
+        """Draw uniforms in (0, 1)."""
+        drawn = np.empty(count)
+        for start in range(0, count, 2**_LOG2_LONGEST_RUN):
+            part = drawn[start : start + 2**_LOG2_LONGEST_RUN]
+            (part[:],), self.values = _run(self.values, len(part))
+        return drawn
+
+    def skip(self, count: int) -> None:
+        """Pass over uniforms."""
+        self.values = _after(self.values, count)
+
+    def streams_later(self, count: int) -> "Lecuyer":
+        """Return the start of a later stream."""
+        return Lecuyer(_after(self.values, count << _LOG2_STREAM_LENGTH).astype(np.int64))
+
+    def stream_states(self, count: int) -> Ints:
+        """Return a row for the state of this stream and of each of the next, `count` in all."""
+        states = _orbit(self.values, _LOG2_STREAM_LENGTH, count)
+        return np.hstack(list(states)).astype(np.int64)
 
 
 class Streams:
     """The streams ``start`` to ``start + count - 1`` of a loop, drawn from side by side."""
 
-    def __init__(self, first: Floats, start: int, count: int) -> None:
-        for bit in range(start.bit_length()):
-            if start >> bit & 1:
-                first = _times(first, _jump(_LOG2_STREAM_LENGTH + bit))
+    def __init__(self, first: Lecuyer, start: int, count: int) -> None:
         self._count = count
-        self._states = _orbit(first, _LOG2_STREAM_LENGTH, count)
+        self._states = _orbit(first.streams_later(start).values, _LOG2_STREAM_LENGTH, count)
         # Runs stay within the cache, and even, so that no normal or index straddles two.
         self._run = max(4, 2**_LOG2_LONGEST_RUN // count // 2 * 2)
 
@@ -71,12 +106,24 @@ class Streams:
         return tries[tries < n][row_starts[:, None] + np.arange(count)]
 
     def _uniforms(self, count: int) -> Floats:
-        values = _times_split(self._states, _run_coefficients()[..., :count])
-        self._states = np.concatenate([self._states, values[..., -3:]], axis=-1)[..., -3:]
-        combined: Floats = values[0] - values[1]
-        combined += (combined <= 0) * float(_M1)
-        combined *= _TO_UNIT_INTERVAL
-        return combined
+        drawn, self._states = _run(self._states, count)
+        return drawn
+
+
+def _run(states: Floats, count: int) -> tuple[Floats, Floats]:
+    """Return a row of uniforms for each state, and the states after them."""
+    values = _times_split(states, _run_coefficients()[..., :count])
+    combined: Floats = values[0] - values[1]
+    combined += (combined <= 0) * float(_M1)
+    combined *= _TO_UNIT_INTERVAL
+    return combined, np.concatenate([states, values[..., -3:]], axis=-1)[..., -3:]
+
+
+def _after(states: Floats, steps: int) -> Floats:
+    for bit in range(steps.bit_length()):
+        if steps >> bit & 1:
+            states = _times(states, _jump(bit))
+    return states
 
 
 def _reduce(values: Floats) -> Floats:

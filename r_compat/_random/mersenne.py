@@ -1,174 +1,49 @@
 """R's default generator, the Mersenne Twister."""
 
-import math
 from itertools import islice
+from typing import Self
 
 import numpy as np
 
-from r_compat._random.rejection import Parameter, Sampler, Try, some
-from r_compat._random.transforms import index_cost, index_tries, normal_from, seed_words
+from r_compat._random.transforms import seed_words
 from r_compat._typing import Floats, Ints
 
 _KEY_LENGTH = 624
-_BLOCK = 2**17
-_WIDEST_BAND = 24
-_LOG2_LEAP = 5
 _INSTEAD_OF_ZERO = 0.5 * 2.328306437080797e-10
 
 
-class Stream:
-    """The uniforms that R yields after ``set.seed(seed)``, and the draws made from them.
+class Twister:
+    """A source of uniforms. Its state is a position, and then the key."""
 
-    With no seed, the state comes from the operating system.
-    """
+    name, code, state_length = "Mersenne-Twister", 10403, 1 + _KEY_LENGTH
 
-    def __init__(self, seed: int | None) -> None:
-        self._twister = np.random.MT19937()
-        if seed is not None:
-            key = np.fromiter(islice(seed_words(seed), 1, _KEY_LENGTH + 1), np.uint32)
-            self._twister.state = {
-                "bit_generator": "MT19937",
-                "state": {"key": key, "pos": _KEY_LENGTH},
-            }
-        self._ahead: Floats = np.empty(0)
+    def __init__(self, state: Ints) -> None:
+        if not 1 <= state[0] <= _KEY_LENGTH or not state[1:].any():
+            raise ValueError("this is no state of the Mersenne Twister")
+        self._bits = np.random.MT19937(0)
+        self._bits.state = {
+            "bit_generator": "MT19937",
+            "state": {"key": state[1:].astype(np.uint32), "pos": int(state[0])},
+        }
+
+    @classmethod
+    def seeded(cls, seed: int) -> Self:
+        """Return it as ``set.seed(seed)`` leaves it."""
+        return cls(np.array([_KEY_LENGTH, *islice(seed_words(seed), 1, _KEY_LENGTH + 1)]))
+
+    @property
+    def state(self) -> Ints:
+        """The words that R stores."""
+        stored = self._bits.state["state"]
+        return np.append(stored["pos"], stored["key"]).astype(np.int64)
 
     def uniforms(self, count: int) -> Floats:
         """Draw uniforms in (0, 1)."""
-        drawn = self._peek(count)
-        self._skip(count)
+        drawn = self._bits.random_raw(count).view(np.int64).astype(float)
+        drawn *= 2.0**-32
+        np.maximum(drawn, _INSTEAD_OF_ZERO, out=drawn)
         return drawn
 
-    def normals(self, count: int) -> Floats:
-        """Draw standard normals."""
-        drawn = np.empty(count)
-        for start in range(0, count, _BLOCK // 8):
-            part = drawn[start : start + _BLOCK // 8]
-            uniforms = self.uniforms(2 * len(part))
-            part[:] = normal_from(uniforms[::2], uniforms[1::2])
-        return drawn
-
-    def indices(self, n: int, count: int) -> Ints:
-        """Draw indices below `n`, with replacement."""
-        width, _ = index_cost(n)
-        found = [np.empty(0, np.int64)]
-        while count:
-            # Trying only as often as indices are missing never overshoots R's place.
-            tries = index_tries(self.uniforms(count * width), n)
-            found.append(tries[tries < n])
-            count -= len(found[-1])
-        return np.concatenate(found)
-
-    def falling_indices(self, n: int, count: int) -> list[int]:
-        """Draw an index below n, then one below n − 1, and so on."""
-        found: list[int] = []
-        while len(found) < count:
-            bound = n - len(found)
-            width, _ = index_cost(bound)
-            with_as_many_bits = bound - (1 << (bound - 1).bit_length()) // 2
-            uniforms = self.uniforms(min(count - len(found), with_as_many_bits) * width)
-            for attempt in index_tries(uniforms, bound).tolist():
-                if attempt < n - len(found):
-                    found.append(attempt)
-        return found
-
-    @np.errstate(all="ignore")
-    def draw_by_tries(self, attempt: Try, width: int, count: int, *given: float) -> Floats:
-        """Draw by tries that each take `width` uniforms."""
-        found = [np.empty(0)]
-        while count:
-            tries = min(2 * count + 8, _BLOCK // 8)
-            values, ends, accepted = attempt(
-                self._peek(tries * width), width * np.arange(tries), *given
-            )
-            kept = np.flatnonzero(accepted)[:count]
-            found.append(values[kept])
-            count -= len(kept)
-            self._skip(tries * width if count else int(ends[kept[-1]]))
-        return np.concatenate(found)
-
-    @np.errstate(all="ignore")
-    def draw(self, sampler: Sampler, count: int, *given: Parameter) -> Floats:
-        """Draw from a sampler that takes a varying number of uniforms.
-
-        The sampler runs from every position of a block at once. The draws that R makes
-        are those on the chain that starts at 0 and goes on from where each one ended.
-        """
-        if any(map(np.ndim, given)):
-            return self._draw_varying(sampler, count, given)
-        drawn = np.empty(count)
-        done, size = 0, min(_BLOCK, 4 * count)
-        while done < count:
-            values, ends = sampler(self._peek(size), np.arange(size), *given)
-            starts = _follow_chain(ends)[: count - done]
-            if len(starts) == 0:
-                size *= 2
-                continue
-            drawn[done : done + len(starts)] = values[starts]
-            done += len(starts)
-            self._skip(int(ends[starts[-1]]))
-        return drawn
-
-    def _draw_varying(self, sampler: Sampler, count: int, given: tuple[Parameter, ...]) -> Floats:
-        """Draw with parameters of each draw's own.
-
-        Each of the next draws is run from a band of positions about where it is likely to start.
-        The chain is followed until it leaves the band, and the guess is then made afresh.
-        """
-        drawn: list[float] = []
-        used, ahead, reach, slack = 0, 16, _WIDEST_BAND, 64
-        while len(drawn) < count:
-            ahead, band = min(ahead, count - len(drawn)), 2 * reach + 1
-            pace = used / len(drawn) if drawn else 2
-            firsts = np.maximum((np.arange(ahead) * pace).astype(np.int64) - reach, 0)
-            which = np.repeat(len(drawn) + np.arange(ahead), band)
-            block = self._peek(int(firsts[-1]) + band + slack)
-            at = (firsts[:, None] + np.arange(band)).ravel()
-            values, ends = sampler(block, at, *(some(parameter, which) for parameter in given))
-
-            position, places = 0, []
-            for row, first in enumerate(firsts.tolist()):
-                place = row * band + position - first
-                if not 0 <= position - first < band or ends.item(place) > len(block):
-                    break
-                places.append(place)
-                position = ends.item(place)
-            drawn += values[places].tolist()
-            used += position
-            self._skip(position)
-            # Where every draw takes the same number of uniforms, there is nothing to guess.
-            is_steady = len(places) == ahead and position == ahead * math.floor(pace)
-            reach = 0 if is_steady else _WIDEST_BAND
-            ahead = min(4 * ahead, _BLOCK // 16) if is_steady else 128
-            slack *= 1 if places else 2
-        return np.array(drawn)
-
-    def _peek(self, count: int) -> Floats:
-        if len(self._ahead) < count:
-            words = self._twister.random_raw(max(count - len(self._ahead), _KEY_LENGTH))
-            fresh = words.view(np.int64).astype(float)
-            fresh *= 2.0**-32
-            np.maximum(fresh, _INSTEAD_OF_ZERO, out=fresh)
-            self._ahead = np.concatenate([self._ahead, fresh]) if len(self._ahead) else fresh
-        return self._ahead[:count]
-
-    def _skip(self, count: int) -> None:
-        self._ahead = self._ahead[count:]
-
-
-def _follow_chain(ends: Ints) -> Ints:
-    """Return the positions 0, ends[0], ends[ends[0]], ... whose draws end within the block."""
-    size = len(ends)
-    following = np.append(np.minimum(ends, size), size)
-    # Python walks the chain in leaps, and NumPy fills in the positions between.
-    leap = following
-    for _ in range(_LOG2_LEAP):
-        leap = leap.take(leap)
-    landings = [0]
-    while (position := leap.item(landings[-1])) < size:
-        landings.append(position)
-    steps = [np.array(landings)]
-    for _ in range(2**_LOG2_LEAP - 1):
-        steps.append(following.take(steps[-1]))
-    starts = np.stack(steps, axis=1).ravel()
-    starts = starts[starts < size]
-    return starts if ends[starts[-1]] <= size else starts[:-1]
+    def skip(self, count: int) -> None:
+        """Pass over uniforms."""
+        self._bits.random_raw(count, output=False)

@@ -1,27 +1,35 @@
-"""The one global stream, which `set_seed` starts and ends."""
+"""The stream that draws come from: the global one, or that of a loop's task."""
 
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from r_compat._checks import as_number
 from r_compat._na import NAType, is_na
-from r_compat._random.mersenne import Stream
-from r_compat._typing import Number
+from r_compat._random.stream import KINDS, Stream
+from r_compat._typing import Ints, Number
 
 # Workers that start afresh inherit nothing but the environment.
 _SEEDED_BY = "R_COMPAT_SEEDED_BY"
 _REMEDY = (
-    "Give each task its own seed: call set_seed(k) within task k, or draw its data from "
-    "rng = numpy.random.default_rng([seed, k]) and pass rng=rng to the test"
+    "Give each task its own seed: run the tasks with r_compat.dorng, call set_seed(k) within task "
+    "k, or draw its data from rng = numpy.random.default_rng([seed, k]) and pass rng=rng to tests"
 )
 
 _seeded: Stream | None = None
 _settled_in: int | None = None
 """The last process that called `set_seed`, or was warned that it had not."""
+_of_task: ContextVar[Stream | None] = ContextVar("of_task", default=None)
+_NA_INTEGER = -(2**31)
 
 
-def set_seed(seed: Number | NAType | None) -> None:
+def set_seed(seed: Number | NAType | None, kind: str | None = None) -> None:
     """Start R's random stream, as ``set.seed(seed)`` does. R is not needed.
 
     From then on, draws are R's own, in R's order, so a whole script of calls matches.
@@ -30,6 +38,8 @@ def set_seed(seed: Number | NAType | None) -> None:
     ----------
     seed : int or None
         An integer in R's range, ±(2³¹ − 1). ``None`` ends the stream.
+    kind : {"Mersenne-Twister", "L'Ecuyer-CMRG", "default"}, optional
+        The generator. As in R, it otherwise stays what it was.
 
     Notes
     -----
@@ -44,9 +54,87 @@ def set_seed(seed: Number | NAType | None) -> None:
     array([0.2655087, 0.3721239])
     >>> set_seed(None)
     """
+    kinds = {each.name: each for each in KINDS} | {"default": KINDS[0]}
+    if kind is not None and kind not in kinds:
+        raise ValueError(f"kind must be one of {list(kinds)}, not {kind!r}")
+    current = _of_task.get() or _seeded
+    generator = current.kind if current and kind is None else kinds[kind or "default"]
+    _install(None if is_na(seed) else Stream(as_seed(seed), generator))
+
+
+def get_random_seed() -> Ints:
+    """Return the stream's state, as the integers of R's ``.Random.seed``.
+
+    Returns
+    -------
+    ndarray of int
+
+    See Also
+    --------
+    set_random_seed : Go on from such a state.
+    """
+    if (stream := seeded_stream()) is None:
+        raise ValueError("there is no stream to save: call set_seed first")
+    signed = stream.here().state.astype(np.uint32).view(np.int32)
+    return np.append(stream.kind.code, signed).astype(np.int64)
+
+
+def set_random_seed(state: ArrayLike) -> None:
+    """Go on from a state of R's stream, as ``.Random.seed <- state`` does.
+
+    So a port can step over an R routine that draws: write ``.Random.seed`` to a file after it,
+    and load that here.
+
+    Parameters
+    ----------
+    state : array_like of int
+        From R, or from `get_random_seed`. NaN stands for the word that R shows as NA.
+
+    Examples
+    --------
+    >>> from r_compat import runif
+    >>> set_seed(1)
+    >>> saved, first = get_random_seed(), runif(1)
+    >>> set_random_seed(saved)
+    >>> runif(1) == first
+    array([ True])
+    >>> set_seed(None)
+    """
+    _install(as_stream(state))
+
+
+def as_stream(state: ArrayLike) -> Stream:
+    """Return the stream that a ``.Random.seed`` stands for."""
+    words = np.nan_to_num(np.asarray(state, dtype=float).ravel(), nan=_NA_INTEGER)
+    if not len(words) or (words % 1).any() or (np.abs(words) >= 2**32).any():
+        raise ValueError("a .Random.seed must hold 32-bit integers")
+    kind = next((each for each in KINDS if each.code == words[0]), None)
+    if kind is None:
+        raise ValueError(
+            f"this .Random.seed begins with {words[0]:.0f}, so it is not of the Mersenne Twister "
+            "(10403) or L'Ecuyer's generator (10407), with R's default normal and sample kinds"
+        )
+    if len(words) != 1 + kind.state_length:
+        raise ValueError(f"this .Random.seed has {len(words)} values, not {1 + kind.state_length}")
+    return Stream.of(kind(words[1:].astype(np.int64) % 2**32))
+
+
+@contextmanager
+def drawing_from(stream: Stream) -> Iterator[None]:
+    """Give a task its own stream, in this thread alone."""
+    token = _of_task.set(stream)
+    try:
+        yield
+    finally:
+        _of_task.reset(token)
+
+
+def _install(stream: Stream | None) -> None:
     global _seeded, _settled_in
-    _seeded = None if is_na(seed) else Stream(as_seed(seed))
-    _settled_in = os.getpid()
+    if _of_task.get():
+        _of_task.set(stream or Stream(None))
+        return
+    _seeded, _settled_in = stream, os.getpid()
     if _seeded is None:
         os.environ.pop(_SEEDED_BY, None)
     else:
@@ -63,6 +151,8 @@ def as_seed(seed: object) -> int:
 
 def seeded_stream() -> Stream | None:
     """Return the stream that `set_seed` started, if there is one."""
+    if stream := _of_task.get():
+        return stream
     if _settled_in != os.getpid():
         _warn_in_a_worker()
     return _seeded

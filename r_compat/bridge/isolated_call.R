@@ -8,6 +8,8 @@ function(package, name, arguments, seed, data_name) {
   old_stream <- stream()
   old_kinds <- RNGkind()
   old_options <- options(digits = 7, width = 80, scipen = 0, OutDec = ".", warn = 0)
+  old_locale <- Sys.getlocale("LC_NUMERIC")
+  if (old_locale != "C") Sys.setlocale("LC_NUMERIC", "C")
   # A package that loops with foreach replaces the parallel backend that the user registered.
   backend <- if (isNamespaceLoaded("foreach")) asNamespace("foreach")$.foreachGlobals
   old_backend <- if (is.environment(backend)) as.list(backend, all.names = TRUE)
@@ -29,6 +31,7 @@ function(package, name, arguments, seed, data_name) {
     unlink(workers)
     if (is.na(old_tests)) Sys.unsetenv("R_TESTS") else Sys.setenv(R_TESTS = old_tests)
     options(old_options)
+    if (old_locale != "C") suppressWarnings(Sys.setlocale("LC_NUMERIC", old_locale))
     suppressWarnings(do.call(RNGkind, as.list(old_kinds)))
     if (is.null(old_stream)) {
       rm(".Random.seed", envir = workspace)

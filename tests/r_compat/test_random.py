@@ -136,8 +136,8 @@ def test_unsupported_and_bad_arguments_are_errors(call, cause):
 
 
 def test_vectorised_mrg32k3a_equals_its_recurrence():
-    first = lecuyer.first_state(0.3)
-    x, y = first[:, 0].astype(int).tolist()
+    first = lecuyer.Lecuyer.seeded(3)
+    x, y = first.state.reshape(2, 3).tolist()
     expected = []
     for _ in range(40000):  # more than one run of the coefficient table
         x = [*x[1:], (1403580 * x[1] - 810728 * x[0]) % M1]
@@ -148,7 +148,7 @@ def test_vectorised_mrg32k3a_equals_its_recurrence():
 
 
 def test_a_stream_does_not_depend_on_its_batch():
-    first = lecuyer.first_state(0.7)
+    first = lecuyer.Lecuyer.seeded(7)
     together, alone = lecuyer.Streams(first, 0, 50), lecuyer.Streams(first, 37, 1)
     assert_array_equal(together.normals(700)[37], alone.normals(700)[0])
     assert_array_equal(together.final_indices(257, 257)[37], alone.final_indices(257, 257)[0])

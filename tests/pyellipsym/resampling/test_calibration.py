@@ -91,7 +91,7 @@ def test_calibration_holds_with_repeated_rows(law, n, d):
 
 def replicates_of(X):
     sample = as_sample(X, "X")
-    resampling = Resampling("calibrated", 1, 1, False)
+    resampling = Resampling(kind="calibrated", count=1, rng=1, progress=False)
     return resampling._replicates(sample, resampling.take_source())
 
 
@@ -126,7 +126,10 @@ def test_tests_about_another_centre_do_not_share_replicates(sepals):
     tests = ["MPQ", ("SkewOptimal", {"location": [6, 2.8], "rng": 4})]
     together = pe.run_all(sepals, tests=tests, calibrate=199, rng=4)["SkewOptimal"]
     assert together == pe.SkewOptimal(sepals, [6, 2.8], calibrate=199, rng=4)
-    here, there = (Resampling("calibrated", 9, 4, None, location=x) for x in (None, np.ones(2)))
+    here, there = (
+        Resampling(kind="calibrated", count=9, rng=4, progress=None, location=x)
+        for x in (None, np.ones(2))
+    )
     assert here.sharing_key() != there.sharing_key()
 
 
@@ -156,8 +159,8 @@ def test_the_replicates_of_r_stay_in_double_precision():
     def precision(source):
         return Replicates(np.ones(200), np.eye(8), True, source).draw(range(1)).precision
 
-    assert precision(bootstrap_source(Stream(1))) is np.float64
-    assert precision(bootstrap_source(1)) is np.float32
+    assert precision(bootstrap_source(Stream(1), 1)) is np.float64
+    assert precision(bootstrap_source(1, 1)) is np.float32
 
 
 @pytest.mark.parametrize("test", [pe.PseudoGaussian, pe.SkewOptimal])

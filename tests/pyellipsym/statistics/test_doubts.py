@@ -87,3 +87,13 @@ def test_mpq_is_doubted_for_repeats_at_the_centre_only_if_they_pass_its_cut():
 
 def test_a_coarse_grid_counts_as_repeats():
     assert "repeated rows" in str(doubts(KS, (2 * table("normal", 1000, 2)).round())[0].message)
+
+
+@pytest.mark.parametrize(("action", "count"), [("default", 1), ("always", 4)])
+def test_a_loop_warns_once_whatever_its_kurtoses(action, count):
+    rng = np.random.default_rng(0)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter(action)
+        for _ in range(4):
+            pe.Schott(rng.standard_cauchy((300, 3)))
+    assert len({str(each.message) for each in caught}) == count

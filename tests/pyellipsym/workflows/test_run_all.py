@@ -126,3 +126,9 @@ def test_a_call_with_choices_of_its_own_gets_the_replicates_of_its_own(sepals, o
     X, usual = sepals * [1e5, 1], {"calibrate": 499, "rng": 1}
     table = pe.run_all(X, tests=[("PseudoGaussian", usual), ("SkewOptimal", usual | own)])
     assert table["SkewOptimal"] == pe.SkewOptimal(X, **usual | own)
+
+
+def test_tests_can_be_written_as_on_the_command_line(returns):
+    table = pe.run_all(returns, tests="Schott,MPQ(epsilon=0.1)")
+    assert list(table) == ["Schott", "MPQ"]
+    assert table["MPQ"].statistic == pe.MPQ(returns, 0.1).statistic

@@ -1,0 +1,1 @@
+"""Tracing an R script, and checking its port against the trace."""

@@ -1,0 +1,216 @@
+"""How a port's table differs from R's, and the slip that would explain it.
+
+Tables here have a row for each observation. A cause is given only if it accounts for every cell.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyellipsym._porting.fingerprint import spreads_of
+from pyellipsym._wording import counted, listed, plain
+from r_compat.support import Bools, Floats, Ints
+
+_LAST_DIGITS = 1e-13
+_FARTHEST_SHIFT = 3
+_LONGEST_RECYCLED = 24
+_LIKE_AN_OPTIMISER = 0.05
+_POSITIONS = "R counts from 1 and includes a range's end; Python does neither"
+
+
+@dataclass(frozen=True)
+class Tables:
+    """R's table and the port's. `tolerance` is in units of a column's spread."""
+
+    theirs: Floats
+    ours: Floats
+    tolerance: float
+
+    def gaps(self) -> Floats:
+        """Return each cell's difference, on the scale of the tolerance."""
+        beyond_rounding = np.abs(self.ours - self.theirs) - _LAST_DIGITS * np.abs(self.theirs)
+        gaps: Floats = np.maximum(beyond_rounding, 0) / spreads_of(self.theirs.T)
+        return gaps
+
+    def near(self, one: Floats, other: Floats) -> Bools:
+        """Tell which cells of two rearranged tables agree."""
+        slack = max(self.tolerance, 1e-9) * spreads_of(self.theirs.T).min()
+        return np.isclose(one, other, rtol=1e-9, atol=slack)
+
+    def same(self, one: Floats, other: Floats) -> bool:
+        """Tell whether two rearranged tables agree."""
+        return one.shape == other.shape and one.size > 0 and bool(self.near(one, other).all())
+
+
+def first_cell(tables: Tables) -> str:
+    """Name the first cell that differs."""
+    differs = ~(tables.gaps() <= tables.tolerance)
+    i, j = np.argwhere(differs)[0]
+    return (
+        f"{differs.sum():,} of {differs.size:,} cells differ. The first is R's [{i + 1}, {j + 1}], "
+        f"which is {tables.theirs[i, j]:.12g}; the port's [{i}, {j}] is {tables.ours[i, j]:.12g}."
+    )
+
+
+def likely_cause(tables: Tables, variables: Iterable[tuple[str, Floats]]) -> str | None:
+    """Return the first slip that turns R's table into the port's. `variables` are the port's."""
+    cause = _rearranged(tables) or _taken_elsewhere(tables, variables) or _other_rows(tables)
+    if cause or tables.ours.shape != tables.theirs.shape:
+        return cause
+    with np.errstate(all="ignore"):
+        return _recycled(tables) or _mapped(tables) or _nearly_equal(tables)
+
+
+def _rearranged(tables: Tables) -> str | None:
+    theirs, ours = tables.theirs, tables.ours
+    if tables.same(ours, theirs.T):
+        return "The port's table is the transpose of R's."
+    if ours.size == theirs.size:
+        if tables.same(ours.ravel("C"), theirs.ravel("F")):
+            return (
+                "The port fills the table by row, and R by column. Use r_compat.matrix, or "
+                "reshape with order='F'."
+            )
+        if tables.same(ours.ravel("F"), theirs.ravel("C")):
+            return "The port fills the table by column, and R by row, as with byrow = TRUE."
+    if len(ours) == len(theirs):
+        places = [
+            next((j + 1 for j, each in enumerate(theirs.T) if tables.same(column, each)), None)
+            for column in ours.T
+        ]
+        known = [(k, place) for k, place in enumerate(places, 1) if place]
+        if len(known) == len(places):
+            return f"The port's columns are R's {listed(places)}."
+        if known and any(k != place for k, place in known):
+            pairs = listed(f"its column {k} is R's {place}" for k, place in known)
+            return f"The port has other columns: counting from 1, {pairs}. {_POSITIONS}."
+        if len(known) == theirs.shape[1]:
+            return "The port has R's columns, and more after them."
+    return None
+
+
+def _taken_elsewhere(tables: Tables, variables: Iterable[tuple[str, Floats]]) -> str | None:
+    """Look for both tables' rows in a larger one of the port's, and compare their positions."""
+    if tables.ours.shape != tables.theirs.shape:
+        return None
+    for name, source in variables:
+        if source.shape[1] != tables.ours.shape[1]:
+            continue
+        places = _places(tables, tables.theirs, source)
+        for shift in (1, -1) if (places >= 0).all() else ():
+            moved = source.take(places + shift, axis=0, mode="wrap")
+            # A row that the source holds twice may have been found in the wrong place.
+            is_repeated = _places(tables, tables.theirs, source[::-1]) != len(source) - 1 - places
+            if not is_repeated.all() and tables.same(
+                moved[~is_repeated], tables.ours[~is_repeated]
+            ):
+                return (
+                    f"The rows are off by one: each of the port's is the row of {name} just "
+                    f"{'after' if shift > 0 else 'before'} R's. R counts from 1, and so do sample "
+                    "and seq; Python counts from 0."
+                )
+    return None
+
+
+def _other_rows(tables: Tables) -> str | None:
+    theirs, ours = tables.theirs, tables.ours
+    if ours.shape[1] != theirs.shape[1]:
+        return None
+    for shift in sorted(range(-_FARTHEST_SHIFT, _FARTHEST_SHIFT + 1), key=abs):
+        left, right = ours[max(-shift, 0) :], theirs[max(shift, 0) :]
+        shared = min(len(left), len(right))
+        if tables.same(left[:shared], right[:shared]):
+            ends = [("starts", shift), ("ends", shift + len(ours) - len(theirs))]
+            how = listed(
+                f"{end} {counted(abs(by), 'row')} {'later' if by > 0 else 'earlier'}"
+                for end, by in ends
+                if by
+            )
+            size = max(abs(by) for _, by in ends)
+            opening = "The rows are off by one: the" if size == 1 else "The"
+            return f"{opening} port's table {how} than R's. {_POSITIONS}."
+    found, given = _places(tables, ours, theirs), _places(tables, theirs, ours)
+    if (found >= 0).all() and (given >= 0).all() and len(ours) == len(theirs):
+        return "The port has R's rows, in another order."
+    if (found >= 0).all() and len(ours) < len(theirs):
+        return f"The port lacks R's rows {listed(np.flatnonzero(given < 0) + 1)}, counting from 1."
+    if (given >= 0).all() and len(ours) > len(theirs):
+        return f"R lacks the port's rows {listed(np.flatnonzero(found < 0))}, counting from 0."
+    if np.mean((found >= 0) & (found != np.arange(len(ours)))) > 0.2:
+        return (
+            f"{np.count_nonzero(found >= 0):,} of the port's rows are elsewhere in R's table, so "
+            "both take rows from one source, at other positions. They may be off by one."
+        )
+    return None
+
+
+def _places(tables: Tables, rows: Floats, source: Floats) -> Ints:
+    """Return where each row is in `source`, or -1."""
+    weights = np.cos(np.arange(1, rows.shape[1] + 1)) / spreads_of(tables.theirs.T)
+    keys, sought = source @ weights, rows @ weights
+    order = np.argsort(keys, kind="stable")
+    above = np.minimum(keys[order].searchsorted(sought), len(order) - 1)
+    places = np.full(len(rows), -1)
+    for candidates in (order[above], order[np.maximum(above - 1, 0)]):
+        places = np.where(tables.near(rows, source[candidates]).all(axis=1), candidates, places)
+    return places
+
+
+def _recycled(tables: Tables) -> str | None:
+    """Look for a difference or a ratio that is constant, or repeats, down each column."""
+    theirs, ours = tables.theirs, tables.ours
+    n, d = ours.shape
+    ratio = np.where(theirs == 0, np.nan, ours / theirs)
+    for period in range(1, min(max(d, _LONGEST_RECYCLED), n // 3) + 1):
+        classes = [slice(k, None, period) for k in range(period)]
+        shifts = np.array([np.median((ours - theirs)[rows], axis=0) for rows in classes])
+        factors = np.nan_to_num([np.fmax.reduce(ratio[rows]) for rows in classes], nan=1)
+        is_shifted = tables.same(theirs + np.resize(shifts, (n, d)), ours)
+        if not is_shifted and not tables.same(theirs * np.resize(factors, (n, d)), ours):
+            continue
+        if period > 1:
+            what = "gap" if is_shifted else "ratio"
+            return (
+                f"A vector is recycled along the wrong axis: the {what} "
+                f"repeats every {period} rows. R recycles a vector down the columns, and NumPy "
+                "broadcasts it along the rows. For R's way, use matrix(v, n, d)."
+            )
+        if is_shifted:
+            return f"The port's columns are R's, plus {listed(f'{x:z.6g}' for x in shifts[0])}."
+        text = f"The port's columns are R's, times {listed(f'{x:.6g}' for x in factors[0])}."
+        if np.allclose(np.abs(np.log(factors)), math.log(n / (n - 1)) / 2, rtol=1e-4):
+            text += " R's sd divides by n − 1, and NumPy's by n unless ddof=1."
+        return text
+    return None
+
+
+def _mapped(tables: Tables) -> str | None:
+    theirs, ours = tables.theirs, tables.ours
+    n, d = ours.shape
+    design = np.column_stack([theirs - theirs.mean(axis=0), np.ones(n)])
+    if n > 2 * d and tables.same(design @ np.linalg.lstsq(design, ours)[0], ours):
+        return (
+            "The port's rows are a linear map of R's, so a matrix differs or is transposed. R's "
+            "chol is upper triangular, and NumPy's is lower."
+        )
+    factors = np.vecdot(ours, theirs) / np.vecdot(theirs, theirs)
+    if tables.same(theirs * factors[:, None], ours) and (np.abs(factors - 1) > 1e-6).mean() > 0.5:
+        return "Each of the port's rows is R's, times a factor of its own."
+    if tables.same(np.sort(ours, axis=None), np.sort(theirs, axis=None)):
+        return "The port has R's numbers, in other places."
+    return None
+
+
+def _nearly_equal(tables: Tables) -> str | None:
+    gaps = tables.gaps()
+    differing = np.flatnonzero((gaps > tables.tolerance).any(axis=0))
+    if gaps.max() < _LIKE_AN_OPTIMISER and (gaps > tables.tolerance).mean() > 0.2:
+        return (
+            f"No gap is over {plain(float(gaps.max()), 2)} of its column's spread. If another "
+            "optimiser or fewer digits explain that, allow it with the option tolerance."
+        )
+    if len(differing) < gaps.shape[1]:
+        return f"The gaps are only in R's column {listed(differing + 1, 'and column')}."
+    return None

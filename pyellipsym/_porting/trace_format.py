@@ -1,0 +1,145 @@
+"""A trace: the calls that an R script made. docs/validation.md describes its golden file."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyellipsym._porting.fingerprint import Fingerprint
+from pyellipsym._validation.golden_format import field, filled_list
+from pyellipsym._wording import counted
+from pyellipsym._workflows.calls import Call, chosen_calls
+from r_compat import HTest
+from r_compat.support import Floats
+
+Mark = tuple[int, ...]
+"""Where a stream stands: its next two uniforms, times 2³² and rounded down."""
+
+
+class Site(NamedTuple):
+    """A line of a script that calls a test."""
+
+    test: str
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TracedCall:
+    """One of R's calls.
+
+    Attributes
+    ----------
+    shape : pair of int or None
+        Rows and columns; None if R was not given a table of numbers.
+    columns : ndarray of shape (d, n), or None
+        The table, if the trace kept it.
+    stream, stream_after : Mark or None
+        None if R had no stream yet. The second is there only with `state`.
+    state : ndarray or None
+        R's ``.Random.seed``, if the call draws and can be replayed.
+    result : HTest or None
+        None if R stopped or gave NaN.
+    """
+
+    site: Site
+    call: Call
+    shape: tuple[int, ...] | None
+    fingerprint: Fingerprint | None
+    columns: Floats | None
+    is_seeded: bool
+    stream: Mark | None
+    stream_after: Mark | None
+    state: Floats | None
+    result: HTest | None
+
+
+@dataclass(frozen=True)
+class Trace:
+    """An R script's calls, in order."""
+
+    script: str
+    recorded_with: dict[str, str]
+    calls: list[TracedCall]
+    ran_loop_in_order: bool
+
+    def remarks(self) -> list[str]:
+        """Say what the trace lacks."""
+        remarks = []
+        if failed := [call for call in self.calls if call.result is None]:
+            remarks.append(
+                f"R stopped or gave no number in {counted(len(failed), 'call')} (first at "
+                f"{failed[0].site}), so there is no result to compare."
+            )
+        if bare := sum(call.columns is None for call in self.calls if call.result):
+            remarks.append(
+                f"To stay small, the trace has a fingerprint in place of the table in "
+                f"{counted(bare, 'call')}. A port is checked against those, but only a trace with "
+                "--all-tables can replay them."
+            )
+        return remarks
+
+
+def is_trace(document: dict[str, Any]) -> bool:
+    """Tell a trace from a golden file of one table."""
+    return document.get("kind") == "trace"
+
+
+def parse_trace(document: dict[str, Any]) -> Trace:
+    """Read a trace. A damaged one raises `ValueError` or `TypeError`."""
+    sites = [
+        Site(field(each, "test", str), field(each, "file", str), field(each, "line", int))
+        for each in filled_list(document, "sites")
+    ]
+    tables = [np.array(rows, dtype=float).T for rows in field(document, "tables", list)]
+    try:
+        calls = [_parse_call(each, sites, tables) for each in filled_list(document, "calls")]
+    except IndexError:
+        raise ValueError("a call names a site or a table that is missing") from None
+    return Trace(
+        script=field(document, "script", str),
+        recorded_with=field(document, "recorded_with", dict),
+        calls=calls,
+        ran_loop_in_order=field(document, "ran_loop_in_order", bool),
+    )
+
+
+def _parse_call(entry: dict[str, Any], sites: list[Site], tables: list[Floats]) -> TracedCall:
+    def numbers(name: str, count: int | None = None) -> Floats | None:
+        if name not in entry:
+            return None
+        values = np.array(field(entry, name, list), dtype=float)
+        if values.shape != (count or len(values),):
+            raise ValueError(f"{name!r} has the wrong length")
+        return values
+
+    def pair(name: str) -> Mark | None:
+        return None if (values := numbers(name, 2)) is None else tuple(map(int, values))
+
+    site = sites[field(entry, "site", int)]
+    (call,) = chosen_calls({site.test: entry.get("args")})
+    shape, fingerprint = pair("shape"), numbers("fingerprint", 3)
+    columns = tables[field(entry, "table", int)] if "table" in entry else None
+    if columns is not None and columns.T.shape != shape:
+        raise ValueError("a table has the wrong shape")
+    result, numbered = None, numbers("result", 2)
+    if numbered is not None and np.isfinite(numbered).all():
+        if shape is None or fingerprint is None:
+            raise ValueError("a call has a result and no data")
+        statistic, p_value = numbered.tolist()
+        result = HTest(statistic, p_value, site.test, "X", "", p_value_kind=None)
+    return TracedCall(
+        site=site,
+        call=call,
+        shape=shape,
+        fingerprint=None if fingerprint is None else Fingerprint(*fingerprint.tolist()),
+        columns=columns,
+        is_seeded="unseeded" not in entry,
+        stream=pair("stream"),
+        stream_after=pair("stream_after"),
+        state=numbers("state"),
+        result=result,
+    )

@@ -1,0 +1,100 @@
+"""Running an R script under the tracer, or writing the tracer for another machine."""
+
+import json
+import math
+import os
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+
+from pyellipsym._errors import ArgumentError, GoldenFileError
+from pyellipsym._porting.trace_format import Trace, parse_trace
+from pyellipsym._validation.golden_format import FORMAT, FORMAT_VERSION
+from pyellipsym._validation.r_script import FIRST_LINE, assigned, golden_writer
+from pyellipsym._validation.recording import check_target
+from pyellipsym._workflows.catalogue import TESTS
+from pyellipsym._writing import write_atomically
+from r_compat.bridge.scripting import literal, run_script
+
+# About 2 MB of JSON.
+_MOST_VALUES = 100_000
+_TEMPLATE = """{first_line}
+#
+#   Rscript THIS_FILE trace.json [MORE ARGUMENTS FOR THE SCRIPT]
+#
+# It runs the script named at its end, unedited, and records each call to the six tests. source()
+# writes trace.json in the working directory. Then, anywhere:
+#
+#   pyellipsym check-port trace.json port.py
+
+(function(is_main) {{
+{functions}
+
+  if (is_main) options(error = NULL) # or a failure would exit with status 0
+  named <- if (is_main) commandArgs(trailingOnly = TRUE)
+  out <- c(named, "trace.json")[1]
+  json <- golden_writer(out)
+  settings <- list(tests = {tests}, drawing_tests = {drawing_tests}, most_values = {most_values})
+  start_hook <- bquote(local(envir = new.env(parent = baseenv()), {{
+    do.call(.(hook), c(Sys.getenv("PYELLIPSYM_NOTES"), .(settings)))
+  }}))
+  script <- {script}
+  if (!file.exists(script) && file.exists(basename(script))) script <- basename(script)
+  arguments <- as.character(c({arguments}, named[-1]))
+  refusal <- trace(script, arguments, deparse(start_hook), json, {version}, source_lines)
+{ending}
+}})(sys.nframe() == 0)
+"""
+_FOR_A_USER = """  if (!is.null(refusal)) stop(refusal, ". No trace was written", call. = FALSE)
+  message("wrote ", normalizePath(out))"""
+_FOR_PYTHON = (
+    f"  if (!is.null(refusal)) json$write({FORMAT_VERSION}, c(refusal = json$text(refusal)))"
+)
+
+
+def is_r_script(path: object) -> bool:
+    """Tell the path of an R script from a table or its path."""
+    return isinstance(path, str | os.PathLike) and Path(path).suffix.lower() == ".r"
+
+
+def run_traced(script: Path, arguments: Sequence[str], *, all_tables: bool) -> tuple[Trace, bytes]:
+    """Run a script with its output in view. Return its trace, and that as a golden file."""
+    if not script.is_file():
+        raise ArgumentError(f"there is no script {script}")
+    content = run_script(_tracer(script, arguments, all_tables, _FOR_PYTHON), in_view=True)
+    document = json.loads(content)
+    if "refusal" in document:
+        raise GoldenFileError(f"{document['refusal']}. No trace was written")
+    return parse_trace(document), content
+
+
+def write_trace(script: Path, out: Path, arguments: Sequence[str], *, all_tables: bool) -> Trace:
+    """Trace a script into a golden file."""
+    check_target(out, FORMAT, "a golden file")
+    trace, content = run_traced(script, arguments, all_tables=all_tables)
+    write_atomically(out, content)
+    return trace
+
+
+def write_tracer(script: Path, out: Path, arguments: Sequence[str], *, all_tables: bool) -> None:
+    """Write an R script that traces `script` with no Python."""
+    check_target(out, FIRST_LINE, "a script that pyellipsym wrote")
+    write_atomically(out, _tracer(script, arguments, all_tables, _FOR_A_USER).encode())
+
+
+def _tracer(script: Path, arguments: Sequence[str], all_tables: bool, ending: str) -> str:
+    folder = files("pyellipsym._porting")
+    names = ("hook", "source_lines", "trace")
+    functions = [assigned(name, folder.joinpath(f"{name}.R").read_text("utf-8")) for name in names]
+    tests = [name for name, test in TESTS.items() if test.in_r]
+    return _TEMPLATE.format(
+        first_line=FIRST_LINE,
+        functions="\n\n".join([golden_writer(), *functions]),
+        tests=literal(tests),
+        drawing_tests=literal([name for name in tests if TESTS[name].draws == "always"]),
+        most_values=literal(math.inf if all_tables else _MOST_VALUES),
+        script=literal(script.as_posix()),
+        arguments=literal(list(arguments)),
+        version=FORMAT_VERSION,
+        ending=ending,
+    )

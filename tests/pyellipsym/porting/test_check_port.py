@@ -1,0 +1,195 @@
+"""Against traces that the real package wrote, so no R is needed."""
+
+import json
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import pyellipsym as pe
+
+SCRIPTS = Path(__file__).parent / "scripts"
+pytestmark = pytest.mark.filterwarnings("ignore::pyellipsym.EllipsymWarning")
+
+
+@pytest.fixture
+def check(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*edits, port="study.py", trace=SCRIPTS / "study.json", flags=()):
+        text = (SCRIPTS / port).read_text()
+        for old, new in edits:
+            assert old in text
+            text = text.replace(old, new, 1)
+        Path("port.py").write_text(text)
+        return command("check-port", trace, "port.py", *flags)
+
+    return run
+
+
+@pytest.fixture
+def fingerprints(tmp_path):
+    document = json.loads((SCRIPTS / "study.json").read_text())
+    for call in document["calls"][1:]:
+        call.pop("table", None)
+    (tmp_path / "large.json").write_text(json.dumps(document))
+    return tmp_path / "large.json"
+
+
+def test_a_right_port_passes_and_is_told_what_r_could_not_do(check):
+    run = check()
+    assert (run.status, run.out.splitlines()[0]) == (0, "12 calls agree with study.R.")
+    assert "no number in 1 call (first at study.R:18)" in run.out
+
+
+def test_three_faults_are_found_one_after_another(check):
+    branch = "matrix(rnorm(n * 3, 0, 5), n)"
+    steps = [
+        (9, 12, "off by one", "sample(n - 1, 60), ", "sample(n - 1, 60) - 1, "),
+        (
+            10,
+            13,
+            "recycled along the wrong axis",
+            "X + c(0.3, 0, 0)",
+            "X + matrix([0.3, 0, 0], n, 3)",
+        ),
+        (
+            *(12, 15, "the port has drawn 600 more uniforms"),
+            f"matrix(runif(n * 3), n) < 0.005, {branch}",
+            f"(wild := matrix(runif(n * 3), n) < 0.005), {branch} if wild.any() else 0",
+        ),
+    ]
+    edits, files = [], {"port": "power.py.txt", "trace": SCRIPTS / "power.json"}
+    for r_line, line, cause, *edit in steps:
+        run = check(*edits, **files)
+        assert run.status == 1
+        assert re.search(rf"(?s)power.R:{r_line} .*port.py:{line} .*{cause}", run.out)
+        edits.append(edit)
+    assert check(*edits, **files).out.endswith("66 calls agree with power.R.\n")
+
+
+FAULTS = [
+    ("X[:30]", "X[1:31]", 7, 9, "off by one.*the row of X just after"),
+    ("X[:30]", "X[:29]", 7, 9, "29 × 3, and R's is 30 × 3.*ends 1 row earlier"),
+    ("X[:30]", "X[29::-1]", 7, 9, "R's rows, in another order"),
+    ("pe.Schott(X[:30])", "pe.Schott(X[:30].ravel('F').reshape(30, 3))", 7, 9, "by row"),
+    ("X[:30]", "X[:30] + [0, 0, 1]", 7, 9, "plus 0, 0 and 1"),
+    ("X[:30]", "X[:30].round(3)", 7, 9, "another optimiser"),
+    ("set_seed(3)", "set_seed(4)", 7, 9, "different seeds"),
+    ("set_seed(3)", "", 7, 9, "call set_seed"),
+    ("X[:, 1:3]", "X[:, :2]", 11, 10, "its column 2 is R's 1"),
+    ("X[:, 1:3]", "X[:, [2, 1]]", 11, 10, "columns are R's 2 and 1"),
+    (", epsilon=0.1", "", 11, 10, "epsilon is 0.05 in the port, and 0.1 in R"),
+    ("epsilon=0.1", "epsilon=0.1, calibrate=9", 11, 10, "passes calibrate"),
+    ("pe.MPQ(X[:, 1:3], epsilon=0.1)", "", 11, 11, "missing.*at study.R:12"),
+    ("pe.MPQ(X[:, 1:3], epsilon=0.1)", "pe.Schott(X[:30])", 11, 10, "extra call"),
+    ("pe.MPQ(X[:, 1:3], epsilon=0.1)", "pe.Schott(X[:, 1:3])", 11, 10, "calls Schott, and R MPQ"),
+    ("scale(X)", "(X - X.mean(0)) / X.std(0)", 12, 11, "ddof=1"),
+    (', f="logistic"', "", 12, 11, "f is 't' in the port, and 'logistic' in R"),
+    ("chol(S)\n", "chol(S).T\n", 16, 14, "linear map"),
+    ("location=[0, 0]", "location=[0, 1]", 16, 14, r"location is \(0, 1\) in the port"),
+    ("for _ in range(4):", "for _ in runif(3):", 16, 14, "the port has drawn 3 more uniforms"),
+    ("range(4)", "range(1, 4)", 16, 15, "missing.*lacks PseudoGaussian"),
+    ("range(4)", "range(5)", 19, 14, "may be an extra call"),
+    ("R=9", "R=9, rng=5", 19, 15, "p-value is .*rng="),
+    ("X, 4, axis", "X, 5, axis", 20, 16, r"first is R's \[5, 1\]"),
+    ("matrix([1, 10, 100], 39, 3)", "[1, 10, 100]", 20, 16, "recycled.*ratio repeats every 3"),
+    ("dorng(task, [20, 25], nJobs=2)", "list(map(task, [20, 25]))", 23, 20, "r_compat.dorng"),
+    (
+        "pe.Schott(matrix(rexp(60), 30))",
+        "[pe.Schott(matrix(rexp(60), 30)) for _ in 'ab']",
+        25,
+        24,
+        "extra",
+    ),
+]
+
+
+@pytest.mark.parametrize(("old", "new", "r_line", "line", "cause"), FAULTS)
+def test_a_fault_is_found_with_both_lines_and_its_cause(check, old, new, r_line, line, cause):
+    run = check((old, new))
+    assert run.status == 1
+    assert re.search(rf"(?s)study.R:{r_line} .*port.py:{line} .*{cause}", run.out), run.out
+
+
+@pytest.mark.parametrize(
+    ("new", "words"),
+    [
+        ("", "missing.*study.R:25"),
+        ("raise SystemExit", "missing.*study.R:25"),
+        ("pe.Schott(matrix(rexp(60), 30)); 1 / 0", "stopped at port.py:24: ZeroDivisionError"),
+        ("pe.Schott(matrix(rexp(60), 30).T)", "transposed.*30 × 2 at study.R:25"),
+    ],
+)
+def test_a_port_that_ends_early_or_badly_fails(check, new, words):
+    run = check(("pe.Schott(matrix(rexp(60), 30))", new))
+    assert (run.status, bool(re.search(f"(?s){words}", run.out))) == (1, True), run.out
+
+
+def test_a_port_cannot_swallow_its_fault(check):
+    catching = "try:\n    pe.Schott(X[1:31])\nexcept BaseException:\n    pass\npe.Schott(X[:30])"
+    assert check(("pe.Schott(X[:30])", catching)).status == 1
+
+
+def test_rounding_agrees_and_a_tolerance_gives_the_largest_gaps(check):
+    assert check(("X[:30]", "X[:30] * (1 + 1e-14)")).status == 0
+    run = check(("X[:30]", "X[:30].round(3)"), flags=["--tolerance", 0.01])
+    assert run.status == 0
+    assert re.search(r"the data.* is 0.000\d+, at study.R:7 and port.py:9", run.out)
+    assert check(("X[:30]", "X[:30].round(1)"), flags=["--tolerance", 0.01]).status == 1
+
+
+def test_a_workflow_counts_as_its_calls(check):
+    assert check(("pe.Schott(X[:30])", "pe.run_all(X[:30], tests='Schott')")).status == 0
+
+
+def test_arguments_reach_the_port(check):
+    edit = "set_seed(3)", "import sys; set_seed(int(sys.argv[2]))"
+    assert check(edit, flags=["--", "--seed", 3]).status == 0
+
+
+def test_fingerprints_pass_a_right_port_and_fail_a_wrong_one(check, fingerprints):
+    run = check(trace=fingerprints)
+    assert (run.status, "fingerprint in place of the table in 11 calls" in run.out) == (0, True)
+    for wrong in ("X[::-1, 1:3]", "X[:, 1:3] + [1, -1]", "X[:, 1:3] * 2", "X[:, [2, 1]]"):
+        assert "study.R:11" in check(("X[:, 1:3]", wrong), trace=fingerprints).out
+
+
+def test_the_context_manager():
+    with pe.golden.check_port(SCRIPTS / "study.json") as report:
+        runpy.run_path(SCRIPTS / "study.py")
+    assert str(report).startswith("12 calls agree")
+    both_lines = pytest.raises(AssertionError, match=r"(?s)study.R:7 .*test_check_port.py:\d+")
+    with both_lines, pe.golden.check_port(SCRIPTS / "study.json"):
+        pe.Schott(pe.datasets.iris())
+    with (
+        pytest.raises(AssertionError, match="missing"),
+        pe.golden.check_port(SCRIPTS / "study.json"),
+    ):
+        pass
+
+
+def test_a_trace_is_replayed_with_its_random_streams(command, fingerprints):
+    run = command("golden", "verify", SCRIPTS / "study.json", fingerprints)
+    assert run.status == 0
+    assert re.findall(r"(\d+) of \d+ calls? agree", run.out) == ["12", "1"]
+    assert "Only the statistic" not in run.out
+
+
+@pytest.mark.parametrize(("key", "place"), [("result", 0), ("result", 1), ("stream_after", 0)])
+def test_an_edited_trace_disagrees(tmp_path, key, place):
+    document = json.loads((SCRIPTS / "study.json").read_text())
+    document["calls"][8][key][place] += 1
+    (tmp_path / "t.json").write_text(json.dumps(document))
+    with pytest.raises(AssertionError, match=r"study\.R:19"):
+        pe.golden.verify(tmp_path / "t.json")
+
+
+@pytest.mark.parametrize("damage", [{"site": 99}, {"shape": [1, 1]}, {"result": "x"}, {"args": 3}])
+def test_a_damaged_trace_is_refused(tmp_path, damage):
+    document = json.loads((SCRIPTS / "study.json").read_text())
+    document["calls"][0] |= damage
+    (tmp_path / "t.json").write_text(json.dumps(document))
+    with pytest.raises(pe.GoldenFileError, match="damaged"):
+        pe.golden.verify(tmp_path / "t.json")

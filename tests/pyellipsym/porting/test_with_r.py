@@ -1,0 +1,178 @@
+"""The tracer and the recorder in a real R, on a stand-in for the CRAN package."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+import pyellipsym as pe
+
+pytestmark = pytest.mark.live
+
+START = "library(ellipticalsymmetry)\nset.seed(1)\nX <- matrix(rnorm(60), 30)\n"
+PORT = "from pyellipsym import *\nfrom r_compat import *\nset_seed(1)\nX = matrix(rnorm(60), 30)\n"
+PROFILES = ["options(scipen = -5, OutDec = ',', digits = 3)", "options(error = function() NULL)"]
+
+
+@pytest.fixture(scope="session")
+def library(tmp_path_factory, root):
+    folder = tmp_path_factory.mktemp("library")
+    packages = (root / "tests/stand_in").iterdir()
+    subprocess.run(["R", "CMD", "INSTALL", "-l", folder, *packages], check=True)
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def in_a_project(library, tmp_path, monkeypatch):
+    monkeypatch.setenv("R_LIBS", str(library))
+    monkeypatch.chdir(tmp_path)
+
+
+def run(*words):
+    program = [] if words[0] == "Rscript" else [sys.executable, "-m", "pyellipsym"]
+    return subprocess.run([*program, *words], capture_output=True, text=True)
+
+
+def traced(code, *words):
+    Path("study.R").write_text(START + code)
+    return run("golden", "trace", "study.R", "--out", "t.json", *words)
+
+
+def stored(name="t.json"):
+    return json.loads(Path(name).read_text())
+
+
+def test_the_script_runs_as_it_does_alone():
+    code = """# A comment, and then a blank line.
+
+    f <- function(k) {
+      Schott(X * k + rnorm(60))
+    }; g <- 1
+    if (sys.nframe() == 0) print(f(2))
+    print(commandArgs(TRUE)); print(sub(".*=", "", grep("^--file", commandArgs(), value = TRUE)))
+    source("more.R")
+    do.call(ellipticalsymmetry::Schott, list(X = X))$p.value
+    rm(list = ls()); closeAllConnections(); runif(1)
+    """
+    Path("more.R").write_text("\nfor (i in 1:2) {\n  i\n  print(Schott(X[-i, ]))\n}\n")
+    words = ["a b", "--out", "'$(touch ran)'", "é"]
+    done = traced(code, "--", *words)
+    assert done.stdout == run("Rscript", "study.R", *words).stdout != ""
+    places = [(site["file"], site["line"]) for site in stored()["sites"]]
+    assert places == [("study.R", 7), ("more.R", 4), ("study.R", 12)]
+    assert (len(list(pe.golden.verify("t.json"))), Path("ran").exists()) == (4, False)
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("Schott(X); stop('no data')", "stopped after 1 call: no data"),
+        ("options(error = function() NULL)\nSchott(X)\nstop('oh')\nSchott(X)", "stopped after"),
+        ("Schott(X); quit(status = 3)", "exit status 3"),
+        ("Schott(X); tools::pskill(Sys.getpid(), 9)", "stopped early"),
+        ("Schott(X))", "stopped"),
+        ("1", "no call"),
+        ("Schott(X); parallel::mclapply(1:2, function(k) Schott(X), mc.cores = 2)", "workers"),
+        (
+            "Schott(X); parallel::parLapply(parallel::makeCluster(1), list(X),"
+            " function(X) ellipticalsymmetry::Schott(X))",
+            "workers",
+        ),
+    ],
+)
+def test_a_partial_trace_is_never_written(code, words):
+    done = traced(code)
+    assert (done.returncode, Path("t.json").exists()) == (2, False)
+    assert words in done.stderr.splitlines()[-1]
+
+
+def test_a_dorng_loop_is_traced_in_order_and_its_port_passes():
+    Path("study.R").write_text(
+        START + "library(doRNG); foreach::registerDoSEQ()\n"
+        "p <- foreach(k = 1:3) %dorng% Schott(X + rnorm(60))\nSchott(X + runif(60))"
+    )
+    Path("port.py").write_text(
+        PORT + "dorng(lambda k: Schott(X + matrix(rnorm(60), 30)), range(3), nJobs=2)\n"
+        "Schott(X + matrix(runif(60), 30))"
+    )
+    assert run("check-port", "study.R", "port.py").stdout.endswith("4 calls agree with study.R.\n")
+
+
+def test_a_large_trace_stays_small_and_says_so():
+    done = traced("for (k in 1:300) MPQ(matrix(rnorm(3000), 1000)); MPQ(X + 1)")
+    calls = stored()["calls"]
+    assert ("table" in calls[0], "table" in calls[299], "table" in calls[300]) == (
+        True,
+        False,
+        True,
+    )
+    assert (Path("t.json").stat().st_size < 2.5e6, "fingerprint" in done.stderr) == (True, True)
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_a_tracer_needs_no_python_and_no_profile_spoils_it(profile):
+    assert traced("Schott(X * 1e5)").returncode == 0
+    Path(".Rprofile").write_text(profile + "\n")
+    pe.golden.script("tracer.R", "study.R")
+    assert run("Rscript", "tracer.R", "there.json").returncode == 0
+    assert stored("there.json") == stored()
+    Path("study.R").write_text("stop('oh')")
+    assert run("Rscript", "tracer.R", "again.json").returncode == 1
+
+
+@pytest.mark.parametrize("profile", ["", *PROFILES])
+def test_the_recorder_keeps_every_digit_under_any_profile(profile):
+    X = np.random.default_rng(0).normal(size=(30, 2)) * 1e5
+    X[0, 0] = 0.1 + 0.2
+    Path(".Rprofile").write_text(profile + "\n")
+    pe.golden.script("record.R", X, tests="MPQ, Schott")
+    assert run("Rscript", "record.R", "t.json").returncode == 0
+    assert stored()["scripts"][0]["calls"][0]["statistic"] == 0.1 + 0.2
+    assert (stored()["data"]["values"], type(stored()["data"]["rows"])) == (X.tolist(), int)
+    assert run("Rscript", "record.R", "record.R").returncode == 1
+
+
+def test_a_decimal_comma_does_not_spoil_a_recording(tmp_path, monkeypatch):
+    made = subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "de"], check=False)
+    if made.returncode:
+        pytest.skip("needs the sources of the German locale")
+    monkeypatch.setenv("LOCPATH", str(tmp_path))
+    Path(".Rprofile").write_text(
+        "Sys.setlocale('LC_NUMERIC', 'de'); stopifnot(sprintf('%g', .5) == '0,5')\n"
+    )
+    pe.golden.script("record.R", pe.datasets.iris("setosa"), tests="Schott")
+    assert run("Rscript", "record.R", "r.json").returncode == traced("Schott(X)").returncode == 0
+    assert run("golden", "verify", "r.json", "t.json").returncode == 0
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_leaves_no_r_running(number):
+    Path("study.R").write_text(
+        "cat(Sys.getpid(), file = 'draft'); file.rename('draft', 'pid'); Sys.sleep(99)"
+    )
+    words = [sys.executable, "-m", "pyellipsym", "golden", "trace", "study.R", "-o", "t.json"]
+    process = subprocess.Popen(words, preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
+    while not Path("pid").exists() and process.poll() is None:
+        time.sleep(0.05)
+    r = psutil.Process(int(Path("pid").read_text()))
+    os.kill(process.pid, number)
+    assert process.wait() == -number
+    _, alive = psutil.wait_procs([r], timeout=5)
+    assert all(each.status() == psutil.STATUS_ZOMBIE for each in alive)
+
+
+@pytest.mark.cran
+@pytest.mark.parametrize("name", ["study", "power"])
+def test_the_stored_traces_are_what_the_real_package_gives(name, monkeypatch, tmp_path):
+    monkeypatch.delenv("R_LIBS")
+    monkeypatch.chdir(Path(__file__).parent / "scripts")
+    assert pe.golden.trace(f"{name}.R", tmp_path / "t.json") == len(stored(f"{name}.json")["calls"])
+    assert stored(tmp_path / "t.json")["sites"] == stored(f"{name}.json")["sites"]
+    assert pe.golden.verify(tmp_path / "t.json")
