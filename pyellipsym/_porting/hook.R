@@ -9,6 +9,7 @@ function(folder, tests, drawing_tests, most_values) {
   known_tables <- new.env()
   sites <- new.env()
   values_kept <- 0
+  waves <- NULL
   statement <- 1L
   open_call <- NULL
   failure <- NULL
@@ -32,11 +33,13 @@ function(folder, tests, drawing_tests, most_values) {
   # fingerprint.py describes this.
   fingerprint <- function(X) {
     n <- nrow(X)
-    centre <- colMeans(X)
+    d <- ncol(X)
+    centre <- .colMeans(X, n, d)
     centred <- X - rep(centre, each = n)
-    spread <- colMeans(abs(centred))
-    weights <- sqrt(1 + seq_along(centre)) / length(centre)
-    pattern <- sum(colSums(centred * cos(seq_along(X))) / spread) / sqrt(length(X))
+    spread <- .colMeans(abs(centred), n, d)
+    weights <- sqrt(1 + seq_len(d)) / d
+    if (length(waves) != length(X)) waves <<- cos(seq_along(X))
+    pattern <- sum(.colSums(centred * waves, n, d) / spread) / sqrt(length(X))
     c(sum(weights * centre / spread), sum(weights * log(spread)), pattern)
   }
 
@@ -54,7 +57,7 @@ function(folder, tests, drawing_tests, most_values) {
   site_of <- function(test, stack) {
     references <- lapply(stack, attr, "srcref")
     references <- rev(references[lengths(references) > 0])
-    written <- deparse(stack[[length(stack)]], 60L, nlines = 1L)
+    written <- deparse(stack[[length(stack)]], 60L, TRUE, NULL, nlines = 1L)
     key <- paste(c(statement, test, written, vapply(references, `[`, 0L, 1L)), collapse = " ")
     if (is.null(sites[[key]])) {
       sites[[key]] <- list2env(list(
@@ -72,8 +75,8 @@ function(folder, tests, drawing_tests, most_values) {
     if (!is.null(open_call)) failure <<- "a test began within another"
     site <- site_of(test, stack)
     site$count <- site$count + 1
-    call <- list(site = site$id, arguments = arguments[given != "X"], stream = next_uniforms())
-    call$is_seeded <- is_seeded
+    call <- list(site = site$id, args = arguments[given != "X"], stream = next_uniforms())
+    if (!is_seeded) call$unseeded <- TRUE
     X <- if (is.data.frame(arguments$X)) as.matrix(arguments$X) else arguments$X
     if (is.matrix(X) && (is.numeric(X) || is.logical(X)) && length(X)) {
       X <- matrix(as.double(unclass(X)), nrow(X))

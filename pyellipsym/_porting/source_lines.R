@@ -1,7 +1,9 @@
-# Returns a function that gives the file and line of a site that hook.R noted in `script`.
-function(script) {
+# Returns `locate`, which gives the file and line of a site that hook.R noted in `script`, and
+# `has_twins`: whether one statement has two calls to the tests that their text cannot tell apart.
+function(script, tests) {
   lines <- readLines(script, warn = FALSE)
-  statements <- attr(parse(script, keep.source = TRUE), "srcref")
+  parsed <- parse(script, keep.source = TRUE)
+  statements <- attr(parsed, "srcref")
   span <- function(reference) seq(reference[7], reference[8])
   squeezed <- function(text) gsub("[[:space:]]", "", text, useBytes = TRUE)
   shapes <- lapply(statements, function(each) squeezed(lines[span(each)]))
@@ -27,7 +29,7 @@ function(script) {
     NULL
   }
 
-  function(site) {
+  locate <- function(site) {
     outermost <- span(statements[[min(site$statement, length(statements))]])
     places <- c(
       Filter(length, lapply(site$references, place_of, site)),
@@ -43,4 +45,11 @@ function(script) {
     }
     list(file = places[[1]]$file, line = places[[1]]$lines[1])
   }
+
+  calls_in <- function(code) {
+    if (!is.call(code)) return(NULL)
+    is_test <- any(all.names(code[[1]]) %in% tests) && length(all.names(code[[1]])) <= 3
+    c(if (is_test) substr(squeezed(deparse(code)[1]), 1, 40), unlist(lapply(code, calls_in)))
+  }
+  list(locate = locate, has_twins = any(vapply(parsed, function(x) anyDuplicated(calls_in(x)), 0) > 0))
 }

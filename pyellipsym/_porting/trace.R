@@ -1,14 +1,18 @@
 # Runs `script` in an R of its own, under the code `hook`, and writes its calls through `json`.
 #
 # Returns NULL, or why the trace would not be whole, in which case nothing is written.
-function(script, arguments, hook, json, version, source_lines) {
+function(script, arguments, hook, json, version, source_lines, tests) {
   if (!file.exists(script)) return(paste("there is no script", script))
+  lines <- tryCatch(source_lines(script, tests), error = conditionMessage)
+  if (is.character(lines)) return(paste(script, "stopped before it began:", lines))
   folder <- tempfile()
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))
   writeLines(hook, file.path(folder, "hook.R"))
   # Every R that starts runs the file R_TESTS, workers too, and the user's profile still runs.
   settings <- c(R_TESTS = file.path(folder, "hook.R"), PYELLIPSYM_NOTES = folder)
+  # R forgets the lines within a loop at the top level when it compiles that.
+  if (lines$has_twins) settings["R_ENABLE_JIT"] <- "2"
   before <- Sys.getenv(names(settings), NA)
   on.exit(add = TRUE, {
     Sys.unsetenv(names(settings))
@@ -35,30 +39,36 @@ function(script, arguments, hook, json, version, source_lines) {
 
   text <- json$text
   number <- json$number
-  numbers <- function(values) if (length(values)) json$items(number(values), ",")
   argument <- function(value) {
     value <- unlist(value, use.names = FALSE)
     if (is.character(value) || is.factor(value)) return(text(as.character(value)[1]))
     if (!is.numeric(value) && !is.logical(value)) return("null")
     if (length(value) == 1) number(value) else json$items(number(value), ",")
   }
-  call <- function(call) {
-    json$fields(between = ",", c(
-      site = number(call$site - 1),
-      args = if (length(call$arguments)) json$fields(vapply(call$arguments, argument, ""), ","),
-      shape = numbers(call$shape),
-      fingerprint = numbers(call$fingerprint),
-      table = number(call$table - 1),
-      stream = numbers(call$stream),
-      unseeded = if (!call$is_seeded) "true",
-      state = numbers(call$state),
-      stream_after = numbers(call$stream_after),
-      result = numbers(call$result)
-    ))
+  # Each field is written for all calls at once, since there may be very many.
+  field <- function(name, write = function(values) paste0("[", joined(values), "]")) {
+    values <- lapply(notes$calls, `[[`, name)
+    is_there <- lengths(values) > 0
+    written <- character(length(values))
+    if (any(is_there)) written[is_there] <- paste0(',"', name, '":', write(values[is_there]))
+    written
   }
-  locate <- source_lines(script)
+  joined <- function(values) {
+    owners <- rep(seq_along(values), lengths(values))
+    vapply(split(number(unlist(values)), owners), paste, "", collapse = ",")
+  }
+  from_zero <- function(values) number(unlist(values) - 1)
+  as_objects <- function(values) {
+    vapply(values, function(each) json$fields(vapply(each, argument, ""), ","), "")
+  }
+  calls <- paste0(
+    "{", substring(field("site", from_zero), 2), field("args", as_objects), field("shape"),
+    field("fingerprint"), field("table", from_zero), field("stream"),
+    field("unseeded", function(values) "true"), field("state"), field("stream_after"),
+    field("result"), "}"
+  )
   site <- function(site) {
-    place <- locate(site)
+    place <- lines$locate(site)
     json$fields(c(test = text(site$test), file = text(place$file), line = number(place$line)), ",")
   }
   sites <- notes$sites[order(vapply(notes$sites, `[[`, 0, "id"))]
@@ -69,7 +79,7 @@ function(script, arguments, hook, json, version, source_lines) {
     script_args = json$items(vapply(arguments, text, ""), ","),
     ran_loop_in_order = tolower(notes$ran_loop_in_order),
     sites = json$items(vapply(sites, site, "")),
-    calls = json$items(vapply(notes$calls, call, "")),
+    calls = json$items(calls),
     tables = json$items(vapply(notes$tables, json$rows, ""))
   ))
   NULL

@@ -41,7 +41,8 @@ _TEMPLATE = """{first_line}
   script <- {script}
   if (!file.exists(script) && file.exists(basename(script))) script <- basename(script)
   arguments <- as.character(c({arguments}, named[-1]))
-  refusal <- trace(script, arguments, deparse(start_hook), json, {version}, source_lines)
+  code <- deparse(start_hook)
+  refusal <- trace(script, arguments, code, json, {version}, source_lines, settings$tests)
 {ending}
 }})(sys.nframe() == 0)
 """

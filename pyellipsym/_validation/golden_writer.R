@@ -9,7 +9,8 @@ function(out) {
   if (!dir.exists(dirname(out))) stop("there is no folder ", dirname(out), call. = FALSE)
 
   text <- function(value) {
-    codes <- utf8ToInt(if (validUTF8(value) && Encoding(value) != "latin1") value else enc2utf8(value))
+    is_utf8 <- validUTF8(value) && Encoding(value) != "latin1"
+    codes <- utf8ToInt(if (is_utf8) value else enc2utf8(value))
     beyond <- codes > 0xffff
     escaped <- sprintf("\\u%04x", codes)
     escaped[beyond] <- sprintf(

@@ -59,6 +59,10 @@ def test_the_script_runs_as_it_does_alone():
     print(commandArgs(TRUE)); print(sub(".*=", "", grep("^--file", commandArgs(), value = TRUE)))
     source("more.R")
     do.call(ellipticalsymmetry::Schott, list(X = X))$p.value
+    for (i in 1:2) {
+      a <- Schott(X)
+      b <- Schott(X)
+    }
     rm(list = ls()); closeAllConnections(); runif(1)
     """
     Path("more.R").write_text("\nfor (i in 1:2) {\n  i\n  print(Schott(X[-i, ]))\n}\n")
@@ -66,8 +70,8 @@ def test_the_script_runs_as_it_does_alone():
     done = traced(code, "--", *words)
     assert done.stdout == run("Rscript", "study.R", *words).stdout != ""
     places = [(site["file"], site["line"]) for site in stored()["sites"]]
-    assert places == [("study.R", 7), ("more.R", 4), ("study.R", 12)]
-    assert (len(list(pe.golden.verify("t.json"))), Path("ran").exists()) == (4, False)
+    assert places == [("study.R", 7), ("more.R", 4), *(("study.R", k) for k in (12, 14, 15))]
+    assert (len(list(pe.golden.verify("t.json"))), Path("ran").exists()) == (8, False)
 
 
 @pytest.mark.parametrize(
