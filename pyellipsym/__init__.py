@@ -61,6 +61,7 @@ __all__ = [
     "golden",
     "plot_rolling",
     "pseudoGaussian",
+    "returns",
     "rolling",
     "run_all",
     "set_seed",
@@ -71,6 +72,7 @@ _LATE = {
     "crosscheck": "_validation.crosscheck",
     "garch_filter": "_study.garch",
     "plot_rolling": "_study.plot",
+    "returns": "_study.returns",
     "rolling": "_study.rolling",
 }
 
@@ -78,6 +80,7 @@ if _TYPE_CHECKING:
     from pyellipsym import golden
     from pyellipsym._study.garch import garch_filter
     from pyellipsym._study.plot import plot_rolling
+    from pyellipsym._study.returns import returns
     from pyellipsym._study.rolling import rolling
     from pyellipsym._validation.crosscheck import crosscheck
 else:

@@ -1,9 +1,10 @@
 """The laws that the simulations draw from. Each maps a generator, n and d to a table."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-from scipy import special, stats
+from scipy import signal, special, stats
 
 from r_compat.support import Floats
 
@@ -180,3 +181,77 @@ PLANTED = {
     "Clayton pair": ("lopsidedness",),
     "uniform pair": ("spread", "corners"),
 }
+
+
+def market(
+    rng: Rng, n: int, d: int, volatility: str, drifts: bool = False, shocks: Law | None = None
+) -> Floats:
+    """Draw returns whose `volatility` is "constant", "shared" or "separate" GARCH(1,1).
+
+    The shocks are elliptical t₇ unless given. If it `drifts`, the correlation is a DCC(1,1).
+    """
+    burn_in, target = 200, mixing(d).T @ mixing(d)
+    draws = (shocks or with_t_tails(normal, 7))(rng, n + burn_in, d)
+    draws = (draws - draws.mean(axis=0)) / draws.std(axis=0) if shocks else draws * (5 / 7) ** 0.5
+    moments, variances, root, rows = target, np.ones(d), mixing(d), []
+    for draw in draws:
+        shock = draw @ root
+        rows.append(shock * np.sqrt(variances))
+        if volatility != "constant":
+            squares = rows[-1] ** 2 if volatility == "separate" else np.mean(rows[-1] ** 2)
+            variances = 0.02 + 0.08 * squares + 0.9 * variances
+        if drifts:
+            moments = 0.01 * target + 0.03 * np.outer(shock, shock) + 0.96 * moments
+            scales = moments.diagonal() ** -0.5
+            root = np.linalg.cholesky(moments * np.outer(scales, scales)).T
+    return np.array(rows[burn_in:])
+
+
+MARKETS: dict[str, Law] = {
+    f"{volatility} volatility{', drifting' if drifts else ''}": partial(
+        market, volatility=volatility, drifts=drifts
+    )
+    for volatility in ("constant", "shared", "separate")
+    for drifts in (False, True)
+}
+SKEWED_MARKETS: dict[str, Law] = {
+    f"skew-t shocks, {volatility}": partial(
+        market, volatility=volatility, drifts=drifts, shocks=with_t_tails(skew_normal, 7)
+    )
+    for volatility, drifts in (("constant", False), ("separate", True))
+}
+LAWS |= MARKETS | SKEWED_MARKETS
+
+
+def with_a_factor(rng: Rng, n: int, d: int) -> Floats:
+    """Draw normal columns that load on one factor, some more than others."""
+    return normal(rng, n, d) + rng.standard_normal((n, 1)) * np.linspace(0.4, 1.4, d)
+
+
+def banded(rng: Rng, n: int, d: int) -> Floats:
+    """Draw normal columns that correlate at 0.7 with their neighbours."""
+    return signal.lfilter([1], [1, -0.7], normal(rng, n, d + 20), axis=1)[:, 20:]
+
+
+def a_tenth_skewed(rng: Rng, n: int, d: int) -> Floats:
+    """Draw normal columns with a factor, and make the first tenth mildly lognormal."""
+    rows, skewed = with_a_factor(rng, n, d), max(1, d // 10)
+    rows[:, :skewed] = np.expm1(0.35 * rows[:, :skewed])
+    return rows
+
+
+WIDE: dict[str, Law] = {
+    f"{tails}, {name}": with_t_tails(law, df) if df else law
+    for tails, df in (("normal", 0), ("t₅", 5), ("t₃", 3))
+    for name, law in (("no correlation", normal), ("one factor", with_a_factor), ("banded", banded))
+}
+WIDE_ALTERNATIVES: dict[str, Law] = {
+    "a tenth skewed": a_tenth_skewed,
+    "two groups in half the columns": lambda rng, n, d: (
+        normal(rng, n, d) + 3 * np.outer(rng.permutation(n) % 2, np.arange(d) % 2)
+    ),
+    "a t₄ factor and t₄ shocks": lambda rng, n, d: (
+        rng.standard_t(4, (n, 1)) + rng.standard_t(4, (n, d))
+    ),
+}
+LAWS |= WIDE | WIDE_ALTERNATIVES

@@ -9,12 +9,35 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-from laws import ALTERNATIVES, CAUSES, COARSE, ELLIPTICAL, LAWS, PLANTED, REPEATED, ROUNDED, planted
+from laws import (
+    ALTERNATIVES,
+    CAUSES,
+    COARSE,
+    ELLIPTICAL,
+    LAWS,
+    MARKETS,
+    PLANTED,
+    REPEATED,
+    ROUNDED,
+    SKEWED_MARKETS,
+    WIDE,
+    WIDE_ALTERNATIVES,
+    planted,
+)
 from simulation import LEVEL, generator, in_parallel, percent, print_table, run_sections, tables
 
 import pyellipsym as pe
+from pyellipsym._diagnosis.causes import time
+from pyellipsym._diagnosis.examination import Simulation, examine
+from pyellipsym._diagnosis.job import Diagnosing
+from pyellipsym._diagnosis.parts import WEIGHTS, statistics
+from pyellipsym._diagnosis.verdict import combine
+from pyellipsym._diagnosis.view import View
+from pyellipsym._diagnosis.wide.job import DiagnosingPairs
 from pyellipsym._errors import collected_warnings
 from pyellipsym._input.sample import as_sample
+from pyellipsym._input.wide import as_any_sample
+from pyellipsym._resampling.sources import numpy_source
 from pyellipsym._workflows.attempts import attempt_all
 from pyellipsym._workflows.calls import complete_calls
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
@@ -22,6 +45,7 @@ from r_compat.support import Floats
 
 # With 39 replicates the level is the same as with 999, for a small part of the time.
 FEW_REPLICATES = 39
+SHARING_REPLICATES = 50
 
 
 def rejected(
@@ -30,7 +54,9 @@ def rejected(
     """Tell which calibrated tests reject, without the time that findings take."""
     calls = complete_calls(tests, None, R, calibrate=R)
     with collected_warnings():
-        attempts = attempt_all(calls, as_sample(X, "X", screened=False), rng, False, briefly=True)
+        attempts = attempt_all(
+            calls, as_any_sample(X, "X", screened=False), rng, False, briefly=True
+        )
     return [
         not isinstance(each.outcome, str) and each.outcome.p_value <= LEVEL for each in attempts
     ]
@@ -92,6 +118,44 @@ def rows_needed_cell(law: str, n: int, d: int, subsamples: int) -> tuple[int, fl
     rows = diagnosed(X, rng, 999).rows_needed or n
     draws = (X[rng.choice(n, rows, replace=False)] for _ in range(subsamples))
     return rows, float(np.mean([rejected(each, rng, ["diagnose"], 199) for each in draws]))
+
+
+def market_cell(law: str, n: int, d: int, samples: int) -> Floats:
+    """Return the shares rejected, told of time, rejected untold, and rejected once filtered."""
+    rng, outcomes = generator("time", law, n, d), []
+    for X in tables(law, n, d, samples, rng):
+        with collected_warnings():
+            sample = as_sample(X, "X", screened=False)
+            residuals = pe.garch_filter(X, correlation="dynamic")
+        is_told = time.check(View.of(sample, np.arange(n), sample.whitened)) is not None
+        (before,), (after,) = (rejected(each, rng, ["diagnose"]) for each in (X, residuals))
+        outcomes.append([before, is_told, before and not is_told, after])
+    return np.mean(outcomes, axis=0)
+
+
+def long_cell(law: str, n: int, d: int, samples: int) -> float:
+    """Return the share rejected. Replicates are slow and alike, so some samples share theirs."""
+    rng, rejections = generator("long", law, n, d), []
+    for position, X in enumerate(tables(law, n, d, samples, rng)):
+        sample = as_sample(X, "X", screened=False)
+        if position % SHARING_REPLICATES == 0:
+            terms = examine(sample, Simulation(199, numpy_source(rng), 1, False)).terms
+        distinct = as_sample(X[np.unique(sample.copies)], "X") if law in REPEATED else sample
+        terms[0] = statistics(distinct.whitened[None])[0, : len(WEIGHTS)]
+        rejections.append(combine(terms, WEIGHTS).rejects)
+    return float(np.mean(rejections))
+
+
+def rivals_cell(law: str, n: int, d: int, samples: int) -> Floats:
+    """Return the shares rejected by all the columns at once, and by pairs."""
+    rng, rejections = generator("rivals", law, n, d), []
+    for X in tables(law, n, d, samples, rng):
+        sample, shared = as_sample(X, "X", screened=False), {"count": FEW_REPLICATES, "rng": rng}
+        whole = Diagnosing(sample=sample, jobs=1, progress=False, **shared)
+        pairs = DiagnosingPairs(table=sample.table, name="X", **shared)
+        with collected_warnings():
+            rejections.append([job.run_briefly().p_value <= LEVEL for job in (whole, pairs)])
+    return np.mean(rejections, axis=0)
 
 
 def print_rejections(
@@ -157,6 +221,20 @@ def sentences(effort: float, _: Path | None) -> None:
     )
 
 
+def markets(effort: float, _: Path | None) -> None:
+    """Give returns volatilities and correlations that change."""
+    laws, sizes = [*MARKETS, *SKEWED_MARKETS], [(250, 3), (1000, 4), (1250, 10)]
+    cells = [(law, n, d, round(200 * effort)) for law in laws for n, d in sizes]
+    found = np.reshape(in_parallel(market_cell, cells), (len(laws), len(sizes), -1))
+    print_table(
+        ["rejected / told / rejected untold / filtered", *(f"{n:,} × {d}" for n, d in sizes)],
+        (
+            [law, *(" / ".join(map(percent, cell)) for cell in row)]
+            for law, row in zip(laws, found, strict=True)
+        ),
+    )
+
+
 def rows_needed(effort: float, _: Path | None) -> None:
     """Check the size of a departure by subsampling."""
     laws, sizes = [*ALTERNATIVES, "groups"], [(2000, 3), (5000, 8)]
@@ -171,5 +249,36 @@ def rows_needed(effort: float, _: Path | None) -> None:
     )
 
 
+def long(effort: float, _: Path | None) -> None:
+    """Count false alarms where the replicates are shorter than the table."""
+    laws = ["t₃", "ball", "resampled"]
+    sizes = [(4500, 3), (100_000, 3), (4500, 10), (50_000, 10), (5000, 30)]
+    cells = [(law, n, d, round(1000 * effort)) for law in laws for n, d in sizes]
+    found = np.reshape(in_parallel(long_cell, cells), (len(laws), -1))
+    rows = ([law, *map(percent, row)] for law, row in zip(laws, found, strict=True))
+    print_table(["law", *(f"{n:,} × {d}" for n, d in sizes)], rows)
+
+
+def wide(effort: float, _: Path | None) -> None:
+    """Count the false alarms and the power of pairs of columns."""
+    sizes = [(30, 300), (60, 80), (120, 40), (250, 400)]
+    print_rejections(list(WIDE), sizes, round(400 * effort), 199)
+    print_rejections(list(WIDE_ALTERNATIVES), sizes, round(100 * effort), 199)
+
+
+def rivals(effort: float, _: Path | None) -> None:
+    """Compare the two methods where both can run."""
+    laws, sizes = [*ALTERNATIVES, *WIDE_ALTERNATIVES], [(60, 20), (120, 40), (250, 60), (250, 30)]
+    cells = [(law, n, d, round(100 * effort)) for law in laws for n, d in sizes]
+    found = np.reshape(in_parallel(rivals_cell, cells), (len(laws), len(sizes), 2))
+    rows = zip([*laws, "mean"], [*found, found.mean(axis=0)], strict=True)
+    print_table(
+        ["all at once / by pairs", *(f"{n} × {d}" for n, d in sizes)],
+        ([law, *(f"{percent(a, 0)} / {percent(b, 0)}" for a, b in row)] for law, row in rows),
+    )
+
+
 if __name__ == "__main__":
-    run_sections(__doc__, level, coarse, causes, sentences, rows_needed)
+    run_sections(
+        __doc__, level, coarse, causes, sentences, rows_needed, markets, long, wide, rivals
+    )

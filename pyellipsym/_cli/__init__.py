@@ -23,7 +23,7 @@ _EXAMPLES = """
 pyellipsym test --example eustock
 pyellipsym test returns.csv --tests MPQ,Schott --json
 pyellipsym diagnose returns.csv --plot diagnosis.png
-pyellipsym rolling closes.csv --prices --garch --holidays carry --plot study.png
+pyellipsym rolling closes.csv --prices --dcc --holidays drop --plot study.png
 pyellipsym check-port study.R port.py
 pyellipsym crosscheck returns.csv
 pyellipsym golden record returns.csv --out answers.json

@@ -4,7 +4,7 @@ import argparse
 
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests
 from pyellipsym._cli.console import Commands, add_command, add_json_flag, print_json, say
-from pyellipsym._cli.data_flags import add_data_flags, read_sample
+from pyellipsym._cli.data_flags import add_data_flags, read_for_r
 from pyellipsym._validation.crosscheck import crosscheck
 
 _EXAMPLES = """
@@ -27,7 +27,7 @@ def run(options: argparse.Namespace) -> int:
     """Print the comparison."""
     tests = chosen_tests(options)
     report = crosscheck(
-        read_sample(options, against_r=True),
+        read_for_r(options)[1],
         tests=tests,
         seed=options.seed,
         rtol=options.rtol,

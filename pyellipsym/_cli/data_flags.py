@@ -10,7 +10,9 @@ from pyellipsym._errors import ArgumentError, collected_warnings, warn_once_each
 from pyellipsym._files.following import Contents
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.reader import naming, read_file
+from pyellipsym._input.gaps import warn_of_costly_columns
 from pyellipsym._input.sample import Sample, as_sample
+from pyellipsym._input.table import Table
 from pyellipsym._wording import counted
 from pyellipsym._writing import check_writable, is_same_file
 
@@ -50,6 +52,12 @@ def data_path(options: argparse.Namespace) -> str:
     return str(datasets._FILES[options.example] if options.file is None else options.file)
 
 
+def data_name(options: argparse.Namespace) -> str:
+    """Return what the results call the data."""
+    path = data_path(options)
+    return options.example or ("stdin" if path == "-" else Path(path).name)
+
+
 def read_options(options: argparse.Namespace) -> ReadOptions:
     """Return the reading options."""
     choices = {
@@ -70,22 +78,25 @@ def read_contents(options: argparse.Namespace, *, against_r: bool = False) -> Co
     return contents
 
 
-def as_file_sample(contents: Contents, options: argparse.Namespace, *, against_r: bool) -> Sample:
-    """Check a file's complete rows, and say which were used."""
-    path = data_path(options)
-    with naming(path):
+def complete_rows(contents: Contents, options: argparse.Namespace, *, against_r: bool) -> Table:
+    """Return a file's complete rows, and say which were used."""
+    with naming(data_path(options)):
         table = contents.complete_rows()
-        rows = table.columns.shape[1]
-        if contents.plan.drop_na:
-            say(f"dropped {counted(len(contents.sheet.lines) - rows, 'incomplete row')}")
-        say(contents.describe_use(rows))
-        name = options.example or ("stdin" if path == "-" else Path(path).name)
-        return as_sample(table, name, screened=not against_r)
+    rows = table.columns.shape[1]
+    if contents.plan.drop_na:
+        say(f"dropped {counted(len(contents.sheet.lines) - rows, 'incomplete row')}")
+        if not against_r:
+            warn_of_costly_columns(contents.table)
+    say(contents.describe_use(rows))
+    return table
 
 
-def read_sample(options: argparse.Namespace, *, against_r: bool = False) -> Sample:
-    """Read and check the data."""
-    return as_file_sample(read_contents(options, against_r=against_r), options, against_r=against_r)
+def read_for_r(options: argparse.Namespace) -> tuple[Contents, Sample]:
+    """Read and check the data, to be compared with R. That draws no warning."""
+    contents = read_contents(options, against_r=True)
+    table = complete_rows(contents, options, against_r=True)
+    with naming(data_path(options)):
+        return contents, as_sample(table, data_name(options), screened=False)
 
 
 def check_outputs(options: argparse.Namespace, *outputs: Path | None) -> None:

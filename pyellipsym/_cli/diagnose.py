@@ -4,7 +4,8 @@ import argparse
 
 from pyellipsym._cli.call_flags import add_jobs_flag, add_progress_flag, randomness
 from pyellipsym._cli.console import Commands, add_command, print_json
-from pyellipsym._cli.data_flags import add_data_flags, check_outputs, read_sample
+from pyellipsym._cli.data_flags import add_data_flags, check_outputs
+from pyellipsym._cli.market_flags import add_market_flags, read_market_sample
 from pyellipsym._cli.pictures import add_plot_flag, check_picture, write_picture
 from pyellipsym._diagnosis.diagnose import diagnose
 from pyellipsym._input.arguments import CALIBRATION_REPLICATES
@@ -12,6 +13,7 @@ from pyellipsym._input.arguments import CALIBRATION_REPLICATES
 _EXAMPLES = """
 pyellipsym diagnose --example eustock
 pyellipsym diagnose returns.csv --plot diagnosis.png
+pyellipsym diagnose closes.csv --prices --holidays drop --dcc --from 2008 --to 2009-06
 pyellipsym diagnose returns.csv --columns DAX,SMI --seed 1 --json
 """
 
@@ -27,6 +29,7 @@ def register(commands: Commands) -> None:
     add_jobs_flag(parser)
     add_progress_flag(parser)
     add_data_flags(parser)
+    add_market_flags(parser)
     parser.set_defaults(run=run)
 
 
@@ -35,7 +38,7 @@ def run(options: argparse.Namespace) -> int:
     check_outputs(options, options.plot)
     check_picture(options.plot)
     result = diagnose(
-        read_sample(options),
+        read_market_sample(options),
         R=options.R,
         nJobs=options.nJobs,
         rng=randomness(options),

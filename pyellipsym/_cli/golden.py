@@ -8,9 +8,8 @@ from pyellipsym._cli.call_flags import add_call_flags, chosen_tests
 from pyellipsym._cli.console import Commands, Parser, add_command, say, take_script_arguments
 from pyellipsym._cli.data_flags import (
     add_data_flags,
-    as_file_sample,
     check_outputs,
-    read_contents,
+    read_for_r,
     read_options,
 )
 from pyellipsym._errors import ArgumentError
@@ -141,5 +140,5 @@ def _add_choices(parser: argparse.ArgumentParser, out: str, embed: str) -> None:
 def _data_and_plan(options: argparse.Namespace) -> tuple[Contents, Sample, Plan]:
     plan = checked_seed(options.seed), calls_for_r(chosen_tests(options))
     check_outputs(options, options.out)
-    contents = read_contents(options, against_r=True)
-    return contents, replace(as_file_sample(contents, options, against_r=True), name="X"), plan
+    contents, sample = read_for_r(options)
+    return contents, replace(sample, name="X"), plan

@@ -4,7 +4,8 @@ import argparse
 
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests, randomness
 from pyellipsym._cli.console import Commands, add_command, add_json_flag, print_json
-from pyellipsym._cli.data_flags import add_data_flags, read_sample
+from pyellipsym._cli.data_flags import add_data_flags
+from pyellipsym._cli.market_flags import add_market_flags, read_market_sample
 from pyellipsym._errors import DataError
 from pyellipsym._workflows.run_all import run_all
 
@@ -22,6 +23,7 @@ def register(commands: Commands) -> None:
     parser = add_command(commands, "test", "run tests on a table", _EXAMPLES)
     add_json_flag(parser)
     add_data_flags(parser)
+    add_market_flags(parser)
     add_call_flags(parser, against_r=False)
     parser.set_defaults(run=run)
 
@@ -30,7 +32,7 @@ def run(options: argparse.Namespace) -> int:
     """Print each result as R does, and then the table of them all."""
     tests = chosen_tests(options)
     summary = run_all(
-        read_sample(options),
+        read_market_sample(options),
         tests=tests,
         nJobs=options.nJobs,
         rng=randomness(options),

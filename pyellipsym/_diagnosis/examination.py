@@ -1,10 +1,11 @@
 """The numbers behind a diagnosis: the data's statistics among those of its replicates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from pyellipsym._diagnosis.long_tables import ANCHORS, anchored, narrowed, replicate_rows
 from pyellipsym._diagnosis.parts import WEIGHTS, statistics
 from pyellipsym._diagnosis.verdict import Verdict, combine
 from pyellipsym._diagnosis.view import View
@@ -91,8 +92,7 @@ def examine(sample: Sample, simulation: Simulation) -> Examination:
         rows = np.unique(sample.copies)
     if sample.copies is not None or sample.unrounded is not None:
         whitened = whiten(whitened[None, :, rows])[0]
-    replicates = replicates_like(whitened, simulation.source)
-    simulated, angles = simulation.measure(replicates)
+    replicates, simulated, angles = _simulate(whitened, simulation)
     terms = np.vstack([statistics(whitened[None])[:, : len(WEIGHTS)], simulated])
     return Examination(
         sample=sample,
@@ -104,3 +104,18 @@ def examine(sample: Sample, simulation: Simulation) -> Examination:
         angles=angles,
         verdict=combine(terms, WEIGHTS),
     )
+
+
+def _simulate(whitened: Floats, simulation: Simulation) -> tuple[Replicates, Floats, Floats]:
+    """Return the law of the replicates, their terms, and their angles."""
+    d, n = whitened.shape
+    rows, anchor_rows = replicate_rows(n, d)
+    if anchor_rows < n:  # which rows is part of the estimator, so it is the same in every call
+        chosen = np.random.default_rng(0).choice(n, anchor_rows, replace=False)
+        whitened = whiten(whitened[None, :, chosen])[0]
+    replicates = replicates_like(whitened, simulation.source)
+    if rows == n:
+        return replicates, *simulation.measure(replicates)
+    terms, angles = simulation.measure(replicates.with_rows(rows))
+    anchors, _ = replace(simulation, count=ANCHORS).measure(replicates)
+    return replicates, anchored(terms, anchors), narrowed(angles, rows, n)

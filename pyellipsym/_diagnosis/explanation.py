@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyellipsym._diagnosis import sentences
-from pyellipsym._diagnosis.causes import groups, heap, logs, outliers
+from pyellipsym._diagnosis.causes import groups, heap, logs, outliers, time
 from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.parts import PARTS
@@ -14,6 +14,17 @@ _MOST_PARTS = 3
 
 def explain(found: Examination) -> list[Lead]:
     """Return the findings, the most useful first."""
+    leads = _in_any_order(found)
+    if not (of_time := time.check(found.view)):
+        return leads
+    # Without dates, rows may be alike only because each group stands together.
+    ahead = ["outliers", "heap", *([] if found.sample.table.has_dated_rows else ["groups"])]
+    first = [lead for lead in leads if lead.kind in ahead]
+    return [*first, of_time, *(lead for lead in leads if lead.kind not in ahead)]
+
+
+def _in_any_order(found: Examination) -> list[Lead]:
+    """Return the findings that do not depend on the order of the rows."""
     if not found.verdict.rejects:
         hiding = _outliers(found)
         return [hiding[0]] if hiding else []

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pyellipsym._diagnosis.plane_panel import draw_plane
-from pyellipsym._diagnosis.scene import Scene
+from pyellipsym._diagnosis.scene import Course, Scene
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._drawing import PLAIN, Palette, make_legible, palette, shortened
 from pyellipsym._errors import entry_point, require
-from pyellipsym._wording import plain
+from pyellipsym._wording import day_or_time, plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,9 +31,12 @@ def draw(scene: Scene, p_values: Mapping[str, float], verdict: str, sentence: st
     figure.suptitle("\n".join([verdict, *lines]), x=0.01, ha="left", fontsize="large", **PLAIN)
     data, evidence, directions = figure.subplots(1, 3, width_ratios=[1.25, 1, 1])
     colours = palette()
-    draw_plane(data, scene, colours)
+    if scene.course:
+        _draw_course(data, scene.course, colours)
+    else:
+        draw_plane(data, scene, colours)
     _draw_evidence(evidence, scene, p_values, colours)
-    _draw_directions(directions, scene, colours)
+    (_draw_directions if scene.named_columns is None else _draw_columns)(directions, scene, colours)
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)
         legend = axes.legend(
@@ -44,6 +47,18 @@ def draw(scene: Scene, p_values: Mapping[str, float], verdict: str, sentence: st
                 handle.set_sizes([30])
     make_legible(figure, scene.aliases or {})
     return figure
+
+
+def _draw_course(axes: Any, course: Course, colours: Palette) -> None:
+    for (name, values), colour in zip(course.lines.items(), colours.groups, strict=False):
+        # A legend would take a name that begins with _ as hidden, and one with $ as a formula.
+        label = " " + shortened(name, 40).replace("$", r"\$")
+        axes.plot(values, color=colour, linewidth=1.4, label=label)
+    ticks = np.linspace(0, len(course.rows) - 1, 4).astype(int)
+    axes.set_xticks(ticks, [shortened(day_or_time(course.rows[k]), 16) for k in ticks], **PLAIN)
+    axes.set_xlabel("row")
+    axes.set_ylabel(shortened(course.quantity, 40), **PLAIN)
+    axes.set_title(course.title, loc="left")
 
 
 def _draw_evidence(
@@ -63,15 +78,16 @@ def _draw_evidence(
     ]:
         if chosen.any():
             axes.scatter(scene.scores[chosen], places[chosen], 70, colour, label=label, zorder=3)
-    if scene.scores.max() > 25:
+    if np.nanmax(scene.scores) > 25:
         axes.set_xscale("symlog", linthresh=5, linscale=2)
-        top = int(np.log10(scene.scores.max()))
+        top = int(np.log10(np.nanmax(scene.scores)))
         ticks = [0, 5, *(10**power for power in range(2, top + 2, 1 + top // 4))]
         axes.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
     axes.use_sticky_edges = False
-    axes.margins(x=0.08, y=0.12)
-    axes.set_yticks(places, [f"{name}\np = {plain(p, 2)}" for name, p in p_values.items()])
-    axes.invert_yaxis()
+    axes.margins(x=0.08)
+    shown = ("not computed" if np.isnan(p) else f"p = {plain(p, 2)}" for p in p_values.values())
+    axes.set_yticks(places, [f"{name}\n{p}" for name, p in zip(p_values, shown, strict=True)])
+    axes.set_ylim(len(places) - 0.4, -0.6)
     axes.set_xlabel("evidence, in standard deviations\nabove that of an elliptical sample")
     axes.set_title("Each kind of departure", loc="left")
 
@@ -93,3 +109,27 @@ def _draw_directions(axes: Any, scene: Scene, colours: Palette) -> None:
     axes.set_xlabel(f"expected angle (°) to the axis of\n{axis}", **PLAIN)
     axes.set_ylabel("observed less expected angle" if is_levelled else "observed angle")
     axes.set_title("Q-Q plot of the directions", loc="left")
+
+
+def _draw_columns(axes: Any, scene: Scene, colours: Palette) -> None:
+    low, expected, high = scene.envelope
+    band = "95% of elliptical tables, at each point"
+    axes.fill_between(expected, low, high, color=colours.band, linewidth=0, label=band)
+    axes.scatter(expected, scene.angles, 8, colours.orange, label="a column", zorder=3)
+    taken = {True: 0, False: 0}
+    for name, k in scene.named_columns or ():
+        is_high = bool(2 * k > len(expected))
+        height = 0.95 - 0.07 * taken[True] if is_high else 0.04 + 0.07 * taken[False]
+        taken[is_high] += 1
+        axes.annotate(
+            shortened(name, 18),
+            (expected[k], scene.angles[k]),
+            (0.5, height),
+            textcoords="axes fraction",
+            ha="right" if is_high else "left",
+            fontsize="small",
+            arrowprops={"arrowstyle": "-", "color": colours.grey, "linewidth": 0.5},
+            **PLAIN,
+        )
+    axes.set(xlabel="expected z-score", ylabel=f"z-score for {scene.axis_name}")
+    axes.set_title("Q-Q plot of the columns", loc="left")

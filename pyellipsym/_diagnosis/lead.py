@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pyellipsym._diagnosis.attribution import Match
+from pyellipsym._diagnosis.scene import Course
 from pyellipsym._diagnosis.view import View
 from r_compat.support import Ints
 
@@ -25,6 +26,8 @@ class Lead:
         The columns of `view` that are logarithms.
     match : Match or None
         For a departure of the contours, its pattern.
+    course : Course or None
+        For a change over time, what to draw in place of two columns.
     """
 
     kind: str
@@ -35,3 +38,4 @@ class Lead:
     sets: dict[str, Ints] = field(default_factory=dict)
     logged: tuple[int, ...] = ()
     match: Match | None = None
+    course: Course | None = None

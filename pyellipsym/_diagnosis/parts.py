@@ -8,8 +8,9 @@ import numpy as np
 from pyellipsym._diagnosis.splitting import best_splits
 from pyellipsym._numerics.elliptical_fit import excess_kurtosis
 from pyellipsym._numerics.power_sums import power_sums
+from pyellipsym._numerics.precision import rounded
 from pyellipsym._numerics.whitening import outer_sum, polar_by_norm, t_weights, whiten
-from r_compat.support import Floats, Ints
+from r_compat.support import Bools, Floats, Ints
 
 
 class PartSpec(NamedTuple):
@@ -29,10 +30,12 @@ PARTS = (
 )
 WEIGHTS = np.array([*(part.weight for part in PARTS), 1.0])
 """The weights of the verdict's terms: the parts, and then the split in two."""
+LONG = 2000
+"""From this many rows on, the terms' law hardly depends on how many there are."""
 _STEPS = 6
 _WEIGHTS_DF = 3
 _MOST_QUANTILES = 40
-_RISING_SHARES = (0.75, 0.25)
+_RISING_SHARES, _RISING_SHARE_IF_LONG = (0.75, 0.25), 0.75
 _LIGHT_TAILS = 1.5  # standard errors of the kurtosis
 
 
@@ -54,21 +57,26 @@ def rank_weights(n: int) -> Floats:
 
 def statistics(whitened: Floats) -> Floats:
     """Return, for each sample, the verdict's terms and then `outer_angles` to its first axis."""
-    radii, u = polar_by_norm(standardise(whitened))
+    radii, u = polar_by_norm(standardise(rounded(whitened)))
     _, d, n = u.shape
-    *_, w3, w4 = rank_weights(n)
-    w1, w2 = (_centred_weights(whitened, share) for share in _RISING_SHARES)
+    excess, error = excess_kurtosis(whitened)
+    weights = _weights_for(n, is_light=excess < -_LIGHT_TAILS * error)
+    w1, w2, w3, w4 = rounded(weights)
     # Scaled by the fourth root of w4, the rows have w3 in their cubes and w4 in their 4th powers.
-    sums = power_sums(u * w4**0.25)
-    total = np.square(u.any(axis=1) @ w4)
-    parts = [
-        _degree_one(u, w1),
-        _degree_two(u, w2),
-        sums[:, 3] - 3 * _degree_one(u, w3) / (d + 2),
-        sums[:, 4] - 6 * _degree_two(u, w4) / (d + 4) - 3 * total / (d * (d + 2)),
-    ]
+    sums = power_sums(u * np.sqrt(np.sqrt(w4))[:, None])
+    total = np.square(np.vecdot(weights[3], radii > 0))
+    parts = np.array(
+        [
+            _degree_one(u, w1),
+            _degree_two(u, w2),
+            sums[:, 3] - 3 * _degree_one(u, w3) / (d + 2),
+            sums[:, 4] - 6 * _degree_two(u, w4) / (d + 4) - 3 * total / (d * (d + 2)),
+        ]
+    )
+    if n >= LONG:  # each part then has one scale, whatever the rows and the tails
+        parts *= np.square(rank_weights(LONG)).mean(axis=1)[:, None] / np.square(weights).mean(-1)
     split = np.maximum(best_splits(radii, u)[1].max(axis=-1), 0) ** 2
-    return np.column_stack([*(part / n for part in parts), split, outer_angles(u[:, 0])])
+    return np.column_stack([*(parts / n), split, outer_angles(u[:, 0])])
 
 
 def first_outer_row(n: int) -> int:
@@ -83,18 +91,23 @@ def outer_angles(cosines: Floats) -> Floats:
     return angles
 
 
-def _centred_weights(whitened: Floats, rising_share: float) -> Floats:
-    """Return each sample's weights for degree 1 or 2.
+def _weights_for(n: int, is_light: Bools) -> Floats:
+    """Return the weights of each degree, sample and row.
 
     At the sharp edge of a light-tailed law, error in the fit decides which rows are outermost.
-    There they rise over an inner share of the rows alone: steeper ones reject a ball too often.
+    There the weights rise over an inner share of the rows alone: steeper ones reject a ball too
+    often. In degrees 3 and 4, that matters only to replicates that stand for a longer table.
     """
-    n = whitened.shape[-1]
-    steep, flat = rank_weights(n)[0], np.minimum(np.arange(n), rising_share * n)
-    flat = (flat - flat.mean()) * (steep.std() / flat.std())
-    excess, error = excess_kurtosis(whitened)
-    weights: Floats = np.where(excess[:, None] < -_LIGHT_TAILS * error, flat, steep)
-    return weights
+    steep = rank_weights(n)
+    if not is_light.any():
+        return steep[:, None]
+    flat = steep.copy()
+    for degree, share in enumerate(_RISING_SHARES):
+        ranks = np.minimum(np.arange(n), share * n)
+        flat[degree] = (ranks - ranks.mean()) * (steep[degree].std() / ranks.std())
+    if n >= LONG:
+        flat[2:] = np.minimum(steep[2:], steep[2:, [round(_RISING_SHARE_IF_LONG * n)]])
+    return np.where(is_light[:, None], flat[:, None], steep[:, None])
 
 
 def _ranks(count: int) -> Ints:

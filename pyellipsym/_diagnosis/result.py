@@ -1,13 +1,15 @@
 """What `diagnose` returns."""
 
 import html
+import math
 import textwrap
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from pyellipsym._diagnosis.figure import draw
 from pyellipsym._diagnosis.scene import Scene
-from pyellipsym._diagnosis.verdict import LEVEL
+from pyellipsym._diagnosis.verdict import LEVEL, Verdict
+from pyellipsym._running.trial import ALTERNATIVE, resampled_title
 from pyellipsym._wording import aligned, day_or_time, html_table, plain
 from r_compat import HTest
 
@@ -53,16 +55,18 @@ class Diagnosis(HTest):
     findings : tuple
         What was found, the most useful first. Each has a ``kind``, the ``columns`` concerned, the
         ``rows`` concerned (their labels, or else their positions), and a ``sentence``. The kind
-        is ``"outliers"``, ``"groups"``, ``"heap"``, ``"logs"``, or the name of a part. The rows of
-        ``"groups"`` are those of the smallest.
+        is ``"outliers"``, ``"groups"``, ``"heap"``, ``"logs"``, ``"time"``, or the name of a
+        part. The rows of ``"groups"`` are those of the smallest.
     sentences : tuple of str
-        Those of the findings; and if no departure was found, what could be missed.
+        Those of the findings; then what could be missed, if no departure was found or the table
+        is wide.
     rows_needed : int or None
         How large the departure is: about how many rows would show it half of the time.
     parts : tuple
         The lean, spread, lopsidedness and corners. Each has a ``name``, its ``meaning``, a
         ``statistic``, and a ``p_value`` that is adjusted for looking at them all. One that was
         found at the 5% level also has its ``columns``, and a ``sentence`` if it is a finding.
+        One that a wide table does not allow has NaN.
     """
 
     parts: tuple[Part, ...]
@@ -98,8 +102,8 @@ class Diagnosis(HTest):
             {
                 "name": part.name,
                 "meaning": part.meaning,
-                "statistic": part.statistic,
-                "p.value": part.p_value,
+                "statistic": None if math.isnan(part.statistic) else part.statistic,
+                "p.value": None if math.isnan(part.p_value) else part.p_value,
                 "columns": list(part.columns),
                 "sentence": part.sentence,
             }
@@ -157,4 +161,21 @@ class Diagnosis(HTest):
         return [text]
 
     def _rows(self) -> list[tuple[str, str, str]]:
-        return [(part.name, plain(part.p_value, 2), part.meaning) for part in self.parts]
+        return [(part.name, _shown(part.p_value), part.meaning) for part in self.parts]
+
+
+def verdict_as_test(verdict: Verdict, title: str, data_name: str, replicates: int) -> HTest:
+    """Return the verdict without its reasons."""
+    return HTest(
+        statistic=verdict.statistic,
+        p_value=verdict.p_value,
+        method=resampled_title(title, "calibrated", replicates),
+        data_name=data_name,
+        alternative=ALTERNATIVE,
+        replicates=replicates,
+        p_value_kind="calibrated",
+    )
+
+
+def _shown(p_value: float) -> str:
+    return "not computed" if math.isnan(p_value) else plain(p_value, 2)

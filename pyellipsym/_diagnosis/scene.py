@@ -49,6 +49,16 @@ class Plane:
 
 
 @dataclass(frozen=True)
+class Course:
+    """A quantity along the rows: the rows' labels, and named lines."""
+
+    quantity: str
+    rows: Sequence[object]
+    lines: Mapping[str, Floats]
+    title: str = "How it changes"
+
+
+@dataclass(frozen=True)
 class Scene:
     """The content of the three panels.
 
@@ -64,6 +74,11 @@ class Scene:
         The 2.5th, 50th and 97.5th percentiles of those, over the replicates.
     aliases : dict or None
         What to call a column or row whose name no font can draw.
+    course : Course or None
+        If there is one, it is drawn in place of the plane.
+    named_columns : list or None
+        Set for a wide table, whose `angles` are the columns' z-scores for the part `axis_name`, in
+        order. These are the names to write, each with its place in that order.
     """
 
     n: int
@@ -76,3 +91,5 @@ class Scene:
     angles: Floats
     envelope: Floats
     aliases: Mapping[str, str] | None = None
+    course: Course | None = None
+    named_columns: Sequence[tuple[str, int]] | None = None

@@ -79,6 +79,11 @@ def what_could_be_missed(n: int, d: int) -> str:
     )
 
 
+def reach_of(values: Floats) -> str | None:
+    """Compare the two tails of some values, if they are clearly skewed."""
+    return _reach(*found) if (found := _clear_skew(values)) else None
+
+
 def _roughly(size: float) -> str:
     return f"{size:.1f}" if size >= 0.095 else plain(size, 1)
 

@@ -9,11 +9,12 @@ from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.parts import WEIGHTS, statistics
 from pyellipsym._diagnosis.verdict import share_rejected
 from pyellipsym._numerics.whitening import whiten
+from r_compat.support import Floats
 
 _REPLICATES, _SUBSAMPLES = 99, 40
 # With more rows than this for each column, the terms grow in step with the rows.
 _ROWS_TO_SETTLE = 40
-_FEWEST_ROWS = 10
+_FEWEST_ROWS, _LEAST_SHARE = 10, 1e-7
 
 
 def rows_needed(found: Examination) -> int:
@@ -23,21 +24,28 @@ def rows_needed(found: Examination) -> int:
     rows = max(rows_by_scaling(found), fewest)
     if rows <= most:
         rows = _by_subsampling(found, rows, fewest, most)
-    return int(float(f"{min(rows, n) * found.sample.n / n:.2g}"))
+    return to_two_digits(min(rows, n) * found.sample.n / n)
 
 
 def rows_by_scaling(found: Examination) -> float:
-    """Estimate the size from the replicates at hand.
+    """Estimate the size from the replicates at hand."""
+    return share_needed(found.terms, WEIGHTS) * len(found.rows)
 
-    A share of the rows has that share of each term's excess over chance.
-    """
-    data, replicates = found.terms[0], found.terms[1:1000]
-    low, high = -math.log(len(found.rows)), 0.0
-    for _ in range(12):
+
+def share_needed(terms: Floats, weights: Floats) -> float:
+    """Return the size as a share of the rows, which have that share of each term's excess."""
+    data, replicates = terms[0], terms[1:1000]
+    low, high = math.log(_LEAST_SHARE), 0.0
+    for _ in range(13):
         share = math.exp(middle := (low + high) / 2)
-        power = share_rejected(share * data + (1 - share) * replicates, replicates, WEIGHTS)
+        power = share_rejected(share * data + (1 - share) * replicates, replicates, weights)
         low, high = (middle, high) if power < 0.5 else (low, middle)
-    return math.exp(high) * len(found.rows)
+    return math.exp(high)
+
+
+def to_two_digits(rows: float) -> int:
+    """Round a size, which is no more exact than that."""
+    return int(float(f"{max(rows, _FEWEST_ROWS):.2g}"))
 
 
 def _by_subsampling(found: Examination, rows: float, fewest: float, most: float) -> float:

@@ -21,8 +21,7 @@ _CIRCLE = np.array([np.cos(_TURN), np.sin(_TURN)])
 
 def set_scene(found: Examination, lead: Lead) -> Scene:
     """Show the first finding, or if there is none, the strongest sign."""
-    view, parts = found.view, found.terms[:, : len(PARTS)]
-    scores = (parts - parts[1:].mean(axis=0)) / np.maximum(parts[1:].std(axis=0), 1e-9)
+    view, scores = found.view, standard_scores(found.terms[:, : len(PARTS)])
     # An axis that was picked for looking odd would leave the envelope too often.
     first = lead.columns[0] if found.verdict.rejects else 0
     axis, name = view.axes[first], view.quoted(first)
@@ -36,14 +35,21 @@ def set_scene(found: Examination, lead: Lead) -> Scene:
         n=found.sample.n,
         d=found.sample.d,
         is_found=found.verdict.rejects,
-        plane=_plane(lead, has_spokes=found.verdict.rejects and lead.kind == "corners"),
+        plane=plane_of(lead, has_spokes=found.verdict.rejects and lead.kind == "corners"),
         scores=scores[0],
         ranges=np.quantile(scores[1:], [0, 0.95, 0.99], axis=0),
         axis_name=name,
         angles=outer_angles(axis @ view.directions),
         envelope=np.quantile(found.angles, [0.025, 0.5, 0.975], axis=0),
         aliases=aliases_of(view.table, lead.rows[:_MOST_LABELS]),
+        course=lead.course,
     )
+
+
+def standard_scores(values: Floats) -> Floats:
+    """Put the values of the data and of its replicates on the scale of the replicates'."""
+    scores: Floats = (values - values[1:].mean(axis=0)) / np.maximum(values[1:].std(axis=0), 1e-9)
+    return scores
 
 
 def aliases_of(table: Table, rows: Ints) -> dict[str, str]:
@@ -56,10 +62,12 @@ def aliases_of(table: Table, rows: Ints) -> dict[str, str]:
     return {name: alias for name, alias in aliases.items() if not name.isascii()}
 
 
-def _plane(lead: Lead, *, has_spokes: bool) -> Plane:
+def plane_of(lead: Lead, *, has_spokes: bool = False) -> Plane:
+    """Return the two columns in which a finding shows best."""
     view, n = lead.view, len(lead.view.rows)
     degree = next((k for k, part in enumerate(PARTS, 1) if part.name == lead.kind), 1)
-    pair = sorted((*lead.columns, partner(view, lead.columns[0], degree))[:2])
+    pair = list(lead.columns[:2])
+    pair = sorted(pair if len(pair) == 2 else [*pair, partner(view, pair[0], degree)])
     is_log = pair[0] in lead.logged, pair[1] in lead.logged
 
     def in_units(scores: Floats) -> Floats:

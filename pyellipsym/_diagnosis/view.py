@@ -86,6 +86,26 @@ class View:
             own_axes=polar(np.asarray(np.linalg.pinv(axes.T), dtype=float))[1].T,
         )
 
+    @classmethod
+    def unmixed(cls, table: Table, rows: Ints, scores: Floats) -> Self:
+        """Take the scores of some rows as they are, where no shape can be fitted."""
+        radii, directions = polar(scores)
+        order = np.argsort(radii, kind="stable")
+        centre = np.median(table.columns, axis=1)
+        scale = np.abs(table.columns - centre[:, None]).mean(axis=1)
+        axes = np.eye(len(scores))
+        return cls(
+            table=table,
+            rows=rows[order],
+            radii=radii[order],
+            directions=directions[:, order],
+            centre=centre,
+            scale=scale,
+            given=(table.columns - centre[:, None]) / scale[:, None],
+            axes=axes,
+            own_axes=axes,
+        )
+
     def net_of_the_others(self, columns: tuple[int, ...]) -> Self:
         """Replace some columns by what the remaining ones leave unexplained."""
         chosen = list(columns)

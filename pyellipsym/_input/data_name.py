@@ -9,6 +9,7 @@ from functools import partial
 from types import CodeType, FrameType
 
 from pyellipsym._input.sample import Sample
+from pyellipsym._input.wide import WideSample
 
 _FALLBACK = "X"
 _MOST_CACHED = 1024
@@ -22,7 +23,7 @@ def data_name(function: Callable[..., object], data: object) -> str:
 
     Where there is no source text, this is the variable that holds the data, or else "X".
     """
-    if isinstance(data, Sample):  # from a workflow, which has named it already
+    if isinstance(data, Sample | WideSample):  # from a workflow, which has named it already
         return data.name
     frame = sys._getframe(2).f_back
     if frame is None or is_library(frame):

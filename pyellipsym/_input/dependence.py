@@ -23,8 +23,10 @@ def dependent_columns(centred: Floats, *, is_dated: bool = False) -> dict[int, f
 
     Unless the rows are dated, a column does not count if sorting or grouping explains it.
     """
-    n = centred.shape[1]
-    limit = max(_STRONG, _STANDARD_ERRORS / math.sqrt(n))
+    d, n = centred.shape
+    # Among very many columns, chance alone goes further.
+    errors = max(_STANDARD_ERRORS, math.sqrt(2 * math.log(d + 1)) + 1)
+    limit = max(_STRONG, errors / math.sqrt(n))
     found = {
         position: correlation
         for position, correlation in enumerate(_lag_one(centred).tolist())

@@ -26,9 +26,16 @@ class Heap(NamedTuple):
 
 def heaps_in(columns: Floats) -> dict[int, Heap]:
     """Return the largest heap of each column that has one. The middle of a coarse grid is none."""
-    ordered = np.sort(columns)
-    run = max(_FEWEST_ROWS, int(_SMALLEST_AT_AN_END * columns.shape[1])) - 1
-    suspects = np.flatnonzero((ordered[:, run:] == ordered[:, :-run]).any(axis=1))
+    return heaps_in_sorted(np.sort(columns), _SMALLEST_AT_AN_END)
+
+
+def heaps_in_sorted(ordered: Floats, share: float) -> dict[int, Heap]:
+    """Do as `heaps_in`, for columns that are sorted already, and heaps of at least a share."""
+    run = max(_FEWEST_ROWS, int(share * ordered.shape[1])) - 1
+    are_in_a_run = ordered[:, run:] == ordered[:, :-run]
+    if not np.count_nonzero(are_in_a_run):
+        return {}
+    suspects = np.flatnonzero(are_in_a_run.any(axis=1))
     return {j: heap for j in suspects.tolist() if (heap := _heap_of(ordered[j]))}
 
 

@@ -10,6 +10,7 @@ from pyellipsym._errors import DataError, DataWarning, warn
 from pyellipsym._input.grid import grid_steps
 from pyellipsym._input.repeats import Repeats, find_repeats
 from pyellipsym._input.screen import screen
+from pyellipsym._input.shape import check_shape
 from pyellipsym._input.table import Table, as_table
 from pyellipsym._numerics.elliptical_fit import excess_kurtosis
 from pyellipsym._numerics.unrounding import unrounded
@@ -119,21 +120,7 @@ def as_sample(data: object, name: str, *, screened: bool = True) -> Sample:
     columns = table.columns
     n = columns.shape[1]
 
-    lowest, highest = columns.min(axis=1), columns.max(axis=1)
-    magnitude = np.maximum(highest, -lowest)
-    if not magnitude.max() <= _LARGEST:
-        table.check_finite()
-        raise DataError(
-            f"X has values beyond {_LARGEST:g} in "
-            f"{table.name_columns(np.flatnonzero(magnitude > _LARGEST))}. Rescale it"
-        )
-    span, resolution = highest - lowest, _EPSILON * magnitude
-    constant = span <= 2 * resolution
-    if np.count_nonzero(constant):
-        raise DataError(
-            f"X is constant in {table.name_columns(np.flatnonzero(constant))}. "
-            "Leave out what does not vary"
-        )
+    span, resolution = checked_spans(table)
 
     # R sums in extended precision too, so a value that equals the mean there does here.
     mean = (columns.sum(axis=1, dtype=np.longdouble) / n).astype(float)
@@ -149,21 +136,24 @@ def as_sample(data: object, name: str, *, screened: bool = True) -> Sample:
     return Sample(table, name, inverse @ centred, inverse * (unit / span), unit, screened)
 
 
-def check_shape(table: Table) -> None:
-    """Refuse a table with too few columns or rows."""
-    d, n = table.columns.shape
-    if d < 2:
-        raise DataError(f"X has {counted(d, 'column')}; at least two columns are needed")
-    if n < d + 2:
-        hint = ""
-        if d > n >= 2 and table.has_dated_rows:
-            hint = ". No test here takes more columns than rows: use fewer, or a longer period"
-        elif d > n >= 2:
-            how = "save it that way round" if table.container == "file" else "try X.T"
-            hint = f". X looks transposed: observations go in rows, so {how}"
+def checked_spans(table: Table) -> tuple[Floats, Floats]:
+    """Return each column's range and its last digit, refusing gaps and constant columns."""
+    lowest, highest = table.columns.min(axis=1), table.columns.max(axis=1)
+    magnitude = np.maximum(highest, -lowest)
+    if not magnitude.max() <= _LARGEST:
+        table.check_finite()
         raise DataError(
-            f"X has {counted(n, 'row')}, and {d} columns need at least {d + 2} rows{hint}"
+            f"X has values beyond {_LARGEST:g} in "
+            f"{table.name_columns(np.flatnonzero(magnitude > _LARGEST))}. Rescale it"
         )
+    span, resolution = highest - lowest, _EPSILON * magnitude
+    constant = span <= 2 * resolution
+    if np.count_nonzero(constant):
+        raise DataError(
+            f"X is constant in {table.name_columns(np.flatnonzero(constant))}. "
+            "Leave out what does not vary"
+        )
+    return span, resolution
 
 
 def warn_of_central_rows(rows: Floats, consequence: str) -> None:

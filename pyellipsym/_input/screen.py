@@ -6,12 +6,14 @@ from pyellipsym._errors import DataWarning, warn
 from pyellipsym._input import column_kinds as kinds
 from pyellipsym._input.dependence import dependent_columns
 from pyellipsym._input.gap_codes import GAP_CODES, gap_code
+from pyellipsym._input.heaps import SMALLEST_SHARE, heaps_in_sorted
 from pyellipsym._input.long_form import HOW_TO_PIVOT, describe_long_form, find_long_form
 from pyellipsym._input.table import Table
 from pyellipsym._wording import counted, listed
 from r_compat.support import Floats
 
 _FEW_LEVELS = 11
+_MOST_HEAPS = 5
 
 
 def screen(table: Table, centred: Floats) -> None:
@@ -22,7 +24,9 @@ def screen(table: Table, centred: Floats) -> None:
     if centred.shape[1] < kinds.FEWEST_ROWS:
         return
     # A counter or a run of codes follows its previous row too, which needs no second warning.
-    explained = _warn_of_kinds(table) + _warn_of_gap_codes(table)
+    ordered = np.sort(table.columns)
+    explained = _warn_of_kinds(table) + _warn_of_gap_codes(table, ordered)
+    _warn_of_heaps(table, ordered, explained)
     others = [j for j in range(len(centred)) if j not in explained]
     measured = centred[others] if explained else centred
     if dependent := dependent_columns(measured, is_dated=table.has_dated_rows):
@@ -40,9 +44,9 @@ def screen_complete_rows(table: Table) -> None:
 
 def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
     """Say which columns follow their previous row, and what usually causes that."""
-    returns = "pass --prices to `rolling`, or test their returns"
+    returns = "pass --prices"
     if table.container != "file":
-        returns = "test their returns, np.diff(np.log(X), axis=0)"
+        returns = "test their returns: returns(X), or np.diff(np.log(X), axis=0)"
     warn(
         DataWarning(
             f"the rows of X are not independent: in {table.name_columns(correlations)}, a value "
@@ -52,6 +56,29 @@ def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
         ),
         topic="dependence",
     )
+
+
+def _warn_of_heaps(table: Table, ordered: Floats, explained: list[int]) -> None:
+    """Warn of what a stale price leaves. A floor is no artefact, and nor is a holiday's row."""
+    n, heaps = ordered.shape[1], {}
+    for j, heap in heaps_in_sorted(ordered, SMALLEST_SHARE).items():
+        if heap.is_in_continuous and not heap.end and j not in explained:
+            whole_rows = np.count_nonzero((table.columns == heap.value).all(axis=0))
+            if heap.rows - whole_rows >= SMALLEST_SHARE * n:
+                heaps[j] = heap
+    if heaps:
+        named = (
+            f"{heap.rows / n:.0%} of {table.name_columns([j])} is exactly {heap.value:z.6g}"
+            for j, heap in sorted(heaps.items(), key=lambda item: -item[1].rows)
+        )
+        warn(
+            DataWarning(
+                f"{listed(named, most=_MOST_HEAPS)}, among values that are otherwise continuous. "
+                "Such a heap makes the tests reject. If it is from stale or filled-in values, as "
+                "of a price that did not trade, drop those rows or the column"
+            ),
+            topic="heap",
+        )
 
 
 def _warn_of_kinds(table: Table) -> list[int]:
@@ -104,8 +131,7 @@ def long_form_warning(series: str, time: str, remedy: str) -> DataWarning:
     return DataWarning(f"{describe_long_form(series, time)}. It is tested as given. {remedy}")
 
 
-def _warn_of_gap_codes(table: Table) -> list[int]:
-    ordered = np.sort(table.columns)
+def _warn_of_gap_codes(table: Table, ordered: Floats) -> list[int]:
     found = {}
     ends = zip(ordered[:, :2].tolist(), ordered[:, -2:].tolist(), strict=True)
     for j, (low, high) in enumerate(ends):

@@ -64,9 +64,8 @@ class Table:
         index = None if self.index is None else self.index[rows]
         lines = None if self.lines is None else self.lines[rows]
         positions = np.arange(self.columns.shape[1]) if self.positions is None else self.positions
-        return replace(
-            self, columns=self.columns[:, rows], index=index, lines=lines, positions=positions[rows]
-        )
+        columns = self.columns[:, rows] if isinstance(rows, slice) else self.columns.take(rows, 1)
+        return replace(self, columns=columns, index=index, lines=lines, positions=positions[rows])
 
     def row_labels(self, rows: Ints) -> tuple[object, ...]:
         """Return the labels of some rows, or else their positions."""
@@ -134,6 +133,11 @@ class Table:
         labelled = self.index is not None and str(self.index[row]) != str(row)
         label = f"; its label is {self.index[row]}" if labelled else ""
         return f"row {row}, column {self._label(column)} (counting from 0{label})"
+
+    def locate(self, column: int, row: int) -> str:
+        """Name a cell by its line in a file, or else by its row's label."""
+        place = f"row {self.name_row(row)}" if self.lines is None else f"line {self.lines[row]}"
+        return f"{place}, column {self._label(column)}"
 
     def name_of(self, position: int) -> str:
         """Return a name that no other column has."""

@@ -20,7 +20,9 @@ def squared_norms(rows: Floats) -> Floats:
 def polar(rows: Floats) -> tuple[Floats, Floats]:
     """Return the norms and directions of the rows."""
     norms = np.sqrt(squared_norms(rows))
-    return norms, rows / np.maximum(norms, TINY)[..., None, :]
+    return norms, rows / np.maximum(norms, max(TINY, float(np.finfo(norms.dtype).tiny)))[
+        ..., None, :
+    ]
 
 
 def outer_sum(left: Floats, right: Floats) -> Floats:
@@ -53,7 +55,7 @@ def whiten(stack: Floats, weights: Floats | None = None) -> Floats:
         lower = np.linalg.cholesky(covariance)
     except np.linalg.LinAlgError:
         # A replicate can be singular, say when it draws the radius 0 again and again.
-        ridge = 1e-13 * np.linalg.trace(covariance) + TINY
+        ridge = 500 * np.finfo(stack.dtype).eps * np.linalg.trace(covariance) + TINY
         lower = np.linalg.cholesky(covariance + ridge[:, None, None] * np.eye(d))
     whitened: Floats = np.linalg.inv(lower) @ centred
     return whitened
@@ -62,7 +64,9 @@ def whiten(stack: Floats, weights: Floats | None = None) -> Floats:
 def t_weights(stack: Floats, df: float) -> Floats:
     """Return the weights that a t law gives the rows of each sample, adding up to 1."""
     r2 = squared_norms(stack)
-    typical = np.maximum(np.median(r2, axis=-1), 1e-9 * r2.mean(axis=-1))
+    n, ordered = r2.shape[-1], np.sort(r2)  # which is quicker than np.median
+    median = (ordered[..., (n - 1) // 2] + ordered[..., n // 2]) / 2
+    typical = np.maximum(median, 1e-9 * r2.mean(axis=-1))
     weights = 1 / (df + stack.shape[-2] * r2 / typical[..., None])
     shares: Floats = weights / weights.sum(axis=-1, keepdims=True)
     return shares
@@ -79,7 +83,7 @@ def polar_by_norm(whitened: Floats) -> tuple[Floats, Floats]:
     """Return the norms and directions of each sample's rows, from the innermost outwards."""
     count, d, n = whitened.shape
     norms, directions = polar(whitened)
-    order = _stable_order(norms)
+    order = _stable_order(norms.astype(float, copy=False))
     row_starts = np.arange(0, count * d * n, n).reshape(count, d, 1)
     return np.sort(norms), directions.take(row_starts + order[:, None])
 

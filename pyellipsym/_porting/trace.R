@@ -4,7 +4,7 @@
 function(script, arguments, hook, json, version, source_lines, tests) {
   if (!file.exists(script)) return(paste("there is no script", script))
   lines <- tryCatch(source_lines(script, tests), error = conditionMessage)
-  if (is.character(lines)) return(paste(script, "stopped before it began:", lines))
+  if (is.character(lines)) return(paste(script, "stopped before it began:", sub("\n.*", "", lines)))
   folder <- tempfile()
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))

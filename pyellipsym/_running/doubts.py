@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pyellipsym._errors import DataWarning, PValueWarning, warn
+from pyellipsym._input.heaps import heaps_in
 from pyellipsym._input.sample import Sample
 from pyellipsym._numerics.harmonics import dimension
 from pyellipsym._wording import counted, listed
@@ -86,6 +87,8 @@ def warn_of_rounding(sample: Sample, *, is_calibrated: bool) -> None:
     heaped = np.flatnonzero(heaps > limit)
     if not len(heaped) or sample.copies is not None:
         return
+    if any(heap.is_in_continuous for heap in heaps_in(columns[heaped]).values()):
+        return  # that is no rounding, and the screen has named it
     can_be_undone = sample.steps[heaped].all()
     if not (is_calibrated and can_be_undone):
         remedy = "Pass calibrate=True" if can_be_undone else "Use another test"

@@ -7,18 +7,26 @@ from typing import Any
 import numpy as np
 
 from pyellipsym._errors import ConvergenceWarning, DataError, entry_point, require, warn
-from pyellipsym._input.containers import is_polars
+from pyellipsym._input.arguments import as_choice
 from pyellipsym._input.screen import screen_complete_rows
 from pyellipsym._input.table import Table
-from pyellipsym._study.timeline import Timeline, as_timeline
+from pyellipsym._study.change import warn_of_change
+from pyellipsym._study.dcc import with_fixed_correlation
+from pyellipsym._study.jumps import warn_of_jumps
+from pyellipsym._study.timeline import as_timeline
 from pyellipsym._wording import counted
 from r_compat.support import Floats
 
+STARTS = ("arch", "fGarch")
 _FEWEST_ROWS = 30
+_REMEDIES = {
+    "constant": 'To remove changing correlation too, pass correlation="dynamic", or --dcc',
+    "dynamic": "Test shorter periods, as `rolling` does",
+}
 
 
 @entry_point
-def garch_filter(returns: Any) -> Any:
+def garch_filter(returns: Any, *, correlation: str = "constant", start: str = "arch") -> Any:
     """Return the standardised residuals of a GARCH(1,1) fitted to each column.
 
     The model has a constant mean and a Gaussian likelihood, and is fitted by ``arch`` in
@@ -28,6 +36,11 @@ def garch_filter(returns: Any) -> Any:
     ----------
     returns : data frame, series or array_like
         At least 30 rows of returns, none of them missing.
+    correlation : {"constant", "dynamic"}, default "constant"
+        "dynamic" removes changing correlation too, by a DCC(1,1). It needs more rows than columns.
+    start : {"arch", "fGarch"}, default "arch"
+        Where the variance starts: at that of the first rows, or at that of them all, which gives
+        the residuals of R's ``fGarch::garchFit``. Like that, it lets α + β exceed 1.
 
     Returns
     -------
@@ -39,7 +52,8 @@ def garch_filter(returns: Any) -> Any:
     ConvergenceWarning
         If a column's fit does not converge.
     DataWarning
-        If the rows are strongly dependent, as prices are.
+        If the rows are strongly dependent, as prices are; a return is like a split; or change over
+        time remains.
 
     See Also
     --------
@@ -48,16 +62,22 @@ def garch_filter(returns: Any) -> Any:
     Notes
     -----
     Each column's variance is ω + α e² + β σ², from the previous row's shock e and variance σ².
-    Each is filtered alone, so changes in correlation remain in the residuals.
+    See :doc:`/markets` for the dynamic correlation.
 
     Examples
     --------
     >>> from pyellipsym import datasets, garch_filter
-    >>> garch_filter(datasets.eustock()).std(axis=0).round(1)
+    >>> garch_filter(datasets.eustock(), correlation="dynamic").std(axis=0).round(1)
     array([1., 1., 1., 1.])
     """
+    correlation = as_choice(correlation, "correlation", ("constant", "dynamic"))
     timeline = as_timeline(returns)
-    table = timeline.table
+    residuals = filtered(timeline.table, correlation, as_choice(start, "start", STARTS))
+    return timeline.like(returns, residuals.take_rows(np.argsort(timeline.order)))
+
+
+def filtered(table: Table, correlation: str, start: str) -> Table:
+    """Filter a table in time order."""
     d, n = table.columns.shape
     if n < _FEWEST_ROWS or d == 0:
         raise DataError(
@@ -66,13 +86,16 @@ def garch_filter(returns: Any) -> Any:
         )
     table.check_finite()
     screen_complete_rows(table)
-    residuals = np.empty((n, d))
-    for column in range(d):
-        residuals[timeline.order, column] = _residuals(table, column)
-    return _like(returns, residuals, timeline)
+    warn_of_jumps(table)
+    residuals = np.array([_residuals(table, column, start) for column in range(d)])
+    if correlation == "dynamic":
+        residuals = np.ascontiguousarray(with_fixed_correlation(residuals.T).T)
+    result = replace(table, columns=residuals)
+    warn_of_change(result, "the residuals", remedy=_REMEDIES[correlation])
+    return result
 
 
-def _residuals(table: Table, column: int) -> Floats:
+def _residuals(table: Table, column: int, start: str) -> Floats:
     arch = require("arch", "study")
     values, name = table.columns[column], table.name_columns([column])
     if np.ptp(values) == 0:
@@ -80,8 +103,18 @@ def _residuals(table: Table, column: int) -> Floats:
     # The optimiser's tolerances are absolute, so every column is fitted at unit variance.
     scaled = (values - values.mean()) / np.ptp(values)
     model = arch.arch_model(scaled / scaled.std(), mean="Constant", p=1, q=1, rescale=False)
+    if start == "fGarch":
+        # The last constraint is α + β ≤ 1, which fGarch does not ask for.
+        weights, bounds = model.volatility.constraints()
+        model.volatility.constraints = lambda: (weights[:-1], bounds[:-1])
     with warnings.catch_warnings():  # arch changes the global filters
-        fit = model.fit(disp="off", show_warning=False, tol=1e-9, options={"maxiter": 500})
+        fit = model.fit(
+            disp="off",
+            show_warning=False,
+            tol=1e-9,
+            options={"maxiter": 500},
+            backcast=1.0 if start == "fGarch" else None,
+        )
     if fit.convergence_flag:
         warn(
             ConvergenceWarning(
@@ -91,26 +124,3 @@ def _residuals(table: Table, column: int) -> Floats:
             )
         )
     return np.asarray(fit.std_resid)
-
-
-def _like(returns: Any, residuals: Floats, timeline: Timeline) -> Any:
-    """Put the residuals in the kind of container that the returns came in."""
-    pd = require("pandas", "study")
-    table, given = timeline.table, timeline.given
-    if isinstance(returns, pd.Series):
-        return pd.Series(residuals[:, 0], returns.index, name=returns.name)
-    if isinstance(given, pd.DataFrame):
-        places = np.delete(np.arange(given.shape[1]), timeline.date_columns).tolist()
-        if is_polars(returns):
-            return returns.with_columns(
-                **dict(zip(given.columns[places], residuals.T, strict=True))
-            )
-        frame = given.copy()
-        for place, values in zip(places, residuals.T, strict=True):
-            frame.isetitem(place, values)
-        return frame
-    if isinstance(returns, Table):
-        return replace(returns, columns=residuals.T)
-    if table.labels is not None:
-        return pd.DataFrame(residuals, columns=table.labels)
-    return residuals.reshape(np.shape(returns))

@@ -14,12 +14,14 @@ from pyellipsym._errors import (
     warn_once_each,
 )
 from pyellipsym._input.arguments import as_jobs
-from pyellipsym._input.sample import as_sample, check_shape
 from pyellipsym._input.screen import screen_complete_rows
+from pyellipsym._input.shape import can_be_paired, check_shape
 from pyellipsym._input.table import Table
+from pyellipsym._input.wide import as_any_sample
 from pyellipsym._parallel import default_jobs, spread
 from pyellipsym._progress import Progress, foretell
 from pyellipsym._resampling.sources import Rng, numpy_source, r_stream
+from pyellipsym._study.change import warn_of_change
 from pyellipsym._study.findings import Findings, warn_of_windows
 from pyellipsym._study.timeline import as_timeline
 from pyellipsym._study.windows import Window, cut_windows
@@ -53,7 +55,7 @@ class _Study:
             rng = np.random.default_rng(np.random.SeedSequence(rng, spawn_key=(position,)))
         with collected_warnings() as warnings:
             try:
-                sample = as_sample(self.table.take_rows(self.windows[position].rows), "X")
+                sample = as_any_sample(self.table.take_rows(self.windows[position].rows), "X")
                 attempts = attempt_all(self.calls, sample, rng, progress=False, briefly=True)
             except DataError as error:
                 attempts = [Attempt(str(error))] * len(self.calls)
@@ -111,7 +113,8 @@ def rolling(
     Notes
     -----
     :doc:`/windows` has the rules for dates and windows. One `DataWarning` sums up the windows
-    that failed or warned, and one `PValueWarning` those with a doubtful p-value. Neighbouring
+    that failed or warned, and one `PValueWarning` those with a doubtful p-value. Another
+    warning says if volatilities or correlations change separately. Neighbouring
     windows share rows, so a run of rejections is one piece of evidence.
 
     References
@@ -133,13 +136,15 @@ def rolling(
     calls, jobs = complete_calls(tests, R, _PAPER_REPLICATES, calibrate), as_jobs(nJobs)
     labels = labels_of(calls)
     timeline = as_timeline(X)
-    check_shape(timeline.table)
+    if not (can_be_paired(timeline.table) and any(call.description.takes_wide for call in calls)):
+        check_shape(timeline.table)
     windows = cut_windows(timeline, window, step)
     stream = r_stream(rng)
     study = _Study(timeline.table, windows, calls, stream or numpy_source(rng).entropy)
 
     with collected_warnings() as of_the_table:
         screen_complete_rows(timeline.table)
+        warn_of_change(timeline.table, "X")
     warn_once_each(of_the_table)
     foretell(study.expected_seconds(), progress)
 

@@ -31,7 +31,8 @@ class Timeline:
     Attributes
     ----------
     table : Table
-        The numbers. Its index is a ``DatetimeIndex`` on the wall clock if the data is dated.
+        The numbers. Its index is a ``DatetimeIndex`` on the wall clock if the data is dated, and
+        its positions are those in the caller's data.
     dated : bool
     order : ndarray
         The position in the caller's data of each row.
@@ -46,6 +47,29 @@ class Timeline:
     order: Ints
     date_columns: tuple[int, ...] = ()
     given: Any = None
+
+    def like(self, data: Any, table: Table) -> Any:
+        """Put new numbers for some of the rows in the kind of container that `data` is."""
+        import pandas as pd
+
+        assert table.positions is not None
+        rows, values = table.positions, table.columns
+        if isinstance(data, Table):
+            return table
+        if isinstance(data, pd.Series):
+            return pd.Series(values[0], data.index.take(rows), name=data.name)
+        if isinstance(self.given, pd.DataFrame):
+            places = np.delete(np.arange(self.given.shape[1]), self.date_columns).tolist()
+            if is_polars(data):
+                named = dict(zip(self.given.columns[places], values, strict=True))
+                return data[rows].with_columns(**named)
+            frame = self.given.take(rows).copy()
+            for place, column in zip(places, values, strict=True):
+                frame.isetitem(place, column)
+            return frame
+        if table.labels is not None:
+            return pd.DataFrame(values.T, columns=list(table.labels))
+        return values[0] if np.ndim(data) == 1 else np.ascontiguousarray(values.T)
 
 
 def as_timeline(data: Any) -> Timeline:
@@ -68,12 +92,12 @@ def as_timeline(data: Any) -> Timeline:
     if dates is None:
         rows = np.arange(table.columns.shape[1])
         index = pd.RangeIndex(len(rows)) if table.index is None else table.index
-        return Timeline(replace(table, index=index), False, rows, given=given)
+        return Timeline(replace(table, index=index, positions=rows), False, rows, given=given)
     if dates.has_duplicates:
         repeated = day_or_time(dates[dates.duplicated()][0])
         raise DataError(f"X has the date {repeated} more than once. Keep one row for each date")
     order = dates.argsort()
-    in_order = replace(table, columns=table.columns.take(order, axis=1), index=dates[order])
+    in_order = replace(table, index=dates, positions=None).take_rows(order)
     return Timeline(in_order, True, order, date_columns, given)
 
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pyellipsym._errors import DataError, collected_warnings
-from pyellipsym._input.sample import Sample, as_sample
+from pyellipsym._input.sample import Sample
 from pyellipsym._input.table import Table
+from pyellipsym._input.wide import WideSample, as_any_sample
 from pyellipsym._progress import foretell
 from pyellipsym._resampling.sources import Rng
 from pyellipsym._running.runner import Job, doubts_of, expected_seconds, run_together
@@ -28,7 +29,12 @@ class Attempt:
 
 
 def attempt_all(
-    calls: Sequence[Call], sample: Sample, rng: Rng, progress: bool | None, *, briefly: bool = False
+    calls: Sequence[Call],
+    sample: Sample | WideSample,
+    rng: Rng,
+    progress: bool | None,
+    *,
+    briefly: bool = False,
 ) -> list[Attempt]:
     """Run calls in order. Doubts are returned for the workflow to report, not warned of."""
     trials, attempts = _prepare(calls, sample, rng, progress)
@@ -42,7 +48,9 @@ def attempt_all(
     return [attempts[position] for position in range(len(calls))]
 
 
-def attempt(call: Call, sample: Sample, rng: Rng, progress: bool | None) -> HTest | str:
+def attempt(
+    call: Call, sample: Sample | WideSample, rng: Rng, progress: bool | None
+) -> HTest | str:
     """Return the result of one call, or the reason why this data does not allow it."""
     return attempt_all([call], sample, rng, progress)[0].outcome
 
@@ -51,14 +59,14 @@ def expected_seconds_of(calls: Sequence[Call], table: Table) -> float:
     """Estimate how long calls take on a table; no time if it cannot be tested."""
     with collected_warnings():
         try:
-            sample = as_sample(table, "X", screened=False)
+            sample = as_any_sample(table, "X", screened=False)
         except DataError:
             return 0.0
         return expected_seconds(list(_prepare(calls, sample, 0, False)[0].values()))
 
 
 def _prepare(
-    calls: Sequence[Call], sample: Sample, rng: Rng, progress: bool | None
+    calls: Sequence[Call], sample: Sample | WideSample, rng: Rng, progress: bool | None
 ) -> tuple[dict[int, Job], dict[int, Attempt]]:
     trials, refusals = {}, {}
     for position, call in enumerate(calls):

@@ -9,7 +9,8 @@ import numpy as np
 
 from pyellipsym._errors import ArgumentError, InputTypeError
 from pyellipsym._input.arguments import as_calibration, as_choice, as_replicates
-from pyellipsym._input.sample import Sample
+from pyellipsym._input.sample import Sample, as_sample
+from pyellipsym._input.wide import WideSample
 from pyellipsym._running.runner import Job
 from pyellipsym._wording import listed
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS, TESTS, Description
@@ -50,8 +51,10 @@ class Call:
         """Return the arguments as JSON's types, with None for NA."""
         return {name: _plain(value) for name, value in self.arguments.items()}
 
-    def prepare(self, sample: Sample, **shared: object) -> Job:
+    def prepare(self, sample: Sample | WideSample, **shared: object) -> Job:
         """Bind the call to a sample. Its own arguments take precedence over the `shared` ones."""
+        if isinstance(sample, WideSample) and not self.description.takes_wide:
+            sample = as_sample(sample.table, sample.name)  # which says why it cannot be
         arguments = {**self.description.defaults, **shared, **self.arguments}
         return self.description.prepare(sample, **arguments)
 

@@ -37,6 +37,8 @@ class Description:
         Whether it runs when no tests are chosen.
     bootstraps : bool
         Whether its `R` counts bootstrap replicates, which calibration replaces.
+    takes_wide : bool
+        Whether it takes a table with too few rows to be whitened.
     supplied : dict
         Arguments that it requires, with the values that workflows give them.
     """
@@ -47,6 +49,7 @@ class Description:
     in_r: bool = True
     is_default: bool = True
     bootstraps: bool = False
+    takes_wide: bool = False
     supplied: Mapping[str, object] = field(default_factory=dict)
 
     @cached_property
@@ -82,7 +85,14 @@ _IN_ORDER = (
     ),
     Description(pseudo_gaussian.PseudoGaussian, pseudo_gaussian.prepare),
     Description(skew_optimal.SkewOptimal, skew_optimal.prepare),
-    Description(diagnose.diagnose, diagnose.prepare, draws="always", in_r=False, is_default=False),
+    Description(
+        diagnose.diagnose,
+        diagnose.prepare,
+        draws="always",
+        in_r=False,
+        is_default=False,
+        takes_wide=True,
+    ),
 )
 TESTS = {each.function.__name__: each for each in _IN_ORDER}
 DEFAULT_TESTS = [name for name, each in TESTS.items() if each.is_default]

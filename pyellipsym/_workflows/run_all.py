@@ -6,6 +6,7 @@ from pyellipsym._errors import collected_warnings, entry_point, warn, warn_once_
 from pyellipsym._input.arguments import as_generator, as_jobs
 from pyellipsym._input.data_name import data_name
 from pyellipsym._input.sample import as_sample
+from pyellipsym._input.wide import WideSample, as_any_sample
 from pyellipsym._parallel import default_jobs
 from pyellipsym._resampling.sources import Rng, r_stream
 from pyellipsym._running.doubts import p_value_warning
@@ -89,7 +90,10 @@ def run_all(
     """
     calls = complete_calls(tests, R, _USUAL_REPLICATES, calibrate)
     labels = labels_of(calls)
-    sample = as_sample(X, data_name(run_all, X))
+    sample = as_any_sample(X, data_name(run_all, X))
+    if isinstance(sample, WideSample) and not any(call.description.takes_wide for call in calls):
+        as_sample(sample.table, sample.name)  # which says why the tests cannot take it
+    d, n = sample.table.columns.shape
     # Asking for R's stream can warn, in a worker, so only calls that draw ask.
     if is_na(rng) and not any(call.is_random for call in calls):
         rng = np.random.default_rng()
@@ -106,7 +110,7 @@ def run_all(
         advice.append(_POINTER)
     return Summary(
         {label: each.outcome for label, each in attempts.items()},
-        f"data:  {sample.name} ({sample.n:,} rows, {sample.d} columns)",
+        f"data:  {sample.name} ({n:,} rows, {d} columns)",
         tuple(advice),
         {label: attempts[label].warning for label in doubts},
     )

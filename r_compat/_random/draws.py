@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from r_compat._checks import as_count
 from r_compat._random import beta, binomial, gamma
+from r_compat._random.gamma_walk import starts_of_gammas, starts_of_t
 from r_compat._random.rejection import Parameter, Try, either, until_accepted
 from r_compat._random.state import any_stream
 from r_compat._random.stream import Stream
@@ -98,7 +99,7 @@ def rt(n: ArrayLike, df: ArrayLike) -> Floats:
     """Draw `n` Student t values as R's ``rt`` does, without ``ncp``."""
     count = _how_many(n)
     degrees = _positive(df, "df", count)
-    return any_stream().draw(gamma.student_t, count, degrees)
+    return any_stream().draw_walking(gamma.student_t, starts_of_t, count, degrees)
 
 
 def rbeta(n: ArrayLike, shape1: ArrayLike, shape2: ArrayLike) -> Floats:
@@ -150,7 +151,8 @@ def _normals(count: int, mean: ArrayLike, sd: ArrayLike, mean_name: str, sd_name
 
 def _gammas(stream: Stream, count: int, shape: Parameter, scale: Parameter) -> Floats:
     scale = scale * (shape > 0)
-    drawn = stream.draw(gamma.gamma, _drawn(scale > 0, count), _where(shape, scale > 0))
+    how_many, shapes = _drawn(scale > 0, count), _where(shape, scale > 0)
+    drawn = stream.draw_walking(gamma.gamma, starts_of_gammas, how_many, shapes)
     return _located(drawn, 0, scale, count)
 
 

@@ -14,9 +14,10 @@ _LOG_2 = math.log(2)
 _MULTIPLES_OF_LOG_2 = np.cumsum([0.0] + [_LOG_2] * 40)
 _SA_THRESHOLDS = np.append(np.cumsum([_LOG_2**k / math.factorial(k) for k in range(1, 16)]), 1.0)
 
-_GD_Q = (2.424e-4, 2.4511e-4, -7.388e-5, 0.00144121, 0.00801191, 0.02083148, 0.04166669)
-_GD_A = (0.1233795, -0.1367177, 0.1423657, -0.1662921, 0.2000062, -0.250003, 0.3333333)
-_GD_LOWEST_T = -0.71874483771719
+GD_Q = (2.424e-4, 2.4511e-4, -7.388e-5, 0.00144121, 0.00801191, 0.02083148, 0.04166669)
+GD_A = (0.1233795, -0.1367177, 0.1423657, -0.1662921, 0.2000062, -0.250003, 0.3333333)
+GD_ROOT_32 = 5.656854
+GD_LOWEST_T = -0.71874483771719
 
 
 def exponential(block: Floats, at: Ints) -> tuple[Floats, Ints]:
@@ -87,7 +88,7 @@ def _gd(block: Floats, at: Ints, shape: Parameter) -> tuple[Floats, Ints]:
     is_negative = t < 0
     ends = at + 2 + is_negative
 
-    doubtful = np.flatnonzero(is_negative & ((5.656854 - 12 * s) * u > t * t * t))
+    doubtful = np.flatnonzero(is_negative & ((GD_ROOT_32 - 12 * s) * u > t * t * t))
     # Where s + t / 2 ≤ 0 the quotient is NaN, which rejects.
     accepted = np.log(1 - u[doubtful]) <= _gd_log_quotient(t[doubtful], some(shape, doubtful))
     rejected = doubtful[~accepted]
@@ -103,20 +104,25 @@ def _gd_try(block: Floats, at: Ints, shape: Parameter) -> tuple[Floats, Ints, Bo
     drawn, ends = exponential(block, at)
     u = 2 * read(block, ends) - 1
     t = centre + np.copysign(spread * drawn, u)
-    q = _gd_log_quotient(np.maximum(t, _GD_LOWEST_T), shape)
+    q = _gd_log_quotient(np.maximum(t, GD_LOWEST_T), shape)
     under_hat = height * np.abs(u) <= np.expm1(q) * np.exp(drawn - 0.5 * t * t)
-    return t, ends + 1, (t >= _GD_LOWEST_T) & (q > 0) & under_hat
+    return t, ends + 1, (t >= GD_LOWEST_T) & (q > 0) & under_hat
 
 
-def _gd_hat(shape: Parameter) -> list[Floats]:
+def gd_hats(shape: Parameter) -> tuple[tuple[Parameter, ...], ...]:
+    """Return the hat's centre, spread and height for a small, a medium and a large shape."""
     s2 = shape - 0.5
-    s = np.sqrt(s2)
+    s = np.sqrt(s2) if isinstance(s2, np.ndarray) else math.sqrt(s2)
     small = 0.463 + s + 0.178 * s2, 1.235, 0.195 / s - 0.079 + 0.16 * s
     medium = 1.654 + 0.0076 * s2, 1.68 / s + 0.275, 0.062 / s + 0.024
     large = 1.77, 0.75, 0.1515 / s
+    return small, medium, large
+
+
+def _gd_hat(shape: Parameter) -> list[Floats]:
     return [
         np.where(shape <= 3.686, low, np.where(shape <= 13.022, middle, high))
-        for low, middle, high in zip(small, medium, large, strict=True)
+        for low, middle, high in zip(*gd_hats(shape), strict=True)
     ]
 
 
@@ -125,8 +131,8 @@ def _gd_log_quotient(t: Floats, shape: Parameter) -> Floats:
     s2 = shape - 0.5
     s = np.sqrt(s2)
     v = t / (2 * s)
-    at_zero = horner(1 / shape, _GD_Q) / shape
-    series = at_zero + 0.5 * t * t * horner(v, _GD_A) * v
+    at_zero = horner(1 / shape, GD_Q) / shape
+    series = at_zero + 0.5 * t * t * horner(v, GD_A) * v
     exact = at_zero - s * t + 0.25 * t * t + 2 * s2 * np.log(1 + v)
     quotient: Floats = np.where(np.abs(v) <= 0.25, series, exact)
     return quotient

@@ -8,7 +8,7 @@ import numpy as np
 
 from r_compat._random.lecuyer import Lecuyer
 from r_compat._random.mersenne import Twister
-from r_compat._random.rejection import Parameter, Sampler, Try, some
+from r_compat._random.rejection import Parameter, Sampler, Try, Walk, some
 from r_compat._random.transforms import index_cost, index_tries, normal_from
 from r_compat._typing import Floats, Ints
 
@@ -147,6 +147,25 @@ class Stream:
             done += len(starts)
             self._skip(int(ends[starts[-1]]))
         return drawn
+
+    @np.errstate(all="ignore")
+    def draw_walking(self, sampler: Sampler, walk: Walk, count: int, given: Parameter) -> Floats:
+        """Draw as `draw` does. If the parameter varies, `walk` says where each draw starts."""
+        if not np.ndim(given):
+            return self.draw(sampler, count, given)
+        found, done, slack = [np.empty(0)], 0, 64
+        while done < count:
+            coming = given[done : done + _BLOCK // 4]
+            block = self.peek(4 * len(coming) + slack)
+            starts = walk(block, coming)
+            values, ends = sampler(block, starts, coming[: len(starts)])
+            # The sampler has the last word, should rounding make the two disagree.
+            is_sound = (ends <= len(block)) & (starts == np.append(0, ends)[:-1])
+            kept = int(np.argmin(np.append(is_sound, False)))
+            found.append(values[:kept])
+            self._skip(int(ends[kept - 1]) if kept else 0)
+            done, slack = done + kept, slack if kept else 2 * slack
+        return np.concatenate(found)
 
     def _draw_varying(self, sampler: Sampler, count: int, given: tuple[Parameter, ...]) -> Floats:
         """Draw with parameters of each draw's own.

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import r_compat as rc
-from r_compat._random import lecuyer
+from r_compat._random import gamma, gamma_walk, lecuyer
 
 M1, M2 = 4294967087, 4294944443
 
@@ -152,3 +152,20 @@ def test_a_stream_does_not_depend_on_its_batch():
     together, alone = lecuyer.Streams(first, 0, 50), lecuyer.Streams(first, 37, 1)
     assert_array_equal(together.normals(700)[37], alone.normals(700)[0])
     assert_array_equal(together.final_indices(257, 257)[37], alone.final_indices(257, 257)[0])
+
+
+@pytest.mark.parametrize("draw", [rc.rgamma, rc.rt])
+def test_a_shape_for_each_draw_gives_the_bits_of_separate_calls(draw):
+    shapes = np.exp(np.random.default_rng(0).normal(0.7, 1.5, 1500))
+    rc.set_seed(1)
+    expected = [draw(1, shape)[0] for shape in shapes] + [rc.runif(1)[0]]
+    rc.set_seed(1)
+    assert [*draw(len(shapes), shapes), rc.runif(1)[0]] == expected
+
+
+def test_the_walk_agrees_with_the_sampler():
+    rng = np.random.default_rng(0)
+    block, shapes = rng.random(60_000), np.exp(rng.normal(0.7, 1.5, 15_000))
+    starts = gamma_walk.starts_of_gammas(block, shapes)
+    with np.errstate(all="ignore"):
+        assert_array_equal(gamma.gamma(block, starts, shapes)[1][:-1], starts[1:])

@@ -56,6 +56,20 @@ def check(view: View) -> Lead | None:
     return _describe(view, [np.sort(view.rows[members]) for members in groups])
 
 
+def side_of_gap(values: Floats) -> Bools | None:
+    """Return the values above a clear gap, if there is one."""
+    fewest = max(_FEWEST_ROWS, round(_SMALLEST_SHARE * len(values)))
+    if len(values) < 2 * fewest:
+        return None
+    gap = _best_gap(values, fewest)
+    return values > gap.cut if gap.is_deep and gap.score >= _CLEAR else None
+
+
+def named_sets(groups: list[Ints]) -> dict[str, Ints]:
+    """Give each group its entry in the figure's legend."""
+    return {f"group {k} ({len(rows):,} rows)": rows for k, rows in enumerate(groups, 1)}
+
+
 def _untied(scores: Floats) -> Floats:
     """Spread tied values up to their nearest neighbours, since rounding leaves gaps of its own."""
     generator, scores = np.random.default_rng(0), scores.copy()
@@ -179,8 +193,7 @@ def _describe(view: View, groups: list[Ints]) -> Lead:
         digits = 3 + max(0, round(np.log10(np.abs(medians).max() / max(np.ptp(medians), TINY))))
         shown = listed(plain(median, min(digits, 12)) for median in medians)
         text += f"Their medians of {view.quoted(columns[0])} are {shown}. "
-    sets = {f"group {k} ({len(rows):,} rows)": rows for k, rows in enumerate(groups, 1)}
     text += "Test each group on its own."
     if is_combination and is_hidden and len(view.axes) > 2:
         view = view.with_combination(columns[0], weights[np.vecdot(weights, shifts).argmax()])
-    return Lead("groups", tuple(columns), text, view, min(groups, key=len), sets)
+    return Lead("groups", tuple(columns), text, view, min(groups, key=len), named_sets(groups))

@@ -10,7 +10,9 @@ from pyellipsym._diagnosis.lead import MOST_NAMES, Lead
 from pyellipsym._diagnosis.measures import mean_skew
 from pyellipsym._diagnosis.size import rows_by_scaling
 from pyellipsym._input.heaps import heaps_in
+from pyellipsym._input.table import Table
 from pyellipsym._wording import listed, plain
+from r_compat.support import Floats
 
 _LEAST_SKEW, _STANDARD_ERRORS = 0.1, 2.0
 # Logs mend most of a departure if it then takes this many times the rows to show.
@@ -53,10 +55,20 @@ def check(found: Examination) -> tuple[Lead, Examination] | None:
             return None
         outcome = f"so {'a much smaller' if is_much_smaller else 'another'} departure remains"
     ranked = tuple(sorted(chosen, key=lambda j: -skews[j][0]))
-    names = listed(map(sample.table.quoted, ranked), most=MOST_NAMES)
-    verb, whose = ("is", "its") if len(ranked) == 1 else ("are", "their")
-    text = (
-        f"Logarithms would mend the skew of {names}, which {verb} positive, with a long upper "
-        f"tail. On {whose} logs the p-value is {plain(on_logs.verdict.p_value, 2)}, {outcome}."
-    )
+    text = sentence(sample.table, ranked, on_logs.verdict.p_value, outcome)
     return Lead("logs", ranked, text, on_logs.view, logged=ranked), on_logs
+
+
+def is_helped(values: Floats) -> bool:
+    """Tell whether positive values are less skewed on logs."""
+    return abs(mean_skew(np.log(values))) < mean_skew(values)
+
+
+def sentence(table: Table, columns: tuple[int, ...], p_value: float, outcome: str) -> str:
+    """Name the columns, and give the p-value on their logs."""
+    names = listed(map(table.quoted, columns), most=MOST_NAMES)
+    verb, whose = ("is", "its") if len(columns) == 1 else ("are", "their")
+    return (
+        f"Logarithms would mend the skew of {names}, which {verb} positive, with a long upper "
+        f"tail. On {whose} logs the p-value is {plain(p_value, 2)}, {outcome}."
+    )

@@ -119,8 +119,7 @@ def test_a_part_does_not_borrow_the_evidence_of_another():
 
 
 def test_under_light_tails_the_outer_quarter_weigh_alike():
-    stack = whiten(np.stack([table(law, 200, 3).T for law in ("ball", "t₅")]))
-    light, heavy = parts._centred_weights(stack, 0.75)[:, 150:]
+    light, heavy = parts._weights_for(200, np.array([True, False]))[0, :, 150:]
     assert (np.ptp(light), np.ptp(heavy) > 5) == (0, True)
 
 

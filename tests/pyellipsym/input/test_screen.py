@@ -137,7 +137,7 @@ def test_a_study_names_a_gap_code_once():
 
 
 def test_returns_are_not_called_dependent():
-    assert pe.rolling(pe.datasets.eustock(), 250, 100, tests="Schott")["p.value"].notna().all()
+    assert "not independent" not in said_of(pe.datasets.eustock())
 
 
 def test_rows_that_alternate_are_dependent_too():

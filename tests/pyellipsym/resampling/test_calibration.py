@@ -62,6 +62,7 @@ def test_with_a_location_the_shape_is_tylers():
     assert_allclose(3 * directions @ directions.T / 200, np.eye(3), atol=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:.*is exactly 0")
 def test_a_collapsed_shape_is_reported():
     X = np.random.default_rng(0).normal(size=(100, 2))
     X[:80, 1] = 0

@@ -28,6 +28,7 @@ def test_pseudo_gaussian_is_accurate_across_scales(returns):
     assert farther.statistic == pytest.approx(far.statistic, rel=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:.*is exactly 0")
 def test_slow_convergence_is_an_error_that_converge_mends():
     X = np.random.default_rng(0).normal(size=(100, 2))
     X[:49, 1] = 0
@@ -36,6 +37,7 @@ def test_slow_convergence_is_an_error_that_converge_mends():
     assert 0 < pe.SkewOptimal(X, location=0, converge=True).p_value < 1
 
 
+@pytest.mark.filterwarnings("ignore:.*is exactly 0")
 def test_a_scatter_with_no_fixed_point_is_reported():
     X = np.random.default_rng(0).normal(size=(100, 2))
     X[:80, 1] = 0

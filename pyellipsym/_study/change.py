@@ -1,0 +1,28 @@
+"""Warning that change over time remains in a table."""
+
+import numpy as np
+
+from pyellipsym._diagnosis.causes import time
+from pyellipsym._diagnosis.view import View
+from pyellipsym._errors import DataError, DataWarning, collected_warnings, warn
+from pyellipsym._input.sample import as_sample
+from pyellipsym._input.table import Table
+
+
+def warn_of_change(table: Table, what: str, *, remedy: str | None = None) -> None:
+    """Warn if volatilities or correlations change separately. `remedy` replaces the usual one."""
+    complete = table.take_rows(np.flatnonzero(np.isfinite(table.columns).all(axis=0)))
+    with collected_warnings():
+        try:
+            sample = as_sample(complete, "X", screened=False)
+        except DataError:  # whoever tests the table is told why
+            return
+    found = time.dependence_in(View.of(sample, np.arange(sample.n), sample.whitened))
+    if found and found.is_change:  # the screen has spoken of rows that are alike
+        warn(
+            DataWarning(
+                f"change over time remains in {what}. {found.evidence} The tests then reject too "
+                f"often. {remedy or found.remedy}"
+            ),
+            topic="change over time",
+        )

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+from laws import LAWS
+
+import pyellipsym as pe
+from pyellipsym._diagnosis import long_tables, parts
+from pyellipsym._numerics.whitening import whiten
+from pyellipsym._resampling.loop import Replicates
+
+
+def test_only_the_replicates_are_shorter(monkeypatch):
+    X, lengths, draw = LAWS["t₅"](np.random.default_rng(0), 30_000, 2), set(), Replicates.draw
+    monkeypatch.setattr(Replicates, "draw", lambda *a: lengths.add(len(a[0].radii)) or draw(*a))
+    result = pe.diagnose(X, R=19, rng=1, nJobs=1)
+    expected = parts.statistics(whiten(X.T[None]))[0, :4]
+    assert [part.statistic for part in result.parts] == pytest.approx(expected)
+    assert lengths == {2000, 20_000}
+    low, _, high = result._scene.envelope
+    assert np.mean((low <= result._scene.angles) & (result._scene.angles <= high)) > 0.7
+    assert np.median(high - low) < 5
+
+
+def test_light_and_heavy_tails_give_the_parts_one_scale_at_any_length():
+    rng = np.random.default_rng(0)
+    short, long = (
+        parts.statistics(whiten(np.stack([LAWS[law](rng, n, 8).T for _ in range(25)]))).mean(axis=0)
+        for law, n in (("t₅", 2000), ("ball", 12_000))
+    )
+    assert long[2:4] == pytest.approx(short[2:4], rel=0.1)
+
+
+def test_anchors_move_a_term_only_beyond_their_noise():
+    rng = np.random.default_rng(0)
+    terms, anchors = rng.standard_normal((1000, 2)), rng.standard_normal((64, 2))
+    anchors += terms.mean(axis=0) - anchors.mean(axis=0) + [0.1, 2]
+    assert (long_tables.anchored(terms, anchors) - terms)[0] == pytest.approx([0, 2], abs=0.02)

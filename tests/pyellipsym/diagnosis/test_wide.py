@@ -1,0 +1,108 @@
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from laws import LAWS
+from simulate_diagnosis import rejections_cell
+
+import pyellipsym as pe
+from pyellipsym._diagnosis.wide.pairs import in_pairs
+
+
+def wide(law, n=100, d=120):
+    return pd.DataFrame(LAWS[law](np.random.default_rng(0), n, d)).add_prefix("s")
+
+
+@pytest.fixture(scope="module")
+def skewed():
+    X = wide("a tenth skewed", 200, 220)
+    return X, pe.diagnose(X, R=199, rng=1)
+
+
+def test_it_holds_its_level_under_heavy_tails():
+    assert 0.015 <= rejections_cell("t₃, one factor", 30, 60, samples=200) <= 0.095
+
+
+def test_pairs_are_standardised_by_the_symmetric_root():
+    scores = LAWS["normal"](np.random.default_rng(0), 20_000, 3).T
+    radii, directions = in_pairs(scores, offset=1)
+    x, y = directions[0] * radii[0]
+    expected = np.cos(np.pi / 12), np.sin(np.pi / 12)  # for a correlation of a half
+    assert np.corrcoef([scores[0], x, y])[0, 1:] == pytest.approx(expected, abs=0.02)
+
+
+def test_the_skewed_columns_are_named_with_their_direction(skewed):
+    X, result = skewed
+    first = result.findings[0]
+    assert (result.p_value, first.kind) == (0.005, "lopsidedness")
+    assert len(set(first.columns) & set(X.columns[:22])) > 0.75 * max(len(first.columns), 22)
+    assert "95th percentile lies" in first.sentence
+    assert " 5th percentile lies" in pe.diagnose(-X, R=99, rng=1).sentences[0]
+
+
+def test_it_says_its_method_and_what_it_did_not_compute(skewed):
+    _, result = skewed
+    assert "by pairs of columns" in result.method
+    assert "cannot see the lean" in result.sentences[-1]
+    assert str(result).count("not computed") == 2
+    parts = json.loads(json.dumps(result.to_dict(), allow_nan=False))["parts"]
+    assert [part["p.value"] is None for part in parts] == [True, True, False, False]
+
+
+def test_the_figure_names_the_columns(skewed):
+    figure = skewed[1].plot()
+    figure.savefig(io.BytesIO())
+    assert figure.axes[2].texts[0].get_text() == skewed[1].findings[0].columns[0]
+
+
+def test_shocks_of_each_columns_own_are_arms():
+    (finding,) = pe.diagnose(wide("a t₄ factor and t₄ shocks"), R=99, rng=1).findings
+    assert "one at a time" in finding.sentence
+
+
+@pytest.mark.parametrize(
+    ("X", "kind"),
+    [(wide("two groups in half the columns"), "groups"), (np.exp(wide("normal, banded")), "logs")],
+)
+def test_plain_causes(X, kind):
+    result = pe.diagnose(X, R=99, rng=1)
+    assert [finding.kind for finding in result.findings] == [kind]
+    result.plot()
+
+
+def test_units_column_order_and_copied_rows_do_not_matter():
+    X = wide("t₅, one factor").to_numpy()
+    other = np.vstack([X, X[:30]])[:, ::-1] * np.geomspace(1e-5, 1e5, 120) * (-1) ** np.arange(120)
+    one, two = (pe.diagnose(each, rng=1) for each in (X, other))
+    assert (one.p_value, one.statistic) == pytest.approx((two.p_value, two.statistic))
+
+
+def test_counts_and_a_repeated_column_are_no_departure():
+    X = wide("normal, one factor").round()
+    assert pe.diagnose(X.assign(twin=X["s0"]), rng=1).p_value > 0.05
+
+
+def test_a_table_that_looks_transposed_draws_a_warning():
+    X = wide("normal", 100, 30) + 50 * np.arange(30)
+    for table in (X.T, wide("normal", 100, 30).set_axis(pd.date_range("2001", periods=100)).T):
+        with pytest.warns(pe.DataWarning, match=r"looks transposed.*X\.T"):
+            pe.diagnose(table, R=19)
+    with pytest.raises(pe.DataError, match="looks transposed"):
+        pe.diagnose(X.T[:3])
+
+
+def test_the_six_tests_point_to_it(each_test):
+    X = wide("t₅, banded", 40, 50)
+    with pytest.raises(pe.DataError, match=r"diagnose\(X\) can"):
+        each_test(X)
+
+
+def test_workflows_and_the_command_run_it(command, tmp_path):
+    X = wide("t₅, banded", 40, 50)
+    assert list(pe.run_all(X, tests="MPQ, diagnose", R=19)) == ["diagnose"]
+    assert pe.rolling(X, 30, 10, tests="diagnose", R=19)["p.value"].notna().all()
+    X.to_csv(tmp_path / "wide.csv", index=False)
+    assert "not computed" in command("diagnose", tmp_path / "wide.csv").out
+    assert "`pyellipsym diagnose` can" in command("test", tmp_path / "wide.csv").err

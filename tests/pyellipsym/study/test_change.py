@@ -1,0 +1,109 @@
+import io
+import json
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from laws import LAWS
+from numpy.testing import assert_allclose
+
+import pyellipsym as pe
+from pyellipsym._study import dcc
+
+
+def market(law, n=1000, d=4, seed=0):
+    values = LAWS[law](np.random.default_rng(seed), n, d)
+    return pd.DataFrame(values, pd.bdate_range("2001", periods=n), list("abcdefghij"[:d]))
+
+
+def of_time(X):
+    findings = pe.diagnose(X, R=19, rng=1).findings
+    return next((each for each in findings if each.kind == "time"), None)
+
+
+@pytest.mark.parametrize(
+    ("law", "remedy"),
+    [("separate volatility", "--garch"), ("constant volatility, drifting", "--dcc")],
+)
+def test_change_is_named_with_its_remedy(law, remedy):
+    assert of_time(market(law)).sentence.endswith(f"or {remedy}.")
+
+
+@pytest.mark.parametrize("law", ["shared volatility", "t₃", "skew-t"])
+def test_a_shared_volatility_and_independent_rows_draw_nothing(law):
+    assert sum(of_time(market(law, 300, 3, seed)) is not None for seed in range(15)) <= 1
+
+
+def test_the_column_whose_volatility_changes_is_named_and_drawn():
+    X = market("normal")
+    X.iloc[400:700, 2] *= 3
+    result = pe.diagnose(X, R=19, rng=1)
+    assert (result.findings[0].kind, result.findings[0].columns[0]) == ("time", "c")
+    figure = result.plot()
+    figure.savefig(io.BytesIO())
+    sizes = figure.axes[0].lines[0].get_ydata()
+    plt.close(figure)
+    assert 2.5 < sizes.max() < 4.5
+    assert 0.4 < sizes.argmax() / len(sizes) < 0.75
+
+
+def test_repeated_measurements_are_named_and_a_sorted_table_is_not():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((400, 3))
+    repeated = np.repeat(X[:100], 4, axis=0) + X / 2
+    assert "one row for each subject" in of_time(repeated).sentence
+    assert of_time(X[X[:, 0].argsort()]) is None
+    assert of_time(X[1:] + 0.2 * X[:-1]) is None
+
+
+@pytest.mark.filterwarnings("error:change over time")
+def test_the_filters_and_rolling_warn_once_of_what_remains():
+    X = market("separate volatility, drifting")
+    for call in (pe.garch_filter, lambda X: pe.rolling(X, 250, 250, tests="SkewOptimal")):
+        with pytest.warns(pe.DataWarning, match="change over time remains") as caught:
+            call(X)
+        assert len(caught) == 1
+    assert of_time(pe.garch_filter(X, correlation="dynamic")) is None
+
+
+def test_the_dynamic_filter_is_engles_recursion(monkeypatch):
+    monkeypatch.setattr(dcc, "_VALUES_AT_ONCE", 16 * 70)
+    z = market("constant volatility, drifting", 2000).to_numpy()
+    moments = target = np.corrcoef(z.T)
+    shock, past = dcc._fit(z, target)
+    assert (shock, past) == pytest.approx((0.03, 0.96), abs=0.02)
+    found = np.concatenate([each for _, each in dcc._correlations(z, target, shock, past)])
+    for row, correlation in zip(z[:200], found, strict=False):
+        assert_allclose(correlation, moments / np.sqrt(np.outer(*[moments.diagonal()] * 2)))
+        moments = (1 - shock - past) * target + shock * np.outer(row, row) + past * moments
+    assert_allclose(np.corrcoef(dcc.with_fixed_correlation(z).T), target, atol=0.1)
+
+
+@pytest.mark.live
+def test_the_start_of_fgarch_gives_its_residuals(rscript, tmp_path):
+    X = pe.datasets.eustock()[:, :3].copy()
+    X[:, 2] *= np.exp(np.linspace(0, 3, len(X)) ** 2 / 3)  # so that α + β > 1
+    np.savetxt(tmp_path / "X.txt", X)
+    printed = rscript("""
+        fit <- function(x) fGarch::garchFit(~ garch(1, 1), x, trace = FALSE)
+        for (x in read.table("X.txt")) cat(with(list(f = fit(x)), f@residuals / f@sigma.t), "")
+    """)
+    theirs = np.array(printed.split(), dtype=float).reshape(3, -1).T
+    assert np.abs(pe.garch_filter(X, start="fGarch") - theirs).max() < 0.005
+    assert np.abs(pe.garch_filter(X) - theirs).max() > 0.05
+
+
+def test_a_window_that_rolling_flags_can_be_tested_alone(command, tmp_path):
+    np.exp(market("separate volatility", 600, 3).cumsum() / 100).to_csv(tmp_path / "p.csv")
+    words = (tmp_path / "p.csv", "--prices", "--dcc", "--tests", "MPQ")
+    window = pd.read_csv(io.StringIO(command("rolling", *words).out)).iloc[3]
+    run = command("test", *words, "--from", window["start"], "--to", window["end"][:7], "--json")
+    assert json.loads(run.out)[0]["statistic"] == pytest.approx(window["statistic"])
+    assert "2001-01-02 to 2003" in command("test", *words, "--from", "2009").err
+    assert "cannot read the date" in command("test", *words, "--to", "1/2/2002").err
+
+
+def test_a_file_of_yields_is_diagnosed_by_its_differences(command, root):
+    run = command("diagnose", root / "tests/inputs/negative.csv", "--differences", "--from", 2021)
+    assert (run.status, "(60 rows, 3 columns)" in run.out) == (0, True)

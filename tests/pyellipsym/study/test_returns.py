@@ -1,0 +1,86 @@
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+from laws import LAWS
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal, assert_series_equal
+
+import pyellipsym as pe
+from pyellipsym._errors import collected_warnings
+
+
+@pytest.fixture
+def prices():
+    days = pd.bdate_range("2021-01-04", periods=300, name="date")
+    moves = LAWS["t₅"](np.random.default_rng(0), 300, 3) / 100
+    return pd.DataFrame(100 * np.exp(moves.cumsum(axis=0)), days, list("abc"))
+
+
+def test_the_container_labels_and_dates_are_kept(prices):
+    expected = np.log(prices).diff().iloc[1:]
+    assert_frame_equal(pe.returns(prices.iloc[::-1]), expected, check_freq=False)
+    assert_series_equal(pe.returns(prices["a"]), expected["a"], check_freq=False)
+    assert_allclose(pe.returns(prices.to_numpy()), expected)
+    assert_allclose(pe.returns(prices["a"].tolist()), expected["a"])
+    for convert in (pl.from_pandas, pa.Table.from_pandas):
+        given = convert(prices.reset_index())
+        result = pe.returns(given)
+        assert type(result) is type(given)
+        assert_frame_equal(result.to_pandas().reset_index(drop=True), expected.reset_index())
+
+
+def test_differences_take_negative_levels_and_logs_advise_them(prices):
+    assert_allclose(pe.returns(prices - 100, kind="difference"), prices.diff().iloc[1:])
+    with pytest.raises(pe.DataError, match=r'column .a.*kind="difference"'):
+        pe.returns(prices - 101)
+
+
+def test_blanks_need_a_choice_and_drop_is_offered_first(prices):
+    prices.iloc[[5, 50], 1] = np.nan
+    with pytest.raises(pe.DataError, match=r"2021-01-11, column 'b'.*drop.*carry"):
+        pe.returns(prices)
+    for holidays, settled in (("drop", prices.dropna()), ("carry", prices.ffill())):
+        assert_allclose(pe.returns(prices, holidays=holidays), np.log(settled).diff().iloc[1:])
+
+
+def test_nothing_is_carried_past_a_series_and_its_cost_is_told(prices):
+    prices.iloc[200:, 1] = np.nan
+    with pytest.warns(pe.DataWarning, match=r"only 200 of 300 .*'b' .*would keep 300"):
+        assert pe.returns(prices, holidays="carry").index[-1] == prices.index[199]
+
+
+def test_carrying_over_weekends_draws_a_warning(prices):
+    prices.loc[prices.index.day_of_week == 2, "c"] = np.nan
+    with pytest.warns(pe.DataWarning, match=r"'c' \(20%\).*drop"):
+        pe.returns(prices, holidays="carry")
+
+
+def test_a_split_is_named_with_its_date_and_a_crash_is_not(prices):
+    crashed = prices.copy()
+    crashed.loc["2021-06-01":] /= 2
+    pe.returns(crashed)
+    prices.loc["2021-06-01":, "b"] /= 2
+    with pytest.warns(
+        pe.DataWarning, match=r"'b' jumps to 0.[45]\d* times its price on 2021-06-01,"
+    ):
+        returns = pe.returns(prices)
+    with pytest.warns(pe.DataWarning) as caught:
+        pe.garch_filter(returns)
+    assert "on 2021-06-01," in str(caught[0].message)
+
+
+def test_every_test_warns_of_a_stale_price(each_test, prices):
+    returns = pe.returns(prices).iloc[:250].copy()
+    returns.iloc[::5, 0] = 0
+    with pytest.warns(pe.DataWarning, match="20% of column 'a' is exactly 0"):
+        each_test(returns)
+
+
+@pytest.mark.parametrize("law", ["holidays", "Poisson(1)", "t₃ to 0.5", "ratings with a ceiling"])
+def test_holidays_counts_and_rounding_are_no_heap(law):
+    X = LAWS[law](np.random.default_rng(0), 1000, 3)
+    with collected_warnings() as caught:
+        pe.Schott(X)
+    assert not any("heap" in str(each) for each in caught)
