@@ -2,9 +2,9 @@
 
     python scripts/benchmark.py [SECTION ...] [--returns FILE] [--baseline COMMIT]
 
-It prints Markdown, and takes about a quarter of an hour. The section `speed` needs Rscript and
+It prints Markdown, and takes about a quarter of an hour. `speed` and `tracing` need Rscript and
 the CRAN package ellipticalsymmetry; `generators` needs Rscript with MASS, mvtnorm and sn;
-`portfolio` needs git and the project's history; it and `rolling` need the extra `study`.
+`portfolio` needs git and the project's history; it, `filters` and `rolling` need the extra `study`.
 """
 
 import argparse
@@ -19,10 +19,11 @@ import warnings
 from functools import partial
 from pathlib import Path
 
+import laws
 import numpy as np
 import scipy
-from benchmark_portfolio import portfolio, routes
-from timing import TURNS, Table, in_child, output_of, public_call, seconds, shown
+from benchmark_portfolio import DIAGNOSED, portfolio, routes
+from timing import TURNS, Table, in_child, output_of, public_call, seconds, shown, wall_time
 
 import pyellipsym as pe
 import r_compat
@@ -72,6 +73,14 @@ suppressMessages({library(MASS); library(mvtnorm); library(sn)})
 n <- 1e6
 call <- str2lang(commandArgs(TRUE)[1])
 cat(min(replicate(7, system.time(eval(call, globalenv()))[["elapsed"]])))
+"""
+R_STUDY = """
+library(ellipticalsymmetry)
+set.seed(1)
+for (run in 1:5000) {
+  Schott(matrix(rnorm(300), 100))
+  SkewOptimal(matrix(rt(300, 5), 100))
+}
 """
 R_TIMER = """
 suppressMessages(library(ellipticalsymmetry))
@@ -128,10 +137,35 @@ def calibration(_: Path) -> Table:
 
 
 def diagnosis(_: Path) -> Table:
-    """Time the diagnosis."""
-    yield "data", "`diagnose(X, nJobs=1)`"
-    for n, d in [(250, 3), (1250, 30)]:
-        yield f"{n} × {d}", shown(in_child("diagnose(X, nJobs=1)", n, d, 2)[0])
+    """Time the diagnosis of normal data, and of lognormal, which has a finding to check."""
+    yield "`diagnose(X, nJobs=1)`", "normal", "peak memory", "lognormal", "peak memory"
+    for n, d in DIAGNOSED:
+        runs = 3 if n * d < 1000 else 1
+        found = (in_child(f"diagnose({X}, nJobs=1)", n, d, runs) for X in ("X", "np.exp(X / 2)"))
+        yield (
+            f"{n:,} × {d:,}",
+            *(text for t, peak in found for text in (shown(t), f"{peak:.0f} MB")),
+        )
+
+
+def filters(_: Path) -> Table:
+    """Time the filters on returns whose volatilities and correlations change."""
+    X = laws.market(np.random.default_rng(1), 2500, 30, "separate", drifts=True)
+    yield "call", "2,500 × 30"
+    for call in ("garch_filter(X)", "garch_filter(X, correlation='dynamic')"):
+        pe.garch_filter(X[:100, :1])  # so that importing arch does not count
+        yield f"`{call}`", shown(seconds(public_call(call, X)))
+
+
+def tracing(folder: Path) -> Table:
+    """Time an R study alone, and traced."""
+    (folder / "study.R").write_text(R_STUDY)
+    traced = [sys.executable, "-m", "pyellipsym", "golden", "trace", "study.R", "-o", "study.json"]
+    turns = [[wall_time(each, folder) for each in (["Rscript", "study.R"], traced)] for _ in "ab"]
+    alone, with_trace = np.min(turns, axis=0)
+    size = f"{(folder / 'study.json').stat().st_size / 1e6:.1f} MB"
+    yield "study", "Rscript", "`golden trace`", "added", "file"
+    yield "10,000 calls", shown(alone), shown(with_trace), f"{with_trace / alone - 1:.1%}", size
 
 
 def rows(_: Path) -> Table:
@@ -228,7 +262,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", metavar="SECTION")
     parser.add_argument("--returns", type=Path, help="a CSV of dated returns, for `rolling`")
-    parser.add_argument("--baseline", default="3b6259a", help="the commit for `portfolio`")
+    parser.add_argument("--baseline", default="ae72877", help="the commit for `portfolio`")
     options = parser.parse_args()
     warnings.simplefilter("ignore", pe.EllipsymWarning)
     plain = (
@@ -236,6 +270,8 @@ def main() -> None:
         generators,
         calibration,
         diagnosis,
+        filters,
+        tracing,
         routes,
         rows,
         columns,

@@ -1,32 +1,23 @@
-"""The benchmark's sections on wide tables. Run them through benchmark.py."""
+"""The benchmark's sections on an earlier commit, and on routes. Run them through benchmark.py."""
 
 import subprocess
 import sys
-import time
 import zipfile
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from timing import TURNS, Table, in_child, seconds, shown
+from timing import TURNS, Table, in_child, seconds, shown, wall_time
 
 from pyellipsym._numerics import running_harmonics
 from pyellipsym._numerics.whitening import polar
 
 ROOT = Path(__file__).resolve().parents[1]
-STUDY = """
-import pandas as pd
-rolling(pd.DataFrame(X, pd.bdate_range("2000-01-04", "2020-07-31")), calibrate=True, nJobs=1)
-"""
-ONE_STATISTIC = """
-from pyellipsym._statistics.koltchinskii_sakhanenko import statistic
-statistic(np.ascontiguousarray(X.T)[None])
-"""
+DIAGNOSED = [(250, 3), (1250, 30), (5000, 30), (100_000, 10), (10**6, 3), (250, 400), (1250, 2000)]
 WORK = [
-    ("one KoltchinskiiSakhanenko statistic", ONE_STATISTIC, 40_000, 20),
-    ("`KoltchinskiiSakhanenko(X, R=1000)`", "KoltchinskiiSakhanenko(X, nJobs=1)", 1250, 10),
-    ("`run_all(X, calibrate=True)`", "run_all(X, calibrate=True, nJobs=1)", 1250, 30),
-    ("`rolling(X, calibrate=True)`, 236 windows", STUDY, 5369, 3),
+    ("Schott(X)", 250, 3, 2000),
+    ("SkewOptimal(X)", 250, 3, 2000),
+    *(("diagnose(X, nJobs=1)", n, d, 5 if n * d < 1000 else 1) for n, d in DIAGNOSED if n > d),
 ]
 LOADTXT = """
 import sys, numpy as np, pyellipsym as pe
@@ -44,25 +35,19 @@ def portfolio(folder: Path, baseline: str) -> Table:
     with zipfile.ZipFile(folder / "earlier.zip") as files:
         files.extractall(earlier)
     yield "work", "data", baseline, "now", "times faster"
-    for label, call, n, d in WORK:
-        then, now = (in_child(call, n, d, 1, version)[0] for version in (earlier, ROOT))
-        yield label, f"{n:,} × {d}", shown(then), shown(now), f"{then / now:.1f}"
+    for call, n, d, runs in WORK:
+        then, now = (in_child(call, n, d, runs, version)[0] for version in (earlier, ROOT))
+        yield f"`{call}`", f"{n:,} × {d}", shown(then), shown(now), f"{then / now:.1f}"
 
     path = folder / "clean.csv"
     table = np.random.default_rng(1).standard_normal((10**6, 3))
     np.savetxt(path, table, "%.17g", ",", header="a,b,c", comments="")
     command = ["-m", "pyellipsym", "test", path, "--tests", "Schott"]
     runs = [(command, earlier), (command, ROOT), (["-c", LOADTXT, path], ROOT)]
-    then, now, floor = np.min([[wall_time(*run) for run in runs] for _ in range(TURNS)], axis=0)
+    times = [[wall_time([sys.executable, *w], home) for w, home in runs] for _ in range(TURNS)]
+    then, now, floor = np.min(times, axis=0)
     label = f"`pyellipsym test`, over `numpy.loadtxt` and the test ({shown(floor)})"
     yield label, "1,000,000 × 3", f"{then / floor:.2f}", f"{now / floor:.2f}", f"{then / now:.1f}"
-
-
-def wall_time(words: list[object], folder: Path) -> float:
-    """Time a whole Python process."""
-    start = time.perf_counter()
-    subprocess.run([sys.executable, *map(str, words)], cwd=folder, check=True, capture_output=True)
-    return time.perf_counter() - start
 
 
 def routes(_: Path) -> Table:

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 import timeit
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -40,7 +41,7 @@ def seconds(work: Callable[[], object], budget: float = 1.0) -> float:
 
 def public_call(call: str, table: np.ndarray) -> Callable[[], object]:
     """Make a function of a call's text."""
-    return eval(f"lambda: {call}", {**vars(pe), "X": table})
+    return eval(f"lambda: {call}", {name: getattr(pe, name) for name in pe.__all__} | {"X": table})
 
 
 def output_of(*command: object, folder: Path | None = None) -> list[float]:
@@ -49,6 +50,13 @@ def output_of(*command: object, folder: Path | None = None) -> list[float]:
         list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True, cwd=folder
     )
     return [float(word) for word in run.stdout.split()]
+
+
+def wall_time(command: list[object], folder: Path) -> float:
+    """Time a whole process."""
+    start = time.perf_counter()
+    subprocess.run(list(map(str, command)), cwd=folder, check=True, capture_output=True)
+    return time.perf_counter() - start
 
 
 def in_child(call: str, n: int, d: int, runs: int = 3, folder: Path | None = None) -> list[float]:

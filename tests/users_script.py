@@ -25,3 +25,9 @@ def study(k: np.int64) -> float:
     rc.sample(k, k)
     Session(k)
     return results[0].p_value + table["MPQ"].p_value
+
+
+def port(k: np.int64) -> list[float]:
+    with pe.golden.check_port("study.json", tolerance=0.01, args=[k]):
+        rc.set_random_seed(rc.get_random_seed())
+        return rc.dorng(study, [k], nJobs=k, options_RNG=k)

@@ -99,8 +99,8 @@ class PortCheck:
             )
         if self._pairs:
             said.append(f"The port's last call was at {self._pairs[-1].site}.")
-        if not stopped:
-            said.append("Calls on workers of multiprocessing's are not seen: use r_compat.dorng.")
+        if not stopped and not self._pairs:
+            said.append("Calls in other processes are not seen: run loops with r_compat.dorng.")
         self._fault = _worded(f"The port ends after {counted(self._agreed, 'call')}.", said)
 
     def before(self, trial: Trial) -> None:

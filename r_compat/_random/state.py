@@ -44,7 +44,7 @@ def set_seed(seed: Number | NAType | None, kind: str | None = None) -> None:
     Notes
     -----
     The stream belongs to one process. A worker of your own that draws without calling
-    `set_seed` itself gets a warning, where that can be told. See :doc:`/porting`.
+    `set_seed` itself gets a warning, where that can be told. See :doc:`/random`.
 
     Examples
     --------
