@@ -24,7 +24,8 @@ autodoc_default_options = {"members": True}
 autosummary_generate = ["reference.md"]
 numpydoc_show_class_members = False
 numpydoc_xref_param_type = True
-numpydoc_xref_ignore = {"optional", "default", "or", "of"}
+# Only our own names are linked, since other projects' pages would need a network.
+numpydoc_xref_aliases = {name: name for name in ("array_like", "bool", "iterable", "sequence")}
 copybutton_prompt_text = r">>> ?|\.\.\. ?|\$ "
 copybutton_prompt_is_regexp = True
 

@@ -12,7 +12,7 @@ from pyellipsym._porting.replaying import replay, trace_from
 from pyellipsym._porting.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._validation.comparison import Report, tolerance_for
 from pyellipsym._validation.recording import record_scripts, write_script
-from pyellipsym._validation.reference import Plan, calls_for_r, checked_seed, without_labels
+from pyellipsym._validation.reference import SeededCalls, calls_for_r, checked_seed, without_labels
 from pyellipsym._workflows.calls import Tests
 from r_compat.support import Number
 
@@ -222,7 +222,9 @@ def _as_words(args: Sequence[object]) -> list[str]:
     return [str(word) for word in args]
 
 
-def _sample_and_plan(X: object, tests: Tests, R: object, seed: object) -> tuple[Sample, Plan]:
+def _sample_and_plan(
+    X: object, tests: Tests, R: object, seed: object
+) -> tuple[Sample, SeededCalls]:
     start, calls = checked_seed(seed), calls_for_r(tests, R)
     sample = as_sample(X, "X", screened=False)
     return sample, (start, without_labels(calls, sample.table))

@@ -12,7 +12,7 @@ from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.reader import read_file
 from pyellipsym._input.sample import as_sample
 from pyellipsym._validation.recording import DataFile, record_scripts
-from pyellipsym._validation.reference import Plan
+from pyellipsym._validation.reference import SeededCalls
 from pyellipsym._workflows.calls import Call
 
 GOLDEN = Path(__file__).resolve().parents[1] / "golden"
@@ -57,7 +57,7 @@ def fixed_calls(location: object) -> list[Call]:
     ]
 
 
-def dataset_plans(name: str, d: int) -> list[Plan]:
+def dataset_plans(name: str, d: int) -> list[SeededCalls]:
     """Return the unseeded and the seeded script for one of R's datasets."""
     seed, ks_replicates, replicates, shells, location = R_DATASETS[name]
     seeded = [call(KS, R=ks_replicates), call(HP, c=3, R=replicates)]
@@ -68,7 +68,7 @@ def dataset_plans(name: str, d: int) -> list[Plan]:
     return [(None, fixed_calls(location)), (seed, seeded)]
 
 
-EDGE_CASES: dict[str, list[Plan]] = {
+EDGE_CASES: dict[str, list[SeededCalls]] = {
     "warnings": [
         (
             201,

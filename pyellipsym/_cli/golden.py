@@ -19,7 +19,7 @@ from pyellipsym._porting.replaying import replay
 from pyellipsym._porting.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._validation.comparison import tolerance_for
 from pyellipsym._validation.recording import DataFile, record_scripts, write_script
-from pyellipsym._validation.reference import Plan, calls_for_r, checked_seed
+from pyellipsym._validation.reference import SeededCalls, calls_for_r, checked_seed
 from pyellipsym._wording import counted
 
 _RECORD_EXAMPLES = """
@@ -137,7 +137,7 @@ def _add_choices(parser: argparse.ArgumentParser, out: str, embed: str) -> None:
     add_call_flags(parser, against_r=True)
 
 
-def _data_and_plan(options: argparse.Namespace) -> tuple[Contents, Sample, Plan]:
+def _data_and_plan(options: argparse.Namespace) -> tuple[Contents, Sample, SeededCalls]:
     plan = checked_seed(options.seed), calls_for_r(chosen_tests(options))
     check_outputs(options, options.out)
     contents, sample = read_for_r(options)

@@ -9,8 +9,6 @@ from pyellipsym._diagnosis.scene import Course
 from pyellipsym._diagnosis.view import View
 from r_compat.support import Ints
 
-MOST_NAMES = 6
-
 
 @dataclass(frozen=True)
 class Lead:

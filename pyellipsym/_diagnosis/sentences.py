@@ -11,11 +11,11 @@ import scipy
 
 from pyellipsym._diagnosis import measures
 from pyellipsym._diagnosis.attribution import Match, best_matches, is_hidden
-from pyellipsym._diagnosis.lead import MOST_NAMES, Lead
+from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.parts import PARTS
 from pyellipsym._diagnosis.view import View
 from pyellipsym._numerics.whitening import TINY, polar
-from pyellipsym._wording import counted, listed, plain
+from pyellipsym._wording import counted, plain
 from r_compat.support import Floats
 
 Said = tuple[tuple[int, ...], str] | None
@@ -53,7 +53,7 @@ def strongest_sign(view: View, degree: int) -> Lead:
     """Name a part's columns and no direction, for a departure that no simple measure shows."""
     match, spec = best_matches(view, degree)[0], PARTS[degree - 1]
     text = (
-        f"The strongest sign is that {spec.meaning}, most of all in {_names(view, match.columns)}. "
+        f"The strongest sign is that {spec.meaning}, most of all in {view.named(match.columns)}. "
         "No simple measure of one or two columns shows it clearly."
     )
     return Lead(spec.name, match.columns, text, view, match=match)
@@ -105,10 +105,6 @@ def _describe(view: View, seen: View, degree: int, match: Match) -> Said:
     return _skewed_columns(seen, skews, degree) if skews else None
 
 
-def _names(view: View, columns: tuple[int, ...] | list[int]) -> str:
-    return listed(map(view.quoted, columns), most=MOST_NAMES)
-
-
 def _clear_skew(values: Floats) -> tuple[float, float] | None:
     """Return a depth and the skew there, if some depth shows one and none shows the opposite."""
     n = len(values)
@@ -145,11 +141,10 @@ def _skewed_columns(view: View, skews: dict[int, tuple[float, float]], degree: i
     ways = []
     for way, sign in (("high", 1), ("low", -1)):
         if chosen := [j for j in skews if sign * skews[j][1] > 0]:
-            ways.append(f"{way} values of {_names(view, chosen)}")
+            ways.append(f"{way} values of {view.named(chosen)}")
     opening = "The outer rows lean" if degree == 1 else "The contours are lopsided"
-    return tuple(
-        skews
-    ), f"{opening} towards {', and '.join(ways)}: {whose} {_reach(*skews[chief])}."
+    text = f"{opening} towards {', and '.join(ways)}: {whose} {_reach(*skews[chief])}."
+    return tuple(skews), text
 
 
 def _spread(view: View, columns: tuple[int, ...]) -> Said:
@@ -170,7 +165,7 @@ def _spread(view: View, columns: tuple[int, ...]) -> Said:
     whose = "its" if len(alike) == 1 else f"for {view.quoted(alike[0])}, the"
     other = view.quoted(1 - alike[0]) if d == 2 else "a typical other column"
     return alike, (
-        f"The spread of {_names(view, alike)} grows {'more' if own > others else 'less'} than the "
+        f"The spread of {view.named(alike)} grows {'more' if own > others else 'less'} than the "
         f"rest from the centre to the tails: {whose} middle {1 - 2 * share:.0%} of values span "
         f"{own:.1f} times its middle half, against {others:.1f} for {other}."
     )
@@ -278,7 +273,7 @@ def _arms_or_corners(view: View, columns: tuple[int, ...]) -> Said:
             break
     else:
         return None
-    names, shape = _names(view, columns), "arms" if found < usual else "corners"
+    names, shape = view.named(columns), "arms" if found < usual else "corners"
     how = "one at a time" if found < usual else "at the same time"
     claim, one, other = f"{names} make large moves {how}", "one", "another"
     if len(columns) == 1:

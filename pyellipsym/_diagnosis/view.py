@@ -1,5 +1,6 @@
 """The data as the diagnosis sees it, tied back to the user's columns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -9,8 +10,10 @@ from pyellipsym._diagnosis.parts import first_outer_row, standardise
 from pyellipsym._input.sample import Sample
 from pyellipsym._input.table import Table
 from pyellipsym._numerics.whitening import polar
+from pyellipsym._wording import listed
 from r_compat.support import Floats, Ints
 
+MOST_NAMES = 6
 _MOST_ROUNDS = 10
 # Beyond this radius, a row may still be inflating the scale.
 _WILD = 30
@@ -146,3 +149,7 @@ class View:
     def quoted(self, column: int) -> str:
         """Name a column within a sentence."""
         return self.table.quoted(column)
+
+    def named(self, columns: Iterable[int]) -> str:
+        """Name some columns within a sentence, cutting a long list short."""
+        return listed(map(self.quoted, columns), most=MOST_NAMES)

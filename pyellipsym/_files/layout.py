@@ -12,7 +12,7 @@ from pyellipsym._files.header import Body, find_header, joined_labels
 _SAMPLE_CELLS = 20_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Layout:
     """Where the table is.
 
@@ -23,10 +23,10 @@ class Layout:
 
     titles: list[Row]
     labels: list[str]
-    header: Row | None
-    header_is_short: bool
     first_data: int
     numeric: list[int]
+    header: Row | None = None
+    header_is_short: bool = False
     short_labels: Sequence[str] = ()
 
 
@@ -54,7 +54,9 @@ def find_layout(head: list[Row], has_header: bool | None) -> Layout:
     if header is None:
         if titles and has_header is None and sum(map(bool, titles[-1].cells)) > 1:
             raise _mismatch_error(titles[-1], width)
-        return Layout(titles, [""] * width, None, False, first_data, body.numeric)
+        return Layout(
+            titles=titles, labels=[""] * width, first_data=first_data, numeric=body.numeric
+        )
 
     labels = [" ".join(cell.split()) for cell in header.cells]
     short_labels: Sequence[str] = ()
@@ -71,9 +73,18 @@ def find_layout(head: list[Row], has_header: bool | None) -> Layout:
     if len(labels) < body.width - 1:
         raise _mismatch_error(header, width)
     is_short = len(labels) == body.width - 1
-    labels = [""] * is_short + labels
+    if is_short:
+        labels.insert(0, "")
     labels += [""] * (width - len(labels))
-    return Layout(titles, labels, header, is_short, first_data, body.numeric, short_labels)
+    return Layout(
+        titles=titles,
+        labels=labels,
+        first_data=first_data,
+        numeric=body.numeric,
+        header=header,
+        header_is_short=is_short,
+        short_labels=short_labels,
+    )
 
 
 def _mismatch_error(row: Row, width: int) -> DataError:

@@ -15,7 +15,16 @@ FEWEST_ROWS = 10
 # A panel is in time order but for the steps from one series to the next.
 _SHARE_IN_ORDER = 0.9
 _USUAL_YEARS = (1900, 2050)
-_SHORTEST_LONG_CODE = 1e4
+_SHORTEST_LONG_CODE, _SHORTEST_UNNAMED_IDENTIFIER = 1e4, 1e5
+_EVEN_STEPS = 0.02
+# Groups are even if the largest has at most this many times the rows of the smallest.
+_EVEN_GROUPS = 4
+_ROWS_PER_GROUP, _ROWS_PER_LONG_CODE = 3, 5
+_FEW_CODES, _ROWS_FOR_FEW_CODES = 4, 40
+_ROWS_FOR_TWO_CODES, _RAREST_OF_TWO = 20, 1 / 20
+# The highest kurtosis that counts as flat, from each number of rows on. A few rows of a bell can
+# look fairly flat, though never like two or three even heaps.
+_FLAT = {100: 2.05, 30: 1.9, 0: 1.6}
 
 
 def _named(*words: str) -> re.Pattern[str]:
@@ -71,8 +80,10 @@ def likely_kind(values: Floats, label: str, *, among_ratings: bool = False) -> s
     is_time = is_sorted and _is_time_name(label) and np.ptp(values) > 0
     if (values != np.rint(values)).any():
         steps = np.diff(values)
-        is_even = steps[0] != 0 and np.allclose(steps, steps[0], rtol=0.02, atol=0)
-        return TIME if is_time else COUNTER if is_even else None
+        is_even = steps[0] != 0 and np.allclose(steps, steps[0], rtol=_EVEN_STEPS, atol=0)
+        if is_time:
+            return TIME
+        return COUNTER if is_even else None
     levels, counts = np.unique(values, return_counts=True)
     return (
         _calendar(values, levels, label, is_sorted)
@@ -147,7 +158,8 @@ def _serial(values: Floats, levels: Floats, label: str, is_sorted: bool) -> str 
     is_distinct = len(levels) == len(values)
     if is_distinct and ((np.diff(levels) == 1).all() or (is_sorted and _has_a_usual_step(levels))):
         return COUNTER
-    has_one_length = levels[0] >= 1e5 and len(f"{levels[0]:.0f}") == len(f"{levels[-1]:.0f}")
+    is_long = levels[0] >= _SHORTEST_UNNAMED_IDENTIFIER
+    has_one_length = is_long and len(f"{levels[0]:.0f}") == len(f"{levels[-1]:.0f}")
     if _ID_NAME.fullmatch(label) or (has_one_length and is_distinct and _is_flat(values)):
         return IDENTIFIER
     return None
@@ -157,17 +169,17 @@ def _group(
     values: Floats, levels: Floats, counts: Ints, label: str, among_ratings: bool
 ) -> str | None:
     n, k = len(values), len(levels)
-    if not 2 <= k <= n / 3:
+    if not 2 <= k <= n / _ROWS_PER_GROUP:
         return None
     runs = 1 + np.count_nonzero(np.diff(values))
     # Sorted counts come in blocks too, but thin out towards their ends.
-    is_even = 4 * counts.min() >= counts.max()
+    is_even = _EVEN_GROUPS * counts.min() >= counts.max()
     is_designed = counts.min() == counts.max() or (runs == k and (is_even or k <= 3))
-    is_binary = k == 2 and n >= 20 and 20 * counts.min() >= n
-    is_few_codes = is_binary or (
-        k <= 4 and n >= 40 and levels[0] == 1 and levels[-1] == k and is_even
-    )
-    is_large_codes = levels[0] >= _SHORTEST_LONG_CODE and is_even and counts.min() >= 5
+    is_binary = k == 2 and n >= _ROWS_FOR_TWO_CODES and counts.min() / n >= _RAREST_OF_TWO
+    counts_from_one = levels[0] == 1 and levels[-1] == k and k <= _FEW_CODES
+    is_few_codes = is_binary or (counts_from_one and is_even and n >= _ROWS_FOR_FEW_CODES)
+    is_long = levels[0] >= _SHORTEST_LONG_CODE
+    is_large_codes = is_long and is_even and counts.min() >= _ROWS_PER_LONG_CODE
     if is_designed or is_large_codes or _GROUP_NAME.fullmatch(label):
         return GROUP
     return GROUP if is_few_codes and not among_ratings else None
@@ -176,6 +188,5 @@ def _group(
 def _is_flat(values: Floats) -> bool:
     """Tell values spread evenly over their range, whose kurtosis is 1.8, from a bell's 3."""
     squares = ((values - values.mean()) / max(np.ptp(values), 1)) ** 2
-    # A few rows of a bell can look fairly flat, though never like two or three even heaps.
-    highest = 2.05 if len(values) >= 100 else 1.9 if len(values) >= 30 else 1.6
+    highest = next(kurtosis for rows, kurtosis in _FLAT.items() if len(values) >= rows)
     return bool((squares**2).mean() < highest * squares.mean() ** 2)

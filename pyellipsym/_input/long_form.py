@@ -12,6 +12,7 @@ from r_compat.support import Floats, Ints
 
 Key = TypeVar("Key")
 
+_FEWEST_DATES, _MOST_DISTINCT, _CELLS_PER_ROW = 3, 0.6, 3
 HOW_TO_PIVOT = "Pivot it, as with pandas's X.pivot(index=..., columns=..., values=...)"
 
 
@@ -68,13 +69,12 @@ def find_long_form(
     """Return a key of `series` and one of `times` whose values lay the rows out on a grid."""
     for time_key, time in times.items():
         moments, moment = np.unique(time, return_inverse=True)
-        if not 3 <= len(moments) <= 0.6 * len(time):
+        if not _FEWEST_DATES <= len(moments) <= _MOST_DISTINCT * len(time):
             continue
         for series_key, names in series.items():
             members, member = np.unique(names, return_inverse=True)
-            is_dense = len(members) * len(moments) <= 3 * len(time) and 3 * len(members) <= len(
-                time
-            )
+            rows, cells = len(time), len(members) * len(moments)
+            is_dense = cells <= _CELLS_PER_ROW * rows and _FEWEST_DATES * len(members) <= rows
             if is_dense and len(np.unique(member * len(moments) + moment)) == len(time):
                 return series_key, time_key
     return None

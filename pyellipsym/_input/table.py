@@ -59,18 +59,24 @@ class Table:
         first = self.index[0]
         return hasattr(first, "year") or is_key(str(first))
 
+    @property
+    def original_rows(self) -> Ints:
+        """Each row's position in the table as it was given."""
+        return np.arange(self.columns.shape[1]) if self.positions is None else self.positions
+
     def take_rows(self, rows: slice | Ints) -> "Table":
         """Return some of the rows, with their labels."""
         index = None if self.index is None else self.index[rows]
         lines = None if self.lines is None else self.lines[rows]
-        positions = np.arange(self.columns.shape[1]) if self.positions is None else self.positions
         columns = self.columns[:, rows] if isinstance(rows, slice) else self.columns.take(rows, 1)
-        return replace(self, columns=columns, index=index, lines=lines, positions=positions[rows])
+        return replace(
+            self, columns=columns, index=index, lines=lines, positions=self.original_rows[rows]
+        )
 
     def row_labels(self, rows: Ints) -> tuple[object, ...]:
         """Return the labels of some rows, or else their positions."""
         if self.index is None:
-            return tuple((rows if self.positions is None else self.positions[rows]).tolist())
+            return tuple(self.original_rows[rows].tolist())
         return tuple(map(_plain_label, self.index[rows]))
 
     def name_row(self, row: int) -> str:

@@ -66,7 +66,7 @@ def t_weights(stack: Floats, df: float) -> Floats:
     r2 = squared_norms(stack)
     n, ordered = r2.shape[-1], np.sort(r2)  # which is quicker than np.median
     median = (ordered[..., (n - 1) // 2] + ordered[..., n // 2]) / 2
-    typical = np.maximum(median, 1e-9 * r2.mean(axis=-1))
+    typical = np.maximum(median, 1e-9 * r2.mean(axis=-1) + 1e-30)
     weights = 1 / (df + stack.shape[-2] * r2 / typical[..., None])
     shares: Floats = weights / weights.sum(axis=-1, keepdims=True)
     return shares

@@ -1,5 +1,7 @@
 """What differs between one of R's calls and the port's, in words."""
 
+from typing import cast
+
 import numpy as np
 
 from pyellipsym._errors import EllipsymError, collected_warnings
@@ -54,10 +56,9 @@ def describe_arguments(traced: TracedCall, trial: Trial, tolerance: float) -> st
         return "The port passes calibrate, which R does not have, so its p-value is not R's."
     try:
         with collected_warnings():
-            theirs = traced.call.prepare(trial.sample, rng=0, progress=False)
+            theirs = cast(Trial, traced.call.prepare(trial.sample, rng=0, progress=False))
     except EllipsymError as error:
         return f"pyellipsym refuses R's call {traced.call}: {error}."
-    assert isinstance(theirs, Trial)
     for name, value in theirs.arguments.items():
         own = trial.arguments.get(name)
         if not _are_equal(own, value, trial, tolerance):

@@ -20,7 +20,7 @@ _FEWEST_SHARING_PAIRS = 5
 # How far repeats may move a statistic, in its standard deviations.
 _TOLERABLE_SHIFT = 0.2
 # How many rows, over √n, may share the value nearest a column's mean.
-_TOLERABLE_HEAP = 1.1
+_TOLERABLE_HEAP, _FEWEST_HEAPED = 1.1, 7
 
 
 def p_value_warning(doubts: Mapping[str, Sequence[str]]) -> PValueWarning:
@@ -69,8 +69,10 @@ def of_huffer_park(sample: Sample, cells: int, *, is_bootstrap: bool) -> list[st
     else:
         is_sparse = n < cells
         tails = _tails_beyond(sample, _LIGHT_FOR_NORMAL_LAW, _HEAVY_FOR_NORMAL_LAW)
-    sparse = [f"{n:,} rows leave its {cells:,} cells too sparse"] * is_sparse
-    return sparse + tails + _repeats(sample, cells, central_rows_count=True)
+    reasons = []
+    if is_sparse:
+        reasons.append(f"{n:,} rows leave its {cells:,} cells too sparse")
+    return reasons + tails + _repeats(sample, cells, central_rows_count=True)
 
 
 def of_tyler_based(sample: Sample) -> list[str]:
@@ -81,7 +83,7 @@ def of_tyler_based(sample: Sample) -> list[str]:
 def warn_of_rounding(sample: Sample, *, is_calibrated: bool) -> None:
     """Warn if rounding heaps rows where HufferPark's sectors meet, unless it is undone."""
     columns = sample.table.columns
-    limit = max(_TOLERABLE_HEAP * math.sqrt(sample.n), 7)
+    limit = max(_TOLERABLE_HEAP * math.sqrt(sample.n), _FEWEST_HEAPED)
     distances = np.abs(columns - columns.mean(axis=1, keepdims=True))
     heaps = np.count_nonzero(distances == distances.min(axis=1, keepdims=True), axis=1)
     heaped = np.flatnonzero(heaps > limit)

@@ -73,7 +73,7 @@ def garch_filter(returns: Any, *, correlation: str = "constant", start: str = "a
     correlation = as_choice(correlation, "correlation", ("constant", "dynamic"))
     timeline = as_timeline(returns)
     residuals = filtered(timeline.table, correlation, as_choice(start, "start", STARTS))
-    return timeline.like(returns, residuals.take_rows(np.argsort(timeline.order)))
+    return timeline.like(returns, residuals.take_rows(np.argsort(residuals.original_rows)))
 
 
 def filtered(table: Table, correlation: str, start: str) -> Table:

@@ -16,7 +16,6 @@ from pyellipsym._input.long_form import long_form_of
 from pyellipsym._input.roles import DATES, NUMBERS, ROW_NAMES, Column, are_distinct, roles_of
 from pyellipsym._input.table import Table, as_table
 from pyellipsym._wording import day_or_time, listed
-from r_compat.support import Ints
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,8 +33,6 @@ class Timeline:
         The numbers. Its index is a ``DatetimeIndex`` on the wall clock if the data is dated, and
         its positions are those in the caller's data.
     dated : bool
-    order : ndarray
-        The position in the caller's data of each row.
     date_columns : tuple of int
         The positions of the columns that held the dates, if not the index.
     given : object
@@ -44,7 +41,6 @@ class Timeline:
 
     table: Table
     dated: bool
-    order: Ints
     date_columns: tuple[int, ...] = ()
     given: Any = None
 
@@ -52,8 +48,7 @@ class Timeline:
         """Put new numbers for some of the rows in the kind of container that `data` is."""
         import pandas as pd
 
-        assert table.positions is not None
-        rows, values = table.positions, table.columns
+        rows, values = table.original_rows, table.columns
         if isinstance(data, Table):
             return table
         if isinstance(data, pd.Series):
@@ -90,15 +85,13 @@ def as_timeline(data: Any) -> Timeline:
             raise DataError(long_form)
     table = as_table(data)
     if dates is None:
-        rows = np.arange(table.columns.shape[1])
-        index = pd.RangeIndex(len(rows)) if table.index is None else table.index
-        return Timeline(replace(table, index=index, positions=rows), False, rows, given=given)
+        index = pd.RangeIndex(table.columns.shape[1]) if table.index is None else table.index
+        return Timeline(replace(table, index=index, positions=None), dated=False, given=given)
     if dates.has_duplicates:
         repeated = day_or_time(dates[dates.duplicated()][0])
         raise DataError(f"X has the date {repeated} more than once. Keep one row for each date")
-    order = dates.argsort()
-    in_order = replace(table, index=dates, positions=None).take_rows(order)
-    return Timeline(in_order, True, order, date_columns, given)
+    in_order = replace(table, index=dates, positions=None).take_rows(dates.argsort())
+    return Timeline(in_order, dated=True, date_columns=date_columns, given=given)
 
 
 def _in_pandas(data: Any) -> Any:

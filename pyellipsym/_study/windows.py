@@ -6,15 +6,21 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from pyellipsym._errors import ArgumentError, DataError, EllipsymError, require
+from pyellipsym._errors import ArgumentError, DataError, EllipsymError
 from pyellipsym._input.arguments import as_count
 from pyellipsym._study.timeline import Timeline
 from pyellipsym._wording import counted
 from r_compat.support import is_na
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    Span: TypeAlias = datetime.timedelta | pd.offsets.BaseOffset
+    Length: TypeAlias = int | Span
 
 _EXPECTED = "a row count, or a length such as '1 year', '6 months', '90 days', '2h' or '30min'"
 _LENGTH = re.compile(r"\s*(\d*)\s*([a-z]+)\s*", re.I)
@@ -48,50 +54,51 @@ class Window:
 
 def cut_windows(timeline: Timeline, window: object, step: object) -> list[Window]:
     """Return every window that fits."""
-    pd = require("pandas", "study")
     index = timeline.table.index
-    length = _as_length(pd, window, "window")
-    stride = _default_step(pd, length) if is_na(step) else _as_length(pd, step, "step")
+    length = _as_length(window, "window")
+    stride = _default_step(length) if is_na(step) else _as_length(step, "step")
     if not timeline.dated and not (isinstance(length, int) and isinstance(stride, int)):
         raise ArgumentError(
             "X has no dates, so window and step must be row counts, such as window=250, step=21. "
             "For calendar windows, give X a date index or column"
         )
-    cut = _by_rows if isinstance(length, int) else _by_calendar
-    starts = _starts(index, stride, length)
-    windows = list(cut(index, starts, length)) if len(index) > 1 else []
+    windows = list(_cut(index, _starts(index, stride, length), length)) if len(index) > 1 else []
     if windows:
         return windows
     extent = counted(len(index), "row")
     if timeline.dated and len(index):
         extent += f", from {index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}"
     why = "Use a shorter window"
-    if re.fullmatch(r"\s*\d+\s*m\s*", str(window), re.I):
-        why = f"{window!r} means {length.months} months; for minutes, write '{length.months}min'"
+    if months := re.fullmatch(r"\s*(\d+)\s*m\s*", str(window), re.I):
+        why = f"{window!r} means {months[1]} months; for minutes, write '{months[1]}min'"
     if timeline.dated and len(index) > 1 and _is_monthly(stride):
         from_first_day = iter([(0, index[0].normalize())])
-        if next(cut(index, from_first_day, length), None):
+        if next(_cut(index, from_first_day, length), None):
             why = "Steps of months start on the first of a month. Use a step in days or rows"
     raise DataError(f"no window of {window} fits: X has {extent}. {why}")
 
 
-def _default_step(pd: Any, length: Any) -> Any:
+def _default_step(length: "Length") -> "Length":
+    import pandas as pd
+
     if isinstance(length, int):
         return max(1, round(length / 12))
     monday = pd.Timestamp("2000-01-03")
     return length if monday + length <= monday + _DAY else pd.DateOffset(months=1)
 
 
-def _as_length(pd: Any, value: Any, name: str) -> Any:
-    """Return a row count, a duration or a pandas offset."""
+def _as_length(value: object, name: str) -> "Length":
+    import pandas as pd
+
     origin = pd.Timestamp("2000-01-01")
+    length: Span
     try:
         if isinstance(value, str):
-            length = _parsed_length(pd, value, name)
+            length = _parsed_length(value, name)
         elif isinstance(value, datetime.timedelta | np.timedelta64):
             length = pd.Timedelta(value)
         elif isinstance(value, pd.offsets.BaseOffset):
-            length = _unanchored(pd, value)
+            length = _unanchored(value)
         else:
             return as_count(value, name, _EXPECTED)
         if origin + 2 * length > origin + length > origin:  # DateOffset(month=2) stands still
@@ -103,7 +110,9 @@ def _as_length(pd: Any, value: Any, name: str) -> Any:
     raise ArgumentError(f"{name} must be a positive length that dates can span, not {value!r}")
 
 
-def _parsed_length(pd: Any, text: str, name: str) -> Any:
+def _parsed_length(text: str, name: str) -> "Span":
+    import pandas as pd
+
     match = _LENGTH.fullmatch(text)
     for spelling, unit in _UNITS.items():
         if match and re.fullmatch(spelling, match[2], re.I):
@@ -112,8 +121,10 @@ def _parsed_length(pd: Any, text: str, name: str) -> Any:
     raise ArgumentError(f"{name} must be {_EXPECTED}, not {text!r}")
 
 
-def _unanchored(pd: Any, offset: Any) -> Any:
+def _unanchored(offset: "pd.offsets.BaseOffset") -> "Span":
     """Take an offset such as ``MonthEnd()`` for its length. It would only reach its next anchor."""
+    import pandas as pd
+
     if anchor := _ANCHOR.fullmatch(type(offset).__name__):
         return pd.DateOffset(months=offset.n * _MONTHS_OF_ANCHOR[anchor[1]])
     if isinstance(offset, pd.offsets.Week):
@@ -121,7 +132,7 @@ def _unanchored(pd: Any, offset: Any) -> Any:
     return offset
 
 
-def _is_monthly(stride: Any) -> bool:
+def _is_monthly(stride: "Length") -> bool:
     return bool(getattr(stride, "months", 0) or getattr(stride, "years", 0))
 
 
@@ -141,6 +152,12 @@ def _starts(index: Any, stride: Any, length: Any) -> Iterator[tuple[int, Any]]:
     for steps in itertools.count():
         start = origin + steps * stride if steps else origin
         yield int(index.searchsorted(start)), start
+
+
+def _cut(index: Any, starts: Iterator[tuple[int, Any]], length: "Length") -> Iterator[Window]:
+    if isinstance(length, int):
+        return _by_rows(index, starts, length)
+    return _by_calendar(index, starts, length)
 
 
 def _by_rows(index: Any, starts: Iterator[tuple[int, Any]], length: int) -> Iterator[Window]:
@@ -164,8 +181,8 @@ def _by_calendar(index: Any, starts: Iterator[tuple[int, Any]], length: Any) -> 
         yield Window(rows, start, end.normalize() if whole_days else end)
 
 
-def _spacing(index: Any) -> Any:
-    return (index[1:] - index[:-1]).median()
+def _spacing(index: "pd.DatetimeIndex") -> "pd.Timedelta":
+    return (index[1:] - index[:-1]).to_series().median()
 
 
 def _next_due(index: Any) -> Any:

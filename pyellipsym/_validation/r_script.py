@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib.resources import files
 
 from pyellipsym._validation.golden_format import FORMAT_VERSION, checksum
-from pyellipsym._validation.reference import PACKAGES, Plan
+from pyellipsym._validation.reference import PACKAGES, SeededCalls
 from pyellipsym._workflows.calls import Call
 from r_compat.bridge.scripting import isolated_call_source, literal, matrix_literal
 from r_compat.support import Floats
@@ -51,7 +51,7 @@ _TEMPLATE = """{first_line}
 
 
 def recording_script(
-    columns: Floats, plans: Sequence[Plan], rtol: float, *, keep_failures: bool = False
+    columns: Floats, plans: Sequence[SeededCalls], rtol: float, *, keep_failures: bool = False
 ) -> str:
     """Write the script. See record.R for `keep_failures`."""
     record = files("pyellipsym._validation").joinpath("record.R").read_text("utf-8")
@@ -75,7 +75,7 @@ def golden_writer() -> str:
     return assigned("golden_writer", source)
 
 
-def _plan(plan: Plan, rtol: float) -> str:
+def _plan(plan: SeededCalls, rtol: float) -> str:
     seed, calls = plan
     listing = textwrap.indent(",\n".join(map(_call, calls)), "  ")
     start = "NULL" if seed is None else literal(seed)

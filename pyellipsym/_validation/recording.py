@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pyellipsym._errors import DataError, GoldenFileError, collected_warnings
-from pyellipsym._files import plan as reading
 from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.plan import Plan
 from pyellipsym._input.sample import Sample
 from pyellipsym._progress import Progress
 from pyellipsym._running.runner import run_together
 from pyellipsym._validation import golden_format
 from pyellipsym._validation.golden_format import Golden, Script
 from pyellipsym._validation.r_script import FIRST_LINE, recording_script
-from pyellipsym._validation.reference import Answer, Plan
+from pyellipsym._validation.reference import Answer, SeededCalls
 from pyellipsym._validation.routes import Replies, choose_route
 from pyellipsym._validation.same_data import block_sums
 from pyellipsym._workflows.calls import Call
@@ -29,13 +29,13 @@ class DataFile(NamedTuple):
 
     path: Path
     options: ReadOptions
-    plan: reading.Plan
+    plan: Plan
 
 
 def record_scripts(
     path: Path,
     sample: Sample,
-    plans: Sequence[Plan],
+    plans: Sequence[SeededCalls],
     rtol: float,
     source: DataFile | None,
     progress: bool | None = None,
@@ -55,7 +55,7 @@ def record_scripts(
     return route.name
 
 
-def write_script(path: Path, sample: Sample, plans: Sequence[Plan], rtol: float) -> None:
+def write_script(path: Path, sample: Sample, plans: Sequence[SeededCalls], rtol: float) -> None:
     """Write an R script that records the plans, with the table in it."""
     check_target(path, FIRST_LINE, "a script that pyellipsym wrote")
     _check_calls(sample, plans)
@@ -73,7 +73,7 @@ def check_target(path: Path, mark: str, kind: str) -> None:
             raise GoldenFileError(f"{path} exists and is not {kind}. Choose another name")
 
 
-def _check_calls(sample: Sample, plans: Sequence[Plan]) -> None:
+def _check_calls(sample: Sample, plans: Sequence[SeededCalls]) -> None:
     """Fail early on a call that we refuse, since it could never be verified."""
     with collected_warnings():
         for _, calls in plans:
@@ -83,7 +83,7 @@ def _check_calls(sample: Sample, plans: Sequence[Plan]) -> None:
                     raise result
 
 
-def _as_script(plan: Plan, rtol: float, replies: Replies) -> Script:
+def _as_script(plan: SeededCalls, rtol: float, replies: Replies) -> Script:
     seed, calls = plan
     pairs = zip(calls, replies.answers, strict=True)
     answers = [(call, _recordable(call, answer)) for call, answer in pairs]

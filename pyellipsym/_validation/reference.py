@@ -13,7 +13,7 @@ PACKAGE = "ellipticalsymmetry"
 PACKAGES = (PACKAGE, "ICSNP", "doRNG")
 _FEW_REPLICATES = 20
 
-Plan = tuple[int | None, list[Call]]
+SeededCalls = tuple[int | None, list[Call]]
 """A seed, and the calls to run after it."""
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from pyellipsym._input.sample import Sample
 from pyellipsym._progress import Progress
 from pyellipsym._validation.r_script import recording_script
-from pyellipsym._validation.reference import PACKAGE, PACKAGES, Answer, Plan
+from pyellipsym._validation.reference import PACKAGE, PACKAGES, Answer, SeededCalls
 from pyellipsym._workflows.calls import Call
 from r_compat import HTest
 from r_compat.bridge import RError, RUnavailableError, RWarning, Session
@@ -35,7 +35,7 @@ class Route(Protocol):
     def versions(self) -> dict[str, str]:
         """Return the versions of R and its packages, or say what to install."""
 
-    def run(self, sample: Sample, plan: Plan, bar: Progress) -> Replies:
+    def run(self, sample: Sample, plan: SeededCalls, bar: Progress) -> Replies:
         """Run calls as one script would."""
 
 
@@ -58,7 +58,7 @@ class ThroughRpy2:
         session = Session()
         return {"R": session.version(), **{name: session.version(name) for name in PACKAGES}}
 
-    def run(self, sample: Sample, plan: Plan, bar: Progress) -> Replies:
+    def run(self, sample: Sample, plan: SeededCalls, bar: Progress) -> Replies:
         """See `Route`."""
         seed, calls = plan
         session, answers = Session(seed), []
@@ -93,7 +93,7 @@ class ThroughRscript:
                 raise missing_package(package)
         return found
 
-    def run(self, sample: Sample, plan: Plan, bar: Progress) -> Replies:
+    def run(self, sample: Sample, plan: SeededCalls, bar: Progress) -> Replies:
         """See `Route`."""
         bar.announce(f"R: {', '.join(map(str, plan[1]))}"[:60])
         (script,) = self._document(sample.table.columns, [plan])["scripts"]
@@ -101,7 +101,7 @@ class ThroughRscript:
         answers = [self._answer(entry, sample.name) for entry in script["calls"]]
         return Replies(answers, script["next_uniform"])
 
-    def _document(self, columns: Floats, plans: list[Plan]) -> Any:
+    def _document(self, columns: Floats, plans: list[SeededCalls]) -> Any:
         return json.loads(run_script(recording_script(columns, plans, 0, keep_failures=True)))
 
     def _answer(self, entry: dict[str, Any], data_name: str) -> Answer | str:

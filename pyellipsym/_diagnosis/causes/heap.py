@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pyellipsym._diagnosis.lead import MOST_NAMES, Lead
+from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.view import View
 from pyellipsym._input.heaps import heaps_in
-from pyellipsym._wording import is_readable, listed, plain
+from pyellipsym._wording import is_readable, plain
 
 _MOST_DESCRIBED = 3
 _ENDS = {"floor": "its lowest value", "ceiling": "its highest value"}
@@ -27,7 +27,7 @@ def check(view: View) -> Lead | None:
         described.append(f"{rows / columns.shape[1]:.0%} of {view.quoted(j)} {place}")
     text = f"Many rows sit on one value: {'; '.join(described)}. "
     if others := heaped[_MOST_DESCRIBED:]:
-        text += f"It is so in {listed(map(view.quoted, others), most=MOST_NAMES)} too. "
+        text += f"It is so in {view.named(others)} too. "
     if heaps[heaped[0]].end:
         text += f"No elliptical law has such a {heaps[heaped[0]].end}."
     else:

@@ -7,8 +7,8 @@ exponential, with one mean for all small k. So a heavy tail has no leap, where t
 import numpy as np
 
 from pyellipsym._diagnosis.examination import Examination
-from pyellipsym._diagnosis.lead import MOST_NAMES, Lead
-from pyellipsym._diagnosis.view import View
+from pyellipsym._diagnosis.lead import Lead
+from pyellipsym._diagnosis.view import MOST_NAMES, View
 from pyellipsym._numerics.whitening import TINY
 from pyellipsym._wording import counted, is_readable, listed, plain
 from r_compat.support import Floats, Ints
@@ -53,7 +53,7 @@ def describe(view: View, ranks: Ints, without: Examination, logged: tuple[int, .
     counting = ", counting from 0" if table.index is None and table.lines is None else ""
     text = (
         f"{'One row lies' if is_one else counted(len(rows), 'row') + ' lie'} far beyond the rest, "
-        f"in {listed(map(view.quoted, columns), most=MOST_NAMES)}: "
+        f"in {view.named(columns)}: "
         f"row{'' if is_one else 's'} {names}{counting}. "
     )
     value, others = table.columns[columns[0], rows[0]], without.sample.table.columns[columns[0]]

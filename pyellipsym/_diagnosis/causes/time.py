@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._diagnosis.lead import MOST_NAMES, Lead
+from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.measures import tamed
 from pyellipsym._diagnosis.scene import Course
 from pyellipsym._diagnosis.view import View
 from pyellipsym._input.dependence import dependent_columns, sort_key
 from pyellipsym._numerics import serial
 from pyellipsym._numerics.whitening import TINY, polar
-from pyellipsym._wording import listed
 from r_compat.support import Floats, Ints
 
 _FEWEST_ROWS = 40
@@ -73,7 +72,7 @@ def _likeness(view: View, rows: Ints) -> Dependence:
     lag_one = np.vecdot(scores[:, 1:], scores[:, :-1]) / np.maximum(np.vecdot(scores, scores), TINY)
     columns = [int(j) for j in np.argsort(-lag_one) if lag_one[j] >= lag_one.max() / 2] or [0]
     text = (
-        f"Neighbouring rows are alike: in {listed(map(view.quoted, columns), most=MOST_NAMES)}, a "
+        f"Neighbouring rows are alike: in {view.named(columns)}, a "
         f"value correlates with the one before it at up to {lag_one.max():.2f}."
     )
     remedy = (
@@ -100,7 +99,7 @@ def _volatilities(view: View, rows: Ints) -> Dependence | None:
     chief = ratios[columns[0]]
     text = (
         f"The columns' volatilities change separately {_when(view)}, most of all in "
-        f"{listed(map(view.quoted, columns), most=MOST_NAMES)}."
+        f"{view.named(columns)}."
     )
     if chief.max() < 100:
         text += (

@@ -6,16 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyellipsym._diagnosis import measures, sentences
+from pyellipsym._diagnosis import gap_search, measures, sentences
 from pyellipsym._diagnosis.causes import groups, heap, logs, time
-from pyellipsym._diagnosis.lead import MOST_NAMES, Lead
+from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._diagnosis.view import View
+from pyellipsym._diagnosis.view import MOST_NAMES, View
 from pyellipsym._diagnosis.wide.examination import WideExamination
 from pyellipsym._diagnosis.wide.pairs import in_pairs
 from pyellipsym._input.table import Table
 from pyellipsym._numerics.whitening import TINY
-from pyellipsym._wording import listed
 from r_compat.support import Floats
 
 METHOD = (
@@ -53,13 +52,9 @@ def concerned(strengths: Floats) -> tuple[int, ...]:
     return tuple(order[: passed[-1] + 1 if len(passed) else _FEWEST_NAMED].tolist())
 
 
-def _names(view: View, columns: tuple[int, ...]) -> str:
-    return listed(map(view.quoted, columns), most=MOST_NAMES)
-
-
 def _groups(found: WideExamination, view: View) -> Lead | None:
     """Look for a gap in the leading factor, which two groups would make."""
-    if (side := groups.side_of_gap(found.factor)) is None:
+    if (side := gap_search.side_of_gap(found.factor)) is None:
         return None
     one, other = found.scores[:, side], found.scores[:, ~side]
     error = np.sqrt(one.var(axis=1) / one.shape[1] + other.var(axis=1) / other.shape[1])
@@ -67,7 +62,7 @@ def _groups(found: WideExamination, view: View) -> Lead | None:
     smaller, larger = sorted((found.rows[side], found.rows[~side]), key=len)
     text = (
         f"The rows fall into 2 groups, of {len(smaller):,} and {len(larger):,} rows, along a "
-        f"combination of {_names(view, columns)}. Test each group on its own."
+        f"combination of {view.named(columns)}. Test each group on its own."
     )
     return Lead("groups", columns, text, view, smaller, groups.named_sets([smaller, larger]))
 
@@ -94,7 +89,7 @@ def _logs(
 
 def _lopsidedness(found: WideExamination, view: View) -> Lead:
     columns = concerned(found.strengths_of(3))
-    text = f"The contours are lopsided, most of all in {_names(view, columns)}."
+    text = f"The contours are lopsided, most of all in {view.named(columns)}."
     is_shared = np.argmax(found.verdict.evidence[:3]) == 1
     rising = found.factor * np.sign(found.loadings.sum())
     if is_shared and (reach := sentences.reach_of(rising)):
@@ -121,12 +116,12 @@ def _corners(found: WideExamination, view: View) -> Lead:
         for a, b in ((x, y), (x + y, x - y))
     )
     has_arms = found.strengths_of(4).sum() > 0
-    text = f"The contours have corners or arms, most of all in {_names(view, columns)}."
+    text = f"The contours have corners or arms, most of all in {view.named(columns)}."
     if abs(together - usual) > 0.02 and has_arms == (together < usual):
         text = (
             f"{'Net of their common factor, the' if is_net else 'The'} columns make large moves "
             f"{'one at a time' if has_arms else 'at the same time'} more often than ellipses "
-            f"allow, most of all {_names(view, columns)}. When one makes one of its largest "
+            f"allow, most of all {view.named(columns)}. When one makes one of its largest "
             f"{_LARGE:.0%} of moves, another does so too {together:.0%} of the time, where "
             f"ellipses give {usual:.0%}."
         )

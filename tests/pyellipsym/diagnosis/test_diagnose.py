@@ -154,3 +154,10 @@ def test_the_smallest_p_value_is_called_so():
     found, not_found = (pe.diagnose(table(law, 300, 2), R=99, rng=1) for law in ("cube", "t₅"))
     assert "the smallest that 99 replicates allow" in str(found)
     assert (not_found.rows_needed, "smallest" in str(not_found)) == (None, False)
+
+
+@pytest.mark.filterwarnings("ignore::pyellipsym.DataWarning")
+def test_subsamples_that_hold_one_distinct_row_do_no_harm():
+    X = np.zeros((60, 2))
+    X[:2, 0], X[2:4, 1] = 1, 1
+    assert np.isfinite(parts.statistics(whiten(X.T[None, :, 4:]))).all()
