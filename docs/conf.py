@@ -1,5 +1,7 @@
 """Sphinx's settings. Build the pages with `tox -e docs`."""
 
+from numpydoc.xref import DEFAULT_LINKS
+
 import pyellipsym
 
 project = "pyellipsym"
@@ -25,7 +27,7 @@ autosummary_generate = ["reference.md"]
 numpydoc_show_class_members = False
 numpydoc_xref_param_type = True
 # Only our own names are linked, since other projects' pages would need a network.
-numpydoc_xref_aliases = {name: name for name in ("array_like", "bool", "iterable", "sequence")}
+numpydoc_xref_aliases = {name: name for name in DEFAULT_LINKS}
 copybutton_prompt_text = r">>> ?|\.\.\. ?|\$ "
 copybutton_prompt_is_regexp = True
 

@@ -4,6 +4,9 @@ import pytest
 from simulate_diagnosis import causes_cell
 
 import pyellipsym as pe
+from pyellipsym._diagnosis.causes.outliers import far_rows
+from pyellipsym._diagnosis.view import View
+from pyellipsym._input.sample import as_sample
 
 
 def kinds(result):
@@ -77,3 +80,20 @@ def test_a_finding_says_which_of_the_columns_that_share_a_name(frame):
     X = frame("groups", 200, 3).iloc[:, ::-1].set_axis(["Close"] * 3, axis=1)
     (column,) = pe.diagnose(X, R=99, rng=1).findings[0].columns
     assert ("Close" in column, "2" in column) == (True, True)
+
+
+def test_a_heavy_tail_has_no_far_rows(frame):
+    def has_far_rows(seed):
+        sample = as_sample(frame("t₃", 250, 3, seed), "X", screened=False)
+        return len(far_rows(View.of(sample, np.arange(250), sample.whitened))) > 0
+
+    assert sum(map(has_far_rows, range(60))) < 6
+
+
+def test_far_rows_that_hide_a_departure_are_named(frame, diagnosed):
+    X = frame("skew-normal", 150, 2, seed=3)
+    assert diagnosed(X).p_value <= 0.05
+    X.loc[:1, "a"] = [-40, -60]
+    result = diagnosed(X)
+    assert (result.p_value > 0.05, kinds(result)) == (True, ["outliers"])
+    assert "so a departure remains" in result.sentences[0]

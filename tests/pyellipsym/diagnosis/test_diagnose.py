@@ -136,7 +136,9 @@ def test_it_holds_its_level_on_rounded_laws(law):
     assert 0.01 <= rejections_cell(law, 250, 2, samples=150) <= 0.1
 
 
-@pytest.mark.parametrize(("law", "n", "d"), [("Poisson(1)", 1000, 2), ("groups", 100, 5)])
+@pytest.mark.parametrize(
+    ("law", "n", "d"), [("Poisson(1)", 1000, 2), ("groups", 100, 5)]
+)
 def test_counts_and_groups_are_found(law, n, d):
     assert rejections_cell(law, n, d, samples=20) >= 0.8
 
@@ -161,3 +163,9 @@ def test_subsamples_that_hold_one_distinct_row_do_no_harm():
     X = np.zeros((60, 2))
     X[:2, 0], X[2:4, 1] = 1, 1
     assert np.isfinite(parts.statistics(whiten(X.T[None, :, 4:]))).all()
+
+
+def test_two_groups_alone_decide_the_verdict():
+    values = np.random.default_rng(0).chisquare(5, (200, 5))
+    values[0] = [4, 4, 4, 4, values[:, 4].max() + 1]
+    assert combine(values, parts.WEIGHTS).rejects

@@ -4,8 +4,11 @@ from laws import LAWS
 
 import pyellipsym as pe
 from pyellipsym._diagnosis import long_tables, parts
+from pyellipsym._diagnosis.examination import Simulation, examine
+from pyellipsym._input.sample import as_sample
 from pyellipsym._numerics.whitening import whiten
 from pyellipsym._resampling.loop import Replicates
+from pyellipsym._resampling.sources import numpy_source
 
 
 def test_only_the_replicates_are_shorter(monkeypatch):
@@ -34,3 +37,11 @@ def test_anchors_move_a_term_only_beyond_their_noise():
     terms, anchors = rng.standard_normal((1000, 2)), rng.standard_normal((64, 2))
     anchors += terms.mean(axis=0) - anchors.mean(axis=0) + [0.1, 2]
     assert (long_tables.anchored(terms, anchors) - terms)[0] == pytest.approx([0, 2], abs=0.02)
+
+
+def test_the_replicates_of_a_long_table_have_the_mean_of_full_ones():
+    rng = np.random.default_rng(0)
+    sample = as_sample(LAWS["normal"](rng, 20_000, 12), "X")
+    terms = examine(sample, Simulation(99, numpy_source(1), 1, False)).terms[1:]
+    full = parts.statistics(whiten(rng.standard_normal((40, 12, 20_000))))[:, :5]
+    assert np.abs((terms.mean(axis=0) - full.mean(axis=0)) / terms.std(axis=0)).max() < 0.45

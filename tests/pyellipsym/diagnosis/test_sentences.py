@@ -124,3 +124,8 @@ def test_no_number_is_absurd(frame, diagnosed, unit):
     for law in ("outliers", "groups", "heap"):
         for sentence in diagnosed(X).sentences + diagnosed(frame(law, 200, 2) * unit).sentences:
             assert not re.search(r"\de[+-]?\d|[\d,]{16}|\b(inf|nan)\b", sentence)
+
+
+def test_a_light_column_spreads_less(frame):
+    X = frame("t₃", 2000, 3).assign(b=np.random.default_rng(1).random(2000))
+    assert "spread of 'b' grows less" in sentences._spread(view_of(X), (1,))[1]

@@ -8,7 +8,9 @@ from laws import LAWS
 from simulate_diagnosis import rejections_cell
 
 import pyellipsym as pe
+from pyellipsym._diagnosis.wide.examination import examine_pairs
 from pyellipsym._diagnosis.wide.pairs import in_pairs
+from pyellipsym._input.table import as_table
 
 
 def wide(law, n=100, d=120):
@@ -106,3 +108,17 @@ def test_workflows_and_the_command_run_it(command, tmp_path):
     X.to_csv(tmp_path / "wide.csv", index=False)
     assert "not computed" in command("diagnose", tmp_path / "wide.csv").out
     assert "`pyellipsym diagnose` can" in command("test", tmp_path / "wide.csv").err
+
+
+def test_with_few_rows_the_data_has_the_mean_of_its_replicates():
+    rng = np.random.default_rng(0)
+    tables = (as_table(LAWS["t₃, no correlation"](rng, 12, 400)) for _ in range(30))
+    terms = np.mean([examine_pairs(table, 50, rng).terms[0] for table in tables], axis=0)
+    assert terms[[0, 2, 3, 4]].mean() == pytest.approx(1, abs=0.04)
+
+
+@pytest.mark.parametrize(
+    ("n", "d", "is_by_pairs"), [(99, 20, True), (100, 20, False), (25, 19, False)]
+)
+def test_a_very_wide_table_goes_by_pairs(n, d, is_by_pairs):
+    assert ("by pairs" in pe.diagnose(wide("normal", n, d), R=19, rng=1).method) == is_by_pairs

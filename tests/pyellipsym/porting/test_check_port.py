@@ -71,6 +71,9 @@ def test_three_faults_are_found_one_after_another(check):
 
 FAULTS = [
     ("X[:30]", "X[1:31]", 7, 9, "off by one.*the row of X just after"),
+    ("X[:30]", "X[np.arange(30) - 1]", 7, 9, "off by one.*the row of X just before"),
+    ("X[:30]", "X[:30].astype('f4')", 7, 9, "data differs"),
+    ("rnorm(60), 30)", "rnorm(58), 29)", 16, 14, "R has drawn 4 more uniforms than the port"),
     ("X[:30]", "X[:29]", 7, 9, "29 × 3, and R's is 30 × 3.*ends 1 row earlier"),
     ("X[:30]", "X[29::-1]", 7, 9, "R's rows, in another order"),
     ("pe.Schott(X[:30])", "pe.Schott(X[:30].ravel('F').reshape(30, 3))", 7, 9, "by row"),
@@ -193,3 +196,25 @@ def test_a_damaged_trace_is_refused(tmp_path, damage):
     (tmp_path / "t.json").write_text(json.dumps(document))
     with pytest.raises(pe.GoldenFileError, match="damaged"):
         pe.golden.verify(tmp_path / "t.json")
+
+
+def edited_trace(tmp_path, edit):
+    document = json.loads((SCRIPTS / "study.json").read_text())
+    edit(document["calls"])
+    (tmp_path / "t.json").write_text(json.dumps(document))
+    return tmp_path / "t.json"
+
+
+def test_a_result_that_is_not_rs_fails(check, tmp_path):
+    def nudge(calls):
+        calls[0]["result"][0] *= 1 + 1e-5
+
+    assert "The result differs. The statistic" in check(trace=edited_trace(tmp_path, nudge)).out
+
+
+def test_where_r_set_no_seed_its_simulated_p_value_is_not_compared(check, tmp_path):
+    def unseed(calls):
+        calls[8] |= {"unseeded": True, "stream": [1, 2], "result": [calls[8]["result"][0], 0.123]}
+
+    run = check(trace=edited_trace(tmp_path, unseed))
+    assert (run.status, "R set no seed" in run.out) == (0, True)

@@ -7,6 +7,7 @@ import pyellipsym as pe
 from pyellipsym._input.sample import as_sample
 from pyellipsym._numerics.elliptical_fit import fit_radii
 from pyellipsym._numerics.precision import products_in
+from pyellipsym._numerics.unrounding import unrounded
 from pyellipsym._numerics.whitening import polar, whiten
 from pyellipsym._resampling import loop
 from pyellipsym._resampling.loop import Replicates
@@ -170,3 +171,11 @@ def test_the_level_holds_with_a_location(test):
     samples = rng.normal(size=(400, 60, 2)) / np.sqrt(rng.chisquare(3, (400, 60, 1)))
     p_values = [test(X @ [[1, 2], [0, 3]] + 7, 7, calibrate=39, rng=rng).p_value for X in samples]
     assert np.mean(np.less_equal(p_values, 0.1)) == pytest.approx(0.1, abs=0.04)
+
+
+def test_unrounding_gives_back_the_shape_that_even_noise_would_blur():
+    exact = np.random.default_rng(0).standard_normal((4000, 2)) @ [[1, 0.97], [0, 0.243]]
+    given = exact.round().T
+    restored = unrounded(given, np.ones(2))
+    assert np.abs(restored - given).max() <= 0.5
+    assert np.corrcoef(restored)[0, 1] > 0.93  # even noise gives 0.83

@@ -97,3 +97,8 @@ def test_a_loop_warns_once_whatever_its_kurtoses(action, count):
         for _ in range(4):
             pe.Schott(rng.standard_cauchy((300, 3)))
     assert len({str(each.message) for each in caught}) == count
+
+
+@pytest.mark.parametrize("test", [pe.MPQ, pe.Schott])
+def test_the_rows_needed_are_one_and_a_half_times_the_columns_squared(test):
+    assert [len(doubts(test, table("normal", n, 10))) for n in (149, 150)] == [1, 0]

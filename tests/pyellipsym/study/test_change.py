@@ -54,7 +54,8 @@ def test_repeated_measurements_are_named_and_a_sorted_table_is_not():
     repeated = np.repeat(X[:100], 4, axis=0) + X / 2
     assert "one row for each subject" in of_time(repeated).sentence
     assert of_time(X[X[:, 0].argsort()]) is None
-    assert of_time(X[1:] + 0.2 * X[:-1]) is None
+    long = rng.standard_normal((2000, 3))
+    assert of_time(long[1:] + 0.2 * long[:-1]) is None
 
 
 @pytest.mark.filterwarnings("error:change over time")
@@ -100,6 +101,9 @@ def test_a_window_that_rolling_flags_can_be_tested_alone(command, tmp_path):
     window = pd.read_csv(io.StringIO(command("rolling", *words).out)).iloc[3]
     run = command("test", *words, "--from", window["start"], "--to", window["end"][:7], "--json")
     assert json.loads(run.out)[0]["statistic"] == pytest.approx(window["statistic"])
+    assert (
+        "kept 11 rows" in command("test", *words, "--from", "2001-01-08", "--to", "2001-01-22").err
+    )
     assert "2001-01-02 to 2003" in command("test", *words, "--from", "2009").err
     assert "cannot read the date" in command("test", *words, "--to", "1/2/2002").err
 

@@ -84,3 +84,9 @@ def test_holidays_counts_and_rounding_are_no_heap(law):
     with collected_warnings() as caught:
         pe.Schott(X)
     assert not any("heap" in str(each) for each in caught)
+
+
+def test_a_tail_that_thins_out_evenly_is_no_split(prices):
+    moves = np.log(prices).diff().fillna(0)
+    moves.iloc[20:200:20, 0] = np.geomspace(0.05, 0.4, 9)
+    assert len(pe.returns(np.exp(moves.cumsum()))) == 299  # a warning would be an error
