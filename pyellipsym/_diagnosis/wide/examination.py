@@ -17,7 +17,7 @@ DEGREES = (3, 3, 3, 4, 4, 4)
 _TABLES = (0, 0, 2, 1, 3, 3)
 _FLIPS_AT_ONCE, _ENVELOPE_FLIPS = 256, 256
 # Fitting each pair ties its rows together, which raises the data's terms by this over the rows.
-_INFLATION = 1.3
+_INFLATION = 1.0
 # The choices below are part of the estimator, so they are the same in every call.
 _SEED = 0x77696465
 
