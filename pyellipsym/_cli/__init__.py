@@ -68,12 +68,13 @@ def _show_once(said: set[str], warning: Warning | str, *_: object, **__: object)
 
 
 def _parse(words: list[str]) -> argparse.Namespace:
-    """Read the words. After a whole command that runs scripts, those beyond -- are the scripts'."""
-    if "--" in words and words[:1] in (["golden"], ["check-port"]):
-        own, rest = words[: words.index("--")], words[words.index("--") + 1 :]
-        if words[0] == "check-port" or any(map(is_r_script, own[2:3])) or own[1:2] == ["trace"]:
-            options = _parser().parse_args(_joined(own))
-            options.script_arguments = rest
+    """Read the words. For a command that runs scripts, those beyond -- are the scripts'."""
+    runs_scripts = words[:1] == ["check-port"] or words[:2] == ["golden", "trace"]
+    if "--" in words and (runs_scripts or words[:2] == ["golden", "script"]):
+        cut = words.index("--")
+        options = _parser().parse_args(_joined(words[:cut]))
+        if runs_scripts or is_r_script(options.file):
+            options.script_arguments = words[cut + 1 :]
             return options
     return _parser().parse_args(_joined(words))
 

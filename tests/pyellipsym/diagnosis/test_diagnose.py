@@ -136,9 +136,7 @@ def test_it_holds_its_level_on_rounded_laws(law):
     assert 0.01 <= rejections_cell(law, 250, 2, samples=150) <= 0.1
 
 
-@pytest.mark.parametrize(
-    ("law", "n", "d"), [("Poisson(1)", 1000, 2), ("groups", 100, 5)]
-)
+@pytest.mark.parametrize(("law", "n", "d"), [("Poisson(1)", 1000, 2), ("groups", 100, 5)])
 def test_counts_and_groups_are_found(law, n, d):
     assert rejections_cell(law, n, d, samples=20) >= 0.8
 

@@ -218,3 +218,9 @@ def test_where_r_set_no_seed_its_simulated_p_value_is_not_compared(check, tmp_pa
 
     run = check(trace=edited_trace(tmp_path, unseed))
     assert (run.status, "R set no seed" in run.out) == (0, True)
+
+
+def test_a_tracer_holds_its_arguments_as_text(command, tmp_path):
+    tracer = tmp_path / "tracer.R"
+    assert command("golden", "script", "-o", tracer, "study.R", "--", "7", "'); q('").status == 0
+    assert ("c('7', intToUtf8(" in tracer.read_text(), "q('" in tracer.read_text()) == (True, False)

@@ -8,7 +8,10 @@ import pytest
 
 import pyellipsym as pe
 from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.plan import Plan
 from pyellipsym._files.reader import read_file
+from pyellipsym._input.sample import as_sample
+from pyellipsym._validation import recording
 from pyellipsym._validation.same_data import block_sums
 
 
@@ -225,3 +228,13 @@ def test_a_damaged_plan(planned, fault):
     edit(planned, lambda g: g["data"]["plan"].update(fault))
     with pytest.raises(pe.GoldenFileError, match="is damaged"):
         pe.golden.verify(planned)
+
+
+def test_data_on_another_drive_is_stored_by_its_whole_path(sepals, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise ValueError("path is on mount 'D:', start on mount 'C:'")
+
+    monkeypatch.setattr(recording.os.path, "relpath", refuse)
+    source = recording.DataFile(tmp_path / "X.csv", ReadOptions(), Plan())
+    described = recording._describe(as_sample(sepals, "X"), tmp_path / "g.json", source)
+    assert described["file"] == (tmp_path / "X.csv").resolve().as_posix()
