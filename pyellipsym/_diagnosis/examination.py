@@ -108,8 +108,8 @@ def examine(sample: Sample, simulation: Simulation) -> Examination:
 
 def _simulate(whitened: Floats, simulation: Simulation) -> tuple[Replicates, Floats, Floats]:
     """Return the law of the replicates, their terms, and their angles."""
-    d, n = whitened.shape
-    rows, anchor_rows = replicate_rows(n, d)
+    n = whitened.shape[1]
+    rows, anchor_rows = replicate_rows(whitened)
     if anchor_rows < n:  # which rows is part of the estimator, so it is the same in every call
         chosen = np.random.default_rng(0).choice(n, anchor_rows, replace=False)
         whitened = whiten(whitened[None, :, chosen])[0]

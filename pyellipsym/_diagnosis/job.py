@@ -36,7 +36,7 @@ class Diagnosing:
     def seconds(self) -> float:
         """About how long it takes on one core."""
         d, n = self.sample.d, self.sample.n
-        rows, anchor_rows = replicate_rows(n, d)
+        rows, anchor_rows = replicate_rows(self.sample.whitened)
         work = [(1, n), (self.count, rows), (ANCHORS if rows < n else 0, anchor_rows)]
         return sum(k * (power_sums_seconds(d, m) + _SECONDS_PER_VALUE * d * m) for k, m in work)
 

@@ -9,17 +9,24 @@ import math
 import numpy as np
 
 from pyellipsym._diagnosis.parts import LONG
+from pyellipsym._numerics.elliptical_fit import excess_kurtosis
 from r_compat.support import Floats
 
 ANCHORS = 64
 _ROWS_PER_COLUMN = 60
+# A ball of many columns is a thin shell, whose lean settles only at this many times d² rows.
+_ROWS_IF_LIGHT, _CLEARLY_LIGHT = 10, 5
 _WORTH_IT = 1.4
 _ANCHOR_LENGTH = 10
 
 
-def replicate_rows(n: int, d: int) -> tuple[int, int]:
+def replicate_rows(whitened: Floats) -> tuple[int, int]:
     """Return the rows of a replicate, and of an anchor."""
+    d, n = whitened.shape
     rows = max(LONG, _ROWS_PER_COLUMN * d)
+    excess, error = excess_kurtosis(whitened)
+    if excess < -_CLEARLY_LIGHT * error:
+        rows = max(rows, _ROWS_IF_LIGHT * d**2)
     return (n, n) if n <= _WORTH_IT * rows else (rows, min(n, _ANCHOR_LENGTH * rows))
 
 

@@ -45,3 +45,8 @@ def test_the_replicates_of_a_long_table_have_the_mean_of_full_ones():
     terms = examine(sample, Simulation(99, numpy_source(1), 1, False)).terms[1:]
     full = parts.statistics(whiten(rng.standard_normal((40, 12, 20_000))))[:, :5]
     assert np.abs((terms.mean(axis=0) - full.mean(axis=0)) / terms.std(axis=0)).max() < 0.45
+
+
+def test_light_tails_in_many_columns_keep_their_rows():
+    stack = np.stack([LAWS[law](np.random.default_rng(0), 5000, 30).T for law in ("t₅", "ball")])
+    assert [long_tables.replicate_rows(each)[0] for each in whiten(stack)] == [2000, 5000]
