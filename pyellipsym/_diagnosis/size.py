@@ -12,6 +12,9 @@ from pyellipsym._numerics.whitening import whiten
 from r_compat.support import Floats
 
 _REPLICATES, _SUBSAMPLES = 99, 40
+# Subsamples share one set of replicates, which flatters them. A whole diagnosis of each rejects
+# about half of the time where they reach this.
+_HALF = 0.65
 # With more rows than this for each column, the terms grow in step with the rows.
 _ROWS_TO_SETTLE = 40
 _FEWEST_ROWS, _LEAST_SHARE = 10, 1e-7
@@ -51,11 +54,11 @@ def to_two_digits(rows: float) -> int:
 def _by_subsampling(found: Examination, rows: float, fewest: float, most: float) -> float:
     """Double or halve the rows until the power crosses a half, and interpolate."""
     power = _power(found, round(rows))
-    factor = 2 if power < 0.5 else 0.5
+    factor = 2 if power < _HALF else 0.5
     while (further := min(max(rows * factor, fewest), 2 * most)) != rows:
         there = _power(found, round(further))
-        if (there < 0.5) != (power < 0.5):
-            return float(rows * (further / rows) ** ((0.5 - power) / (there - power)))
+        if (there < _HALF) != (power < _HALF):
+            return float(rows * (further / rows) ** ((_HALF - power) / (there - power)))
         rows, power = further, there
     return rows
 
