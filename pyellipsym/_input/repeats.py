@@ -57,7 +57,8 @@ class Repeats:
 def find_repeats(columns: Floats) -> Repeats | None:
     """Return the repeats, unless independent rows on a fine grid would tie about as often."""
     d, n = columns.shape
-    scaled = (columns - columns[:, :1]) / np.ptp(columns, axis=1, keepdims=True)
+    scaled = columns - columns[:, :1]
+    scaled /= np.abs(scaled).max(axis=1, keepdims=True)
     # No matrix product: its rounding may depend on a row's position.
     keys = (scaled * _unrelated_factors(d)[:, None]).sum(axis=0)
     ordered = np.sort(keys)

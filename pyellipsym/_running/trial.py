@@ -10,6 +10,7 @@ from pyellipsym._input.sample import Sample
 from pyellipsym._numerics.chi_squared import chi_squared_tail
 from pyellipsym._resampling.loop import Measure
 from pyellipsym._resampling.p_values import Resampling, Tally
+from pyellipsym._resampling.sources import Rng
 from r_compat import HTest
 from r_compat.support import Floats, format_number
 
@@ -29,6 +30,15 @@ class LimitingLaw:
 def chi_squared_law(df: int, scale: float = 1.0) -> LimitingLaw:
     """Return the law of `scale` times χ²(df)."""
     return LimitingLaw(lambda statistic: chi_squared_tail(statistic / scale, df), df)
+
+
+def calibrated_or(
+    law: LimitingLaw, count: int, rng: Rng, progress: bool | None, location: Floats | None = None
+) -> LimitingLaw | Resampling:
+    """Return calibration by `count` replicates, or with none, R's law."""
+    if not count:
+        return law
+    return Resampling(kind="calibrated", count=count, rng=rng, progress=progress, location=location)
 
 
 class Standalone(Protocol):

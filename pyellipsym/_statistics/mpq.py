@@ -13,11 +13,10 @@ from pyellipsym._numerics.harmonics import dimension, kernel_coefficients
 from pyellipsym._numerics.power_sums import power_sums, power_sums_seconds
 from pyellipsym._numerics.whitening import TIE, polar, squared_norms, to_symmetric_root
 from pyellipsym._resampling.loop import after_whitening
-from pyellipsym._resampling.p_values import Resampling
 from pyellipsym._resampling.sources import Rng
 from pyellipsym._running import doubts
 from pyellipsym._running.runner import run_trial
-from pyellipsym._running.trial import Trial, chi_squared_law
+from pyellipsym._running.trial import Trial, calibrated_or, chi_squared_law
 from r_compat import HTest
 from r_compat.support import Floats, Number
 
@@ -102,7 +101,6 @@ def prepare(
         warn_of_central_rows(rows, "adds nothing to the sums over directions")
 
     df = sum(dimension(sample.d, degree) for degree in _DEGREES)
-    calibrated = Resampling(kind="calibrated", count=calibration, rng=rng, progress=progress)
     return Trial(
         test="MPQ",
         title=_TITLE,
@@ -110,7 +108,7 @@ def prepare(
         sample=sample,
         observe=partial(statistic, rows[None], share),
         measure=after_whitening(partial(statistic, epsilon=share)),
-        null=calibrated if calibration else chi_squared_law(df, 1 - share),
+        null=calibrated_or(chi_squared_law(df, 1 - share), calibration, rng, progress),
         seconds=power_sums_seconds(sample.d, sample.n),
         doubts=partial(doubts.of_mpq, sample, df, share),
     )

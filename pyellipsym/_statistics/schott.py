@@ -11,11 +11,10 @@ from pyellipsym._input.sample import Sample, as_sample
 from pyellipsym._numerics.power_sums import fourth_power_sum, power_sums_seconds
 from pyellipsym._numerics.whitening import outer_sum, squared_norms
 from pyellipsym._resampling.loop import after_whitening
-from pyellipsym._resampling.p_values import Resampling
 from pyellipsym._resampling.sources import Rng
 from pyellipsym._running import doubts
 from pyellipsym._running.runner import run_trial
-from pyellipsym._running.trial import Trial, chi_squared_law
+from pyellipsym._running.trial import Trial, calibrated_or, chi_squared_law
 from r_compat import HTest
 from r_compat.support import Floats, Number
 
@@ -85,7 +84,6 @@ def prepare(sample: Sample, rng: Rng, calibrate: object, progress: bool | None) 
     """Check the arguments, and bind the test to a sample."""
     calibration, d = as_calibration(calibrate), sample.d
     df = d**2 + d * (d - 1) * (d**2 + 7 * d - 6) // 24 - 1
-    calibrated = Resampling(kind="calibrated", count=calibration, rng=rng, progress=progress)
     return Trial(
         test="Schott",
         title=_TITLE,
@@ -93,7 +91,7 @@ def prepare(sample: Sample, rng: Rng, calibrate: object, progress: bool | None) 
         sample=sample,
         observe=partial(statistic, sample.whitened),
         measure=after_whitening(statistic),
-        null=calibrated if calibration else chi_squared_law(df),
+        null=calibrated_or(chi_squared_law(df), calibration, rng, progress),
         seconds=power_sums_seconds(d, sample.n),
         doubts=partial(doubts.of_schott, sample, df),
     )

@@ -13,10 +13,9 @@ from pyellipsym._input.arguments import as_calibration, as_flag
 from pyellipsym._input.sample import Sample, warn_of_central_rows
 from pyellipsym._numerics import tyler
 from pyellipsym._resampling.loop import Batch, Statistic
-from pyellipsym._resampling.p_values import Resampling
 from pyellipsym._resampling.sources import Rng
 from pyellipsym._running import doubts
-from pyellipsym._running.trial import Trial, chi_squared_law, observed_value
+from pyellipsym._running.trial import Trial, calibrated_or, chi_squared_law, observed_value
 from r_compat.support import Floats
 
 _NOTICEABLE = 1e-3
@@ -126,9 +125,6 @@ def tyler_trial(
     rows, whitener = sample.about(location)
     warn_of_central_rows(rows, "adds nothing to Tyler's scatter or the sums over directions")
     bound = TylerTest(statistic, whitener, sample.unit, location is None, to_fixed_point)
-    calibrated = Resampling(
-        kind="calibrated", count=calibration, rng=rng, progress=progress, location=location
-    )
     return Trial(
         test=test,
         title=title,
@@ -136,7 +132,7 @@ def tyler_trial(
         sample=sample,
         observe=partial(bound.observe, rows),
         measure=bound.measure,
-        null=calibrated if calibration else chi_squared_law(sample.d),
+        null=calibrated_or(chi_squared_law(sample.d), calibration, rng, progress, location),
         seconds=_SECONDS_PER_VALUE * rows.size,
         doubts=partial(doubts.of_tyler_based, sample),
     )
