@@ -92,7 +92,7 @@ def test_the_start_of_fgarch_gives_its_residuals(rscript, tmp_path):
     """)
     theirs = np.array(printed.split(), dtype=float).reshape(3, -1).T
     assert np.abs(pe.garch_filter(X, start="fGarch") - theirs).max() < 0.005
-    assert np.abs(pe.garch_filter(X) - theirs).max() > 0.05
+    assert np.abs(pe.garch_filter(X[:, :2]) - theirs[:, :2]).max() > 0.05
 
 
 def test_a_window_that_rolling_flags_can_be_tested_alone(command, tmp_path):
