@@ -6,6 +6,7 @@ It is seeded, and prints Markdown.
 """
 
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -159,11 +160,14 @@ def rivals_cell(law: str, n: int, d: int, samples: int) -> Floats:
 
 
 def print_rejections(
-    laws: list[str], sizes: list[tuple[int, int]], samples: int, R: int = FEW_REPLICATES
+    laws: list[str],
+    sizes: list[tuple[int, int]],
+    *settings: int,
+    cell: Callable[..., float] = rejections_cell,
 ) -> None:
-    """Print a row for each law, and a column for each size."""
-    cells = [(law, n, d, samples, R) for law in laws for n, d in sizes]
-    found = np.reshape(in_parallel(rejections_cell, cells), (len(laws), -1))
+    """Print a row for each law, and a column for each size. The `settings` go to each cell."""
+    cells = [(law, n, d, *settings) for law in laws for n, d in sizes]
+    found = np.reshape(in_parallel(cell, cells), (len(laws), -1))
     rows = ([law, *map(percent, row)] for law, row in zip(laws, found, strict=True))
     print_table(["law", *(f"{n:,} × {d:,}" for n, d in sizes)], rows)
 
@@ -253,10 +257,7 @@ def long(effort: float, _: Path | None) -> None:
     """Count false alarms where the replicates are shorter than the table."""
     laws = ["t₃", "ball", "resampled"]
     sizes = [(4500, 3), (100_000, 3), (4500, 10), (50_000, 10), (5000, 30)]
-    cells = [(law, n, d, round(1000 * effort)) for law in laws for n, d in sizes]
-    found = np.reshape(in_parallel(long_cell, cells), (len(laws), -1))
-    rows = ([law, *map(percent, row)] for law, row in zip(laws, found, strict=True))
-    print_table(["law", *(f"{n:,} × {d}" for n, d in sizes)], rows)
+    print_rejections(laws, sizes, round(1000 * effort), cell=long_cell)
 
 
 def wide(effort: float, _: Path | None) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from pyellipsym._diagnosis.parts import LONG
 from pyellipsym._numerics.elliptical_fit import excess_kurtosis
+from pyellipsym._numerics.whitening import TINY
 from r_compat.support import Floats
 
 ANCHORS = 64
@@ -34,7 +35,7 @@ def anchored(terms: Floats, anchors: Floats) -> Floats:
     """Move the replicates' terms to the anchors' mean, as far as that is more than noise."""
     gap = anchors.mean(axis=0) - terms.mean(axis=0)
     noise = terms.var(axis=0) * (1 / len(anchors) + 1 / len(terms))
-    moved: Floats = terms + gap * np.maximum(1 - noise / np.maximum(gap**2, 1e-300), 0)
+    moved: Floats = terms + gap * np.maximum(1 - noise / np.maximum(gap**2, TINY), 0)
     return moved
 
 

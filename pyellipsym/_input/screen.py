@@ -23,8 +23,8 @@ def screen(table: Table, centred: Floats) -> None:
     """
     if centred.shape[1] < kinds.FEWEST_ROWS:
         return
-    # A counter or a run of codes follows its previous row too, which needs no second warning.
     ordered = np.sort(table.columns)
+    # A counter or a run of codes follows its previous row too, which needs no second warning.
     explained = _warn_of_kinds(table) + _warn_of_gap_codes(table, ordered)
     _warn_of_heaps(table, ordered, explained)
     others = [j for j in range(len(centred)) if j not in explained]
@@ -35,7 +35,7 @@ def screen(table: Table, centred: Floats) -> None:
 
 def screen_complete_rows(table: Table) -> None:
     """Screen a table that may have gaps or constant columns, as a study's may."""
-    complete = table.take_rows(np.flatnonzero(np.isfinite(table.columns).all(axis=0)))
+    complete = table.finite_rows()
     if complete.columns.size:
         with np.errstate(all="ignore"):  # a constant column gives NaN, which passes
             scaled = complete.columns / np.ptp(complete.columns, axis=1, keepdims=True)

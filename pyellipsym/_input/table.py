@@ -73,6 +73,10 @@ class Table:
             self, columns=columns, index=index, lines=lines, positions=self.original_rows[rows]
         )
 
+    def finite_rows(self) -> "Table":
+        """Return the rows that have no missing or infinite value."""
+        return self.take_rows(np.flatnonzero(np.isfinite(self.columns).all(axis=0)))
+
     def row_labels(self, rows: Ints) -> tuple[object, ...]:
         """Return the labels of some rows, or else their positions."""
         if self.index is None:

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from pyellipsym._numerics.whitening import TINY
 from r_compat.support import Floats
 
 _FEWEST_LAGS, _MOST_LAGS, _ROWS_PER_LAG = 20, 40, 30
@@ -44,7 +45,7 @@ def persistence(series: Floats) -> Floats:
     sums = np.cumsum(np.pad(centred, ((0, 0), (span, span - 1))), axis=1)
     # Squared moving sums weigh each lag as `axis_persistence` does.
     moving = sums[:, span:] - sums[:, :-span]
-    ratios = np.vecdot(moving, moving) / np.maximum(span * np.vecdot(centred, centred), 1e-300)
+    ratios = np.vecdot(moving, moving) / np.maximum(span * np.vecdot(centred, centred), TINY)
     scores: Floats = (ratios - 1) / math.sqrt(4 * span / (3 * n))
     return scores
 

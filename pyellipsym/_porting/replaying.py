@@ -39,11 +39,16 @@ def trace_from(study: Path, arguments: Sequence[str] = ()) -> Trace:
 
 def replay(path: Path, data: object = None) -> Report:
     """Run a golden file's calls, and compare each result with the recorded one."""
-    if not is_trace(golden_format.read_document(path)):
-        return verifying.replay(path, data)
+    document = golden_format.read_document(path)
+    if not is_trace(document):
+        with golden_format.blaming(path):
+            golden = golden_format.parse(document)
+        return verifying.replay(golden, path, data)
     if data is not None:
         raise ArgumentError(f"{path} is a trace, which has its own tables. Leave the data out")
-    trace, comparisons, faults, without_stream = load_trace(path), [], [], 0
+    with golden_format.blaming(path):
+        trace = parse_trace(document)
+    comparisons, faults, without_stream = [], [], 0
     with collected_warnings():
         for traced in trace.calls:
             if traced.columns is None or traced.result is None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeVar
+from typing import Literal, Self, TypeVar
 
 import numpy as np
 
@@ -30,6 +30,15 @@ class Resampling:
     progress: bool | None
     jobs: int = -1
     location: Floats | None = field(default=None, compare=False)
+
+    @classmethod
+    def chosen(
+        cls, replicates: int, calibration: int, rng: Rng, progress: bool | None, jobs: int
+    ) -> Self:
+        """Return calibration if it has any replicates, and otherwise R's bootstrap."""
+        if calibration:
+            return cls(kind="calibrated", count=calibration, rng=rng, progress=progress, jobs=jobs)
+        return cls(kind="bootstrap", count=replicates, rng=rng, progress=progress, jobs=jobs)
 
     def sharing_key(self) -> Hashable:
         """Return a value that calls have in common if they can use the same replicates."""

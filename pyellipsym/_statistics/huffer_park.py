@@ -123,13 +123,7 @@ def prepare(
         warn_that_calibration_replaces(replicates)
     null: LimitingLaw | Resampling
     if calibration or replicates:
-        null = Resampling(
-            kind="calibrated" if calibration else "bootstrap",
-            count=calibration or replicates,
-            rng=rng,
-            progress=progress,
-            jobs=jobs,
-        )
+        null = Resampling.chosen(replicates, calibration, rng, progress, jobs)
     else:
         null = LimitingLaw(partial(tail, d=sample.d, c=shells, stream=r_stream(rng)))
     return Trial(

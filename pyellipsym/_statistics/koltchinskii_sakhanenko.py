@@ -105,13 +105,7 @@ def prepare(
     warn_of_central_rows(sample.whitened, "adds nothing to the sums over directions")
     if calibration and replicates != _DEFAULT_R:
         warn_that_calibration_replaces(replicates)
-    null = Resampling(
-        kind="calibrated" if calibration else "bootstrap",
-        count=calibration or replicates,
-        rng=rng,
-        progress=progress,
-        jobs=jobs,
-    )
+    null = Resampling.chosen(replicates, calibration, rng, progress, jobs)
     return Trial(
         test="KoltchinskiiSakhanenko",
         title=_TITLE,

@@ -11,10 +11,9 @@ from pyellipsym._input.table import Table
 
 def warn_of_change(table: Table, what: str, *, remedy: str | None = None) -> None:
     """Warn if volatilities or correlations change separately. `remedy` replaces the usual one."""
-    complete = table.take_rows(np.flatnonzero(np.isfinite(table.columns).all(axis=0)))
     with collected_warnings():
         try:
-            sample = as_sample(complete, "X", screened=False)
+            sample = as_sample(table.finite_rows(), "X", screened=False)
         except DataError:  # whoever tests the table is told why
             return
     found = time.dependence_in(View.of(sample, np.arange(sample.n), sample.whitened))

@@ -85,8 +85,9 @@ def as_timeline(data: Any) -> Timeline:
             raise DataError(long_form)
     table = as_table(data)
     if dates is None:
-        index = pd.RangeIndex(table.columns.shape[1]) if table.index is None else table.index
-        return Timeline(replace(table, index=index, positions=None), dated=False, given=given)
+        rows = np.arange(table.columns.shape[1])
+        index = pd.RangeIndex(len(rows)) if table.index is None else table.index
+        return Timeline(replace(table, index=index, positions=rows), dated=False, given=given)
     if dates.has_duplicates:
         repeated = day_or_time(dates[dates.duplicated()][0])
         raise DataError(f"X has the date {repeated} more than once. Keep one row for each date")

@@ -82,13 +82,6 @@ def dumps(golden: Golden) -> str:
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
-def load(path: Path) -> Golden:
-    """Read the golden file of one table."""
-    document = read_document(path)
-    with blaming(path):
-        return _parse(document)
-
-
 def read_document(path: Path) -> dict[str, Any]:
     """Read a golden file's JSON, refusing what is not one, or is too new."""
     try:
@@ -127,7 +120,8 @@ def _dump_call(call: Call, answer: Answer) -> dict[str, Any]:
     }
 
 
-def _parse(document: dict[str, Any]) -> Golden:
+def parse(document: dict[str, Any]) -> Golden:
+    """Read the golden file of one table. A damaged one raises `ValueError` or `TypeError`."""
     version = field(document, "format_version", int)
     if version < 1:
         raise ValueError("'format_version' is below 1")

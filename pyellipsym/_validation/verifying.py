@@ -19,9 +19,8 @@ from pyellipsym._workflows.attempts import attempt
 from r_compat.support import Stream
 
 
-def replay(path: Path, data: object = None) -> Report:
+def replay(golden: Golden, path: Path, data: object = None) -> Report:
     """Run a golden file's scripts, and compare each result with the recorded one."""
-    golden = golden_format.load(path)
     table = _recorded_table(golden, path, data)
     comparisons, faults = [], []
     # The question is whether the numbers are R's, doubtful ones included.
