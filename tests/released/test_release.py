@@ -14,8 +14,8 @@ from matplotlib import pyplot
 import pyellipsym as pe
 
 HERE = Path(__file__).parent
-# The folders of commits 3b6259a and ae72877, by the format version that each wrote.
-RELEASES = {1: HERE, 2: HERE / "ae72877"}
+# The folders of commits 3b6259a, ae72877 and c1965ca, by the format version that each wrote.
+RELEASES = {1: HERE, 2: HERE / "ae72877", 3: HERE / "c1965ca"}
 
 
 def released(section):
@@ -70,11 +70,26 @@ def test_pickles_open_and_print_as_they_did():
     assert [str(result) for result in table.values()] == results
 
 
-def test_pickled_diagnoses_open_print_and_draw():
-    pairs = pickle.loads((RELEASES[2] / "results.pickle").read_bytes())
+@pytest.mark.parametrize(("version", "diagnoses"), [(2, 3), (3, 8)])
+def test_pickled_results_open_print_and_draw(version, diagnoses):
+    pairs = pickle.loads((RELEASES[version] / "results.pickle").read_bytes())
     assert [str(result) for result, _ in pairs] == [printed for _, printed in pairs]
-    for diagnosis, _ in pairs[:3]:
+    for diagnosis, _ in pairs[:diagnoses]:
         assert json.loads(json.dumps(diagnosis.to_dict()))["sentences"] == list(diagnosis.sentences)
         figure = diagnosis.plot()
         assert len(figure.axes) == 3
         pyplot.close(figure)
+
+
+def test_pickles_open_in_a_process_that_has_imported_nothing(python):
+    path = RELEASES[3] / "results.pickle"
+    run = python(f"import pickle; print(len(pickle.load(open({str(path)!r}, 'rb'))))")
+    assert run.stdout == "17\n", run.stderr
+
+
+def test_a_trace_verifies_and_its_port_passes(command):
+    trace, port = RELEASES[3] / "trace/study.json", RELEASES[3] / "trace/port.py"
+    assert len(list(pe.golden.verify(trace))) == 7
+    right, wrong = (command("check-port", trace, port, "--", rows) for rows in (20, 21))
+    assert (right.status, wrong.status) == (0, 1)
+    assert "7 calls agree with study.R." in right.out

@@ -1,0 +1,15 @@
+library(ellipticalsymmetry)
+suppressMessages(library(doRNG))
+registerDoSEQ()
+
+n <- as.integer(commandArgs(TRUE)[1])
+set.seed(11)
+X <- matrix(rt(2 * n, 5), n)
+print(Schott(X))
+print(MPQ(X, epsilon = 0.1)$p.value)
+print(KoltchinskiiSakhanenko(X, R = 4, nJobs = 1)$p.value)
+print(HufferPark(X, c = 2, R = 9, nJobs = 1)$p.value)
+failed <- try(Schott(X[1:2, ] * NA), silent = TRUE)
+print(PseudoGaussian(X, location = c(0, 0))$p.value)
+p <- foreach(k = 1:2) %dorng% SkewOptimal(X + rnorm(2 * n), f = "logistic")$p.value
+print(unlist(p))
