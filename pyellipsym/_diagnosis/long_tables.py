@@ -9,8 +9,7 @@ import math
 import numpy as np
 
 from pyellipsym._diagnosis.parts import LONG
-from pyellipsym._numerics.elliptical_fit import excess_kurtosis
-from pyellipsym._numerics.whitening import TINY
+from pyellipsym._numerics.whitening import TINY, excess_kurtosis
 from r_compat.support import Floats
 
 ANCHORS = 64

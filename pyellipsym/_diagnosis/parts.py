@@ -6,10 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from pyellipsym._diagnosis.splitting import best_splits
-from pyellipsym._numerics.elliptical_fit import excess_kurtosis
 from pyellipsym._numerics.power_sums import power_sums
 from pyellipsym._numerics.precision import rounded
-from pyellipsym._numerics.whitening import outer_sum, polar_by_norm, t_weights, whiten
+from pyellipsym._numerics.whitening import (
+    excess_kurtosis,
+    outer_sum,
+    polar_by_norm,
+    t_weights,
+    whiten,
+)
 from r_compat.support import Bools, Floats, Ints
 
 

@@ -1,17 +1,12 @@
 """Checks of the tests' arguments."""
 
-import math
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Collection
 
 import numpy as np
 
 from pyellipsym._errors import ArgumentError, InputTypeError
-from pyellipsym._input.containers import is_polars
-from pyellipsym._input.table import Table
 from pyellipsym._wording import listed
-from r_compat import c
-from r_compat.support import Floats, as_number, is_na
+from r_compat.support import as_number, is_na
 
 MOST_REPLICATES = 10_000_000
 CALIBRATION_REPLICATES = 999
@@ -87,48 +82,3 @@ def as_generator(rng: object) -> np.random.Generator:
         raise InputTypeError(
             f"rng must be a non-negative integer or a numpy.random.Generator, not {rng!r}"
         ) from error
-
-
-def as_location(location: object, table: Table) -> Floats | None:
-    """Return the centre that the caller specified, or None if any of it is NA."""
-    if is_na(location):
-        return None
-    d = len(table.columns)
-    location = in_column_order(location, table)
-    if isinstance(location, np.ma.MaskedArray):
-        location = location.tolist()
-    values = c(location)
-    if values.dtype.kind not in "iuf":
-        raise InputTypeError(f"location must be NA, one number or {d} numbers, not {location!r}")
-    if any(map(math.isnan, values)):
-        return None
-    if len(values) not in (1, d):
-        raise ArgumentError(
-            f"location must have 1 value or {d}, one for each column of X, and has {len(values)}"
-        )
-    if not np.isfinite(values).all():
-        raise ArgumentError(f"location must be finite, not {location!r}")
-    return np.broadcast_to(np.asarray(values, dtype=float), d)
-
-
-def in_column_order(location: Any, table: Table) -> object:
-    """Match a location that has labels, as a Series or a dict does, to the table's."""
-    if hasattr(location, "iloc") and location.ndim == 2 and min(location.shape) == 1:
-        location = location.iloc[0] if len(location) == 1 else location.iloc[:, 0]
-    if is_polars(location) and len(location) == 1:
-        location = location.row(0, named=True)
-    if not (isinstance(location, Mapping) or (hasattr(location, "iloc") and location.ndim == 1)):
-        return location
-    given, values = [key for key, _ in location.items()], [value for _, value in location.items()]
-    wanted = list(range(len(table.columns)) if table.labels is None else table.labels)
-    if given == wanted:
-        return values
-    if len(given) == len(set(given)) == len(wanted) and set(given) == set(wanted):
-        return [values[given.index(label)] for label in wanted]
-    # Where one side has no names of its own, only the order is left to go by.
-    if given == list(range(len(given))) or wanted == list(range(len(wanted))):
-        return values
-    raise ArgumentError(
-        f"location is labelled {listed(map(repr, given))}, but the columns of X are "
-        f"{listed(map(repr, wanted))}. Give it the same labels, or pass a list to go by position"
-    )

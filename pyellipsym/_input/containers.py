@@ -1,7 +1,6 @@
 """Taking apart the containers that hold users' tables, without importing their libraries."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,15 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyellipsym._errors import DataError, InputTypeError
+from pyellipsym._input.roles import is_stored_index
 from pyellipsym._wording import counted
-
-# pandas makes this name up for an unnamed index. Other writers keep it, but lose the metadata.
-_INDEX_NAME = re.compile(r"__index_level_\d+__")
-
-
-def is_stored_index(label: object) -> bool:
-    """Tell the name under which pandas saved an unnamed index."""
-    return _INDEX_NAME.fullmatch(str(label)) is not None
 
 
 def is_polars(data: object) -> bool:

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from pyellipsym._input import column_kinds as kinds
 from pyellipsym._input import date_numbers
-from pyellipsym._input.containers import is_stored_index
 from pyellipsym._input.dates import is_date, is_period, seconds_of_day
 from r_compat.support import Ints
 
 if TYPE_CHECKING:
     import pandas as pd
+
 
 NUMBERS, LABELS, ROW_NAMES, EMPTY = "numbers", "labels", "row names", "empty"
 DATES, CLOCK = "dates", "times of day"
@@ -160,3 +160,12 @@ def _may_be_a_clock(column: Column) -> bool:
     values = column.values
     pairs_fit = (values % 100 < 60) & (values // 100 % 100 < 60)
     return bool(((values % 1 == 0) & (values >= 0) & (values <= 240_000) & pairs_fit).all())
+
+
+# pandas makes this name up for an unnamed index. Other writers keep it, but lose the metadata.
+_INDEX_NAME = re.compile(r"__index_level_\d+__")
+
+
+def is_stored_index(label: object) -> bool:
+    """Tell the name under which pandas saved an unnamed index."""
+    return _INDEX_NAME.fullmatch(str(label)) is not None

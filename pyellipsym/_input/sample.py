@@ -12,9 +12,8 @@ from pyellipsym._input.repeats import Repeats, find_repeats
 from pyellipsym._input.screen import screen
 from pyellipsym._input.shape import check_shape
 from pyellipsym._input.table import Table, as_table
-from pyellipsym._numerics.elliptical_fit import excess_kurtosis
 from pyellipsym._numerics.unrounding import unrounded
-from pyellipsym._numerics.whitening import squared_norms
+from pyellipsym._numerics.whitening import excess_kurtosis, squared_norms
 from pyellipsym._wording import counted
 from r_compat.support import Floats, Ints
 

@@ -1,7 +1,7 @@
 """From whatever holds the user's numbers to float64 columns with labels."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._errors import DataError, InputTypeError
-from pyellipsym._input.containers import take_apart
+from pyellipsym._errors import ArgumentError, DataError, InputTypeError
+from pyellipsym._input.containers import is_polars, take_apart
 from pyellipsym._input.dates import is_key
 from pyellipsym._input.long_form import long_form_of
 from pyellipsym._wording import counted, day_or_time, listed, spans
@@ -244,3 +244,26 @@ def _describe(cell: object) -> str:
     if isinstance(cell, complex | np.complexfloating):
         return f"the complex number {cell}"
     return f"the date {cell}" if hasattr(cell, "year") else f"a {type(cell).__name__}"
+
+
+def in_column_order(location: Any, table: Table) -> object:
+    """Match a location that has labels, as a Series or a dict does, to the table's."""
+    if hasattr(location, "iloc") and location.ndim == 2 and min(location.shape) == 1:
+        location = location.iloc[0] if len(location) == 1 else location.iloc[:, 0]
+    if is_polars(location) and len(location) == 1:
+        location = location.row(0, named=True)
+    if not (isinstance(location, Mapping) or (hasattr(location, "iloc") and location.ndim == 1)):
+        return location
+    given, values = [key for key, _ in location.items()], [value for _, value in location.items()]
+    wanted = list(range(len(table.columns)) if table.labels is None else table.labels)
+    if given == wanted:
+        return values
+    if len(given) == len(set(given)) == len(wanted) and set(given) == set(wanted):
+        return [values[given.index(label)] for label in wanted]
+    # Where one side has no names of its own, only the order is left to go by.
+    if given == list(range(len(given))) or wanted == list(range(len(wanted))):
+        return values
+    raise ArgumentError(
+        f"location is labelled {listed(map(repr, given))}, but the columns of X are "
+        f"{listed(map(repr, wanted))}. Give it the same labels, or pass a list to go by position"
+    )

@@ -8,7 +8,14 @@ import math
 
 import numpy as np
 
-from pyellipsym._numerics.whitening import invert, polar, squared_norms, t_weights, whiten
+from pyellipsym._numerics.whitening import (
+    excess_kurtosis,
+    invert,
+    polar,
+    squared_norms,
+    t_weights,
+    whiten,
+)
 from r_compat.support import Floats, Ints
 
 _MOST_STEPS = 500
@@ -20,14 +27,6 @@ _MOST_PILOTS = 8
 _FARTHEST_POWER = 0.7
 # The whole correction overshoots: Schott then rejects 1% of wide, heavy-tailed samples.
 _SHARE_IF_NARROWING, _SHARE_IF_WIDENING = 0.75, 0.3
-
-
-def excess_kurtosis(whitened: Floats) -> tuple[Floats, float]:
-    """Return Mardia's kurtosis relative to the normal's, less 1, and its standard error there."""
-    d, n = whitened.shape[-2:]
-    r2 = squared_norms(whitened)
-    normal = d * (d + 2) * (n - 1) / (n + 1)
-    return np.vecdot(r2, r2) / n / normal - 1, math.sqrt(8 / (n * d * (d + 2)))
 
 
 def fit_null(

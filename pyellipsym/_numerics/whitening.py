@@ -1,5 +1,7 @@
 """Centring, whitening, and polar coordinates."""
 
+import math
+
 import numpy as np
 
 from r_compat.support import Floats, Ints
@@ -99,3 +101,11 @@ def _stable_order(norms: Floats) -> Ints:
     keys = norms.view(np.int64) & ~position_bits | np.arange(n)
     keys.sort()
     return keys & position_bits
+
+
+def excess_kurtosis(whitened: Floats) -> tuple[Floats, float]:
+    """Return Mardia's kurtosis relative to the normal's, less 1, and its standard error there."""
+    d, n = whitened.shape[-2:]
+    r2 = squared_norms(whitened)
+    normal = d * (d + 2) * (n - 1) / (n + 1)
+    return np.vecdot(r2, r2) / n / normal - 1, math.sqrt(8 / (n * d * (d + 2)))

@@ -8,15 +8,23 @@ from functools import partial
 
 import numpy as np
 
-from pyellipsym._errors import ConvergenceError, ConvergenceWarning, warn
+from pyellipsym._errors import (
+    ArgumentError,
+    ConvergenceError,
+    ConvergenceWarning,
+    InputTypeError,
+    warn,
+)
 from pyellipsym._input.arguments import as_calibration, as_flag
 from pyellipsym._input.sample import Sample, warn_of_central_rows
+from pyellipsym._input.table import Table, in_column_order
 from pyellipsym._numerics import tyler
 from pyellipsym._resampling.loop import Batch, Statistic
 from pyellipsym._resampling.sources import Rng
 from pyellipsym._running import doubts
 from pyellipsym._running.trial import Trial, calibrated_or, chi_squared_law, observed_value
-from r_compat.support import Floats
+from r_compat import c
+from r_compat.support import Floats, is_na
 
 _NOTICEABLE = 1e-3
 # In simulation, a statistic Q was never off by more than 30 (1 + 1 / √Q) times the defect,
@@ -136,3 +144,25 @@ def tyler_trial(
         seconds=_SECONDS_PER_VALUE * rows.size,
         doubts=partial(doubts.of_tyler_based, sample),
     )
+
+
+def as_location(location: object, table: Table) -> Floats | None:
+    """Return the centre that the caller specified, or None if any of it is NA."""
+    if is_na(location):
+        return None
+    d = len(table.columns)
+    location = in_column_order(location, table)
+    if isinstance(location, np.ma.MaskedArray):
+        location = location.tolist()
+    values = c(location)
+    if values.dtype.kind not in "iuf":
+        raise InputTypeError(f"location must be NA, one number or {d} numbers, not {location!r}")
+    if any(map(math.isnan, values)):
+        return None
+    if len(values) not in (1, d):
+        raise ArgumentError(
+            f"location must have 1 value or {d}, one for each column of X, and has {len(values)}"
+        )
+    if not np.isfinite(values).all():
+        raise ArgumentError(f"location must be finite, not {location!r}")
+    return np.broadcast_to(np.asarray(values, dtype=float), d)

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from pyellipsym._errors import ArgumentError
-from pyellipsym._input.arguments import in_column_order
-from pyellipsym._input.table import Table
+from pyellipsym._input.table import Table, in_column_order
 from pyellipsym._workflows.calls import Call, Tests, complete_calls
 from r_compat import HTest
 from r_compat.support import as_seed
