@@ -8,10 +8,10 @@ from collections.abc import Callable
 from functools import partial
 from types import CodeType, FrameType
 
-from pyellipsym._input.sample import Sample
-from pyellipsym._input.wide import WideSample
-
 _FALLBACK = "X"
+_LIBRARIES = frozenset(
+    {"pyellipsym", "pandas", "polars", "joblib", "concurrent", "threading", "multiprocessing"}
+)
 _MOST_CACHED = 1024
 _UNKNOWN = object()
 # Keyed by identity: two equal code objects can come from different source text.
@@ -23,8 +23,6 @@ def data_name(function: Callable[..., object], data: object) -> str:
 
     Where there is no source text, this is the variable that holds the data, or else "X".
     """
-    if isinstance(data, Sample | WideSample):  # from a workflow, which has named it already
-        return data.name
     frame = sys._getframe(2).f_back
     if frame is None or is_library(frame):
         return _FALLBACK
@@ -67,7 +65,7 @@ def _parse_call(frame: FrameType) -> tuple[ast.expr | None, str | None]:
 def is_library(frame: FrameType) -> bool:
     """Tell whether a library made the call for the user, as ``frame.pipe(MPQ)`` does."""
     package = frame.f_globals.get("__name__", "").partition(".")[0]
-    return package in {"pandas", "polars", "joblib", "concurrent", "threading", "multiprocessing"}
+    return package in _LIBRARIES
 
 
 def _look_up(expression: ast.expr, frame: FrameType) -> object:
