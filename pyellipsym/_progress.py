@@ -6,7 +6,7 @@ import time
 import warnings
 from typing import Any, Self
 
-from pyellipsym._input.arguments import as_flag
+from pyellipsym._arguments import as_flag
 from pyellipsym._wording import duration
 from r_compat.support import is_na
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pyellipsym._errors import InputTypeError, entry_point
-from pyellipsym._input.sample import Sample, as_sample
+from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._porting.port_check import PortCheck
 from pyellipsym._porting.replaying import replay, trace_from
 from pyellipsym._porting.tracing import is_r_script, write_trace, write_tracer

@@ -15,7 +15,7 @@ import numpy as np
 
 from pyellipsym import DataError
 from pyellipsym._errors import collected_warnings
-from pyellipsym._input.sample import as_sample
+from pyellipsym._inference.sample import as_sample
 from pyellipsym._progress import Progress
 from pyellipsym._validation.comparison import AGREE, NOT_COMPARED, Comparison, tolerance_for
 from pyellipsym._validation.crosscheck import compare

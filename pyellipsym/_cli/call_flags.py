@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from pyellipsym._errors import ArgumentError
-from pyellipsym._resampling.sources import Rng
+from pyellipsym._inference.sources import Rng
 from pyellipsym._validation.reference import checked_seed
 from pyellipsym._workflows.calls import chosen_calls
 from pyellipsym._workflows.catalogue import TESTS

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from pyellipsym import datasets
 from pyellipsym._cli.console import say
+from pyellipsym._data.table import Table
 from pyellipsym._errors import ArgumentError, collected_warnings, warn_once_each
 from pyellipsym._files.following import Contents
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.reader import naming, read_file
-from pyellipsym._input.gaps import warn_of_costly_columns
-from pyellipsym._input.sample import Sample, as_sample
-from pyellipsym._input.table import Table
+from pyellipsym._inference.sample import Sample, as_sample
+from pyellipsym._screening.gaps import warn_of_costly_columns
 from pyellipsym._wording import counted
 from pyellipsym._writing import check_writable, is_same_file
 

@@ -14,7 +14,7 @@ from pyellipsym._cli.data_flags import (
 )
 from pyellipsym._errors import ArgumentError
 from pyellipsym._files.following import Contents
-from pyellipsym._input.sample import Sample
+from pyellipsym._inference.sample import Sample
 from pyellipsym._porting.replaying import replay
 from pyellipsym._porting.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._validation.comparison import tolerance_for

@@ -5,18 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
+from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.long_tables import ANCHORS, anchored, narrowed, replicate_rows
 from pyellipsym._diagnosis.parts import WEIGHTS, statistics
 from pyellipsym._diagnosis.verdict import Verdict, combine
 from pyellipsym._diagnosis.view import View
 from pyellipsym._errors import DataError, collected_warnings
-from pyellipsym._input.sample import Sample, as_sample
-from pyellipsym._input.table import Table
+from pyellipsym._inference.calibration_rows import calibration_rows, replicates_like
+from pyellipsym._inference.replicates import Replicates, after_whitening, measure_replicates
+from pyellipsym._inference.sample import Sample, as_sample
+from pyellipsym._inference.sources import Source
 from pyellipsym._numerics.whitening import whiten
 from pyellipsym._progress import Progress
-from pyellipsym._resampling.calibration import calibration_rows, replicates_like
-from pyellipsym._resampling.loop import Replicates, after_whitening, measure_replicates
-from pyellipsym._resampling.sources import Source
 from r_compat.support import Floats, Ints
 
 _ENVELOPE_REPLICATES = 999

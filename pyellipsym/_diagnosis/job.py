@@ -13,9 +13,9 @@ from pyellipsym._diagnosis.result import Diagnosis, Finding, Part, verdict_as_te
 from pyellipsym._diagnosis.size import rows_needed
 from pyellipsym._diagnosis.staging import set_scene
 from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._input.sample import Sample
+from pyellipsym._inference.sample import Sample
+from pyellipsym._inference.sources import Rng, numpy_source
 from pyellipsym._numerics.power_sums import power_sums_seconds
-from pyellipsym._resampling.sources import Rng, numpy_source
 from r_compat import HTest
 
 _TITLE = "Diagnosis of elliptical symmetry"

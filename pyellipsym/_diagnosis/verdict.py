@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._resampling.p_values import lowest_tie
+from pyellipsym._inference.p_values import lowest_tie
 from r_compat.support import Floats
 
 LEVEL = 0.05

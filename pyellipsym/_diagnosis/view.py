@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.parts import first_outer_row, standardise
-from pyellipsym._input.sample import Sample
-from pyellipsym._input.table import Table
+from pyellipsym._inference.sample import Sample
 from pyellipsym._numerics.whitening import polar
 from pyellipsym._wording import listed
 from r_compat.support import Floats, Ints

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple, Self
 
-from pyellipsym._input.roles import MISSING
+from pyellipsym._columns.roles import MISSING
 
 _CURRENCY = r"(?:[$€£¥₹]\s?)?"
 _SPACES = " \xa0\u202f\u2009'’"

@@ -4,16 +4,16 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+from pyellipsym._columns.column_kinds import DATE_NAME
+from pyellipsym._columns.long_form import find_series
+from pyellipsym._columns.roles import CALENDAR, CLOCK, NUMBERS, ROW_NAMES, Column, roles_of
+from pyellipsym._columns.row_dates import chosen_dating, possible_datings
 from pyellipsym._errors import DataError, warn
 from pyellipsym._files.cells import is_number
 from pyellipsym._files.numbers import find_decimal_mark, parse_numbers
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.sheet import Sheet
-from pyellipsym._input.column_kinds import DATE_NAME
-from pyellipsym._input.dating import chosen_dating, possible_datings
-from pyellipsym._input.long_form import find_series
-from pyellipsym._input.roles import CALENDAR, CLOCK, NUMBERS, ROW_NAMES, Column, roles_of
-from pyellipsym._input.screen import long_form_warning
+from pyellipsym._screening.screen import long_form_warning
 from pyellipsym._wording import counted, listed
 
 

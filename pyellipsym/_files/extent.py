@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain, islice
 
+from pyellipsym._columns.roles import ROW_NAMES
+from pyellipsym._dates.text import is_date
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, Rows, is_text, read_number, shown
 from pyellipsym._files.header import look_like_row_names
@@ -13,8 +15,6 @@ from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.sheet import CHUNK_ROWS, Sheet, gather, with_gaps
 from pyellipsym._files.stacked import one_table
-from pyellipsym._input.dates import is_date
-from pyellipsym._input.roles import ROW_NAMES
 from pyellipsym._wording import counted
 
 _HEAD_ROWS = 200

@@ -7,6 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyellipsym._columns.long_form import widened
+from pyellipsym._columns.roles import DATES, Column
+from pyellipsym._columns.row_dates import Dating, read_dates
+from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError, require
 from pyellipsym._files import formats, quick
 from pyellipsym._files.delimited import delimited_rows
@@ -16,10 +20,6 @@ from pyellipsym._files.plan import Plan
 from pyellipsym._files.r_objects import r_sheet
 from pyellipsym._files.sheet import Sheet, gather, with_gaps
 from pyellipsym._files.spreadsheet import spreadsheet_rows
-from pyellipsym._input.dating import Dating, read_dates
-from pyellipsym._input.long_form import widened
-from pyellipsym._input.roles import DATES, Column
-from pyellipsym._input.table import Table
 from pyellipsym._wording import counted, day_or_time, listed
 
 if TYPE_CHECKING:

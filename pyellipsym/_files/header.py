@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise, zip_longest
 
+from pyellipsym._columns.roles import MISSING
+from pyellipsym._dates.text import is_date, is_key
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, is_number, is_text, shown
-from pyellipsym._input.dates import is_date, is_key
-from pyellipsym._input.roles import MISSING
 
 _UNIT = re.compile(r"[(\[].*[)\]]")
 _SERIAL = re.compile(r"[1-5]\d{4}")

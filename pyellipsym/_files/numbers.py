@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyellipsym._columns.roles import MISSING, Column
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Stored, is_number, read_number, shown
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.sheet import Sheet
-from pyellipsym._input.roles import MISSING, Column
 from r_compat.support import Floats
 
 _ENOUGH_VOTES, _ENOUGH_IN_ALL = 200, 20_000

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyellipsym._columns.roles import CLOCK, DATES, LABELS, ROW_NAMES, Column
+from pyellipsym._data.containers import stored_index_names
+from pyellipsym._dates.time_zones import from_periods, in_zone
 from pyellipsym._errors import DataError, require
 from pyellipsym._files import source
 from pyellipsym._files.sheet import Sheet, typed_sheet
-from pyellipsym._input.containers import stored_index_names
-from pyellipsym._input.roles import CLOCK, DATES, LABELS, ROW_NAMES, Column
-from pyellipsym._input.stored_times import from_periods, in_zone
 
 _BYTES_A_VALUE = 8
 

@@ -9,9 +9,9 @@ import re
 
 import numpy as np
 
+from pyellipsym._columns.roles import Column
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.sheet import Sheet
-from pyellipsym._input.roles import Column
 
 SMALLEST_BYTES = 2**17
 _BYTEWISE = ("utf-8", "utf-8-sig", "cp1252")

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from pyellipsym._columns.roles import CLOCK, DATES, LABELS, ROW_NAMES, Column
+from pyellipsym._dates.time_zones import LOCAL_ZONE, as_datetimes, from_years, in_zone
 from pyellipsym._errors import DataError
 from pyellipsym._files.r_nodes import Node, objects_in
 from pyellipsym._files.sheet import Sheet, typed_sheet
-from pyellipsym._input.roles import CLOCK, DATES, LABELS, ROW_NAMES, Column
-from pyellipsym._input.stored_times import LOCAL_ZONE, as_datetimes, from_years, in_zone
 from pyellipsym._wording import listed
 from r_compat.support import Floats
 

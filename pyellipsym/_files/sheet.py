@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyellipsym._columns.roles import DATES, Column
+from pyellipsym._dates.time_zones import in_zone
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, Rows, Stored, is_number, shown
 from pyellipsym._files.plan import Plan
-from pyellipsym._input.roles import DATES, Column
-from pyellipsym._input.stored_times import in_zone
 from pyellipsym._wording import counted
 from r_compat.support import Ints
 

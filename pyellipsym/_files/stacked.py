@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
+from pyellipsym._dates.text import is_key
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, Rows, is_number, is_text
-from pyellipsym._input.dates import is_key
 from pyellipsym._wording import counted, listed
 
 # Fewer rows of numbers than this are part of a preamble.

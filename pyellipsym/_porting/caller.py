@@ -9,7 +9,7 @@ from types import FrameType
 
 import numpy as np
 
-from pyellipsym._input.data_name import is_library
+from pyellipsym._data.data_name import is_library
 from r_compat.support import Floats
 
 

@@ -5,15 +5,15 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import NoReturn
 
+from pyellipsym._arguments import as_real
 from pyellipsym._errors import ArgumentError, DataError
-from pyellipsym._input.arguments import as_real
+from pyellipsym._inference.observing import observed_by
+from pyellipsym._inference.trial import Trial
 from pyellipsym._porting import differences, streams
 from pyellipsym._porting.agreement import Agreement
 from pyellipsym._porting.caller import Caller
 from pyellipsym._porting.pairing import Pair, miscounted_loop, missing_or_extra
 from pyellipsym._porting.trace_format import Site, Trace, TracedCall
-from pyellipsym._running.observing import observed_by
-from pyellipsym._running.trial import Trial
 from pyellipsym._wording import counted
 from r_compat import HTest
 from r_compat.support import Stream, is_na, seeded_stream

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pyellipsym._errors import ArgumentError, EllipsymError, GoldenFileError, collected_warnings
-from pyellipsym._input.sample import as_sample
+from pyellipsym._inference.sample import as_sample
 from pyellipsym._porting.streams import mark_of
 from pyellipsym._porting.trace_format import Trace, TracedCall, is_trace, parse_trace
 from pyellipsym._porting.tracing import is_r_script, run_traced

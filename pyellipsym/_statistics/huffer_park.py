@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
+from pyellipsym._arguments import as_calibration, as_choice, as_count, as_jobs, as_replicates
+from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import ArgumentError, ArgumentWarning, DataError, entry_point, warn
-from pyellipsym._input.arguments import as_calibration, as_choice, as_count, as_jobs, as_replicates
-from pyellipsym._input.data_name import data_name
-from pyellipsym._input.sample import Sample, as_sample
-from pyellipsym._resampling.loop import after_whitening
-from pyellipsym._resampling.p_values import Resampling, warn_that_calibration_replaces
-from pyellipsym._resampling.sources import Rng, r_stream
-from pyellipsym._running import doubts
-from pyellipsym._running.runner import run_trial
-from pyellipsym._running.trial import LimitingLaw, Trial
+from pyellipsym._inference import p_value_warnings
+from pyellipsym._inference.p_values import Resampling, warn_that_calibration_replaces
+from pyellipsym._inference.replicates import after_whitening
+from pyellipsym._inference.runner import run_trial
+from pyellipsym._inference.sample import Sample, as_sample
+from pyellipsym._inference.sources import Rng, r_stream
+from pyellipsym._inference.trial import LimitingLaw, Trial
 from pyellipsym._statistics.huffer_park_cells import SECTORS, Cells
 from pyellipsym._statistics.huffer_park_law import tail
 from r_compat import NA, HTest
@@ -118,7 +118,7 @@ def prepare(
     cells = _as_cells(sample, shells, kind, g)
 
     if sample.is_screened:
-        doubts.warn_of_rounding(sample, is_calibrated=calibration > 0)
+        p_value_warnings.warn_of_rounding(sample, is_calibrated=calibration > 0)
     if calibration and replicates:
         warn_that_calibration_replaces(replicates)
     null: LimitingLaw | Resampling
@@ -135,7 +135,9 @@ def prepare(
         measure=after_whitening(partial(statistic, cells=cells)),
         null=null,
         seconds=_SECONDS_PER_STEP * (sample.whitened.size + len(cells)),
-        doubts=partial(doubts.of_huffer_park, sample, len(cells), is_bootstrap=replicates > 0),
+        doubts=partial(
+            p_value_warnings.of_huffer_park, sample, len(cells), is_bootstrap=replicates > 0
+        ),
     )
 
 

@@ -4,18 +4,18 @@ from functools import partial
 
 import numpy as np
 
+from pyellipsym._arguments import as_calibration, as_jobs, as_replicates
+from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
-from pyellipsym._input.arguments import as_calibration, as_jobs, as_replicates
-from pyellipsym._input.data_name import data_name
-from pyellipsym._input.sample import Sample, as_sample, warn_of_central_rows
+from pyellipsym._inference import p_value_warnings
+from pyellipsym._inference.p_values import Resampling, warn_that_calibration_replaces
+from pyellipsym._inference.replicates import after_whitening
+from pyellipsym._inference.runner import run_trial
+from pyellipsym._inference.sample import Sample, as_sample, warn_of_central_rows
+from pyellipsym._inference.sources import Rng
+from pyellipsym._inference.trial import Trial
 from pyellipsym._numerics import running_harmonics
 from pyellipsym._numerics.whitening import polar_by_norm
-from pyellipsym._resampling.loop import after_whitening
-from pyellipsym._resampling.p_values import Resampling, warn_that_calibration_replaces
-from pyellipsym._resampling.sources import Rng
-from pyellipsym._running import doubts
-from pyellipsym._running.runner import run_trial
-from pyellipsym._running.trial import Trial
 from r_compat import HTest
 from r_compat.support import Floats, Number
 
@@ -115,7 +115,7 @@ def prepare(
         measure=after_whitening(statistic),
         null=null,
         seconds=running_harmonics.seconds(sample.d, sample.n),
-        doubts=partial(doubts.of_koltchinskii_sakhanenko, sample),
+        doubts=partial(p_value_warnings.of_koltchinskii_sakhanenko, sample),
     )
 
 

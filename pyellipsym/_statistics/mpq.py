@@ -5,18 +5,18 @@ from functools import partial
 
 import numpy as np
 
+from pyellipsym._arguments import as_calibration, as_real
+from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import ArgumentError, entry_point
-from pyellipsym._input.arguments import as_calibration, as_real
-from pyellipsym._input.data_name import data_name
-from pyellipsym._input.sample import Sample, as_sample, warn_of_central_rows
+from pyellipsym._inference import p_value_warnings
+from pyellipsym._inference.replicates import after_whitening
+from pyellipsym._inference.runner import run_trial
+from pyellipsym._inference.sample import Sample, as_sample, warn_of_central_rows
+from pyellipsym._inference.sources import Rng
+from pyellipsym._inference.trial import Trial, calibrated_or, chi_squared_law
 from pyellipsym._numerics.harmonics import dimension, kernel_coefficients
 from pyellipsym._numerics.power_sums import power_sums, power_sums_seconds
 from pyellipsym._numerics.whitening import TIE, polar, squared_norms, to_symmetric_root
-from pyellipsym._resampling.loop import after_whitening
-from pyellipsym._resampling.sources import Rng
-from pyellipsym._running import doubts
-from pyellipsym._running.runner import run_trial
-from pyellipsym._running.trial import Trial, calibrated_or, chi_squared_law
 from r_compat import HTest
 from r_compat.support import Floats, Number
 
@@ -110,7 +110,7 @@ def prepare(
         measure=after_whitening(partial(statistic, epsilon=share)),
         null=calibrated_or(chi_squared_law(df, 1 - share), calibration, rng, progress),
         seconds=power_sums_seconds(sample.d, sample.n),
-        doubts=partial(doubts.of_mpq, sample, df, share),
+        doubts=partial(p_value_warnings.of_mpq, sample, df, share),
     )
 
 

@@ -4,17 +4,17 @@ from functools import partial
 
 import numpy as np
 
+from pyellipsym._arguments import as_calibration
+from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
-from pyellipsym._input.arguments import as_calibration
-from pyellipsym._input.data_name import data_name
-from pyellipsym._input.sample import Sample, as_sample
+from pyellipsym._inference import p_value_warnings
+from pyellipsym._inference.replicates import after_whitening
+from pyellipsym._inference.runner import run_trial
+from pyellipsym._inference.sample import Sample, as_sample
+from pyellipsym._inference.sources import Rng
+from pyellipsym._inference.trial import Trial, calibrated_or, chi_squared_law
 from pyellipsym._numerics.power_sums import fourth_power_sum, power_sums_seconds
 from pyellipsym._numerics.whitening import outer_sum, squared_norms
-from pyellipsym._resampling.loop import after_whitening
-from pyellipsym._resampling.sources import Rng
-from pyellipsym._running import doubts
-from pyellipsym._running.runner import run_trial
-from pyellipsym._running.trial import Trial, calibrated_or, chi_squared_law
 from r_compat import HTest
 from r_compat.support import Floats, Number
 
@@ -93,7 +93,7 @@ def prepare(sample: Sample, rng: Rng, calibrate: object, progress: bool | None) 
         measure=after_whitening(statistic),
         null=calibrated_or(chi_squared_law(df), calibration, rng, progress),
         seconds=power_sums_seconds(d, sample.n),
-        doubts=partial(doubts.of_schott, sample, df),
+        doubts=partial(p_value_warnings.of_schott, sample, df),
     )
 
 

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 import scipy
 
+from pyellipsym._arguments import as_choice, as_real
+from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import ArgumentError, ArgumentWarning, entry_point, warn
-from pyellipsym._input.arguments import as_choice, as_real
-from pyellipsym._input.data_name import data_name
-from pyellipsym._input.sample import Sample, as_sample
+from pyellipsym._inference.replicates import Statistic
+from pyellipsym._inference.runner import run_trial
+from pyellipsym._inference.sample import Sample, as_sample
+from pyellipsym._inference.sources import Rng
+from pyellipsym._inference.trial import Trial
 from pyellipsym._numerics.whitening import TINY, squared_norms
-from pyellipsym._resampling.loop import Statistic
-from pyellipsym._resampling.sources import Rng
-from pyellipsym._running.runner import run_trial
-from pyellipsym._running.trial import Trial
 from pyellipsym._statistics.tyler_based import as_location, tyler_trial
 from r_compat import NA, HTest
 from r_compat.support import Floats, NAType, Number, is_na

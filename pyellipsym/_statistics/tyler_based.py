@@ -8,6 +8,8 @@ from functools import partial
 
 import numpy as np
 
+from pyellipsym._arguments import as_calibration, as_flag
+from pyellipsym._data.table import Table, in_column_order
 from pyellipsym._errors import (
     ArgumentError,
     ConvergenceError,
@@ -15,14 +17,12 @@ from pyellipsym._errors import (
     InputTypeError,
     warn,
 )
-from pyellipsym._input.arguments import as_calibration, as_flag
-from pyellipsym._input.sample import Sample, warn_of_central_rows
-from pyellipsym._input.table import Table, in_column_order
+from pyellipsym._inference import p_value_warnings
+from pyellipsym._inference.replicates import Batch, Statistic
+from pyellipsym._inference.sample import Sample, warn_of_central_rows
+from pyellipsym._inference.sources import Rng
+from pyellipsym._inference.trial import Trial, calibrated_or, chi_squared_law, observed_value
 from pyellipsym._numerics import tyler
-from pyellipsym._resampling.loop import Batch, Statistic
-from pyellipsym._resampling.sources import Rng
-from pyellipsym._running import doubts
-from pyellipsym._running.trial import Trial, calibrated_or, chi_squared_law, observed_value
 from r_compat import c
 from r_compat.support import Floats, is_na
 
@@ -142,7 +142,7 @@ def tyler_trial(
         measure=bound.measure,
         null=calibrated_or(chi_squared_law(sample.d), calibration, rng, progress, location),
         seconds=_SECONDS_PER_VALUE * rows.size,
-        doubts=partial(doubts.of_tyler_based, sample),
+        doubts=partial(p_value_warnings.of_tyler_based, sample),
     )
 
 

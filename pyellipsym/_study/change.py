@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.causes import time
 from pyellipsym._diagnosis.view import View
 from pyellipsym._errors import DataError, DataWarning, collected_warnings, warn
-from pyellipsym._input.sample import as_sample
-from pyellipsym._input.table import Table
+from pyellipsym._inference.sample import as_sample
 
 
 def warn_of_change(table: Table, what: str, *, remedy: str | None = None) -> None:

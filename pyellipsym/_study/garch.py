@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from pyellipsym._arguments import as_choice
+from pyellipsym._data.table import Table
 from pyellipsym._errors import ConvergenceWarning, DataError, entry_point, require, warn
-from pyellipsym._input.arguments import as_choice
-from pyellipsym._input.screen import screen_complete_rows
-from pyellipsym._input.table import Table
+from pyellipsym._screening.screen import screen_complete_rows
 from pyellipsym._study.change import warn_of_change
 from pyellipsym._study.dcc import with_fixed_correlation
 from pyellipsym._study.jumps import warn_of_jumps

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError, DataWarning, warn
-from pyellipsym._input.gaps import warn_of_costly_columns
-from pyellipsym._input.heaps import SMALLEST_SHARE
-from pyellipsym._input.table import Table
+from pyellipsym._screening.gaps import warn_of_costly_columns
+from pyellipsym._screening.heaps import SMALLEST_SHARE
 from pyellipsym._wording import counted, listed
 from r_compat.support import Bools
 

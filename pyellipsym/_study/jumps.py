@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from pyellipsym._data.table import Table
 from pyellipsym._errors import DataWarning, warn
-from pyellipsym._input.table import Table
 from pyellipsym._numerics.whitening import TINY
 from pyellipsym._wording import day_or_time, listed
 

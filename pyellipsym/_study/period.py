@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from pyellipsym._data.table import Table
 from pyellipsym._errors import ArgumentError, DataError
-from pyellipsym._input.table import Table
 from pyellipsym._wording import day_or_time
 
 _ISO_DATE = re.compile(r"\d{4}(-\d\d(-\d\d([ T][\d:.]+)?)?)?")

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pyellipsym._arguments import as_real
 from pyellipsym._drawing import PLAIN, make_legible, palette
 from pyellipsym._errors import ArgumentError, DataError, entry_point, require
-from pyellipsym._input.arguments import as_real
 from r_compat.support import Number
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from pyellipsym._arguments import as_choice
+from pyellipsym._data.containers import is_arrow
+from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError, entry_point
-from pyellipsym._input.arguments import as_choice
-from pyellipsym._input.containers import is_arrow
-from pyellipsym._input.table import Table
 from pyellipsym._study.holidays import CHOICES, without_blanks
 from pyellipsym._study.jumps import warn_of_jumps
 from pyellipsym._study.timeline import as_timeline

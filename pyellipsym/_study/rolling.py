@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pyellipsym._arguments import as_jobs
+from pyellipsym._data.shape import can_be_paired, check_shape
+from pyellipsym._data.table import Table
 from pyellipsym._errors import (
     DataError,
     collected_warnings,
@@ -13,14 +16,11 @@ from pyellipsym._errors import (
     topic_of,
     warn_once_each,
 )
-from pyellipsym._input.arguments import as_jobs
-from pyellipsym._input.screen import screen_complete_rows
-from pyellipsym._input.shape import can_be_paired, check_shape
-from pyellipsym._input.table import Table
-from pyellipsym._input.wide import as_any_sample
+from pyellipsym._inference.sources import Rng, numpy_source, r_stream
+from pyellipsym._inference.wide import as_any_sample
 from pyellipsym._parallel import default_jobs, spread
 from pyellipsym._progress import Progress, foretell
-from pyellipsym._resampling.sources import Rng, numpy_source, r_stream
+from pyellipsym._screening.screen import screen_complete_rows
 from pyellipsym._study.change import warn_of_change
 from pyellipsym._study.findings import Findings, warn_of_windows
 from pyellipsym._study.timeline import as_timeline

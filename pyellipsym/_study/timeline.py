@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pyellipsym._columns.column_kinds import DATE_NAME
+from pyellipsym._columns.long_form import long_form_of
+from pyellipsym._columns.roles import DATES, NUMBERS, ROW_NAMES, Column, are_distinct, roles_of
+from pyellipsym._columns.row_dates import Dating, chosen_dating, possible_datings, read_dates
+from pyellipsym._data.containers import aligned_columns, is_arrow, is_polars
+from pyellipsym._data.table import Table, as_table
 from pyellipsym._errors import DataError, require
-from pyellipsym._input.column_kinds import DATE_NAME
-from pyellipsym._input.containers import aligned_columns, is_arrow, is_polars
-from pyellipsym._input.dating import Dating, chosen_dating, possible_datings, read_dates
-from pyellipsym._input.long_form import long_form_of
-from pyellipsym._input.roles import DATES, NUMBERS, ROW_NAMES, Column, are_distinct, roles_of
-from pyellipsym._input.table import Table, as_table
 from pyellipsym._wording import day_or_time, listed
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from pyellipsym._arguments import as_count
 from pyellipsym._errors import ArgumentError, DataError, EllipsymError
-from pyellipsym._input.arguments import as_count
 from pyellipsym._study.timeline import Timeline
 from pyellipsym._wording import counted
 from r_compat.support import is_na

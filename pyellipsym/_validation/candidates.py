@@ -12,6 +12,9 @@ from itertools import combinations, islice, product
 
 import numpy as np
 
+from pyellipsym._columns.long_form import find_series
+from pyellipsym._columns.roles import DATES, NUMBERS, Column, roles_of
+from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError
 from pyellipsym._files import formats, quick
 from pyellipsym._files.choosing import choose_columns, holds_numbers, named_columns
@@ -21,9 +24,6 @@ from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.reader import guess_plan, guess_sheet
 from pyellipsym._files.sheet import Sheet
-from pyellipsym._input.long_form import find_series
-from pyellipsym._input.roles import DATES, NUMBERS, Column, roles_of
-from pyellipsym._input.table import Table
 from pyellipsym._validation.golden_format import Golden
 from r_compat.support import Floats
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from pyellipsym._arguments import as_real
 from pyellipsym._errors import ArgumentError
-from pyellipsym._input.arguments import as_real
-from pyellipsym._input.sample import Sample
+from pyellipsym._inference.sample import Sample
 from pyellipsym._wording import aligned, counted
 from pyellipsym._workflows.calls import Call
 from r_compat import HTest

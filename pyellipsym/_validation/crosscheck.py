@@ -1,8 +1,8 @@
 """The same calls in Python and in R, from one seed."""
 
+from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
-from pyellipsym._input.data_name import data_name
-from pyellipsym._input.sample import Sample, as_sample
+from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._progress import Progress
 from pyellipsym._validation.comparison import Comparison, Report, tolerance_for
 from pyellipsym._validation.reference import PACKAGE, calls_for_r, checked_seed, without_labels

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from pyellipsym._errors import DataError, GoldenFileError, collected_warnings
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.plan import Plan
-from pyellipsym._input.sample import Sample
+from pyellipsym._inference.runner import run_together
+from pyellipsym._inference.sample import Sample
 from pyellipsym._progress import Progress
-from pyellipsym._running.runner import run_together
 from pyellipsym._validation import golden_format
 from pyellipsym._validation.golden_format import Golden, Script
 from pyellipsym._validation.r_script import FIRST_LINE, recording_script

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from pyellipsym._data.table import Table, in_column_order
 from pyellipsym._errors import ArgumentError
-from pyellipsym._input.table import Table, in_column_order
 from pyellipsym._workflows.calls import Call, Tests, complete_calls
 from r_compat import HTest
 from r_compat.support import as_seed

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from pyellipsym._input.sample import Sample
+from pyellipsym._inference.sample import Sample
 from pyellipsym._progress import Progress
 from pyellipsym._validation.r_script import recording_script
 from pyellipsym._validation.reference import PACKAGE, PACKAGES, Answer, SeededCalls

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pyellipsym._input.table import Table
+from pyellipsym._data.table import Table
 from r_compat.support import Floats
 
 _RELATIVE = 1e-14

@@ -4,12 +4,12 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from pyellipsym._data.table import Table, as_table
 from pyellipsym._errors import EllipsymError, GoldenFileError, collected_warnings
 from pyellipsym._files import source
 from pyellipsym._files.following import follow
 from pyellipsym._files.reader import guess_plan, naming
-from pyellipsym._input.sample import Sample, as_sample
-from pyellipsym._input.table import Table, as_table
+from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._validation import golden_format
 from pyellipsym._validation.candidates import candidate_tables
 from pyellipsym._validation.comparison import ROUNDING, Comparison, Report

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError, collected_warnings
-from pyellipsym._input.sample import Sample
-from pyellipsym._input.table import Table
-from pyellipsym._input.wide import WideSample, as_any_sample
+from pyellipsym._inference.runner import Job, doubts_of, expected_seconds, run_together
+from pyellipsym._inference.sample import Sample
+from pyellipsym._inference.sources import Rng
+from pyellipsym._inference.wide import WideSample, as_any_sample
 from pyellipsym._progress import foretell
-from pyellipsym._resampling.sources import Rng
-from pyellipsym._running.runner import Job, doubts_of, expected_seconds, run_together
 from pyellipsym._wording import listed
 from pyellipsym._workflows.calls import Call
 from r_compat import HTest

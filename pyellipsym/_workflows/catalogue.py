@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 from pyellipsym._diagnosis import diagnose
-from pyellipsym._running.runner import Job
+from pyellipsym._inference.runner import Job
 from pyellipsym._statistics import (
     huffer_park,
     koltchinskii_sakhanenko,

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from pyellipsym._arguments import as_generator, as_jobs
+from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import collected_warnings, entry_point, warn, warn_once_each
-from pyellipsym._input.arguments import as_generator, as_jobs
-from pyellipsym._input.data_name import data_name
-from pyellipsym._input.sample import as_sample
-from pyellipsym._input.wide import WideSample, as_any_sample
+from pyellipsym._inference.p_value_warnings import p_value_warning
+from pyellipsym._inference.sample import as_sample
+from pyellipsym._inference.sources import Rng, r_stream
+from pyellipsym._inference.wide import WideSample, as_any_sample
 from pyellipsym._parallel import default_jobs
-from pyellipsym._resampling.sources import Rng, r_stream
-from pyellipsym._running.doubts import p_value_warning
 from pyellipsym._workflows.attempts import attempt_all
 from pyellipsym._workflows.calls import Tests, complete_calls, labels_of
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pyellipsym._input.arguments import as_choice
+from pyellipsym._arguments import as_choice
 from r_compat.support import Floats
 
 __all__ = ["eustock", "iris"]

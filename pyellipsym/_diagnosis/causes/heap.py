@@ -4,7 +4,7 @@ import numpy as np
 
 from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.view import View
-from pyellipsym._input.heaps import heaps_in
+from pyellipsym._screening.heaps import heaps_in
 from pyellipsym._wording import is_readable, plain
 
 _MOST_DESCRIBED = 3

@@ -10,9 +10,9 @@ from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.measures import tamed
 from pyellipsym._diagnosis.scene import Course
 from pyellipsym._diagnosis.view import View
-from pyellipsym._input.dependence import dependent_columns, sort_key
-from pyellipsym._numerics import serial
 from pyellipsym._numerics.whitening import TINY, polar
+from pyellipsym._screening import serial
+from pyellipsym._screening.serial_dependence import dependent_columns, sort_key
 from r_compat.support import Floats, Ints
 
 _FEWEST_ROWS = 40

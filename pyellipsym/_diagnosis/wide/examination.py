@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.verdict import Verdict, combine
 from pyellipsym._diagnosis.wide.pairs import leading_factor, pair_terms, robust_scores
-from pyellipsym._input.grid import grid_steps
-from pyellipsym._input.table import Table
 from pyellipsym._numerics.whitening import TINY
+from pyellipsym._screening.grid import grid_steps
 from r_compat.support import Floats, Ints
 
 WEIGHTS = np.ones(6)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyellipsym._data.table import Table
 from pyellipsym._diagnosis import gap_search, measures, sentences
 from pyellipsym._diagnosis.causes import groups, heap, logs, time
 from pyellipsym._diagnosis.lead import Lead
@@ -13,7 +14,6 @@ from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._diagnosis.view import MOST_NAMES, View
 from pyellipsym._diagnosis.wide.examination import WideExamination
 from pyellipsym._diagnosis.wide.pairs import in_pairs
-from pyellipsym._input.table import Table
 from pyellipsym._numerics.whitening import TINY
 from r_compat.support import Floats
 

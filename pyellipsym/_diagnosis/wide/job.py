@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.job import finding_of
 from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.parts import PARTS
@@ -15,8 +16,7 @@ from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._diagnosis.wide.examination import DEGREES, WEIGHTS, WideExamination, examine_pairs
 from pyellipsym._diagnosis.wide.explanation import METHOD, concerned, explain
 from pyellipsym._diagnosis.wide.staging import set_scene
-from pyellipsym._input.table import Table
-from pyellipsym._resampling.sources import Rng, numpy_source
+from pyellipsym._inference.sources import Rng, numpy_source
 from r_compat import HTest
 
 _TITLE = "Diagnosis of elliptical symmetry by pairs of columns"

@@ -11,7 +11,7 @@ from pyellipsym._diagnosis.staging import aliases_of, plane_of, standard_scores
 from pyellipsym._diagnosis.view import View
 from pyellipsym._diagnosis.wide.examination import WideExamination
 from pyellipsym._errors import DataError, collected_warnings
-from pyellipsym._input.sample import as_sample
+from pyellipsym._inference.sample import as_sample
 
 _MOST_LABELS = 5
 

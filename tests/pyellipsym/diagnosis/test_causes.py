@@ -6,7 +6,7 @@ from simulate_diagnosis import causes_cell
 import pyellipsym as pe
 from pyellipsym._diagnosis.causes.outliers import far_rows
 from pyellipsym._diagnosis.view import View
-from pyellipsym._input.sample import as_sample
+from pyellipsym._inference.sample import as_sample
 
 
 def kinds(result):

@@ -14,7 +14,7 @@ import pyellipsym as pe
 from pyellipsym._diagnosis import parts
 from pyellipsym._diagnosis.verdict import combine
 from pyellipsym._diagnosis.view import View
-from pyellipsym._input.sample import as_sample
+from pyellipsym._inference.sample import as_sample
 from pyellipsym._numerics.whitening import polar_by_norm, whiten
 
 

@@ -5,10 +5,10 @@ from laws import LAWS
 import pyellipsym as pe
 from pyellipsym._diagnosis import long_tables, parts
 from pyellipsym._diagnosis.examination import Simulation, examine
-from pyellipsym._input.sample import as_sample
+from pyellipsym._inference.replicates import Replicates
+from pyellipsym._inference.sample import as_sample
+from pyellipsym._inference.sources import numpy_source
 from pyellipsym._numerics.whitening import whiten
-from pyellipsym._resampling.loop import Replicates
-from pyellipsym._resampling.sources import numpy_source
 
 
 def test_only_the_replicates_are_shorter(monkeypatch):

@@ -8,7 +8,7 @@ from laws import planted
 
 from pyellipsym._diagnosis import sentences
 from pyellipsym._diagnosis.view import View
-from pyellipsym._input.sample import as_sample
+from pyellipsym._inference.sample import as_sample
 
 
 def numbers_in(sentence):

@@ -8,9 +8,9 @@ from laws import LAWS
 from simulate_diagnosis import rejections_cell
 
 import pyellipsym as pe
+from pyellipsym._data.table import as_table
 from pyellipsym._diagnosis.wide.examination import examine_pairs
 from pyellipsym._diagnosis.wide.pairs import in_pairs
-from pyellipsym._input.table import as_table
 
 
 def wide(law, n=100, d=120):

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import pyellipsym as pe
+from pyellipsym._dates.text import parse_dates
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.reader import read_file
-from pyellipsym._input.dates import parse_dates
 
 
 @pytest.fixture

@@ -4,15 +4,15 @@ import simulate
 from numpy.testing import assert_allclose
 
 import pyellipsym as pe
-from pyellipsym._input.sample import as_sample
-from pyellipsym._numerics.elliptical_fit import fit_radii
+from pyellipsym._inference import replicates
+from pyellipsym._inference.calibration import fit_radii
+from pyellipsym._inference.p_values import Resampling
+from pyellipsym._inference.replicates import Replicates
+from pyellipsym._inference.sample import as_sample
+from pyellipsym._inference.sources import bootstrap_source
 from pyellipsym._numerics.precision import products_in
 from pyellipsym._numerics.unrounding import unrounded
 from pyellipsym._numerics.whitening import polar, whiten
-from pyellipsym._resampling import loop
-from pyellipsym._resampling.loop import Replicates
-from pyellipsym._resampling.p_values import Resampling
-from pyellipsym._resampling.sources import bootstrap_source
 from pyellipsym._statistics import koltchinskii_sakhanenko, mpq, schott
 from pyellipsym._statistics.tyler_based import TylerTest
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
@@ -117,7 +117,7 @@ def test_the_blur_of_a_wide_fit_is_taken_out_of_the_radii():
 def test_a_workflow_draws_and_fits_once_for_all_its_tests(returns, monkeypatch):
     alone = [pe.run_all(returns, tests=test, calibrate=40, rng=1)[test] for test in DEFAULT_TESTS]
     calls = []
-    for owner, name in ((Replicates, "draw"), (loop, "whiten"), (TylerTest, "_standardised")):
+    for owner, name in ((Replicates, "draw"), (replicates, "whiten"), (TylerTest, "_standardised")):
         real = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *a, f=real, n=name: calls.append(n) or f(*a))
     assert list(pe.run_all(returns, calibrate=40, rng=1).values()) == alone

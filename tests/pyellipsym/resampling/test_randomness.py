@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import pyellipsym as pe
+from pyellipsym._inference.replicates import Replicates, measure_replicates
+from pyellipsym._inference.sources import bootstrap_source
 from pyellipsym._progress import Progress
-from pyellipsym._resampling.loop import Replicates, measure_replicates
-from pyellipsym._resampling.sources import bootstrap_source
 from r_compat import runif
 from r_compat.support import Stream
 

@@ -10,7 +10,7 @@ import pyellipsym as pe
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.reader import read_file
-from pyellipsym._input.sample import as_sample
+from pyellipsym._inference.sample import as_sample
 from pyellipsym._validation import recording
 from pyellipsym._validation.same_data import block_sums
 

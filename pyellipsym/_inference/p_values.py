@@ -7,12 +7,12 @@ from typing import Literal, Self, TypeVar
 import numpy as np
 
 from pyellipsym._errors import ArgumentWarning, warn
-from pyellipsym._input.sample import Sample
+from pyellipsym._inference.calibration_rows import calibration_replicates, calibration_rows
+from pyellipsym._inference.replicates import Batch, Measure, Replicates, measure_replicates
+from pyellipsym._inference.sample import Sample
+from pyellipsym._inference.sources import Rng, Source, bootstrap_source, numpy_source
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._progress import Progress
-from pyellipsym._resampling.calibration import calibration_replicates, calibration_rows
-from pyellipsym._resampling.loop import Batch, Measure, Replicates, measure_replicates
-from pyellipsym._resampling.sources import Rng, Source, bootstrap_source, numpy_source
 from r_compat.support import Floats
 
 Value = TypeVar("Value", float, Floats)

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pyellipsym._errors import DataWarning, PValueWarning, warn
-from pyellipsym._input.heaps import heaps_in
-from pyellipsym._input.sample import Sample
+from pyellipsym._inference.sample import Sample
 from pyellipsym._numerics.harmonics import dimension
+from pyellipsym._screening.heaps import heaps_in
 from pyellipsym._wording import counted, listed
 
 # The fewest rows, as multiples of d².

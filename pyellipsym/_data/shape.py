@@ -1,7 +1,7 @@
 """How many rows and columns a table needs."""
 
+from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError
-from pyellipsym._input.table import Table
 from pyellipsym._wording import counted
 
 _FEWEST_ROWS_TO_PAIR = 10

@@ -7,11 +7,11 @@ from typing import Self
 
 import numpy as np
 
+from pyellipsym._inference.sources import Source
 from pyellipsym._numerics.precision import Precision, products_in
 from pyellipsym._numerics.whitening import squared_norms, whiten
 from pyellipsym._parallel import spread
 from pyellipsym._progress import Progress
-from pyellipsym._resampling.sources import Source
 from r_compat.support import Floats, Ints
 
 Statistic = Callable[[Floats], Floats]

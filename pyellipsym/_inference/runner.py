@@ -4,13 +4,13 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
 from pyellipsym._errors import DataError, warn
-from pyellipsym._input.sample import Sample
+from pyellipsym._inference.observing import observers
+from pyellipsym._inference.p_value_warnings import p_value_warning
+from pyellipsym._inference.p_values import Resampling
+from pyellipsym._inference.sample import Sample
+from pyellipsym._inference.sources import Source
+from pyellipsym._inference.trial import LimitingLaw, Pending, Standalone, Trial
 from pyellipsym._progress import foretell
-from pyellipsym._resampling.p_values import Resampling
-from pyellipsym._resampling.sources import Source
-from pyellipsym._running.doubts import p_value_warning
-from pyellipsym._running.observing import observers
-from pyellipsym._running.trial import LimitingLaw, Pending, Standalone, Trial
 from r_compat import HTest
 
 Job = Trial | Standalone

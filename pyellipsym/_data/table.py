@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyellipsym._columns.long_form import long_form_of
+from pyellipsym._data.containers import is_polars, take_apart
+from pyellipsym._dates.text import is_key
 from pyellipsym._errors import ArgumentError, DataError, InputTypeError
-from pyellipsym._input.containers import is_polars, take_apart
-from pyellipsym._input.dates import is_key
-from pyellipsym._input.long_form import long_form_of
 from pyellipsym._wording import counted, day_or_time, listed, spans
 from r_compat.support import Floats, Ints, is_na
 

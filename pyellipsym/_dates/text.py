@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pyellipsym._dates import numbers as date_numbers
 from pyellipsym._errors import DataError
-from pyellipsym._input import date_numbers
 
 if TYPE_CHECKING:
     import pandas as pd

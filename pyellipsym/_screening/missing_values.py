@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyellipsym._input.column_kinds import FEWEST_ROWS
+from pyellipsym._columns.column_kinds import FEWEST_ROWS
 from r_compat.support import Floats
 
 _NINES = [10.0**digits - 1 for digits in range(1, 10)] + [9.99, 99.9, 99.99, 999.9, 999.99, 9999.9]

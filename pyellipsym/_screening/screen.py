@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from pyellipsym._columns import column_kinds as kinds
+from pyellipsym._columns.long_form import HOW_TO_PIVOT, describe_long_form, find_long_form
+from pyellipsym._data.table import Table
 from pyellipsym._errors import DataWarning, warn
-from pyellipsym._input import column_kinds as kinds
-from pyellipsym._input.dependence import dependent_columns
-from pyellipsym._input.gap_codes import GAP_CODES, gap_code
-from pyellipsym._input.heaps import SMALLEST_SHARE, heaps_in_sorted
-from pyellipsym._input.long_form import HOW_TO_PIVOT, describe_long_form, find_long_form
-from pyellipsym._input.table import Table
+from pyellipsym._screening.heaps import SMALLEST_SHARE, heaps_in_sorted
+from pyellipsym._screening.missing_values import GAP_CODES, gap_code
+from pyellipsym._screening.serial_dependence import dependent_columns
 from pyellipsym._wording import counted, listed
 from r_compat.support import Floats
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from pyellipsym._data.table import Table
 from pyellipsym._errors import DataWarning, warn
-from pyellipsym._input.table import Table
 from pyellipsym._wording import listed
 
 # Holidays that differ between markets cost less than this.

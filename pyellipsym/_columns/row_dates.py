@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pyellipsym._columns.roles import CALENDAR, CLOCK, DATES, Column, are_distinct
+from pyellipsym._dates import numbers as date_numbers
+from pyellipsym._dates.text import is_period, on_wall_clock, parse_dates, seconds_of_day
 from pyellipsym._errors import DataError
-from pyellipsym._input import date_numbers
-from pyellipsym._input.dates import is_period, on_wall_clock, parse_dates, seconds_of_day
-from pyellipsym._input.roles import CALENDAR, CLOCK, DATES, Column, are_distinct
 from r_compat.support import Floats
 
 if TYPE_CHECKING:

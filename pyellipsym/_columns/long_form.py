@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._input.dating import Dating, possible_datings, shown
-from pyellipsym._input.roles import CLOCK, DATES, Column, joint_codes, roles_of
+from pyellipsym._columns.roles import CLOCK, DATES, Column, joint_codes, roles_of
+from pyellipsym._columns.row_dates import Dating, possible_datings, shown
 from r_compat.support import Floats, Ints
 
 Key = TypeVar("Key")

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from pyellipsym._input import date_numbers
+from pyellipsym._dates import numbers as date_numbers
 from r_compat.support import Floats, Ints
 
 COUNTER, YEAR, DATE, TIME = "a counter", "a year", "a date", "a timestamp"

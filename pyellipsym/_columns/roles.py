@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._input import column_kinds as kinds
-from pyellipsym._input import date_numbers
-from pyellipsym._input.dates import is_date, is_period, seconds_of_day
+from pyellipsym._columns import column_kinds as kinds
+from pyellipsym._dates import numbers as date_numbers
+from pyellipsym._dates.text import is_date, is_period, seconds_of_day
 from r_compat.support import Ints
 
 if TYPE_CHECKING:

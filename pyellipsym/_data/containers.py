@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyellipsym._columns.roles import is_stored_index
 from pyellipsym._errors import DataError, InputTypeError
-from pyellipsym._input.roles import is_stored_index
 from pyellipsym._wording import counted
 
 

@@ -6,14 +6,14 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from pyellipsym._data.shape import check_shape
+from pyellipsym._data.table import Table, as_table
 from pyellipsym._errors import DataError, DataWarning, warn
-from pyellipsym._input.grid import grid_steps
-from pyellipsym._input.repeats import Repeats, find_repeats
-from pyellipsym._input.screen import screen
-from pyellipsym._input.shape import check_shape
-from pyellipsym._input.table import Table, as_table
 from pyellipsym._numerics.unrounding import unrounded
 from pyellipsym._numerics.whitening import excess_kurtosis, squared_norms
+from pyellipsym._screening.grid import grid_steps
+from pyellipsym._screening.screen import screen
+from pyellipsym._screening.ties import Repeats, find_repeats
 from pyellipsym._wording import counted
 from r_compat.support import Floats, Ints
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Protocol
 
 from pyellipsym._errors import DataError
-from pyellipsym._running.trial import Trial
+from pyellipsym._inference.trial import Trial
 from r_compat import HTest
 
 

@@ -9,7 +9,7 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
-from pyellipsym._input.arguments import as_generator
+from pyellipsym._arguments import as_generator
 from r_compat.support import (
     Floats,
     Ints,

@@ -3,11 +3,11 @@
 import numpy as np
 
 from pyellipsym._errors import DataWarning, warn
-from pyellipsym._input.sample import Sample
-from pyellipsym._numerics.elliptical_fit import fit_null
+from pyellipsym._inference.calibration import fit_null
+from pyellipsym._inference.replicates import Replicates
+from pyellipsym._inference.sample import Sample
+from pyellipsym._inference.sources import Source
 from pyellipsym._numerics.whitening import squared_norms
-from pyellipsym._resampling.loop import Replicates
-from pyellipsym._resampling.sources import Source
 from r_compat.support import Floats, Ints
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from pyellipsym._errors import DataError
-from pyellipsym._input.sample import Sample
+from pyellipsym._inference.p_values import Resampling, Tally
+from pyellipsym._inference.replicates import Measure
+from pyellipsym._inference.sample import Sample
+from pyellipsym._inference.sources import Rng
 from pyellipsym._numerics.chi_squared import chi_squared_tail
-from pyellipsym._resampling.loop import Measure
-from pyellipsym._resampling.p_values import Resampling, Tally
-from pyellipsym._resampling.sources import Rng
 from r_compat import HTest
 from r_compat.support import Floats, format_number
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pyellipsym._data.shape import can_be_paired, how_to_transpose, pairs_are_better
+from pyellipsym._data.table import Table, as_table
+from pyellipsym._dates.text import is_key
 from pyellipsym._errors import DataError, DataWarning, warn
-from pyellipsym._input.dates import is_key
-from pyellipsym._input.sample import Sample, as_sample, checked_spans
-from pyellipsym._input.screen import screen
-from pyellipsym._input.shape import can_be_paired, how_to_transpose, pairs_are_better
-from pyellipsym._input.table import Table, as_table
+from pyellipsym._inference.sample import Sample, as_sample, checked_spans
+from pyellipsym._screening.screen import screen
 
 _COLUMNS_PER_ROW, _FEW_ROWS = 30, 20
 # Rows that are variables have levels or units of their own.

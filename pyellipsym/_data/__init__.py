@@ -1,0 +1,1 @@
+"""The user's table, from any container, as a labelled matrix of floats."""

@@ -1,1 +1,0 @@
-"""The door: everything a caller passes is checked here, once."""
