@@ -70,18 +70,18 @@ __all__ = [
 # These load on first use, so that importing the package, as every worker does, stays quick.
 _LATE = {
     "crosscheck": "_validation.crosscheck",
-    "garch_filter": "_study.garch",
-    "plot_rolling": "_study.plot",
-    "returns": "_study.returns",
-    "rolling": "_study.rolling",
+    "garch_filter": "_markets.garch",
+    "plot_rolling": "_markets.plot",
+    "returns": "_markets.returns",
+    "rolling": "_markets.rolling",
 }
 
 if _TYPE_CHECKING:
     from pyellipsym import golden
-    from pyellipsym._study.garch import garch_filter
-    from pyellipsym._study.plot import plot_rolling
-    from pyellipsym._study.returns import returns
-    from pyellipsym._study.rolling import rolling
+    from pyellipsym._markets.garch import garch_filter
+    from pyellipsym._markets.plot import plot_rolling
+    from pyellipsym._markets.returns import returns
+    from pyellipsym._markets.rolling import rolling
     from pyellipsym._validation.crosscheck import crosscheck
 else:
 

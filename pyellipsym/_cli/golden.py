@@ -13,7 +13,7 @@ from pyellipsym._cli.data_flags import (
     read_options,
 )
 from pyellipsym._errors import ArgumentError
-from pyellipsym._files.following import Contents
+from pyellipsym._files.read_by_plan import Contents
 from pyellipsym._inference.sample import Sample
 from pyellipsym._porting.replaying import replay
 from pyellipsym._porting.tracing import is_r_script, write_trace, write_tracer

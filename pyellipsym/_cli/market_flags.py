@@ -9,13 +9,13 @@ from pyellipsym._cli.console import say
 from pyellipsym._cli.data_flags import complete_rows, data_name, data_path, read_contents
 from pyellipsym._data.table import Table
 from pyellipsym._errors import ArgumentError, require
-from pyellipsym._files.following import Contents
+from pyellipsym._files.read_by_plan import Contents
 from pyellipsym._files.reader import naming
 from pyellipsym._inference.sample import Sample
 from pyellipsym._inference.wide import WideSample, as_any_sample
-from pyellipsym._study import garch, holidays
-from pyellipsym._study.period import rows_between
-from pyellipsym._study.returns import returns_of
+from pyellipsym._markets import garch, holidays
+from pyellipsym._markets.period import rows_between
+from pyellipsym._markets.returns import returns_of
 from pyellipsym._wording import counted, day_or_time
 
 _IN_TIME_ORDER = (

@@ -9,8 +9,8 @@ from pyellipsym._cli.console import Commands, add_command, say
 from pyellipsym._cli.data_flags import add_data_flags, check_outputs
 from pyellipsym._cli.market_flags import add_market_flags, read_returns
 from pyellipsym._cli.pictures import add_plot_flag, check_picture, write_picture
-from pyellipsym._study.plot import plot_rolling
-from pyellipsym._study.rolling import rolling
+from pyellipsym._markets.plot import plot_rolling
+from pyellipsym._markets.rolling import rolling
 from pyellipsym._wording import counted
 from pyellipsym._writing import write_atomically
 

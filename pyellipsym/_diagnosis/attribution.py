@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pyellipsym._diagnosis.parts import rank_weights
-from pyellipsym._diagnosis.view import View
+from pyellipsym._diagnosis.robust_fit import View
+from pyellipsym._diagnosis.terms import rank_weights
 from pyellipsym._numerics.harmonics import kernel_coefficients
 from pyellipsym._numerics.whitening import polar
 from r_compat.support import Floats

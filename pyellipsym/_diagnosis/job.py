@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-from pyellipsym._diagnosis import sentences
+from pyellipsym._diagnosis import contours
 from pyellipsym._diagnosis.attribution import best_matches
-from pyellipsym._diagnosis.examination import Examination, Simulation, examine
-from pyellipsym._diagnosis.explanation import degrees_by_evidence, explain
+from pyellipsym._diagnosis.figure_data import set_scene
+from pyellipsym._diagnosis.findings import degrees_by_evidence, explain
 from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.long_tables import ANCHORS, replicate_rows
-from pyellipsym._diagnosis.parts import PARTS
 from pyellipsym._diagnosis.result import Diagnosis, Finding, Part, verdict_as_test
 from pyellipsym._diagnosis.size import rows_needed
-from pyellipsym._diagnosis.staging import set_scene
+from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
+from pyellipsym._diagnosis.whole_table import Examination, Simulation, examine
 from pyellipsym._inference.sample import Sample
 from pyellipsym._inference.sources import Rng, numpy_source
 from pyellipsym._numerics.power_sums import power_sums_seconds
@@ -50,8 +50,8 @@ class Diagnosing:
         leads = explain(found)
         said = [lead.sentence for lead in leads]
         if not found.verdict.rejects:
-            said.append(sentences.what_could_be_missed(len(found.rows), self.sample.d))
-        shown = leads or [sentences.strongest_sign(found.view, degrees_by_evidence(found)[0])]
+            said.append(contours.what_could_be_missed(len(found.rows), self.sample.d))
+        shown = leads or [contours.strongest_sign(found.view, degrees_by_evidence(found)[0])]
         return Diagnosis(
             **vars(verdict_as_test(found.verdict, _TITLE, self.sample.name, self.count)),
             parts=tuple(_part(found, degree, leads) for degree in range(1, len(PARTS) + 1)),

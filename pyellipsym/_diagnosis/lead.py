@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pyellipsym._diagnosis.attribution import Match
+from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._diagnosis.scene import Course
-from pyellipsym._diagnosis.view import View
 from r_compat.support import Ints
 
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pyellipsym._diagnosis.parts import LONG
+from pyellipsym._diagnosis.terms import LONG
 from pyellipsym._numerics.whitening import TINY, excess_kurtosis
 from r_compat.support import Floats
 

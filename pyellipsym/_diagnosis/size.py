@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyellipsym._diagnosis.examination import Examination
-from pyellipsym._diagnosis.parts import WEIGHTS, statistics
+from pyellipsym._diagnosis.terms import WEIGHTS, statistics
 from pyellipsym._diagnosis.verdict import share_rejected
+from pyellipsym._diagnosis.whole_table import Examination
 from pyellipsym._numerics.whitening import whiten
 from r_compat.support import Floats
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, is_number, shown
-from pyellipsym._files.header import Body, find_header, joined_labels
+from pyellipsym._files.guess_header import Body, find_header, joined_labels
 
 # How many cells of a wide table are looked at.
 _SAMPLE_CELLS = 20_000

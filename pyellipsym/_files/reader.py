@@ -7,16 +7,16 @@ from functools import partial
 
 from pyellipsym._errors import ArgumentError, DataError
 from pyellipsym._files import formats, quick, source
-from pyellipsym._files.choosing import choose_columns, named_columns
 from pyellipsym._files.delimited import delimited_rows, guess_dialect
-from pyellipsym._files.extent import find_table
-from pyellipsym._files.following import Contents, follow
+from pyellipsym._files.guess_columns import choose_columns, named_columns
+from pyellipsym._files.guess_rows import find_table
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan
-from pyellipsym._files.r_objects import r_sheet
+from pyellipsym._files.r_data import r_sheet
+from pyellipsym._files.read_by_plan import Contents, follow
 from pyellipsym._files.sheet import Sheet
-from pyellipsym._files.spreadsheet import spreadsheet_rows
+from pyellipsym._files.workbook import spreadsheet_rows
 
 _GAP_WORDS = ["?", "#N/A N/A"]
 _LAYOUT_FLAGS = ("decimal", "header", "skip", "table")

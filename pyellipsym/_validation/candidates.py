@@ -17,11 +17,11 @@ from pyellipsym._columns.roles import DATES, NUMBERS, Column, roles_of
 from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError
 from pyellipsym._files import formats, quick
-from pyellipsym._files.choosing import choose_columns, holds_numbers, named_columns
-from pyellipsym._files.following import follow, load_sheet
+from pyellipsym._files.guess_columns import choose_columns, holds_numbers, named_columns
 from pyellipsym._files.numbers import parse_numbers
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.plan import Plan
+from pyellipsym._files.read_by_plan import follow, load_sheet
 from pyellipsym._files.reader import guess_plan, guess_sheet
 from pyellipsym._files.sheet import Sheet
 from pyellipsym._validation.golden_format import Golden

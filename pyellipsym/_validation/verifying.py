@@ -7,7 +7,7 @@ from pathlib import Path
 from pyellipsym._data.table import Table, as_table
 from pyellipsym._errors import EllipsymError, GoldenFileError, collected_warnings
 from pyellipsym._files import source
-from pyellipsym._files.following import follow
+from pyellipsym._files.read_by_plan import follow
 from pyellipsym._files.reader import guess_plan, naming
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._validation import golden_format

@@ -6,7 +6,7 @@ import numpy as np
 
 from pyellipsym._diagnosis import gap_search
 from pyellipsym._diagnosis.lead import Lead
-from pyellipsym._diagnosis.view import View
+from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._numerics.whitening import TINY
 from pyellipsym._wording import is_readable, listed, plain
 from r_compat.support import Floats, Ints

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyellipsym._diagnosis.lead import Lead
-from pyellipsym._diagnosis.view import View
+from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._screening.heaps import heaps_in
 from pyellipsym._wording import is_readable, plain
 

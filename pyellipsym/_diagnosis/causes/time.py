@@ -8,8 +8,8 @@ import numpy as np
 
 from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.measures import tamed
+from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._diagnosis.scene import Course
-from pyellipsym._diagnosis.view import View
 from pyellipsym._numerics.whitening import TINY, polar
 from pyellipsym._screening import serial
 from pyellipsym._screening.serial_dependence import dependent_columns, sort_key

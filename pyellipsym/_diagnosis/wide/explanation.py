@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from pyellipsym._data.table import Table
-from pyellipsym._diagnosis import gap_search, measures, sentences
+from pyellipsym._diagnosis import contours, gap_search, measures
 from pyellipsym._diagnosis.causes import groups, heap, logs, time
 from pyellipsym._diagnosis.lead import Lead
+from pyellipsym._diagnosis.pairs import WideExamination
+from pyellipsym._diagnosis.robust_fit import MOST_NAMES, View
 from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._diagnosis.view import MOST_NAMES, View
-from pyellipsym._diagnosis.wide.examination import WideExamination
 from pyellipsym._diagnosis.wide.pairs import in_pairs
 from pyellipsym._numerics.whitening import TINY
 from r_compat.support import Floats
@@ -92,10 +92,10 @@ def _lopsidedness(found: WideExamination, view: View) -> Lead:
     text = f"The contours are lopsided, most of all in {view.named(columns)}."
     is_shared = np.argmax(found.verdict.evidence[:3]) == 1
     rising = found.factor * np.sign(found.loadings.sum())
-    if is_shared and (reach := sentences.reach_of(rising)):
+    if is_shared and (reach := contours.reach_of(rising)):
         text += f" The columns' common factor is skewed: its {reach}."
     else:
-        measured = ((j, sentences.reach_of(found.scores[j])) for j in columns[:MOST_NAMES])
+        measured = ((j, contours.reach_of(found.scores[j])) for j in columns[:MOST_NAMES])
         text += next((f" For {view.quoted(j)}, the {said}." for j, said in measured if said), "")
     return Lead("lopsidedness", columns, text, view)
 

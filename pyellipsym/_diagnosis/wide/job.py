@@ -9,11 +9,11 @@ import numpy as np
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.job import finding_of
 from pyellipsym._diagnosis.lead import Lead
-from pyellipsym._diagnosis.parts import PARTS
+from pyellipsym._diagnosis.pairs import DEGREES, WEIGHTS, WideExamination, examine_pairs
 from pyellipsym._diagnosis.result import Diagnosis, Part, verdict_as_test
 from pyellipsym._diagnosis.size import share_needed, to_two_digits
+from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._diagnosis.wide.examination import DEGREES, WEIGHTS, WideExamination, examine_pairs
 from pyellipsym._diagnosis.wide.explanation import METHOD, concerned, explain
 from pyellipsym._diagnosis.wide.staging import set_scene
 from pyellipsym._inference.sources import Rng, numpy_source

@@ -6,7 +6,7 @@ shape does not move harmonics of degrees 3 and 4, to first order, so their terms
 
 import numpy as np
 
-from pyellipsym._diagnosis.parts import rank_weights, standardise
+from pyellipsym._diagnosis.terms import rank_weights, standardise
 from pyellipsym._numerics.whitening import TINY, outer_sum, polar, whiten
 from r_compat.support import Floats
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyellipsym._diagnosis.figure_data import aliases_of, plane_of, standard_scores
 from pyellipsym._diagnosis.lead import Lead
+from pyellipsym._diagnosis.pairs import WideExamination
+from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._diagnosis.scene import Plane, Scene
-from pyellipsym._diagnosis.staging import aliases_of, plane_of, standard_scores
-from pyellipsym._diagnosis.view import View
-from pyellipsym._diagnosis.wide.examination import WideExamination
 from pyellipsym._errors import DataError, collected_warnings
 from pyellipsym._inference.sample import as_sample
 

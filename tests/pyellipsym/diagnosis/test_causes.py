@@ -5,7 +5,7 @@ from simulate_diagnosis import causes_cell
 
 import pyellipsym as pe
 from pyellipsym._diagnosis.causes.outliers import far_rows
-from pyellipsym._diagnosis.view import View
+from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._inference.sample import as_sample
 
 

@@ -11,9 +11,9 @@ from scipy import special
 from simulate_diagnosis import rejections_cell, rows_needed_cell
 
 import pyellipsym as pe
-from pyellipsym._diagnosis import parts
+from pyellipsym._diagnosis import terms
+from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._diagnosis.verdict import combine
-from pyellipsym._diagnosis.view import View
 from pyellipsym._inference.sample import as_sample
 from pyellipsym._numerics.whitening import polar_by_norm, whiten
 
@@ -24,9 +24,9 @@ def table(law, n, d):
 
 def test_the_parts_are_sums_of_harmonics():
     stack = whiten(table("t₅", 80, 4).T[None])
-    _, (u,) = polar_by_norm(parts.standardise(stack))
-    cosines, found = u.T @ u, parts.statistics(stack)[0]
-    for k, weights in enumerate(parts.rank_weights(80), 1):
+    _, (u,) = polar_by_norm(terms.standardise(stack))
+    cosines, found = u.T @ u, terms.statistics(stack)[0]
+    for k, weights in enumerate(terms.rank_weights(80), 1):
         monic = special.eval_gegenbauer(k, 1, cosines) / 2**k
         assert found[k - 1] == pytest.approx(weights @ monic @ weights / 80)
 
@@ -119,7 +119,7 @@ def test_a_part_does_not_borrow_the_evidence_of_another():
 
 
 def test_under_light_tails_the_outer_quarter_weigh_alike():
-    light, heavy = parts._weights_for(200, np.array([True, False]))[0, :, 150:]
+    light, heavy = terms._weights_for(200, np.array([True, False]))[0, :, 150:]
     assert (np.ptp(light), np.ptp(heavy) > 5) == (0, True)
 
 
@@ -160,10 +160,10 @@ def test_the_smallest_p_value_is_called_so():
 def test_subsamples_that_hold_one_distinct_row_do_no_harm():
     X = np.zeros((60, 2))
     X[:2, 0], X[2:4, 1] = 1, 1
-    assert np.isfinite(parts.statistics(whiten(X.T[None, :, 4:]))).all()
+    assert np.isfinite(terms.statistics(whiten(X.T[None, :, 4:]))).all()
 
 
 def test_two_groups_alone_decide_the_verdict():
     values = np.random.default_rng(0).chisquare(5, (200, 5))
     values[0] = [4, 4, 4, 4, values[:, 4].max() + 1]
-    assert combine(values, parts.WEIGHTS).rejects
+    assert combine(values, terms.WEIGHTS).rejects

@@ -3,8 +3,8 @@ import pytest
 from laws import LAWS
 
 import pyellipsym as pe
-from pyellipsym._diagnosis import long_tables, parts
-from pyellipsym._diagnosis.examination import Simulation, examine
+from pyellipsym._diagnosis import long_tables, terms
+from pyellipsym._diagnosis.whole_table import Simulation, examine
 from pyellipsym._inference.replicates import Replicates
 from pyellipsym._inference.sample import as_sample
 from pyellipsym._inference.sources import numpy_source
@@ -15,7 +15,7 @@ def test_only_the_replicates_are_shorter(monkeypatch):
     X, lengths, draw = LAWS["t₅"](np.random.default_rng(0), 30_000, 2), set(), Replicates.draw
     monkeypatch.setattr(Replicates, "draw", lambda *a: lengths.add(len(a[0].radii)) or draw(*a))
     result = pe.diagnose(X, R=19, rng=1, nJobs=1)
-    expected = parts.statistics(whiten(X.T[None]))[0, :4]
+    expected = terms.statistics(whiten(X.T[None]))[0, :4]
     assert [part.statistic for part in result.parts] == pytest.approx(expected)
     assert lengths == {2000, 20_000}
     low, _, high = result._scene.envelope
@@ -26,7 +26,7 @@ def test_only_the_replicates_are_shorter(monkeypatch):
 def test_light_and_heavy_tails_give_the_parts_one_scale_at_any_length():
     rng = np.random.default_rng(0)
     short, long = (
-        parts.statistics(whiten(np.stack([LAWS[law](rng, n, 8).T for _ in range(25)]))).mean(axis=0)
+        terms.statistics(whiten(np.stack([LAWS[law](rng, n, 8).T for _ in range(25)]))).mean(axis=0)
         for law, n in (("t₅", 2000), ("ball", 12_000))
     )
     assert long[2:4] == pytest.approx(short[2:4], rel=0.1)
@@ -43,7 +43,7 @@ def test_the_replicates_of_a_long_table_have_the_mean_of_full_ones():
     rng = np.random.default_rng(0)
     sample = as_sample(LAWS["normal"](rng, 20_000, 12), "X")
     terms = examine(sample, Simulation(99, numpy_source(1), 1, False)).terms[1:]
-    full = parts.statistics(whiten(rng.standard_normal((40, 12, 20_000))))[:, :5]
+    full = terms.statistics(whiten(rng.standard_normal((40, 12, 20_000))))[:, :5]
     assert np.abs((terms.mean(axis=0) - full.mean(axis=0)) / terms.std(axis=0)).max() < 0.45
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from laws import planted
 
-from pyellipsym._diagnosis import sentences
-from pyellipsym._diagnosis.view import View
+from pyellipsym._diagnosis import contours
+from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._inference.sample import as_sample
 
 
@@ -73,7 +73,7 @@ def test_the_way_of_an_opposed_pair(frame, diagnosed):
 @pytest.mark.parametrize(("sign", "way"), [(1, "above"), (-1, "below")])
 def test_the_way_of_a_bend(frame, sign, way):
     X = frame("normal", 1000, 2)
-    _, sentence = sentences._bend(view_of(X.assign(b=X["b"] + sign * X["a"] ** 2)), 0, 1)
+    _, sentence = contours._bend(view_of(X.assign(b=X["b"] + sign * X["a"] ** 2)), 0, 1)
     assert f"'b' lies {way} its straight line on 'a'" in sentence
 
 
@@ -128,4 +128,4 @@ def test_no_number_is_absurd(frame, diagnosed, unit):
 
 def test_a_light_column_spreads_less(frame):
     X = frame("t₃", 2000, 3).assign(b=np.random.default_rng(1).random(2000))
-    assert "spread of 'b' grows less" in sentences._spread(view_of(X), (1,))[1]
+    assert "spread of 'b' grows less" in contours._spread(view_of(X), (1,))[1]

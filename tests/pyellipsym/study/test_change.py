@@ -9,7 +9,7 @@ from laws import LAWS
 from numpy.testing import assert_allclose
 
 import pyellipsym as pe
-from pyellipsym._study import dcc
+from pyellipsym._markets import dcc
 
 
 def market(law, n=1000, d=4, seed=0):

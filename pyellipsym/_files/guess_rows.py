@@ -9,7 +9,7 @@ from pyellipsym._columns.roles import ROW_NAMES
 from pyellipsym._dates.text import is_date
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, Rows, is_text, read_number, shown
-from pyellipsym._files.header import look_like_row_names
+from pyellipsym._files.guess_header import look_like_row_names
 from pyellipsym._files.layout import Layout, find_layout
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.plan import Plan

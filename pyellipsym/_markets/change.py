@@ -4,7 +4,7 @@ import numpy as np
 
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.causes import time
-from pyellipsym._diagnosis.view import View
+from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._errors import DataError, DataWarning, collected_warnings, warn
 from pyellipsym._inference.sample import as_sample
 

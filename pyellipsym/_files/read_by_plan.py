@@ -17,9 +17,9 @@ from pyellipsym._files.delimited import delimited_rows
 from pyellipsym._files.numbers import read_numbers
 from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan
-from pyellipsym._files.r_objects import r_sheet
+from pyellipsym._files.r_data import r_sheet
 from pyellipsym._files.sheet import Sheet, gather, with_gaps
-from pyellipsym._files.spreadsheet import spreadsheet_rows
+from pyellipsym._files.workbook import spreadsheet_rows
 from pyellipsym._wording import counted, day_or_time, listed
 
 if TYPE_CHECKING:

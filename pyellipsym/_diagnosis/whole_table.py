@@ -7,9 +7,9 @@ import numpy as np
 
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.long_tables import ANCHORS, anchored, narrowed, replicate_rows
-from pyellipsym._diagnosis.parts import WEIGHTS, statistics
+from pyellipsym._diagnosis.robust_fit import View
+from pyellipsym._diagnosis.terms import WEIGHTS, statistics
 from pyellipsym._diagnosis.verdict import Verdict, combine
-from pyellipsym._diagnosis.view import View
 from pyellipsym._errors import DataError, collected_warnings
 from pyellipsym._inference.calibration_rows import calibration_rows, replicates_like
 from pyellipsym._inference.replicates import Replicates, after_whitening, measure_replicates

@@ -12,7 +12,7 @@ import numpy as np
 
 from pyellipsym._arguments import as_count
 from pyellipsym._errors import ArgumentError, DataError, EllipsymError
-from pyellipsym._study.timeline import Timeline
+from pyellipsym._markets.timeline import Timeline
 from pyellipsym._wording import counted
 from r_compat.support import is_na
 

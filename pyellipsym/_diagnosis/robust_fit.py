@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from pyellipsym._data.table import Table
-from pyellipsym._diagnosis.parts import first_outer_row, standardise
+from pyellipsym._diagnosis.terms import first_outer_row, standardise
 from pyellipsym._inference.sample import Sample
 from pyellipsym._numerics.whitening import polar
 from pyellipsym._wording import listed

@@ -4,11 +4,11 @@ import numpy as np
 
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.attribution import axes_of, partner
-from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.measures import tamed
-from pyellipsym._diagnosis.parts import PARTS, outer_angles
 from pyellipsym._diagnosis.scene import SHARES, Plane, Scene
+from pyellipsym._diagnosis.terms import PARTS, outer_angles
+from pyellipsym._diagnosis.whole_table import Examination
 from pyellipsym._numerics.whitening import TINY, squared_norms
 from pyellipsym._wording import day_or_time
 from r_compat.support import Floats, Ints

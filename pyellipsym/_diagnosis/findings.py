@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from pyellipsym._diagnosis import sentences
+from pyellipsym._diagnosis import contours
 from pyellipsym._diagnosis.causes import groups, heap, logs, outliers, time
-from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.lead import Lead
-from pyellipsym._diagnosis.parts import PARTS
+from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
+from pyellipsym._diagnosis.whole_table import Examination
 
 _MOST_PARTS = 3
 
@@ -48,7 +48,7 @@ def _in_any_order(found: Examination) -> list[Lead]:
     if not any(lead.kind == "groups" for lead in causes):
         heaped = {j for lead in causes for j in lead.columns}
         causes += [lead for lead in _geometry(rest) if heaped.isdisjoint(lead.columns)]
-    return leads + (causes or [sentences.strongest_sign(rest.view, degrees_by_evidence(rest)[0])])
+    return leads + (causes or [contours.strongest_sign(rest.view, degrees_by_evidence(rest)[0])])
 
 
 def degrees_by_evidence(found: Examination) -> list[int]:
@@ -84,7 +84,7 @@ def _clusters(found: Examination) -> list[Lead]:
 def _geometry(found: Examination) -> list[Lead]:
     leads: list[Lead] = []
     for degree in _degrees_found(found) or degrees_by_evidence(found)[:1]:
-        lead = sentences.describe(found.view, degree)
+        lead = contours.describe(found.view, degree)
         if lead and not any(_says_the_same(lead, earlier) for earlier in leads):
             leads.append(lead)
     return leads[:_MOST_PARTS]

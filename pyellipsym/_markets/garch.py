@@ -9,11 +9,11 @@ import numpy as np
 from pyellipsym._arguments import as_choice
 from pyellipsym._data.table import Table
 from pyellipsym._errors import ConvergenceWarning, DataError, entry_point, require, warn
+from pyellipsym._markets.change import warn_of_change
+from pyellipsym._markets.dcc import with_fixed_correlation
+from pyellipsym._markets.jumps import warn_of_jumps
+from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._screening.screen import screen_complete_rows
-from pyellipsym._study.change import warn_of_change
-from pyellipsym._study.dcc import with_fixed_correlation
-from pyellipsym._study.jumps import warn_of_jumps
-from pyellipsym._study.timeline import as_timeline
 from pyellipsym._wording import counted
 from r_compat.support import Floats
 

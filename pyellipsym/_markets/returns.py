@@ -9,9 +9,9 @@ from pyellipsym._arguments import as_choice
 from pyellipsym._data.containers import is_arrow
 from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError, entry_point
-from pyellipsym._study.holidays import CHOICES, without_blanks
-from pyellipsym._study.jumps import warn_of_jumps
-from pyellipsym._study.timeline import as_timeline
+from pyellipsym._markets.holidays import CHOICES, without_blanks
+from pyellipsym._markets.jumps import warn_of_jumps
+from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._wording import counted
 from r_compat.support import is_na
 

@@ -18,13 +18,13 @@ from pyellipsym._errors import (
 )
 from pyellipsym._inference.sources import Rng, numpy_source, r_stream
 from pyellipsym._inference.wide import as_any_sample
+from pyellipsym._markets.change import warn_of_change
+from pyellipsym._markets.findings import Findings, warn_of_windows
+from pyellipsym._markets.timeline import as_timeline
+from pyellipsym._markets.windows import Window, cut_windows
 from pyellipsym._parallel import default_jobs, spread
 from pyellipsym._progress import Progress, foretell
 from pyellipsym._screening.screen import screen_complete_rows
-from pyellipsym._study.change import warn_of_change
-from pyellipsym._study.findings import Findings, warn_of_windows
-from pyellipsym._study.timeline import as_timeline
-from pyellipsym._study.windows import Window, cut_windows
 from pyellipsym._workflows.attempts import Attempt, attempt_all, expected_seconds_of
 from pyellipsym._workflows.calls import Call, Tests, complete_calls, labels_of
 from r_compat.support import Number, Stream

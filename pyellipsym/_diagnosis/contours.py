@@ -12,8 +12,8 @@ import scipy
 from pyellipsym._diagnosis import measures
 from pyellipsym._diagnosis.attribution import Match, best_matches, is_hidden
 from pyellipsym._diagnosis.lead import Lead
-from pyellipsym._diagnosis.parts import PARTS
-from pyellipsym._diagnosis.view import View
+from pyellipsym._diagnosis.robust_fit import View
+from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._numerics.whitening import TINY, polar
 from pyellipsym._wording import counted, plain
 from r_compat.support import Floats
