@@ -3,7 +3,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from pyellipsym import datasets
+from pyellipsym import _old_pickles, datasets
 from pyellipsym._diagnosis.diagnose import diagnose
 from pyellipsym._diagnosis.result import Diagnosis
 from pyellipsym._errors import (
@@ -31,6 +31,7 @@ from pyellipsym._workflows.summary import Summary
 from r_compat import NA, HTest, set_seed
 
 pseudoGaussian = PseudoGaussian  # the paper's spelling
+_old_pickles.register_old_modules()
 
 __all__ = [
     "MPQ",
@@ -69,7 +70,7 @@ __all__ = [
 
 # These load on first use, so that importing the package, as every worker does, stays quick.
 _LATE = {
-    "crosscheck": "_validation.crosscheck",
+    "crosscheck": "_against_r.crosscheck",
     "garch_filter": "_markets.garch",
     "plot_rolling": "_markets.plot",
     "returns": "_markets.returns",
@@ -78,11 +79,11 @@ _LATE = {
 
 if _TYPE_CHECKING:
     from pyellipsym import golden
+    from pyellipsym._against_r.crosscheck import crosscheck
     from pyellipsym._markets.garch import garch_filter
     from pyellipsym._markets.plot import plot_rolling
     from pyellipsym._markets.returns import returns
     from pyellipsym._markets.rolling import rolling
-    from pyellipsym._validation.crosscheck import crosscheck
 else:
 
     def __getattr__(name: str) -> object:

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from pyellipsym._against_r.comparison import Report, tolerance_for
+from pyellipsym._against_r.port_check import PortCheck
+from pyellipsym._against_r.recording import record_scripts, write_script
+from pyellipsym._against_r.reference import SeededCalls, calls_for_r, checked_seed, without_labels
+from pyellipsym._against_r.replaying import replay, trace_from
+from pyellipsym._against_r.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._errors import InputTypeError, entry_point
 from pyellipsym._inference.sample import Sample, as_sample
-from pyellipsym._porting.port_check import PortCheck
-from pyellipsym._porting.replaying import replay, trace_from
-from pyellipsym._porting.tracing import is_r_script, write_trace, write_tracer
-from pyellipsym._validation.comparison import Report, tolerance_for
-from pyellipsym._validation.recording import record_scripts, write_script
-from pyellipsym._validation.reference import SeededCalls, calls_for_r, checked_seed, without_labels
 from pyellipsym._workflows.calls import Tests
 from r_compat.support import Number
 

@@ -8,11 +8,11 @@ It needs what `pyellipsym crosscheck` needs. The tables in golden/data are input
 import sys
 from pathlib import Path
 
+from pyellipsym._against_r.recording import DataFile, record_scripts
+from pyellipsym._against_r.reference import SeededCalls
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.reader import read_file
 from pyellipsym._inference.sample import as_sample
-from pyellipsym._validation.recording import DataFile, record_scripts
-from pyellipsym._validation.reference import SeededCalls
 from pyellipsym._workflows.calls import Call
 
 GOLDEN = Path(__file__).resolve().parents[1] / "golden"

@@ -3,9 +3,9 @@
 import argparse
 from typing import Any
 
+from pyellipsym._against_r.reference import checked_seed
 from pyellipsym._errors import ArgumentError
 from pyellipsym._inference.sources import Rng
-from pyellipsym._validation.reference import checked_seed
 from pyellipsym._workflows.calls import chosen_calls
 from pyellipsym._workflows.catalogue import TESTS
 from pyellipsym._workflows.written_calls import parse_calls, parse_value

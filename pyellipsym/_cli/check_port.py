@@ -4,11 +4,11 @@ import argparse
 import warnings
 from pathlib import Path
 
+from pyellipsym._against_r.port_check import PortCheck
+from pyellipsym._against_r.replaying import trace_from
+from pyellipsym._against_r.running_port import run_port
 from pyellipsym._cli.console import Commands, add_command, take_script_arguments
 from pyellipsym._errors import ArgumentError, PValueWarning
-from pyellipsym._porting.port_check import PortCheck
-from pyellipsym._porting.replaying import trace_from
-from pyellipsym._porting.running_port import run_port
 
 _EXAMPLES = """
 pyellipsym check-port study.json port.py

@@ -2,10 +2,10 @@
 
 import argparse
 
+from pyellipsym._against_r.crosscheck import crosscheck
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests
 from pyellipsym._cli.console import Commands, add_command, add_json_flag, print_json, say
 from pyellipsym._cli.data_flags import add_data_flags, read_for_r
-from pyellipsym._validation.crosscheck import crosscheck
 
 _EXAMPLES = """
 pyellipsym crosscheck returns.csv

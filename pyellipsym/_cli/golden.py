@@ -4,6 +4,11 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+from pyellipsym._against_r.comparison import tolerance_for
+from pyellipsym._against_r.recording import DataFile, record_scripts, write_script
+from pyellipsym._against_r.reference import SeededCalls, calls_for_r, checked_seed
+from pyellipsym._against_r.replaying import replay
+from pyellipsym._against_r.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests
 from pyellipsym._cli.console import Commands, Parser, add_command, say, take_script_arguments
 from pyellipsym._cli.data_flags import (
@@ -15,11 +20,6 @@ from pyellipsym._cli.data_flags import (
 from pyellipsym._errors import ArgumentError
 from pyellipsym._files.read_by_plan import Contents
 from pyellipsym._inference.sample import Sample
-from pyellipsym._porting.replaying import replay
-from pyellipsym._porting.tracing import is_r_script, write_trace, write_tracer
-from pyellipsym._validation.comparison import tolerance_for
-from pyellipsym._validation.recording import DataFile, record_scripts, write_script
-from pyellipsym._validation.reference import SeededCalls, calls_for_r, checked_seed
 from pyellipsym._wording import counted
 
 _RECORD_EXAMPLES = """

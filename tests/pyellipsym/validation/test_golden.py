@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 import pyellipsym as pe
+from pyellipsym._against_r import recording
+from pyellipsym._against_r.checksums import block_sums
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.reader import read_file
 from pyellipsym._inference.sample import as_sample
-from pyellipsym._validation import recording
-from pyellipsym._validation.same_data import block_sums
 
 
 @pytest.fixture
@@ -196,7 +196,7 @@ def planned(golden):
 
 
 def test_a_stored_plan_needs_no_guess(planned, monkeypatch):
-    monkeypatch.setattr("pyellipsym._validation.candidates.guess_plan", None)
+    monkeypatch.setattr("pyellipsym._against_r.old_formats.guess_plan", None)
     assert pe.golden.verify(planned)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pyellipsym as pe
-from pyellipsym._validation import routes
+from pyellipsym._against_r import routes
 from r_compat.bridge import RUnavailableError
 
 pytestmark = [pytest.mark.live, pytest.mark.cran]

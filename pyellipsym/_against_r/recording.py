@@ -8,18 +8,18 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pyellipsym._against_r import golden_format
+from pyellipsym._against_r.checksums import block_sums
+from pyellipsym._against_r.golden_format import Golden, Script
+from pyellipsym._against_r.r_scripts import FIRST_LINE, recording_script
+from pyellipsym._against_r.reference import Answer, SeededCalls
+from pyellipsym._against_r.routes import Replies, choose_route
 from pyellipsym._errors import DataError, GoldenFileError, collected_warnings
 from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.plan import Plan
 from pyellipsym._inference.runner import run_together
 from pyellipsym._inference.sample import Sample
 from pyellipsym._progress import Progress
-from pyellipsym._validation import golden_format
-from pyellipsym._validation.golden_format import Golden, Script
-from pyellipsym._validation.r_script import FIRST_LINE, recording_script
-from pyellipsym._validation.reference import Answer, SeededCalls
-from pyellipsym._validation.routes import Replies, choose_route
-from pyellipsym._validation.same_data import block_sums
 from pyellipsym._workflows.calls import Call
 from pyellipsym._writing import check_writable, is_replaced_by_writing, write_atomically
 

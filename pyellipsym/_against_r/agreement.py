@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 
+from pyellipsym._against_r.comparison import Comparison
+from pyellipsym._against_r.pairing import Pair
 from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._porting.pairing import Pair
-from pyellipsym._validation.comparison import Comparison
 from pyellipsym._wording import counted
 from r_compat import HTest
 

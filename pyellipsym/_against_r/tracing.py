@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
+from pyellipsym._against_r.golden_format import FORMAT, FORMAT_VERSION
+from pyellipsym._against_r.r_scripts import FIRST_LINE, assigned, golden_writer
+from pyellipsym._against_r.recording import check_target
+from pyellipsym._against_r.trace_format import Trace, parse_trace
 from pyellipsym._errors import ArgumentError, GoldenFileError
-from pyellipsym._porting.trace_format import Trace, parse_trace
-from pyellipsym._validation.golden_format import FORMAT, FORMAT_VERSION
-from pyellipsym._validation.r_script import FIRST_LINE, assigned, golden_writer
-from pyellipsym._validation.recording import check_target
 from pyellipsym._workflows.catalogue import TESTS
 from pyellipsym._writing import write_atomically
 from r_compat.bridge.scripting import literal, run_script
@@ -84,7 +84,7 @@ def write_tracer(script: Path, out: Path, arguments: Sequence[str], *, all_table
 
 
 def _tracer(script: Path, arguments: Sequence[str], all_tables: bool, ending: str) -> str:
-    folder = files("pyellipsym._porting")
+    folder = files("pyellipsym._against_r")
     names = ("hook", "source_lines", "trace")
     functions = [assigned(name, folder.joinpath(f"{name}.R").read_text("utf-8")) for name in names]
     tests = [name for name, test in TESTS.items() if test.in_r]

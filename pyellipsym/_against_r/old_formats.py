@@ -12,6 +12,7 @@ from itertools import combinations, islice, product
 
 import numpy as np
 
+from pyellipsym._against_r.golden_format import Golden
 from pyellipsym._columns.long_form import find_series
 from pyellipsym._columns.roles import DATES, NUMBERS, Column, roles_of
 from pyellipsym._data.table import Table
@@ -24,7 +25,6 @@ from pyellipsym._files.plan import Plan
 from pyellipsym._files.read_by_plan import follow, load_sheet
 from pyellipsym._files.reader import guess_plan, guess_sheet
 from pyellipsym._files.sheet import Sheet
-from pyellipsym._validation.golden_format import Golden
 from r_compat.support import Floats
 
 _MOST_CHOICES = 500

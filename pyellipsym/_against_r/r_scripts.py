@@ -5,8 +5,8 @@ import textwrap
 from collections.abc import Sequence
 from importlib.resources import files
 
-from pyellipsym._validation.golden_format import FORMAT_VERSION, checksum
-from pyellipsym._validation.reference import PACKAGES, SeededCalls
+from pyellipsym._against_r.golden_format import FORMAT_VERSION, checksum
+from pyellipsym._against_r.reference import PACKAGES, SeededCalls
 from pyellipsym._workflows.calls import Call
 from r_compat.bridge.scripting import isolated_call_source, literal, matrix_literal
 from r_compat.support import Floats
@@ -54,7 +54,7 @@ def recording_script(
     columns: Floats, plans: Sequence[SeededCalls], rtol: float, *, keep_failures: bool = False
 ) -> str:
     """Write the script. See record.R for `keep_failures`."""
-    record = files("pyellipsym._validation").joinpath("record.R").read_text("utf-8")
+    record = files("pyellipsym._against_r").joinpath("record.R").read_text("utf-8")
     return _TEMPLATE.format(
         first_line=FIRST_LINE,
         plans=textwrap.indent(",\n".join(_plan(plan, rtol) for plan in plans), "    "),
@@ -71,7 +71,7 @@ def recording_script(
 
 def golden_writer() -> str:
     """Return the R code that every script writes its golden file with."""
-    source = files("pyellipsym._validation").joinpath("golden_writer.R").read_text("utf-8")
+    source = files("pyellipsym._against_r").joinpath("golden_writer.R").read_text("utf-8")
     return assigned("golden_writer", source)
 
 

@@ -1,12 +1,12 @@
 """The same calls in Python and in R, from one seed."""
 
+from pyellipsym._against_r.comparison import Comparison, Report, tolerance_for
+from pyellipsym._against_r.reference import PACKAGE, calls_for_r, checked_seed, without_labels
+from pyellipsym._against_r.routes import Route, choose_route
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._progress import Progress
-from pyellipsym._validation.comparison import Comparison, Report, tolerance_for
-from pyellipsym._validation.reference import PACKAGE, calls_for_r, checked_seed, without_labels
-from pyellipsym._validation.routes import Route, choose_route
 from pyellipsym._workflows.attempts import attempt
 from pyellipsym._workflows.calls import Call, Tests
 from r_compat.support import Number, Stream

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyellipsym._porting.fingerprint import Fingerprint
-from pyellipsym._validation.golden_format import field, filled_list
+from pyellipsym._against_r.fingerprint import Fingerprint
+from pyellipsym._against_r.golden_format import field, filled_list
 from pyellipsym._wording import counted
 from pyellipsym._workflows.calls import Call, chosen_calls
 from r_compat import HTest

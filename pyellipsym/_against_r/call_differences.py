@@ -4,12 +4,12 @@ from typing import cast
 
 import numpy as np
 
+from pyellipsym._against_r.caller import Caller
+from pyellipsym._against_r.fingerprint import fingerprint_of
+from pyellipsym._against_r.table_differences import Tables, first_cell, likely_cause
+from pyellipsym._against_r.trace_format import TracedCall
 from pyellipsym._errors import EllipsymError, collected_warnings
 from pyellipsym._inference.trial import Trial
-from pyellipsym._porting.caller import Caller
-from pyellipsym._porting.fingerprint import fingerprint_of
-from pyellipsym._porting.table_faults import Tables, first_cell, likely_cause
-from pyellipsym._porting.trace_format import TracedCall
 from r_compat.support import Floats
 
 ROUNDING = 1e-9

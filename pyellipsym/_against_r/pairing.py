@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from pyellipsym._porting.trace_format import Site, TracedCall
+from pyellipsym._against_r.trace_format import Site, TracedCall
 from pyellipsym._wording import counted
 
 _CALLS_LOOKED_AHEAD = 200

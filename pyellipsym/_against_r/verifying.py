@@ -4,17 +4,17 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from pyellipsym._against_r import golden_format
+from pyellipsym._against_r.checksums import first_edit, first_edited_block
+from pyellipsym._against_r.comparison import ROUNDING, Comparison, Report
+from pyellipsym._against_r.golden_format import Golden, Script
+from pyellipsym._against_r.old_formats import candidate_tables
 from pyellipsym._data.table import Table, as_table
 from pyellipsym._errors import EllipsymError, GoldenFileError, collected_warnings
 from pyellipsym._files import source
 from pyellipsym._files.read_by_plan import follow
 from pyellipsym._files.reader import guess_plan, naming
 from pyellipsym._inference.sample import Sample, as_sample
-from pyellipsym._validation import golden_format
-from pyellipsym._validation.candidates import candidate_tables
-from pyellipsym._validation.comparison import ROUNDING, Comparison, Report
-from pyellipsym._validation.golden_format import Golden, Script
-from pyellipsym._validation.same_data import first_edit, first_edited_block
 from pyellipsym._workflows.attempts import attempt
 from r_compat.support import Stream
 

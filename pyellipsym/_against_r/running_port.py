@@ -6,8 +6,8 @@ import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
-from pyellipsym._porting.caller import shown_path
-from pyellipsym._porting.port_check import PortCheck
+from pyellipsym._against_r.caller import shown_path
+from pyellipsym._against_r.port_check import PortCheck
 from r_compat import set_seed
 
 

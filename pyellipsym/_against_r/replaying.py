@@ -5,13 +5,13 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from pyellipsym._against_r import golden_format, verifying
+from pyellipsym._against_r.comparison import Comparison, Report, tolerance_for
+from pyellipsym._against_r.streams import mark_of
+from pyellipsym._against_r.trace_format import Trace, TracedCall, is_trace, parse_trace
+from pyellipsym._against_r.tracing import is_r_script, run_traced
 from pyellipsym._errors import ArgumentError, EllipsymError, GoldenFileError, collected_warnings
 from pyellipsym._inference.sample import as_sample
-from pyellipsym._porting.streams import mark_of
-from pyellipsym._porting.trace_format import Trace, TracedCall, is_trace, parse_trace
-from pyellipsym._porting.tracing import is_r_script, run_traced
-from pyellipsym._validation import golden_format, verifying
-from pyellipsym._validation.comparison import Comparison, Report, tolerance_for
 from pyellipsym._wording import counted
 from pyellipsym._workflows.attempts import attempt
 from r_compat import HTest

@@ -8,10 +8,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from pyellipsym._against_r.r_scripts import recording_script
+from pyellipsym._against_r.reference import PACKAGE, PACKAGES, Answer, SeededCalls
 from pyellipsym._inference.sample import Sample
 from pyellipsym._progress import Progress
-from pyellipsym._validation.r_script import recording_script
-from pyellipsym._validation.reference import PACKAGE, PACKAGES, Answer, SeededCalls
 from pyellipsym._workflows.calls import Call
 from r_compat import HTest
 from r_compat.bridge import RError, RUnavailableError, RWarning, Session

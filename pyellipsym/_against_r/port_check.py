@@ -5,15 +5,15 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import NoReturn
 
+from pyellipsym._against_r import call_differences, streams
+from pyellipsym._against_r.agreement import Agreement
+from pyellipsym._against_r.caller import Caller
+from pyellipsym._against_r.pairing import Pair, miscounted_loop, missing_or_extra
+from pyellipsym._against_r.trace_format import Site, Trace, TracedCall
 from pyellipsym._arguments import as_real
 from pyellipsym._errors import ArgumentError, DataError
 from pyellipsym._inference.observing import observed_by
 from pyellipsym._inference.trial import Trial
-from pyellipsym._porting import differences, streams
-from pyellipsym._porting.agreement import Agreement
-from pyellipsym._porting.caller import Caller
-from pyellipsym._porting.pairing import Pair, miscounted_loop, missing_or_extra
-from pyellipsym._porting.trace_format import Site, Trace, TracedCall
 from pyellipsym._wording import counted
 from r_compat import HTest
 from r_compat.support import Stream, is_na, seeded_stream
@@ -30,8 +30,8 @@ class PortCheck:
         allowed = 0.0 if is_na(tolerance) else as_real(tolerance, "tolerance")
         if not 0 <= allowed < 1:
             raise ArgumentError(f"tolerance must be at least 0 and below 1, not {tolerance}")
-        self._trace, self._tolerance = trace, max(allowed, differences.ROUNDING)
-        self._agreement = Agreement(is_loose=allowed > differences.ROUNDING)
+        self._trace, self._tolerance = trace, max(allowed, call_differences.ROUNDING)
+        self._agreement = Agreement(is_loose=allowed > call_differences.ROUNDING)
         self._next = 0
         self._pairs: list[Pair] = []
         self._awaiting_results: dict[int, Pair] = {}
@@ -108,25 +108,25 @@ class PortCheck:
             return
         if isinstance(outcome, DataError):
             self._fail(pair, [f"R has a result, and pyellipsym has none: {outcome}."])
-        gap = differences.data_gap(pair.traced, trial.sample.table.columns)
+        gap = call_differences.data_gap(pair.traced, trial.sample.table.columns)
         if fault := self._agreement.add(pair, outcome, pair.traced.result, gap):
             self._fail(pair, [f"The result differs. {fault}"])
 
     def _faults(self, pair: Pair, trial: Trial, caller: Caller) -> list[str]:
         traced, columns, faults = pair.traced, trial.sample.table.columns, []
-        is_other_data = differences.data_gap(traced, columns) > self._tolerance
+        is_other_data = call_differences.data_gap(traced, columns) > self._tolerance
         if traced.site.test != trial.test:
             faults.append(
                 f"The test differs: the port calls {trial.test}, and R {traced.site.test}."
             )
         elif traced.result and not is_other_data:
-            arguments = differences.describe_arguments(traced, trial, self._tolerance)
+            arguments = call_differences.describe_arguments(traced, trial, self._tolerance)
             if arguments:
                 faults.append(f"An argument differs. {arguments}")
         if stream := self._stream_fault(pair, matters=is_other_data or traced.call.is_random):
             faults.append(f"The random stream differs. {stream}")
         if is_other_data:
-            how = differences.describe_data(traced, columns, self._tolerance, caller)
+            how = call_differences.describe_data(traced, columns, self._tolerance, caller)
             faults.append(f"The data differs. {how}")
             if traced.stream and not traced.is_seeded:
                 faults.append(
@@ -152,11 +152,11 @@ class PortCheck:
     def _is_like(self, trial: Trial, traced: TracedCall) -> bool:
         if traced.site.test != trial.test:
             return False
-        return differences.data_gap(traced, trial.sample.table.columns) <= self._tolerance
+        return call_differences.data_gap(traced, trial.sample.table.columns) <= self._tolerance
 
     def _is_same_call(self, trial: Trial, traced: TracedCall) -> bool:
         is_like = self._is_like(trial, traced)
-        return is_like and not differences.describe_arguments(traced, trial, self._tolerance)
+        return is_like and not call_differences.describe_arguments(traced, trial, self._tolerance)
 
     def _note_stream(self) -> None:
         if stream := seeded_stream():

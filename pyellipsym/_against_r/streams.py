@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyellipsym._porting.trace_format import Mark
+from pyellipsym._against_r.trace_format import Mark
 from pyellipsym._wording import counted
 from r_compat.support import Stream
 

@@ -1,1 +1,0 @@
-"""Tracing an R script, and checking its port against the trace."""

@@ -1,1 +1,0 @@
-"""Proof that the answers are R's: live, or from golden files."""
