@@ -9,7 +9,7 @@ from pyellipsym._against_r.comparison import Report, tolerance_for
 from pyellipsym._against_r.port_check import PortCheck
 from pyellipsym._against_r.recording import record_scripts, write_script
 from pyellipsym._against_r.reference import SeededCalls, calls_for_r, checked_seed, without_labels
-from pyellipsym._against_r.replaying import replay, trace_from
+from pyellipsym._against_r.replaying import trace_from, verify_file
 from pyellipsym._against_r.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._errors import InputTypeError, entry_point
 from pyellipsym._inference.sample import Sample, as_sample
@@ -210,7 +210,7 @@ def verify(path: str | os.PathLike[str], data: object = None) -> Report:
     record, script : Make a golden file.
     """
     __tracebackhide__ = True  # pytest then points at the user's line
-    report = replay(Path(path), data)
+    report = verify_file(Path(path), data)
     if not report.agrees:
         raise AssertionError(f"pyellipsym disagrees with R's recorded answers.\n{report}")
     return report

@@ -12,7 +12,7 @@ from pyellipsym._errors import EllipsymError, collected_warnings
 from pyellipsym._inference.trial import Trial
 from r_compat.support import Floats
 
-ROUNDING = 1e-9
+DATA_ROUNDING = 1e-9
 """The usual tolerance for data, in units of a column's spread."""
 
 
@@ -72,7 +72,7 @@ def _are_equal(own: object, theirs: object, trial: Trial, tolerance: float) -> b
         slack = tolerance * trial.sample.table.columns.std(axis=1) + 1e-13 * np.abs(theirs)
         return bool((np.abs(own - theirs) <= slack).all())
     if isinstance(own, float) and isinstance(theirs, float):
-        return bool(np.isclose(own, theirs, rtol=ROUNDING, atol=0))
+        return bool(np.isclose(own, theirs, rtol=DATA_ROUNDING, atol=0))
     return type(own) is type(theirs) and own == theirs
 
 

@@ -30,8 +30,8 @@ class PortCheck:
         allowed = 0.0 if is_na(tolerance) else as_real(tolerance, "tolerance")
         if not 0 <= allowed < 1:
             raise ArgumentError(f"tolerance must be at least 0 and below 1, not {tolerance}")
-        self._trace, self._tolerance = trace, max(allowed, call_differences.ROUNDING)
-        self._agreement = Agreement(is_loose=allowed > call_differences.ROUNDING)
+        self._trace, self._tolerance = trace, max(allowed, call_differences.DATA_ROUNDING)
+        self._agreement = Agreement(is_loose=allowed > call_differences.DATA_ROUNDING)
         self._next = 0
         self._pairs: list[Pair] = []
         self._awaiting_results: dict[int, Pair] = {}

@@ -37,7 +37,7 @@ def trace_from(study: Path, arguments: Sequence[str] = ()) -> Trace:
     return load_trace(study)
 
 
-def replay(path: Path, data: object = None) -> Report:
+def verify_file(path: Path, data: object = None) -> Report:
     """Run a golden file's calls, and compare each result with the recorded one."""
     document = golden_format.read_document(path)
     if not is_trace(document):

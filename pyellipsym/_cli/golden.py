@@ -7,7 +7,7 @@ from pathlib import Path
 from pyellipsym._against_r.comparison import tolerance_for
 from pyellipsym._against_r.recording import DataFile, record_scripts, write_script
 from pyellipsym._against_r.reference import SeededCalls, calls_for_r, checked_seed
-from pyellipsym._against_r.replaying import replay
+from pyellipsym._against_r.replaying import verify_file
 from pyellipsym._against_r.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests
 from pyellipsym._cli.console import Commands, Parser, add_command, say, take_script_arguments
@@ -119,7 +119,7 @@ def verify(options: argparse.Namespace) -> int:
     """Print each file's comparison."""
     if options.data is not None and len(options.files) > 1:
         raise ArgumentError("--data goes with one golden file")
-    reports = [replay(path, options.data) for path in options.files]
+    reports = [verify_file(path, options.data) for path in options.files]
     print(*reports, sep="\n\n")
     return 0 if all(reports) else 1
 

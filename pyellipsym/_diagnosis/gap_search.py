@@ -12,7 +12,7 @@ from r_compat.support import Bools, Floats
 ROWS_SEARCHED = 4000
 CLEAR, CLEAR_WITHIN_A_GROUP = 3.7, 4.1
 """The standard errors that a gap needs."""
-_FEWEST_ROWS, _SMALLEST_SHARE = 6, 0.04
+_FEWEST_IN_A_GROUP, _SMALLEST_SHARE = 6, 0.04
 # A gap holds at most this share of the rows of the lower peak.
 _DEPTH = 0.5
 # An empty gap is clear, however few the rows, if it is this wide in the sides' deviations.
@@ -31,7 +31,7 @@ class _Gap(NamedTuple):
 
 def smallest_group(n: int) -> int:
     """Return the fewest rows that count as a group."""
-    return max(_FEWEST_ROWS, round(_SMALLEST_SHARE * n))
+    return max(_FEWEST_IN_A_GROUP, round(_SMALLEST_SHARE * n))
 
 
 def side_of_gap(values: Floats) -> Bools | None:

@@ -13,7 +13,7 @@ from pyellipsym._numerics.whitening import TINY, excess_kurtosis
 from r_compat.support import Floats
 
 ANCHORS = 64
-_ROWS_PER_COLUMN = 60
+_REPLICATE_ROWS_PER_COLUMN = 60
 # A ball of many columns is a thin shell, whose lean settles only at this many times d² rows.
 _ROWS_IF_LIGHT, _CLEARLY_LIGHT = 10, 5
 _WORTH_IT = 1.4
@@ -23,7 +23,7 @@ _ANCHOR_LENGTH = 10
 def replicate_rows(whitened: Floats) -> tuple[int, int]:
     """Return the rows of a replicate, and of an anchor."""
     d, n = whitened.shape
-    rows = max(LONG, _ROWS_PER_COLUMN * d)
+    rows = max(LONG, _REPLICATE_ROWS_PER_COLUMN * d)
     excess, error = excess_kurtosis(whitened)
     if excess < -_CLEARLY_LIGHT * error:
         rows = max(rows, _ROWS_IF_LIGHT * d**2)

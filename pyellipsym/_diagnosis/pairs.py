@@ -11,7 +11,7 @@ from pyellipsym._numerics.whitening import TINY
 from pyellipsym._screening.grid import grid_steps
 from r_compat.support import Floats, Ints
 
-WEIGHTS = np.ones(6)
+PAIR_WEIGHTS = np.ones(6)
 DEGREES = (3, 3, 3, 4, 4, 4)
 """Those of the verdict's terms. `_terms` lists them."""
 _TABLES = (0, 0, 2, 1, 3, 3)
@@ -114,7 +114,7 @@ def examine_pairs(table: Table, count: int, generator: np.random.Generator) -> W
         strengths=strengths[:, 0],
         by_chance=strengths[:, 1:],
         terms=terms,
-        verdict=combine(terms, WEIGHTS),
+        verdict=combine(terms, PAIR_WEIGHTS),
     )
 
 

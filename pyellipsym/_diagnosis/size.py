@@ -11,7 +11,7 @@ from pyellipsym._diagnosis.whole_table import Examination
 from pyellipsym._numerics.whitening import whiten
 from r_compat.support import Floats
 
-_REPLICATES, _SUBSAMPLES = 99, 40
+_SUBSAMPLE_REPLICATES, _SUBSAMPLES = 99, 40
 # Subsamples share one set of replicates, which flatters them. A whole diagnosis of each rejects
 # about half of the time where they reach this.
 _HALF = 0.65
@@ -67,6 +67,6 @@ def _power(found: Examination, rows: int) -> float:
     generator, n = np.random.default_rng(rows), len(found.rows)
     chosen = np.array([generator.choice(n, rows, replace=False) for _ in range(_SUBSAMPLES)])
     subsamples = statistics(whiten(found.whitened[:, chosen].swapaxes(0, 1)))
-    simulation = replace(found.simulation, count=_REPLICATES, jobs=1, progress=False)
+    simulation = replace(found.simulation, count=_SUBSAMPLE_REPLICATES, jobs=1, progress=False)
     replicates, _ = simulation.measure(found.replicates.with_rows(rows))
     return share_rejected(subsamples[:, : len(WEIGHTS)], replicates, WEIGHTS)

@@ -8,7 +8,7 @@ from pyellipsym._numerics.precision import rounded
 from pyellipsym._numerics.whitening import outer_sum, polar, squared_norms, whiten
 from r_compat.support import Floats
 
-_STARTS, _STEPS = 3, 6
+_STARTS, _SPLIT_STEPS = 3, 6
 # In median radii. Rows beyond it are pulled in, so that heavy tails do not decide.
 _CAP = 1.6
 
@@ -24,7 +24,7 @@ def best_splits(radii: Floats, directions: Floats) -> tuple[Floats, Floats]:
     r2 = squared_norms(rows)
     # Two equal groups have the least kurtosis.
     axes = np.linalg.eigh(outer_sum(rows * r2[:, None], rows))[1][..., :_STARTS].mT
-    for _ in range(_STEPS):
+    for _ in range(_SPLIT_STEPS):
         axes = np.sign(axes @ rows) @ rows.mT
     projections = polar(axes.mT.astype(float))[1].mT @ rows
     mean_cosine = math.exp(math.lgamma(d / 2) - math.lgamma((d + 1) / 2)) / math.sqrt(math.pi)

@@ -9,7 +9,8 @@ from pyellipsym._errors import DataWarning, warn
 from pyellipsym._numerics.whitening import TINY
 from pyellipsym._wording import day_or_time, listed
 
-_FEWEST_ROWS, _MOST_JUMPS, _MOST_NAMED = 20, 5, 5
+_FEWEST_ROWS_FOR_JUMPS, _MOST_JUMPS = 20, 5
+_MOST_NAMED = 5
 # A jump is this many typical moves, this many times the column's largest other move, and this
 # many times what the other columns did that day: a crash is no split.
 _TYPICAL_MOVES, _LEAP, _ALONE = 16, 2.2, 5
@@ -18,7 +19,7 @@ _TYPICAL_MOVES, _LEAP, _ALONE = 16, 2.2, 5
 def warn_of_jumps(returns: Table, *, are_logs: bool = False) -> None:
     """Name each jump's column and date. Of log returns, give the ratio of the prices too."""
     d, n = returns.columns.shape
-    if n < _FEWEST_ROWS:
+    if n < _FEWEST_ROWS_FOR_JUMPS:
         return
     moves = np.abs(returns.columns - np.median(returns.columns, axis=1, keepdims=True))
     # The upper quartile, since a stale price leaves many moves at zero.

@@ -9,7 +9,7 @@ from r_compat.support import Floats
 # Ten holidays a year leave 4% of returns at zero.
 SMALLEST_SHARE = 0.08
 _SMALLEST_AT_AN_END, _SMALLEST_ON_A_GRID = 0.04, 0.2
-_FEWEST_ROWS = 10
+_FEWEST_IN_A_HEAP = 10
 # A spike is this many times as high as each of the levels near it.
 _SPIKE, _NEAR = 5, 3
 _CONTINUOUS_LEVELS, _CONTINUOUS_SHARE = 15, 0.03
@@ -31,7 +31,7 @@ def heaps_in(columns: Floats) -> dict[int, Heap]:
 
 def heaps_in_sorted(ordered: Floats, share: float) -> dict[int, Heap]:
     """Do as `heaps_in`, for columns that are sorted already, and heaps of at least a share."""
-    run = max(_FEWEST_ROWS, int(share * ordered.shape[1])) - 1
+    run = max(_FEWEST_IN_A_HEAP, int(share * ordered.shape[1])) - 1
     are_in_a_run = ordered[:, run:] == ordered[:, :-run]
     if not np.count_nonzero(are_in_a_run):
         return {}
@@ -53,7 +53,7 @@ def _heap_of(values: Floats) -> Heap | None:
         is_spike = rows >= max(_SPIKE * max(near), smallest * n, 2 * rival)
         # On a grid, a bell thins out towards its ends, and an even spread stays level.
         is_cut_off = rows >= max(0.8 * max(near), _SMALLEST_ON_A_GRID * n, 1.3 * n / len(levels))
-        if rows >= _FEWEST_ROWS and (is_spike or (is_at_an_end and is_cut_off)):
+        if rows >= _FEWEST_IN_A_HEAP and (is_spike or (is_at_an_end and is_cut_off)):
             is_fine = last >= _CONTINUOUS_LEVELS and max(near) <= max(2, _CONTINUOUS_SHARE * n)
             end = {0: "floor", last: "ceiling"}.get(level)
             return Heap(float(levels[level]), rows, end, bool(is_spike and is_fine))

@@ -16,7 +16,7 @@ from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._inference.sources import Rng, r_stream
 from pyellipsym._inference.trial import LimitingLaw, Trial
 from pyellipsym._statistics.huffer_park_cells import SECTORS, Cells
-from pyellipsym._statistics.huffer_park_law import tail
+from pyellipsym._statistics.huffer_park_law import limiting_tail
 from r_compat import NA, HTest
 from r_compat.support import Floats, NAType, Number, is_na
 
@@ -125,7 +125,7 @@ def prepare(
     if calibration or replicates:
         null = Resampling.chosen(replicates, calibration, rng, progress, jobs)
     else:
-        null = LimitingLaw(partial(tail, d=sample.d, c=shells, stream=r_stream(rng)))
+        null = LimitingLaw(partial(limiting_tail, d=sample.d, c=shells, stream=r_stream(rng)))
     return Trial(
         test="HufferPark",
         title=_TITLE,

@@ -20,7 +20,7 @@ def null_law(d: int, c: int) -> list[tuple[float, int]]:
     ]
 
 
-def tail(statistic: float, d: int, c: int, stream: Stream | None = None) -> float:
+def limiting_tail(statistic: float, d: int, c: int, stream: Stream | None = None) -> float:
     """Return the exact upper tail, or with R's `stream`, R's Monte Carlo estimate of it."""
     if stream is None:
         return weighted_chi_squared_tail(statistic, null_law(d, c))

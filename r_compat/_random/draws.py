@@ -152,7 +152,7 @@ def _normals(count: int, mean: ArrayLike, sd: ArrayLike, mean_name: str, sd_name
 def _gammas(stream: Stream, count: int, shape: Parameter, scale: Parameter) -> Floats:
     scale = scale * (shape > 0)
     how_many, shapes = _drawn(scale > 0, count), _where(shape, scale > 0)
-    drawn = stream.draw_walking(gamma.gamma, starts_of_gammas, how_many, shapes)
+    drawn = stream.draw_walking(gamma.standard_gamma, starts_of_gammas, how_many, shapes)
     return _located(drawn, 0, scale, count)
 
 

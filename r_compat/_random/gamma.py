@@ -44,7 +44,7 @@ def exponential(block: Floats, at: Ints) -> tuple[Floats, Ints]:
     return whole + remainder, ends
 
 
-def gamma(block: Floats, at: Ints, shape: Parameter) -> tuple[Floats, Ints]:
+def standard_gamma(block: Floats, at: Ints, shape: Parameter) -> tuple[Floats, Ints]:
     """Draw a gamma of a positive shape and scale 1."""
     return either(shape < 1, partial(until_accepted, _gs_try), _gd, block, at, shape)
 
@@ -53,7 +53,7 @@ def student_t(block: Floats, at: Ints, df: Parameter) -> tuple[Floats, Ints]:
     """Draw Student's t: first the normal, then the χ² that divides it, unless `df` is infinite."""
 
     def divisor(block: Floats, at: Ints, df: Parameter) -> tuple[Floats, Ints]:
-        halves, ends = gamma(block, at, df / 2)
+        halves, ends = standard_gamma(block, at, df / 2)
         return np.sqrt(2 * halves / df), ends
 
     def one(block: Floats, at: Ints, df: Parameter) -> tuple[Floats, Ints]:

@@ -69,7 +69,7 @@ class _Walk:
 
     def after_gd(self, at: int, shape: float) -> int:
         """Go on from a normal that the squeeze did not accept."""
-        if math.log(1 - self.uniforms[at + 2]) <= _log_quotient(self.normals[at], shape):
+        if math.log(1 - self.uniforms[at + 2]) <= _scalar_log_quotient(self.normals[at], shape):
             return at + 3
         at += 3
         centre, spread, height = gamma.gd_hats(shape)[(shape > 3.686) + (shape > 13.022)]
@@ -77,12 +77,12 @@ class _Walk:
             drawn, at = self._exponentials[at], self._ends[at] + 1
             u = 2 * self.uniforms[at - 1] - 1
             t = centre + math.copysign(spread * drawn, u)
-            q = _log_quotient(t, shape) if t >= gamma.GD_LOWEST_T else 0.0
+            q = _scalar_log_quotient(t, shape) if t >= gamma.GD_LOWEST_T else 0.0
             if q > 0 and height * abs(u) <= math.expm1(min(q, 700)) * math.exp(drawn - 0.5 * t * t):
                 return at
 
 
-def _log_quotient(t: float, shape: float) -> float:
+def _scalar_log_quotient(t: float, shape: float) -> float:
     s = math.sqrt(shape - 0.5)
     v = t / (2 * s)
     at_zero = _horner(1 / shape, gamma.GD_Q) / shape

@@ -168,4 +168,4 @@ def test_the_walk_agrees_with_the_sampler():
     block, shapes = rng.random(60_000), np.exp(rng.normal(0.7, 1.5, 15_000))
     starts = gamma_walk.starts_of_gammas(block, shapes)
     with np.errstate(all="ignore"):
-        assert_array_equal(gamma.gamma(block, starts, shapes)[1][:-1], starts[1:])
+        assert_array_equal(gamma.standard_gamma(block, starts, shapes)[1][:-1], starts[1:])

@@ -26,7 +26,7 @@ _FALSE_SHARE, _FEWEST_NAMED = 0.1, 3
 _LARGE = 0.1
 
 
-def explain(found: WideExamination, again: Callable[[Table], WideExamination]) -> list[Lead]:
+def explain_pairs(found: WideExamination, again: Callable[[Table], WideExamination]) -> list[Lead]:
     """Return the findings, the most useful first. `again` examines the table after a remedy."""
     view = View.unmixed(found.table, found.rows, found.scores)
     leads = [time.check(view)]

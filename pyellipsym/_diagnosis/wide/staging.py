@@ -13,10 +13,10 @@ from pyellipsym._diagnosis.scene import Plane, Scene
 from pyellipsym._errors import DataError, collected_warnings
 from pyellipsym._inference.sample import as_sample
 
-_MOST_LABELS = 5
+_MOST_NAMED_COLUMNS = 5
 
 
-def set_scene(found: WideExamination, lead: Lead | None) -> Scene:
+def set_scene_of_pairs(found: WideExamination, lead: Lead | None) -> Scene:
     """Show the two columns most concerned, and every column's evidence beside chance."""
     degree = {"lopsidedness": 3, "logs": 3, "corners": 4}.get(lead.kind if lead else "")
     degree = degree or min((3, 4), key=found.part_p_value)
@@ -41,7 +41,7 @@ def set_scene(found: WideExamination, lead: Lead | None) -> Scene:
         course=lead.course if lead else None,
         named_columns=[
             (found.table.name_of(j), int(np.flatnonzero(order == j)[0]))
-            for j in strongest[: _MOST_LABELS if found.verdict.rejects else 0]
+            for j in strongest[: _MOST_NAMED_COLUMNS if found.verdict.rejects else 0]
         ],
     )
 

@@ -77,8 +77,8 @@ def test_pairs_from_the_paper(monkeypatch, returns, test, statistic, printed):
 
 
 def test_exact_tails_of_huffer_park():
-    assert huffer_park_law.tail(24.168, d=3, c=3) == pytest.approx(0.108562, abs=5e-7)
-    assert huffer_park_law.tail(3.12, d=2, c=2) == pytest.approx(0.536606, abs=5e-7)
+    assert huffer_park_law.limiting_tail(24.168, d=3, c=3) == pytest.approx(0.108562, abs=5e-7)
+    assert huffer_park_law.limiting_tail(3.12, d=2, c=2) == pytest.approx(0.536606, abs=5e-7)
 
 
 def test_a_tiny_p_value_is_kept_and_prints_as_in_r(golden_table):
