@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pyellipsym._numerics.precision import rounded
+from pyellipsym._numerics.power_sums import rounded
 from pyellipsym._numerics.whitening import outer_sum, polar, squared_norms, whiten
 from r_compat.support import Floats
 

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyellipsym._diagnosis.splitting import best_splits
-from pyellipsym._numerics.power_sums import power_sums
-from pyellipsym._numerics.precision import rounded
+from pyellipsym._numerics.power_sums import power_sums, rounded
 from pyellipsym._numerics.whitening import (
     excess_kurtosis,
     outer_sum,

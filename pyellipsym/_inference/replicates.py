@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from pyellipsym._inference.sources import Source
-from pyellipsym._numerics.precision import Precision, products_in
+from pyellipsym._numerics.power_sums import Precision, products_in
 from pyellipsym._numerics.whitening import squared_norms, whiten
 from pyellipsym._parallel import spread
 from pyellipsym._progress import Progress

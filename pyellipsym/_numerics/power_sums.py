@@ -1,13 +1,70 @@
 """The double sums Σᵢⱼ (xᵢ·xⱼ)ᵏ for k up to 4, without the n × n matrix of products."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyellipsym._numerics.harmonics import TOP_DEGREE, monomial_count, monomial_terms, monomials
-from pyellipsym._numerics.precision import rounded
-from pyellipsym._numerics.tiles import tiles_below_diagonal
 from r_compat.support import Floats
+
+# The precision of the sums over pairs of rows, which are most of the work on wide tables.
+#
+# It is double, except in replicates that R has no counterpart for. Totals are always double.
+
+
+Precision = type[np.float32] | type[np.float64]
+
+_current: ContextVar[Precision] = ContextVar("precision", default=np.float64)
+
+
+@contextmanager
+def products_in(precision: Precision) -> Iterator[None]:
+    """Set the precision for the current thread."""
+    token = _current.set(precision)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def rounded(values: NDArray[Any]) -> NDArray[Any]:
+    """Return values in the current precision."""
+    return values.astype(_current.get(), copy=False)
+
+
+# The inner products of all pairs of rows, in tiles that stay in the cache.
+
+
+_TILE_VALUES = 2**16
+_TALLEST = 128
+
+
+def even_parts(n: int, longest: int) -> int:
+    """Return the length that cuts n into the fewest parts, and those as even as can be."""
+    return math.ceil(n / math.ceil(n / longest))
+
+
+def tiles_below_diagonal(stack: Floats) -> Iterator[tuple[slice, Floats, bool]]:
+    """Yield some rows, their products with earlier rows or themselves, and which of those."""
+    count, _, n = stack.shape
+    stack = rounded(stack)
+    height = even_parts(n, max(32, min(_TALLEST, math.isqrt(_TILE_VALUES // count))))
+    widest = max(height, _TILE_VALUES * 8 // (stack.itemsize * count * height))
+    for top in range(0, n, height):
+        place = slice(top, top + height)
+        # A copy, since BLAS is slower on a matrix times its own transpose at this size.
+        rows = np.ascontiguousarray(stack[..., place].mT)
+        yield place, rows @ stack[..., place], True
+        width = even_parts(top, widest) if top else 1
+        for left in range(0, top, width):
+            yield place, rows @ stack[..., left : min(left + width, top)], False
+
 
 _BLOCK_VALUES = 2**17
 _MOST_MOMENTS = 2**23

@@ -14,8 +14,7 @@ from pyellipsym._numerics.harmonics import (
     monomial_terms,
     monomials,
 )
-from pyellipsym._numerics.precision import rounded
-from pyellipsym._numerics.tiles import even_parts, tiles_below_diagonal
+from pyellipsym._numerics.power_sums import even_parts, rounded, tiles_below_diagonal
 from pyellipsym._numerics.whitening import squared_norms
 from r_compat.support import Floats
 

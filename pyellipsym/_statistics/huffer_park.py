@@ -1,9 +1,13 @@
 """Huffer and Park (2007): Pearson's χ² on cells that are equally likely under the null."""
 
 import math
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
+import scipy
+from numpy.typing import NDArray
 
 from pyellipsym._arguments import as_calibration, as_choice, as_count, as_jobs, as_replicates
 from pyellipsym._data.data_name import data_name
@@ -15,10 +19,78 @@ from pyellipsym._inference.runner import run_trial
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._inference.sources import Rng, r_stream
 from pyellipsym._inference.trial import LimitingLaw, Trial
-from pyellipsym._statistics.huffer_park_cells import SECTORS, Cells
-from pyellipsym._statistics.huffer_park_law import limiting_tail
+from pyellipsym._numerics.chi_squared import weighted_chi_squared_tail
+from pyellipsym._numerics.whitening import TIE, squared_norms
 from r_compat import NA, HTest
-from r_compat.support import Floats, NAType, Number, is_na
+from r_compat.support import Floats, Ints, NAType, Number, Stream, chi_squared_from, is_na
+
+# Huffer and Park's cells: shells of equal counts, cut into congruent sectors.
+
+
+SECTORS = ("orthants", "permutations", "bivariateangles")
+_FEW_SHELLS = 32
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The cells for samples of n rows: `shells` shells times `sectors` sectors of a `kind`."""
+
+    n: int
+    shells: int
+    kind: str
+    sectors: int
+
+    def __len__(self) -> int:
+        return self.shells * self.sectors
+
+    def counts(self, whitened: Floats) -> Ints:
+        """Count each sample's rows in each cell, shell by shell and sector by sector."""
+        cell = self._shell(whitened) * self._dtype.type(self.sectors)
+        cell += self._sector(whitened)
+        offsets = np.arange(len(whitened))[:, None] * len(self)
+        counts = np.bincount((cell + offsets).ravel(), minlength=len(whitened) * len(self))
+        return counts.reshape(len(whitened), -1)
+
+    @cached_property
+    def _dtype(self) -> np.dtype[Any]:
+        """The narrowest integers that number the cells, and so the fastest."""
+        return np.min_scalar_type(len(self))
+
+    @cached_property
+    def _opening_ranks(self) -> Ints:
+        """The rank, from 0, of the norm with which each shell after the first begins."""
+        # R's order of operations: its rounding decides the rows at a boundary.
+        shell_by_rank = np.floor(np.arange(1, self.n + 1) / self.n * self.shells)
+        return np.searchsorted(shell_by_rank, np.arange(1, self.shells))
+
+    def _shell(self, whitened: Floats) -> NDArray[Any]:
+        norms = squared_norms(whitened)
+        floors = np.sort(norms)[:, self._opening_ranks] * (1 - TIE)
+        shell = np.zeros(norms.shape, self._dtype)
+        if self.shells <= _FEW_SHELLS:
+            for floor in floors.T:
+                shell += norms >= floor[:, None]
+        else:
+            for k in range(len(norms)):
+                shell[k] = np.searchsorted(floors[k], norms[k], side="right")
+        return shell
+
+    def _sector(self, whitened: Floats) -> NDArray[Any]:
+        y = whitened.swapaxes(0, 1)
+        sector = np.zeros(y.shape[1:], self._dtype)
+        if self.kind == "orthants":
+            for coordinate in y:
+                sector += sector
+                sector += coordinate >= 0
+        elif self.kind == "permutations":
+            for j in range(1, len(y)):
+                sector += math.factorial(j) * (y[:j] <= y[j]).sum(axis=0, dtype=self._dtype)
+        else:
+            angle = np.arctan2(y[1], y[0])
+            angle += 2 * np.pi * (angle < 0)
+            sector[:] = np.minimum(np.floor(angle / (2 * np.pi) * self.sectors), self.sectors - 1)
+        return sector
+
 
 _TITLE = "Test for elliptical symmetry by Huffer and Park "  # the last space is R's
 MOST_CELLS = 1_000_000
@@ -191,3 +263,28 @@ def _as_cells(sample: Sample, shells: int, kind: str, g: object) -> Cells:
             f"cells. {remedy}"
         )
     return Cells(sample.n, shells, kind, sectors)
+
+
+# The limiting null law of Huffer and Park's statistic, for orthants and normal data.
+
+
+_R_DRAWS = 1_000_000
+
+
+def null_law(d: int, c: int) -> list[tuple[float, int]]:
+    """Return the law as the (weight, df) of three independent χ² terms."""
+    cuts = 2 * scipy.special.gammaincinv(d / 2, np.arange(c + 1) / c)
+    a, b = np.diff(scipy.special.chdtr([[d + 1], [d + 2]], cuts))
+    return [
+        (1.0, c * (2**d - 1) - d * (d + 1) // 2),
+        (1 - 2 * c * float(a @ a) / np.pi, d),
+        (1 - 4 * c * float(b @ b) / np.pi**2, d * (d - 1) // 2),
+    ]
+
+
+def limiting_tail(statistic: float, d: int, c: int, stream: Stream | None = None) -> float:
+    """Return the exact upper tail, or with R's `stream`, R's Monte Carlo estimate of it."""
+    if stream is None:
+        return weighted_chi_squared_tail(statistic, null_law(d, c))
+    draws = sum(weight * chi_squared_from(stream, _R_DRAWS, df) for weight, df in null_law(d, c))
+    return 1 - int(np.count_nonzero(draws <= statistic)) / _R_DRAWS

@@ -4,7 +4,7 @@ import pytest
 from scipy import integrate
 
 from pyellipsym._numerics.chi_squared import weighted_chi_squared_tail
-from pyellipsym._statistics.huffer_park_law import null_law
+from pyellipsym._statistics.huffer_park import null_law
 
 
 def tail_by_laplace_inversion(x, terms):

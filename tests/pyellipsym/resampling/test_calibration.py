@@ -10,7 +10,7 @@ from pyellipsym._inference.p_values import Resampling
 from pyellipsym._inference.replicates import Replicates
 from pyellipsym._inference.sample import as_sample
 from pyellipsym._inference.sources import bootstrap_source
-from pyellipsym._numerics.precision import products_in
+from pyellipsym._numerics.power_sums import products_in
 from pyellipsym._numerics.unrounding import unrounded
 from pyellipsym._numerics.whitening import polar, whiten
 from pyellipsym._statistics import koltchinskii_sakhanenko, mpq, schott

@@ -8,7 +8,7 @@ import pytest
 
 import pyellipsym as pe
 from pyellipsym._numerics.chi_squared import chi_squared_tail
-from pyellipsym._statistics import huffer_park_law
+from pyellipsym._statistics import huffer_park
 from r_compat import runif
 from r_compat._format import format_p_value
 
@@ -77,8 +77,8 @@ def test_pairs_from_the_paper(monkeypatch, returns, test, statistic, printed):
 
 
 def test_exact_tails_of_huffer_park():
-    assert huffer_park_law.limiting_tail(24.168, d=3, c=3) == pytest.approx(0.108562, abs=5e-7)
-    assert huffer_park_law.limiting_tail(3.12, d=2, c=2) == pytest.approx(0.536606, abs=5e-7)
+    assert huffer_park.limiting_tail(24.168, d=3, c=3) == pytest.approx(0.108562, abs=5e-7)
+    assert huffer_park.limiting_tail(3.12, d=2, c=2) == pytest.approx(0.536606, abs=5e-7)
 
 
 def test_a_tiny_p_value_is_kept_and_prints_as_in_r(golden_table):
