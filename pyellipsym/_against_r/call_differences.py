@@ -9,7 +9,7 @@ from pyellipsym._against_r.fingerprint import fingerprint_of
 from pyellipsym._against_r.table_differences import Tables, first_cell, likely_cause
 from pyellipsym._against_r.trace_format import TracedCall
 from pyellipsym._errors import EllipsymError, collected_warnings
-from pyellipsym._inference.trial import Trial
+from pyellipsym._inference.runner import Trial
 from r_compat.support import Floats
 
 DATA_ROUNDING = 1e-9

@@ -12,8 +12,7 @@ from pyellipsym._against_r.pairing import Pair, miscounted_loop, missing_or_extr
 from pyellipsym._against_r.trace_format import Site, Trace, TracedCall
 from pyellipsym._arguments import as_real
 from pyellipsym._errors import ArgumentError, DataError
-from pyellipsym._inference.observing import observed_by
-from pyellipsym._inference.trial import Trial
+from pyellipsym._inference.runner import Trial, observed_by
 from pyellipsym._wording import counted
 from r_compat import HTest
 from r_compat.support import Stream, is_na, seeded_stream

@@ -11,8 +11,7 @@ from pyellipsym._data.table import Table
 from pyellipsym._errors import ArgumentError, require
 from pyellipsym._files.read_by_plan import Contents
 from pyellipsym._files.reader import naming
-from pyellipsym._inference.sample import Sample
-from pyellipsym._inference.wide import WideSample, as_any_sample
+from pyellipsym._inference.sample import Sample, WideSample, as_any_sample
 from pyellipsym._markets import garch, holidays
 from pyellipsym._markets.period import rows_between
 from pyellipsym._markets.returns import returns_of

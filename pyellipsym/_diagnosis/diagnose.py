@@ -2,15 +2,13 @@
 
 from pyellipsym._arguments import CALIBRATION_REPLICATES, as_jobs, as_replicates
 from pyellipsym._data.data_name import data_name
-from pyellipsym._data.shape import pairs_are_better
 from pyellipsym._diagnosis.job import Diagnosing
 from pyellipsym._diagnosis.result import Diagnosis
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._diagnosis.wide.job import DiagnosingPairs
 from pyellipsym._errors import ArgumentWarning, entry_point, warn
-from pyellipsym._inference.sample import Sample
-from pyellipsym._inference.sources import Rng
-from pyellipsym._inference.wide import WideSample, as_any_sample
+from pyellipsym._inference.replicates import Rng
+from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, pairs_are_better
 from pyellipsym._progress import foretell
 from r_compat.support import Number
 

@@ -13,8 +13,8 @@ from pyellipsym._diagnosis.size import rows_needed
 from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._diagnosis.whole_table import Examination, Simulation, examine
+from pyellipsym._inference.replicates import Rng, numpy_source
 from pyellipsym._inference.sample import Sample
-from pyellipsym._inference.sources import Rng, numpy_source
 from pyellipsym._numerics.power_sums import power_sums_seconds
 from r_compat import HTest
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from pyellipsym._diagnosis.figure import draw
 from pyellipsym._diagnosis.scene import Scene
 from pyellipsym._diagnosis.verdict import LEVEL, Verdict
-from pyellipsym._inference.trial import ALTERNATIVE, resampled_title
+from pyellipsym._inference.runner import ALTERNATIVE, resampled_title
 from pyellipsym._wording import aligned, day_or_time, html_table, plain
 from r_compat import HTest
 

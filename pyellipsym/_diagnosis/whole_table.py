@@ -11,10 +11,9 @@ from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._diagnosis.terms import WEIGHTS, statistics
 from pyellipsym._diagnosis.verdict import Verdict, combine
 from pyellipsym._errors import DataError, collected_warnings
-from pyellipsym._inference.calibration_rows import calibration_rows, replicates_like
-from pyellipsym._inference.replicates import Replicates, after_whitening, measure_replicates
+from pyellipsym._inference.calibration import calibration_rows, replicates_like
+from pyellipsym._inference.replicates import Replicates, Source, after_whitening, measure_replicates
 from pyellipsym._inference.sample import Sample, as_sample
-from pyellipsym._inference.sources import Source
 from pyellipsym._numerics.whitening import whiten
 from pyellipsym._progress import Progress
 from r_compat.support import Floats, Ints

@@ -1,16 +1,25 @@
 """R's bootstrap p-value, and our calibrated one."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, Self, TypeVar
 
 import numpy as np
 
 from pyellipsym._errors import ArgumentWarning, warn
-from pyellipsym._inference.calibration_rows import calibration_replicates, calibration_rows
-from pyellipsym._inference.replicates import Batch, Measure, Replicates, measure_replicates
+from pyellipsym._inference.calibration import calibration_replicates, calibration_rows
+from pyellipsym._inference.replicates import (
+    Batch,
+    Measure,
+    Replicates,
+    Rng,
+    Source,
+    bootstrap_source,
+    measure_replicates,
+    numpy_source,
+)
 from pyellipsym._inference.sample import Sample
-from pyellipsym._inference.sources import Rng, Source, bootstrap_source, numpy_source
+from pyellipsym._numerics.chi_squared import chi_squared_tail
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._progress import Progress
 from r_compat.support import Floats
@@ -111,3 +120,25 @@ def warn_that_calibration_replaces(replicates: int) -> None:
             f"of calibration replicates, pass calibrate={replicates} and leave R out"
         )
     )
+
+
+@dataclass
+class LimitingLaw:
+    """A law's upper tail, and its degrees of freedom if it is a χ² law."""
+
+    tail: Callable[[float], float]
+    df: int | None = None
+
+
+def chi_squared_law(df: int, scale: float = 1.0) -> LimitingLaw:
+    """Return the law of `scale` times χ²(df)."""
+    return LimitingLaw(lambda statistic: chi_squared_tail(statistic / scale, df), df)
+
+
+def calibrated_or(
+    law: LimitingLaw, count: int, rng: Rng, progress: bool | None, location: Floats | None = None
+) -> LimitingLaw | Resampling:
+    """Return calibration by `count` replicates, or with none, R's law."""
+    if not count:
+        return law
+    return Resampling(kind="calibrated", count=count, rng=rng, progress=progress, location=location)

@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from pyellipsym._data.shape import check_shape
 from pyellipsym._data.table import Table, as_table
+from pyellipsym._dates.text import is_key
 from pyellipsym._errors import DataError, DataWarning, warn
 from pyellipsym._numerics.unrounding import unrounded
 from pyellipsym._numerics.whitening import excess_kurtosis, squared_norms
@@ -222,3 +222,107 @@ def _check_rank(table: Table, upper: Floats, resolution: Floats) -> None:
 def _is_single_precision(columns: Floats) -> bool:
     with np.errstate(over="ignore"):
         return bool((columns.astype(np.float32) == columns).all() and (columns % 1).any())
+
+
+_FEWEST_ROWS_TO_PAIR = 10
+_MANY_COLUMNS, _ROWS_PER_COLUMN = 20, 20
+
+
+def can_be_paired(table: Table) -> bool:
+    """Tell a table that is too wide to whiten, but can be diagnosed by pairs of columns."""
+    d, n = table.columns.shape
+    return bool(_FEWEST_ROWS_TO_PAIR <= n < d + 2)
+
+
+def pairs_are_better(table: Table) -> bool:
+    """Tell a table in which pairs find more than all the columns at once do, by simulation."""
+    d, n = table.columns.shape
+    return bool(d >= _MANY_COLUMNS and _FEWEST_ROWS_TO_PAIR <= n < min(d / 4, _ROWS_PER_COLUMN) * d)
+
+
+def check_shape(table: Table) -> None:
+    """Refuse a table with too few columns or rows to be whitened."""
+    d, n = table.columns.shape
+    if d < 2:
+        raise DataError(f"X has {counted(d, 'column')}; at least two columns are needed")
+    if n >= d + 2:
+        return
+    said = [f"X has {counted(n, 'row')}, and {d} columns need at least {d + 2} rows"]
+    if can_be_paired(table):
+        command = "`pyellipsym diagnose`" if table.container == "file" else "diagnose(X)"
+        said.append(f"R's tests cannot take so wide a table, but {command} can")
+    if d > n >= 2 and table.has_dated_rows:
+        said.append("With more columns than rows, use fewer of them, or a longer period")
+    elif d > n >= 2:
+        opening = "Or X is transposed" if can_be_paired(table) else "X looks transposed"
+        said.append(f"{opening}: observations go in rows, so {how_to_transpose(table)}")
+    raise DataError(". ".join(said))
+
+
+def how_to_transpose(table: Table) -> str:
+    """Say how to turn the table."""
+    return "save it that way round" if table.container == "file" else "try X.T"
+
+
+# A table too wide to be whitened. Only `diagnose` can take it.
+
+
+_COLUMNS_PER_ROW, _FEW_ROWS = 30, 20
+# Rows that are variables have levels or units of their own.
+_LEVELS_APART, _UNITS_APART = 5, 300
+
+
+@dataclass(frozen=True)
+class WideSample:
+    """Finite numbers, in columns that vary, and what the results call them."""
+
+    table: Table
+    name: str
+
+
+def as_any_sample(data: object, name: str, *, screened: bool = True) -> Sample | WideSample:
+    """Check the caller's data, and whiten it if it has rows enough."""
+    if isinstance(data, Sample | WideSample):
+        return data
+    table = as_table(data)
+    if not can_be_paired(table):
+        try:
+            return as_sample(table, name, screened=screened)
+        except DataError:
+            # Pairs do not mind collinear columns. Any other fault is found again below.
+            if not pairs_are_better(table):
+                raise
+    span, _ = checked_spans(table)
+    if screened:
+        if reason := _why_transposed(table):
+            warn(
+                DataWarning(
+                    f"X looks transposed: {reason}. It is diagnosed as given. Observations go in "
+                    f"rows, so if those are its columns, {how_to_transpose(table)}"
+                ),
+                topic="transposed",
+            )
+        else:
+            scaled = table.columns / span[:, None]
+            screen(table, scaled - scaled.mean(axis=1, keepdims=True))
+    return WideSample(table, name)
+
+
+def _why_transposed(table: Table) -> str | None:
+    d, n = table.columns.shape
+    if table.has_dated_rows:
+        return None
+    first = None if table.labels is None else table.labels[0]
+    if hasattr(first, "year") or is_key(str(first)):
+        return "its columns are named by dates"
+    if d >= _COLUMNS_PER_ROW * n or (n < _FEW_ROWS and d >= 5 * n):
+        return f"it has {d:,} columns and only {n} rows"
+    low, middle, high = np.quantile(table.columns, [0.25, 0.5, 0.75], axis=0)
+    spreads = (high - low)[high > low]
+    if not len(spreads):
+        return None
+    if np.subtract(*np.quantile(middle, [0.75, 0.25])) > _LEVELS_APART * np.median(spreads):
+        return "its rows differ in level far more than its columns"
+    if spreads.max() > _UNITS_APART * spreads.min():
+        return "its rows seem to have units of their own"
+    return None

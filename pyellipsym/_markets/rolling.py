@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pyellipsym._arguments import as_jobs
-from pyellipsym._data.shape import can_be_paired, check_shape
 from pyellipsym._data.table import Table
 from pyellipsym._errors import (
     DataError,
@@ -16,8 +15,8 @@ from pyellipsym._errors import (
     topic_of,
     warn_once_each,
 )
-from pyellipsym._inference.sources import Rng, numpy_source, r_stream
-from pyellipsym._inference.wide import as_any_sample
+from pyellipsym._inference.replicates import Rng, numpy_source, r_stream
+from pyellipsym._inference.sample import as_any_sample, can_be_paired, check_shape
 from pyellipsym._markets.change import warn_of_change
 from pyellipsym._markets.findings import Findings, warn_of_windows
 from pyellipsym._markets.timeline import as_timeline

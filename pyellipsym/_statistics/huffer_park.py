@@ -13,12 +13,10 @@ from pyellipsym._arguments import as_calibration, as_choice, as_count, as_jobs, 
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import ArgumentError, ArgumentWarning, DataError, entry_point, warn
 from pyellipsym._inference import p_value_warnings
-from pyellipsym._inference.p_values import Resampling, warn_that_calibration_replaces
-from pyellipsym._inference.replicates import after_whitening
-from pyellipsym._inference.runner import run_trial
+from pyellipsym._inference.p_values import LimitingLaw, Resampling, warn_that_calibration_replaces
+from pyellipsym._inference.replicates import Rng, after_whitening, r_stream
+from pyellipsym._inference.runner import Trial, run_trial
 from pyellipsym._inference.sample import Sample, as_sample
-from pyellipsym._inference.sources import Rng, r_stream
-from pyellipsym._inference.trial import LimitingLaw, Trial
 from pyellipsym._numerics.chi_squared import weighted_chi_squared_tail
 from pyellipsym._numerics.whitening import TIE, squared_norms
 from r_compat import NA, HTest

@@ -9,11 +9,9 @@ from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
 from pyellipsym._inference import p_value_warnings
 from pyellipsym._inference.p_values import Resampling, warn_that_calibration_replaces
-from pyellipsym._inference.replicates import after_whitening
-from pyellipsym._inference.runner import run_trial
+from pyellipsym._inference.replicates import Rng, after_whitening
+from pyellipsym._inference.runner import Trial, run_trial
 from pyellipsym._inference.sample import Sample, as_sample, warn_of_central_rows
-from pyellipsym._inference.sources import Rng
-from pyellipsym._inference.trial import Trial
 from pyellipsym._numerics import running_harmonics
 from pyellipsym._numerics.whitening import polar_by_norm
 from r_compat import HTest

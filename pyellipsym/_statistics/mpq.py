@@ -9,11 +9,10 @@ from pyellipsym._arguments import as_calibration, as_real
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import ArgumentError, entry_point
 from pyellipsym._inference import p_value_warnings
-from pyellipsym._inference.replicates import after_whitening
-from pyellipsym._inference.runner import run_trial
+from pyellipsym._inference.p_values import calibrated_or, chi_squared_law
+from pyellipsym._inference.replicates import Rng, after_whitening
+from pyellipsym._inference.runner import Trial, run_trial
 from pyellipsym._inference.sample import Sample, as_sample, warn_of_central_rows
-from pyellipsym._inference.sources import Rng
-from pyellipsym._inference.trial import Trial, calibrated_or, chi_squared_law
 from pyellipsym._numerics.harmonics import dimension, kernel_coefficients
 from pyellipsym._numerics.power_sums import power_sums, power_sums_seconds
 from pyellipsym._numerics.whitening import TIE, polar, squared_norms, to_symmetric_root

@@ -6,10 +6,9 @@ import numpy as np
 
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
-from pyellipsym._inference.runner import run_trial
+from pyellipsym._inference.replicates import Rng
+from pyellipsym._inference.runner import Trial, run_trial
 from pyellipsym._inference.sample import Sample, as_sample
-from pyellipsym._inference.sources import Rng
-from pyellipsym._inference.trial import Trial
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._statistics.tyler_based import as_location, tyler_trial
 from r_compat import NA, HTest

@@ -9,11 +9,9 @@ import scipy
 from pyellipsym._arguments import as_choice, as_real
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import ArgumentError, ArgumentWarning, entry_point, warn
-from pyellipsym._inference.replicates import Statistic
-from pyellipsym._inference.runner import run_trial
+from pyellipsym._inference.replicates import Rng, Statistic
+from pyellipsym._inference.runner import Trial, run_trial
 from pyellipsym._inference.sample import Sample, as_sample
-from pyellipsym._inference.sources import Rng
-from pyellipsym._inference.trial import Trial
 from pyellipsym._numerics.whitening import TINY, squared_norms
 from pyellipsym._statistics.tyler_based import as_location, tyler_trial
 from r_compat import NA, HTest

@@ -18,10 +18,10 @@ from pyellipsym._errors import (
     warn,
 )
 from pyellipsym._inference import p_value_warnings
-from pyellipsym._inference.replicates import Batch, Statistic
+from pyellipsym._inference.p_values import calibrated_or, chi_squared_law
+from pyellipsym._inference.replicates import Batch, Rng, Statistic
+from pyellipsym._inference.runner import Trial, observed_value
 from pyellipsym._inference.sample import Sample, warn_of_central_rows
-from pyellipsym._inference.sources import Rng
-from pyellipsym._inference.trial import Trial, calibrated_or, chi_squared_law, observed_value
 from pyellipsym._numerics import tyler
 from r_compat import c
 from r_compat.support import Floats, is_na

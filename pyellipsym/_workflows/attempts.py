@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError, collected_warnings
+from pyellipsym._inference.replicates import Rng
 from pyellipsym._inference.runner import Job, doubts_of, expected_seconds, run_together
-from pyellipsym._inference.sample import Sample
-from pyellipsym._inference.sources import Rng
-from pyellipsym._inference.wide import WideSample, as_any_sample
+from pyellipsym._inference.sample import Sample, WideSample, as_any_sample
 from pyellipsym._progress import foretell
 from pyellipsym._wording import listed
 from pyellipsym._workflows.calls import Call

@@ -10,8 +10,7 @@ import numpy as np
 from pyellipsym._arguments import as_calibration, as_choice, as_replicates
 from pyellipsym._errors import ArgumentError, InputTypeError
 from pyellipsym._inference.runner import Job
-from pyellipsym._inference.sample import Sample, as_sample
-from pyellipsym._inference.wide import WideSample
+from pyellipsym._inference.sample import Sample, WideSample, as_sample
 from pyellipsym._wording import listed
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS, TESTS, Description
 from pyellipsym._workflows.written_calls import parse_calls

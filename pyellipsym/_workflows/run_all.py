@@ -6,9 +6,8 @@ from pyellipsym._arguments import as_generator, as_jobs
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import collected_warnings, entry_point, warn, warn_once_each
 from pyellipsym._inference.p_value_warnings import p_value_warning
-from pyellipsym._inference.sample import as_sample
-from pyellipsym._inference.sources import Rng, r_stream
-from pyellipsym._inference.wide import WideSample, as_any_sample
+from pyellipsym._inference.replicates import Rng, r_stream
+from pyellipsym._inference.sample import WideSample, as_any_sample, as_sample
 from pyellipsym._parallel import default_jobs
 from pyellipsym._workflows.attempts import attempt_all
 from pyellipsym._workflows.calls import Tests, complete_calls, labels_of

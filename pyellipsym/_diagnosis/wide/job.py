@@ -16,7 +16,7 @@ from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._diagnosis.wide.explanation import METHOD, concerned, explain_pairs
 from pyellipsym._diagnosis.wide.staging import set_scene_of_pairs
-from pyellipsym._inference.sources import Rng, numpy_source
+from pyellipsym._inference.replicates import Rng, numpy_source
 from r_compat import HTest
 
 _TITLE_BY_PAIRS = "Diagnosis of elliptical symmetry by pairs of columns"

@@ -5,9 +5,8 @@ from laws import LAWS
 import pyellipsym as pe
 from pyellipsym._diagnosis import long_tables, terms
 from pyellipsym._diagnosis.whole_table import Simulation, examine
-from pyellipsym._inference.replicates import Replicates
+from pyellipsym._inference.replicates import Replicates, numpy_source
 from pyellipsym._inference.sample import as_sample
-from pyellipsym._inference.sources import numpy_source
 from pyellipsym._numerics.whitening import whiten
 
 

@@ -7,9 +7,8 @@ import pyellipsym as pe
 from pyellipsym._inference import replicates
 from pyellipsym._inference.calibration import fit_radii
 from pyellipsym._inference.p_values import Resampling
-from pyellipsym._inference.replicates import Replicates
+from pyellipsym._inference.replicates import Replicates, bootstrap_source
 from pyellipsym._inference.sample import as_sample
-from pyellipsym._inference.sources import bootstrap_source
 from pyellipsym._numerics.power_sums import products_in
 from pyellipsym._numerics.unrounding import unrounded
 from pyellipsym._numerics.whitening import polar, whiten

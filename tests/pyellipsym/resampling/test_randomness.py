@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 import pyellipsym as pe
-from pyellipsym._inference.replicates import Replicates, measure_replicates
-from pyellipsym._inference.sources import bootstrap_source
+from pyellipsym._inference.replicates import Replicates, bootstrap_source, measure_replicates
 from pyellipsym._progress import Progress
 from r_compat import runif
 from r_compat.support import Stream

@@ -70,7 +70,7 @@ def test_pairs_from_the_paper(monkeypatch, returns, test, statistic, printed):
     """The paper's data is not public, so each test is handed the paper's statistic."""
 
     def p_value(value):
-        monkeypatch.setattr("pyellipsym._inference.trial.observed_value", lambda _: value)
+        monkeypatch.setattr("pyellipsym._inference.runner.observed_value", lambda _: value)
         return round(test(returns).p_value, len(str(printed)) - 2)
 
     assert p_value(statistic + 0.0005) <= printed <= p_value(statistic - 0.0005)
