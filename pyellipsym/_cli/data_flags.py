@@ -12,7 +12,7 @@ from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.read_by_plan import Contents
 from pyellipsym._files.reader import naming, read_file
 from pyellipsym._inference.sample import Sample, as_sample
-from pyellipsym._screening.gaps import warn_of_costly_columns
+from pyellipsym._screening.missing_values import warn_of_costly_columns
 from pyellipsym._wording import counted
 from pyellipsym._writing import check_writable, is_same_file
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from pyellipsym._columns.roles import CALENDAR, CLOCK, DATES, Column, are_distinct
 from pyellipsym._dates import numbers as date_numbers
-from pyellipsym._dates.text import is_period, on_wall_clock, parse_dates, seconds_of_day
+from pyellipsym._dates.text import is_period, parse_dates, seconds_of_day
+from pyellipsym._dates.time_zones import on_wall_clock
 from pyellipsym._errors import DataError
 from r_compat.support import Floats
 

@@ -1,11 +1,17 @@
 """Dates that are written as bare numbers."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
+from pyellipsym._dates.time_zones import in_zone
 from r_compat.support import Floats, Ints
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 Convention = Literal["yyyymmdd", "yyyymm", "year", "yymmdd", "serial", "unix"]
 
@@ -93,3 +99,26 @@ def _unix_unit(numbers: Floats) -> float:
         if earliest < numbers.max() / unit < latest and numbers.min() / unit > -latest:
             return unit
     return 0
+
+
+_FARTHEST_TICKS = 2.0**62
+
+
+def as_datetimes(ticks: Floats, unit: str) -> NDArray[Any]:
+    """Return times from counts of a unit since 1970. What is infinite or too far off is NaT."""
+    is_known = np.abs(ticks) < _FARTHEST_TICKS
+    whole = np.rint(np.where(is_known, ticks, 0)).astype(np.int64)
+    return np.where(is_known, whole, np.iinfo(np.int64).min).view(f"M8[{unit}]")
+
+
+def from_years(years: Floats) -> "pd.DatetimeIndex":
+    """Return the first days of months that are given as years and twelfths."""
+    return in_zone(None, as_datetimes((years - 1970) * 12, "M").astype("M8[s]"))
+
+
+def from_periods(frequency: str, ordinals: Floats) -> "pd.DatetimeIndex":
+    """Return the first moments of pandas' periods."""
+    import pandas as pd
+
+    whole = as_datetimes(ordinals, "D").view(np.int64)
+    return pd.PeriodIndex.from_ordinals(whole, freq=frequency).to_timestamp()

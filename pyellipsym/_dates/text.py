@@ -3,15 +3,17 @@
 import re
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pyellipsym._dates import numbers as date_numbers
+from pyellipsym._dates.time_zones import _in_step
 from pyellipsym._errors import DataError
 
 if TYPE_CHECKING:
     import pandas as pd
+
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = re.compile(
@@ -88,25 +90,6 @@ def parse_dates(cells: Sequence[str], day_first: bool | None = None) -> "pd.Date
     minutes = np.array([_minutes_east(found[1]) if found else 0 for found in offsets], "m8[m]")
     clock = dates.tz_localize(None)
     return _in_step(clock, clock - minutes.astype("m8[s]"))
-
-
-def on_wall_clock(dates: "pd.DatetimeIndex") -> "pd.DatetimeIndex":
-    """Return dates as their own time zone's clocks showed them."""
-    instants = dates if dates.tz is None else dates.tz_convert(None)
-    return _in_step(dates.tz_localize(None), instants)
-
-
-def _in_step(clock: Any, instants: Any) -> "pd.DatetimeIndex":
-    """Hold the clock nearly still while an hour is repeated, so that order is kept."""
-    import pandas as pd
-
-    clock = clock.as_unit("ns" if clock.dropna().nanosecond.any() else "us")
-    if clock.hasnans or instants.has_duplicates:  # which the caller refuses
-        return pd.DatetimeIndex(clock)
-    order, steps = instants.argsort(), np.arange(len(clock))
-    ticks = np.empty_like(steps)
-    ticks[order] = np.maximum.accumulate(clock.asi8[order] - steps) + steps
-    return pd.DatetimeIndex(ticks.view(clock.dtype), name=clock.name)
 
 
 def _with_full_years(cells: Sequence[str]) -> Sequence[str]:

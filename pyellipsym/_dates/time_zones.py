@@ -6,20 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyellipsym._errors import DataError, require
-from r_compat.support import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
 
+
 LOCAL_ZONE = ""
-_FARTHEST_TICKS = 2.0**62
-
-
-def as_datetimes(ticks: Floats, unit: str) -> NDArray[Any]:
-    """Return times from counts of a unit since 1970. What is infinite or too far off is NaT."""
-    is_known = np.abs(ticks) < _FARTHEST_TICKS
-    whole = np.rint(np.where(is_known, ticks, 0)).astype(np.int64)
-    return np.where(is_known, whole, np.iinfo(np.int64).min).view(f"M8[{unit}]")
 
 
 def in_zone(zone: str | None, times: NDArray[Any]) -> "pd.DatetimeIndex":
@@ -42,14 +34,20 @@ def in_zone(zone: str | None, times: NDArray[Any]) -> "pd.DatetimeIndex":
     raise DataError(f"the time zone {zone!r} is not known here. Save it with another, such as UTC")
 
 
-def from_years(years: Floats) -> "pd.DatetimeIndex":
-    """Return the first days of months that are given as years and twelfths."""
-    return in_zone(None, as_datetimes((years - 1970) * 12, "M").astype("M8[s]"))
+def on_wall_clock(dates: "pd.DatetimeIndex") -> "pd.DatetimeIndex":
+    """Return dates as their own time zone's clocks showed them."""
+    instants = dates if dates.tz is None else dates.tz_convert(None)
+    return _in_step(dates.tz_localize(None), instants)
 
 
-def from_periods(frequency: str, ordinals: Floats) -> "pd.DatetimeIndex":
-    """Return the first moments of pandas' periods."""
+def _in_step(clock: Any, instants: Any) -> "pd.DatetimeIndex":
+    """Hold the clock nearly still while an hour is repeated, so that order is kept."""
     import pandas as pd
 
-    whole = as_datetimes(ordinals, "D").view(np.int64)
-    return pd.PeriodIndex.from_ordinals(whole, freq=frequency).to_timestamp()
+    clock = clock.as_unit("ns" if clock.dropna().nanosecond.any() else "us")
+    if clock.hasnans or instants.has_duplicates:  # which the caller refuses
+        return pd.DatetimeIndex(clock)
+    order, steps = instants.argsort(), np.arange(len(clock))
+    ticks = np.empty_like(steps)
+    ticks[order] = np.maximum.accumulate(clock.asi8[order] - steps) + steps
+    return pd.DatetimeIndex(ticks.view(clock.dtype), name=clock.name)

@@ -8,7 +8,7 @@ from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.verdict import Verdict, combine
 from pyellipsym._diagnosis.wide.pairs import leading_factor, pair_terms, robust_scores
 from pyellipsym._numerics.whitening import TINY
-from pyellipsym._screening.grid import grid_steps
+from pyellipsym._screening.ties import grid_steps
 from r_compat.support import Floats, Ints
 
 PAIR_WEIGHTS = np.ones(6)

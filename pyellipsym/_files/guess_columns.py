@@ -4,9 +4,16 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from pyellipsym._columns.column_kinds import DATE_NAME
 from pyellipsym._columns.long_form import find_series
-from pyellipsym._columns.roles import CALENDAR, CLOCK, NUMBERS, ROW_NAMES, Column, roles_of
+from pyellipsym._columns.roles import (
+    CALENDAR,
+    CLOCK,
+    DATE_NAME,
+    NUMBERS,
+    ROW_NAMES,
+    Column,
+    roles_of,
+)
 from pyellipsym._columns.row_dates import chosen_dating, possible_datings
 from pyellipsym._errors import DataError, warn
 from pyellipsym._files.cells import is_number

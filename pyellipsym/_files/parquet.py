@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from pyellipsym._columns.roles import CLOCK, DATES, LABELS, ROW_NAMES, Column
 from pyellipsym._data.containers import stored_index_names
-from pyellipsym._dates.time_zones import from_periods, in_zone
+from pyellipsym._dates.numbers import from_periods
+from pyellipsym._dates.time_zones import in_zone
 from pyellipsym._errors import DataError, require
 from pyellipsym._files import source
 from pyellipsym._files.sheet import Sheet, typed_sheet

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from pyellipsym._columns.roles import CLOCK, DATES, LABELS, ROW_NAMES, Column
-from pyellipsym._dates.time_zones import LOCAL_ZONE, as_datetimes, from_years, in_zone
+from pyellipsym._dates.numbers import as_datetimes, from_years
+from pyellipsym._dates.time_zones import LOCAL_ZONE, in_zone
 from pyellipsym._errors import DataError
 from pyellipsym._files.r_nodes import Node, objects_in
 from pyellipsym._files.sheet import Sheet, typed_sheet

@@ -8,7 +8,7 @@ import numpy as np
 from pyellipsym._errors import DataWarning, PValueWarning, warn
 from pyellipsym._inference.sample import Sample
 from pyellipsym._numerics.harmonics import dimension
-from pyellipsym._screening.heaps import heaps_in
+from pyellipsym._screening.ties import heaps_in
 from pyellipsym._wording import counted, listed
 
 # The fewest rows, as multiples of d².

@@ -11,9 +11,8 @@ from pyellipsym._dates.text import is_key
 from pyellipsym._errors import DataError, DataWarning, warn
 from pyellipsym._numerics.unrounding import unrounded
 from pyellipsym._numerics.whitening import excess_kurtosis, squared_norms
-from pyellipsym._screening.grid import grid_steps
 from pyellipsym._screening.screen import screen
-from pyellipsym._screening.ties import Repeats, find_repeats
+from pyellipsym._screening.ties import Repeats, find_repeats, grid_steps
 from pyellipsym._wording import counted
 from r_compat.support import Floats, Ints
 

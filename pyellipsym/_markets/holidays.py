@@ -6,8 +6,8 @@ import numpy as np
 
 from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError, DataWarning, warn
-from pyellipsym._screening.gaps import warn_of_costly_columns
-from pyellipsym._screening.heaps import SMALLEST_SHARE
+from pyellipsym._screening.missing_values import warn_of_costly_columns
+from pyellipsym._screening.ties import SMALLEST_SHARE
 from pyellipsym._wording import counted, listed
 from r_compat.support import Bools
 

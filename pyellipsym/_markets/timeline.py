@@ -8,9 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyellipsym._columns.column_kinds import DATE_NAME
 from pyellipsym._columns.long_form import long_form_of
-from pyellipsym._columns.roles import DATES, NUMBERS, ROW_NAMES, Column, are_distinct, roles_of
+from pyellipsym._columns.roles import (
+    DATE_NAME,
+    DATES,
+    NUMBERS,
+    ROW_NAMES,
+    Column,
+    are_distinct,
+    roles_of,
+)
 from pyellipsym._columns.row_dates import Dating, chosen_dating, possible_datings, read_dates
 from pyellipsym._data.containers import aligned_columns, is_arrow, is_polars
 from pyellipsym._data.table import Table, as_table

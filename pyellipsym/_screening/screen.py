@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from pyellipsym._columns import column_kinds as kinds
+from pyellipsym._columns import roles as kinds
 from pyellipsym._columns.long_form import HOW_TO_PIVOT, describe_long_form, find_long_form
 from pyellipsym._data.table import Table
 from pyellipsym._errors import DataWarning, warn
-from pyellipsym._screening.heaps import SMALLEST_SHARE, heaps_in_sorted
 from pyellipsym._screening.missing_values import GAP_CODES, gap_code
 from pyellipsym._screening.serial_dependence import dependent_columns
+from pyellipsym._screening.ties import SMALLEST_SHARE, heaps_in_sorted
 from pyellipsym._wording import counted, listed
 from r_compat.support import Floats
 

@@ -3,11 +3,110 @@
 import math
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from pyellipsym._numerics.whitening import TINY, squared_norms
 from r_compat.support import Floats, Ints
+
+# Columns that take few values: counts, ratings and coarsely rounded measurements.
+
+
+# A finer step than this, in standard deviations, changes no test.
+_FINEST_STEP = 0.1
+_SHARE_ON_THE_GRID = 0.9
+_MOST_DISTINCT = 0.75
+_SLACK = 0.05
+_NEGLIGIBLE = 1e-12  # of the range
+_FIRST_ROWS = 1000
+
+
+def grid_steps(columns: Floats) -> Floats:
+    """Return each column's step if it lies on a coarse grid, and 0 if not."""
+    heads = np.sort(columns[:, :_FIRST_ROWS])
+    distinct = 1 + np.count_nonzero(heads[:, 1:] != heads[:, :-1], axis=1)
+    steps = np.zeros(len(columns))
+    for j in np.flatnonzero(distinct <= _MOST_DISTINCT * heads.shape[1]):
+        steps[j] = _step_of(columns[j])
+    return steps
+
+
+def _step_of(values: Floats) -> float:
+    levels, counts = np.unique(values, return_counts=True)
+    if len(levels) < 2:
+        return 0.0
+    # A mistyped or filled-in value must not set the step, so well-filled neighbours decide.
+    step = float(np.diff(levels)[np.minimum(counts[1:], counts[:-1]).argmax()])
+    if step < _NEGLIGIBLE * (levels[-1] - levels[0]):
+        return 0.0
+    mode = levels[counts.argmax()]
+    places = (levels - mode) / step
+    # A step that was itself rounded, as a third is, errs more with each level.
+    slack = _SLACK * np.abs(places).clip(1, 5)
+    is_on_the_grid = np.abs(places - np.rint(places)) <= slack
+    if counts @ is_on_the_grid < _SHARE_ON_THE_GRID * len(values):
+        return 0.0
+    tamed = np.clip(values, *np.quantile(values, [0.02, 0.98]))
+    return step if ((tamed - mode) / step).std() <= 1 / _FINEST_STEP else 0.0
+
+
+# Many rows of a column on one value.
+
+
+# Ten holidays a year leave 4% of returns at zero.
+SMALLEST_SHARE = 0.08
+_SMALLEST_AT_AN_END, _SMALLEST_ON_A_GRID = 0.04, 0.2
+_FEWEST_IN_A_HEAP = 10
+# A spike is this many times as high as each of the levels near it.
+_SPIKE, _NEAR = 5, 3
+_CONTINUOUS_LEVELS, _CONTINUOUS_SHARE = 15, 0.03
+
+
+class Heap(NamedTuple):
+    """A value, how many rows have it, and whether the column is otherwise continuous."""
+
+    value: float
+    rows: int
+    end: str | None
+    is_in_continuous: bool
+
+
+def heaps_in(columns: Floats) -> dict[int, Heap]:
+    """Return the largest heap of each column that has one. The middle of a coarse grid is none."""
+    return heaps_in_sorted(np.sort(columns), _SMALLEST_AT_AN_END)
+
+
+def heaps_in_sorted(ordered: Floats, share: float) -> dict[int, Heap]:
+    """Do as `heaps_in`, for columns that are sorted already, and heaps of at least a share."""
+    run = max(_FEWEST_IN_A_HEAP, int(share * ordered.shape[1])) - 1
+    are_in_a_run = ordered[:, run:] == ordered[:, :-run]
+    if not np.count_nonzero(are_in_a_run):
+        return {}
+    suspects = np.flatnonzero(are_in_a_run.any(axis=1))
+    return {j: heap for j in suspects.tolist() if (heap := _heap_of(ordered[j]))}
+
+
+def _heap_of(values: Floats) -> Heap | None:
+    levels, counts = np.unique(values, return_counts=True)
+    n, last = len(values), len(levels) - 1
+    if last < 2:
+        return None
+    for level in sorted({0, last, int(counts.argmax())}, key=lambda k: -counts[k]):
+        rows, is_at_an_end = int(counts[level]), level in (0, last)
+        near = [*counts[max(level - _NEAR, 0) : level], *counts[level + 1 : level + 1 + _NEAR]]
+        smallest = _SMALLEST_AT_AN_END if is_at_an_end else SMALLEST_SHARE
+        # People round to favourite digits, which makes many spikes and no heap.
+        rival = 0 if is_at_an_end else np.delete(counts, [0, level, last]).max(initial=0)
+        is_spike = rows >= max(_SPIKE * max(near), smallest * n, 2 * rival)
+        # On a grid, a bell thins out towards its ends, and an even spread stays level.
+        is_cut_off = rows >= max(0.8 * max(near), _SMALLEST_ON_A_GRID * n, 1.3 * n / len(levels))
+        if rows >= _FEWEST_IN_A_HEAP and (is_spike or (is_at_an_end and is_cut_off)):
+            is_fine = last >= _CONTINUOUS_LEVELS and max(near) <= max(2, _CONTINUOUS_SHARE * n)
+            end = {0: "floor", last: "ceiling"}.get(level)
+            return Heap(float(levels[level]), rows, end, bool(is_spike and is_fine))
+    return None
+
 
 # Rounding shows in the statistics once √n times the chance of a tie to the power 1.5 is this.
 _COARSE = 0.4

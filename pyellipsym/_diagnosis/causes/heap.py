@@ -4,7 +4,7 @@ import numpy as np
 
 from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.robust_fit import View
-from pyellipsym._screening.heaps import heaps_in
+from pyellipsym._screening.ties import heaps_in
 from pyellipsym._wording import is_readable, plain
 
 _MOST_DESCRIBED = 3

@@ -11,7 +11,7 @@ from pyellipsym._diagnosis.measures import tamed
 from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._diagnosis.scene import Course
 from pyellipsym._numerics.whitening import TINY, polar
-from pyellipsym._screening import serial
+from pyellipsym._screening import serial_dependence
 from pyellipsym._screening.serial_dependence import dependent_columns, sort_key
 from r_compat.support import Floats, Ints
 
@@ -53,7 +53,9 @@ def dependence_in(view: View) -> Dependence | None:
     if n < _FEWEST_ROWS:
         return None
     scores, is_dated = view.given[:, rows], view.table.has_dated_rows
-    near, far = (serial.mean_cosine(directions, lag) for lag in (1, round(_FAR_SHARE * n)))
+    near, far = (
+        serial_dependence.mean_cosine(directions, lag) for lag in (1, round(_FAR_SHARE * n))
+    )
     is_alike = near > _STANDARD_ERRORS / math.sqrt(n * d)
     following = dependent_columns(scores - scores.mean(axis=1, keepdims=True), is_dated=is_dated)
     wanders = any(correlation > 0 for correlation in following.values())
@@ -61,7 +63,7 @@ def dependence_in(view: View) -> Dependence | None:
     is_ordered = is_sorted or (not is_dated and is_alike and abs(far) > _FADED * near)
     if wanders or (is_alike and near > _ALIKE and not is_ordered):
         return _likeness(view, rows)
-    if is_ordered or serial.axis_persistence(directions) < _CHANGE:
+    if is_ordered or serial_dependence.axis_persistence(directions) < _CHANGE:
         return None
     return _volatilities(view, rows) or _correlations(view, rows)
 
@@ -87,7 +89,7 @@ def _likeness(view: View, rows: Ints) -> Dependence:
 
 def _volatilities(view: View, rows: Ints) -> Dependence | None:
     scores = view.given[:, rows]
-    strengths = serial.persistence(polar(scores)[1] ** 2)
+    strengths = serial_dependence.persistence(polar(scores)[1] ** 2)
     least = max(_CHANGE_IN_A_COLUMN, math.sqrt(2 * math.log(len(scores))) + 1, strengths.max() / 2)
     columns = [int(j) for j in np.argsort(-strengths) if strengths[j] >= least]
     if not columns:
@@ -116,7 +118,9 @@ def _volatilities(view: View, rows: Ints) -> Dependence | None:
 def _correlations(view: View, rows: Ints) -> Dependence:
     scores = tamed(view.given[:, rows])
     pairs = list(combinations(range(min(len(scores), _MOST_PAIRED)), 2))
-    strengths = [serial.persistence(polar(scores[[i, j]])[1].prod(axis=0)[None]) for i, j in pairs]
+    strengths = [
+        serial_dependence.persistence(polar(scores[[i, j]])[1].prod(axis=0)[None]) for i, j in pairs
+    ]
     i, j = pairs[int(np.argmax(strengths))]
     x, y = scores[i], scores[j]
     ends, (mx, my, xx, yy, xy) = _moving_means(np.array([x, y, x * x, y * y, x * y]), rows)
