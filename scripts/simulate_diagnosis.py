@@ -38,8 +38,7 @@ from pyellipsym._diagnosis.wide.job import DiagnosingPairs
 from pyellipsym._errors import collected_warnings
 from pyellipsym._inference.replicates import numpy_source
 from pyellipsym._inference.sample import as_any_sample, as_sample
-from pyellipsym._workflows.attempts import attempt_all
-from pyellipsym._workflows.calls import complete_calls
+from pyellipsym._workflows.calls import attempt_all, complete_calls
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from r_compat.support import Floats
 

@@ -7,8 +7,7 @@ from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._progress import Progress
-from pyellipsym._workflows.attempts import attempt
-from pyellipsym._workflows.calls import Call, Tests
+from pyellipsym._workflows.calls import Call, Tests, attempt
 from r_compat.support import Number, Stream
 
 

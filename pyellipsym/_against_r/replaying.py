@@ -13,7 +13,7 @@ from pyellipsym._against_r.tracing import is_r_script, run_traced
 from pyellipsym._errors import ArgumentError, EllipsymError, GoldenFileError, collected_warnings
 from pyellipsym._inference.sample import as_sample
 from pyellipsym._wording import counted
-from pyellipsym._workflows.attempts import attempt
+from pyellipsym._workflows.calls import attempt
 from r_compat import HTest
 from r_compat.support import Floats, Stream, as_stream
 

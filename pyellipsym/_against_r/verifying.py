@@ -15,7 +15,7 @@ from pyellipsym._files import source
 from pyellipsym._files.read_by_plan import follow
 from pyellipsym._files.reader import guess_plan, naming
 from pyellipsym._inference.sample import Sample, as_sample
-from pyellipsym._workflows.attempts import attempt
+from pyellipsym._workflows.calls import attempt
 from r_compat.support import Stream
 
 

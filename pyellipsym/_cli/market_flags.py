@@ -12,9 +12,9 @@ from pyellipsym._errors import ArgumentError, require
 from pyellipsym._files.read_by_plan import Contents
 from pyellipsym._files.reader import naming
 from pyellipsym._inference.sample import Sample, WideSample, as_any_sample
-from pyellipsym._markets import garch, holidays
-from pyellipsym._markets.period import rows_between
+from pyellipsym._markets import garch, returns
 from pyellipsym._markets.returns import returns_of
+from pyellipsym._markets.windows import rows_between
 from pyellipsym._wording import counted, day_or_time
 
 _IN_TIME_ORDER = (
@@ -34,7 +34,7 @@ def add_market_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("prices and time").add_argument
     add("--day-first", action="store_const", const=True, help="01/02/2008 is 1 February")
     add("--month-first", dest="day_first", action="store_const", const=False, help="or 2 January")
-    add("--holidays", choices=holidays.CHOICES, help="drop days with a blank, or carry the price")
+    add("--holidays", choices=returns.CHOICES, help="drop days with a blank, or carry the price")
     add("--prices", action="store_true", help="the file holds prices: test their log returns")
     add("--differences", action="store_true", help="it holds yields or spreads: test their changes")
     add("--garch", action="store_true", help="test the residuals of a GARCH(1,1) per column")
@@ -68,7 +68,7 @@ def read_returns(options: argparse.Namespace) -> Table:
                 kind = "difference" if options.differences else "log"
                 table = returns_of(table, blanks, kind, notes)
             else:
-                table = holidays.without_blanks(table, blanks, notes, are_levels=False)
+                table = returns.without_blanks(table, blanks, notes, are_levels=False)
     finally:
         say(*notes)
     if options.garch or options.dcc or options.garch_start:

@@ -11,7 +11,7 @@ from pyellipsym._data.table import Table
 from pyellipsym._errors import ConvergenceWarning, DataError, entry_point, require, warn
 from pyellipsym._markets.change import warn_of_change
 from pyellipsym._markets.dcc import with_fixed_correlation
-from pyellipsym._markets.jumps import warn_of_jumps
+from pyellipsym._markets.returns import warn_of_jumps
 from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._screening.screen import screen_complete_rows
 from pyellipsym._wording import counted

@@ -1,5 +1,6 @@
 """From prices to returns."""
 
+import math
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -8,12 +9,13 @@ import numpy as np
 from pyellipsym._arguments import as_choice
 from pyellipsym._data.containers import is_arrow
 from pyellipsym._data.table import Table
-from pyellipsym._errors import DataError, entry_point
-from pyellipsym._markets.holidays import CHOICES, without_blanks
-from pyellipsym._markets.jumps import warn_of_jumps
+from pyellipsym._errors import DataError, DataWarning, entry_point, warn
 from pyellipsym._markets.timeline import as_timeline
-from pyellipsym._wording import counted
-from r_compat.support import is_na
+from pyellipsym._numerics.whitening import TINY
+from pyellipsym._screening.missing_values import warn_of_costly_columns
+from pyellipsym._screening.ties import SMALLEST_SHARE
+from pyellipsym._wording import counted, day_or_time, listed
+from r_compat.support import Bools, is_na
 
 
 @entry_point
@@ -97,3 +99,113 @@ def _check_levels(levels: Table, kind: str) -> None:
     if np.mean(np.diff(levels.columns[column] > 0)) > 0.25:
         advice = f"If these are returns already, {as_returns}"
     raise DataError(f"{where}: the price {price:g} has no log return. {advice}")
+
+
+# Settling the blanks of a table in time order.
+
+
+CHOICES = ("drop", "carry")
+_MOST_NAMED = 5
+
+
+def without_blanks(
+    table: Table, holidays: str | None, notes: list[str], *, are_levels: bool
+) -> Table:
+    """Drop the rows with a blank, after carrying prices over those within a series if asked."""
+    blanks = np.isnan(table.columns)
+    if not blanks.any():
+        return table
+    if holidays is None:
+        column = int(blanks.sum(axis=1).argmax())
+        rows = counted(int(blanks.any(axis=0).sum()), "incomplete row")
+        raise DataError(
+            f"{table.locate(column, int(blanks[column].argmax()))} is missing a value ({rows}). "
+            f"{table.describe_gaps()}Pass {_option(table, 'drop')} to drop those days, or "
+            f"{_option(table, 'carry')} to carry the last price forward"
+        )
+    filled = np.zeros_like(blanks)
+    if holidays == "carry":
+        has_begun = np.logical_or.accumulate(~blanks, axis=1)
+        goes_on = np.logical_or.accumulate(~blanks[:, ::-1], axis=1)[:, ::-1]
+        filled = blanks & has_begun & goes_on
+        latest = np.maximum.accumulate(np.where(blanks, 0, np.arange(blanks.shape[1])), axis=1)
+        carried = np.take_along_axis(table.columns, latest, axis=1) if are_levels else 0.0
+        table = replace(table, columns=np.where(filled, carried, table.columns))
+        how = "the last price" if are_levels else "a return of 0"
+        notes.append(f"filled {counted(int(filled.sum()), 'blank')} with {how}")
+    is_complete = np.asarray(~(blanks & ~filled).any(axis=0))
+    if dropped := np.count_nonzero(~is_complete):
+        why = ""
+        if holidays == "carry":
+            ends = [end for end, row in (("start", 0), ("end", -1)) if not is_complete[row]]
+            why = f" at the {listed(ends)}, with nothing to carry"
+        notes.append(f"dropped {counted(int(dropped), 'incomplete row')}{why}")
+        warn_of_costly_columns(table)
+    _warn_of_carried_heaps(table, filled[:, is_complete])
+    return table.take_rows(np.flatnonzero(is_complete))
+
+
+def _warn_of_carried_heaps(table: Table, filled: Bools) -> None:
+    shares = filled.sum(axis=1) / max(filled.shape[1], 1)
+    heaped = [j for j in np.argsort(-shares).tolist() if shares[j] >= SMALLEST_SHARE]
+    if heaped:
+        named = listed((f"{table.quoted(j)} ({shares[j]:.0%})" for j in heaped), most=_MOST_NAMED)
+        warn(
+            DataWarning(
+                f"carrying puts many returns at exactly 0 in {named}, as when one market trades "
+                "on weekends and another does not. Such a heap makes the tests reject. Pass "
+                f"{_option(table, 'drop')} instead"
+            ),
+            topic="heap",
+        )
+
+
+def _option(table: Table, choice: str) -> str:
+    return f"--holidays {choice}" if table.container == "file" else f'holidays="{choice}"'
+
+
+# A move of one column that dwarfs all its others, as an unadjusted split does.
+
+
+_FEWEST_ROWS_FOR_JUMPS, _MOST_JUMPS = 20, 5
+# A jump is this many typical moves, this many times the column's largest other move, and this
+# many times what the other columns did that day: a crash is no split.
+_TYPICAL_MOVES, _LEAP, _ALONE = 16, 2.2, 5
+
+
+def warn_of_jumps(returns: Table, *, are_logs: bool = False) -> None:
+    """Name each jump's column and date. Of log returns, give the ratio of the prices too."""
+    d, n = returns.columns.shape
+    if n < _FEWEST_ROWS_FOR_JUMPS:
+        return
+    moves = np.abs(returns.columns - np.median(returns.columns, axis=1, keepdims=True))
+    # The upper quartile, since a stale price leaves many moves at zero.
+    typical = np.quantile(moves, 0.75, axis=1, keepdims=True) / 1.15
+    sizes = np.where(typical > 0, moves, 0) / np.maximum(typical, TINY)
+    jumps = []
+    for j in np.flatnonzero(sizes.max(axis=1) > _TYPICAL_MOVES).tolist():
+        rows = np.argsort(-sizes[j])[: _MOST_JUMPS + 1]
+        top = sizes[j, rows]
+        leaps = np.flatnonzero(top[:-1] > np.maximum(_LEAP * top[1:], _TYPICAL_MOVES))
+        for row in rows[: leaps.max(initial=-1) + 1].tolist():
+            if d == 1 or sizes[j, row] > _ALONE * np.median(np.delete(sizes[:, row], j)):
+                jumps.append((sizes[j, row], j, row))
+    if not jumps:
+        return
+    named = []
+    for size, j, row in sorted(jumps, reverse=True):
+        move = float(returns.columns[j, row])
+        how = f"{size:,.0f} times its usual move"
+        if are_logs and abs(move) < 10:
+            how = f"{'to' if move < 0 else 'by'} {math.exp(move):.3g} times its price"
+        when = day_or_time(returns.row_labels(np.array([row]))[0])
+        at = "on" if returns.has_dated_rows else "in row"
+        named.append(f"{returns.quoted(j)} jumps {how} {at} {when}")
+    warn(
+        DataWarning(
+            f"{listed(named, most=_MOST_NAMED)}, far beyond its other moves. If that is a split or "
+            "a wrong price, use adjusted prices or drop the return: one such move spoils the "
+            "tests, and the GARCH fit of the whole series"
+        ),
+        topic="jump",
+    )

@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from pyellipsym._arguments import as_count
+from pyellipsym._data.table import Table
 from pyellipsym._errors import ArgumentError, DataError, EllipsymError
 from pyellipsym._markets.timeline import Timeline
-from pyellipsym._wording import counted
+from pyellipsym._wording import counted, day_or_time
 from r_compat.support import is_na
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
     Span: TypeAlias = datetime.timedelta | pd.offsets.BaseOffset
     Length: TypeAlias = int | Span
+
 
 _EXPECTED = "a row count, or a length such as '1 year', '6 months', '90 days', '2h' or '30min'"
 _LENGTH = re.compile(r"\s*(\d*)\s*([a-z]+)\s*", re.I)
@@ -204,3 +206,38 @@ def _longest(spacing: datetime.timedelta) -> datetime.timedelta:
     """Return the most days that a spacing of whole months can have."""
     months = round(spacing / _MONTH)
     return _DAY * math.ceil(months * (_MONTH / _DAY) + 0.5)
+
+
+# The rows between two dates, or two row labels.
+
+
+_ISO_DATE = re.compile(r"\d{4}(-\d\d(-\d\d([ T][\d:.]+)?)?)?")
+
+
+def rows_between(table: Table, first: str | None, last: str | None) -> Table:
+    """Return a period of a table in time order, with both ends. A month or a year counts whole."""
+    is_within = np.ones(len(table.index), dtype=bool)
+    if first is not None:
+        is_within &= table.index >= _span_of(first, table)[0]
+    if last is not None:
+        is_within &= table.index <= _span_of(last, table)[1]
+    if not is_within.any():
+        start, end = (day_or_time(table.index[row]) for row in (0, -1))
+        raise DataError(f"no row lies in that period: the data runs from {start} to {end}")
+    return table.take_rows(np.flatnonzero(is_within))
+
+
+def _span_of(text: str, table: Table) -> tuple[object, object]:
+    import pandas as pd
+
+    if not isinstance(table.index, pd.DatetimeIndex):
+        if not text.isdecimal():
+            raise ArgumentError(f"the data has no dates, so give a row's number, not {text!r}")
+        return int(text), int(text)
+    try:
+        if _ISO_DATE.fullmatch(text):
+            period = pd.Period(text)
+            return period.start_time, period.end_time
+    except ValueError:
+        pass
+    raise ArgumentError(f"cannot read the date {text!r}. Write it as 2008-09-15, 2008-09 or 2008")

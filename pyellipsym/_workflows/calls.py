@@ -1,6 +1,7 @@
 """A choice of tests and their arguments, as every workflow takes it."""
 
-from collections.abc import Callable, Iterable, Mapping
+import ast
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -8,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from pyellipsym._arguments import as_calibration, as_choice, as_replicates
-from pyellipsym._errors import ArgumentError, InputTypeError
-from pyellipsym._inference.runner import Job
-from pyellipsym._inference.sample import Sample, WideSample, as_sample
+from pyellipsym._data.table import Table
+from pyellipsym._errors import ArgumentError, DataError, InputTypeError, collected_warnings
+from pyellipsym._inference.replicates import Rng
+from pyellipsym._inference.runner import Job, doubts_of, expected_seconds, run_together
+from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, as_sample
+from pyellipsym._progress import foretell
 from pyellipsym._wording import listed
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS, TESTS, Description
-from pyellipsym._workflows.written_calls import parse_calls
 from r_compat import HTest
 from r_compat.support import is_na
 
@@ -147,3 +150,114 @@ def _plain(value: object) -> object:
     if isinstance(value, list | tuple) or np.ndim(value):  # type: ignore[arg-type]
         return [_plain(item) for item in np.ravel(np.array(value, dtype=object), order="F")]
     return value.item() if isinstance(value, np.generic | np.ndarray) else value
+
+
+# Calls and values as R or Python writes them. Nothing is evaluated.
+
+
+_R_CONSTANTS = {"NA": None, "TRUE": True, "FALSE": False}
+
+
+def parse_value(text: str) -> object:
+    """Read a number, a vector or a constant of R's. Anything else is a word."""
+    try:
+        return _literal(ast.parse(text.strip(), mode="eval").body)
+    except (SyntaxError, ValueError, TypeError):
+        return text
+
+
+def parse_calls(text: str) -> list[tuple[str, dict[str, object]]]:
+    """Read names or calls, divided by commas."""
+    try:
+        tree = ast.parse(f"[{text}]", mode="eval").body
+        if not isinstance(tree, ast.List):
+            raise ValueError(text)
+        return [_parse_call(node) for node in tree.elts]
+    except (SyntaxError, ValueError, TypeError):
+        raise ArgumentError(
+            f"cannot read the tests {text!r}. Write names, or calls with named arguments, as in "
+            "'Schott, HufferPark(c=2, R=200)'"
+        ) from None
+
+
+def _parse_call(node: ast.expr) -> tuple[str, dict[str, object]]:
+    match node:
+        case ast.Name(name):
+            return name, {}
+        case ast.Call(ast.Name(name), [] | [ast.Name("X")], keywords):
+            return name, {str(word.arg): _literal(word.value) for word in keywords}
+    raise ValueError(node)
+
+
+def _literal(node: ast.expr) -> object:
+    match node:
+        case ast.Name(name):
+            return _R_CONSTANTS.get(name, name)
+        case ast.Call(ast.Name("c"), items, []) | ast.List(items) | ast.Tuple(items):
+            return [_literal(item) for item in items]
+    return ast.literal_eval(node)
+
+
+# Running calls on a sample, where one that the data does not allow must not stop the rest.
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A call's result or the reason why it has none, and any reasons to doubt its p-value."""
+
+    outcome: HTest | str
+    doubts: Sequence[str] = ()
+
+    @property
+    def warning(self) -> str | None:
+        """The doubts in one phrase."""
+        return listed(self.doubts) or None
+
+
+def attempt_all(
+    calls: Sequence[Call],
+    sample: Sample | WideSample,
+    rng: Rng,
+    progress: bool | None,
+    *,
+    briefly: bool = False,
+) -> list[Attempt]:
+    """Run calls in order. Doubts are returned for the workflow to report, not warned of."""
+    trials, attempts = _prepare(calls, sample, rng, progress)
+    foretell(expected_seconds(list(trials.values())), progress)
+    results = run_together(list(trials.values()), briefly=briefly)
+    for (position, trial), result in zip(trials.items(), results, strict=True):
+        if isinstance(result, DataError):
+            attempts[position] = Attempt(str(result))
+        else:
+            attempts[position] = Attempt(result, doubts_of(trial))
+    return [attempts[position] for position in range(len(calls))]
+
+
+def attempt(
+    call: Call, sample: Sample | WideSample, rng: Rng, progress: bool | None
+) -> HTest | str:
+    """Return the result of one call, or the reason why this data does not allow it."""
+    return attempt_all([call], sample, rng, progress)[0].outcome
+
+
+def expected_seconds_of(calls: Sequence[Call], table: Table) -> float:
+    """Estimate how long calls take on a table; no time if it cannot be tested."""
+    with collected_warnings():
+        try:
+            sample = as_any_sample(table, "X", screened=False)
+        except DataError:
+            return 0.0
+        return expected_seconds(list(_prepare(calls, sample, 0, False)[0].values()))
+
+
+def _prepare(
+    calls: Sequence[Call], sample: Sample | WideSample, rng: Rng, progress: bool | None
+) -> tuple[dict[int, Job], dict[int, Attempt]]:
+    trials, refusals = {}, {}
+    for position, call in enumerate(calls):
+        try:
+            trials[position] = call.prepare(sample, rng=rng, progress=progress)
+        except DataError as error:
+            refusals[position] = Attempt(str(error))
+    return trials, refusals

@@ -9,8 +9,7 @@ from pyellipsym._inference.p_value_warnings import p_value_warning
 from pyellipsym._inference.replicates import Rng, r_stream
 from pyellipsym._inference.sample import WideSample, as_any_sample, as_sample
 from pyellipsym._parallel import default_jobs
-from pyellipsym._workflows.attempts import attempt_all
-from pyellipsym._workflows.calls import Tests, complete_calls, labels_of
+from pyellipsym._workflows.calls import Tests, attempt_all, complete_calls, labels_of
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from pyellipsym._workflows.summary import Summary
 from r_compat.support import Number, is_na
