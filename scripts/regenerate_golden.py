@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pyellipsym._against_r.recording import DataFile, record_scripts
 from pyellipsym._against_r.reference import SeededCalls
-from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.reader import read_file
 from pyellipsym._inference.sample import as_sample
 from pyellipsym._workflows.calls import Call

@@ -15,8 +15,7 @@ import numpy as np
 from pyellipsym._against_r.checksums import block_count
 from pyellipsym._against_r.reference import Answer, checked_seed
 from pyellipsym._errors import GoldenFileError
-from pyellipsym._files.options import ReadOptions
-from pyellipsym._files.plan import Plan
+from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._workflows.calls import Call, chosen_calls
 from r_compat import HTest
 from r_compat.support import Floats

@@ -17,11 +17,10 @@ from pyellipsym._columns.long_form import find_series
 from pyellipsym._columns.roles import DATES, NUMBERS, Column, roles_of
 from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError
-from pyellipsym._files import formats, quick
+from pyellipsym._files import delimited, source
 from pyellipsym._files.guess_columns import choose_columns, holds_numbers, named_columns
 from pyellipsym._files.numbers import parse_numbers
-from pyellipsym._files.options import ReadOptions
-from pyellipsym._files.plan import Plan
+from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.read_by_plan import follow, load_sheet
 from pyellipsym._files.reader import guess_plan, guess_sheet
 from pyellipsym._files.sheet import Sheet
@@ -63,7 +62,7 @@ def _extents(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, Sheet
         try:
             plan, sheet = guess_sheet(content, options, [], merge_tables=is_merged)
         except DataError:
-            if formats.is_parquet(content):  # whose size was once not limited
+            if source.is_parquet(content):  # whose size was once not limited
                 yield (
                     Plan(gaps=options.na or [], drop_na=options.drop_na),
                     load_sheet(content, Plan()),
@@ -82,7 +81,7 @@ def _extents(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, Sheet
 
 def _lines_by_line_feeds(content: bytes, plan: Plan) -> list[int]:
     """Return where version 2 began a large file, if lone carriage returns misled its count."""
-    line = len(content[: quick.start_of_line(content, plan.first_line)].splitlines()) + 1
+    line = len(content[: delimited.start_of_line(content, plan.first_line)].splitlines()) + 1
     return [line] if plan.separator and line > plan.first_line else []
 
 

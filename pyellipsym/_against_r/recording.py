@@ -15,8 +15,7 @@ from pyellipsym._against_r.r_scripts import FIRST_LINE, recording_script
 from pyellipsym._against_r.reference import Answer, SeededCalls
 from pyellipsym._against_r.routes import Replies, choose_route
 from pyellipsym._errors import DataError, GoldenFileError, collected_warnings
-from pyellipsym._files.options import ReadOptions
-from pyellipsym._files.plan import Plan
+from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._inference.runner import run_together
 from pyellipsym._inference.sample import Sample
 from pyellipsym._progress import Progress

@@ -8,7 +8,7 @@ from pyellipsym import datasets
 from pyellipsym._cli.console import say
 from pyellipsym._data.table import Table
 from pyellipsym._errors import ArgumentError, collected_warnings, warn_once_each
-from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.read_by_plan import Contents
 from pyellipsym._files.reader import naming, read_file
 from pyellipsym._inference.sample import Sample, as_sample

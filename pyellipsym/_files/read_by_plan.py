@@ -12,7 +12,7 @@ from pyellipsym._columns.roles import DATES, Column
 from pyellipsym._columns.row_dates import Dating, read_dates
 from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError, require
-from pyellipsym._files import formats, quick
+from pyellipsym._files import delimited, source
 from pyellipsym._files.delimited import delimited_rows
 from pyellipsym._files.numbers import read_numbers
 from pyellipsym._files.parquet import parquet_sheet
@@ -71,13 +71,13 @@ class Contents:
 
 def load_sheet(content: bytes, plan: Plan) -> Sheet:
     """Return the columns that a plan describes."""
-    if formats.is_r_data(content):
+    if source.is_r_data(content):
         return r_sheet(content, plan.part, [])[1]
-    if formats.is_parquet(content):
+    if source.is_parquet(content):
         return parquet_sheet(content)
-    if formats.is_spreadsheet(content):
+    if source.is_spreadsheet(content):
         rows = spreadsheet_rows(content, plan.part, [])[1]
-    elif (sheet := quick.read_quickly(content, plan)) is not None:
+    elif (sheet := delimited.read_quickly(content, plan)) is not None:
         return sheet
     else:
         rows = delimited_rows(content, plan)

@@ -6,13 +6,12 @@ from dataclasses import replace
 from functools import partial
 
 from pyellipsym._errors import ArgumentError, DataError
-from pyellipsym._files import formats, quick, source
+from pyellipsym._files import delimited, source
 from pyellipsym._files.delimited import delimited_rows, guess_dialect
 from pyellipsym._files.guess_columns import choose_columns, named_columns
 from pyellipsym._files.guess_rows import find_table
-from pyellipsym._files.options import ReadOptions
 from pyellipsym._files.parquet import parquet_sheet
-from pyellipsym._files.plan import Plan
+from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.r_data import r_sheet
 from pyellipsym._files.read_by_plan import Contents, follow
 from pyellipsym._files.sheet import Sheet
@@ -54,21 +53,21 @@ def guess_sheet(
         raise ArgumentError("--table counts from 1")
     gaps = [*_GAP_WORDS, *(options.na or ())]
     plan = Plan(gaps=gaps, decimal=options.decimal or ".", drop_na=options.drop_na)
-    if formats.is_r_data(content):
+    if source.is_r_data(content):
         _refuse_others(options, "an R file", "object")
         name, sheet = r_sheet(content, options.object, notes)
         return replace(plan, part=name), sheet
-    if formats.is_parquet(content):
+    if source.is_parquet(content):
         _refuse_others(options, "a Parquet file")
         return plan, parquet_sheet(content, is_limited=True)
-    if formats.is_spreadsheet(content):
+    if source.is_spreadsheet(content):
         _refuse_others(options, "a workbook", "sheet", *_LAYOUT_FLAGS)
         name, rows = spreadsheet_rows(content, options.sheet, notes)
         rows = (row for row in rows if row.line > options.skip)
         return find_table(rows, replace(plan, part=name), options, notes, merge_tables)
     _refuse_others(options, "a text file", "sep", "encoding", *_LAYOUT_FLAGS)
     plan = guess_dialect(content, plan, options, notes)
-    shortcut = partial(quick.read_quickly, content)
+    shortcut = partial(delimited.read_quickly, content)
     return find_table(delimited_rows(content, plan), plan, options, notes, merge_tables, shortcut)
 
 

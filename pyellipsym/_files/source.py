@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from pyellipsym._errors import ArgumentError, DataError
-from pyellipsym._files import formats
 from pyellipsym._wording import listed
 
 MOST_BYTES = 500 * 10**6
@@ -79,11 +78,11 @@ def _read_all(
     opener = next((o for magic, o in _COMPRESSIONS.items() if head.startswith(magic)), None)
     if not may_decompress:
         opener = None
-    is_binary = formats.is_spreadsheet(head) or formats.is_r_data(head) or formats.is_parquet(head)
+    is_binary = is_spreadsheet(head) or is_r_data(head) or is_parquet(head)
     if not (opener or is_binary):
-        formats.refuse_other_formats(head)
+        refuse_other_formats(head)
         if _CONTROL.search(head.decode(text_encoding(head, encoding), errors="replace")):
-            raise formats.unreadable("a binary file")
+            raise unreadable("a binary file")
     content = io.BytesIO(head)
     content.seek(0, io.SEEK_END)
     while block := file.read(2**22):
@@ -93,7 +92,7 @@ def _read_all(
     content.seek(0)
     if opener:
         return _read_all(opener(content), encoding, False, may_unzip)
-    if head.startswith(formats.ZIP) and may_unzip and zipfile.is_zipfile(content):
+    if head.startswith(ZIP) and may_unzip and zipfile.is_zipfile(content):
         member = _only_table(zipfile.ZipFile(content))
         if member is not None:
             return _read_all(member, encoding, may_unzip=False)
@@ -106,7 +105,7 @@ def _only_table(archive: zipfile.ZipFile) -> Any:
     if _IN_A_WORKBOOK & set(names):
         return None
     if "[Content_Types].xml" in names:
-        raise formats.unreadable("an Office document other than a workbook")
+        raise unreadable("an Office document other than a workbook")
     files = [name for name in names if not _NO_FILE.fullmatch(name)]
     tables = files if len(files) == 1 else [name for name in files if not _NO_TABLE.fullmatch(name)]
     if len(tables) != 1:
@@ -125,4 +124,60 @@ def too_large() -> DataError:
     return DataError(
         f"it is larger than the limit of {MOST_BYTES // 10**6} MB. Load it in Python, and pass "
         "the array to the tests"
+    )
+
+
+# Telling a file's format from its bytes, so that one which is not read can be named.
+
+
+ZIP = b"PK\x03\x04"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_R_DATA = re.compile(rb"RD[XAB]\d\n|X\n\x00|A\r?\n[23]\r?\n\d{6}\r?\n")
+_OTHERS = {
+    "a PDF document": rb"%PDF",
+    "an HDF5 or NetCDF file": rb"\x89HDF|CDF[\x01\x02\x05]",
+    "a MATLAB file": rb"MATLAB \d\.\d MAT",
+    "a Stata file": rb"<stata_dta>|[\x6e-\x73][\x01\x02]\x01\x00",
+    "an SPSS file": rb"\$FL[23]",
+    "a SAS file": rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}",
+    "a Feather or Arrow file": rb"ARROW1|FEA1",
+    "a NumPy file": rb"\x93NUMPY",
+    "a Python pickle": rb"\x80[\x02-\x05]",
+    "an SQLite database": rb"SQLite format 3",
+    "a Zstandard archive": rb"\x28\xb5\x2f\xfd",
+    "a 7z or RAR archive": rb"7z\xbc\xaf|Rar!\x1a",
+    "a tar archive": rb"(?s:.{257})ustar[\x00 ]",
+    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a",
+    "a JSON file": rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[\[{])',
+    "an HTML or XML page": rb"(\xef\xbb\xbf)?\s*(?i:<!doctype|<html|<\?xml|<table)",
+}
+
+
+def is_spreadsheet(content: bytes) -> bool:
+    """Tell a workbook by its first bytes. Any other zip has been opened by then."""
+    return content.startswith((ZIP, _OLD_OFFICE))
+
+
+def is_r_data(content: bytes) -> bool:
+    """Tell an .rds or .RData file."""
+    return _R_DATA.match(content) is not None
+
+
+def is_parquet(content: bytes) -> bool:
+    """Tell a Parquet file, and not text that happens to begin with its mark."""
+    return re.match(rb"PAR1[\x00-\x08\x15-\x1f]", content) is not None
+
+
+def refuse_other_formats(head: bytes) -> None:
+    """Name a known format that is not read."""
+    for name, mark in _OTHERS.items():
+        if re.match(mark, head):
+            raise unreadable(name)
+
+
+def unreadable(kind: str) -> DataError:
+    """Say what a file is, and what can be read."""
+    return DataError(
+        f"it is {kind}, which cannot be read here. Give delimited text, a workbook, Parquet, "
+        ".rds or .RData; or load it in Python, and pass the table"
     )

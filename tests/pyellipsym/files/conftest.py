@@ -5,8 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pyellipsym._files.options import ReadOptions
-from pyellipsym._files.plan import Plan
+from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.read_by_plan import follow, load_sheet
 from pyellipsym._files.reader import read_file
 from pyellipsym._files.source import read_bytes

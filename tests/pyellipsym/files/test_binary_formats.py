@@ -13,7 +13,7 @@ import pytest
 import rdata
 
 import pyellipsym as pe
-from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.reader import read_file
 
 ROWS = [[1.234, -20], [5.678, 3], [9.125, 7]]

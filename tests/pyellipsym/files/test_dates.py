@@ -4,7 +4,7 @@ import pytest
 
 import pyellipsym as pe
 from pyellipsym._dates.text import parse_dates
-from pyellipsym._files.options import ReadOptions
+from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.reader import read_file
 
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import pyellipsym as pe
-from pyellipsym._files import quick
+from pyellipsym._files import delimited
 
 ROWS = np.random.default_rng(0).normal(size=(12, 2)).round(2).tolist()
 MONTHLY = "".join(f"1990{k + 1:02},{a},{b}\n" for k, (a, b) in enumerate(ROWS))
@@ -105,7 +105,7 @@ ODD = [
 @pytest.fixture
 def by_both_parsers(read, monkeypatch):
     def outcome(text, smallest):
-        monkeypatch.setattr(quick, "SMALLEST_BYTES", smallest)
+        monkeypatch.setattr(delimited, "SMALLEST_BYTES", smallest)
         try:
             return read(text)
         except pe.DataError as error:
@@ -116,8 +116,10 @@ def by_both_parsers(read, monkeypatch):
 
 @pytest.mark.parametrize("form", CLEAN)
 def test_a_clean_file_goes_to_numpy_and_gives_the_same_bits(by_both_parsers, monkeypatch, form):
-    real, answers = quick.read_quickly, []
-    monkeypatch.setattr(quick, "read_quickly", lambda *a: answers.append(real(*a)) or answers[-1])
+    real, answers = delimited.read_quickly, []
+    monkeypatch.setattr(
+        delimited, "read_quickly", lambda *a: answers.append(real(*a)) or answers[-1]
+    )
     fast, slow = by_both_parsers(CLEAN[form])
     assert fast == slow
     assert fast[0] == LARGE.to_numpy().tolist()

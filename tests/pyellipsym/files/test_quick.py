@@ -4,7 +4,7 @@ import random
 from collections import Counter
 
 import pyellipsym as pe
-from pyellipsym._files import quick
+from pyellipsym._files import delimited
 
 LINE_ENDS = ["\n", "\n", "\r\n", "\r\n", "\r", "\r\r\n", "\n\r", "\n\n"]
 TITLES = ["A title", "", "Returns, 2008", '"Two\nlines"', '"Two\rlines"', "# note"]
@@ -33,7 +33,7 @@ def random_file(rng):
 
 
 def test_both_parsers_agree_on_random_files(read, monkeypatch):
-    real, taken, rng = quick.read_quickly, Counter(), random.Random(0)
+    real, taken, rng = delimited.read_quickly, Counter(), random.Random(0)
 
     def counting(*arguments):
         sheet = real(*arguments)
@@ -41,13 +41,13 @@ def test_both_parsers_agree_on_random_files(read, monkeypatch):
         return sheet
 
     def outcome(text, smallest, na):
-        monkeypatch.setattr(quick, "SMALLEST_BYTES", smallest)
+        monkeypatch.setattr(delimited, "SMALLEST_BYTES", smallest)
         try:
             return read(text, na=na, drop_na=True)
         except pe.DataError as error:
             return str(error)
 
-    monkeypatch.setattr(quick, "read_quickly", counting)
+    monkeypatch.setattr(delimited, "read_quickly", counting)
     for _ in range(400):
         text, na = random_file(rng), rng.choice([None, ["-99"]])
         assert outcome(text, 0, na) == outcome(text, 10**9, na), repr(text[:300])
