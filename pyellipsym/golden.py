@@ -9,8 +9,8 @@ from pyellipsym._against_r.comparison import Report, tolerance_for
 from pyellipsym._against_r.port_check import PortCheck
 from pyellipsym._against_r.recording import record_scripts, write_script
 from pyellipsym._against_r.reference import SeededCalls, calls_for_r, checked_seed, without_labels
-from pyellipsym._against_r.replaying import trace_from, verify_file
-from pyellipsym._against_r.tracing import is_r_script, write_trace, write_tracer
+from pyellipsym._against_r.tracing import is_r_script, trace_from, write_trace, write_tracer
+from pyellipsym._against_r.verifying import verify_file
 from pyellipsym._errors import InputTypeError, entry_point
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._workflows.calls import Tests

@@ -1,16 +1,62 @@
 """What differs between one of R's calls and the port's, in words."""
 
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from types import FrameType
 from typing import cast
 
 import numpy as np
 
-from pyellipsym._against_r.caller import Caller
-from pyellipsym._against_r.fingerprint import fingerprint_of
 from pyellipsym._against_r.table_differences import Tables, first_cell, likely_cause
-from pyellipsym._against_r.trace_format import TracedCall
+from pyellipsym._against_r.trace_format import Mark, Site, TracedCall, fingerprint_of
+from pyellipsym._data.data_name import is_library
 from pyellipsym._errors import EllipsymError, collected_warnings
 from pyellipsym._inference.runner import Trial
-from r_compat.support import Floats
+from pyellipsym._wording import counted
+from r_compat.support import Floats, Stream
+
+# The line of the port that called a test, and the tables that it can see.
+
+
+class Caller:
+    """The innermost frame of the user's own code."""
+
+    def __init__(self) -> None:
+        frame = sys._getframe()
+        while frame.f_back and (is_library(frame) or _is_ours(frame)):
+            frame = frame.f_back
+        self._frame = frame
+        self.file, self.line = shown_path(frame.f_code.co_filename), frame.f_lineno
+
+    def tables(self) -> Iterator[tuple[str, Floats]]:
+        """Yield the tables of numbers among its variables, and those of its callers."""
+        frame: FrameType | None = self._frame
+        variables: dict[int, tuple[str, object]] = {}
+        while frame:
+            if frame.f_code.co_filename == self._frame.f_code.co_filename:
+                for name, value in (frame.f_globals | dict(frame.f_locals)).items():
+                    variables.setdefault(id(value), (name, value))
+            frame = frame.f_back
+        for name, value in variables.values():
+            if type(value).__name__ in ("ndarray", "matrix", "DataFrame"):
+                with suppress(TypeError, ValueError):
+                    table = np.asarray(value, dtype=float)
+                    if table.ndim == 2 and table.size:
+                        yield name, table
+
+
+def shown_path(path: str) -> str:
+    """Shorten a path that lies in the working directory."""
+    return path.removeprefix(f"{Path.cwd()}{os.sep}")
+
+
+def _is_ours(frame: FrameType) -> bool:
+    return str(frame.f_globals.get("__name__")).startswith(("pyellipsym.", "r_compat."))
+
 
 DATA_ROUNDING = 1e-9
 """The usual tolerance for data, in units of a column's spread."""
@@ -80,3 +126,103 @@ def _shown(value: object) -> str:
     if isinstance(value, np.ndarray):
         return f"({', '.join(f'{each:.10g}' for each in value)})"
     return "NA" if value is None else repr(value)
+
+
+# Telling who has drawn more random numbers: R, or the port.
+
+
+_BLOCK = 2**18
+_FARTHEST_AHEAD = 2**25
+
+
+def describe_gap(stream: Stream, theirs: Mark, drawn_at_last_call: int | None) -> str:
+    """Say how the port's stream differs from R's. The last call is None if it was seeded since."""
+    position = _position_of(theirs, stream.restarted(), stream.drawn + _FARTHEST_AHEAD)
+    if position is None:
+        return (
+            "R's stream is nowhere in the port's. They have different seeds, one was seeded again "
+            "where the other was not, or R is in a %dorng% loop, which needs r_compat.dorng."
+        )
+    start, since = drawn_at_last_call or 0, "the last call"
+    if drawn_at_last_call is None or position < start:
+        start, since = 0, "the seed was set"
+    surplus = stream.drawn - position
+    more, fewer = ("the port", "R") if surplus > 0 else ("R", "the port")
+    text = (
+        f"Since {since}, {more} has drawn {counted(abs(surplus), 'more uniform')} than {fewer}: "
+        f"{stream.drawn - start:,} in the port, and {position - start:,} in R."
+    )
+    if surplus % 2 == 0:
+        text += f" That is as many as {counted(abs(surplus) // 2, 'normal')} take."
+    if position < (drawn_at_last_call or 0):
+        return f"{text} R has gone back, so it may have set its seed again."
+    if surplus > 0:
+        return f"{text} R's ifelse does not draw for a branch that no element takes; np.where does."
+    return f"{text} To step over an R routine that draws, use r_compat.set_random_seed."
+
+
+def _position_of(mark: Mark, stream: Stream, farthest: int) -> int | None:
+    while stream.drawn <= farthest:
+        words = np.floor(stream.peek(_BLOCK + 1) * 2**32)
+        found = np.flatnonzero((words[:-1] == mark[0]) & (words[1:] == mark[1]))
+        if len(found):
+            return stream.drawn + int(found[0])
+        stream.uniforms(_BLOCK)
+    return None
+
+
+# R's calls paired with the port's, and what their order says of a missing or extra one.
+
+
+_CALLS_LOOKED_AHEAD = 200
+
+
+@dataclass(frozen=True)
+class Pair:
+    """One of R's calls, by its position, and the port's line that stands for it."""
+
+    position: int
+    traced: TracedCall
+    site: Site
+    has_rs_stream: bool = True
+
+
+def missing_or_extra(
+    pair: Pair,
+    earlier: Sequence[Pair],
+    calls: list[TracedCall],
+    is_it: Callable[[TracedCall], bool],
+) -> str | None:
+    """Look for the port's call, which `is_it` recognises, among R's neighbouring ones."""
+    if is_it(pair.traced):
+        return None
+    for skipped, traced in enumerate(calls[pair.position + 1 :][:_CALLS_LOOKED_AHEAD], 1):
+        if is_it(traced):
+            return (
+                f"A call is missing: the port's is the one that R makes {counted(skipped, 'call')} "
+                f"later, at {traced.site}. The port lacks {pair.traced.call} at {pair.traced.site}."
+            )
+    if earlier and pair.site != earlier[-1].site and is_it(earlier[-1].traced):
+        return f"An extra call: the port has already made it, at {earlier[-1].site}."
+    return None
+
+
+def miscounted_loop(pair: Pair, earlier: Sequence[Pair], calls: list[TracedCall]) -> str | None:
+    """Tell whether one side has left a loop that the other is still in."""
+    to_come = [each.site for each in calls[pair.position :]]
+    for_theirs = [each for each in earlier if each.traced.site == pair.traced.site]
+    for_ours = [each for each in earlier if each.site == pair.site]
+    if for_theirs and all(each.site != pair.site for each in for_theirs):
+        total = len(for_theirs) + to_come.count(pair.traced.site)
+        return (
+            f"A call may be missing, or this one extra: R calls {pair.traced.site} {total:,} "
+            f"times, and so far the port has called {for_theirs[-1].site} {len(for_theirs):,}."
+        )
+    if for_ours and for_ours[-1].traced.site not in to_come:
+        return (
+            f"This may be an extra call: {pair.site} has stood for {for_ours[-1].traced.site}, "
+            f"which R leaves after {counted(len(for_ours), 'call')}."
+        )
+    if pair.site.test != pair.traced.site.test:
+        return "It may be an extra call, or R's may be missing."
+    return None

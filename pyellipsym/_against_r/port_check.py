@@ -1,21 +1,91 @@
 """Following a port's calls through a trace, up to the first that is not R's."""
 
-from collections.abc import Iterator
+import runpy
+import sys
+import traceback
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import NoReturn
 
-from pyellipsym._against_r import call_differences, streams
-from pyellipsym._against_r.agreement import Agreement
-from pyellipsym._against_r.caller import Caller
-from pyellipsym._against_r.pairing import Pair, miscounted_loop, missing_or_extra
-from pyellipsym._against_r.trace_format import Site, Trace, TracedCall
+from pyellipsym._against_r import call_differences
+from pyellipsym._against_r.call_differences import (
+    Caller,
+    Pair,
+    miscounted_loop,
+    missing_or_extra,
+    shown_path,
+)
+from pyellipsym._against_r.comparison import Comparison
+from pyellipsym._against_r.trace_format import Site, Trace, TracedCall, mark_of
 from pyellipsym._arguments import as_real
+from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._errors import ArgumentError, DataError
 from pyellipsym._inference.runner import Trial, observed_by
 from pyellipsym._wording import counted
-from r_compat import HTest
+from r_compat import HTest, set_seed
 from r_compat.support import Stream, is_na, seeded_stream
+
+# Judging the results of calls whose data and arguments agree, and summing them up.
+
+
+# The two tables may differ by rounding, which a nearly collinear one magnifies.
+_RESULT_RTOL = 1e-6
+
+
+@dataclass
+class Agreement:
+    """The calls that agree so far. If it `is_loose`, their tables need only be near R's."""
+
+    is_loose: bool
+    count: int = 0
+    _without_stream: int = 0
+    _verdicts_turned: int = 0
+    _largest_gaps: dict[str, tuple[float, Pair]] = field(default_factory=dict)
+
+    def add(self, pair: Pair, ours: HTest, theirs: HTest, data_gap: float) -> str | None:
+        """Count a call, or else say how its result differs."""
+        call = pair.traced.call
+        if call.is_random and not pair.has_rs_stream:
+            self._without_stream += 1
+            theirs = replace(theirs, p_value=ours.p_value)
+        quantities = Comparison(call, ours, theirs, _RESULT_RTOL).quantities()
+        # Tables that are only near each other cannot give the same numbers.
+        is_same_table = not self.is_loose or (data_gap == 0 and pair.traced.columns is not None)
+        wrong = next((each for each in quantities if not each.agrees), None)
+        if wrong and is_same_table:
+            cause = "See the page on differences from R."
+            if wrong.name == "p-value" and call.is_random:
+                cause = "With rng=, a test does not draw R's numbers: leave it out."
+            values = f"{wrong.python:.10g} in the port, and {wrong.r:.10g} in R"
+            return f"The {wrong.name} is {values}. {cause}"
+        gaps = {f"a {each.name}": each.difference for each in quantities}
+        for what, gap in {"the data, in units of a column's spread,": data_gap, **gaps}.items():
+            if what not in self._largest_gaps or gap > self._largest_gaps[what][0]:
+                self._largest_gaps[what] = gap, pair
+        self._verdicts_turned += (ours.p_value <= LEVEL) != (theirs.p_value <= LEVEL)
+        self.count += 1
+        return None
+
+    def describe(self, script: str) -> list[str]:
+        """Give the count, and whatever qualifies it."""
+        verb = "agrees" if self.count == 1 else "agree"
+        lines = [f"{counted(self.count, 'call')} {verb} with {script}."]
+        if self.is_loose:
+            for what, (gap, pair) in self._largest_gaps.items():
+                where = f"{pair.traced.site} and {pair.site}"
+                lines.append(f"The largest gap in {what} is {gap:.2g}, at {where}.")
+            lines.append(
+                f"The verdict at {LEVEL:.0%} differs in {self._verdicts_turned:,} of them."
+            )
+        if self._without_stream:
+            lines.append(
+                "R set no seed, so the p-value is not compared where it is simulated: in "
+                f"{counted(self._without_stream, 'call')}."
+            )
+        return lines
 
 
 class _Stop(BaseException):
@@ -90,7 +160,7 @@ class PortCheck:
             extra = "An extra call: R's calls have all been made. Its last is named here."
             self._fail(Pair(self._next, calls[-1], site), [extra])
         traced, stream = calls[self._next], seeded_stream()
-        is_in_step = stream is not None and streams.mark_of(stream) == traced.stream
+        is_in_step = stream is not None and mark_of(stream) == traced.stream
         pair = Pair(self._next, traced, site, has_rs_stream=is_in_step)
         if faults := self._faults(pair, trial, caller):
             self._fail(pair, faults)
@@ -146,7 +216,9 @@ class PortCheck:
         if stream is None:
             return "R has set a seed, and the port has not: call set_seed." if matters else None
         last_stream, drawn = self._last_drawn or (None, 0)
-        return streams.describe_gap(stream, traced.stream, drawn if last_stream is stream else None)
+        return call_differences.describe_gap(
+            stream, traced.stream, drawn if last_stream is stream else None
+        )
 
     def _is_like(self, trial: Trial, traced: TracedCall) -> bool:
         if traced.site.test != trial.test:
@@ -173,3 +245,29 @@ class PortCheck:
 
 def _worded(heading: str, faults: list[str]) -> str:
     return "\n".join([heading, *(f"- {fault}" for fault in faults)])
+
+
+# Running a Python script as ``python port.py`` would, under a check.
+
+
+def run_port(port: Path, arguments: Sequence[str], check: PortCheck) -> None:
+    """Run it to its end, its first fault or its first error."""
+    argv, path = sys.argv, list(sys.path)
+    sys.argv = [str(port), *arguments]
+    sys.path.insert(0, str(port.resolve().parent))
+    set_seed(None)
+    try:
+        with check.watching():
+            runpy.run_path(str(port), run_name="__main__")
+        check.finish()
+    except SystemExit as exit:
+        check.finish(f"it exited with status {exit.code}." if exit.code else None)
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [k for k, frame in enumerate(frames) if frame.filename == str(port)]
+        if own:
+            print("".join(traceback.format_list(frames[own[0] :])), end="", file=sys.stderr)
+        place = f"{shown_path(str(port))}:{frames[own[-1]].lineno}" if own else None
+        check.finish(f"{type(error).__name__}: {error}", place)
+    finally:
+        sys.argv, sys.path[:] = argv, path

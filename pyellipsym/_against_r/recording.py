@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pyellipsym._against_r import golden_format
-from pyellipsym._against_r.checksums import block_sums
-from pyellipsym._against_r.golden_format import Golden, Script
+from pyellipsym._against_r.golden_format import Golden, Script, block_sums
 from pyellipsym._against_r.r_scripts import FIRST_LINE, recording_script
 from pyellipsym._against_r.reference import Answer, SeededCalls
 from pyellipsym._against_r.routes import Replies, choose_route

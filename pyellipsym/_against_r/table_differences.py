@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyellipsym._against_r.fingerprint import spreads_of
+from pyellipsym._against_r.trace_format import spreads_of
 from pyellipsym._wording import counted, listed, plain
 from r_compat.support import Bools, Floats, Ints
 

@@ -5,12 +5,50 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyellipsym._against_r.fingerprint import Fingerprint
 from pyellipsym._against_r.golden_format import field, filled_list
 from pyellipsym._wording import counted
 from pyellipsym._workflows.calls import Call, chosen_calls
 from r_compat import HTest
-from r_compat.support import Floats
+from r_compat.support import Floats, Stream
+
+# Three numbers that stand in for a table that a trace does not keep. hook.R computes them too.
+
+
+# A fingerprint sums the cells' errors, so it gets more room than one cell.
+_ROOM = 5
+
+
+class Fingerprint(NamedTuple):
+    """The columns' centres and spreads, and the order of their values. None has units."""
+
+    centres: float
+    spreads: float
+    pattern: float
+
+    def gaps(self, other: "Fingerprint") -> Floats:
+        """Return how far apart the three are, on the scale of a tolerance for cells."""
+        gaps: Floats = np.abs(np.subtract(self, other)) / (_ROOM * (1 + np.abs(self)))
+        return gaps
+
+
+def spreads_of(columns: Floats) -> Floats:
+    """Return each column's mean distance from its mean."""
+    spreads: Floats = np.abs(columns - columns.mean(axis=1, keepdims=True)).mean(axis=1)
+    return spreads
+
+
+def fingerprint_of(columns: Floats) -> Fingerprint:
+    """Return the fingerprint of a table of shape (d, n)."""
+    d, n = columns.shape
+    centres, spreads = columns.mean(axis=1), spreads_of(columns)
+    weights = np.sqrt(np.arange(2, d + 2)) / d
+    scores = (columns - centres[:, None]) / spreads[:, None]
+    return Fingerprint(
+        centres=float(weights @ (centres / spreads)),
+        spreads=float(weights @ np.log(spreads)),
+        pattern=float(scores.ravel() @ np.cos(np.arange(1, d * n + 1)) / np.sqrt(d * n)),
+    )
+
 
 Mark = tuple[int, ...]
 """Where a stream stands: its next two uniforms, times 2³² and rounded down."""
@@ -143,3 +181,8 @@ def _parse_call(entry: dict[str, Any], sites: list[Site], tables: list[Floats]) 
         state=numbers("state"),
         result=result,
     )
+
+
+def mark_of(stream: Stream) -> Mark:
+    """Return where a stream stands, as hook.R does."""
+    return tuple(int(uniform * 2**32) for uniform in stream.peek(2))

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
+from pyellipsym._against_r import golden_format
 from pyellipsym._against_r.golden_format import FORMAT, FORMAT_VERSION
 from pyellipsym._against_r.r_scripts import FIRST_LINE, assigned, golden_writer
 from pyellipsym._against_r.recording import check_target
-from pyellipsym._against_r.trace_format import Trace, parse_trace
+from pyellipsym._against_r.trace_format import Trace, is_trace, parse_trace
 from pyellipsym._errors import ArgumentError, GoldenFileError
 from pyellipsym._workflows.catalogue import TESTS
 from pyellipsym._writing import write_atomically
@@ -99,3 +100,22 @@ def _tracer(script: Path, arguments: Sequence[str], all_tables: bool, ending: st
         version=FORMAT_VERSION,
         ending=ending,
     )
+
+
+def load_trace(path: Path) -> Trace:
+    """Read a golden file that must be a trace."""
+    document = golden_format.read_document(path)
+    if not is_trace(document):
+        raise GoldenFileError(
+            f"{path} holds R's answers on one table, and is not the trace of a script. Make one "
+            "with `pyellipsym golden trace`"
+        )
+    with golden_format.blaming(path):
+        return parse_trace(document)
+
+
+def trace_from(study: Path, arguments: Sequence[str] = ()) -> Trace:
+    """Read a trace, or make one if `study` is the R script."""
+    if is_r_script(study):
+        return run_traced(study, arguments, all_tables=False)[0]
+    return load_trace(study)

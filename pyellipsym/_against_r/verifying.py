@@ -2,21 +2,77 @@
 
 import os
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from pyellipsym._against_r import golden_format
-from pyellipsym._against_r.checksums import first_edit, first_edited_block
-from pyellipsym._against_r.comparison import ROUNDING, Comparison, Report
-from pyellipsym._against_r.golden_format import Golden, Script
+from pyellipsym._against_r import golden_format, verifying
+from pyellipsym._against_r.comparison import ROUNDING, Comparison, Report, tolerance_for
+from pyellipsym._against_r.golden_format import Golden, Script, first_edit, first_edited_block
 from pyellipsym._against_r.old_formats import candidate_tables
+from pyellipsym._against_r.trace_format import TracedCall, is_trace, mark_of, parse_trace
 from pyellipsym._data.table import Table, as_table
-from pyellipsym._errors import EllipsymError, GoldenFileError, collected_warnings
+from pyellipsym._errors import ArgumentError, EllipsymError, GoldenFileError, collected_warnings
 from pyellipsym._files import source
 from pyellipsym._files.read_by_plan import follow
 from pyellipsym._files.reader import guess_plan, naming
 from pyellipsym._inference.sample import Sample, as_sample
+from pyellipsym._wording import counted
 from pyellipsym._workflows.calls import attempt
-from r_compat.support import Stream
+from r_compat import HTest
+from r_compat.support import Floats, Stream, as_stream
+
+# Checking a golden file of either kind, with no R.
+
+
+def verify_file(path: Path, data: object = None) -> Report:
+    """Run a golden file's calls, and compare each result with the recorded one."""
+    document = golden_format.read_document(path)
+    if not is_trace(document):
+        with golden_format.blaming(path):
+            golden = golden_format.parse(document)
+        return verifying.replay(golden, path, data)
+    if data is not None:
+        raise ArgumentError(f"{path} is a trace, which has its own tables. Leave the data out")
+    with golden_format.blaming(path):
+        trace = parse_trace(document)
+    comparisons, faults, without_stream = [], [], 0
+    with collected_warnings():
+        for traced in trace.calls:
+            if traced.columns is None or traced.result is None:
+                continue
+            stream = _stream_of(traced)
+            comparisons.append(_compare(traced, traced.columns, traced.result, stream))
+            without_stream += traced.call.is_random and stream is None
+            if stream and mark_of(stream) != traced.stream_after:
+                faults.append(f"The call at {traced.site} ends elsewhere in R's stream.")
+    remarks = trace.remarks()
+    if without_stream:
+        remarks.append(
+            f"Only the statistic is compared in {counted(without_stream, 'call')}, for which the "
+            "trace has no random stream that pyellipsym can follow."
+        )
+    versions = ", ".join(f"{name} {version}" for name, version in trace.recorded_with.items())
+    heading = f"{path}, a trace of {trace.script}, recorded with {versions}"
+    return Report(heading, comparisons, faults, remarks=remarks)
+
+
+def _stream_of(traced: TracedCall) -> Stream | None:
+    with suppress(ValueError):  # of a kind that only R has
+        return None if traced.state is None else as_stream(traced.state)
+    return None
+
+
+def _compare(
+    traced: TracedCall, columns: Floats, theirs: HTest, stream: Stream | None
+) -> Comparison:
+    try:
+        sample = as_sample(columns.T, "X", screened=False)
+        ours = attempt(traced.call, sample, stream or 0, False)
+    except EllipsymError as error:
+        return Comparison(traced.call, str(error), theirs, 0, place=str(traced.site))
+    if traced.call.is_random and stream is None and isinstance(ours, HTest):
+        theirs = replace(theirs, p_value=ours.p_value)
+    return Comparison(traced.call, ours, theirs, tolerance_for(sample), place=str(traced.site))
 
 
 def replay(golden: Golden, path: Path, data: object = None) -> Report:

@@ -4,9 +4,8 @@ import argparse
 import warnings
 from pathlib import Path
 
-from pyellipsym._against_r.port_check import PortCheck
-from pyellipsym._against_r.replaying import trace_from
-from pyellipsym._against_r.running_port import run_port
+from pyellipsym._against_r.port_check import PortCheck, run_port
+from pyellipsym._against_r.tracing import trace_from
 from pyellipsym._cli.console import Commands, add_command, take_script_arguments
 from pyellipsym._errors import ArgumentError, PValueWarning
 

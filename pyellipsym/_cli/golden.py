@@ -7,8 +7,8 @@ from pathlib import Path
 from pyellipsym._against_r.comparison import tolerance_for
 from pyellipsym._against_r.recording import DataFile, record_scripts, write_script
 from pyellipsym._against_r.reference import SeededCalls, calls_for_r, checked_seed
-from pyellipsym._against_r.replaying import verify_file
 from pyellipsym._against_r.tracing import is_r_script, write_trace, write_tracer
+from pyellipsym._against_r.verifying import verify_file
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests
 from pyellipsym._cli.console import Commands, Parser, add_command, say, take_script_arguments
 from pyellipsym._cli.data_flags import (

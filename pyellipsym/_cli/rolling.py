@@ -6,8 +6,7 @@ from pathlib import Path
 
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests, randomness
 from pyellipsym._cli.console import Commands, add_command, say
-from pyellipsym._cli.data_flags import add_data_flags, check_outputs
-from pyellipsym._cli.market_flags import add_market_flags, read_returns
+from pyellipsym._cli.data_flags import add_data_flags, add_market_flags, check_outputs, read_returns
 from pyellipsym._cli.pictures import add_plot_flag, check_picture, write_picture
 from pyellipsym._markets.plot import plot_rolling
 from pyellipsym._markets.rolling import rolling

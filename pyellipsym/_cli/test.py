@@ -4,8 +4,7 @@ import argparse
 
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests, randomness
 from pyellipsym._cli.console import Commands, add_command, add_json_flag, print_json
-from pyellipsym._cli.data_flags import add_data_flags
-from pyellipsym._cli.market_flags import add_market_flags, read_market_sample
+from pyellipsym._cli.data_flags import add_data_flags, add_market_flags, read_market_sample
 from pyellipsym._errors import DataError
 from pyellipsym._workflows.run_all import run_all
 

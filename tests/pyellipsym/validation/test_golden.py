@@ -8,7 +8,7 @@ import pytest
 
 import pyellipsym as pe
 from pyellipsym._against_r import recording
-from pyellipsym._against_r.checksums import block_sums
+from pyellipsym._against_r.golden_format import block_sums
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.reader import read_file
 from pyellipsym._inference.sample import as_sample
