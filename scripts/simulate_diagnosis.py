@@ -29,12 +29,11 @@ from simulation import LEVEL, generator, in_parallel, percent, print_table, run_
 
 import pyellipsym as pe
 from pyellipsym._diagnosis.causes import time
-from pyellipsym._diagnosis.job import Diagnosing
+from pyellipsym._diagnosis.diagnose import Diagnosing, DiagnosingPairs
 from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._diagnosis.terms import WEIGHTS, statistics
 from pyellipsym._diagnosis.verdict import combine
 from pyellipsym._diagnosis.whole_table import Simulation, examine
-from pyellipsym._diagnosis.wide.job import DiagnosingPairs
 from pyellipsym._errors import collected_warnings
 from pyellipsym._inference.replicates import numpy_source
 from pyellipsym._inference.sample import as_any_sample, as_sample

@@ -1,15 +1,43 @@
 """One verdict on elliptical symmetry, and the reasons for it."""
 
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
 from pyellipsym._arguments import CALIBRATION_REPLICATES, as_jobs, as_replicates
 from pyellipsym._data.data_name import data_name
-from pyellipsym._diagnosis.job import Diagnosing
-from pyellipsym._diagnosis.result import Diagnosis
-from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._diagnosis.wide.job import DiagnosingPairs
+from pyellipsym._data.table import Table
+from pyellipsym._diagnosis import contours
+from pyellipsym._diagnosis.attribution import best_matches
+from pyellipsym._diagnosis.figure_data import set_scene, set_scene_of_pairs
+from pyellipsym._diagnosis.findings import (
+    METHOD,
+    concerned,
+    degrees_by_evidence,
+    explain,
+    explain_pairs,
+)
+from pyellipsym._diagnosis.lead import Lead
+from pyellipsym._diagnosis.pairs import DEGREES, PAIR_WEIGHTS, WideExamination, examine_pairs
+from pyellipsym._diagnosis.result import Diagnosis, Finding, Part, verdict_as_test
+from pyellipsym._diagnosis.terms import PARTS
+from pyellipsym._diagnosis.verdict import LEVEL, share_needed, to_two_digits
+from pyellipsym._diagnosis.whole_table import (
+    ANCHORS,
+    Examination,
+    Simulation,
+    examine,
+    replicate_rows,
+    rows_needed,
+)
 from pyellipsym._errors import ArgumentWarning, entry_point, warn
-from pyellipsym._inference.replicates import Rng
+from pyellipsym._inference.replicates import Rng, numpy_source
 from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, pairs_are_better
+from pyellipsym._numerics.power_sums import power_sums_seconds
 from pyellipsym._progress import foretell
+from r_compat import HTest
 from r_compat.support import Number
 
 
@@ -81,7 +109,7 @@ def diagnose(
 
 def prepare(
     sample: Sample | WideSample, R: object, nJobs: object, rng: Rng, progress: bool | None
-) -> Diagnosing | DiagnosingPairs:
+) -> "Diagnosing | DiagnosingPairs":
     """Check the arguments, and bind the diagnosis to a sample."""
     count, jobs = as_replicates(R), as_jobs(nJobs)
     if 1 / (1 + count) > LEVEL:
@@ -89,3 +117,151 @@ def prepare(
     if isinstance(sample, WideSample) or pairs_are_better(sample.table):
         return DiagnosingPairs(table=sample.table, name=sample.name, count=count, rng=rng)
     return Diagnosing(sample=sample, count=count, jobs=jobs, rng=rng, progress=progress)
+
+
+# A diagnosis of all the columns at once, from its sample to its result.
+
+
+_TITLE = "Diagnosis of elliptical symmetry"
+_SECONDS_PER_VALUE = 1e-7
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diagnosing:
+    """A call of `diagnose`, with its arguments checked and nothing computed yet."""
+
+    sample: Sample
+    count: int
+    jobs: int
+    rng: Rng
+    progress: bool | None
+
+    @property
+    def seconds(self) -> float:
+        """About how long it takes on one core."""
+        d, n = self.sample.d, self.sample.n
+        rows, anchor_rows = replicate_rows(self.sample.whitened)
+        work = [(1, n), (self.count, rows), (ANCHORS if rows < n else 0, anchor_rows)]
+        return sum(k * (power_sums_seconds(d, m) + _SECONDS_PER_VALUE * d * m) for k, m in work)
+
+    def run_briefly(self) -> HTest:
+        """Return the verdict alone."""
+        return verdict_as_test(self._examine().verdict, _TITLE, self.sample.name, self.count)
+
+    def run(self) -> Diagnosis:
+        """Return the verdict and the reasons for it."""
+        found = self._examine()
+        leads = explain(found)
+        said = [lead.sentence for lead in leads]
+        if not found.verdict.rejects:
+            said.append(contours.what_could_be_missed(len(found.rows), self.sample.d))
+        shown = leads or [contours.strongest_sign(found.view, degrees_by_evidence(found)[0])]
+        return Diagnosis(
+            **vars(verdict_as_test(found.verdict, _TITLE, self.sample.name, self.count)),
+            parts=tuple(_part(found, degree, leads) for degree in range(1, len(PARTS) + 1)),
+            sentences=tuple(said),
+            findings=tuple(map(finding_of, leads)),
+            rows_needed=rows_needed(found) if found.verdict.rejects else None,
+            _scene=set_scene(found, shown[0]),
+        )
+
+    def _examine(self) -> Examination:
+        source = numpy_source(self.rng)
+        simulation = Simulation(
+            count=self.count, source=source, jobs=self.jobs, progress=self.progress
+        )
+        return examine(self.sample, simulation)
+
+
+def finding_of(lead: Lead) -> Finding:
+    """Give a finding the user's names for its columns and rows."""
+    table = lead.view.table
+    columns = tuple(map(table.name_of, lead.columns))
+    return Finding(lead.kind, columns, table.row_labels(lead.rows), lead.sentence)
+
+
+def _part(found: Examination, degree: int, leads: list[Lead]) -> Part:
+    spec, p_value = PARTS[degree - 1], found.verdict.adjusted[degree - 1]
+    lead = next((lead for lead in leads if lead.kind == spec.name), None)
+    columns: tuple[int, ...] = ()
+    if p_value <= LEVEL:
+        columns = (lead or best_matches(found.view, degree)[0]).columns
+    return Part(
+        name=spec.name,
+        meaning=spec.meaning,
+        statistic=float(found.terms[0, degree - 1]),
+        p_value=p_value,
+        columns=tuple(map(found.view.table.name_of, columns)),
+        sentence=lead.sentence if lead and columns else None,
+    )
+
+
+# A diagnosis by pairs of columns, from its table to its result.
+
+
+_TITLE_BY_PAIRS = "Diagnosis of elliptical symmetry by pairs of columns"
+_SECONDS_PER_PAIRED_VALUE = 4e-6
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiagnosingPairs:
+    """A call of `diagnose` on a wide table, with nothing computed yet."""
+
+    table: Table
+    name: str
+    count: int
+    rng: Rng
+
+    @property
+    def seconds(self) -> float:
+        """About how long it takes on one core."""
+        return _SECONDS_PER_PAIRED_VALUE * self.table.columns.size
+
+    def run_briefly(self) -> HTest:
+        """Return the verdict alone."""
+        found = examine_pairs(self.table, self.count, self._generator())
+        return verdict_as_test(found.verdict, _TITLE_BY_PAIRS, self.name, self.count)
+
+    def run(self) -> Diagnosis:
+        """Return the verdict and the reasons for it."""
+        examine = partial(examine_pairs, count=self.count, generator=self._generator())
+        found = examine(self.table)
+        leads, size = explain_pairs(found, examine), None
+        said = [*(lead.sentence for lead in leads), METHOD]
+        if found.verdict.rejects:
+            size = to_two_digits(
+                share_needed(found.terms, PAIR_WEIGHTS) * self.table.columns.shape[1]
+            )
+        else:
+            said[-1] = f"That is no proof of elliptical symmetry. {METHOD}"
+        return Diagnosis(
+            **vars(verdict_as_test(found.verdict, _TITLE_BY_PAIRS, self.name, self.count)),
+            parts=tuple(
+                _part_by_pairs(found, degree, leads) for degree in range(1, len(PARTS) + 1)
+            ),
+            sentences=tuple(said),
+            findings=tuple(map(finding_of, leads)),
+            rows_needed=size,
+            _scene=set_scene_of_pairs(found, leads[0] if leads else None),
+        )
+
+    def _generator(self) -> np.random.Generator:
+        return np.random.default_rng(numpy_source(self.rng).entropy)
+
+
+def _part_by_pairs(found: WideExamination, degree: int, leads: list[Lead]) -> Part:
+    spec = PARTS[degree - 1]
+    if degree not in DEGREES:
+        return Part(name=spec.name, meaning=spec.meaning, statistic=math.nan, p_value=math.nan)
+    p_value = found.part_p_value(degree)
+    columns = concerned(found.strengths_of(degree)) if p_value <= LEVEL else ()
+    return Part(
+        name=spec.name,
+        meaning=spec.meaning,
+        statistic=float(found.part_values(degree)[0]),
+        p_value=p_value,
+        columns=tuple(map(found.table.name_of, columns)),
+        sentence=next(
+            (lead.sentence for lead in leads if lead.kind == spec.name and columns), None
+        ),
+    )

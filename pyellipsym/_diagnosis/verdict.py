@@ -3,6 +3,7 @@
 Every step treats the data as one more replicate, so its rank among them is a p-value.
 """
 
+import math
 from itertools import combinations
 from typing import NamedTuple
 
@@ -67,3 +68,22 @@ def _evidence(values: Floats) -> Floats:
     if lowest_tie(tail[-1]) > tail[0]:
         evidence[values.argmax()] += (ordered[-1] - tail[-1]) / excess
     return evidence
+
+
+_FEWEST_ROWS, _LEAST_SHARE = 10, 1e-7
+
+
+def share_needed(terms: Floats, weights: Floats) -> float:
+    """Return the size as a share of the rows, which have that share of each term's excess."""
+    data, replicates = terms[0], terms[1:1000]
+    low, high = math.log(_LEAST_SHARE), 0.0
+    for _ in range(13):
+        share = math.exp(middle := (low + high) / 2)
+        power = share_rejected(share * data + (1 - share) * replicates, replicates, weights)
+        low, high = (middle, high) if power < 0.5 else (low, middle)
+    return math.exp(high)
+
+
+def to_two_digits(rows: float) -> int:
+    """Round a size, which is no more exact than that."""
+    return int(float(f"{max(rows, _FEWEST_ROWS):.2g}"))

@@ -9,8 +9,7 @@ from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.measures import mean_skew
 from pyellipsym._diagnosis.robust_fit import MOST_NAMES
-from pyellipsym._diagnosis.size import rows_by_scaling
-from pyellipsym._diagnosis.whole_table import Examination
+from pyellipsym._diagnosis.whole_table import Examination, rows_by_scaling
 from pyellipsym._screening.ties import heaps_in
 from pyellipsym._wording import listed, plain
 from r_compat.support import Floats

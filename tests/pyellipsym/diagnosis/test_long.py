@@ -3,7 +3,7 @@ import pytest
 from laws import LAWS
 
 import pyellipsym as pe
-from pyellipsym._diagnosis import long_tables, terms
+from pyellipsym._diagnosis import terms, whole_table
 from pyellipsym._diagnosis.whole_table import Simulation, examine
 from pyellipsym._inference.replicates import Replicates, numpy_source
 from pyellipsym._inference.sample import as_sample
@@ -35,7 +35,7 @@ def test_anchors_move_a_term_only_beyond_their_noise():
     rng = np.random.default_rng(0)
     terms, anchors = rng.standard_normal((1000, 2)), rng.standard_normal((64, 2))
     anchors += terms.mean(axis=0) - anchors.mean(axis=0) + [0.1, 2]
-    assert (long_tables.anchored(terms, anchors) - terms)[0] == pytest.approx([0, 2], abs=0.02)
+    assert (whole_table.anchored(terms, anchors) - terms)[0] == pytest.approx([0, 2], abs=0.02)
 
 
 def test_the_replicates_of_a_long_table_have_the_mean_of_full_ones():
@@ -48,4 +48,4 @@ def test_the_replicates_of_a_long_table_have_the_mean_of_full_ones():
 
 def test_light_tails_in_many_columns_keep_their_rows():
     stack = np.stack([LAWS[law](np.random.default_rng(0), 5000, 30).T for law in ("t₅", "ball")])
-    assert [long_tables.replicate_rows(each)[0] for each in whiten(stack)] == [2000, 5000]
+    assert [whole_table.replicate_rows(each)[0] for each in whiten(stack)] == [2000, 5000]

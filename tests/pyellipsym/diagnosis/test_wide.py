@@ -9,8 +9,7 @@ from simulate_diagnosis import rejections_cell
 
 import pyellipsym as pe
 from pyellipsym._data.table import as_table
-from pyellipsym._diagnosis.pairs import examine_pairs
-from pyellipsym._diagnosis.wide.pairs import in_pairs
+from pyellipsym._diagnosis.pairs import examine_pairs, in_pairs
 
 
 def wide(law, n=100, d=120):

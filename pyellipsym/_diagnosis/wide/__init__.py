@@ -1,1 +1,0 @@
-"""The diagnosis by pairs of columns, for a table too wide to be standardised whole."""
