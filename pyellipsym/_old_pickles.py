@@ -6,6 +6,11 @@ from types import ModuleType
 
 # For each module that is gone, where its classes are now. A package comes before its modules.
 _MOVED = {
+    "pyellipsym._diagnosis.scene": {
+        "Course": "_diagnosis.draft_finding:Course",
+        "Plane": "_diagnosis.figure_data:Plane",
+        "Scene": "_diagnosis.figure_data:Scene",
+    },
     "pyellipsym._validation": {},
     "pyellipsym._validation.comparison": {
         "Comparison": "_against_r.comparison:Comparison",

@@ -11,6 +11,7 @@ from pyellipsym._data.data_name import data_name
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis import contours
 from pyellipsym._diagnosis.attribution import best_matches
+from pyellipsym._diagnosis.draft_finding import Lead
 from pyellipsym._diagnosis.figure_data import set_scene, set_scene_of_pairs
 from pyellipsym._diagnosis.findings import (
     METHOD,
@@ -19,7 +20,6 @@ from pyellipsym._diagnosis.findings import (
     explain,
     explain_pairs,
 )
-from pyellipsym._diagnosis.lead import Lead
 from pyellipsym._diagnosis.pairs import DEGREES, PAIR_WEIGHTS, WideExamination, examine_pairs
 from pyellipsym._diagnosis.result import Diagnosis, Finding, Part, verdict_as_test
 from pyellipsym._diagnosis.terms import PARTS

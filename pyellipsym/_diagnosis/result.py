@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from pyellipsym._diagnosis.figure import draw
-from pyellipsym._diagnosis.scene import Scene
+from pyellipsym._diagnosis.figure_data import Scene
 from pyellipsym._diagnosis.verdict import LEVEL, Verdict
 from pyellipsym._inference.runner import ALTERNATIVE, resampled_title
 from pyellipsym._wording import aligned, day_or_time, html_table, plain

@@ -8,8 +8,8 @@ import numpy as np
 
 from pyellipsym._arguments import as_choice
 from pyellipsym._data.table import Table
+from pyellipsym._diagnosis.causes.time import warn_of_change
 from pyellipsym._errors import ConvergenceWarning, DataError, entry_point, require, warn
-from pyellipsym._markets.change import warn_of_change
 from pyellipsym._markets.dcc import with_fixed_correlation
 from pyellipsym._markets.returns import warn_of_jumps
 from pyellipsym._markets.timeline import as_timeline

@@ -10,6 +10,7 @@ import numpy as np
 
 from pyellipsym._arguments import as_jobs
 from pyellipsym._data.table import Table
+from pyellipsym._diagnosis.causes.time import warn_of_change
 from pyellipsym._errors import (
     DataError,
     DataWarning,
@@ -24,7 +25,6 @@ from pyellipsym._errors import (
 )
 from pyellipsym._inference.replicates import Rng, numpy_source, r_stream
 from pyellipsym._inference.sample import as_any_sample, can_be_paired, check_shape
-from pyellipsym._markets.change import warn_of_change
 from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._markets.windows import Window, cut_windows
 from pyellipsym._parallel import default_jobs, spread

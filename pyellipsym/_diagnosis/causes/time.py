@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._diagnosis.lead import Lead
+from pyellipsym._data.table import Table
+from pyellipsym._diagnosis.draft_finding import Course, Lead
 from pyellipsym._diagnosis.measures import tamed
 from pyellipsym._diagnosis.robust_fit import View
-from pyellipsym._diagnosis.scene import Course
+from pyellipsym._errors import DataError, DataWarning, collected_warnings, warn
+from pyellipsym._inference.sample import as_sample
 from pyellipsym._numerics.whitening import TINY, polar
 from pyellipsym._screening import serial_dependence
 from pyellipsym._screening.serial_dependence import dependent_columns, sort_key
@@ -150,3 +152,24 @@ def _moving_means(series: Floats, rows: Ints) -> tuple[Ints, Floats]:
     ends = np.unique(np.linspace(length, len(rows), _POINTS_DRAWN).astype(int))
     sums = np.cumsum(np.pad(series, ((0, 0), (1, 0))), axis=1)
     return rows[ends - 1], (sums[:, ends] - sums[:, ends - length]) / length
+
+
+# Warning that change over time remains in a table.
+
+
+def warn_of_change(table: Table, what: str, *, remedy: str | None = None) -> None:
+    """Warn if volatilities or correlations change separately. `remedy` replaces the usual one."""
+    with collected_warnings():
+        try:
+            sample = as_sample(table.finite_rows(), "X", screened=False)
+        except DataError:  # whoever tests the table is told why
+            return
+    found = dependence_in(View.of(sample, np.arange(sample.n), sample.whitened))
+    if found and found.is_change:  # the screen has spoken of rows that are alike
+        warn(
+            DataWarning(
+                f"change over time remains in {what}. {found.evidence} The tests then reject too "
+                f"often. {remedy or found.remedy}"
+            ),
+            topic="change over time",
+        )

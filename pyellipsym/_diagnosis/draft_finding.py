@@ -1,13 +1,23 @@
 """A finding as the checks make it: by position, and with what its picture needs."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from pyellipsym._diagnosis.attribution import Match
 from pyellipsym._diagnosis.robust_fit import View
-from pyellipsym._diagnosis.scene import Course
-from r_compat.support import Ints
+from r_compat.support import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Course:
+    """A quantity along the rows: the rows' labels, and named lines."""
+
+    quantity: str
+    rows: Sequence[object]
+    lines: Mapping[str, Floats]
+    title: str = "How it changes"
 
 
 @dataclass(frozen=True)
