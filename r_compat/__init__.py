@@ -19,10 +19,9 @@ from r_compat._random.draws import (
     rt,
     runif,
 )
-from r_compat._random.loops import dorng
 from r_compat._random.multivariate import mvrnorm, rmsn, rmst, rmvnorm, rmvt
 from r_compat._random.sampling import sample
-from r_compat._random.state import get_random_seed, set_random_seed, set_seed
+from r_compat._random.state import dorng, get_random_seed, set_random_seed, set_seed
 from r_compat._vectors import c, cbind, matrix, rbind, rep, seq
 
 TRUE, FALSE = True, False

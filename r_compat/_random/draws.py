@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from r_compat._checks import as_count
 from r_compat._random import beta, binomial, gamma
-from r_compat._random.gamma_walk import starts_of_gammas, starts_of_t
+from r_compat._random.gamma import starts_of_gammas, starts_of_t
 from r_compat._random.rejection import Parameter, Try, either, until_accepted
 from r_compat._random.state import any_stream
 from r_compat._random.stream import Stream

@@ -70,3 +70,16 @@ def _quantile(p: Floats) -> Floats:
 
 def _ratio(x: Floats, polynomials: tuple[tuple[float, ...], tuple[float, ...]]) -> Floats:
     return horner(x, polynomials[0]) / horner(x, polynomials[1])
+
+
+def fine_uniform(first: Floats, second: Floats) -> Floats:
+    """Make one uniform of two, since one has too few bits to invert the normal law at."""
+    fine = np.floor(first * 2**27)
+    fine += second
+    fine *= 2.0**-27
+    return fine
+
+
+def normal_from(first: Floats, second: Floats) -> Floats:
+    """Turn two vectors of uniforms into normals."""
+    return normal_quantile(fine_uniform(first, second))

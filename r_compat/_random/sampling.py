@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from r_compat._checks import as_count, as_flag
+from r_compat._random.generators import index_cost, index_tries
 from r_compat._random.rejection import read, until_accepted
 from r_compat._random.state import any_stream
 from r_compat._random.stream import Stream
-from r_compat._random.transforms import index_cost, index_tries
 from r_compat._typing import Bools, Floats, Ints, Number
 from r_compat._vectors import c, numbers
 from r_compat._whole import guarded

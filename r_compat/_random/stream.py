@@ -6,10 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from r_compat._random.lecuyer import Lecuyer
-from r_compat._random.mersenne import Twister
+from r_compat._random.generators import Lecuyer, Twister, index_cost, index_tries
+from r_compat._random.normal import normal_from
 from r_compat._random.rejection import Parameter, Sampler, Try, Walk, some
-from r_compat._random.transforms import index_cost, index_tries, normal_from
 from r_compat._typing import Floats, Ints
 
 Generator = Twister | Lecuyer

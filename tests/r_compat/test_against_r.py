@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import r_compat as rc
-from r_compat._format import format_number, format_p_value, strwrap
-from r_compat._random import lecuyer
+from r_compat._htest import format_number, format_p_value, strwrap
+from r_compat._random import generators
 from r_compat._random.normal import normal_quantile
 from r_compat.bridge import Session
 from r_compat.support import seeded_stream
@@ -159,7 +159,7 @@ def test_streams_of_dorng(rscript, n):
     expected = np.loadtxt(io.StringIO(printed))
     rows = expected[:-1].reshape(5, -1)
     rc.set_seed(3)
-    streams = lecuyer.Streams(seeded_stream().deal(5), 0, 5)
+    streams = generators.Streams(seeded_stream().deal(5), 0, 5)
     assert_allclose(streams.normals(2 * n), rows[:, : 2 * n], rtol=1e-13)
     assert_array_equal(streams.final_indices(n, n) + 1, rows[:, 2 * n :])
     assert rc.runif(1)[0] == expected[-1]

@@ -8,7 +8,7 @@ import pytest
 from IPython.core.formatters import DisplayFormatter
 
 from r_compat import NA, HTest
-from r_compat._format import format_number, format_p_value
+from r_compat._htest import format_number, format_p_value
 from r_compat._na import is_na
 
 RESULT = HTest(1.5, 0.25, "A  title ", "X", "it is not so")

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import r_compat as rc
-from r_compat._random import gamma, gamma_walk, lecuyer
+from r_compat._random import gamma, generators
 
 M1, M2 = 4294967087, 4294944443
 
@@ -136,20 +136,20 @@ def test_unsupported_and_bad_arguments_are_errors(call, cause):
 
 
 def test_vectorised_mrg32k3a_equals_its_recurrence():
-    first = lecuyer.Lecuyer.seeded(3)
+    first = generators.Lecuyer.seeded(3)
     x, y = first.state.reshape(2, 3).tolist()
     expected = []
     for _ in range(40000):  # more than one run of the coefficient table
         x = [*x[1:], (1403580 * x[1] - 810728 * x[0]) % M1]
         y = [*y[1:], (527612 * y[2] - 1370589 * y[0]) % M2]
         expected.append(((x[2] - y[2]) % M1 or M1) * 2.328306549295727688e-10)
-    streams = lecuyer.Streams(first, 0, 1)
+    streams = generators.Streams(first, 0, 1)
     assert np.hstack([streams._uniforms(10000) for _ in range(4)])[0].tolist() == expected
 
 
 def test_a_stream_does_not_depend_on_its_batch():
-    first = lecuyer.Lecuyer.seeded(7)
-    together, alone = lecuyer.Streams(first, 0, 50), lecuyer.Streams(first, 37, 1)
+    first = generators.Lecuyer.seeded(7)
+    together, alone = generators.Streams(first, 0, 50), generators.Streams(first, 37, 1)
     assert_array_equal(together.normals(700)[37], alone.normals(700)[0])
     assert_array_equal(together.final_indices(257, 257)[37], alone.final_indices(257, 257)[0])
 
@@ -166,6 +166,6 @@ def test_a_shape_for_each_draw_gives_the_bits_of_separate_calls(draw):
 def test_the_walk_agrees_with_the_sampler():
     rng = np.random.default_rng(0)
     block, shapes = rng.random(60_000), np.exp(rng.normal(0.7, 1.5, 15_000))
-    starts = gamma_walk.starts_of_gammas(block, shapes)
+    starts = gamma.starts_of_gammas(block, shapes)
     with np.errstate(all="ignore"):
         assert_array_equal(gamma.standard_gamma(block, starts, shapes)[1][:-1], starts[1:])

@@ -10,7 +10,7 @@ import pyellipsym as pe
 from pyellipsym._numerics.chi_squared import chi_squared_tail
 from pyellipsym._statistics import huffer_park
 from r_compat import runif
-from r_compat._format import format_p_value
+from r_compat._htest import format_p_value
 
 GOLDEN = Path(__file__).parents[3] / "golden"
 FILES = {path.stem: json.loads(path.read_text()) for path in sorted(GOLDEN.glob("*.json"))}

@@ -6,6 +6,7 @@ values for a whole batch of streams. Arrays have the two recurrences on their fi
 """
 
 import math
+from collections.abc import Iterator
 from functools import cache
 from itertools import islice
 from typing import Self
@@ -13,8 +14,80 @@ from typing import Self
 import numpy as np
 import scipy
 
-from r_compat._random.transforms import fine_uniform, index_cost, index_tries, seed_words
+from r_compat._random.normal import fine_uniform
 from r_compat._typing import Floats, Ints
+
+# What both of R's generators share: seeding, and turning uniforms into other draws.
+
+
+def seed_words(seed: int) -> Iterator[int]:
+    """Yield the 32-bit words from which R builds a generator's state."""
+    for _ in range(50):
+        seed = (69069 * seed + 1) % 2**32
+    while True:
+        seed = (69069 * seed + 1) % 2**32
+        yield seed
+
+
+def index_cost(n: int) -> tuple[int, float]:
+    """Return the uniforms that one try at an index below `n` takes, and its chance to succeed."""
+    bits = (n - 1).bit_length()
+    return bits // 16 + 1, n / 2**bits
+
+
+def index_tries(uniforms: Floats, n: int) -> Ints:
+    """Turn uniforms into tries at an index below `n`. The caller rejects those ≥ `n`."""
+    width, _ = index_cost(n)
+    pieces = (uniforms * 65536).astype(np.int64)
+    tries = pieces[..., ::width]
+    for offset in range(1, width):
+        tries = tries << 16 | pieces[..., offset::width]
+    return tries & ((1 << (n - 1).bit_length()) - 1)
+
+
+# R's default generator, the Mersenne Twister.
+
+
+_KEY_LENGTH = 624
+_INSTEAD_OF_ZERO = 0.5 * 2.328306437080797e-10
+
+
+class Twister:
+    """A source of uniforms. Its state is a position, and then the key."""
+
+    name, code, state_length = "Mersenne-Twister", 10403, 1 + _KEY_LENGTH
+
+    def __init__(self, state: Ints) -> None:
+        if not 1 <= state[0] <= _KEY_LENGTH or not state[1:].any():
+            raise ValueError("this is no state of the Mersenne Twister")
+        self._bits = np.random.MT19937(0)
+        self._bits.state = {
+            "bit_generator": "MT19937",
+            "state": {"key": state[1:].astype(np.uint32), "pos": int(state[0])},
+        }
+
+    @classmethod
+    def seeded(cls, seed: int) -> Self:
+        """Return it as ``set.seed(seed)`` leaves it."""
+        return cls(np.array([_KEY_LENGTH, *islice(seed_words(seed), 1, _KEY_LENGTH + 1)]))
+
+    @property
+    def state(self) -> Ints:
+        """The words that R stores."""
+        stored = self._bits.state["state"]
+        return np.append(stored["pos"], stored["key"]).astype(np.int64)
+
+    def uniforms(self, count: int) -> Floats:
+        """Draw uniforms in (0, 1)."""
+        drawn = self._bits.random_raw(count).view(np.int64).astype(float)
+        drawn *= 2.0**-32
+        np.maximum(drawn, _INSTEAD_OF_ZERO, out=drawn)
+        return drawn
+
+    def skip(self, count: int) -> None:
+        """Pass over uniforms."""
+        self._bits.random_raw(count, output=False)
+
 
 _M1, _M2 = 4294967087, 4294944443
 _MODULI = np.array([_M1, _M2], float).reshape(2, 1, 1)
