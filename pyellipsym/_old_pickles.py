@@ -7,7 +7,7 @@ from types import ModuleType
 # For each module that is gone, where its classes are now. A package comes before its modules.
 _MOVED = {
     "pyellipsym._diagnosis.scene": {
-        "Course": "_diagnosis.draft_finding:Course",
+        "Course": "_diagnosis.examination:Course",
         "Plane": "_diagnosis.figure_data:Plane",
         "Scene": "_diagnosis.figure_data:Scene",
     },

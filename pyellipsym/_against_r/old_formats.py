@@ -18,8 +18,8 @@ from pyellipsym._columns.roles import DATES, NUMBERS, Column, roles_of
 from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError
 from pyellipsym._files import delimited, source
+from pyellipsym._files.cells import parse_numbers
 from pyellipsym._files.guess_columns import choose_columns, holds_numbers, named_columns
-from pyellipsym._files.numbers import parse_numbers
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.read_by_plan import follow, load_sheet
 from pyellipsym._files.reader import guess_plan, guess_sheet

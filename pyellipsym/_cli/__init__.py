@@ -12,8 +12,7 @@ from functools import partial
 
 from pyellipsym._against_r.tracing import is_r_script
 from pyellipsym._cli import check_port, crosscheck, diagnose, golden, rolling, test
-from pyellipsym._cli.console import Parser, say
-from pyellipsym._cli.pictures import without_inherited_backend
+from pyellipsym._cli.console import Parser, say, without_inherited_backend
 from pyellipsym._errors import EllipsymError, MissingExtraError, topic_of
 from pyellipsym._version import __version__
 from r_compat.bridge import RUnavailableError

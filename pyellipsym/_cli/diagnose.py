@@ -4,14 +4,20 @@ import argparse
 
 from pyellipsym._arguments import CALIBRATION_REPLICATES
 from pyellipsym._cli.call_flags import add_jobs_flag, add_progress_flag, randomness
-from pyellipsym._cli.console import Commands, add_command, print_json
+from pyellipsym._cli.console import (
+    Commands,
+    add_command,
+    add_plot_flag,
+    check_picture,
+    print_json,
+    write_picture,
+)
 from pyellipsym._cli.data_flags import (
     add_data_flags,
     add_market_flags,
     check_outputs,
     read_market_sample,
 )
-from pyellipsym._cli.pictures import add_plot_flag, check_picture, write_picture
 from pyellipsym._diagnosis.diagnose import diagnose
 
 _EXAMPLES = """

@@ -5,9 +5,15 @@ import sys
 from pathlib import Path
 
 from pyellipsym._cli.call_flags import add_call_flags, chosen_tests, randomness
-from pyellipsym._cli.console import Commands, add_command, say
+from pyellipsym._cli.console import (
+    Commands,
+    add_command,
+    add_plot_flag,
+    check_picture,
+    say,
+    write_picture,
+)
 from pyellipsym._cli.data_flags import add_data_flags, add_market_flags, check_outputs, read_returns
-from pyellipsym._cli.pictures import add_plot_flag, check_picture, write_picture
 from pyellipsym._markets.plot import plot_rolling
 from pyellipsym._markets.rolling import rolling
 from pyellipsym._wording import counted

@@ -11,7 +11,7 @@ import scipy
 
 from pyellipsym._diagnosis import measures
 from pyellipsym._diagnosis.attribution import Match, best_matches, is_hidden
-from pyellipsym._diagnosis.draft_finding import Lead
+from pyellipsym._diagnosis.examination import Lead
 from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._numerics.whitening import TINY, polar

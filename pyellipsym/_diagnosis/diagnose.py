@@ -11,7 +11,7 @@ from pyellipsym._data.data_name import data_name
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis import contours
 from pyellipsym._diagnosis.attribution import best_matches
-from pyellipsym._diagnosis.draft_finding import Lead
+from pyellipsym._diagnosis.examination import Lead
 from pyellipsym._diagnosis.figure_data import set_scene, set_scene_of_pairs
 from pyellipsym._diagnosis.findings import (
     METHOD,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyellipsym._diagnosis.draft_finding import Course
+from pyellipsym._diagnosis.examination import Course
 from pyellipsym._diagnosis.figure_data import SHARES, Plane, Scene
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._drawing import PLAIN, Palette, make_legible, palette, shortened

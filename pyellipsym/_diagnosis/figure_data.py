@@ -8,7 +8,7 @@ import numpy as np
 
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.attribution import axes_of, partner
-from pyellipsym._diagnosis.draft_finding import Course, Lead
+from pyellipsym._diagnosis.examination import Course, Lead
 from pyellipsym._diagnosis.measures import tamed
 from pyellipsym._diagnosis.pairs import WideExamination
 from pyellipsym._diagnosis.robust_fit import View

@@ -9,7 +9,7 @@ import numpy as np
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis import contours, measures
 from pyellipsym._diagnosis.causes import groups, heap, logs, outliers, time
-from pyellipsym._diagnosis.draft_finding import Lead
+from pyellipsym._diagnosis.examination import Lead
 from pyellipsym._diagnosis.pairs import WideExamination, in_pairs
 from pyellipsym._diagnosis.robust_fit import MOST_NAMES, View
 from pyellipsym._diagnosis.terms import PARTS

@@ -16,8 +16,7 @@ from pyellipsym._columns.roles import (
 )
 from pyellipsym._columns.row_dates import chosen_dating, possible_datings
 from pyellipsym._errors import DataError, warn
-from pyellipsym._files.cells import is_number
-from pyellipsym._files.numbers import find_decimal_mark, parse_numbers
+from pyellipsym._files.cells import find_decimal_mark, is_number, parse_numbers
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.sheet import Sheet
 from pyellipsym._screening.screen import long_form_warning

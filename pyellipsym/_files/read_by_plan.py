@@ -13,14 +13,15 @@ from pyellipsym._columns.row_dates import Dating, read_dates
 from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError, require
 from pyellipsym._files import delimited, source
+from pyellipsym._files.cells import is_number, parse_numbers, shown
 from pyellipsym._files.delimited import delimited_rows
-from pyellipsym._files.numbers import read_numbers
 from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.r_data import r_sheet
 from pyellipsym._files.sheet import Sheet, gather, with_gaps
 from pyellipsym._files.workbook import spreadsheet_rows
 from pyellipsym._wording import counted, day_or_time, listed
+from r_compat.support import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,3 +115,21 @@ def _row_labels(sheet: Sheet, plan: Plan, dating: Dating) -> NDArray[Any] | None
     if is_tested or column.is_numbers or column.repeats():
         return None
     return column.values
+
+
+def read_numbers(column: Column, sheet: Sheet, plan: Plan) -> Floats:
+    """Return a column's numbers, with NaN for gaps. Any other cell is an error."""
+    if column.values.dtype.kind == "M":
+        raise DataError(f"{sheet.name(column)} holds dates, not numbers. Leave it out")
+    numbers, row = parse_numbers(column, plan)
+    if row is not None:
+        cell = column.values[row]
+        mark = "point" if plan.decimal == "." else "comma"
+        cause = f" with a decimal {mark} (see --decimal)" if is_number(cell) else ""
+        raise DataError(
+            f"{sheet.where(column, row)}: {shown(cell)} is not a number{cause}. "
+            "Correct it, name it as a gap with --na, or leave the column out with --columns"
+        )
+    if (infinite := np.isinf(numbers)).any():
+        raise DataError(f"{sheet.where(column, int(infinite.argmax()))} is infinite")
+    return numbers

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._diagnosis.draft_finding import Lead
+from pyellipsym._diagnosis.examination import Lead
 from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._diagnosis.terms import best_splits
 from pyellipsym._numerics.whitening import TINY, polar_by_norm, squared_norms

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyellipsym._diagnosis.draft_finding import Lead
+from pyellipsym._diagnosis.examination import Lead
 from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._screening.ties import heaps_in
 from pyellipsym._wording import is_readable, plain

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pyellipsym._data.table import Table
-from pyellipsym._diagnosis.draft_finding import Lead
+from pyellipsym._diagnosis.examination import Lead
 from pyellipsym._diagnosis.measures import mean_skew
 from pyellipsym._diagnosis.robust_fit import MOST_NAMES
 from pyellipsym._diagnosis.whole_table import Examination, rows_by_scaling

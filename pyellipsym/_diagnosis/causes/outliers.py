@@ -6,7 +6,7 @@ exponential, with one mean for all small k. So a heavy tail has no leap, where t
 
 import numpy as np
 
-from pyellipsym._diagnosis.draft_finding import Lead
+from pyellipsym._diagnosis.examination import Lead
 from pyellipsym._diagnosis.robust_fit import MOST_NAMES, View
 from pyellipsym._diagnosis.whole_table import Examination
 from pyellipsym._numerics.whitening import TINY

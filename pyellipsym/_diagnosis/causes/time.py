@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyellipsym._data.table import Table
-from pyellipsym._diagnosis.draft_finding import Course, Lead
+from pyellipsym._diagnosis.examination import Course, Lead
 from pyellipsym._diagnosis.measures import tamed
 from pyellipsym._diagnosis.robust_fit import View
 from pyellipsym._errors import DataError, DataWarning, collected_warnings, warn
