@@ -7,9 +7,9 @@ from types import ModuleType
 # For each module that is gone, where its classes are now. A package comes before its modules.
 _MOVED = {
     "pyellipsym._diagnosis.scene": {
-        "Course": "_diagnosis.examination:Course",
-        "Plane": "_diagnosis.figure_data:Plane",
-        "Scene": "_diagnosis.figure_data:Scene",
+        "Course": "_diagnosis.examination:SeriesPlot",
+        "Plane": "_diagnosis.figure_data:ScatterPlot",
+        "Scene": "_diagnosis.figure_data:FigureData",
     },
     "pyellipsym._validation": {},
     "pyellipsym._validation.comparison": {

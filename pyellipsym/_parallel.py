@@ -34,7 +34,7 @@ def default_jobs(jobs: int) -> Iterator[None]:
         _default_jobs.reset(token)
 
 
-def spread(
+def run_in_pieces(
     work: Callable[[range], Result], total: int, grain: int, jobs: int, progress: Progress
 ) -> Iterator[Result]:
     """Yield ``work(piece)`` in order, for pieces that cover ``range(total)``.

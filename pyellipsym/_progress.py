@@ -14,7 +14,7 @@ _PATIENCE_SECONDS = 1.5
 _LONG_SECONDS = 30.0
 
 
-def foretell(seconds: float, show: bool | None) -> None:
+def announce_if_long(seconds: float, show: bool | None) -> None:
     """Say at once that a job will be long: its first step alone may keep the bar waiting."""
     if seconds > _LONG_SECONDS and _is_shown(show):
         message = f"pyellipsym: this will take about {duration(seconds)} on one core"

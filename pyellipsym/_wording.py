@@ -18,7 +18,7 @@ def listed(items: Iterable[object], conjunction: str = "and", most: int = 12) ->
     return f" {conjunction} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def spans(numbers: Iterable[int]) -> str:
+def as_ranges(numbers: Iterable[int]) -> str:
     """Write 1, 2, 3 and 5 as "1-3,5"."""
     runs: list[list[int]] = []
     for number in numbers:
@@ -37,7 +37,7 @@ def duration(seconds: float) -> str:
     return counted(int(round(seconds, -1)), "second")
 
 
-def aligned(rows: Sequence[Sequence[str]], alignments: str) -> list[str]:
+def text_table(rows: Sequence[Sequence[str]], alignments: str) -> list[str]:
     """Lay out rows of cells in columns, each aligned by "<" or ">"."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     layout = "  ".join(f"{{:{side}{w}}}" for side, w in zip(alignments, widths, strict=True))
@@ -56,12 +56,12 @@ def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]
     )
 
 
-def day_or_time(moment: object) -> str:
+def format_date(moment: object) -> str:
     """Write a date as 2022-01-17, with its time only if it has one."""
     return str(moment).removesuffix(" 00:00:00")
 
 
-def plain(number: float, digits: int = 3) -> str:
+def plain_number(number: float, digits: int = 3) -> str:
     """Write a number to some significant digits, with no exponent and its whole part in full."""
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(number) or 1)))
     text = f"{number + 0.0:,.{decimals}f}"

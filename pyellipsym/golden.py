@@ -56,8 +56,10 @@ def record(
     script : Record on another machine.
     verify : Check the file.
     """
-    sample, plan = _sample_and_plan(X, tests, R, seed)
-    return record_scripts(Path(path), sample, [plan], tolerance_for(sample, rtol), None, progress)
+    sample, sequence = _sample_and_calls(X, tests, R, seed)
+    return record_scripts(
+        Path(path), sample, [sequence], tolerance_for(sample, rtol), None, progress
+    )
 
 
 @entry_point
@@ -95,8 +97,8 @@ def script(
     if is_r_script(X):
         write_tracer(Path(str(X)), Path(path), (), all_tables=False)
         return
-    sample, plan = _sample_and_plan(X, tests, R, seed)
-    write_script(Path(path), sample, [plan], tolerance_for(sample, rtol))
+    sample, sequence = _sample_and_calls(X, tests, R, seed)
+    write_script(Path(path), sample, [sequence], tolerance_for(sample, rtol))
 
 
 @entry_point
@@ -222,7 +224,7 @@ def _as_words(args: Sequence[object]) -> list[str]:
     return [str(word) for word in args]
 
 
-def _sample_and_plan(
+def _sample_and_calls(
     X: object, tests: Tests, R: object, seed: object
 ) -> tuple[Sample, SeededCalls]:
     start, calls = checked_seed(seed), calls_for_r(tests, R)

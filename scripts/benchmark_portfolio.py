@@ -61,7 +61,7 @@ def routes(_: Path) -> Table:
 def route_at(n: int, d: int) -> str:
     """Time the routes on a batch of the size that the resampling loop makes."""
     stack = np.random.default_rng(1).standard_normal((max(1, 2**15 // (n * d)), d, n))
-    estimates = running_harmonics.route_seconds(d, n)
+    estimates = running_harmonics.algorithm_seconds(d, n)
     chosen = min(estimates, key=estimates.get)
     rivals = [route for route in estimates if estimates[route] < HOPELESS * estimates[chosen]]
     name = chosen.__name__.removeprefix("by_")

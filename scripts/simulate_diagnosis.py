@@ -30,14 +30,14 @@ from simulation import LEVEL, generator, in_parallel, percent, print_table, run_
 import pyellipsym as pe
 from pyellipsym._diagnosis.causes import time
 from pyellipsym._diagnosis.diagnose import Diagnosing, DiagnosingPairs
-from pyellipsym._diagnosis.robust_fit import View
+from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import WEIGHTS, statistics
 from pyellipsym._diagnosis.verdict import combine
 from pyellipsym._diagnosis.whole_table import Simulation, examine
 from pyellipsym._errors import collected_warnings
 from pyellipsym._inference.replicates import numpy_source
 from pyellipsym._inference.sample import as_any_sample, as_sample
-from pyellipsym._workflows.calls import attempt_all, complete_calls
+from pyellipsym._workflows.calls import complete_calls, run_calls
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from r_compat.support import Floats
 
@@ -52,9 +52,7 @@ def rejected(
     """Tell which calibrated tests reject, without the time that findings take."""
     calls = complete_calls(tests, None, R, calibrate=R)
     with collected_warnings():
-        attempts = attempt_all(
-            calls, as_any_sample(X, "X", screened=False), rng, False, briefly=True
-        )
+        attempts = run_calls(calls, as_any_sample(X, "X", screened=False), rng, False, briefly=True)
     return [
         not isinstance(each.outcome, str) and each.outcome.p_value <= LEVEL for each in attempts
     ]
@@ -125,7 +123,7 @@ def market_cell(law: str, n: int, d: int, samples: int) -> Floats:
         with collected_warnings():
             sample = as_sample(X, "X", screened=False)
             residuals = pe.garch_filter(X, correlation="dynamic")
-        is_told = time.check(View.of(sample, np.arange(n), sample.whitened)) is not None
+        is_told = time.check(RobustFit.of(sample, np.arange(n), sample.whitened)) is not None
         (before,), (after,) = (rejected(each, rng, ["diagnose"]) for each in (X, residuals))
         outcomes.append([before, is_told, before and not is_told, after])
     return np.mean(outcomes, axis=0)

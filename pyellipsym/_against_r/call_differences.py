@@ -12,10 +12,10 @@ from typing import cast
 import numpy as np
 
 from pyellipsym._against_r.table_differences import Tables, first_cell, likely_cause
-from pyellipsym._against_r.trace_format import Mark, Site, TracedCall, fingerprint_of
+from pyellipsym._against_r.trace_format import CallSite, StreamPosition, TracedCall, fingerprint_of
 from pyellipsym._data.data_name import is_library
 from pyellipsym._errors import EllipsymError, collected_warnings
-from pyellipsym._inference.runner import Trial
+from pyellipsym._inference.runner import PreparedTest
 from pyellipsym._wording import counted
 from r_compat.support import Floats, Stream
 
@@ -62,7 +62,7 @@ DATA_ROUNDING = 1e-9
 """The usual tolerance for data, in units of a column's spread."""
 
 
-def data_gap(traced: TracedCall, columns: Floats) -> float:
+def data_difference(traced: TracedCall, columns: Floats) -> float:
     """Return the largest gap between the two tables, in units of a column's spread."""
     if traced.shape != columns.T.shape or traced.fingerprint is None:
         return np.inf
@@ -96,13 +96,13 @@ def describe_data(traced: TracedCall, columns: Floats, tolerance: float, caller:
     return " ".join(filter(None, said))
 
 
-def describe_arguments(traced: TracedCall, trial: Trial, tolerance: float) -> str | None:
+def describe_arguments(traced: TracedCall, trial: PreparedTest, tolerance: float) -> str | None:
     """Name the first argument that means something else in the port."""
     if trial.is_calibrated:
         return "The port passes calibrate, which R does not have, so its p-value is not R's."
     try:
         with collected_warnings():
-            theirs = cast(Trial, traced.call.prepare(trial.sample, rng=0, progress=False))
+            theirs = cast(PreparedTest, traced.call.prepare(trial.sample, rng=0, progress=False))
     except EllipsymError as error:
         return f"pyellipsym refuses R's call {traced.call}: {error}."
     for name, value in theirs.arguments.items():
@@ -112,7 +112,7 @@ def describe_arguments(traced: TracedCall, trial: Trial, tolerance: float) -> st
     return None
 
 
-def _are_equal(own: object, theirs: object, trial: Trial, tolerance: float) -> bool:
+def _are_equal(own: object, theirs: object, trial: PreparedTest, tolerance: float) -> bool:
     if isinstance(own, np.ndarray) and isinstance(theirs, np.ndarray):
         # A location may be computed from the data, and so differ as that does.
         slack = tolerance * trial.sample.table.columns.std(axis=1) + 1e-13 * np.abs(theirs)
@@ -135,9 +135,11 @@ _BLOCK = 2**18
 _FARTHEST_AHEAD = 2**25
 
 
-def describe_gap(stream: Stream, theirs: Mark, drawn_at_last_call: int | None) -> str:
+def describe_stream_difference(
+    stream: Stream, theirs: StreamPosition, drawn_at_last_call: int | None
+) -> str:
     """Say how the port's stream differs from R's. The last call is None if it was seeded since."""
-    position = _position_of(theirs, stream.restarted(), stream.drawn + _FARTHEST_AHEAD)
+    position = _uniforms_before(theirs, stream.restarted(), stream.drawn + _FARTHEST_AHEAD)
     if position is None:
         return (
             "R's stream is nowhere in the port's. They have different seeds, one was seeded again "
@@ -161,7 +163,7 @@ def describe_gap(stream: Stream, theirs: Mark, drawn_at_last_call: int | None) -
     return f"{text} To step over an R routine that draws, use r_compat.set_random_seed."
 
 
-def _position_of(mark: Mark, stream: Stream, farthest: int) -> int | None:
+def _uniforms_before(mark: StreamPosition, stream: Stream, farthest: int) -> int | None:
     while stream.drawn <= farthest:
         words = np.floor(stream.peek(_BLOCK + 1) * 2**32)
         found = np.flatnonzero((words[:-1] == mark[0]) & (words[1:] == mark[1]))
@@ -183,7 +185,7 @@ class Pair:
 
     position: int
     traced: TracedCall
-    site: Site
+    site: CallSite
     has_rs_stream: bool = True
 
 

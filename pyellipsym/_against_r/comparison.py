@@ -10,7 +10,7 @@ import numpy as np
 from pyellipsym._arguments import as_real
 from pyellipsym._errors import ArgumentError
 from pyellipsym._inference.sample import Sample
-from pyellipsym._wording import aligned, counted
+from pyellipsym._wording import counted, text_table
 from pyellipsym._workflows.calls import Call
 from r_compat import HTest
 from r_compat.support import is_na
@@ -171,7 +171,7 @@ class Report:
         if len(shown) < len(verdicts):
             notes.append(f"The table shows {len(shown)} calls, beginning with any that disagree.")
         notes += self.remarks
-        return "\n".join([self.heading, "", *aligned(rows, "<<>>>><"), "", *notes, total])
+        return "\n".join([self.heading, "", *text_table(rows, "<<>>>><"), "", *notes, total])
 
 
 def _cells(quantity: Quantity) -> list[str]:

@@ -7,7 +7,7 @@ from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._progress import Progress
-from pyellipsym._workflows.calls import Call, Tests, attempt
+from pyellipsym._workflows.calls import Call, Tests, run_call
 from r_compat.support import Number, Stream
 
 
@@ -74,7 +74,7 @@ def compare(
     route: Route, call: Call, sample: Sample, seed: int, rtol: float, bar: Progress
 ) -> Comparison:
     """Run one call in both languages."""
-    ours = attempt(call, sample, Stream(seed), progress=False)
+    ours = run_call(call, sample, Stream(seed), progress=False)
     (answer,) = route.run(sample, (seed, [call]), bar).answers
     if isinstance(answer, str):
         return Comparison(call, ours, answer, rtol)

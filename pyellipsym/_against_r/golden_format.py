@@ -25,7 +25,7 @@ FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)
-class Script:
+class RecordedCalls:
     """Calls that R ran in order after ``set.seed(seed)``, and the uniform it drew next."""
 
     seed: int | None
@@ -40,7 +40,7 @@ class Golden:
 
     recorded_with: dict[str, str]
     data: dict[str, Any]
-    scripts: list[Script]
+    scripts: list[RecordedCalls]
     format_version: int = FORMAT_VERSION
 
     @property
@@ -165,7 +165,7 @@ def _fits(value: object, kind: Any) -> bool:
     return origin is None and isinstance(value, kind)
 
 
-def _parse_script(script: object) -> Script:
+def _parse_script(script: object) -> RecordedCalls:
     calls = [_parse_call(call) for call in filled_list(script, "calls")]
     rtol = _number(script, "rtol")
     if not 0 <= rtol < 1:
@@ -173,8 +173,8 @@ def _parse_script(script: object) -> Script:
     if (seed := field(script, "seed", int | None)) is None:
         if any(call.is_random for call, _ in calls):
             raise ValueError("a script that draws random numbers has no seed")
-        return Script(None, rtol, calls, None)
-    return Script(checked_seed(seed), rtol, calls, _number(script, "next_uniform"))
+        return RecordedCalls(None, rtol, calls, None)
+    return RecordedCalls(checked_seed(seed), rtol, calls, _number(script, "next_uniform"))
 
 
 def _parse_call(entry: object) -> tuple[Call, Answer]:

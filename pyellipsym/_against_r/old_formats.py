@@ -21,7 +21,7 @@ from pyellipsym._files import delimited, source
 from pyellipsym._files.cells import parse_numbers
 from pyellipsym._files.guess_columns import choose_columns, holds_numbers, named_columns
 from pyellipsym._files.plan import Plan, ReadOptions
-from pyellipsym._files.read_by_plan import follow, load_sheet
+from pyellipsym._files.read_by_plan import read_by_plan, sheet_by_plan
 from pyellipsym._files.reader import guess_plan, guess_sheet
 from pyellipsym._files.sheet import Sheet
 from r_compat.support import Floats
@@ -42,9 +42,9 @@ def candidate_tables(golden: Golden, content: bytes, options: ReadOptions) -> It
     if golden.plan is not None:
         # The same numbers may since have been saved in another layout.
         with suppress(DataError, LookupError):
-            yield follow(golden.plan, load_sheet(content, golden.plan)).complete_rows()
+            yield read_by_plan(golden.plan, sheet_by_plan(content, golden.plan)).complete_rows()
     with suppress(DataError):
-        yield follow(*guess_plan(content, options, [])).complete_rows()
+        yield read_by_plan(*guess_plan(content, options, [])).complete_rows()
     if golden.plan is not None:
         return
     # Version 1 took a leading row of "#N/A N/A" for a title, where today it is incomplete.
@@ -53,7 +53,7 @@ def candidate_tables(golden: Golden, content: bytes, options: ReadOptions) -> It
         with suppress(DataError):
             for choice in _choices(plan, sheet, options, golden.data.get("columns", 0)):
                 with suppress(DataError):
-                    yield follow(*choice).complete_rows()
+                    yield read_by_plan(*choice).complete_rows()
 
 
 def _extents(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, Sheet]]:
@@ -65,7 +65,7 @@ def _extents(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, Sheet
             if source.is_parquet(content):  # whose size was once not limited
                 yield (
                     Plan(gaps=options.na or [], drop_na=options.drop_na),
-                    load_sheet(content, Plan()),
+                    sheet_by_plan(content, Plan()),
                 )
             continue
         yield plan, sheet
@@ -74,7 +74,7 @@ def _extents(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, Sheet
         above = range(plan.first_line - 1, options.skip, -1)[:_MOST_ROWS_ABOVE]
         for line in [*_lines_by_line_feeds(content, plan), *above]:
             with suppress(DataError):
-                moved = load_sheet(content, replace(plan, first_line=line))
+                moved = sheet_by_plan(content, replace(plan, first_line=line))
                 columns = [replace(c, values=moved[c.position].values) for c in sheet.columns]
                 yield plan, replace(sheet, columns=columns, lines=moved.lines)
 

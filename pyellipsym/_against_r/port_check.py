@@ -19,11 +19,11 @@ from pyellipsym._against_r.call_differences import (
     shown_path,
 )
 from pyellipsym._against_r.comparison import Comparison
-from pyellipsym._against_r.trace_format import Site, Trace, TracedCall, mark_of
+from pyellipsym._against_r.trace_format import CallSite, Trace, TracedCall, position_of
 from pyellipsym._arguments import as_real
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._errors import ArgumentError, DataError
-from pyellipsym._inference.runner import Trial, observed_by
+from pyellipsym._inference.runner import PreparedTest, observed_by
 from pyellipsym._wording import counted
 from r_compat import HTest, set_seed
 from r_compat.support import Stream, is_na, seeded_stream
@@ -45,7 +45,7 @@ class Agreement:
     _verdicts_turned: int = 0
     _largest_gaps: dict[str, tuple[float, Pair]] = field(default_factory=dict)
 
-    def add(self, pair: Pair, ours: HTest, theirs: HTest, data_gap: float) -> str | None:
+    def add(self, pair: Pair, ours: HTest, theirs: HTest, data_difference: float) -> str | None:
         """Count a call, or else say how its result differs."""
         call = pair.traced.call
         if call.is_random and not pair.has_rs_stream:
@@ -53,7 +53,9 @@ class Agreement:
             theirs = replace(theirs, p_value=ours.p_value)
         quantities = Comparison(call, ours, theirs, _RESULT_RTOL).quantities()
         # Tables that are only near each other cannot give the same numbers.
-        is_same_table = not self.is_loose or (data_gap == 0 and pair.traced.columns is not None)
+        is_same_table = not self.is_loose or (
+            data_difference == 0 and pair.traced.columns is not None
+        )
         wrong = next((each for each in quantities if not each.agrees), None)
         if wrong and is_same_table:
             cause = "See the page on differences from R."
@@ -62,7 +64,10 @@ class Agreement:
             values = f"{wrong.python:.10g} in the port, and {wrong.r:.10g} in R"
             return f"The {wrong.name} is {values}. {cause}"
         gaps = {f"a {each.name}": each.difference for each in quantities}
-        for what, gap in {"the data, in units of a column's spread,": data_gap, **gaps}.items():
+        for what, gap in {
+            "the data, in units of a column's spread,": data_difference,
+            **gaps,
+        }.items():
             if what not in self._largest_gaps or gap > self._largest_gaps[what][0]:
                 self._largest_gaps[what] = gap, pair
         self._verdicts_turned += (ours.p_value <= LEVEL) != (theirs.p_value <= LEVEL)
@@ -145,12 +150,12 @@ class PortCheck:
             f"The port ends after {counted(self._agreement.count, 'call')}.", said
         )
 
-    def before(self, trial: Trial) -> None:
+    def before(self, trial: PreparedTest) -> None:
         """Compare a call's test, random stream, data and arguments with those of R's next."""
         if self._fault:
             raise _Stop
         caller, calls = Caller(), self._trace.calls
-        site = Site(trial.test, caller.file, caller.line)
+        site = CallSite(trial.test, caller.file, caller.line)
         # A port need not make a call in which R failed.
         while self._next < len(calls) and not calls[self._next].result:
             if self._is_like(trial, calls[self._next]):
@@ -160,7 +165,7 @@ class PortCheck:
             extra = "An extra call: R's calls have all been made. Its last is named here."
             self._fail(Pair(self._next, calls[-1], site), [extra])
         traced, stream = calls[self._next], seeded_stream()
-        is_in_step = stream is not None and mark_of(stream) == traced.stream
+        is_in_step = stream is not None and position_of(stream) == traced.stream
         pair = Pair(self._next, traced, site, has_rs_stream=is_in_step)
         if faults := self._faults(pair, trial, caller):
             self._fail(pair, faults)
@@ -169,7 +174,7 @@ class PortCheck:
         self._awaiting_results[id(trial)] = pair
         self._note_stream()
 
-    def after(self, trial: Trial, outcome: HTest | DataError) -> None:
+    def after(self, trial: PreparedTest, outcome: HTest | DataError) -> None:
         """Compare a call's result with R's."""
         pair = self._awaiting_results.pop(id(trial))
         self._note_stream()
@@ -177,13 +182,13 @@ class PortCheck:
             return
         if isinstance(outcome, DataError):
             self._fail(pair, [f"R has a result, and pyellipsym has none: {outcome}."])
-        gap = call_differences.data_gap(pair.traced, trial.sample.table.columns)
+        gap = call_differences.data_difference(pair.traced, trial.sample.table.columns)
         if fault := self._agreement.add(pair, outcome, pair.traced.result, gap):
             self._fail(pair, [f"The result differs. {fault}"])
 
-    def _faults(self, pair: Pair, trial: Trial, caller: Caller) -> list[str]:
+    def _faults(self, pair: Pair, trial: PreparedTest, caller: Caller) -> list[str]:
         traced, columns, faults = pair.traced, trial.sample.table.columns, []
-        is_other_data = call_differences.data_gap(traced, columns) > self._tolerance
+        is_other_data = call_differences.data_difference(traced, columns) > self._tolerance
         if traced.site.test != trial.test:
             faults.append(
                 f"The test differs: the port calls {trial.test}, and R {traced.site.test}."
@@ -216,16 +221,18 @@ class PortCheck:
         if stream is None:
             return "R has set a seed, and the port has not: call set_seed." if matters else None
         last_stream, drawn = self._last_drawn or (None, 0)
-        return call_differences.describe_gap(
+        return call_differences.describe_stream_difference(
             stream, traced.stream, drawn if last_stream is stream else None
         )
 
-    def _is_like(self, trial: Trial, traced: TracedCall) -> bool:
+    def _is_like(self, trial: PreparedTest, traced: TracedCall) -> bool:
         if traced.site.test != trial.test:
             return False
-        return call_differences.data_gap(traced, trial.sample.table.columns) <= self._tolerance
+        return (
+            call_differences.data_difference(traced, trial.sample.table.columns) <= self._tolerance
+        )
 
-    def _is_same_call(self, trial: Trial, traced: TracedCall) -> bool:
+    def _is_same_call(self, trial: PreparedTest, traced: TracedCall) -> bool:
         is_like = self._is_like(trial, traced)
         return is_like and not call_differences.describe_arguments(traced, trial, self._tolerance)
 

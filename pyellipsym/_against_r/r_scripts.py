@@ -23,7 +23,7 @@ _TEMPLATE = """{first_line}
 
 (function(is_main) {{
   plans <- list(
-{plans}
+{sequences}
   )
 
 {isolated_call}
@@ -51,13 +51,15 @@ _TEMPLATE = """{first_line}
 
 
 def recording_script(
-    columns: Floats, plans: Sequence[SeededCalls], rtol: float, *, keep_failures: bool = False
+    columns: Floats, sequences: Sequence[SeededCalls], rtol: float, *, keep_failures: bool = False
 ) -> str:
     """Write the script. See record.R for `keep_failures`."""
     record = files("pyellipsym._against_r").joinpath("record.R").read_text("utf-8")
     return _TEMPLATE.format(
         first_line=FIRST_LINE,
-        plans=textwrap.indent(",\n".join(_plan(plan, rtol) for plan in plans), "    "),
+        sequences=textwrap.indent(
+            ",\n".join(_sequence(sequence, rtol) for sequence in sequences), "    "
+        ),
         isolated_call=assigned("isolated_call", isolated_call_source()),
         golden_writer=golden_writer(),
         record=assigned("record", record),
@@ -75,8 +77,8 @@ def golden_writer() -> str:
     return assigned("golden_writer", source)
 
 
-def _plan(plan: SeededCalls, rtol: float) -> str:
-    seed, calls = plan
+def _sequence(sequence: SeededCalls, rtol: float) -> str:
+    seed, calls = sequence
     listing = textwrap.indent(",\n".join(map(_call, calls)), "  ")
     start = "NULL" if seed is None else literal(seed)
     return f"list(seed = {start}, rtol = {literal(rtol)}, calls = list(\n{listing}\n))"

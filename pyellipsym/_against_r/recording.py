@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pyellipsym._against_r import golden_format
-from pyellipsym._against_r.golden_format import Golden, Script, block_sums
+from pyellipsym._against_r.golden_format import Golden, RecordedCalls, block_sums
 from pyellipsym._against_r.r_scripts import FIRST_LINE, recording_script
 from pyellipsym._against_r.reference import Answer, SeededCalls
 from pyellipsym._against_r.routes import Replies, choose_route
@@ -33,7 +33,7 @@ class DataFile(NamedTuple):
 def record_scripts(
     path: Path,
     sample: Sample,
-    plans: Sequence[SeededCalls],
+    sequences: Sequence[SeededCalls],
     rtol: float,
     source: DataFile | None,
     progress: bool | None = None,
@@ -43,21 +43,23 @@ def record_scripts(
     With no `source`, the table is stored too.
     """
     check_target(path, golden_format.FORMAT, "a golden file")
-    _check_calls(sample, plans)
+    _check_calls(sample, sequences)
     route = choose_route()
     recorded_with = route.versions()
-    with Progress(sum(len(calls) for _, calls in plans), "calls", progress, slow=True) as bar:
-        scripts = [_as_script(plan, rtol, route.run(sample, plan, bar)) for plan in plans]
+    with Progress(sum(len(calls) for _, calls in sequences), "calls", progress, slow=True) as bar:
+        scripts = [
+            _as_script(sequence, rtol, route.run(sample, sequence, bar)) for sequence in sequences
+        ]
     golden = Golden(recorded_with, _describe(sample, path, source), scripts)
     write_atomically(path, golden_format.dumps(golden).encode())
     return route.name
 
 
-def write_script(path: Path, sample: Sample, plans: Sequence[SeededCalls], rtol: float) -> None:
+def write_script(path: Path, sample: Sample, sequences: Sequence[SeededCalls], rtol: float) -> None:
     """Write an R script that records the plans, with the table in it."""
     check_target(path, FIRST_LINE, "a script that pyellipsym wrote")
-    _check_calls(sample, plans)
-    write_atomically(path, recording_script(sample.table.columns, plans, rtol).encode())
+    _check_calls(sample, sequences)
+    write_atomically(path, recording_script(sample.table.columns, sequences, rtol).encode())
 
 
 def check_target(path: Path, mark: str, kind: str) -> None:
@@ -71,21 +73,21 @@ def check_target(path: Path, mark: str, kind: str) -> None:
             raise GoldenFileError(f"{path} exists and is not {kind}. Choose another name")
 
 
-def _check_calls(sample: Sample, plans: Sequence[SeededCalls]) -> None:
+def _check_calls(sample: Sample, sequences: Sequence[SeededCalls]) -> None:
     """Fail early on a call that we refuse, since it could never be verified."""
     with collected_warnings():
-        for _, calls in plans:
+        for _, calls in sequences:
             for call in calls:
                 (result,) = run_together([call.prepare(sample, rng=0, progress=False)])
                 if isinstance(result, DataError):
                     raise result
 
 
-def _as_script(plan: SeededCalls, rtol: float, replies: Replies) -> Script:
-    seed, calls = plan
+def _as_script(sequence: SeededCalls, rtol: float, replies: Replies) -> RecordedCalls:
+    seed, calls = sequence
     pairs = zip(calls, replies.answers, strict=True)
     answers = [(call, _recordable(call, answer)) for call, answer in pairs]
-    return Script(seed, rtol, answers, replies.next_uniform)
+    return RecordedCalls(seed, rtol, answers, replies.next_uniform)
 
 
 def _recordable(call: Call, answer: Answer | str) -> Answer:

@@ -35,7 +35,7 @@ class Route(Protocol):
     def versions(self) -> dict[str, str]:
         """Return the versions of R and its packages, or say what to install."""
 
-    def run(self, sample: Sample, plan: SeededCalls, bar: Progress) -> Replies:
+    def run(self, sample: Sample, sequence: SeededCalls, bar: Progress) -> Replies:
         """Run calls as one script would."""
 
 
@@ -58,9 +58,9 @@ class ThroughRpy2:
         session = Session()
         return {"R": session.version(), **{name: session.version(name) for name in PACKAGES}}
 
-    def run(self, sample: Sample, plan: SeededCalls, bar: Progress) -> Replies:
+    def run(self, sample: Sample, sequence: SeededCalls, bar: Progress) -> Replies:
         """See `Route`."""
-        seed, calls = plan
+        seed, calls = sequence
         session, answers = Session(seed), []
         for call in calls:
             bar.announce(f"R: {call}")
@@ -93,16 +93,16 @@ class ThroughRscript:
                 raise missing_package(package)
         return found
 
-    def run(self, sample: Sample, plan: SeededCalls, bar: Progress) -> Replies:
+    def run(self, sample: Sample, sequence: SeededCalls, bar: Progress) -> Replies:
         """See `Route`."""
-        bar.announce(f"R: {', '.join(map(str, plan[1]))}"[:60])
-        (script,) = self._document(sample.table.columns, [plan])["scripts"]
-        bar.advance(len(plan[1]))
+        bar.announce(f"R: {', '.join(map(str, sequence[1]))}"[:60])
+        (script,) = self._document(sample.table.columns, [sequence])["scripts"]
+        bar.advance(len(sequence[1]))
         answers = [self._answer(entry, sample.name) for entry in script["calls"]]
         return Replies(answers, script["next_uniform"])
 
-    def _document(self, columns: Floats, plans: list[SeededCalls]) -> Any:
-        return json.loads(run_script(recording_script(columns, plans, 0, keep_failures=True)))
+    def _document(self, columns: Floats, sequences: list[SeededCalls]) -> Any:
+        return json.loads(run_script(recording_script(columns, sequences, 0, keep_failures=True)))
 
     def _answer(self, entry: dict[str, Any], data_name: str) -> Answer | str:
         if "error" in entry:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyellipsym._against_r.trace_format import spreads_of
-from pyellipsym._wording import counted, listed, plain
+from pyellipsym._wording import counted, listed, plain_number
 from r_compat.support import Bools, Floats, Ints
 
 _LAST_DIGITS = 1e-13
@@ -153,8 +153,8 @@ def _places(tables: Tables, rows: Floats, source: Floats) -> Ints:
     order = np.argsort(keys, kind="stable")
     above = np.minimum(keys[order].searchsorted(sought), len(order) - 1)
     places = np.full(len(rows), -1)
-    for candidates in (order[above], order[np.maximum(above - 1, 0)]):
-        places = np.where(tables.near(rows, source[candidates]).all(axis=1), candidates, places)
+    for neighbours in (order[above], order[np.maximum(above - 1, 0)]):
+        places = np.where(tables.near(rows, source[neighbours]).all(axis=1), neighbours, places)
     return places
 
 
@@ -208,8 +208,8 @@ def _nearly_equal(tables: Tables) -> str | None:
     differing = np.flatnonzero((gaps > tables.tolerance).any(axis=0))
     if gaps.max() < _LIKE_AN_OPTIMISER and (gaps > tables.tolerance).mean() > 0.2:
         return (
-            f"No gap is over {plain(float(gaps.max()), 2)} of its column's spread. If another "
-            "optimiser or fewer digits explain that, allow it with the option tolerance."
+            f"No gap is over {plain_number(float(gaps.max()), 2)} of its column's spread. If "
+            "another optimiser or fewer digits explain that, allow it with the option tolerance."
         )
     if len(differing) < gaps.shape[1]:
         return f"The gaps are only in R's column {listed(differing + 1, 'and column')}."

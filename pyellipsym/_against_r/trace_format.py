@@ -50,11 +50,11 @@ def fingerprint_of(columns: Floats) -> Fingerprint:
     )
 
 
-Mark = tuple[int, ...]
+StreamPosition = tuple[int, ...]
 """Where a stream stands: its next two uniforms, times 2³² and rounded down."""
 
 
-class Site(NamedTuple):
+class CallSite(NamedTuple):
     """A line of a script that calls a test."""
 
     test: str
@@ -83,14 +83,14 @@ class TracedCall:
         None if R stopped or gave NaN.
     """
 
-    site: Site
+    site: CallSite
     call: Call
     shape: tuple[int, ...] | None
     fingerprint: Fingerprint | None
     columns: Floats | None
     is_seeded: bool
-    stream: Mark | None
-    stream_after: Mark | None
+    stream: StreamPosition | None
+    stream_after: StreamPosition | None
     state: Floats | None
     result: HTest | None
 
@@ -129,7 +129,7 @@ def is_trace(document: dict[str, Any]) -> bool:
 def parse_trace(document: dict[str, Any]) -> Trace:
     """Read a trace. A damaged one raises `ValueError` or `TypeError`."""
     sites = [
-        Site(field(each, "test", str), field(each, "file", str), field(each, "line", int))
+        CallSite(field(each, "test", str), field(each, "file", str), field(each, "line", int))
         for each in filled_list(document, "sites")
     ]
     tables = [np.array(rows, dtype=float).T for rows in field(document, "tables", list)]
@@ -145,7 +145,7 @@ def parse_trace(document: dict[str, Any]) -> Trace:
     )
 
 
-def _parse_call(entry: dict[str, Any], sites: list[Site], tables: list[Floats]) -> TracedCall:
+def _parse_call(entry: dict[str, Any], sites: list[CallSite], tables: list[Floats]) -> TracedCall:
     def numbers(name: str, count: int | None = None) -> Floats | None:
         if name not in entry:
             return None
@@ -154,7 +154,7 @@ def _parse_call(entry: dict[str, Any], sites: list[Site], tables: list[Floats]) 
             raise ValueError(f"{name!r} has the wrong length")
         return values
 
-    def pair(name: str) -> Mark | None:
+    def pair(name: str) -> StreamPosition | None:
         return None if (values := numbers(name, 2)) is None else tuple(map(int, values))
 
     site = sites[field(entry, "site", int)]
@@ -183,6 +183,6 @@ def _parse_call(entry: dict[str, Any], sites: list[Site], tables: list[Floats]) 
     )
 
 
-def mark_of(stream: Stream) -> Mark:
+def position_of(stream: Stream) -> StreamPosition:
     """Return where a stream stands, as hook.R does."""
     return tuple(int(uniform * 2**32) for uniform in stream.peek(2))

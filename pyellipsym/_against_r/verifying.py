@@ -7,17 +7,22 @@ from pathlib import Path
 
 from pyellipsym._against_r import golden_format, verifying
 from pyellipsym._against_r.comparison import ROUNDING, Comparison, Report, tolerance_for
-from pyellipsym._against_r.golden_format import Golden, Script, first_edit, first_edited_block
+from pyellipsym._against_r.golden_format import (
+    Golden,
+    RecordedCalls,
+    first_edit,
+    first_edited_block,
+)
 from pyellipsym._against_r.old_formats import candidate_tables
-from pyellipsym._against_r.trace_format import TracedCall, is_trace, mark_of, parse_trace
+from pyellipsym._against_r.trace_format import TracedCall, is_trace, parse_trace, position_of
 from pyellipsym._data.table import Table, as_table
 from pyellipsym._errors import ArgumentError, EllipsymError, GoldenFileError, collected_warnings
 from pyellipsym._files import source
-from pyellipsym._files.read_by_plan import follow
+from pyellipsym._files.read_by_plan import read_by_plan
 from pyellipsym._files.reader import guess_plan, naming
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._wording import counted
-from pyellipsym._workflows.calls import attempt
+from pyellipsym._workflows.calls import run_call
 from r_compat import HTest
 from r_compat.support import Floats, Stream, as_stream
 
@@ -43,7 +48,7 @@ def verify_file(path: Path, data: object = None) -> Report:
             stream = _stream_of(traced)
             comparisons.append(_compare(traced, traced.columns, traced.result, stream))
             without_stream += traced.call.is_random and stream is None
-            if stream and mark_of(stream) != traced.stream_after:
+            if stream and position_of(stream) != traced.stream_after:
                 faults.append(f"The call at {traced.site} ends elsewhere in R's stream.")
     remarks = trace.remarks()
     if without_stream:
@@ -67,7 +72,7 @@ def _compare(
 ) -> Comparison:
     try:
         sample = as_sample(columns.T, "X", screened=False)
-        ours = attempt(traced.call, sample, stream or 0, False)
+        ours = run_call(traced.call, sample, stream or 0, False)
     except EllipsymError as error:
         return Comparison(traced.call, str(error), theirs, 0, place=str(traced.site))
     if traced.call.is_random and stream is None and isinstance(ours, HTest):
@@ -94,10 +99,10 @@ def replay(golden: Golden, path: Path, data: object = None) -> Report:
     return Report(f"{path}, recorded with {versions}", comparisons, faults)
 
 
-def _replay_script(script: Script, sample: Sample) -> tuple[list[Comparison], bool]:
+def _replay_script(script: RecordedCalls, sample: Sample) -> tuple[list[Comparison], bool]:
     stream = Stream(script.seed)
     comparisons = [
-        Comparison(call, attempt(call, sample, stream, False), answer.result, script.rtol)
+        Comparison(call, run_call(call, sample, stream, False), answer.result, script.rtol)
         for call, answer in script.calls
     ]
     expected = script.next_uniform
@@ -165,4 +170,4 @@ def _read(golden: Golden, file: str) -> Table:
             is_near = "sums" in golden.data and not first_edited_block(golden.data["sums"], table)
             if alike is None or is_near:
                 alike = table
-        return alike or follow(*guess_plan(content, options, [])).complete_rows()
+        return alike or read_by_plan(*guess_plan(content, options, [])).complete_rows()

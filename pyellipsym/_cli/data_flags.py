@@ -18,7 +18,7 @@ from pyellipsym._markets import garch, returns
 from pyellipsym._markets.returns import returns_of
 from pyellipsym._markets.windows import rows_between
 from pyellipsym._screening.missing_values import warn_of_costly_columns
-from pyellipsym._wording import counted, day_or_time
+from pyellipsym._wording import counted, format_date
 from pyellipsym._writing import check_writable, is_same_file
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -171,7 +171,7 @@ def read_returns(options: argparse.Namespace) -> Table:
                 kind = "difference" if options.differences else "log"
                 table = returns_of(table, blanks, kind, notes)
             else:
-                table = returns.without_blanks(table, blanks, notes, are_levels=False)
+                table = returns.without_missing(table, blanks, notes, are_levels=False)
     finally:
         say(*notes)
     if options.garch or options.dcc or options.garch_start:
@@ -179,7 +179,7 @@ def read_returns(options: argparse.Namespace) -> Table:
         table = garch.filtered(table, correlation, options.garch_start or garch.STARTS[0])
     if options.first or options.last:
         table = rows_between(table, options.first, options.last)
-        start, end = (day_or_time(table.index[row]) for row in (0, -1))
+        start, end = (format_date(table.index[row]) for row in (0, -1))
         say(f"kept {counted(len(table.index), 'row')}, from {start} to {end}")
     say(contents.describe_use(len(table.index)))
     return table
@@ -189,9 +189,11 @@ def _in_time_order(contents: Contents, day_first: bool | None, notes: list[str])
     """Label the rows by their dates, or else by their numbers from 1."""
     import pandas as pd
 
-    if not contents.dating:
+    if not contents.date_columns:
         notes.append("no dates were found, so the rows are taken as oldest first")
         return replace(contents.table, index=pd.Index(np.arange(1, len(contents.sheet.lines) + 1)))
-    notes.append(f"dates are from {', '.join(map(contents.sheet.name, contents.dating.values()))}")
+    notes.append(
+        f"dates are from {', '.join(map(contents.sheet.name, contents.date_columns.values()))}"
+    )
     dates = contents.dates(day_first)
     return replace(contents.table, index=dates).take_rows(dates.argsort())

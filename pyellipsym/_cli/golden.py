@@ -75,7 +75,7 @@ def register(commands: Commands) -> None:
 
 def record(options: argparse.Namespace) -> int:
     """Run the calls in R as one script, and write the file."""
-    contents, sample, plan = _data_and_plan(options)
+    contents, sample, sequence = _data_and_calls(options)
     is_lasting_file = options.file not in (None, "-") and Path(options.file).is_file()
     source = None
     if is_lasting_file and not options.embed:
@@ -83,12 +83,12 @@ def record(options: argparse.Namespace) -> int:
     route = record_scripts(
         options.out,
         sample,
-        [plan],
+        [sequence],
         tolerance_for(sample, options.rtol),
         source,
         options.progress,
     )
-    say(f"recorded {counted(len(plan[1]), 'call')} in {options.out}, through {route}")
+    say(f"recorded {counted(len(sequence[1]), 'call')} in {options.out}, through {route}")
     return 0
 
 
@@ -109,8 +109,8 @@ def script(options: argparse.Namespace) -> int:
         write_tracer(study, options.out, arguments, all_tables=options.all_tables)
         say(f"wrote {options.out}. Beside {study.name}, run: Rscript {options.out.name} trace.json")
         return 0
-    _, sample, plan = _data_and_plan(options)
-    write_script(options.out, sample, [plan], tolerance_for(sample, options.rtol))
+    _, sample, sequence = _data_and_calls(options)
+    write_script(options.out, sample, [sequence], tolerance_for(sample, options.rtol))
     say(f"wrote {options.out}. Where R is, run: Rscript {options.out.name} answers.json")
     return 0
 
@@ -137,8 +137,8 @@ def _add_choices(parser: argparse.ArgumentParser, out: str, embed: str) -> None:
     add_call_flags(parser, against_r=True)
 
 
-def _data_and_plan(options: argparse.Namespace) -> tuple[Contents, Sample, SeededCalls]:
-    plan = checked_seed(options.seed), calls_for_r(chosen_tests(options))
+def _data_and_calls(options: argparse.Namespace) -> tuple[Contents, Sample, SeededCalls]:
+    sequence = checked_seed(options.seed), calls_for_r(chosen_tests(options))
     check_outputs(options, options.out)
     contents, sample = read_for_r(options)
-    return contents, replace(sample, name="X"), plan
+    return contents, replace(sample, name="X"), sequence

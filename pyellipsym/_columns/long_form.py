@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyellipsym._columns.roles import CLOCK, DATES, Column, joint_codes, roles_of
-from pyellipsym._columns.row_dates import Dating, possible_datings, shown
+from pyellipsym._columns.row_dates import DateColumns, possible_date_columns, shown
 from r_compat.support import Floats, Ints
 
 Key = TypeVar("Key")
@@ -32,29 +32,31 @@ def long_form_of(named: Mapping[str, Any]) -> str | None:
         for position, (name, values) in enumerate(arrays.items())
         if values.ndim == 1 and len(values) and values.dtype.kind != "f"
     ]
-    if found := find_series(columns, possible_datings(columns, roles_of(columns))):
-        series, dating = found
-        return f"{describe_long_form(series.label, dating[DATES].label)}. {HOW_TO_PIVOT}"
+    if found := find_series(columns, possible_date_columns(columns, roles_of(columns))):
+        series, date_columns = found
+        return f"{describe_long_form(series.label, date_columns[DATES].label)}. {HOW_TO_PIVOT}"
     return None
 
 
 def find_series(
-    columns: Sequence[Column], datings: Sequence[Dating]
-) -> tuple[Column, Dating] | None:
+    columns: Sequence[Column], candidates: Sequence[DateColumns]
+) -> tuple[Column, DateColumns] | None:
     """Return the column that names the series, and those of the dates, if the table is long."""
-    for dating in sorted(datings, key=lambda each: CLOCK not in each):
-        if all(column.repeats() for column in dating.values()):
-            taken = {column.position for column in dating.values()}
+    for date_columns in sorted(candidates, key=lambda each: CLOCK not in each):
+        if all(column.repeats() for column in date_columns.values()):
+            taken = {column.position for column in date_columns.values()}
             others = [each for each in columns if each.position not in taken and each.repeats()]
             series = {k: joint_codes([column]) for k, column in enumerate(others)}
-            if keys := find_long_form(series, {0: joint_codes(list(dating.values()))}):
-                return others[keys[0]], dating
+            if keys := find_long_form(series, {0: joint_codes(list(date_columns.values()))}):
+                return others[keys[0]], date_columns
     return None
 
 
-def widened(series: Column, dating: Dating, values: Floats) -> tuple[list[Column], Ints]:
+def pivot_to_wide(
+    series: Column, date_columns: DateColumns, values: Floats
+) -> tuple[list[Column], Ints]:
     """Give each series a column and each date a row. Return where each date first comes, too."""
-    members, rows = joint_codes([series]), joint_codes(list(dating.values()))
+    members, rows = joint_codes([series]), joint_codes(list(date_columns.values()))
     numbers = np.full((members.max() + 1, rows.max() + 1), np.nan)
     numbers[members, rows] = values
     starts = np.unique(members, return_index=True)[1]

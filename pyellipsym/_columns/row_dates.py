@@ -15,16 +15,16 @@ from r_compat.support import Floats
 if TYPE_CHECKING:
     import pandas as pd
 
-Dating = Mapping[str, Column]
+DateColumns = Mapping[str, Column]
 """Columns by their roles: dates, or a year and what follows it, and perhaps a time of day."""
 
 _LAST_YEAR = 9999
 
 
-def possible_datings(columns: Sequence[Column], roles: Mapping[int, str]) -> list[Dating]:
+def possible_date_columns(columns: Sequence[Column], roles: Mapping[int, str]) -> list[DateColumns]:
     """List the ways to date the rows, the plainest first."""
     first = {roles[column.position]: column for column in reversed(columns)}
-    days: list[Dating] = [{DATES: each} for each in columns if roles[each.position] == DATES]
+    days: list[DateColumns] = [{DATES: each} for each in columns if roles[each.position] == DATES]
     calendar = {part: first[part] for part in CALENDAR if part in first}
     if "year" in calendar and all(np.isfinite(each.values).all() for each in calendar.values()):
         days.append(calendar)
@@ -33,35 +33,35 @@ def possible_datings(columns: Sequence[Column], roles: Mapping[int, str]) -> lis
     return days + [{**day, CLOCK: first[CLOCK]} for day in days]
 
 
-def chosen_dating(datings: Sequence[Dating]) -> Dating:
+def choose_date_columns(candidates: Sequence[DateColumns]) -> DateColumns:
     """Return the first that tells the rows apart; or else dates that repeat, to be refused."""
-    if len(datings) == 1 and not _is_coarse(datings[0]):
-        return datings[0]
-    for dating in datings:
-        if are_distinct(list(dating.values())):
-            return dating
-    return next((dating for dating in datings if not _is_coarse(dating)), {})
+    if len(candidates) == 1 and not _is_coarse(candidates[0]):
+        return candidates[0]
+    for date_columns in candidates:
+        if are_distinct(list(date_columns.values())):
+            return date_columns
+    return next((date_columns for date_columns in candidates if not _is_coarse(date_columns)), {})
 
 
 def read_dates(
-    dating: Dating, where: Callable[[Column, int], str], day_first: bool | None = None
+    date_columns: DateColumns, where: Callable[[Column, int], str], day_first: bool | None = None
 ) -> "pd.DatetimeIndex":
     """Return the rows' dates on the wall clock. `where` names a cell for an error."""
     import pandas as pd
 
-    if DATES in dating:
-        column = dating[DATES]
+    if DATES in date_columns:
+        column = date_columns[DATES]
         dates = _dates_of(column, day_first)
     else:
-        column = dating["year"]
-        dates = _joined({part: each.values for part, each in dating.items()})
+        column = date_columns["year"]
+        dates = _joined({part: each.values for part, each in date_columns.items()})
     is_bad = dates.isna() | (dates.year > _LAST_YEAR)
     if is_bad.any():
         row = int(is_bad.argmax())
         raise DataError(f"{where(column, row)}: {shown(column, row)} is not a date like 2008-09-15")
-    if CLOCK not in dating:
+    if CLOCK not in date_columns:
         return dates
-    clock = dating[CLOCK]
+    clock = date_columns[CLOCK]
     seconds = _seconds_of(clock)
     if np.isnan(seconds).any():
         row = int(np.isnan(seconds).argmax())
@@ -75,11 +75,11 @@ def shown(column: Column, row: int) -> str:
     return f"{value:.15g}" if column.is_numbers else repr(str(value)[:60])
 
 
-def _is_coarse(dating: Dating) -> bool:
+def _is_coarse(date_columns: DateColumns) -> bool:
     """Tell years or months, which may well stand beside daily rows."""
-    if DATES not in dating:
+    if DATES not in date_columns:
         return True
-    column = dating[DATES]
+    column = date_columns[DATES]
     first = shown(column, 0).strip("'")
     return is_period(first) and len(first) < len("yyyymmdd") and column.label.lower() != "date"
 

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from pyellipsym._columns.long_form import long_form_of
 from pyellipsym._data.containers import is_polars, take_apart
-from pyellipsym._dates.text import is_key
+from pyellipsym._dates.text import is_date_or_period
 from pyellipsym._errors import ArgumentError, DataError, InputTypeError
-from pyellipsym._wording import counted, day_or_time, listed, spans
+from pyellipsym._wording import as_ranges, counted, format_date, listed
 from r_compat.support import Floats, Ints, is_na
 
 _NOT_NUMBERS = {
@@ -57,7 +57,7 @@ class Table:
         if self.is_dated or self.index is None or not len(self.index):
             return self.is_dated
         first = self.index[0]
-        return hasattr(first, "year") or is_key(str(first))
+        return hasattr(first, "year") or is_date_or_period(str(first))
 
     @property
     def original_rows(self) -> Ints:
@@ -86,8 +86,8 @@ class Table:
     def name_row(self, row: int) -> str:
         """Write a row's label or position, and its line in a file."""
         (label,) = self.row_labels(np.array([row]))
-        is_word = isinstance(label, str) and not (label.isdecimal() or is_key(label))
-        name = repr(label) if is_word else day_or_time(label)
+        is_word = isinstance(label, str) and not (label.isdecimal() or is_date_or_period(label))
+        name = repr(label) if is_word else format_date(label)
         return name if self.lines is None else f"{name} (line {self.lines[row]})"
 
     def check_finite(self) -> None:
@@ -103,12 +103,12 @@ class Table:
         if np.isinf(self.columns[column, row]):
             raise DataError(f"X has an infinite value in {where}. Correct or drop it ({extent})")
         raise DataError(
-            f"X has a missing value in {where}. {self.describe_gaps()}"
+            f"X has a missing value in {where}. {self.describe_missing()}"
             f"To drop the incomplete rows ({extent}), "
             f"use {_HOW_TO_DROP.get(self.container, _HOW_TO_DROP['array'])}"
         )
 
-    def describe_gaps(self) -> str:
+    def describe_missing(self) -> str:
         """Name the columns with the most gaps, as a sentence, if several columns have any."""
         gaps = np.isnan(self.columns).sum(axis=1)
         worst = np.argsort(-gaps, kind="stable")[: np.count_nonzero(gaps)]
@@ -120,7 +120,9 @@ class Table:
     def how_to_leave_out(self, positions: Sequence[int]) -> str:
         """Write the code, or the flag, that leaves some columns out."""
         if self.container == "file":
-            return f"--columns {spans(p for j, p in enumerate(self.places) if j not in positions)}"
+            return (
+                f"--columns {as_ranges(p for j, p in enumerate(self.places) if j not in positions)}"
+            )
         if self.labels is None:
             return f"np.delete(X, {list(positions)}, axis=1)"
         if self.container == "pandas" and self._shared_labels:
@@ -181,7 +183,7 @@ class Table:
 
 def _plain_label(label: object) -> object:
     if isinstance(label, np.datetime64):
-        return day_or_time(np.datetime_as_string(label, "s").replace("T", " "))
+        return format_date(np.datetime_as_string(label, "s").replace("T", " "))
     return label.item() if isinstance(label, np.generic) else label
 
 

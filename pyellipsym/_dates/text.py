@@ -52,7 +52,7 @@ def is_period(text: str) -> bool:
     return (_PERIOD.fullmatch(text) or _COMPACT.fullmatch(text)) is not None
 
 
-def is_key(text: str) -> bool:
+def is_date_or_period(text: str) -> bool:
     """Tell text that dates its row, in any of the spellings of a day, month or quarter."""
     return is_date(text) or is_period(text)
 

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pyellipsym._diagnosis.robust_fit import View
+from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import rank_weights
 from pyellipsym._numerics.harmonics import kernel_coefficients
 from pyellipsym._numerics.whitening import polar
@@ -45,40 +45,40 @@ class Match(NamedTuple):
     is_own: bool = False
 
 
-def best_matches(view: View, degree: int) -> list[Match]:
+def best_matches(fit: RobustFit, degree: int) -> list[Match]:
     """Return the pattern that best matches the harmonics of a degree, and its close rivals."""
     matches = []
-    for basis in (view.axes, view.own_axes):
-        alone = _zonal_sums(view, basis, degree)
+    for basis in (fit.axes, fit.own_axes):
+        alone = _zonal_sums(fit, basis, degree)
         found = _sets_of_columns(basis, alone, degree)
         if degree > 1:
-            found += _pairs(view, basis, alone, degree)
-        matches += [match._replace(is_own=basis is view.own_axes) for match in found]
+            found += _pairs(fit, basis, alone, degree)
+        matches += [match._replace(is_own=basis is fit.own_axes) for match in found]
     best, *others = sorted(matches, key=lambda match: -match.score)
     return [best, *(each for each in others[:_MOST_RIVALS] if each.score > _CLOSE * best.score)]
 
 
-def is_hidden(view: View, degree: int, match: Match) -> bool:
+def is_hidden(fit: RobustFit, degree: int, match: Match) -> bool:
     """Tell whether the columns as they stand hide most of a match, which shows net of the rest."""
     columns = list(match.columns)
-    if not match.is_own or len(columns) == len(view.axes):
+    if not match.is_own or len(columns) == len(fit.axes):
         return False
-    in_sight = view.own_axes[columns] @ np.linalg.qr(view.axes[columns].T)[0]
+    in_sight = fit.own_axes[columns] @ np.linalg.qr(fit.axes[columns].T)[0]
     return bool(np.mean(np.vecdot(in_sight, in_sight) ** degree) < 0.5)
 
 
-def axes_of(view: View, match: Match) -> Floats:
+def axes_of(fit: RobustFit, match: Match) -> Floats:
     """Return the unit vectors along which a match lies, the chief one first."""
-    axes = (view.own_axes if match.is_own else view.axes)[list(match.columns)]
+    axes = (fit.own_axes if match.is_own else fit.axes)[list(match.columns)]
     if match.pattern == "each":
         return axes
     diagonals = polar(np.transpose([axes[0] + axes[1], axes[0] - axes[1]]))[1].T
     return diagonals[::-1] if match.pattern == "opposed" else diagonals
 
 
-def partner(view: View, column: int, degree: int) -> int:
+def partner(fit: RobustFit, column: int, degree: int) -> int:
     """Return the other column that shows the most of a part."""
-    strength = np.abs(_zonal_sums(view, view.axes, degree))
+    strength = np.abs(_zonal_sums(fit, fit.axes, degree))
     strength[column] = -1
     return int(strength.argmax())
 
@@ -90,15 +90,15 @@ def _kernel(d: int, degree: int, cosines: Floats) -> Floats:
     return values
 
 
-def _zonal_sums(view: View, axes: Floats, degree: int) -> Floats:
+def _zonal_sums(fit: RobustFit, axes: Floats, degree: int) -> Floats:
     """Return a z-score for each axis. Two of them correlate as `_kernel` of their axes."""
-    d, n = view.directions.shape
-    weights = rank_weights(n)[degree - 1] * view.directions.any(axis=0)
+    d, n = fit.directions.shape
+    weights = rank_weights(n)[degree - 1] * fit.directions.any(axis=0)
     sums = np.zeros(len(axes))
     step = max(1, _VALUES_AT_ONCE // len(axes))
     for start in range(0, n, step):
         part = slice(start, start + step)
-        sums += _kernel(d, degree, axes @ view.directions[:, part]) @ weights[part]
+        sums += _kernel(d, degree, axes @ fit.directions[:, part]) @ weights[part]
     scores: Floats = sums * np.sqrt(kernel_coefficients(d, (degree,)).sum() / (weights @ weights))
     return scores
 
@@ -127,13 +127,13 @@ def _sets_of_columns(basis: Floats, z: Floats, degree: int) -> list[Match]:
     return matches
 
 
-def _pairs(view: View, basis: Floats, alone: Floats, degree: int) -> list[Match]:
+def _pairs(fit: RobustFit, basis: Floats, alone: Floats, degree: int) -> list[Match]:
     """Try every pair, with the axes p and q of its columns and the axes p + q and p − q."""
     first, second = np.array(list(combinations(range(len(basis)), 2))).T
     p, q = basis[first], basis[second]
     (plus, along), (minus, across) = polar((p + q).T), polar((p - q).T)
     axes = np.stack([p, q, along.T, across.T], axis=1)
-    diagonals = [_zonal_sums(view, axes[:, k], degree) for k in (2, 3)]
+    diagonals = [_zonal_sums(fit, axes[:, k], degree) for k in (2, 3)]
     z = np.column_stack([alone[first], alone[second], *diagonals])
     correlations = _kernel(len(basis), degree, axes @ axes.mT)
 

@@ -11,11 +11,11 @@ import scipy
 
 from pyellipsym._diagnosis import measures
 from pyellipsym._diagnosis.attribution import Match, best_matches, is_hidden
-from pyellipsym._diagnosis.examination import Lead
-from pyellipsym._diagnosis.robust_fit import View
+from pyellipsym._diagnosis.examination import DraftFinding
+from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._numerics.whitening import TINY, polar
-from pyellipsym._wording import counted, plain
+from pyellipsym._wording import counted, plain_number
 from r_compat.support import Floats
 
 Said = tuple[tuple[int, ...], str] | None
@@ -33,30 +33,30 @@ _ORDINALS = {
 }
 
 
-def describe(view: View, degree: int) -> Lead | None:
+def describe(fit: RobustFit, degree: int) -> DraftFinding | None:
     """Return the likeliest reading of one part that the columns bear out, if any."""
-    for match in best_matches(view, degree):
-        views = [view]
-        if is_hidden(view, degree, match):
-            views.append(view.net_of_the_others(match.columns))
+    for match in best_matches(fit, degree):
+        views = [fit]
+        if is_hidden(fit, degree, match):
+            views.append(fit.net_of_the_others(match.columns))
         for seen in views:
-            if said := _describe(view, seen, degree, match):
+            if said := _describe(fit, seen, degree, match):
                 columns, text = said
                 if seen.netted:
                     text = f"Net of the other columns, {text[0].lower()}{text[1:]}"
                 shown = match._replace(columns=columns)
-                return Lead(PARTS[degree - 1].name, columns, text, seen, match=shown)
+                return DraftFinding(PARTS[degree - 1].name, columns, text, seen, match=shown)
     return None
 
 
-def strongest_sign(view: View, degree: int) -> Lead:
+def strongest_sign(fit: RobustFit, degree: int) -> DraftFinding:
     """Name a part's columns and no direction, for a departure that no simple measure shows."""
-    match, spec = best_matches(view, degree)[0], PARTS[degree - 1]
+    match, spec = best_matches(fit, degree)[0], PARTS[degree - 1]
     text = (
-        f"The strongest sign is that {spec.meaning}, most of all in {view.named(match.columns)}. "
+        f"The strongest sign is that {spec.meaning}, most of all in {fit.named(match.columns)}. "
         "No simple measure of one or two columns shows it clearly."
     )
-    return Lead(spec.name, match.columns, text, view, match=match)
+    return DraftFinding(spec.name, match.columns, text, fit, match=match)
 
 
 def what_could_be_missed(n: int, d: int) -> str:
@@ -85,10 +85,10 @@ def reach_of(values: Floats) -> str | None:
 
 
 def _roughly(size: float) -> str:
-    return f"{size:.1f}" if size >= 0.095 else plain(size, 1)
+    return f"{size:.1f}" if size >= 0.095 else plain_number(size, 1)
 
 
-def _describe(view: View, seen: View, degree: int, match: Match) -> Said:
+def _describe(fit: RobustFit, seen: RobustFit, degree: int, match: Match) -> Said:
     if degree == 4:
         return _arms_or_corners(seen, match.columns)
     if match.pattern != "each" and degree == 2:
@@ -100,7 +100,7 @@ def _describe(view: View, seen: View, degree: int, match: Match) -> Said:
     skews = {j: found for j in match.columns if (found := _clear_skew(seen.given[j]))}
     # A residual can lean against its own column, and a reader would take the one for the other.
     for j, (_, size) in list(skews.items()):
-        if seen.netted and (own := _clear_skew(view.given[j])) and own[1] * size < 0:
+        if seen.netted and (own := _clear_skew(fit.given[j])) and own[1] * size < 0:
             del skews[j]
     return _skewed_columns(seen, skews, degree) if skews else None
 
@@ -117,8 +117,8 @@ def _clear_skew(values: Floats) -> tuple[float, float] | None:
     ]
     if not clear or any(size * clear[0][1] < 0 for _, size in clear):
         return None
-    tamed = measures.tamed(values)
-    third_moment = np.mean((tamed - tamed.mean()) ** 3)
+    winsorized = measures.winsorized(values)
+    third_moment = np.mean((winsorized - winsorized.mean()) ** 3)
     return clear[0] if third_moment * clear[0][1] > 0 else None
 
 
@@ -135,22 +135,22 @@ def _reach(share: float, size: float) -> str:
     )
 
 
-def _skewed_columns(view: View, skews: dict[int, tuple[float, float]], degree: int) -> Said:
+def _skewed_columns(fit: RobustFit, skews: dict[int, tuple[float, float]], degree: int) -> Said:
     chief = max(skews, key=lambda j: abs(skews[j][1]))
-    whose = "its" if len(skews) == 1 else f"for {view.quoted(chief)}, the"
+    whose = "its" if len(skews) == 1 else f"for {fit.quoted(chief)}, the"
     ways = []
     for way, sign in (("high", 1), ("low", -1)):
         if chosen := [j for j in skews if sign * skews[j][1] > 0]:
-            ways.append(f"{way} values of {view.named(chosen)}")
+            ways.append(f"{way} values of {fit.named(chosen)}")
     opening = "The outer rows lean" if degree == 1 else "The contours are lopsided"
     text = f"{opening} towards {', and '.join(ways)}: {whose} {_reach(*skews[chief])}."
     return tuple(skews), text
 
 
-def _spread(view: View, columns: tuple[int, ...]) -> Said:
-    d, n = view.given.shape
+def _spread(fit: RobustFit, columns: tuple[int, ...]) -> Said:
+    d, n = fit.given.shape
     for share in sorted(measures.tail_shares(n)):
-        low, lower, upper, high = np.quantile(view.given, [share, 0.25, 0.75, 1 - share], axis=1)
+        low, lower, upper, high = np.quantile(fit.given, [share, 0.25, 0.75, 1 - share], axis=1)
         if (upper == lower).any():
             return None
         reach = (high - low) / (upper - lower)
@@ -162,39 +162,41 @@ def _spread(view: View, columns: tuple[int, ...]) -> Said:
     if max(own, others) > 20 * _LARGEST_RATIO:
         return None
     alike = tuple(j for j in columns if (reach[j] > others) == (own > others))
-    whose = "its" if len(alike) == 1 else f"for {view.quoted(alike[0])}, the"
-    other = view.quoted(1 - alike[0]) if d == 2 else "a typical other column"
+    whose = "its" if len(alike) == 1 else f"for {fit.quoted(alike[0])}, the"
+    other = fit.quoted(1 - alike[0]) if d == 2 else "a typical other column"
     return alike, (
-        f"The spread of {view.named(alike)} grows {'more' if own > others else 'less'} than the "
+        f"The spread of {fit.named(alike)} grows {'more' if own > others else 'less'} than the "
         f"rest from the centre to the tails: {whose} middle {1 - 2 * share:.0%} of values span "
         f"{own:.1f} times its middle half, against {others:.1f} for {other}."
     )
 
 
-def _correlation(view: View, i: int, j: int) -> Said:
-    pair = measures.tamed(view.given[[i, j]])
-    parts = pair[:, view.inner_rows], pair[:, view.outer_rows]
+def _correlation(fit: RobustFit, i: int, j: int) -> Said:
+    pair = measures.winsorized(fit.given[[i, j]])
+    parts = pair[:, fit.inner_rows], pair[:, fit.outer_rows]
     if min(np.ptp(part, axis=1).min() for part in parts) == 0:
         return None
     inner, outer = (float(np.asarray(np.corrcoef(part))[0, 1]) for part in parts)
-    error = (1 - min(inner**2, outer**2)) / math.sqrt(len(view.outer_rows))
+    error = (1 - min(inner**2, outer**2)) / math.sqrt(len(fit.outer_rows))
     if abs(outer - inner) < max(_CLEAR * error, 0.02):
         return None
     return (i, j), (
-        f"The correlation of {view.quoted(i)} and {view.quoted(j)} "
+        f"The correlation of {fit.quoted(i)} and {fit.quoted(j)} "
         f"{'rises' if outer > inner else 'falls'} from the centre to the tails: it is {inner:z.2f} "
         f"in the inner rows, and {outer:z.2f} in the outermost quarter."
     )
 
 
-def _lopsided_pair(view: View, i: int, j: int, *, is_opposed: bool) -> Said:
-    first, second, sign = view.quoted(i), view.quoted(j), -1 if is_opposed else 1
-    pair = np.array([view.given[i], sign * view.given[j]])
-    if sign * view.axes[i] @ view.axes[j] < -0.2:  # few rows lie in the corners concerned
-        if bend := _bend(view, i, j) or _bend(view, j, i):
+def _lopsided_pair(fit: RobustFit, i: int, j: int, *, is_opposed: bool) -> Said:
+    first, second, sign = fit.quoted(i), fit.quoted(j), -1 if is_opposed else 1
+    pair = np.array([fit.given[i], sign * fit.given[j]])
+    if sign * fit.axes[i] @ fit.axes[j] < -0.2:  # few rows lie in the corners concerned
+        if bend := _bend(fit, i, j) or _bend(fit, j, i):
             return bend
-        tamed = measures.tamed(pair)
-        if not (found := _clear_skew((pair / np.maximum(tamed.std(axis=1), TINY)[:, None]).sum(0))):
+        winsorized = measures.winsorized(pair)
+        if not (
+            found := _clear_skew((pair / np.maximum(winsorized.std(axis=1), TINY)[:, None]).sum(0))
+        ):
             return None
         return (i, j), (
             f"The contours of {first} and {second} are lopsided: once both are standardised, the "
@@ -226,12 +228,12 @@ def _lopsided_pair(view: View, i: int, j: int, *, is_opposed: bool) -> Said:
     )
 
 
-def _bend(view: View, i: int, j: int) -> Said:
+def _bend(fit: RobustFit, i: int, j: int) -> Said:
     """Tell whether column j leaves its straight line on column i the same way at both ends."""
-    x, y = measures.tamed(view.given[[i, j]])
+    x, y = measures.winsorized(fit.given[[i, j]])
     if np.ptp(x) == 0:
         return None
-    residuals = (y - np.polyval(np.polyfit(x, y, 1), x))[np.argsort(view.given[i], kind="stable")]
+    residuals = (y - np.polyval(np.polyfit(x, y, 1), x))[np.argsort(fit.given[i], kind="stable")]
     count = max(len(x) // 10, 5)
     ends = np.array([np.mean(residuals[:count] > 0), np.mean(residuals[-count:] > 0)])
     way = "above" if ends.min() > 0.5 else "below"
@@ -239,20 +241,20 @@ def _bend(view: View, i: int, j: int) -> Said:
     if min(low, high) < 0.5 + max(0.2, _CLEAR / math.sqrt(count)):
         return None
     return (i, j), (
-        f"The contours are bent: {view.quoted(j)} lies {way} its straight line on {view.quoted(i)} "
-        f"in {low:.0%} of the {count:,} rows where {view.quoted(i)} is lowest, and in {high:.0%} "
+        f"The contours are bent: {fit.quoted(j)} lies {way} its straight line on {fit.quoted(i)} "
+        f"in {low:.0%} of the {count:,} rows where {fit.quoted(i)} is lowest, and in {high:.0%} "
         "of those where it is highest."
     )
 
 
-def _arms_or_corners(view: View, columns: tuple[int, ...]) -> Said:
+def _arms_or_corners(fit: RobustFit, columns: tuple[int, ...]) -> Said:
     """Count large moves that come together, in the data and in ellipses with the same radii."""
-    d, n = view.given.shape
+    d, n = fit.given.shape
     chosen = list(columns) if len(columns) > 1 else [*columns, *np.delete(np.arange(d), columns)]
     size = max(_SIMULATED_VALUES // d, 5000)
-    radii = view.radii[((np.arange(size) + 0.5) * len(view.radii) / size).astype(int)]
+    radii = fit.radii[((np.arange(size) + 0.5) * len(fit.radii) / size).astype(int)]
     directions = polar(np.random.default_rng(0).standard_normal((d, size)))[1]
-    elliptical = view.axes[chosen] @ (directions * radii)
+    elliptical = fit.axes[chosen] @ (directions * radii)
 
     def together(scores: Floats, share: float) -> tuple[float, float]:
         """Return the share of large moves in one column that another joins, and of large moves."""
@@ -264,7 +266,7 @@ def _arms_or_corners(view: View, columns: tuple[int, ...]) -> Said:
 
     for share in (0.1, 0.2, 0.05):
         (found, marked), (usual, _) = (
-            together(view.given[chosen], share),
+            together(fit.given[chosen], share),
             together(elliptical, share),
         )
         moves = share * n * math.sqrt(len(columns) * (len(chosen) - 1) / min(len(columns), 2))
@@ -273,7 +275,7 @@ def _arms_or_corners(view: View, columns: tuple[int, ...]) -> Said:
             break
     else:
         return None
-    names, shape = view.named(columns), "arms" if found < usual else "corners"
+    names, shape = fit.named(columns), "arms" if found < usual else "corners"
     how = "one at a time" if found < usual else "at the same time"
     claim, one, other = f"{names} make large moves {how}", "one", "another"
     if len(columns) == 1:

@@ -11,7 +11,7 @@ from pyellipsym._data.data_name import data_name
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis import contours
 from pyellipsym._diagnosis.attribution import best_matches
-from pyellipsym._diagnosis.examination import Lead
+from pyellipsym._diagnosis.examination import DraftFinding
 from pyellipsym._diagnosis.figure_data import set_scene, set_scene_of_pairs
 from pyellipsym._diagnosis.findings import (
     METHOD,
@@ -36,7 +36,7 @@ from pyellipsym._errors import ArgumentWarning, entry_point, warn
 from pyellipsym._inference.replicates import Rng, numpy_source
 from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, pairs_are_better
 from pyellipsym._numerics.power_sums import power_sums_seconds
-from pyellipsym._progress import foretell
+from pyellipsym._progress import announce_if_long
 from r_compat import HTest
 from r_compat.support import Number
 
@@ -103,7 +103,7 @@ def diagnose(
     """
     sample = as_any_sample(X, data_name(diagnose, X))
     job = prepare(sample, R, nJobs, rng, progress)
-    foretell(job.seconds, progress)
+    announce_if_long(job.seconds, progress)
     return job.run()
 
 
@@ -151,16 +151,16 @@ class Diagnosing:
     def run(self) -> Diagnosis:
         """Return the verdict and the reasons for it."""
         found = self._examine()
-        leads = explain(found)
-        said = [lead.sentence for lead in leads]
+        findings = explain(found)
+        said = [finding.sentence for finding in findings]
         if not found.verdict.rejects:
             said.append(contours.what_could_be_missed(len(found.rows), self.sample.d))
-        shown = leads or [contours.strongest_sign(found.view, degrees_by_evidence(found)[0])]
+        shown = findings or [contours.strongest_sign(found.fit, degrees_by_evidence(found)[0])]
         return Diagnosis(
             **vars(verdict_as_test(found.verdict, _TITLE, self.sample.name, self.count)),
-            parts=tuple(_part(found, degree, leads) for degree in range(1, len(PARTS) + 1)),
+            parts=tuple(_part(found, degree, findings) for degree in range(1, len(PARTS) + 1)),
             sentences=tuple(said),
-            findings=tuple(map(finding_of, leads)),
+            findings=tuple(map(finding_of, findings)),
             rows_needed=rows_needed(found) if found.verdict.rejects else None,
             _scene=set_scene(found, shown[0]),
         )
@@ -173,26 +173,26 @@ class Diagnosing:
         return examine(self.sample, simulation)
 
 
-def finding_of(lead: Lead) -> Finding:
+def finding_of(finding: DraftFinding) -> Finding:
     """Give a finding the user's names for its columns and rows."""
-    table = lead.view.table
-    columns = tuple(map(table.name_of, lead.columns))
-    return Finding(lead.kind, columns, table.row_labels(lead.rows), lead.sentence)
+    table = finding.fit.table
+    columns = tuple(map(table.name_of, finding.columns))
+    return Finding(finding.kind, columns, table.row_labels(finding.rows), finding.sentence)
 
 
-def _part(found: Examination, degree: int, leads: list[Lead]) -> Part:
+def _part(found: Examination, degree: int, findings: list[DraftFinding]) -> Part:
     spec, p_value = PARTS[degree - 1], found.verdict.adjusted[degree - 1]
-    lead = next((lead for lead in leads if lead.kind == spec.name), None)
+    finding = next((finding for finding in findings if finding.kind == spec.name), None)
     columns: tuple[int, ...] = ()
     if p_value <= LEVEL:
-        columns = (lead or best_matches(found.view, degree)[0]).columns
+        columns = (finding or best_matches(found.fit, degree)[0]).columns
     return Part(
         name=spec.name,
         meaning=spec.meaning,
         statistic=float(found.terms[0, degree - 1]),
         p_value=p_value,
-        columns=tuple(map(found.view.table.name_of, columns)),
-        sentence=lead.sentence if lead and columns else None,
+        columns=tuple(map(found.fit.table.name_of, columns)),
+        sentence=finding.sentence if finding and columns else None,
     )
 
 
@@ -226,8 +226,8 @@ class DiagnosingPairs:
         """Return the verdict and the reasons for it."""
         examine = partial(examine_pairs, count=self.count, generator=self._generator())
         found = examine(self.table)
-        leads, size = explain_pairs(found, examine), None
-        said = [*(lead.sentence for lead in leads), METHOD]
+        findings, size = explain_pairs(found, examine), None
+        said = [*(finding.sentence for finding in findings), METHOD]
         if found.verdict.rejects:
             size = to_two_digits(
                 share_needed(found.terms, PAIR_WEIGHTS) * self.table.columns.shape[1]
@@ -237,19 +237,19 @@ class DiagnosingPairs:
         return Diagnosis(
             **vars(verdict_as_test(found.verdict, _TITLE_BY_PAIRS, self.name, self.count)),
             parts=tuple(
-                _part_by_pairs(found, degree, leads) for degree in range(1, len(PARTS) + 1)
+                _part_by_pairs(found, degree, findings) for degree in range(1, len(PARTS) + 1)
             ),
             sentences=tuple(said),
-            findings=tuple(map(finding_of, leads)),
+            findings=tuple(map(finding_of, findings)),
             rows_needed=size,
-            _scene=set_scene_of_pairs(found, leads[0] if leads else None),
+            _scene=set_scene_of_pairs(found, findings[0] if findings else None),
         )
 
     def _generator(self) -> np.random.Generator:
         return np.random.default_rng(numpy_source(self.rng).entropy)
 
 
-def _part_by_pairs(found: WideExamination, degree: int, leads: list[Lead]) -> Part:
+def _part_by_pairs(found: WideExamination, degree: int, findings: list[DraftFinding]) -> Part:
     spec = PARTS[degree - 1]
     if degree not in DEGREES:
         return Part(name=spec.name, meaning=spec.meaning, statistic=math.nan, p_value=math.nan)
@@ -262,6 +262,7 @@ def _part_by_pairs(found: WideExamination, degree: int, leads: list[Lead]) -> Pa
         p_value=p_value,
         columns=tuple(map(found.table.name_of, columns)),
         sentence=next(
-            (lead.sentence for lead in leads if lead.kind == spec.name and columns), None
+            (finding.sentence for finding in findings if finding.kind == spec.name and columns),
+            None,
         ),
     )

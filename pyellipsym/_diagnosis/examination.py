@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pyellipsym._diagnosis.attribution import Match
-from pyellipsym._diagnosis.robust_fit import View
+from pyellipsym._diagnosis.robust_fit import RobustFit
 from r_compat.support import Floats, Ints
 
 
 @dataclass(frozen=True)
-class Course:
+class SeriesPlot:
     """A quantity along the rows: the rows' labels, and named lines."""
 
     quantity: str
@@ -21,7 +21,7 @@ class Course:
 
 
 @dataclass(frozen=True)
-class Lead:
+class DraftFinding:
     """A finding.
 
     Attributes
@@ -31,7 +31,7 @@ class Lead:
     sets : dict
         Rows to draw in a colour of their own, by their entries in the legend.
     logged : tuple of int
-        The columns of `view` that are logarithms.
+        The columns of `fit` that are logarithms.
     match : Match or None
         For a departure of the contours, its pattern.
     course : Course or None
@@ -41,9 +41,9 @@ class Lead:
     kind: str
     columns: tuple[int, ...]
     sentence: str
-    view: View
+    fit: RobustFit
     rows: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     sets: dict[str, Ints] = field(default_factory=dict)
     logged: tuple[int, ...] = ()
     match: Match | None = None
-    course: Course | None = None
+    course: SeriesPlot | None = None

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyellipsym._diagnosis.examination import Course
-from pyellipsym._diagnosis.figure_data import SHARES, Plane, Scene
+from pyellipsym._diagnosis.examination import SeriesPlot
+from pyellipsym._diagnosis.figure_data import SHARES, FigureData, ScatterPlot
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._drawing import PLAIN, Palette, make_legible, palette, shortened
 from pyellipsym._errors import entry_point, require
-from pyellipsym._wording import day_or_time, listed, plain
+from pyellipsym._wording import format_date, listed, plain_number
 from r_compat.support import Bools, Floats
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _THINNEST_VISIBLE_BAND = 12  # degrees
 
 
 @entry_point
-def draw(scene: Scene, p_values: Mapping[str, float], verdict: str, sentence: str) -> "Figure":
+def draw(scene: FigureData, p_values: Mapping[str, float], verdict: str, sentence: str) -> "Figure":
     """Draw the three panels under the verdict and its first sentence."""
     pyplot = require("matplotlib.pyplot", "study")
     from matplotlib.collections import PathCollection
@@ -51,20 +51,20 @@ def draw(scene: Scene, p_values: Mapping[str, float], verdict: str, sentence: st
     return figure
 
 
-def _draw_course(axes: Any, course: Course, colours: Palette) -> None:
+def _draw_course(axes: Any, course: SeriesPlot, colours: Palette) -> None:
     for (name, values), colour in zip(course.lines.items(), colours.groups, strict=False):
         # A legend would take a name that begins with _ as hidden, and one with $ as a formula.
         label = " " + shortened(name, 40).replace("$", r"\$")
         axes.plot(values, color=colour, linewidth=1.4, label=label)
     ticks = np.linspace(0, len(course.rows) - 1, 4).astype(int)
-    axes.set_xticks(ticks, [shortened(day_or_time(course.rows[k]), 16) for k in ticks], **PLAIN)
+    axes.set_xticks(ticks, [shortened(format_date(course.rows[k]), 16) for k in ticks], **PLAIN)
     axes.set_xlabel("row")
     axes.set_ylabel(shortened(course.quantity, 40), **PLAIN)
     axes.set_title(course.title, loc="left")
 
 
 def _draw_evidence(
-    axes: Any, scene: Scene, p_values: Mapping[str, float], colours: Palette
+    axes: Any, scene: FigureData, p_values: Mapping[str, float], colours: Palette
 ) -> None:
     places = np.arange(len(p_values))
     lowest, usual, rare = scene.ranges
@@ -87,14 +87,16 @@ def _draw_evidence(
         axes.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
     axes.use_sticky_edges = False
     axes.margins(x=0.08)
-    shown = ("not computed" if np.isnan(p) else f"p = {plain(p, 2)}" for p in p_values.values())
+    shown = (
+        "not computed" if np.isnan(p) else f"p = {plain_number(p, 2)}" for p in p_values.values()
+    )
     axes.set_yticks(places, [f"{name}\n{p}" for name, p in zip(p_values, shown, strict=True)])
     axes.set_ylim(len(places) - 0.4, -0.6)
     axes.set_xlabel("evidence, in standard deviations\nabove that of an elliptical sample")
     axes.set_title("Each kind of departure", loc="left")
 
 
-def _draw_directions(axes: Any, scene: Scene, colours: Palette) -> None:
+def _draw_directions(axes: Any, scene: FigureData, colours: Palette) -> None:
     low, expected, high = scene.envelope
     # With many rows, the band is a hairline along the diagonal.
     is_levelled = np.median(high - low) < _THINNEST_VISIBLE_BAND
@@ -113,7 +115,7 @@ def _draw_directions(axes: Any, scene: Scene, colours: Palette) -> None:
     axes.set_title("Q-Q plot of the directions", loc="left")
 
 
-def _draw_columns(axes: Any, scene: Scene, colours: Palette) -> None:
+def _draw_columns(axes: Any, scene: FigureData, colours: Palette) -> None:
     low, expected, high = scene.envelope
     band = "95% of elliptical tables, at each point"
     axes.fill_between(expected, low, high, color=colours.band, linewidth=0, label=band)
@@ -145,7 +147,7 @@ _MOST_NUMBERED = 25
 _BULK, _REACH, _MARGIN = (0.01, 0.99), 0.6, 0.05
 
 
-def draw_plane(axes: Any, scene: Scene, colours: Palette) -> None:
+def draw_plane(axes: Any, scene: FigureData, colours: Palette) -> None:
     """Draw the rows and the fitted ellipses. Rows beyond the frame are drawn at its edge."""
     plane = scene.plane
     low, high = _frame(plane)
@@ -183,7 +185,7 @@ def draw_plane(axes: Any, scene: Scene, colours: Palette) -> None:
     axes.set_title(_title(scene), loc="left")
 
 
-def _title(scene: Scene) -> str:
+def _title(scene: FigureData) -> str:
     if any(scene.plane.is_log):
         return "The data, on logs"
     if scene.d == 2:
@@ -191,7 +193,7 @@ def _title(scene: Scene) -> str:
     return "Where it shows best" if scene.is_found else "Where it looks least elliptical"
 
 
-def _frame(plane: Plane) -> tuple[Floats, Floats]:
+def _frame(plane: ScatterPlot) -> tuple[Floats, Floats]:
     """Return the corners of a frame that the data sets, and that a few wild rows do not."""
     is_log = np.array(plane.is_log)
     points = plane.points.copy()
@@ -210,7 +212,7 @@ def _frame(plane: Plane) -> tuple[Floats, Floats]:
     return corners[0], corners[1]
 
 
-def _sets(plane: Plane, colours: Palette) -> list[tuple[str, Bools, str]]:
+def _sets(plane: ScatterPlot, colours: Palette) -> list[tuple[str, Bools, str]]:
     if len(plane.sets) > 1:
         return [(*each, colour) for each, colour in zip(plane.sets, colours.groups, strict=False)]
     label, marked = plane.sets[0] if plane.sets else ("the outermost quarter", plane.is_outer)
@@ -218,7 +220,7 @@ def _sets(plane: Plane, colours: Palette) -> list[tuple[str, Bools, str]]:
     return [(others, ~marked, colours.grey), (label, marked, colours.orange)]
 
 
-def _draw_curves(axes: Any, plane: Plane, colours: Palette) -> None:
+def _draw_curves(axes: Any, plane: ScatterPlot, colours: Palette) -> None:
     colour = colours.grey if len(plane.sets) > 1 else colours.blue
     curves = [axes.plot(*ellipse, color=colour, linewidth=1.1)[0] for ellipse in plane.ellipses]
     curves[0].set_label(f"fitted ellipses: {listed(f'{share:.0%}' for share in SHARES)} of rows")
@@ -230,7 +232,9 @@ def _draw_curves(axes: Any, plane: Plane, colours: Palette) -> None:
         axes.plot(*spoke, ":", color=colours.ink, linewidth=1.2, label=label)
 
 
-def _write_on_points(axes: Any, plane: Plane, points: Floats, frame: tuple[Floats, Floats]) -> None:
+def _write_on_points(
+    axes: Any, plane: ScatterPlot, points: Floats, frame: tuple[Floats, Floats]
+) -> None:
     """Name the far rows, towards the middle of the frame, and number the largest ties."""
     low, high = frame
     places = (points - low[:, None]) / (high - low)[:, None]
@@ -267,5 +271,7 @@ def _label_log_axis(axis: Any, ratio: float) -> None:
     axis.set_major_locator(ticker.LogLocator(subs=(1,) if ratio > 300 else (1, 2, 5)))
     if ratio < 8:
         axis.set_major_locator(ticker.MaxNLocator(6))
-    axis.set_major_formatter(lambda value, _: plain(value) if 1e-5 < value < 1e7 else f"{value:g}")
+    axis.set_major_formatter(
+        lambda value, _: plain_number(value) if 1e-5 < value < 1e7 else f"{value:g}"
+    )
     axis.set_minor_locator(ticker.NullLocator())

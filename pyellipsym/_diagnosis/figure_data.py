@@ -8,16 +8,16 @@ import numpy as np
 
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.attribution import axes_of, partner
-from pyellipsym._diagnosis.examination import Course, Lead
-from pyellipsym._diagnosis.measures import tamed
+from pyellipsym._diagnosis.examination import DraftFinding, SeriesPlot
+from pyellipsym._diagnosis.measures import winsorized
 from pyellipsym._diagnosis.pairs import WideExamination
-from pyellipsym._diagnosis.robust_fit import View
+from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import PARTS, outer_angles
 from pyellipsym._diagnosis.whole_table import Examination
 from pyellipsym._errors import DataError, collected_warnings
 from pyellipsym._inference.sample import as_sample
 from pyellipsym._numerics.whitening import TINY, squared_norms
-from pyellipsym._wording import day_or_time
+from pyellipsym._wording import format_date
 from r_compat.support import Bools, Floats, Ints
 
 # The few numbers that the figure needs, so that a result need not hold the data.
@@ -29,7 +29,7 @@ SHARES = (0.5, 0.9, 0.99)
 
 
 @dataclass(frozen=True)
-class Plane:
+class ScatterPlot:
     """Two columns, in their own units. One that `is_net` is its residual on the other columns.
 
     Attributes
@@ -66,7 +66,7 @@ class Plane:
 
 
 @dataclass(frozen=True)
-class Scene:
+class FigureData:
     """The content of the three panels.
 
     Attributes
@@ -91,14 +91,14 @@ class Scene:
     n: int
     d: int
     is_found: bool
-    plane: Plane
+    plane: ScatterPlot
     scores: Floats
     ranges: Floats
     axis_name: str
     angles: Floats
     envelope: Floats
     aliases: Mapping[str, str] | None = None
-    course: Course | None = None
+    course: SeriesPlot | None = None
     named_columns: Sequence[tuple[str, int]] | None = None
 
 
@@ -108,30 +108,30 @@ _TURN = np.linspace(0, 2 * np.pi, 181)
 _CIRCLE = np.array([np.cos(_TURN), np.sin(_TURN)])
 
 
-def set_scene(found: Examination, lead: Lead) -> Scene:
+def set_scene(found: Examination, finding: DraftFinding) -> FigureData:
     """Show the first finding, or if there is none, the strongest sign."""
-    view, scores = found.view, standard_scores(found.terms[:, : len(PARTS)])
+    fit, scores = found.fit, standard_scores(found.terms[:, : len(PARTS)])
     # An axis that was picked for looking odd would leave the envelope too often.
-    first = lead.columns[0] if found.verdict.rejects else 0
-    axis, name = view.axes[first], view.quoted(first)
-    if found.verdict.rejects and lead.match:
-        axis = axes_of(view, lead.match)[0]
-        if lead.match.pattern != "each":
-            name += (
-                f" {'−' if lead.match.pattern == 'opposed' else '+'} {view.quoted(lead.columns[1])}"
+    first = finding.columns[0] if found.verdict.rejects else 0
+    axis, name = fit.axes[first], fit.quoted(first)
+    if found.verdict.rejects and finding.match:
+        axis = axes_of(fit, finding.match)[0]
+        if finding.match.pattern != "each":
+            name += (" − " if finding.match.pattern == "opposed" else " + ") + fit.quoted(
+                finding.columns[1]
             )
-    return Scene(
+    return FigureData(
         n=found.sample.n,
         d=found.sample.d,
         is_found=found.verdict.rejects,
-        plane=plane_of(lead, has_spokes=found.verdict.rejects and lead.kind == "corners"),
+        plane=plane_of(finding, has_spokes=found.verdict.rejects and finding.kind == "corners"),
         scores=scores[0],
         ranges=np.quantile(scores[1:], [0, 0.95, 0.99], axis=0),
         axis_name=name,
-        angles=outer_angles(axis @ view.directions),
+        angles=outer_angles(axis @ fit.directions),
         envelope=np.quantile(found.angles, [0.025, 0.5, 0.975], axis=0),
-        aliases=aliases_of(view.table, lead.rows[:_MOST_LABELS]),
-        course=lead.course,
+        aliases=aliases_of(fit.table, finding.rows[:_MOST_LABELS]),
+        course=finding.course,
     )
 
 
@@ -151,50 +151,50 @@ def aliases_of(table: Table, rows: Ints) -> dict[str, str]:
     return {name: alias for name, alias in aliases.items() if not name.isascii()}
 
 
-def plane_of(lead: Lead, *, has_spokes: bool = False) -> Plane:
+def plane_of(finding: DraftFinding, *, has_spokes: bool = False) -> ScatterPlot:
     """Return the two columns in which a finding shows best."""
-    view, n = lead.view, len(lead.view.rows)
-    degree = next((k for k, part in enumerate(PARTS, 1) if part.name == lead.kind), 1)
-    pair = list(lead.columns[:2])
-    pair = sorted(pair if len(pair) == 2 else [*pair, partner(view, pair[0], degree)])
-    is_log = pair[0] in lead.logged, pair[1] in lead.logged
+    fit, n = finding.fit, len(finding.fit.rows)
+    degree = next((k for k, part in enumerate(PARTS, 1) if part.name == finding.kind), 1)
+    pair = list(finding.columns[:2])
+    pair = sorted(pair if len(pair) == 2 else [*pair, partner(fit, pair[0], degree)])
+    is_log = pair[0] in finding.logged, pair[1] in finding.logged
 
     def in_units(scores: Floats) -> Floats:
-        values = view.centre[pair, None] + view.scale[pair, None] * scores
+        values = fit.centre[pair, None] + fit.scale[pair, None] * scores
         for k in np.flatnonzero(is_log):
             values[..., k, :] = np.exp(np.clip(values[..., k, :], -700, 700))
         return values
 
-    far = lead.rows[:_MOST_POINTS] if lead.kind == "outliers" else lead.rows[:0]
-    spread = view.rows[np.unique(((np.arange(_MOST_POINTS) + 0.5) * n / _MOST_POINTS).astype(int))]
-    scores = view.given[pair]
+    far = finding.rows[:_MOST_POINTS] if finding.kind == "outliers" else finding.rows[:0]
+    spread = fit.rows[np.unique(((np.arange(_MOST_POINTS) + 0.5) * n / _MOST_POINTS).astype(int))]
+    scores = fit.given[pair]
     rows, counts = _distinct_points(scores, np.concatenate([far, spread]))
-    sets = {"far rows": far} if len(far) else lead.sets
-    named = zip(view.table.row_labels(far[:_MOST_LABELS]), far, strict=False)
+    sets = {"far rows": far} if len(far) else finding.sets
+    named = zip(fit.table.row_labels(far[:_MOST_LABELS]), far, strict=False)
 
-    fitted = _root_of(view.axes[pair] @ view.axes[pair].T)
+    fitted = _root_of(fit.axes[pair] @ fit.axes[pair].T)
     radii = np.quantile(np.sqrt(squared_norms(np.linalg.pinv(fitted) @ scores)), SHARES)
     if len(far):  # the outermost ellipse must not reach for them
-        radii = np.minimum(radii, view.radii[-1 - len(far)])
+        radii = np.minimum(radii, fit.radii[-1 - len(far)])
     own, spokes = None, np.zeros((0, 2))
-    if lead.match:
-        outer = tamed(scores)[:, view.outer_rows]
+    if finding.match:
+        outer = winsorized(scores)[:, fit.outer_rows]
         own = in_units(outer.mean(axis=1, keepdims=True) + _root_of(2 * np.cov(outer)) @ _CIRCLE)
         if has_spokes:
-            spokes = axes_of(view, lead.match)[:2] @ view.axes[pair].T
-    across, up = (_COMBINATION if j == view.combined else view.table.name_of(j) for j in pair)
-    return Plane(
+            spokes = axes_of(fit, finding.match)[:2] @ fit.axes[pair].T
+    across, up = (_COMBINATION if j == fit.combined else fit.table.name_of(j) for j in pair)
+    return ScatterPlot(
         names=(across, up),
-        is_net=(pair[0] in view.netted, pair[1] in view.netted),
+        is_net=(pair[0] in fit.netted, pair[1] in fit.netted),
         points=in_units(scores[:, rows]),
-        is_outer=np.isin(rows, view.outer_rows),
+        is_outer=np.isin(rows, fit.outer_rows),
         ellipses=in_units(radii[:, None, None] * (fitted @ _CIRCLE)),
         outer_ellipse=own,
         spokes=in_units(radii[-1] * spokes[..., None] * [-1, 1]),
         counts=counts,
         sets=[(name, np.isin(rows, members)) for name, members in sets.items()],
         labels=[
-            (day_or_time(name), int(k)) for name, row in named for k in np.flatnonzero(rows == row)
+            (format_date(name), int(k)) for name, row in named for k in np.flatnonzero(rows == row)
         ],
         is_log=is_log,
     )
@@ -222,9 +222,9 @@ def _root_of(shape: Floats) -> Floats:
 _MOST_NAMED_COLUMNS = 5
 
 
-def set_scene_of_pairs(found: WideExamination, lead: Lead | None) -> Scene:
+def set_scene_of_pairs(found: WideExamination, finding: DraftFinding | None) -> FigureData:
     """Show the two columns most concerned, and every column's evidence beside chance."""
-    degree = {"lopsidedness": 3, "logs": 3, "corners": 4}.get(lead.kind if lead else "")
+    degree = {"lopsidedness": 3, "logs": 3, "corners": 4}.get(finding.kind if finding else "")
     degree = degree or min((3, 4), key=found.part_p_value)
     strengths = found.strengths_of(degree)
     order, strongest = np.argsort(strengths), np.argsort(-np.abs(strengths)).tolist()
@@ -233,18 +233,18 @@ def set_scene_of_pairs(found: WideExamination, lead: Lead | None) -> Scene:
     scores = standard_scores(parts)
     by_chance = np.sort(found.by_chance[found.table_of(degree)])
     d, n = found.table.columns.shape
-    return Scene(
+    return FigureData(
         n=n,
         d=d,
         is_found=found.verdict.rejects,
-        plane=_plane(found, lead, [*(lead.columns if lead else ()), *strongest]),
+        plane=_plane(found, finding, [*(finding.columns if finding else ()), *strongest]),
         scores=scores[0],
         ranges=np.quantile(scores[1:], [0, 0.95, 0.99], axis=0),
         axis_name="lopsidedness" if degree == 3 else "corners",
         angles=strengths[order],
         envelope=np.quantile(by_chance, [0.025, 0.5, 0.975], axis=0),
         aliases=aliases_of(found.table, found.rows[:0]),
-        course=lead.course if lead else None,
+        course=finding.course if finding else None,
         named_columns=[
             (found.table.name_of(j), int(np.flatnonzero(order == j)[0]))
             for j in strongest[: _MOST_NAMED_COLUMNS if found.verdict.rejects else 0]
@@ -252,7 +252,7 @@ def set_scene_of_pairs(found: WideExamination, lead: Lead | None) -> Scene:
     )
 
 
-def _plane(found: WideExamination, lead: Lead | None, columns: list[int]) -> Plane:
+def _plane(found: WideExamination, finding: DraftFinding | None, columns: list[int]) -> ScatterPlot:
     """Draw the first column beside the next that does not follow from it."""
     table, first = found.table, columns[0]
     for second in columns[1:]:
@@ -260,6 +260,6 @@ def _plane(found: WideExamination, lead: Lead | None, columns: list[int]) -> Pla
         pair = replace(table, columns=table.columns[[first, second]], labels=names, places=())
         with suppress(DataError), collected_warnings():
             sample = as_sample(pair, "X", screened=False)
-            view = View.of(sample, np.arange(sample.n), sample.whitened)
-            return plane_of(Lead("", (0, 1), "", view, sets=lead.sets if lead else {}))
+            fit = RobustFit.of(sample, np.arange(sample.n), sample.whitened)
+            return plane_of(DraftFinding("", (0, 1), "", fit, sets=finding.sets if finding else {}))
     raise DataError("the columns of X are collinear: they all follow from one")

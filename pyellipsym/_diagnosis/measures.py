@@ -30,7 +30,7 @@ def mean_skew(values: Floats) -> float:
     return float(np.mean([skew(values, share) for share in tail_shares(len(values))]))
 
 
-def tamed(columns: Floats) -> Floats:
+def winsorized(columns: Floats) -> Floats:
     """Pull in the few most extreme values at each end of each column."""
     n = columns.shape[-1]
     count = min(max(1, round(_TAMED_SHARE * n)), n // 4)

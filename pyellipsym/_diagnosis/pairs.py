@@ -156,10 +156,10 @@ def robust_scores(columns: Floats) -> Floats:
 def leading_factor(scores: Floats) -> tuple[Floats, Floats]:
     """Return the columns' loadings on their leading factor, and its value in each row."""
     sizes = np.sqrt(np.square(scores).mean(axis=0))
-    tamed = scores / np.maximum(sizes, np.median(sizes))
-    loadings = tamed @ np.cos(np.arange(scores.shape[1]))
+    winsorized = scores / np.maximum(sizes, np.median(sizes))
+    loadings = winsorized @ np.cos(np.arange(scores.shape[1]))
     for _ in range(_POWER_STEPS):
-        loadings = tamed @ (loadings @ tamed)
+        loadings = winsorized @ (loadings @ winsorized)
         loadings /= max(float(np.linalg.norm(loadings)), TINY)
     return loadings, loadings @ scores
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from pyellipsym._diagnosis.figure import draw
-from pyellipsym._diagnosis.figure_data import Scene
+from pyellipsym._diagnosis.figure_data import FigureData
 from pyellipsym._diagnosis.verdict import LEVEL, Verdict
 from pyellipsym._inference.runner import ALTERNATIVE, resampled_title
-from pyellipsym._wording import aligned, day_or_time, html_table, plain
+from pyellipsym._wording import format_date, html_table, plain_number, text_table
 from r_compat import HTest
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class Diagnosis(HTest):
 
     parts: tuple[Part, ...]
     sentences: tuple[str, ...]
-    _scene: Scene = field(compare=False)
+    _scene: FigureData = field(compare=False)
     findings: tuple[Finding, ...] = ()
     rows_needed: int | None = None
 
@@ -113,7 +113,7 @@ class Diagnosis(HTest):
             {
                 "kind": each.kind,
                 "columns": list(each.columns),
-                "rows": [row if isinstance(row, int) else day_or_time(row) for row in each.rows],
+                "rows": [row if isinstance(row, int) else format_date(row) for row in each.rows],
                 "sentence": each.sentence,
             }
             for each in self.findings
@@ -133,7 +133,7 @@ class Diagnosis(HTest):
             for text in self.sentences
         ]
         remarks = [textwrap.fill(text, _WIDTH) for text in self._remarks()]
-        table = aligned([_HEADER, *self._rows()], "<><")
+        table = text_table([_HEADER, *self._rows()], "<><")
         return "\n".join([self._heading(), "", self._verdict(), *items, *remarks, "", *table])
 
     def _repr_html_(self) -> str:
@@ -149,7 +149,7 @@ class Diagnosis(HTest):
 
     def _verdict(self) -> str:
         verdict = "Not elliptical" if self.p_value <= LEVEL else "No departure found"
-        p_value = plain(self.p_value, 2)
+        p_value = plain_number(self.p_value, 2)
         return f"{verdict}: p-value = {p_value} (calibrated, {self.replicates:,} replicates)."
 
     def _remarks(self) -> list[str]:
@@ -178,4 +178,4 @@ def verdict_as_test(verdict: Verdict, title: str, data_name: str, replicates: in
 
 
 def _shown(p_value: float) -> str:
-    return "not computed" if math.isnan(p_value) else plain(p_value, 2)
+    return "not computed" if math.isnan(p_value) else plain_number(p_value, 2)

@@ -21,7 +21,7 @@ _ROWS_FOR_THE_MAP = 10_000
 
 
 @dataclass(frozen=True)
-class View:
+class RobustFit:
     """The rows that count, in order from the innermost to the outermost.
 
     Attributes

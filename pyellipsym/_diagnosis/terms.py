@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._numerics.power_sums import power_sums, rounded
+from pyellipsym._numerics.power_sums import in_working_precision, power_sums
 from pyellipsym._numerics.whitening import (
     excess_kurtosis,
     outer_sum,
@@ -63,11 +63,11 @@ def rank_weights(n: int) -> Floats:
 
 def statistics(whitened: Floats) -> Floats:
     """Return, for each sample, the verdict's terms and then `outer_angles` to its first axis."""
-    radii, u = polar_by_norm(standardise(rounded(whitened)))
+    radii, u = polar_by_norm(standardise(in_working_precision(whitened)))
     _, d, n = u.shape
     excess, error = excess_kurtosis(whitened)
     weights = _weights_for(n, is_light=excess < -_LIGHT_TAILS * error)
-    w1, w2, w3, w4 = rounded(weights)
+    w1, w2, w3, w4 = in_working_precision(weights)
     # Scaled by the fourth root of w4, the rows have w3 in their cubes and w4 in their 4th powers.
     sums = power_sums(u * np.sqrt(np.sqrt(w4))[:, None])
     total = np.square(np.vecdot(weights[3], radii > 0))
@@ -151,7 +151,9 @@ def best_splits(radii: Floats, directions: Floats) -> tuple[Floats, Floats]:
     The radii are sorted.
     """
     _, d, n = directions.shape
-    rows = rounded(whiten(directions * np.minimum(radii, _CAP * radii[:, n // 2, None])[:, None]))
+    rows = in_working_precision(
+        whiten(directions * np.minimum(radii, _CAP * radii[:, n // 2, None])[:, None])
+    )
     r2 = squared_norms(rows)
     # Two equal groups have the least kurtosis.
     axes = np.linalg.eigh(outer_sum(rows * r2[:, None], rows))[1][..., :_STARTS].mT

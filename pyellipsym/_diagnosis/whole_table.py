@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pyellipsym._data.table import Table
-from pyellipsym._diagnosis.robust_fit import View
+from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import LONG, WEIGHTS, statistics
 from pyellipsym._diagnosis.verdict import (
     _FEWEST_ROWS,
@@ -19,7 +19,12 @@ from pyellipsym._diagnosis.verdict import (
 )
 from pyellipsym._errors import DataError, collected_warnings
 from pyellipsym._inference.calibration import calibration_rows, replicates_like
-from pyellipsym._inference.replicates import Replicates, Source, after_whitening, measure_replicates
+from pyellipsym._inference.replicates import (
+    RandomSource,
+    Replicates,
+    after_whitening,
+    replicate_statistics,
+)
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._numerics.whitening import TINY, excess_kurtosis, whiten
 from pyellipsym._progress import Progress
@@ -33,7 +38,7 @@ class Simulation:
     """How a call wants its replicates made."""
 
     count: int
-    source: Source
+    source: RandomSource
     jobs: int
     progress: bool | None
 
@@ -44,7 +49,7 @@ class Simulation:
         with Progress(self.count, "replicates", self.progress) as bar:
             measures = [after_whitening(statistics)]
             wanted = _ENVELOPE_REPLICATES
-            for (values,) in measure_replicates(measures, replicates, self.count, self.jobs, bar):
+            for (values,) in replicate_statistics(measures, replicates, self.count, self.jobs, bar):
                 terms.append(values[:, : len(WEIGHTS)].copy())
                 if wanted > 0:
                     angles.append(values[:wanted, len(WEIGHTS) :])
@@ -78,9 +83,9 @@ class Examination:
     verdict: Verdict
 
     @cached_property
-    def view(self) -> View:
+    def fit(self) -> RobustFit:
         """The rows in order of their radii, tied back to the user's columns."""
-        return View.of(self.sample, self.rows, self.whitened)
+        return RobustFit.of(self.sample, self.rows, self.whitened)
 
     def again(self, table: Table) -> "Examination | None":
         """Examine the table that a remedy gives, if it can be tested."""

@@ -35,7 +35,7 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _INFINITY = re.compile(r"[-+]?inf(inity)?", re.I | re.ASCII)
 
 
-class Stored(str):
+class TypedCell(str):
     """A workbook's number or date. Its text serves to find the table, and its value is read."""
 
     __slots__ = ("value",)
@@ -65,7 +65,7 @@ def read_number(cell: str, decimal: str) -> float | None:
     >>> [read_number(cell, ",") for cell in ("1.234,5", "(2,5)", "1,5%", "1.5")]
     [1234.5, -2.5, 0.015, None]
     """
-    if isinstance(cell, Stored):
+    if isinstance(cell, TypedCell):
         return None if isinstance(cell.value, date) else float(cell.value)
     match = _PATTERNS[decimal].fullmatch(cell)
     if match is None:
@@ -154,7 +154,7 @@ def _proven_marks(cells: NDArray[Any], undecided: dict[str, str]) -> Iterator[st
             marks = [mark for mark in ".," if read_number(cell, mark) is not None]
             if len(marks) == 1:
                 yield marks[0]
-            elif marks and not isinstance(cell, Stored):
+            elif marks and not isinstance(cell, TypedCell):
                 undecided.setdefault("," if "," in cell else ".", cell)
 
 

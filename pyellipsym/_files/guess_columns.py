@@ -14,7 +14,7 @@ from pyellipsym._columns.roles import (
     Column,
     roles_of,
 )
-from pyellipsym._columns.row_dates import chosen_dating, possible_datings
+from pyellipsym._columns.row_dates import choose_date_columns, possible_date_columns
 from pyellipsym._errors import DataError, warn
 from pyellipsym._files.cells import find_decimal_mark, is_number, parse_numbers
 from pyellipsym._files.plan import Plan
@@ -98,14 +98,14 @@ def _may_date_rows(column: Column) -> bool:
 
 def _with_dates(sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list[str]) -> Plan:
     """Add the dates. A long file with one column of values is spread; more draw a warning."""
-    datings = possible_datings(sheet.columns, roles)
-    dating, spread_over = chosen_dating(datings), None
-    if found := find_series(sheet.columns, datings):
+    candidates = possible_date_columns(sheet.columns, roles)
+    date_columns, spread_over = choose_date_columns(candidates), None
+    if found := find_series(sheet.columns, candidates):
         series, times = found
         values = [position for position in plan.columns if position != series.position]
         name, when = sheet.name(series), ", ".join(map(sheet.name, times.values()))
         if len(values) == 1:
-            plan, dating, spread_over = replace(plan, columns=values), times, series.position
+            plan, date_columns, spread_over = replace(plan, columns=values), times, series.position
             notes.append(
                 f"it is in long form, so spread {sheet.name(sheet[values[0]])} into a column for "
                 f"each {name}, and a row for each {when}"
@@ -113,7 +113,7 @@ def _with_dates(sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list[str
         elif roles[series.position] != CLOCK:
             remedy = "Name one column with --columns, and it is spread over the series"
             warn(long_form_warning(repr(name), repr(when), remedy), topic="long form")
-    dates = {role: column.position for role, column in dating.items()}
+    dates = {role: column.position for role, column in date_columns.items()}
     return replace(plan, dates=dates, series=spread_over)
 
 

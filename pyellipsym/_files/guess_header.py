@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise, zip_longest
 
 from pyellipsym._columns.roles import MISSING
-from pyellipsym._dates.text import is_date, is_key
+from pyellipsym._dates.text import is_date, is_date_or_period
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, is_number, is_text, shown
 
@@ -43,7 +43,9 @@ class Body:
         """The first field that mostly holds dates, which may be Excel's serial days."""
         for position, cells in enumerate(self.fields[:_FIELDS_FOR_DATES]):
             rising = sum(a < b and _SERIAL.fullmatch(b) is not None for a, b in pairwise(cells))
-            if 2 * sum(map(is_key, cells)) > len(cells) or rising > max(0.75 * len(cells), 9):
+            if 2 * sum(map(is_date_or_period, cells)) > len(cells) or rising > max(
+                0.75 * len(cells), 9
+            ):
                 return position
         return None
 
@@ -52,7 +54,7 @@ class Body:
         if self.date_field is None or self.date_field >= len(row.cells):
             return False
         key = row.cells[self.date_field]
-        return is_text(key) and not is_key(key) and not _MISTYPED_DATE.match(key)
+        return is_text(key) and not is_date_or_period(key) and not _MISTYPED_DATE.match(key)
 
     def over_numbers(self, row: Row) -> list[str]:
         """Return a row's cells in the number fields. One that is a field short lacks the first."""
@@ -130,13 +132,13 @@ def _is_header_despite_numbers(first: Row, later: list[Row], body: Body) -> bool
     return False
 
 
-def _heads_row_names(first: Row, leaders: list[str], width: int) -> bool:
+def _heads_row_names(first: Row, first_cells: list[str], width: int) -> bool:
     """Tell whether a row names a column of dates, or leaves one of row names unnamed."""
     corner = first.cells[0]
-    if is_text(corner) and not is_date(corner) and all(map(is_date, leaders)):
+    if is_text(corner) and not is_date(corner) and all(map(is_date, first_cells)):
         return True
     is_unnamed = not corner or len(first.cells) < width
-    return is_unnamed and all(first.cells[1:]) and look_like_row_names(leaders)
+    return is_unnamed and all(first.cells[1:]) and look_like_row_names(first_cells)
 
 
 def look_like_row_names(cells: list[str]) -> bool:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
 from pyellipsym._columns.roles import ROW_NAMES
-from pyellipsym._dates.text import is_date, is_key
+from pyellipsym._dates.text import is_date, is_date_or_period
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, Rows, is_number, is_text, read_number, shown
 from pyellipsym._files.guess_header import Layout, find_layout, look_like_row_names
 from pyellipsym._files.plan import Plan, ReadOptions
-from pyellipsym._files.sheet import CHUNK_ROWS, Sheet, gather, with_gaps
+from pyellipsym._files.sheet import CHUNK_ROWS, Sheet, gather, with_missing_as_na
 from pyellipsym._wording import counted, listed
 
 _HEAD_ROWS = 200
@@ -29,7 +29,7 @@ def find_table(
 ) -> tuple[Plan, Sheet]:
     """Add the table's lines and labels to a plan. Finding its end reads it, so return it too."""
     last_filled = [0]
-    rows = _watched(with_gaps(rows, plan.gaps), last_filled)
+    rows = _watched(with_missing_as_na(rows, plan.gaps), last_filled)
     rows = _filled(rows if merge_tables else one_table(rows, options.table, notes), notes)
     if not (head := list(islice(rows, _HEAD_ROWS))):
         raise DataError("it is empty")
@@ -181,7 +181,7 @@ def one_table(rows: Rows, wanted: int | None, notes: list[str]) -> Rows:
 
 def _is_data(row: Row) -> bool:
     numbers = sum(map(is_number, row.cells[:50]))
-    return numbers > 1 or (numbers == 1 and is_key(row.cells[0]) and len(row.cells) > 1)
+    return numbers > 1 or (numbers == 1 and is_date_or_period(row.cells[0]) and len(row.cells) > 1)
 
 
 def _starts_a_table(held: list[Row], last: Row) -> bool:
@@ -190,7 +190,9 @@ def _starts_a_table(held: list[Row], last: Row) -> bool:
     for row in between:
         cells = [row.cells[position] for position in numeric if position < len(row.cells)]
         is_title = sum(map(bool, row.cells)) == 1 and any(map(is_text, row.cells))
-        if not is_key(next(iter(row.cells), "")) and (is_title or any(map(is_text, cells))):
+        if not is_date_or_period(next(iter(row.cells), "")) and (
+            is_title or any(map(is_text, cells))
+        ):
             return True
     if len(first.cells) != len(last.cells):
         return True
@@ -202,7 +204,7 @@ def _precision(cell: str) -> int:
     """Return 1 for a year, 2 for a month or quarter, 3 for a day, and 0 for anything else."""
     if len(cell) == 4 and cell.isdecimal():
         return int(1800 <= int(cell) <= 2100)
-    if not is_key(cell):
+    if not is_date_or_period(cell):
         return 0
     if cell.isdecimal():
         return len(cell) // 2 - 1

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._columns.long_form import widened
+from pyellipsym._columns.long_form import pivot_to_wide
 from pyellipsym._columns.roles import DATES, Column
-from pyellipsym._columns.row_dates import Dating, read_dates
+from pyellipsym._columns.row_dates import DateColumns, read_dates
 from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError, require
 from pyellipsym._files import delimited, source
@@ -18,9 +18,9 @@ from pyellipsym._files.delimited import delimited_rows
 from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.r_data import r_sheet
-from pyellipsym._files.sheet import Sheet, gather, with_gaps
+from pyellipsym._files.sheet import Sheet, gather, with_missing_as_na
 from pyellipsym._files.workbook import spreadsheet_rows
-from pyellipsym._wording import counted, day_or_time, listed
+from pyellipsym._wording import counted, format_date, listed
 from r_compat.support import Floats
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class Contents:
     table: Table
     sheet: Sheet
     used: list[Column]
-    dating: Dating
+    date_columns: DateColumns
 
     def complete_rows(self) -> Table:
         """Return the table, less its incomplete rows if the plan drops them."""
@@ -43,26 +43,26 @@ class Contents:
         if is_complete.all():
             return self.table
         if not self.plan.drop_na:
-            raise DataError(f"{self.describe_gaps()}Pass --drop-na to drop such rows")
+            raise DataError(f"{self.describe_missing()}Pass --drop-na to drop such rows")
         return self.table.take_rows(np.flatnonzero(is_complete))
 
     def dates(self, day_first: bool | None) -> "pd.DatetimeIndex":
         """Return the rows' dates on the wall clock, refusing a repeated one."""
         require("pandas", "study")
-        dates = read_dates(self.dating, self.sheet.where, day_first)
+        dates = read_dates(self.date_columns, self.sheet.where, day_first)
         if dates.has_duplicates:
             row = int(dates.duplicated().argmax())
-            where = self.sheet.where(next(iter(self.dating.values())), row)
-            raise DataError(f"{where}: the date {day_or_time(dates[row])} is repeated")
+            where = self.sheet.where(next(iter(self.date_columns.values())), row)
+            raise DataError(f"{where}: the date {format_date(dates[row])} is repeated")
         return dates
 
-    def describe_gaps(self) -> str:
+    def describe_missing(self) -> str:
         """Say, in sentences, which columns have the most gaps, and where the worst one's begin."""
         gaps = np.isnan(self.table.columns)
         worst = int(gaps.sum(axis=1).argmax())
         where = self.sheet.where(self.used[worst], int(gaps[worst].argmax()))
         rows = counted(int(gaps.any(axis=0).sum()), "incomplete row")
-        return f"{where} is missing a value ({rows}). {self.table.describe_gaps()}"
+        return f"{where} is missing a value ({rows}). {self.table.describe_missing()}"
 
     def describe_use(self, rows: int) -> str:
         """Say which columns and how many rows were used."""
@@ -70,7 +70,7 @@ class Contents:
         return f"using {counted(rows, 'row')} and {counted(len(self.used), 'column')}: {names}"
 
 
-def load_sheet(content: bytes, plan: Plan) -> Sheet:
+def sheet_by_plan(content: bytes, plan: Plan) -> Sheet:
     """Return the columns that a plan describes."""
     if source.is_r_data(content):
         return r_sheet(content, plan.part, [])[1]
@@ -84,33 +84,33 @@ def load_sheet(content: bytes, plan: Plan) -> Sheet:
         rows = delimited_rows(content, plan)
     rows = takewhile(lambda row: plan.last_line is None or row.line <= plan.last_line, rows)
     rows = (row for row in rows if row.line >= plan.first_line and any(row.cells))
-    return gather(with_gaps(rows, plan.gaps), plan)
+    return gather(with_missing_as_na(rows, plan.gaps), plan)
 
 
-def follow(plan: Plan, sheet: Sheet) -> Contents:
+def read_by_plan(plan: Plan, sheet: Sheet) -> Contents:
     """Take a plan's numbers and dates from its sheet."""
     used = [sheet[position] for position in plan.columns]
     numbers = [read_numbers(column, sheet, plan) for column in used]
-    dating: Dating = {role: sheet[position] for role, position in plan.dates.items()}
+    date_columns: DateColumns = {role: sheet[position] for role, position in plan.dates.items()}
     if plan.series is not None:
-        used, rows = widened(sheet[plan.series], dating, numbers[0])
+        used, rows = pivot_to_wide(sheet[plan.series], date_columns, numbers[0])
         sheet, numbers = Sheet(used, sheet.lines[rows], sheet.place), [each.values for each in used]
-        dating = {role: column.take(rows) for role, column in dating.items()}
+        date_columns = {role: column.take(rows) for role, column in date_columns.items()}
     table = Table(
         np.array(numbers),
         labels=[column.label or sheet.name(column) for column in used],
-        index=_row_labels(sheet, plan, dating),
+        index=_row_labels(sheet, plan, date_columns),
         container="file",
         places=[column.position for column in used],
-        is_dated=bool(dating),
+        is_dated=bool(date_columns),
         lines=sheet.lines if sheet.place == "line" else None,
     )
-    return Contents(plan, table, sheet, used, dating)
+    return Contents(plan, table, sheet, used, date_columns)
 
 
-def _row_labels(sheet: Sheet, plan: Plan, dating: Dating) -> NDArray[Any] | None:
+def _row_labels(sheet: Sheet, plan: Plan, date_columns: DateColumns) -> NDArray[Any] | None:
     """Return the dates as they are written, or a first column of names."""
-    column = dating.get(DATES, sheet.columns[0])
+    column = date_columns.get(DATES, sheet.columns[0])
     is_tested = plan.series is None and column.position in plan.columns
     if is_tested or column.is_numbers or column.repeats():
         return None

@@ -13,7 +13,7 @@ from pyellipsym._files.guess_rows import find_table
 from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.r_data import r_sheet
-from pyellipsym._files.read_by_plan import Contents, follow
+from pyellipsym._files.read_by_plan import Contents, read_by_plan
 from pyellipsym._files.sheet import Sheet
 from pyellipsym._files.workbook import spreadsheet_rows
 
@@ -24,7 +24,7 @@ _LAYOUT_FLAGS = ("decimal", "header", "skip", "table")
 def read_file(path: str, options: ReadOptions, notes: list[str]) -> Contents:
     """Read a file, or standard input for "-". `notes` gains what was skipped or set aside."""
     with naming(path):
-        return follow(*guess_plan(source.read_bytes(path, options.encoding), options, notes))
+        return read_by_plan(*guess_plan(source.read_bytes(path, options.encoding), options, notes))
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from pyellipsym._columns.roles import DATES, Column
 from pyellipsym._dates.time_zones import in_zone
 from pyellipsym._errors import DataError
-from pyellipsym._files.cells import Row, Rows, Stored, is_number, shown
+from pyellipsym._files.cells import Row, Rows, TypedCell, is_number, shown
 from pyellipsym._files.plan import Plan
 from pyellipsym._wording import counted
 from r_compat.support import Ints
@@ -68,7 +68,7 @@ def typed_sheet(columns: list[Column]) -> Sheet:
     return Sheet(columns, np.arange(1, len(columns[0].values) + 1), "row")
 
 
-def with_gaps(rows: Rows, codes: Sequence[str]) -> Rows:
+def with_missing_as_na(rows: Rows, codes: Sequence[str]) -> Rows:
     """Write NA for the codes that are words. Numbers are compared once they are read."""
     words = frozenset(code for code in codes if not is_number(code))
     for row in rows:
@@ -112,7 +112,9 @@ def _fitted(row: Row, plan: Plan) -> list[str]:
 
 
 def _with_stored_dates(column: Column) -> Column:
-    if not all(isinstance(cell, Stored) and isinstance(cell.value, date) for cell in column.values):
+    if not all(
+        isinstance(cell, TypedCell) and isinstance(cell.value, date) for cell in column.values
+    ):
         return column
     times = np.array([cell.value for cell in column.values], dtype="M8[us]")
     return Column(column.position, column.label, times, DATES, partial(in_zone, None))

@@ -4,7 +4,7 @@ import io
 from datetime import date
 
 from pyellipsym._errors import DataError, require
-from pyellipsym._files.cells import Row, Rows, Stored
+from pyellipsym._files.cells import Row, Rows, TypedCell
 from pyellipsym._wording import listed
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -51,5 +51,5 @@ def _named_sheet(wanted: str, names: list[str]) -> str:
 
 def _as_cell(value: object) -> str:
     if isinstance(value, int | float | date) and not isinstance(value, bool):
-        return Stored(value)
+        return TypedCell(value)
     return str(value).strip()

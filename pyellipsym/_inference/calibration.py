@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from pyellipsym._errors import DataWarning, warn
-from pyellipsym._inference.replicates import Replicates, Source
+from pyellipsym._inference.replicates import RandomSource, Replicates
 from pyellipsym._inference.sample import Sample
 from pyellipsym._numerics.whitening import (
     excess_kurtosis,
@@ -33,17 +33,19 @@ def calibration_rows(sample: Sample, location: Floats | None) -> Floats:
     return rows + moves
 
 
-def calibration_replicates(sample: Sample, location: Floats | None, source: Source) -> Replicates:
+def calibration_replicates(
+    sample: Sample, location: Floats | None, source: RandomSource
+) -> Replicates:
     """Return replicates with the data's radii. Rows that are copies stay so in each."""
     rows = calibration_rows(sample, location)
     return replicates_like(rows, source, sample.copies, estimate_centre=location is None)
 
 
 def replicates_like(
-    rows: Floats, source: Source, leaders: Ints | None = None, *, estimate_centre: bool = True
+    rows: Floats, source: RandomSource, copy_of: Ints | None = None, *, estimate_centre: bool = True
 ) -> Replicates:
     """Fit an elliptical law to whitened rows."""
-    fit = fit_null(rows, leaders, estimate_centre=estimate_centre)
+    fit = fit_null(rows, copy_of, estimate_centre=estimate_centre)
     if fit is None:
         warn(
             DataWarning(
@@ -54,7 +56,7 @@ def replicates_like(
         )
         fit = np.sqrt(squared_norms(rows)), np.eye(len(rows))
     radii, root = fit
-    return Replicates(radii=radii, root=root, resample=False, source=source, leaders=leaders)
+    return Replicates(radii=radii, root=root, resample=False, source=source, copy_of=copy_of)
 
 
 _MOST_STEPS = 500
@@ -69,22 +71,22 @@ _SHARE_IF_NARROWING, _SHARE_IF_WIDENING = 0.75, 0.3
 
 
 def fit_null(
-    rows: Floats, leaders: Ints | None, *, estimate_centre: bool
+    rows: Floats, copy_of: Ints | None, *, estimate_centre: bool
 ) -> tuple[Floats, Floats] | None:
     """Return the radii for replicates of whitened rows, and a root of their shape.
 
-    ``leaders[i]`` is the first row that is identical to row i. Each distinct row counts once
+    ``copy_of[i]`` is the first row that is identical to row i. Each distinct row counts once
     in the fit, since a heap of them would collapse it. None if it collapses even so.
     """
-    if leaders is None:
+    if copy_of is None:
         fit = fit_radii(rows, estimate_centre=estimate_centre)
     else:
-        distinct, group = np.unique(leaders, return_inverse=True)
+        distinct, group = np.unique(copy_of, return_inverse=True)
         fit = fit_radii(rows[:, distinct], estimate_centre=estimate_centre)
         fit = fit and (fit[0][group], fit[1])
     if fit is None or not estimate_centre:
         return fit
-    return _deblurred(fit[0], rows, leaders), fit[1]
+    return _deblurred(fit[0], rows, copy_of), fit[1]
 
 
 def fit_radii(rows: Floats, *, estimate_centre: bool) -> tuple[Floats, Floats] | None:
@@ -102,7 +104,7 @@ def fit_radii(rows: Floats, *, estimate_centre: bool) -> tuple[Floats, Floats] |
     return None if fit is None else (np.sqrt(squared_norms(fit[0])), fit[1])
 
 
-def _deblurred(radii: Floats, rows: Floats, leaders: Ints | None) -> Floats:
+def _deblurred(radii: Floats, rows: Floats, copy_of: Ints | None) -> Floats:
     """Undo what error in the fit does to the spread of the radii, by raising them to a power.
 
     At the right power, pilot replicates have the data's kurtosis. The error is of the order of
@@ -111,8 +113,8 @@ def _deblurred(radii: Floats, rows: Floats, leaders: Ints | None) -> Floats:
     count = min(max(_PILOT_VALUES // rows.size, 1), _MOST_PILOTS)
     # The pilots are part of the estimator, so they are the same in every call.
     directions = polar(np.random.default_rng(0).standard_normal((count, *rows.shape)))[1]
-    if leaders is not None:
-        directions = directions.take(leaders, axis=-1)
+    if copy_of is not None:
+        directions = directions.take(copy_of, axis=-1)
     target = float(squared_norms(rows).std())
 
     def surplus(power: float) -> float:

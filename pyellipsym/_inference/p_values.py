@@ -10,13 +10,13 @@ from pyellipsym._errors import ArgumentWarning, warn
 from pyellipsym._inference.calibration import calibration_replicates, calibration_rows
 from pyellipsym._inference.replicates import (
     Batch,
-    Measure,
+    BatchStatistic,
+    RandomSource,
     Replicates,
     Rng,
-    Source,
     bootstrap_source,
-    measure_replicates,
     numpy_source,
+    replicate_statistics,
 )
 from pyellipsym._inference.sample import Sample
 from pyellipsym._numerics.chi_squared import chi_squared_tail
@@ -56,28 +56,30 @@ class Resampling:
         centre = None if self.location is None else self.location.tobytes()
         return self.count, id(self.rng), self.jobs, centre
 
-    def take_source(self) -> Source:
+    def take_source(self) -> RandomSource:
         """Fix the random numbers, which moves the stream or generator that they come from."""
         if self.kind == "bootstrap":
             return bootstrap_source(self.rng, self.count)
         return numpy_source(self.rng)
 
-    def run(self, sample: Sample, source: Source, uses: Sequence[tuple[Measure, "Tally"]]) -> None:
+    def run(
+        self, sample: Sample, source: RandomSource, uses: Sequence[tuple[BatchStatistic, "Tally"]]
+    ) -> None:
         """Measure the replicates, and hand each measure's values to its tally."""
         measures, tallies = zip(*uses, strict=True)
         with Progress(self.count, "replicates", self.progress) as bar:
             replicates = self._replicates(sample, source)
-            for run in measure_replicates(measures, replicates, self.count, self.jobs, bar):
+            for run in replicate_statistics(measures, replicates, self.count, self.jobs, bar):
                 for tally, values in zip(tallies, run, strict=True):
                     tally.add(values)
 
-    def _replicates(self, sample: Sample, source: Source) -> Replicates:
+    def _replicates(self, sample: Sample, source: RandomSource) -> Replicates:
         if self.kind == "calibrated":
             return calibration_replicates(sample, self.location, source)
         radii = np.sqrt(squared_norms(sample.whitened))
         return Replicates(radii=radii, root=np.eye(sample.d), resample=True, source=source)
 
-    def value_to_rank(self, sample: Sample, measure: Measure, observed: float) -> float:
+    def value_to_rank(self, sample: Sample, measure: BatchStatistic, observed: float) -> float:
         """Return what the replicates are compared with. They are not rounded, so nor is it."""
         if self.kind == "bootstrap" or sample.unrounded is None:
             return observed
@@ -123,21 +125,25 @@ def warn_that_calibration_replaces(replicates: int) -> None:
 
 
 @dataclass
-class LimitingLaw:
+class LimitingDistribution:
     """A law's upper tail, and its degrees of freedom if it is a χ² law."""
 
     tail: Callable[[float], float]
     df: int | None = None
 
 
-def chi_squared_law(df: int, scale: float = 1.0) -> LimitingLaw:
+def chi_squared_null(df: int, scale: float = 1.0) -> LimitingDistribution:
     """Return the law of `scale` times χ²(df)."""
-    return LimitingLaw(lambda statistic: chi_squared_tail(statistic / scale, df), df)
+    return LimitingDistribution(lambda statistic: chi_squared_tail(statistic / scale, df), df)
 
 
 def calibrated_or(
-    law: LimitingLaw, count: int, rng: Rng, progress: bool | None, location: Floats | None = None
-) -> LimitingLaw | Resampling:
+    law: LimitingDistribution,
+    count: int,
+    rng: Rng,
+    progress: bool | None,
+    location: Floats | None = None,
+) -> LimitingDistribution | Resampling:
     """Return calibration by `count` replicates, or with none, R's law."""
     if not count:
         return law

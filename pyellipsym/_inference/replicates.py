@@ -8,9 +8,9 @@ from typing import ClassVar, Protocol, Self
 import numpy as np
 
 from pyellipsym._arguments import as_generator
-from pyellipsym._numerics.power_sums import Precision, products_in
+from pyellipsym._numerics.power_sums import Precision, working_precision
 from pyellipsym._numerics.whitening import squared_norms, whiten
-from pyellipsym._parallel import spread
+from pyellipsym._parallel import run_in_pieces
 from pyellipsym._progress import Progress
 from r_compat.support import (
     Floats,
@@ -32,7 +32,7 @@ from r_compat.support import (
 Rng = Number | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | Stream | None
 
 
-class Source(Protocol):
+class RandomSource(Protocol):
     """Supplies the random numbers of a batch of replicates."""
 
     is_r: ClassVar[bool]
@@ -49,7 +49,7 @@ class NumpySource:
     entropy: int
 
     def draw(self, batch: range, d: int, n: int, resample: bool) -> tuple[Floats, Ints | None]:
-        """See `Source`."""
+        """See `RandomSource`."""
         seed = np.random.SeedSequence(self.entropy, spawn_key=(batch.start,))
         generator = np.random.Generator(np.random.SFC64(seed))
         normals = generator.standard_normal((len(batch), d, n))
@@ -64,7 +64,7 @@ class RSource:
     first: Lecuyer
 
     def draw(self, batch: range, d: int, n: int, resample: bool) -> tuple[Floats, Ints | None]:
-        """See `Source`."""
+        """See `RandomSource`."""
         streams = LoopStreams(self.first, batch.start, len(batch))
         normals = streams.normals(d * n).reshape(len(batch), d, n)
         return normals, streams.final_indices(n, n) if resample else None
@@ -80,7 +80,7 @@ def r_stream(rng: Rng) -> Stream | None:
     return None
 
 
-def bootstrap_source(rng: Rng, count: int) -> Source:
+def bootstrap_source(rng: Rng, count: int) -> RandomSource:
     """Return the source for one of R's bootstraps."""
     if stream := r_stream(rng):
         return RSource(stream.deal(count))
@@ -122,11 +122,11 @@ class Batch:
         return self._computed[key]
 
 
-Measure = Callable[[Batch], Floats]
+BatchStatistic = Callable[[Batch], Floats]
 """Maps a batch to its statistics."""
 
 
-def after_whitening(statistic: Statistic) -> Measure:
+def after_whitening(statistic: Statistic) -> BatchStatistic:
     """Measure replicates as the data was: whitened, which undoes any centre and shape."""
     return partial(_of_whitened, statistic)
 
@@ -135,25 +135,25 @@ def after_whitening(statistic: Statistic) -> Measure:
 class Replicates:
     """Samples of uniform directions times `radii`, which are drawn afresh if `resample`.
 
-    Row i takes the direction that was drawn for row ``leaders[i]``, if there are `leaders`.
+    Row i takes the direction that was drawn for row ``copy_of[i]``, if there are `copy_of`.
     """
 
     radii: Floats
     root: Floats
     resample: bool
-    source: Source
-    leaders: Ints | None = None
+    source: RandomSource
+    copy_of: Ints | None = None
 
     def with_rows(self, n: int) -> Self:
         """Return replicates of fewer rows, whose radii are evenly spaced among these."""
         ranks = ((np.arange(n) + 0.5) * len(self.radii) / n).astype(int)
-        return replace(self, radii=np.sort(self.radii)[ranks], leaders=None)
+        return replace(self, radii=np.sort(self.radii)[ranks], copy_of=None)
 
     def draw(self, batch: range) -> Batch:
         """Return the replicates at the given positions."""
         rows, indices = self.source.draw(batch, len(self.root), len(self.radii), self.resample)
-        if self.leaders is not None:
-            rows = rows.take(self.leaders, axis=-1)
+        if self.copy_of is not None:
+            rows = rows.take(self.copy_of, axis=-1)
         radii = self.radii if indices is None else self.radii.take(indices)
         rows *= (radii / np.sqrt(squared_norms(rows)))[:, None]
         _, d, n = rows.shape
@@ -165,7 +165,7 @@ class Replicates:
 class _Work:
     """The work that is sent out: small, and the same wherever it runs."""
 
-    measures: Sequence[Measure]
+    measures: Sequence[BatchStatistic]
     replicates: Replicates
     batch_size: int
 
@@ -179,8 +179,8 @@ class _Work:
         return [np.concatenate(values) for values in found]
 
 
-def measure_replicates(
-    measures: Sequence[Measure], replicates: Replicates, count: int, jobs: int, bar: Progress
+def replicate_statistics(
+    measures: Sequence[BatchStatistic], replicates: Replicates, count: int, jobs: int, bar: Progress
 ) -> Iterator[list[Floats]]:
     """Yield each measure's values for one run of replicates after another, `count` in all.
 
@@ -188,11 +188,11 @@ def measure_replicates(
     measure has the same values whichever others share the loop.
     """
     batch_size = max(1, _BATCH_VALUES // (len(replicates.root) * len(replicates.radii)))
-    return spread(_Work(measures, replicates, batch_size), count, batch_size, jobs, bar)
+    return run_in_pieces(_Work(measures, replicates, batch_size), count, batch_size, jobs, bar)
 
 
 def _of_whitened(statistic: Statistic, batch: Batch) -> Floats:
-    with products_in(batch.precision):
+    with working_precision(batch.precision):
         return statistic(batch.shared("whitened", partial(whiten, batch.spherical)))
 
 

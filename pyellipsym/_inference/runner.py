@@ -9,10 +9,10 @@ from typing import Protocol
 
 from pyellipsym._errors import DataError, warn
 from pyellipsym._inference.p_value_warnings import p_value_warning
-from pyellipsym._inference.p_values import LimitingLaw, Resampling, Tally
-from pyellipsym._inference.replicates import Measure, Source
+from pyellipsym._inference.p_values import LimitingDistribution, Resampling, Tally
+from pyellipsym._inference.replicates import BatchStatistic, RandomSource
 from pyellipsym._inference.sample import Sample
-from pyellipsym._progress import foretell
+from pyellipsym._progress import announce_if_long
 from r_compat import HTest
 from r_compat.support import Floats, format_number
 
@@ -24,7 +24,7 @@ ALTERNATIVE = "the distribution is not elliptically symmetric"
 _ROUNDING_NOISE = 1e-24
 
 
-class Standalone(Protocol):
+class PreparedCall(Protocol):
     """A call that shares nothing with the others, and runs itself."""
 
     @property
@@ -39,7 +39,7 @@ class Standalone(Protocol):
 
 
 @dataclass(kw_only=True)
-class Trial:
+class PreparedTest:
     """One call, with its arguments checked and nothing computed yet.
 
     Attributes
@@ -65,8 +65,8 @@ class Trial:
     arguments: Mapping[str, object]
     sample: Sample
     observe: Callable[[], Floats]
-    measure: Measure
-    null: LimitingLaw | Resampling
+    measure: BatchStatistic
+    null: LimitingDistribution | Resampling
     seconds: float
     doubts: Callable[[], list[str]] = list
 
@@ -75,7 +75,7 @@ class Trial:
         """Whether the p-value is ours, and not R's."""
         return isinstance(self.null, Resampling) and self.null.kind == "calibrated"
 
-    def by_law(self, law: LimitingLaw) -> HTest:
+    def by_law(self, law: LimitingDistribution) -> HTest:
         """Return the result under a limiting law."""
         observed = observed_value(self.observe())
         name = self.sample.name
@@ -85,7 +85,7 @@ class Trial:
 class Pending(Tally):
     """A result that waits for its replicates."""
 
-    def __init__(self, trial: Trial, resampling: Resampling) -> None:
+    def __init__(self, trial: PreparedTest, resampling: Resampling) -> None:
         self._trial, self._resampling = trial, resampling
         self._observed = observed_value(trial.observe())
         ranked = resampling.value_to_rank(trial.sample, trial.measure, self._observed)
@@ -121,7 +121,7 @@ def observed_value(values: Floats) -> float:
     return value if abs(value) > _ROUNDING_NOISE else 0.0
 
 
-Job = Trial | Standalone
+Prepared = PreparedTest | PreparedCall
 
 # Drawing, scaling and whitening one value of a replicate.
 _SECONDS_PER_VALUE = 1.5e-8
@@ -133,13 +133,13 @@ class _Loop:
 
     sample: Sample
     resampling: Resampling
-    source: Source
-    waiting: dict[int, tuple[Trial, Pending]] = field(default_factory=dict)
+    source: RandomSource
+    waiting: dict[int, tuple[PreparedTest, Pending]] = field(default_factory=dict)
 
 
-def run_trial(trial: Trial, progress: bool | None) -> HTest:
+def run_test(trial: PreparedTest, progress: bool | None) -> HTest:
     """Run one trial, and warn if its p-value cannot be trusted."""
-    foretell(expected_seconds([trial]), progress)
+    announce_if_long(expected_seconds([trial]), progress)
     (result,) = run_together([trial])
     if isinstance(result, DataError):
         raise result
@@ -148,7 +148,7 @@ def run_trial(trial: Trial, progress: bool | None) -> HTest:
     return result
 
 
-def run_together(jobs: Sequence[Job], *, briefly: bool = False) -> list[HTest | DataError]:
+def run_together(jobs: Sequence[Prepared], *, briefly: bool = False) -> list[HTest | DataError]:
     """Return each job's result, or why the data does not allow it.
 
     Each takes its random numbers in turn, so the stream moves as for separate calls.
@@ -157,13 +157,13 @@ def run_together(jobs: Sequence[Job], *, briefly: bool = False) -> list[HTest | 
     loops: dict[Hashable, _Loop] = {}
     watching = observers()
     for position, job in enumerate(jobs):
-        if isinstance(job, Trial):
+        if isinstance(job, PreparedTest):
             for observer in watching:
                 observer.before(job)
         try:
-            if not isinstance(job, Trial):
+            if not isinstance(job, PreparedTest):
                 results[position] = job.run_briefly() if briefly else job.run()
-            elif isinstance(job.null, LimitingLaw):
+            elif isinstance(job.null, LimitingDistribution):
                 results[position] = job.by_law(job.null)
             else:
                 pending = Pending(job, job.null)
@@ -177,22 +177,22 @@ def run_together(jobs: Sequence[Job], *, briefly: bool = False) -> list[HTest | 
         results |= {position: pending.result() for position, (_, pending) in loop.waiting.items()}
     for observer in watching:
         for position, job in enumerate(jobs):
-            if isinstance(job, Trial):
+            if isinstance(job, PreparedTest):
                 observer.after(job, results[position])
     return [results[position] for position in range(len(jobs))]
 
 
-def doubts_of(trial: Job) -> list[str]:
+def doubts_of(trial: Prepared) -> list[str]:
     """List the reasons not to trust a trial's p-value. Calibration is their remedy."""
-    return trial.doubts() if isinstance(trial, Trial) and not trial.is_calibrated else []
+    return trial.doubts() if isinstance(trial, PreparedTest) and not trial.is_calibrated else []
 
 
-def expected_seconds(trials: Sequence[Job]) -> float:
+def expected_seconds(trials: Sequence[Prepared]) -> float:
     """Estimate, from the data's shape alone, how long trials take on one core."""
     seconds, loops = 0.0, {}
     for trial in trials:
         seconds += trial.seconds
-        if isinstance(trial, Trial) and isinstance(trial.null, Resampling):
+        if isinstance(trial, PreparedTest) and isinstance(trial.null, Resampling):
             seconds += trial.null.count * trial.seconds
             loops[trial.null.sharing_key()] = trial.null.count * trial.sample.whitened.size
     return seconds + _SECONDS_PER_VALUE * sum(loops.values())
@@ -204,10 +204,10 @@ def expected_seconds(trials: Sequence[Job]) -> float:
 class Observer(Protocol):
     """Is told of trials, in order."""
 
-    def before(self, trial: Trial) -> None:
+    def before(self, trial: PreparedTest) -> None:
         """See a trial that has not yet taken any random numbers."""
 
-    def after(self, trial: Trial, outcome: HTest | DataError) -> None:
+    def after(self, trial: PreparedTest, outcome: HTest | DataError) -> None:
         """See its outcome."""
 
 

@@ -7,12 +7,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from pyellipsym._data.table import Table, as_table
-from pyellipsym._dates.text import is_key
+from pyellipsym._dates.text import is_date_or_period
 from pyellipsym._errors import DataError, DataWarning, warn
 from pyellipsym._numerics.unrounding import unrounded
 from pyellipsym._numerics.whitening import excess_kurtosis, squared_norms
 from pyellipsym._screening.screen import screen
-from pyellipsym._screening.ties import Repeats, find_repeats, grid_steps
+from pyellipsym._screening.ties import RepeatedRows, find_repeated_rows, grid_steps
 from pyellipsym._wording import counted
 from r_compat.support import Floats, Ints
 
@@ -67,9 +67,9 @@ class Sample:
         return float(excess), error
 
     @cached_property
-    def repeats(self) -> Repeats | None:
+    def repeats(self) -> RepeatedRows | None:
         """The rows that are identical, if there are more than rounding explains."""
-        return find_repeats(self.table.columns)
+        return find_repeated_rows(self.table.columns)
 
     @cached_property
     def copies(self) -> Ints | None:
@@ -312,7 +312,7 @@ def _why_transposed(table: Table) -> str | None:
     if table.has_dated_rows:
         return None
     first = None if table.labels is None else table.labels[0]
-    if hasattr(first, "year") or is_key(str(first)):
+    if hasattr(first, "year") or is_date_or_period(str(first)):
         return "its columns are named by dates"
     if d >= _COLUMNS_PER_ROW * n or (n < _FEW_ROWS and d >= 5 * n):
         return f"it has {d:,} columns and only {n} rows"

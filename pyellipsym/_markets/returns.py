@@ -14,7 +14,7 @@ from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._numerics.whitening import TINY
 from pyellipsym._screening.missing_values import warn_of_costly_columns
 from pyellipsym._screening.ties import SMALLEST_SHARE
-from pyellipsym._wording import counted, day_or_time, listed
+from pyellipsym._wording import counted, format_date, listed
 from r_compat.support import Bools, is_na
 
 
@@ -71,7 +71,7 @@ def returns(
 def returns_of(levels: Table, holidays: str | None, kind: str, notes: list[str]) -> Table:
     """Return the changes of a table in time order, and note what was done."""
     _check_levels(levels, kind)
-    levels = without_blanks(levels, holidays, notes, are_levels=True)
+    levels = without_missing(levels, holidays, notes, are_levels=True)
     d, n = levels.columns.shape
     if n < 2 or d == 0:
         raise DataError(f"returns need two complete rows of prices, and there are {n if d else 0}")
@@ -108,7 +108,7 @@ CHOICES = ("drop", "carry")
 _MOST_NAMED = 5
 
 
-def without_blanks(
+def without_missing(
     table: Table, holidays: str | None, notes: list[str], *, are_levels: bool
 ) -> Table:
     """Drop the rows with a blank, after carrying prices over those within a series if asked."""
@@ -120,7 +120,7 @@ def without_blanks(
         rows = counted(int(blanks.any(axis=0).sum()), "incomplete row")
         raise DataError(
             f"{table.locate(column, int(blanks[column].argmax()))} is missing a value ({rows}). "
-            f"{table.describe_gaps()}Pass {_option(table, 'drop')} to drop those days, or "
+            f"{table.describe_missing()}Pass {_option(table, 'drop')} to drop those days, or "
             f"{_option(table, 'carry')} to carry the last price forward"
         )
     filled = np.zeros_like(blanks)
@@ -198,7 +198,7 @@ def warn_of_jumps(returns: Table, *, are_logs: bool = False) -> None:
         how = f"{size:,.0f} times its usual move"
         if are_logs and abs(move) < 10:
             how = f"{'to' if move < 0 else 'by'} {math.exp(move):.3g} times its price"
-        when = day_or_time(returns.row_labels(np.array([row]))[0])
+        when = format_date(returns.row_labels(np.array([row]))[0])
         at = "on" if returns.has_dated_rows else "in row"
         named.append(f"{returns.quoted(j)} jumps {how} {at} {when}")
     warn(

@@ -27,18 +27,18 @@ from pyellipsym._inference.replicates import Rng, numpy_source, r_stream
 from pyellipsym._inference.sample import as_any_sample, can_be_paired, check_shape
 from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._markets.windows import Window, cut_windows
-from pyellipsym._parallel import default_jobs, spread
-from pyellipsym._progress import Progress, foretell
+from pyellipsym._parallel import default_jobs, run_in_pieces
+from pyellipsym._progress import Progress, announce_if_long
 from pyellipsym._screening.screen import screen_complete_rows
 from pyellipsym._wording import counted, listed
 from pyellipsym._workflows.calls import (
-    Attempt,
     Call,
+    Outcome,
     Tests,
-    attempt_all,
     complete_calls,
     expected_seconds_of,
     labels_of,
+    run_calls,
 )
 from r_compat.support import Number, Stream
 
@@ -66,7 +66,7 @@ class Findings:
     warnings: list[EllipsymWarning]
 
     @classmethod
-    def of(cls, attempts: list[Attempt], warnings: list[EllipsymWarning]) -> Self:
+    def of(cls, attempts: list[Outcome], warnings: list[EllipsymWarning]) -> Self:
         """Keep what the study's table needs."""
         rows = [
             Row(math.nan, math.nan, each.outcome, None)
@@ -135,9 +135,9 @@ class _Study:
         with collected_warnings() as warnings:
             try:
                 sample = as_any_sample(self.table.take_rows(self.windows[position].rows), "X")
-                attempts = attempt_all(self.calls, sample, rng, progress=False, briefly=True)
+                attempts = run_calls(self.calls, sample, rng, progress=False, briefly=True)
             except DataError as error:
-                attempts = [Attempt(str(error))] * len(self.calls)
+                attempts = [Outcome(str(error))] * len(self.calls)
         return Findings.of(attempts, warnings)
 
     def expected_seconds(self) -> float:
@@ -225,7 +225,7 @@ def rolling(
         screen_complete_rows(timeline.table)
         warn_of_change(timeline.table, "X")
     warn_once_each(of_the_table)
-    foretell(study.expected_seconds(), progress)
+    announce_if_long(study.expected_seconds(), progress)
 
     findings = []
     with Progress(len(windows), "windows", progress) as bar, default_jobs(jobs):
@@ -234,7 +234,7 @@ def rolling(
                 findings.append(study.test_window(position))
                 bar.advance(1)
         else:
-            for part in spread(study, len(windows), 1, jobs, bar):
+            for part in run_in_pieces(study, len(windows), 1, jobs, bar):
                 findings.extend(part)
     warn_of_windows(findings, labels, said={topic_of(each) for each in of_the_table})
 

@@ -18,11 +18,16 @@ from pyellipsym._columns.roles import (
     are_distinct,
     roles_of,
 )
-from pyellipsym._columns.row_dates import Dating, chosen_dating, possible_datings, read_dates
+from pyellipsym._columns.row_dates import (
+    DateColumns,
+    choose_date_columns,
+    possible_date_columns,
+    read_dates,
+)
 from pyellipsym._data.containers import aligned_columns, is_arrow, is_polars
 from pyellipsym._data.table import Table, as_table
 from pyellipsym._errors import DataError, require
-from pyellipsym._wording import day_or_time, listed
+from pyellipsym._wording import format_date, listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,7 +53,7 @@ class Timeline:
 
     table: Table
     dated: bool
-    date_columns: tuple[int, ...] = ()
+    date_positions: tuple[int, ...] = ()
     given: Any = None
 
     def like(self, data: Any, table: Table) -> Any:
@@ -61,7 +66,7 @@ class Timeline:
         if isinstance(data, pd.Series):
             return pd.Series(values[0], data.index.take(rows), name=data.name)
         if isinstance(self.given, pd.DataFrame):
-            places = np.delete(np.arange(self.given.shape[1]), self.date_columns).tolist()
+            places = np.delete(np.arange(self.given.shape[1]), self.date_positions).tolist()
             if is_polars(data):
                 named = dict(zip(self.given.columns[places], values, strict=True))
                 return data[rows].with_columns(**named)
@@ -81,9 +86,9 @@ def as_timeline(data: Any) -> Timeline:
 
     given = data = _in_pandas(data)
     is_labelled = isinstance(data, pd.Series | pd.DataFrame | Table)
-    dates, date_columns = _find_dates(data) if is_labelled else (None, ())
-    if date_columns:
-        data = data.iloc[:, np.delete(np.arange(data.shape[1]), date_columns)]
+    dates, date_positions = _find_dates(data) if is_labelled else (None, ())
+    if date_positions:
+        data = data.iloc[:, np.delete(np.arange(data.shape[1]), date_positions)]
 
     if dates is not None and dates.has_duplicates and isinstance(data, pd.DataFrame):
         keys = {f"column {str(label)!r}": column for label, column in data.items()}
@@ -96,10 +101,10 @@ def as_timeline(data: Any) -> Timeline:
         index = pd.RangeIndex(len(rows)) if table.index is None else table.index
         return Timeline(replace(table, index=index, positions=rows), dated=False, given=given)
     if dates.has_duplicates:
-        repeated = day_or_time(dates[dates.duplicated()][0])
+        repeated = format_date(dates[dates.duplicated()][0])
         raise DataError(f"X has the date {repeated} more than once. Keep one row for each date")
     in_order = replace(table, index=dates, positions=None).take_rows(dates.argsort())
-    return Timeline(in_order, dated=True, date_columns=date_columns, given=given)
+    return Timeline(in_order, dated=True, date_positions=date_positions, given=given)
 
 
 def _in_pandas(data: Any) -> Any:
@@ -148,20 +153,22 @@ def _find_dates(data: Any) -> tuple["pd.DatetimeIndex | None", tuple[int, ...]]:
     if len(several) > 1 and roles.get(_INDEX) != DATES:
         raise DataError(f"X has several date columns ({listed(several)}). Make one its index")
     # A year alone may be meant as data, and draws the usual warning.
-    datings = [each for each in possible_datings(columns, roles) if list(each) != ["year"]]
-    dating = chosen_dating(datings)
-    positions = tuple(each.position for each in dating.values() if each.position != _INDEX)
-    return (_read(dating, is_index=not positions) if dating else None), positions
+    candidates = [each for each in possible_date_columns(columns, roles) if list(each) != ["year"]]
+    date_columns = choose_date_columns(candidates)
+    positions = tuple(each.position for each in date_columns.values() if each.position != _INDEX)
+    return (_read(date_columns, is_index=not positions) if date_columns else None), positions
 
 
-def _read(dating: Dating, *, is_index: bool) -> "pd.DatetimeIndex | None":
+def _read(date_columns: DateColumns, *, is_index: bool) -> "pd.DatetimeIndex | None":
     """Read the dates. Row labels that only look like dates still count rows."""
     try:
-        return read_dates(dating, lambda _, row: f"X has no date in row {row} (counting from 0)")
+        return read_dates(
+            date_columns, lambda _, row: f"X has no date in row {row} (counting from 0)"
+        )
     except DataError:
-        if not is_index or dating[DATES].to_dates is not None:
+        if not is_index or date_columns[DATES].to_dates is not None:
             raise
-        if re.match(r"\d{4}-\d\d-\d\d", str(dating[DATES].values[0])):
+        if re.match(r"\d{4}-\d\d-\d\d", str(date_columns[DATES].values[0])):
             raise
         return None
 

@@ -14,7 +14,7 @@ from pyellipsym._arguments import as_count
 from pyellipsym._data.table import Table
 from pyellipsym._errors import ArgumentError, DataError, EllipsymError
 from pyellipsym._markets.timeline import Timeline
-from pyellipsym._wording import counted, day_or_time
+from pyellipsym._wording import counted, format_date
 from r_compat.support import is_na
 
 if TYPE_CHECKING:
@@ -222,7 +222,7 @@ def rows_between(table: Table, first: str | None, last: str | None) -> Table:
     if last is not None:
         is_within &= table.index <= _span_of(last, table)[1]
     if not is_within.any():
-        start, end = (day_or_time(table.index[row]) for row in (0, -1))
+        start, end = (format_date(table.index[row]) for row in (0, -1))
         raise DataError(f"no row lies in that period: the data runs from {start} to {end}")
     return table.take_rows(np.flatnonzero(is_within))
 

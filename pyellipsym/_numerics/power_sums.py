@@ -24,7 +24,7 @@ _current: ContextVar[Precision] = ContextVar("precision", default=np.float64)
 
 
 @contextmanager
-def products_in(precision: Precision) -> Iterator[None]:
+def working_precision(precision: Precision) -> Iterator[None]:
     """Set the precision for the current thread."""
     token = _current.set(precision)
     try:
@@ -33,7 +33,7 @@ def products_in(precision: Precision) -> Iterator[None]:
         _current.reset(token)
 
 
-def rounded(values: NDArray[Any]) -> NDArray[Any]:
+def in_working_precision(values: NDArray[Any]) -> NDArray[Any]:
     """Return values in the current precision."""
     return values.astype(_current.get(), copy=False)
 
@@ -53,7 +53,7 @@ def even_parts(n: int, longest: int) -> int:
 def tiles_below_diagonal(stack: Floats) -> Iterator[tuple[slice, Floats, bool]]:
     """Yield some rows, their products with earlier rows or themselves, and which of those."""
     count, _, n = stack.shape
-    stack = rounded(stack)
+    stack = in_working_precision(stack)
     height = even_parts(n, max(32, min(_TALLEST, math.isqrt(_TILE_VALUES // count))))
     widest = max(height, _TILE_VALUES * 8 // (stack.itemsize * count * height))
     for top in range(0, n, height):
@@ -104,7 +104,7 @@ def by_moments(stack: Floats) -> Floats:
     step = max(512, _BLOCK_VALUES // (count * size))
     moments = np.zeros((count, size, size))
     for start in range(0, n, step):
-        part = rounded(stack[..., start : start + step])
+        part = in_working_precision(stack[..., start : start + step])
         values = monomials(part.swapaxes(0, 1), 2).swapaxes(0, 1)
         moments += values @ values.mT
     sums: Floats = (np.square(moments, out=moments) @ _weights(d)[0] * _weights(d)[1]).sum(axis=1)

@@ -14,7 +14,7 @@ from pyellipsym._numerics.harmonics import (
     monomial_terms,
     monomials,
 )
-from pyellipsym._numerics.power_sums import even_parts, rounded, tiles_below_diagonal
+from pyellipsym._numerics.power_sums import even_parts, in_working_precision, tiles_below_diagonal
 from pyellipsym._numerics.whitening import squared_norms
 from r_compat.support import Floats
 
@@ -27,16 +27,16 @@ _LONGEST_STRIP = 25
 def largest_running_norm(directions: Floats) -> Floats:
     """Return maxⱼ Σ_ψ (Σ_{k ≤ j} ψ(u_k))² of each sample, over the harmonics of degrees 1 to 4."""
     _, d, n = directions.shape
-    costs = route_seconds(d, n)
+    costs = algorithm_seconds(d, n)
     return min(costs, key=costs.__getitem__)(directions)
 
 
 def seconds(d: int, n: int) -> float:
     """Estimate the time for one sample."""
-    return min(route_seconds(d, n).values())
+    return min(algorithm_seconds(d, n).values())
 
 
-def route_seconds(d: int, n: int) -> dict[Callable[[Floats], Floats], float]:
+def algorithm_seconds(d: int, n: int) -> dict[Callable[[Floats], Floats], float]:
     """Estimate each route's time for one sample. The constants are fitted to measurements."""
     features, size = monomial_count(d, TOP_DEGREE), monomial_count(d, 2)
     per_pair = 8e-10 + d * 4e-11
@@ -76,13 +76,15 @@ def by_blocks(directions: Floats) -> Floats:
     So its sum over earlier rows v is a quadratic form in F(u), which BLAS evaluates.
     """
     count, d, n = directions.shape
-    weights, length = rounded(_pair_weights(d)), _block_length(d, n)
+    weights, length = in_working_precision(_pair_weights(d)), _block_length(d, n)
     blocks_at_once = max(1, _MOMENT_VALUES // (count * len(weights) * length))
     earlier = np.zeros((count, len(weights), len(weights)), weights.dtype)
     with_earlier: list[Floats] = []
     for start in range(0, n, length * blocks_at_once):
         part = directions[..., start : start + length * blocks_at_once]
-        blocks = np.ascontiguousarray(rounded(_cut(part, length)).transpose(1, 2, 0, 3))
+        blocks = np.ascontiguousarray(
+            in_working_precision(_cut(part, length)).transpose(1, 2, 0, 3)
+        )
         stack = blocks.reshape(d, -1, length).swapaxes(0, 1)
         sums = _sums_with_earlier(stack).reshape(-1, count, length)
         values = monomials(blocks, 2).transpose(1, 2, 0, 3)

@@ -6,7 +6,7 @@ from pyellipsym._columns import roles as kinds
 from pyellipsym._columns.long_form import HOW_TO_PIVOT, describe_long_form, find_long_form
 from pyellipsym._data.table import Table
 from pyellipsym._errors import DataWarning, warn
-from pyellipsym._screening.missing_values import GAP_CODES, gap_code
+from pyellipsym._screening.missing_values import MISSING_CODES, missing_value_code
 from pyellipsym._screening.serial_dependence import dependent_columns
 from pyellipsym._screening.ties import SMALLEST_SHARE, heaps_in_sorted
 from pyellipsym._wording import counted, listed
@@ -136,8 +136,8 @@ def _warn_of_gap_codes(table: Table, ordered: Floats) -> list[int]:
     ends = zip(ordered[:, :2].tolist(), ordered[:, -2:].tolist(), strict=True)
     for j, (low, high) in enumerate(ends):
         is_repeated = low[0] == low[1] or high[0] == high[1]
-        is_suspect = is_repeated or low[0] in GAP_CODES or high[1] in GAP_CODES
-        if is_suspect and (code := gap_code(ordered[j])):
+        is_suspect = is_repeated or low[0] in MISSING_CODES or high[1] in MISSING_CODES
+        if is_suspect and (code := missing_value_code(ordered[j])):
             found[j] = code
     for value in dict.fromkeys(value for value, _ in found.values()):
         counts = {j: count for j, (code, count) in found.items() if code == value}

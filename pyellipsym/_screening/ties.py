@@ -121,7 +121,7 @@ _FEWEST_RARE_ROWS, _SHARE_OF_COPIES = 10, 0.35
 
 
 @dataclass(frozen=True)
-class Repeats:
+class RepeatedRows:
     """Identical rows.
 
     Attributes
@@ -153,7 +153,7 @@ class Repeats:
         return first[group]
 
 
-def find_repeats(columns: Floats) -> Repeats | None:
+def find_repeated_rows(columns: Floats) -> RepeatedRows | None:
     """Return the repeats, unless independent rows on a fine grid would tie about as often."""
     d, n = columns.shape
     scaled = columns - columns[:, :1]
@@ -178,7 +178,7 @@ def find_repeats(columns: Floats) -> Repeats | None:
     # On a grid, columns that depend on each other tie more often still.
     if not is_from_rounding and chance > _FINE**d and _is_a_grid(columns, n - count):
         is_from_rounding = not _rare_rows_repeat(columns, keys)
-    return Repeats(keys, count, 2 * pairs / n, is_from_rounding)
+    return RepeatedRows(keys, count, 2 * pairs / n, is_from_rounding)
 
 
 def _is_a_grid(columns: Floats, distinct_rows: int) -> bool:

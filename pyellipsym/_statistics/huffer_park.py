@@ -13,9 +13,13 @@ from pyellipsym._arguments import as_calibration, as_choice, as_count, as_jobs, 
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import ArgumentError, ArgumentWarning, DataError, entry_point, warn
 from pyellipsym._inference import p_value_warnings
-from pyellipsym._inference.p_values import LimitingLaw, Resampling, warn_that_calibration_replaces
+from pyellipsym._inference.p_values import (
+    LimitingDistribution,
+    Resampling,
+    warn_that_calibration_replaces,
+)
 from pyellipsym._inference.replicates import Rng, after_whitening, r_stream
-from pyellipsym._inference.runner import Trial, run_trial
+from pyellipsym._inference.runner import PreparedTest, run_test
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._numerics.chi_squared import weighted_chi_squared_tail
 from pyellipsym._numerics.whitening import TIE, squared_norms
@@ -165,7 +169,7 @@ def HufferPark(
     """
     sample = as_sample(X, data_name(HufferPark, X))
     trial = prepare(sample, c, R, sector, g, nJobs, rng, calibrate, progress)
-    return run_trial(trial, progress)
+    return run_test(trial, progress)
 
 
 def prepare(
@@ -178,7 +182,7 @@ def prepare(
     rng: Rng,
     calibrate: object,
     progress: bool | None,
-) -> Trial:
+) -> PreparedTest:
     """Check the arguments, and bind the test to a sample."""
     shells, jobs, calibration = as_count(c, "c"), as_jobs(nJobs), as_calibration(calibrate)
     replicates = 0 if is_na(R) else as_replicates(R)
@@ -191,12 +195,14 @@ def prepare(
         p_value_warnings.warn_of_rounding(sample, is_calibrated=calibration > 0)
     if calibration and replicates:
         warn_that_calibration_replaces(replicates)
-    null: LimitingLaw | Resampling
+    null: LimitingDistribution | Resampling
     if calibration or replicates:
         null = Resampling.chosen(replicates, calibration, rng, progress, jobs)
     else:
-        null = LimitingLaw(partial(limiting_tail, d=sample.d, c=shells, stream=r_stream(rng)))
-    return Trial(
+        null = LimitingDistribution(
+            partial(limiting_tail, d=sample.d, c=shells, stream=r_stream(rng))
+        )
+    return PreparedTest(
         test="HufferPark",
         title=_TITLE,
         arguments={"c": shells, "R": replicates or None, "sector": kind, "g": len(cells) // shells},
@@ -269,7 +275,7 @@ def _as_cells(sample: Sample, shells: int, kind: str, g: object) -> Cells:
 _R_DRAWS = 1_000_000
 
 
-def null_law(d: int, c: int) -> list[tuple[float, int]]:
+def limiting_terms(d: int, c: int) -> list[tuple[float, int]]:
     """Return the law as the (weight, df) of three independent χ² terms."""
     cuts = 2 * scipy.special.gammaincinv(d / 2, np.arange(c + 1) / c)
     a, b = np.diff(scipy.special.chdtr([[d + 1], [d + 2]], cuts))
@@ -283,6 +289,8 @@ def null_law(d: int, c: int) -> list[tuple[float, int]]:
 def limiting_tail(statistic: float, d: int, c: int, stream: Stream | None = None) -> float:
     """Return the exact upper tail, or with R's `stream`, R's Monte Carlo estimate of it."""
     if stream is None:
-        return weighted_chi_squared_tail(statistic, null_law(d, c))
-    draws = sum(weight * chi_squared_from(stream, _R_DRAWS, df) for weight, df in null_law(d, c))
+        return weighted_chi_squared_tail(statistic, limiting_terms(d, c))
+    draws = sum(
+        weight * chi_squared_from(stream, _R_DRAWS, df) for weight, df in limiting_terms(d, c)
+    )
     return 1 - int(np.count_nonzero(draws <= statistic)) / _R_DRAWS

@@ -10,7 +10,7 @@ from pyellipsym._errors import entry_point
 from pyellipsym._inference import p_value_warnings
 from pyellipsym._inference.p_values import Resampling, warn_that_calibration_replaces
 from pyellipsym._inference.replicates import Rng, after_whitening
-from pyellipsym._inference.runner import Trial, run_trial
+from pyellipsym._inference.runner import PreparedTest, run_test
 from pyellipsym._inference.sample import Sample, as_sample, warn_of_central_rows
 from pyellipsym._numerics import running_harmonics
 from pyellipsym._numerics.whitening import polar_by_norm
@@ -92,19 +92,19 @@ def KoltchinskiiSakhanenko(
     """
     sample = as_sample(X, data_name(KoltchinskiiSakhanenko, X))
     trial = prepare(sample, R, nJobs, rng, calibrate, progress)
-    return run_trial(trial, progress)
+    return run_test(trial, progress)
 
 
 def prepare(
     sample: Sample, R: object, nJobs: object, rng: Rng, calibrate: object, progress: bool | None
-) -> Trial:
+) -> PreparedTest:
     """Check the arguments, and bind the test to a sample."""
     replicates, calibration, jobs = as_replicates(R), as_calibration(calibrate), as_jobs(nJobs)
     warn_of_central_rows(sample.whitened, "adds nothing to the sums over directions")
     if calibration and replicates != _DEFAULT_R:
         warn_that_calibration_replaces(replicates)
     null = Resampling.chosen(replicates, calibration, rng, progress, jobs)
-    return Trial(
+    return PreparedTest(
         test="KoltchinskiiSakhanenko",
         title=_TITLE,
         arguments={"R": replicates},

@@ -9,9 +9,9 @@ from pyellipsym._arguments import as_calibration, as_real
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import ArgumentError, entry_point
 from pyellipsym._inference import p_value_warnings
-from pyellipsym._inference.p_values import calibrated_or, chi_squared_law
+from pyellipsym._inference.p_values import calibrated_or, chi_squared_null
 from pyellipsym._inference.replicates import Rng, after_whitening
-from pyellipsym._inference.runner import Trial, run_trial
+from pyellipsym._inference.runner import PreparedTest, run_test
 from pyellipsym._inference.sample import Sample, as_sample, warn_of_central_rows
 from pyellipsym._numerics.harmonics import dimension, kernel_coefficients
 from pyellipsym._numerics.power_sums import power_sums, power_sums_seconds
@@ -83,12 +83,12 @@ def MPQ(
     0.07372
     """
     sample = as_sample(X, data_name(MPQ, X))
-    return run_trial(prepare(sample, epsilon, rng, calibrate, progress), progress)
+    return run_test(prepare(sample, epsilon, rng, calibrate, progress), progress)
 
 
 def prepare(
     sample: Sample, epsilon: object, rng: Rng, calibrate: object, progress: bool | None
-) -> Trial:
+) -> PreparedTest:
     """Check the arguments, and bind the test to a sample."""
     expected = "at least 0 and below 1"
     share, calibration = as_real(epsilon, "epsilon", expected), as_calibration(calibrate)
@@ -100,14 +100,14 @@ def prepare(
         warn_of_central_rows(rows, "adds nothing to the sums over directions")
 
     df = sum(dimension(sample.d, degree) for degree in _DEGREES)
-    return Trial(
+    return PreparedTest(
         test="MPQ",
         title=_TITLE,
         arguments={"epsilon": share},
         sample=sample,
         observe=partial(statistic, rows[None], share),
         measure=after_whitening(partial(statistic, epsilon=share)),
-        null=calibrated_or(chi_squared_law(df, 1 - share), calibration, rng, progress),
+        null=calibrated_or(chi_squared_null(df, 1 - share), calibration, rng, progress),
         seconds=power_sums_seconds(sample.d, sample.n),
         doubts=partial(p_value_warnings.of_mpq, sample, df, share),
     )

@@ -7,10 +7,10 @@ import numpy as np
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
 from pyellipsym._inference.replicates import Rng
-from pyellipsym._inference.runner import Trial, run_trial
+from pyellipsym._inference.runner import PreparedTest, run_test
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._numerics.whitening import squared_norms
-from pyellipsym._statistics.tyler_based import as_location, tyler_trial
+from pyellipsym._statistics.tyler_based import as_location, prepare_tyler_test
 from r_compat import NA, HTest
 from r_compat.support import Floats, Number
 
@@ -81,7 +81,7 @@ def PseudoGaussian(
     """
     sample = as_sample(X, data_name(PseudoGaussian, X))
     trial = prepare(sample, location, rng, calibrate, converge, progress)
-    return run_trial(trial, progress)
+    return run_test(trial, progress)
 
 
 def prepare(
@@ -91,10 +91,10 @@ def prepare(
     calibrate: object,
     converge: object,
     progress: bool | None,
-) -> Trial:
+) -> PreparedTest:
     """Check the arguments, and bind the test to a sample."""
     centre = as_location(location, sample.table)
-    return tyler_trial(
+    return prepare_tyler_test(
         test="PseudoGaussian",
         title=_TITLE,
         arguments={},

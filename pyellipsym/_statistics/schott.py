@@ -8,9 +8,9 @@ from pyellipsym._arguments import as_calibration
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
 from pyellipsym._inference import p_value_warnings
-from pyellipsym._inference.p_values import calibrated_or, chi_squared_law
+from pyellipsym._inference.p_values import calibrated_or, chi_squared_null
 from pyellipsym._inference.replicates import Rng, after_whitening
-from pyellipsym._inference.runner import Trial, run_trial
+from pyellipsym._inference.runner import PreparedTest, run_test
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._numerics.power_sums import fourth_power_sum, power_sums_seconds
 from pyellipsym._numerics.whitening import outer_sum, squared_norms
@@ -76,21 +76,21 @@ def Schott(
     <BLANKLINE>
     """
     sample = as_sample(X, data_name(Schott, X))
-    return run_trial(prepare(sample, rng, calibrate, progress), progress)
+    return run_test(prepare(sample, rng, calibrate, progress), progress)
 
 
-def prepare(sample: Sample, rng: Rng, calibrate: object, progress: bool | None) -> Trial:
+def prepare(sample: Sample, rng: Rng, calibrate: object, progress: bool | None) -> PreparedTest:
     """Check the arguments, and bind the test to a sample."""
     calibration, d = as_calibration(calibrate), sample.d
     df = d**2 + d * (d - 1) * (d**2 + 7 * d - 6) // 24 - 1
-    return Trial(
+    return PreparedTest(
         test="Schott",
         title=_TITLE,
         arguments={},
         sample=sample,
         observe=partial(statistic, sample.whitened),
         measure=after_whitening(statistic),
-        null=calibrated_or(chi_squared_law(df), calibration, rng, progress),
+        null=calibrated_or(chi_squared_null(df), calibration, rng, progress),
         seconds=power_sums_seconds(d, sample.n),
         doubts=partial(p_value_warnings.of_schott, sample, df),
     )

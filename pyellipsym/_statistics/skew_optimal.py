@@ -10,10 +10,10 @@ from pyellipsym._arguments import as_choice, as_real
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import ArgumentError, ArgumentWarning, entry_point, warn
 from pyellipsym._inference.replicates import Rng, Statistic
-from pyellipsym._inference.runner import Trial, run_trial
+from pyellipsym._inference.runner import PreparedTest, run_test
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._numerics.whitening import TINY, squared_norms
-from pyellipsym._statistics.tyler_based import as_location, tyler_trial
+from pyellipsym._statistics.tyler_based import as_location, prepare_tyler_test
 from r_compat import NA, HTest
 from r_compat.support import Floats, NAType, Number, is_na
 
@@ -101,7 +101,7 @@ def SkewOptimal(
     """
     sample = as_sample(X, data_name(SkewOptimal, X))
     trial = prepare(sample, location, f, param, rng, calibrate, converge, progress)
-    return run_trial(trial, progress)
+    return run_test(trial, progress)
 
 
 def prepare(
@@ -113,7 +113,7 @@ def prepare(
     calibrate: object,
     converge: object,
     progress: bool | None,
-) -> Trial:
+) -> PreparedTest:
     """Check the arguments, and bind the test to a sample."""
     centre = as_location(location, sample.table)
     statistic: Statistic = specified_statistic
@@ -122,7 +122,7 @@ def prepare(
         name, parameter, density = _checked_density(f, param)
         statistic = partial(unspecified_statistic, density=density)
         arguments = {"f": name, "param": parameter}
-    return tyler_trial(
+    return prepare_tyler_test(
         test="SkewOptimal",
         title=_TITLE,
         arguments=arguments,

@@ -18,9 +18,9 @@ from pyellipsym._errors import (
     warn,
 )
 from pyellipsym._inference import p_value_warnings
-from pyellipsym._inference.p_values import calibrated_or, chi_squared_law
+from pyellipsym._inference.p_values import calibrated_or, chi_squared_null
 from pyellipsym._inference.replicates import Batch, Rng, Statistic
-from pyellipsym._inference.runner import Trial, observed_value
+from pyellipsym._inference.runner import PreparedTest, observed_value
 from pyellipsym._inference.sample import Sample, warn_of_central_rows
 from pyellipsym._numerics import tyler
 from r_compat import c
@@ -115,7 +115,7 @@ class TylerTest:
             )
 
 
-def tyler_trial(
+def prepare_tyler_test(
     *,
     test: str,
     title: str,
@@ -127,20 +127,20 @@ def tyler_trial(
     calibrate: object,
     converge: object,
     progress: bool | None,
-) -> Trial:
+) -> PreparedTest:
     """Check the arguments that both tests have, and bind one to a sample."""
     calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
     rows, whitener = sample.about(location)
     warn_of_central_rows(rows, "adds nothing to Tyler's scatter or the sums over directions")
     bound = TylerTest(statistic, whitener, sample.unit, location is None, to_fixed_point)
-    return Trial(
+    return PreparedTest(
         test=test,
         title=title,
         arguments={"location": location, **arguments, "converge": to_fixed_point},
         sample=sample,
         observe=partial(bound.observe, rows),
         measure=bound.measure,
-        null=calibrated_or(chi_squared_law(sample.d), calibration, rng, progress, location),
+        null=calibrated_or(chi_squared_null(sample.d), calibration, rng, progress, location),
         seconds=_SECONDS_PER_VALUE * rows.size,
         doubts=partial(p_value_warnings.of_tyler_based, sample),
     )

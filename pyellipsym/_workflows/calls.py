@@ -12,11 +12,11 @@ from pyellipsym._arguments import as_calibration, as_choice, as_replicates
 from pyellipsym._data.table import Table
 from pyellipsym._errors import ArgumentError, DataError, InputTypeError, collected_warnings
 from pyellipsym._inference.replicates import Rng
-from pyellipsym._inference.runner import Job, doubts_of, expected_seconds, run_together
+from pyellipsym._inference.runner import Prepared, doubts_of, expected_seconds, run_together
 from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, as_sample
-from pyellipsym._progress import foretell
+from pyellipsym._progress import announce_if_long
 from pyellipsym._wording import listed
-from pyellipsym._workflows.catalogue import DEFAULT_TESTS, TESTS, Description
+from pyellipsym._workflows.catalogue import DEFAULT_TESTS, TESTS, CatalogueEntry
 from r_compat import HTest
 from r_compat.support import is_na
 
@@ -40,7 +40,7 @@ class Call:
         return f"{self.test}({', '.join(shown)})"
 
     @property
-    def description(self) -> Description:
+    def description(self) -> CatalogueEntry:
         """What is known of the test."""
         return TESTS[self.test]
 
@@ -53,7 +53,7 @@ class Call:
         """Return the arguments as JSON's types, with None for NA."""
         return {name: _plain(value) for name, value in self.arguments.items()}
 
-    def prepare(self, sample: Sample | WideSample, **shared: object) -> Job:
+    def prepare(self, sample: Sample | WideSample, **shared: object) -> Prepared:
         """Bind the call to a sample. Its own arguments take precedence over the `shared` ones."""
         if isinstance(sample, WideSample) and not self.description.takes_wide:
             sample = as_sample(sample.table, sample.name)  # which says why it cannot be
@@ -202,7 +202,7 @@ def _literal(node: ast.expr) -> object:
 
 
 @dataclass(frozen=True)
-class Attempt:
+class Outcome:
     """A call's result or the reason why it has none, and any reasons to doubt its p-value."""
 
     outcome: HTest | str
@@ -214,31 +214,31 @@ class Attempt:
         return listed(self.doubts) or None
 
 
-def attempt_all(
+def run_calls(
     calls: Sequence[Call],
     sample: Sample | WideSample,
     rng: Rng,
     progress: bool | None,
     *,
     briefly: bool = False,
-) -> list[Attempt]:
+) -> list[Outcome]:
     """Run calls in order. Doubts are returned for the workflow to report, not warned of."""
     trials, attempts = _prepare(calls, sample, rng, progress)
-    foretell(expected_seconds(list(trials.values())), progress)
+    announce_if_long(expected_seconds(list(trials.values())), progress)
     results = run_together(list(trials.values()), briefly=briefly)
     for (position, trial), result in zip(trials.items(), results, strict=True):
         if isinstance(result, DataError):
-            attempts[position] = Attempt(str(result))
+            attempts[position] = Outcome(str(result))
         else:
-            attempts[position] = Attempt(result, doubts_of(trial))
+            attempts[position] = Outcome(result, doubts_of(trial))
     return [attempts[position] for position in range(len(calls))]
 
 
-def attempt(
+def run_call(
     call: Call, sample: Sample | WideSample, rng: Rng, progress: bool | None
 ) -> HTest | str:
     """Return the result of one call, or the reason why this data does not allow it."""
-    return attempt_all([call], sample, rng, progress)[0].outcome
+    return run_calls([call], sample, rng, progress)[0].outcome
 
 
 def expected_seconds_of(calls: Sequence[Call], table: Table) -> float:
@@ -253,11 +253,11 @@ def expected_seconds_of(calls: Sequence[Call], table: Table) -> float:
 
 def _prepare(
     calls: Sequence[Call], sample: Sample | WideSample, rng: Rng, progress: bool | None
-) -> tuple[dict[int, Job], dict[int, Attempt]]:
+) -> tuple[dict[int, Prepared], dict[int, Outcome]]:
     trials, refusals = {}, {}
     for position, call in enumerate(calls):
         try:
             trials[position] = call.prepare(sample, rng=rng, progress=progress)
         except DataError as error:
-            refusals[position] = Attempt(str(error))
+            refusals[position] = Outcome(str(error))
     return trials, refusals

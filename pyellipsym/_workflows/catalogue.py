@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 from pyellipsym._diagnosis import diagnose
-from pyellipsym._inference.runner import Job
+from pyellipsym._inference.runner import Prepared
 from pyellipsym._statistics import (
     huffer_park,
     koltchinskii_sakhanenko,
@@ -20,7 +20,7 @@ from r_compat import HTest
 
 
 @dataclass(frozen=True)
-class Description:
+class CatalogueEntry:
     """A test.
 
     Attributes
@@ -28,7 +28,7 @@ class Description:
     function : callable
         The public function.
     prepare : callable
-        Takes a sample and all the function's other arguments, and returns a `Job`.
+        Takes a sample and all the function's other arguments, and returns a `Prepared`.
     draws : {"always", "if calibrated"}
         When it draws random numbers. HufferPark always does in R, even for its limiting law.
     in_r : bool
@@ -44,7 +44,7 @@ class Description:
     """
 
     function: Callable[..., HTest]
-    prepare: Callable[..., Job]
+    prepare: Callable[..., Prepared]
     draws: Literal["always", "if calibrated"] = "if calibrated"
     in_r: bool = True
     is_default: bool = True
@@ -68,24 +68,24 @@ class Description:
 
 
 _IN_ORDER = (
-    Description(
+    CatalogueEntry(
         koltchinskii_sakhanenko.KoltchinskiiSakhanenko,
         koltchinskii_sakhanenko.prepare,
         draws="always",
         bootstraps=True,
     ),
-    Description(mpq.MPQ, mpq.prepare),
-    Description(schott.Schott, schott.prepare),
-    Description(
+    CatalogueEntry(mpq.MPQ, mpq.prepare),
+    CatalogueEntry(schott.Schott, schott.prepare),
+    CatalogueEntry(
         huffer_park.HufferPark,
         huffer_park.prepare,
         draws="always",
         bootstraps=True,
         supplied={"c": 3},
     ),
-    Description(pseudo_gaussian.PseudoGaussian, pseudo_gaussian.prepare),
-    Description(skew_optimal.SkewOptimal, skew_optimal.prepare),
-    Description(
+    CatalogueEntry(pseudo_gaussian.PseudoGaussian, pseudo_gaussian.prepare),
+    CatalogueEntry(skew_optimal.SkewOptimal, skew_optimal.prepare),
+    CatalogueEntry(
         diagnose.diagnose,
         diagnose.prepare,
         draws="always",

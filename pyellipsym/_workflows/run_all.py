@@ -9,7 +9,7 @@ from pyellipsym._inference.p_value_warnings import p_value_warning
 from pyellipsym._inference.replicates import Rng, r_stream
 from pyellipsym._inference.sample import WideSample, as_any_sample, as_sample
 from pyellipsym._parallel import default_jobs
-from pyellipsym._workflows.calls import Tests, attempt_all, complete_calls, labels_of
+from pyellipsym._workflows.calls import Tests, complete_calls, labels_of, run_calls
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from pyellipsym._workflows.summary import Summary
 from r_compat.support import Number, is_na
@@ -97,7 +97,7 @@ def run_all(
         rng = np.random.default_rng()
     randomness = r_stream(rng) or as_generator(rng)
     with default_jobs(as_jobs(nJobs)), collected_warnings() as warnings:
-        attempts = dict(zip(labels, attempt_all(calls, sample, randomness, progress), strict=True))
+        attempts = dict(zip(labels, run_calls(calls, sample, randomness, progress), strict=True))
     warn_once_each(warnings)
     doubts = {label: each.doubts for label, each in attempts.items() if each.doubts}
     advice = []

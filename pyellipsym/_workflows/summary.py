@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from pyellipsym._errors import require
-from pyellipsym._wording import aligned, html_table
+from pyellipsym._wording import html_table, text_table
 from r_compat import HTest
 from r_compat.support import format_number, format_p_value
 
@@ -79,7 +79,7 @@ class Summary(Mapping[str, HTest]):
 
     def __repr__(self) -> str:
         notes = self._notes()
-        table = aligned([_HEADER, *self._rows()], "<>>><")
+        table = text_table([_HEADER, *self._rows()], "<>>><")
         return "\n".join([self.heading, "", *table, *([""] if notes else []), *notes])
 
     def _repr_html_(self) -> str:

@@ -24,8 +24,8 @@ def eager(monkeypatch):
     monkeypatch.setattr(_parallel, "_TASK_SECONDS", 1e-9)
 
 
-def spread(work, jobs):
-    return list(_parallel.spread(work, 20, 2, jobs, _progress.Progress(20, "", False)))
+def run_in_pieces(work, jobs):
+    return list(_parallel.run_in_pieces(work, 20, 2, jobs, _progress.Progress(20, "", False)))
 
 
 def p_values(X, seed, **options):
@@ -49,8 +49,8 @@ def test_workers_do_not_change_a_rolling_study(eager, returns):
 
 
 def test_long_work_moves_to_workers(eager):
-    assert len(set(spread(lambda _: os.getpid(), 2))) > 1
-    assert set(spread(lambda _: os.getpid(), 1)) == {os.getpid()}
+    assert len(set(run_in_pieces(lambda _: os.getpid(), 2))) > 1
+    assert set(run_in_pieces(lambda _: os.getpid(), 1)) == {os.getpid()}
 
 
 def test_the_default_spares_one_core():
@@ -66,7 +66,7 @@ def test_workers_do_not_oversubscribe_blas(backend):
         return max(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
 
     with joblib.parallel_config(backend):
-        assert max(spread(blas_threads, 2)) <= max(1, joblib.cpu_count() // 2)
+        assert max(run_in_pieces(blas_threads, 2)) <= max(1, joblib.cpu_count() // 2)
 
 
 def test_a_dask_cluster_gets_the_work_and_gives_the_same_answers(returns):
@@ -138,7 +138,7 @@ def test_a_short_job_on_a_large_host_starts_few_workers(monkeypatch):
     monkeypatch.setattr(_parallel.time, "perf_counter", lambda: next(clock))
     monkeypatch.setattr(_parallel, "_worker_count", lambda _: 255)
     monkeypatch.setattr(_parallel, "_on_workers", lambda *given: started.append(given[3]) or [])
-    spread(len, -1)
+    run_in_pieces(len, -1)
     assert started == [8]  # nine more pieces of 0.8 s
 
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._diagnosis.examination import Lead
-from pyellipsym._diagnosis.robust_fit import View
+from pyellipsym._diagnosis.examination import DraftFinding
+from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import best_splits
 from pyellipsym._numerics.whitening import TINY, polar_by_norm, squared_norms
-from pyellipsym._wording import is_readable, listed, plain
+from pyellipsym._wording import is_readable, listed, plain_number
 from r_compat.support import Bools, Floats, Ints
 
 _MOST_GROUPS = 6
@@ -19,13 +19,13 @@ _MOSTLY_ONE_VALUE = 0.7
 _APART, _FAR_APART = 1.5, 7.0
 
 
-def check(view: View) -> Lead | None:
+def check(fit: RobustFit) -> DraftFinding | None:
     """Cut the rows at gaps, and then each side, for as long as a gap is clear."""
-    given = view.given[:, view.rows]
-    scores = _untied(view.axes @ view.standardised)
-    fewest = smallest_group(len(view.rows))
+    given = fit.given[:, fit.rows]
+    scores = _untied(fit.axes @ fit.standardised)
+    fewest = smallest_group(len(fit.rows))
     groups: list[Ints] = []
-    waiting = [np.arange(len(view.rows))]
+    waiting = [np.arange(len(fit.rows))]
     while waiting:
         members = waiting.pop(0)
         count = len(groups) + len(waiting) + 1
@@ -37,7 +37,7 @@ def check(view: View) -> Lead | None:
             waiting += [members[side], members[~side]]
     if len(groups) == 1:
         return None
-    return _describe(view, [np.sort(view.rows[members]) for members in groups])
+    return _describe(fit, [np.sort(fit.rows[members]) for members in groups])
 
 
 def named_sets(groups: list[Ints]) -> dict[str, Ints]:
@@ -69,37 +69,39 @@ def _is_a_heap(given: Floats, one: Ints, other: Ints) -> bool:
     return False
 
 
-def _describe(view: View, groups: list[Ints]) -> Lead:
-    middles = np.array([np.median(view.given[:, rows], axis=1) for rows in groups])
-    within = sum(view.given[:, rows].var(axis=1) * len(rows) for rows in groups) / len(view.rows)
+def _describe(fit: RobustFit, groups: list[Ints]) -> DraftFinding:
+    middles = np.array([np.median(fit.given[:, rows], axis=1) for rows in groups])
+    within = sum(fit.given[:, rows].var(axis=1) * len(rows) for rows in groups) / len(fit.rows)
     # A row for each pair of groups.
     shifts = np.array([one - other for one, other in combinations(middles, 2)])
     apart = np.abs(shifts) / np.maximum(np.sqrt(within), TINY)
     is_combination, is_hidden = apart.max(axis=1).min() < _APART, apart.max() < 2 * _APART
     # Unlike medians, means keep their differences in step when columns are combined.
-    means = (view.given[:, rows].mean(axis=1) for rows in groups)
+    means = (fit.given[:, rows].mean(axis=1) for rows in groups)
     shifts = np.array([one - other for one, other in combinations(means, 2)])
-    weights = np.linalg.solve(view.axes @ view.axes.T, shifts.T).T
+    weights = np.linalg.solve(fit.axes @ fit.axes.T, shifts.T).T
     if is_combination:
         apart = np.abs(weights) / np.abs(weights).max(axis=1, keepdims=True)
     shares = (apart / np.minimum(apart.max(axis=1, keepdims=True), _FAR_APART)).max(axis=0)
     columns = [int(j) for j in np.argsort(-shares) if shares[j] >= 0.6]
     groups = [groups[k] for k in np.argsort(middles[:, columns[0]], kind="stable")]
-    along = view.named(columns)
+    along = fit.named(columns)
     sizes = listed(f"{len(rows):,}" for rows in groups)
     text = (
         f"The rows fall into {len(groups)} groups, of {sizes} rows, "
         f"along {'a combination of ' if is_combination else ''}{along}. "
     )
-    medians = [float(np.median(view.table.columns[columns[0], rows])) for rows in groups]
+    medians = [float(np.median(fit.table.columns[columns[0], rows])) for rows in groups]
     if not is_combination and is_readable(*medians):
         digits = 3 + max(0, round(np.log10(np.abs(medians).max() / max(np.ptp(medians), TINY))))
-        shown = listed(plain(median, min(digits, 12)) for median in medians)
-        text += f"Their medians of {view.quoted(columns[0])} are {shown}. "
+        shown = listed(plain_number(median, min(digits, 12)) for median in medians)
+        text += f"Their medians of {fit.quoted(columns[0])} are {shown}. "
     text += "Test each group on its own."
-    if is_combination and is_hidden and len(view.axes) > 2:
-        view = view.with_combination(columns[0], weights[np.vecdot(weights, shifts).argmax()])
-    return Lead("groups", tuple(columns), text, view, min(groups, key=len), named_sets(groups))
+    if is_combination and is_hidden and len(fit.axes) > 2:
+        fit = fit.with_combination(columns[0], weights[np.vecdot(weights, shifts).argmax()])
+    return DraftFinding(
+        "groups", tuple(columns), text, fit, min(groups, key=len), named_sets(groups)
+    )
 
 
 # Searching for an axis along which the rows leave a clear gap.

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from pyellipsym._data.table import Table
-from pyellipsym._diagnosis.examination import Lead
+from pyellipsym._diagnosis.examination import DraftFinding
 from pyellipsym._diagnosis.measures import mean_skew
 from pyellipsym._diagnosis.robust_fit import MOST_NAMES
 from pyellipsym._diagnosis.whole_table import Examination, rows_by_scaling
 from pyellipsym._screening.ties import heaps_in
-from pyellipsym._wording import listed, plain
+from pyellipsym._wording import listed, plain_number
 from r_compat.support import Floats
 
 _LEAST_SKEW, _STANDARD_ERRORS = 0.1, 2.0
@@ -21,7 +21,7 @@ _MOSTLY = 4
 _EXTREME_SKEW = 0.6
 
 
-def check(found: Examination) -> tuple[Lead, Examination] | None:
+def check(found: Examination) -> tuple[DraftFinding, Examination] | None:
     """Take logs where they lessen the skew, and say so if they remove all or most of it."""
     sample = found.sample
     columns = sample.table.columns if sample.unrounded is None else sample.unrounded
@@ -56,7 +56,7 @@ def check(found: Examination) -> tuple[Lead, Examination] | None:
         outcome = f"so {'a much smaller' if is_much_smaller else 'another'} departure remains"
     ranked = tuple(sorted(chosen, key=lambda j: -skews[j][0]))
     text = sentence(sample.table, ranked, on_logs.verdict.p_value, outcome)
-    return Lead("logs", ranked, text, on_logs.view, logged=ranked), on_logs
+    return DraftFinding("logs", ranked, text, on_logs.fit, logged=ranked), on_logs
 
 
 def is_helped(values: Floats) -> bool:
@@ -70,5 +70,5 @@ def sentence(table: Table, columns: tuple[int, ...], p_value: float, outcome: st
     verb, whose = ("is", "its") if len(columns) == 1 else ("are", "their")
     return (
         f"Logarithms would mend the skew of {names}, which {verb} positive, with a long upper "
-        f"tail. On {whose} logs the p-value is {plain(p_value, 2)}, {outcome}."
+        f"tail. On {whose} logs the p-value is {plain_number(p_value, 2)}, {outcome}."
     )

@@ -6,11 +6,11 @@ exponential, with one mean for all small k. So a heavy tail has no leap, where t
 
 import numpy as np
 
-from pyellipsym._diagnosis.examination import Lead
-from pyellipsym._diagnosis.robust_fit import MOST_NAMES, View
+from pyellipsym._diagnosis.examination import DraftFinding
+from pyellipsym._diagnosis.robust_fit import MOST_NAMES, RobustFit
 from pyellipsym._diagnosis.whole_table import Examination
 from pyellipsym._numerics.whitening import TINY
-from pyellipsym._wording import counted, is_readable, listed, plain
+from pyellipsym._wording import counted, is_readable, listed, plain_number
 from r_compat.support import Floats, Ints
 
 _LARGEST_SHARE, _MOST_ROWS = 0.05, 500
@@ -22,38 +22,40 @@ _MOST_CHECKED = 20
 _WILD = 0.2
 
 
-def far_rows(view: View) -> Ints:
+def far_rows(fit: RobustFit) -> Ints:
     """Return the ranks in the view of the rows beyond a leap, the farthest first."""
-    n = len(view.radii)
-    radii = np.maximum(view.radii[::-1], TINY)
+    n = len(fit.radii)
+    radii = np.maximum(fit.radii[::-1], TINY)
     for count in range(min(max(2, round(_LARGEST_SHARE * n)), _MOST_ROWS, n // 5), 0, -1):
         if radii[count - 1] < _LEAST_RATIO * radii[count]:
             continue
         if not _is_leap(radii[count - 1], radii[count:], count):
             continue
         # One heavy-tailed column among many stands out of the radii, but not out of its own tail.
-        far, rest = np.split(view.standardised[:, ::-1], [count], axis=1)
+        far, rest = np.split(fit.standardised[:, ::-1], [count], axis=1)
         if all(_stands_out(row, far, rest) for row in far.T[-_MOST_CHECKED:]):
             return np.arange(n - 1, n - 1 - count, -1)
     return np.zeros(0, dtype=np.int64)
 
 
-def is_wild(view: View, rows: Ints) -> bool:
+def is_wild(fit: RobustFit, rows: Ints) -> bool:
     """Tell whether rows make up much of some column's standard deviation."""
-    others = np.delete(view.given, rows, axis=1)
-    return bool((view.given.std(axis=1) > (1 + _WILD) * others.std(axis=1)).any())
+    others = np.delete(fit.given, rows, axis=1)
+    return bool((fit.given.std(axis=1) > (1 + _WILD) * others.std(axis=1)).any())
 
 
-def describe(view: View, ranks: Ints, without: Examination, logged: tuple[int, ...]) -> Lead:
+def describe(
+    fit: RobustFit, ranks: Ints, without: Examination, logged: tuple[int, ...]
+) -> DraftFinding:
     """Name the rows and their columns, and give the p-value without them."""
-    table, rows = view.table, view.rows[ranks]
-    columns = list(dict.fromkeys(j for rank in ranks for j in _columns_behind(view, rank)))
+    table, rows = fit.table, fit.rows[ranks]
+    columns = list(dict.fromkeys(j for rank in ranks for j in _columns_behind(fit, rank)))
     is_one = len(rows) == 1
     names = listed(map(table.name_row, rows[:_MOST_ROWS]), most=MOST_NAMES)
     counting = ", counting from 0" if table.index is None and table.lines is None else ""
     text = (
         f"{'One row lies' if is_one else counted(len(rows), 'row') + ' lie'} far beyond the rest, "
-        f"in {view.named(columns)}: "
+        f"in {fit.named(columns)}: "
         f"row{'' if is_one else 's'} {names}{counting}. "
     )
     value, others = table.columns[columns[0], rows[0]], without.sample.table.columns[columns[0]]
@@ -63,18 +65,18 @@ def describe(view: View, ranks: Ints, without: Examination, logged: tuple[int, .
     if not low <= value <= high and is_readable(value, low, high):
         digits = 3 + max(0, round(np.log10(max(abs(low), abs(high)) / (high - low))))
         text += (
-            f"{'It' if is_one else 'The farthest'} has {plain(value, digits)} in "
-            f"{view.quoted(columns[0])}, where the rest lie between {plain(low, digits)} and "
-            f"{plain(high, digits)}. "
+            f"{'It' if is_one else 'The farthest'} has {plain_number(value, digits)} in "
+            f"{fit.quoted(columns[0])}, where the rest lie between {plain_number(low, digits)} and "
+            f"{plain_number(high, digits)}. "
         )
     outcome = "so a departure remains" if without.verdict.rejects else "and no departure is found"
     text += (
         f"Without {'it' if is_one else 'them'} the p-value is "
-        f"{plain(without.verdict.p_value, 2)}, {outcome}."
+        f"{plain_number(without.verdict.p_value, 2)}, {outcome}."
     )
     if logged:
         text = f"On logs, {text[0].lower()}{text[1:]}"
-    return Lead("outliers", tuple(columns), text, view, rows, logged=logged)
+    return DraftFinding("outliers", tuple(columns), text, fit, rows, logged=logged)
 
 
 def _stands_out(row: Floats, far: Floats, rest: Floats) -> bool:
@@ -94,10 +96,10 @@ def _is_leap(value: float, below: Floats, count: int) -> bool:
     return bool(leap > np.log(_LEAST_RATIO) and min(count, 4) * leap > _LEAP * usual)
 
 
-def _columns_behind(view: View, rank: int) -> list[int]:
+def _columns_behind(fit: RobustFit, rank: int) -> list[int]:
     """Return the one column whose change would explain a row, or else its most extreme ones."""
-    scores = np.abs(view.given[:, view.rows[rank]])
-    explained = (view.own_axes @ view.directions[:, rank]) ** 2
+    scores = np.abs(fit.given[:, fit.rows[rank]])
+    explained = (fit.own_axes @ fit.directions[:, rank]) ** 2
     suspects = np.flatnonzero(explained > max(0.6, explained.max() - 0.1))
     if len(suspects):
         return [int(suspects[scores[suspects].argmax()])]

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pyellipsym._data.table import Table
-from pyellipsym._diagnosis.examination import Course, Lead
-from pyellipsym._diagnosis.measures import tamed
-from pyellipsym._diagnosis.robust_fit import View
+from pyellipsym._diagnosis.examination import DraftFinding, SeriesPlot
+from pyellipsym._diagnosis.measures import winsorized
+from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._errors import DataError, DataWarning, collected_warnings, warn
 from pyellipsym._inference.sample import as_sample
 from pyellipsym._numerics.whitening import TINY, polar
@@ -35,26 +35,26 @@ class Dependence(NamedTuple):
     columns: tuple[int, ...]
     evidence: str
     remedy: str
-    course: Course
+    course: SeriesPlot
     is_change: bool = True
 
 
-def check(view: View) -> Lead | None:
+def check(fit: RobustFit) -> DraftFinding | None:
     """Look at the rows in the table's order."""
-    if not (found := dependence_in(view)):
+    if not (found := dependence_in(fit)):
         return None
     sentence = f"{found.evidence} That alone can cause a rejection. {found.remedy}."
-    return Lead("time", found.columns, sentence, view, course=found.course)
+    return DraftFinding("time", found.columns, sentence, fit, course=found.course)
 
 
-def dependence_in(view: View) -> Dependence | None:
+def dependence_in(fit: RobustFit) -> Dependence | None:
     """Return the plainest dependence between the rows that sorting does not explain."""
-    d = len(view.given)
-    order = np.argsort(view.rows)[: max(_MOST_VALUES // d, 2000)]
-    rows, directions, n = view.rows[order], view.directions[:, order], len(order)
+    d = len(fit.given)
+    order = np.argsort(fit.rows)[: max(_MOST_VALUES // d, 2000)]
+    rows, directions, n = fit.rows[order], fit.directions[:, order], len(order)
     if n < _FEWEST_ROWS:
         return None
-    scores, is_dated = view.given[:, rows], view.table.has_dated_rows
+    scores, is_dated = fit.given[:, rows], fit.table.has_dated_rows
     near, far = (
         serial_dependence.mean_cosine(directions, lag) for lag in (1, round(_FAR_SHARE * n))
     )
@@ -64,61 +64,61 @@ def dependence_in(view: View) -> Dependence | None:
     is_sorted = not is_dated and sort_key(scores) is not None
     is_ordered = is_sorted or (not is_dated and is_alike and abs(far) > _FADED * near)
     if wanders or (is_alike and near > _ALIKE and not is_ordered):
-        return _likeness(view, rows)
+        return _likeness(fit, rows)
     if is_ordered or serial_dependence.axis_persistence(directions) < _CHANGE:
         return None
-    return _volatilities(view, rows) or _correlations(view, rows)
+    return _volatilities(fit, rows) or _correlations(fit, rows)
 
 
-def _likeness(view: View, rows: Ints) -> Dependence:
-    scores = tamed(view.given[:, rows])
+def _likeness(fit: RobustFit, rows: Ints) -> Dependence:
+    scores = winsorized(fit.given[:, rows])
     scores = scores - scores.mean(axis=1, keepdims=True)
     lag_one = np.vecdot(scores[:, 1:], scores[:, :-1]) / np.maximum(np.vecdot(scores, scores), TINY)
     columns = [int(j) for j in np.argsort(-lag_one) if lag_one[j] >= lag_one.max() / 2] or [0]
     text = (
-        f"Neighbouring rows are alike: in {view.named(columns)}, a "
+        f"Neighbouring rows are alike: in {fit.named(columns)}, a "
         f"value correlates with the one before it at up to {lag_one.max():.2f}."
     )
     remedy = (
         "Of repeated measurements, keep one row for each subject. Of prices or other levels, test "
         "the changes: returns(X), or --prices or --differences"
     )
-    shown, name = rows[:_POINTS_DRAWN], view.table.name_of(columns[0])
-    line = view.table.columns[columns[0], shown]
-    course = Course(name, view.table.row_labels(shown), {name: line}, "The first rows, in order")
+    shown, name = rows[:_POINTS_DRAWN], fit.table.name_of(columns[0])
+    line = fit.table.columns[columns[0], shown]
+    course = SeriesPlot(name, fit.table.row_labels(shown), {name: line}, "The first rows, in order")
     return Dependence(tuple(columns), text, remedy, course, is_change=False)
 
 
-def _volatilities(view: View, rows: Ints) -> Dependence | None:
-    scores = view.given[:, rows]
+def _volatilities(fit: RobustFit, rows: Ints) -> Dependence | None:
+    scores = fit.given[:, rows]
     strengths = serial_dependence.persistence(polar(scores)[1] ** 2)
     least = max(_CHANGE_IN_A_COLUMN, math.sqrt(2 * math.log(len(scores))) + 1, strengths.max() / 2)
     columns = [int(j) for j in np.argsort(-strengths) if strengths[j] >= least]
     if not columns:
         return None
-    ends, sizes = _moving_means(np.abs(tamed(scores)), rows)
+    ends, sizes = _moving_means(np.abs(winsorized(scores)), rows)
     others = (sizes.sum(axis=0) - sizes) / (len(sizes) - 1)
     ratios = sizes / np.maximum(others, TINY)
     ratios /= np.maximum(np.median(ratios, axis=1, keepdims=True), TINY)
     chief = ratios[columns[0]]
     text = (
-        f"The columns' volatilities change separately {_when(view)}, most of all in "
-        f"{view.named(columns)}."
+        f"The columns' volatilities change separately {_when(fit)}, most of all in "
+        f"{fit.named(columns)}."
     )
     if chief.max() < 100:
         text += (
             f" Over stretches of {_stretch(len(rows)):,} rows, the moves of "
-            f"{view.quoted(columns[0])} are from {chief.min():.1f} to {chief.max():.1f} times "
+            f"{fit.quoted(columns[0])} are from {chief.min():.1f} to {chief.max():.1f} times "
             "their usual size beside the others'."
         )
     remedy = "Filter it out of returns with garch_filter(X), or --garch"
-    lines = {view.table.name_of(j): ratios[j] for j in columns[:_MOST_DRAWN]}
-    course = Course("size of moves, beside the others'", view.table.row_labels(ends), lines)
+    lines = {fit.table.name_of(j): ratios[j] for j in columns[:_MOST_DRAWN]}
+    course = SeriesPlot("size of moves, beside the others'", fit.table.row_labels(ends), lines)
     return Dependence(tuple(columns), text, remedy, course)
 
 
-def _correlations(view: View, rows: Ints) -> Dependence:
-    scores = tamed(view.given[:, rows])
+def _correlations(fit: RobustFit, rows: Ints) -> Dependence:
+    scores = winsorized(fit.given[:, rows])
     pairs = list(combinations(range(min(len(scores), _MOST_PAIRED)), 2))
     strengths = [
         serial_dependence.persistence(polar(scores[[i, j]])[1].prod(axis=0)[None]) for i, j in pairs
@@ -128,18 +128,18 @@ def _correlations(view: View, rows: Ints) -> Dependence:
     ends, (mx, my, xx, yy, xy) = _moving_means(np.array([x, y, x * x, y * y, x * y]), rows)
     moving = (xy - mx * my) / np.sqrt(np.maximum((xx - mx**2) * (yy - my**2), 1e-20))
     text = (
-        f"The correlations change {_when(view)}, or the volatilities do so separately. Over "
-        f"stretches of {_stretch(len(rows)):,} rows, the correlation of {view.quoted(i)} and "
-        f"{view.quoted(j)} runs from {moving.min():z.2f} to {moving.max():z.2f}."
+        f"The correlations change {_when(fit)}, or the volatilities do so separately. Over "
+        f"stretches of {_stretch(len(rows)):,} rows, the correlation of {fit.quoted(i)} and "
+        f"{fit.quoted(j)} runs from {moving.min():z.2f} to {moving.max():z.2f}."
     )
     remedy = 'Filter it out of returns with garch_filter(X, correlation="dynamic"), or --dcc'
-    name = f"{view.table.name_of(i)} and {view.table.name_of(j)}"
-    course = Course("correlation", view.table.row_labels(ends), {name: moving})
+    name = f"{fit.table.name_of(i)} and {fit.table.name_of(j)}"
+    course = SeriesPlot("correlation", fit.table.row_labels(ends), {name: moving})
     return Dependence((i, j), text, remedy, course)
 
 
-def _when(view: View) -> str:
-    return "over time" if view.table.has_dated_rows else "along the rows"
+def _when(fit: RobustFit) -> str:
+    return "over time" if fit.table.has_dated_rows else "along the rows"
 
 
 def _stretch(n: int) -> int:
@@ -164,7 +164,7 @@ def warn_of_change(table: Table, what: str, *, remedy: str | None = None) -> Non
             sample = as_sample(table.finite_rows(), "X", screened=False)
         except DataError:  # whoever tests the table is told why
             return
-    found = dependence_in(View.of(sample, np.arange(sample.n), sample.whitened))
+    found = dependence_in(RobustFit.of(sample, np.arange(sample.n), sample.whitened))
     if found and found.is_change:  # the screen has spoken of rows that are alike
         warn(
             DataWarning(

@@ -12,7 +12,7 @@ from simulate_diagnosis import rejections_cell, rows_needed_cell
 
 import pyellipsym as pe
 from pyellipsym._diagnosis import terms
-from pyellipsym._diagnosis.robust_fit import View
+from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.verdict import combine
 from pyellipsym._inference.sample import as_sample
 from pyellipsym._numerics.whitening import polar_by_norm, whiten
@@ -126,7 +126,7 @@ def test_under_light_tails_the_outer_quarter_weigh_alike():
 def test_a_column_net_of_the_others_is_its_residual():
     X = table("normal", 3000, 3) * [7, 1, 2]
     sample = as_sample(X, "X")
-    view = View.of(sample, np.arange(3000), sample.whitened).net_of_the_others((0,))
+    view = RobustFit.of(sample, np.arange(3000), sample.whitened).net_of_the_others((0,))
     residuals = X[:, 0] - X[:, 1:] @ np.linalg.lstsq(X[:, 1:], X[:, 0])[0]
     assert (view.scale[0] * view.given[0]).std() == pytest.approx(residuals.std(), rel=0.01)
 

@@ -7,7 +7,7 @@ import pytest
 from laws import planted
 
 from pyellipsym._diagnosis import contours
-from pyellipsym._diagnosis.robust_fit import View
+from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._inference.sample import as_sample
 
 
@@ -79,7 +79,7 @@ def test_the_way_of_a_bend(frame, sign, way):
 
 def view_of(X):
     sample = as_sample(X, "X")
-    return View.of(sample, np.arange(len(X)), sample.whitened)
+    return RobustFit.of(sample, np.arange(len(X)), sample.whitened)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pyellipsym._files.plan import Plan, ReadOptions
-from pyellipsym._files.read_by_plan import follow, load_sheet
+from pyellipsym._files.read_by_plan import read_by_plan, sheet_by_plan
 from pyellipsym._files.reader import read_file
 from pyellipsym._files.source import read_bytes
 
@@ -26,7 +26,7 @@ def read(tmp_path):
         contents = read_file(str(path), ReadOptions(**options), notes)
         table = contents.complete_rows()
         plan = Plan(**json.loads(json.dumps(asdict(contents.plan))))
-        again = follow(plan, load_sheet(read_bytes(str(path), plan.encoding), plan))
+        again = read_by_plan(plan, sheet_by_plan(read_bytes(str(path), plan.encoding), plan))
         assert np.array_equal(again.complete_rows().columns, table.columns)
         notes.append(contents.describe_use(table.columns.shape[1]))
         return table.columns.T.tolist(), list(table.labels), "\n".join(notes)

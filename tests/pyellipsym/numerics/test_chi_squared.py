@@ -4,7 +4,7 @@ import pytest
 from scipy import integrate
 
 from pyellipsym._numerics.chi_squared import weighted_chi_squared_tail
-from pyellipsym._statistics.huffer_park import null_law
+from pyellipsym._statistics.huffer_park import limiting_terms
 
 
 def tail_by_laplace_inversion(x, terms):
@@ -18,7 +18,7 @@ def tail_by_laplace_inversion(x, terms):
 @pytest.mark.parametrize(("d", "c"), [(2, 1), (2, 2), (3, 1), (3, 3), (4, 5)])
 @pytest.mark.parametrize("times_the_mean", [0.01, 0.5, 1, 2, 4])
 def test_tail_agrees_with_laplace_inversion(d, c, times_the_mean):
-    terms = null_law(d, c)
+    terms = limiting_terms(d, c)
     x = times_the_mean * sum(w * df for w, df in terms)
     expected = tail_by_laplace_inversion(x, terms)
     assert weighted_chi_squared_tail(x, terms) == pytest.approx(expected, rel=1e-10, abs=0)
@@ -27,7 +27,7 @@ def test_tail_agrees_with_laplace_inversion(d, c, times_the_mean):
 @pytest.mark.parametrize(("d", "c"), [(10, 3), (18, 3), (2, 10000)])
 @pytest.mark.parametrize("z", [-2, 0, 3])
 def test_tail_with_many_cells_agrees_with_imhofs_integral(d, c, z):
-    terms = null_law(d, c)
+    terms = limiting_terms(d, c)
     w, df = np.transpose(terms)
     spread = np.sqrt(2 * w**2 @ df)
     x = w @ df + z * spread
@@ -44,5 +44,5 @@ def test_tail_with_many_cells_agrees_with_imhofs_integral(d, c, z):
 
 
 def test_the_ends_of_the_range():
-    assert weighted_chi_squared_tail(0, null_law(2, 1)) == 1
-    assert weighted_chi_squared_tail(1e12, null_law(3, 3)) == 0
+    assert weighted_chi_squared_tail(0, limiting_terms(2, 1)) == 1
+    assert weighted_chi_squared_tail(1e12, limiting_terms(3, 3)) == 0

@@ -9,7 +9,7 @@ from pyellipsym._inference.calibration import fit_radii
 from pyellipsym._inference.p_values import Resampling
 from pyellipsym._inference.replicates import Replicates, bootstrap_source
 from pyellipsym._inference.sample import as_sample
-from pyellipsym._numerics.power_sums import products_in
+from pyellipsym._numerics.power_sums import working_precision
 from pyellipsym._numerics.unrounding import unrounded
 from pyellipsym._numerics.whitening import polar, whiten
 from pyellipsym._statistics import koltchinskii_sakhanenko, mpq, schott
@@ -104,7 +104,7 @@ def test_identical_rows_share_a_direction_unless_rounding_made_them():
     assert (rows[[5, 9]] == rows[2]).all()
     assert len(np.unique(rows, axis=0)) == 298
     assert len(np.unique(rounded, axis=0)) < 280
-    assert replicates_of(rounded).leaders is None
+    assert replicates_of(rounded).copy_of is None
 
 
 def test_the_blur_of_a_wide_fit_is_taken_out_of_the_radii():
@@ -152,7 +152,7 @@ def test_single_precision_moves_no_statistic_by_a_hundredth_of_its_spread(n, d, 
         lambda y: mpq.statistic(y, 0.05),
     ):
         exact = statistic(stack)
-        with products_in(np.float32):
+        with working_precision(np.float32):
             assert 0 < np.abs(statistic(stack) - exact).max() < 0.01 * exact.std()
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import pyellipsym as pe
-from pyellipsym._inference.replicates import Replicates, bootstrap_source, measure_replicates
+from pyellipsym._inference.replicates import Replicates, bootstrap_source, replicate_statistics
 from pyellipsym._progress import Progress
 from r_compat import runif
 from r_compat.support import Stream
@@ -44,7 +44,7 @@ def test_the_replicate_count_prints_as_an_r_double(sepals):
 @pytest.mark.parametrize("rng", [1, Stream(1)], ids=["NumPy", "R"])
 def test_no_two_replicates_are_the_same(rng):
     replicates = Replicates(np.ones(4000), np.eye(2), True, bootstrap_source(rng, 1))
-    runs = measure_replicates(
+    runs = replicate_statistics(
         [lambda b: b.spherical[:, 0, 0]], replicates, 30, 1, Progress(30, "", False)
     )
     values = [value for (run,) in runs for value in run]
