@@ -136,7 +136,7 @@ def long_cell(law: str, n: int, d: int, samples: int) -> float:
         sample = as_sample(X, "X", screened=False)
         if position % SHARING_REPLICATES == 0:
             terms = examine(sample, Simulation(199, numpy_source(rng), 1, False)).terms
-        distinct = as_sample(X[np.unique(sample.copies)], "X") if law in REPEATED else sample
+        distinct = as_sample(X[np.unique(sample.copy_of)], "X") if law in REPEATED else sample
         terms[0] = statistics(distinct.whitened[None])[0, : len(WEIGHTS)]
         rejections.append(combine(terms, WEIGHTS).rejects)
     return float(np.mean(rejections))

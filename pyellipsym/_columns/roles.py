@@ -170,13 +170,10 @@ def is_stored_index(label: object) -> bool:
     return _INDEX_NAME.fullmatch(str(label)) is not None
 
 
-# Telling a column of numbers that is no measurement. A name counts only if the values agree.
-
-
 COUNTER, YEAR, DATE, TIME = "a counter", "a year", "a date", "a timestamp"
 IDENTIFIER, GROUP = "an identifier", "a group code"
 TIMES = (COUNTER, YEAR, DATE, TIME)
-FEWEST_ROWS = 10
+FEWEST_ROWS_TO_JUDGE = 10
 
 # A panel is in time order but for the steps from one series to the next.
 _SHARE_IN_ORDER = 0.9
@@ -285,7 +282,7 @@ def _are_dates(values: Floats, label: str, is_whole: bool) -> bool:
         is_timed = _TIME_NAME.fullmatch(label) or _has_a_usual_step(values)
         return bool(is_timed) and _is_in_order(values, _SHARE_IN_ORDER)
     if convention == "yyyymm":
-        return len(np.unique(values)) >= FEWEST_ROWS
+        return len(np.unique(values)) >= FEWEST_ROWS_TO_JUDGE
     return convention == "yyyymmdd"
 
 
@@ -297,7 +294,7 @@ def _are_row_numbers(values: Floats, label: str) -> bool:
         return len(np.unique(values)) == n
     if _ROW_NAME.fullmatch(label):
         return len(np.unique(values)) == n and (_is_in_order(values) or values.max() < 2 * n)
-    return n >= FEWEST_ROWS and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+    return n >= FEWEST_ROWS_TO_JUDGE and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
 def _are_like_codes(values: Floats) -> bool:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from pyellipsym._columns.long_form import long_form_of
 from pyellipsym._data.containers import is_polars, take_apart
-from pyellipsym._dates.text import is_date_or_period
+from pyellipsym._dates.text import is_date_label, is_date_or_period
 from pyellipsym._errors import ArgumentError, DataError, InputTypeError
 from pyellipsym._wording import as_ranges, counted, format_date, listed
 from r_compat.support import Floats, Ints, is_na
@@ -56,8 +56,7 @@ class Table:
         """Whether the rows are labelled by dates."""
         if self.is_dated or self.index is None or not len(self.index):
             return self.is_dated
-        first = self.index[0]
-        return hasattr(first, "year") or is_date_or_period(str(first))
+        return is_date_label(self.index[0])
 
     @property
     def original_rows(self) -> Ints:
@@ -133,6 +132,10 @@ class Table:
             "polars": f"X.drop({labels})",
             "arrow": f"X.drop_columns({labels})",
         }.get(self.container, f"X without {listed(map(repr, labels))}")
+
+    def how_to_transpose(self) -> str:
+        """Say how to swap the rows and the columns."""
+        return "save it that way round" if self.container == "file" else "try X.T"
 
     def name_columns(self, positions: Iterable[int]) -> str:
         """Write "columns 'a' and 'b'", by position if there are no labels."""

@@ -57,6 +57,11 @@ def is_date_or_period(text: str) -> bool:
     return is_date(text) or is_period(text)
 
 
+def is_date_label(label: object) -> bool:
+    """Return whether a row's or a column's label is a date, either as an object or as text."""
+    return hasattr(label, "year") or is_date_or_period(str(label))
+
+
 def seconds_of_day(text: str) -> float:
     """Read a time such as 9:30 or 4:00:05 PM. Any other text gives NaN."""
     if not (found := _CLOCK.fullmatch(text)):

@@ -34,7 +34,7 @@ from pyellipsym._diagnosis.whole_table import (
 )
 from pyellipsym._errors import ArgumentWarning, entry_point, warn
 from pyellipsym._inference.replicates import Rng, numpy_source
-from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, pairs_are_better
+from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, suits_pairs
 from pyellipsym._numerics.power_sums import power_sums_seconds
 from pyellipsym._progress import announce_if_long
 from r_compat import HTest
@@ -114,12 +114,9 @@ def prepare(
     count, jobs = as_replicates(R), as_jobs(nJobs)
     if 1 / (1 + count) > LEVEL:
         warn(ArgumentWarning(f"R={count} cannot give a p-value of {LEVEL} or less. Use R=999"))
-    if isinstance(sample, WideSample) or pairs_are_better(sample.table):
+    if isinstance(sample, WideSample) or suits_pairs(sample.table):
         return DiagnosingPairs(table=sample.table, name=sample.name, count=count, rng=rng)
     return Diagnosing(sample=sample, count=count, jobs=jobs, rng=rng, progress=progress)
-
-
-# A diagnosis of all the columns at once, from its sample to its result.
 
 
 _TITLE = "Diagnosis of elliptical symmetry"
@@ -194,9 +191,6 @@ def _part(found: Examination, degree: int, findings: list[DraftFinding]) -> Part
         columns=tuple(map(found.fit.table.name_of, columns)),
         sentence=finding.sentence if finding and columns else None,
     )
-
-
-# A diagnosis by pairs of columns, from its table to its result.
 
 
 _TITLE_BY_PAIRS = "Diagnosis of elliptical symmetry by pairs of columns"

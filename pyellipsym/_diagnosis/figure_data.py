@@ -1,7 +1,6 @@
 """Choosing what the figure shows."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,16 +13,11 @@ from pyellipsym._diagnosis.pairs import WideExamination
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import PARTS, outer_angles
 from pyellipsym._diagnosis.whole_table import Examination
-from pyellipsym._errors import DataError, collected_warnings
-from pyellipsym._inference.sample import as_sample
+from pyellipsym._errors import DataError
+from pyellipsym._inference.sample import sample_or_none
 from pyellipsym._numerics.whitening import TINY, squared_norms
 from pyellipsym._wording import format_date
 from r_compat.support import Bools, Floats, Ints
-
-# The few numbers that the figure needs, so that a result need not hold the data.
-#
-# Results are pickled, so a field that is added needs a default.
-
 
 SHARES = (0.5, 0.9, 0.99)
 
@@ -216,9 +210,6 @@ def _root_of(shape: Floats) -> Floats:
     return root
 
 
-# Choosing what a wide table's figure shows.
-
-
 _MOST_NAMED_COLUMNS = 5
 
 
@@ -258,8 +249,7 @@ def _plane(found: WideExamination, finding: DraftFinding | None, columns: list[i
     for second in columns[1:]:
         names = [table.name_of(first), table.name_of(second)]
         pair = replace(table, columns=table.columns[[first, second]], labels=names, places=())
-        with suppress(DataError), collected_warnings():
-            sample = as_sample(pair, "X", screened=False)
+        if sample := sample_or_none(pair):
             fit = RobustFit.of(sample, np.arange(sample.n), sample.whitened)
             return plane_of(DraftFinding("", (0, 1), "", fit, sets=finding.sets if finding else {}))
     raise DataError("the columns of X are collinear: they all follow from one")

@@ -77,8 +77,8 @@ def _outliers(
     fit = found.fit
     if not len(ranks := outliers.far_rows(fit)):
         return None
-    rows, copies = fit.rows[ranks], found.sample.copies
-    is_far = np.isin(np.arange(found.sample.n) if copies is None else copies, rows)
+    rows, copy_of = fit.rows[ranks], found.sample.copy_of
+    is_far = np.isin(np.arange(found.sample.n) if copy_of is None else copy_of, rows)
     if not (without := found.again(fit.table.take_rows(np.flatnonzero(~is_far)))):
         return None
     if found.verdict.rejects == without.verdict.rejects:

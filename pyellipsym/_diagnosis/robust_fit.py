@@ -69,7 +69,7 @@ class RobustFit:
             farthest = radii.max()
         order = np.argsort(radii, kind="stable")
         # The columns are an exact affine function of the rows, which a regression recovers.
-        columns = sample.table.columns if sample.unrounded is None else sample.unrounded
+        columns = sample.unrounded
         origin, span = columns[:, rows[order[0]]], np.ptp(columns, axis=1)
         some = order[:: max(1, len(order) // _ROWS_FOR_THE_MAP)]
         design = np.vstack([standard[0][:, some], np.ones(len(some))]) / (1 + radii[some])

@@ -17,7 +17,7 @@ from pyellipsym._diagnosis.verdict import (
     share_rejected,
     to_two_digits,
 )
-from pyellipsym._errors import DataError, collected_warnings
+from pyellipsym._errors import collected_warnings
 from pyellipsym._inference.calibration import calibration_rows, replicates_like
 from pyellipsym._inference.replicates import (
     RandomSource,
@@ -25,7 +25,7 @@ from pyellipsym._inference.replicates import (
     after_whitening,
     replicate_statistics,
 )
-from pyellipsym._inference.sample import Sample, as_sample
+from pyellipsym._inference.sample import Sample, sample_or_none
 from pyellipsym._numerics.whitening import TINY, excess_kurtosis, whiten
 from pyellipsym._progress import Progress
 from r_compat.support import Floats, Ints
@@ -89,19 +89,17 @@ class Examination:
 
     def again(self, table: Table) -> "Examination | None":
         """Examine the table that a remedy gives, if it can be tested."""
+        sample = sample_or_none(table)
         with collected_warnings():
-            try:
-                return examine(as_sample(table, self.sample.name, screened=False), self.simulation)
-            except DataError:
-                return None
+            return examine(sample, self.simulation) if sample else None
 
 
 def examine(sample: Sample, simulation: Simulation) -> Examination:
     """Compute the statistics of a sample and of its replicates."""
     rows, whitened = np.arange(sample.n), calibration_rows(sample, None)
-    if sample.copies is not None:
-        rows = np.unique(sample.copies)
-    if sample.copies is not None or sample.unrounded is not None:
+    if sample.copy_of is not None:
+        rows = np.unique(sample.copy_of)
+    if sample.copy_of is not None or sample.steps.any():
         whitened = whiten(whitened[None, :, rows])[0]
     replicates, simulated, angles = _simulate(whitened, simulation)
     terms = np.vstack([statistics(whitened[None])[:, : len(WEIGHTS)], simulated])
@@ -130,12 +128,6 @@ def _simulate(whitened: Floats, simulation: Simulation) -> tuple[Replicates, Flo
     terms, angles = simulation.measure(replicates.with_rows(rows))
     anchors, _ = replace(simulation, count=ANCHORS).measure(replicates)
     return replicates, anchored(terms, anchors), narrowed(angles, rows, n)
-
-
-# Replicates with fewer rows than a long table.
-#
-# The terms are scaled by the rows and use ranks, so the shape of their law soon settles. Its mean
-# settles slowly with many columns, so a few longer replicates pin that.
 
 
 ANCHORS = 64
@@ -169,9 +161,6 @@ def narrowed(angles: Floats, rows: int, n: int) -> Floats:
     middle = np.median(angles, axis=0)
     narrow: Floats = middle + (angles - middle) * math.sqrt(rows / n)
     return narrow
-
-
-# How large a departure is: the number of rows that would show it half of the time.
 
 
 _SUBSAMPLE_REPLICATES, _SUBSAMPLES = 99, 40

@@ -122,12 +122,6 @@ def _score(head: list[str], separator: str) -> tuple[int, int]:
     return len(numbers), sum(map(len, numbers))
 
 
-# Giving a large, clean file to NumPy's parser, which is written in C.
-#
-# Both parsers round each number correctly, so they give the same bits. On anything unusual this
-# one gives up, and ours reads the file or says what is wrong with it.
-
-
 SMALLEST_BYTES = 2**17
 _BYTEWISE = ("utf-8", "utf-8-sig", "cp1252")
 # White space or controls that the two parsers would not strip alike.

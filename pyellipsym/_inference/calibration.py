@@ -21,13 +21,11 @@ from pyellipsym._numerics.whitening import (
 )
 from r_compat.support import Floats, Ints
 
-# The law that calibration draws from, and the data as that law sees it.
-
 
 def calibration_rows(sample: Sample, location: Floats | None) -> Floats:
     """Return the whitened rows, with their coarse columns unrounded."""
-    rows, whitener = sample.about(location)
-    if sample.unrounded is None:
+    rows, whitener = sample.whitened_about(location)
+    if not sample.steps.any():
         return rows
     moves = whitener @ ((sample.unrounded - sample.table.columns) / sample.unit)
     return rows + moves
@@ -38,7 +36,7 @@ def calibration_replicates(
 ) -> Replicates:
     """Return replicates with the data's radii. Rows that are copies stay so in each."""
     rows = calibration_rows(sample, location)
-    return replicates_like(rows, source, sample.copies, estimate_centre=location is None)
+    return replicates_like(rows, source, sample.copy_of, estimate_centre=location is None)
 
 
 def replicates_like(

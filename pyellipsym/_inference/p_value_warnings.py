@@ -87,7 +87,7 @@ def warn_of_rounding(sample: Sample, *, is_calibrated: bool) -> None:
     distances = np.abs(columns - columns.mean(axis=1, keepdims=True))
     heaps = np.count_nonzero(distances == distances.min(axis=1, keepdims=True), axis=1)
     heaped = np.flatnonzero(heaps > limit)
-    if not len(heaped) or sample.copies is not None:
+    if not len(heaped) or sample.copy_of is not None:
         return
     if any(heap.is_in_continuous for heap in heaps_in(columns[heaped]).values()):
         return  # that is no rounding, and the screen has named it

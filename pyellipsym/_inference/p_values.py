@@ -81,7 +81,7 @@ class Resampling:
 
     def value_to_rank(self, sample: Sample, measure: BatchStatistic, observed: float) -> float:
         """Return what the replicates are compared with. They are not rounded, so nor is it."""
-        if self.kind == "bootstrap" or sample.unrounded is None:
+        if self.kind == "bootstrap" or not sample.steps.any():
             return observed
         batch = Batch(calibration_rows(sample, self.location)[None], np.eye(sample.d), np.float64)
         value = float(measure(batch)[0])

@@ -1,46 +1,56 @@
-"""From a table to whitened rows, refusing what no test can use."""
+"""The input checks, which turn the user's table into a `Sample` that the tests can use.
+
+A table passes through `_check` once. That function checks its shape, its values and its rank, in
+this order, and then screens it. All later code relies on those checks and does not repeat them.
+"""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from pyellipsym._data.table import Table, as_table
-from pyellipsym._dates.text import is_date_or_period
-from pyellipsym._errors import DataError, DataWarning, warn
+from pyellipsym._errors import DataError, DataWarning, collected_warnings, warn
 from pyellipsym._numerics.unrounding import unrounded
-from pyellipsym._numerics.whitening import excess_kurtosis, squared_norms
+from pyellipsym._numerics.whitening import excess_kurtosis
 from pyellipsym._screening.screen import screen
 from pyellipsym._screening.ties import RepeatedRows, find_repeated_rows, grid_steps
 from pyellipsym._wording import counted
 from r_compat.support import Floats, Ints
 
 _EPSILON = float(np.finfo(float).eps)
-_LARGEST = 1e300
-# Bounds on the standard deviation of a unit combination of standardised columns.
-_COLLINEAR = 1e-7
-_NEARLY_COLLINEAR = 1e-5
+# Larger values could overflow when the columns are centred.
+_LARGEST_VALUE = 1e300
+# Bounds on the smallest singular value of the standardised columns. Below the first, whitening
+# would lose over half of the digits. Below the second, the result rests on the data's last digits.
+_COLLINEAR, _NEARLY_COLLINEAR = 1e-7, 1e-5
+# However few digits the data has, columns above this singular value are not called collinear.
+_NEVER_COLLINEAR = 0.01
+# A message about collinearity names the columns that have this share of the largest coefficient.
+_INVOLVED_SHARE = 1e-4
+# In standard deviations. Seen from farther off, the rows are collinear to working precision.
 _FARTHEST_LOCATION = 1e7
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Data fit to be tested.
+    """A table that has passed the input checks, with its whitened rows.
 
     Attributes
     ----------
     table : Table
-        The numbers as they were given.
+        The numbers as the user gave them.
     name : str
         What the results call the data.
     whitened : ndarray of shape (d, n)
-        The rows, centred at their mean, times the inverse of the lower Cholesky factor of
-        their covariance over n.
+        The centred rows, times the inverse of the lower Cholesky factor of their covariance. The
+        covariance has the divisor n.
     whitener, unit : ndarray of shape (d, d), and float
-        That inverse is ``whitener / unit``. They are apart so that no scale overflows.
+        That inverse is ``whitener / unit``. Storing the two apart keeps it from overflowing.
     is_screened : bool
-        Whether to warn that the table may not be the one meant. Checks against R do not.
+        Whether the user is warned of doubtful data. A comparison with R gives no such warnings.
     """
 
     table: Table
@@ -62,39 +72,40 @@ class Sample:
 
     @cached_property
     def excess_kurtosis(self) -> tuple[float, float]:
-        """Mardia's kurtosis over the normal's, less 1, and its standard error on normal data."""
+        """The excess kurtosis and its standard error, as `excess_kurtosis` defines them."""
         excess, error = excess_kurtosis(self.whitened)
         return float(excess), error
 
     @cached_property
     def repeats(self) -> RepeatedRows | None:
-        """The rows that are identical, if there are more than rounding explains."""
+        """The repeated rows, or None if there are too few to matter."""
         return find_repeated_rows(self.table.columns)
 
     @cached_property
-    def copies(self) -> Ints | None:
-        """For each row, the first that it is a copy of. None if rounding made all the repeats."""
+    def copy_of(self) -> Ints | None:
+        """For each row, the first row that equals it. None if rounding explains every repeat."""
         if self.repeats is None or self.repeats.is_from_rounding:
             return None
         return self.repeats.first_of_each()
 
     @cached_property
     def steps(self) -> Floats:
-        """Each coarse column's step, and 0 for the others. Two values alone are no rounding."""
+        """The step to which each column is rounded, or 0 if it is too fine to matter."""
         columns = self.table.columns
         steps = grid_steps(columns)
+        # A column that spans a single step is an indicator, and was not rounded.
         return np.where(np.ptp(columns, axis=1) > 1.5 * steps, steps, 0)
 
     @cached_property
-    def unrounded(self) -> Floats | None:
-        """The columns with digits given back to the coarse ones, or None if none is coarse."""
+    def unrounded(self) -> Floats:
+        """The columns, with simulated digits in place of those that coarse rounding removed."""
         if not self.steps.any():
-            return None
+            return self.table.columns
         columns = unrounded(self.table.columns, self.steps)
-        return columns if self.copies is None else columns[:, self.copies]
+        return columns if self.copy_of is None else columns[:, self.copy_of]
 
-    def about(self, location: Floats | None) -> tuple[Floats, Floats]:
-        """Return the rows whitened about `location`, or else their mean, and their whitener."""
+    def whitened_about(self, location: Floats | None) -> tuple[Floats, Floats]:
+        """Return the rows whitened about `location`, or about their mean, and their whitener."""
         if location is None:
             return self.whitened, self.whitener
         with np.errstate(all="ignore"):
@@ -104,86 +115,144 @@ class Sample:
                 f"location is over {_FARTHEST_LOCATION:.0e} standard deviations from the data, "
                 "too far to compute with. Check its units"
             )
-        # Seen from far off, the rows lie nearly on one line, which would cost digits.
+        # Seen from a distant location, the rows lie nearly on one line. Whitening them a second
+        # time keeps the later arithmetic accurate.
         again = np.linalg.inv(np.linalg.qr(rows.T, mode="r")).T * self.n**0.5
         return again @ rows, again @ self.whitener
 
 
+@dataclass(frozen=True)
+class WideSample:
+    """A checked table with too many columns to be whitened. Only `diagnose` can take it.
+
+    `refusal` is the error that the six tests raise when they are given this table.
+    """
+
+    table: Table
+    name: str
+    refusal: DataError
+
+
 def as_sample(data: object, name: str, *, screened: bool = True) -> Sample:
-    """Check and whiten the caller's data. If `screened`, warn of doubtful columns and rows."""
-    if isinstance(data, Sample):
+    """Check and whiten the user's data. If `screened`, also warn of doubtful columns and rows."""
+    sample = _check(data, name, screened, may_be_wide=False)
+    if isinstance(sample, WideSample):
+        raise sample.refusal
+    return sample
+
+
+def as_any_sample(data: object, name: str, *, screened: bool = True) -> Sample | WideSample:
+    """Do as `as_sample` does, but also accept a wide table that can be diagnosed by pairs."""
+    return _check(data, name, screened, may_be_wide=True)
+
+
+def sample_or_none(table: Table) -> Sample | None:
+    """Check a table that we derived from the user's, without any warning or error."""
+    with collected_warnings(), suppress(DataError):
+        return as_sample(table, "X", screened=False)
+    return None
+
+
+def _check(data: object, name: str, screened: bool, may_be_wide: bool) -> Sample | WideSample:
+    if isinstance(data, Sample | WideSample):  # a workflow or the command has checked it already
         return data
     table = as_table(data)
-    check_shape(table)
-    columns = table.columns
-    n = columns.shape[1]
+    may_be_wide = may_be_wide and suits_pairs(table)
 
-    span, resolution = checked_spans(table)
+    refusal = shape_error(table)
+    if refusal and not may_be_wide:
+        raise refusal
+    ranges, resolution = _checked_ranges(table)
+    centred = _centred(table.columns, resolution)
+    centred /= ranges[:, None]
+    if not refusal:
+        factor = _cholesky_factor(centred)
+        refusal = _rank_error(table, factor, resolution / ranges)
+    if refusal and not may_be_wide:
+        raise refusal
 
-    # R sums in extended precision too, so a value that equals the mean there does here.
-    mean = (columns.sum(axis=1, dtype=np.longdouble) / n).astype(float)
-    centred = columns - mean[:, None]
-    _snap_to_centre(centred, resolution)
-    centred /= span[:, None]
-
-    upper = _cholesky_factor(table, centred, resolution / span)
     if screened:
-        screen(table, centred)
-    inverse = np.linalg.inv(upper).T
-    unit = min(span.tolist())
-    return Sample(table, name, inverse @ centred, inverse * (unit / span), unit, screened)
+        screen(table, centred, is_wide=refusal is not None)
+    if refusal:
+        return WideSample(table, name, refusal)
+    inverse, unit = np.linalg.inv(factor).T, min(ranges.tolist())
+    return Sample(table, name, inverse @ centred, inverse * (unit / ranges), unit, screened)
 
 
-def checked_spans(table: Table) -> tuple[Floats, Floats]:
-    """Return each column's range and its last digit, refusing gaps and constant columns."""
+# The diagnosis by pairs of columns needs this many rows to standardise a pair.
+_FEWEST_ROWS_FOR_PAIRS = 10
+# From this many columns, with fewer rows than both d² / 4 and this many for each column, pairs had
+# more power than the whole table in `scripts/simulate_diagnosis.py rivals`.
+_MANY_COLUMNS, _ROWS_PER_COLUMN = 20, 20
+
+
+def suits_pairs(table: Table) -> bool:
+    """Return whether `diagnose` should work on pairs of columns, and not on all at once."""
+    d, n = table.columns.shape
+    have_more_power = d >= _MANY_COLUMNS and n < min(d / 4, _ROWS_PER_COLUMN) * d
+    return bool(n >= _FEWEST_ROWS_FOR_PAIRS and (n < d + 2 or have_more_power))
+
+
+def shape_error(table: Table) -> DataError | None:
+    """Return the error for a table with too few columns or rows to be whitened, or else None."""
+    d, n = table.columns.shape
+    if d < 2:
+        return DataError(f"X has {counted(d, 'column')}; at least two columns are needed")
+    if n >= d + 2:
+        return None
+    said = [f"X has {counted(n, 'row')}, and {d} columns need at least {d + 2} rows"]
+    if suits_pairs(table):
+        command = "`pyellipsym diagnose`" if table.container == "file" else "diagnose(X)"
+        said.append(f"R's tests cannot take so wide a table, but {command} can")
+    if d > n >= 2 and table.has_dated_rows:
+        said.append("With more columns than rows, use fewer of them, or a longer period")
+    elif d > n >= 2:
+        opening = "Or X is transposed" if suits_pairs(table) else "X looks transposed"
+        said.append(f"{opening}: observations go in rows, so {table.how_to_transpose()}")
+    return DataError(". ".join(said))
+
+
+def _checked_ranges(table: Table) -> tuple[Floats, Floats]:
+    """Return each column's range, and its resolution: the size of one rounding error in it.
+
+    A missing, infinite or huge value is an error, and so is a constant column.
+    """
     lowest, highest = table.columns.min(axis=1), table.columns.max(axis=1)
     magnitude = np.maximum(highest, -lowest)
-    if not magnitude.max() <= _LARGEST:
+    if not magnitude.max() <= _LARGEST_VALUE:
         table.check_finite()
         raise DataError(
-            f"X has values beyond {_LARGEST:g} in "
-            f"{table.name_columns(np.flatnonzero(magnitude > _LARGEST))}. Rescale it"
+            f"X has values beyond {_LARGEST_VALUE:g} in "
+            f"{table.name_columns(np.flatnonzero(magnitude > _LARGEST_VALUE))}. Rescale it"
         )
-    span, resolution = highest - lowest, _EPSILON * magnitude
-    constant = span <= 2 * resolution
+    ranges, resolution = highest - lowest, _EPSILON * magnitude
+    constant = ranges <= 2 * resolution
     if np.count_nonzero(constant):
         raise DataError(
             f"X is constant in {table.name_columns(np.flatnonzero(constant))}. "
             "Leave out what does not vary"
         )
-    return span, resolution
+    return ranges, resolution
 
 
-def warn_of_central_rows(rows: Floats, consequence: str) -> None:
-    """Warn if any of the centred `rows` is zero."""
-    norms = squared_norms(rows)
-    if np.count_nonzero(norms) < len(norms):
-        central = np.flatnonzero(norms == 0)
-        warn(
-            DataWarning(
-                f"X has {counted(len(central), 'row')} exactly at the centre (first: row "
-                f"{central[0]}, counting from 0). Such a row has no direction, and {consequence}. "
-                "If it is a placeholder, such as a holiday's zero returns, drop it"
-            ),
-            topic="centre",
-        )
-
-
-def _snap_to_centre(centred: Floats, resolution: Floats) -> None:
-    """Zero the rows that only rounding keeps from the mean: their direction would be noise."""
-    candidates = np.abs(centred[0]) <= resolution[0]
-    if np.count_nonzero(candidates):
+def _centred(columns: Floats, resolution: Floats) -> Floats:
+    # R sums in extended precision too, so a value that equals the mean in R equals it here.
+    mean = (columns.sum(axis=1, dtype=np.longdouble) / columns.shape[1]).astype(float)
+    centred: Floats = columns - mean[:, None]
+    # A row within rounding error of the mean would get a meaningless direction, so it becomes 0.
+    # Looking at the first column alone rules that out quickly for most tables.
+    if np.count_nonzero(np.abs(centred[0]) <= resolution[0]):
         centred[:, (np.abs(centred) <= resolution[:, None]).all(axis=0)] = 0
+    return centred
 
 
-def _cholesky_factor(table: Table, centred: Floats, resolution: Floats) -> Floats:
-    """Return the upper factor of the covariance over n, having checked that it has full rank."""
+def _cholesky_factor(centred: Floats) -> Floats:
+    """Return the upper Cholesky factor of the covariance, with the divisor n."""
     d, n = centred.shape
-    # QR gives the factor without squaring the condition number.
+    # QR gives the factor without forming the covariance, which would square the condition number.
     packed, _ = np.linalg.qr(centred.T, mode="raw")
     upper: Floats = packed[:, :d].T * _upper_triangle(d)
     upper *= np.copysign(n**-0.5, upper.diagonal())[:, None]
-    _check_rank(table, upper, resolution)
     return upper
 
 
@@ -192,136 +261,37 @@ def _upper_triangle(d: int) -> Floats:
     return np.tri(d).T
 
 
-def _check_rank(table: Table, upper: Floats, resolution: Floats) -> None:
-    """Refuse collinear columns, whatever their units. `upper` is their Cholesky factor."""
-    deviations = np.sqrt(np.vecdot(upper.T, upper.T))
-    standardised, noise = upper / deviations, 2 * resolution / deviations
-    # The determinant over √e is a lower bound on the smallest singular value.
+def _rank_error(table: Table, factor: Floats, resolution: Floats) -> DataError | None:
+    """Return the error for collinear columns, or else None. Nearly collinear ones get a warning.
+
+    The columns are standardised first, so that their units do not matter.
+    """
+    deviations = np.sqrt(np.vecdot(factor.T, factor.T))
+    standardised, noise = factor / deviations, 2 * resolution / deviations
+    # The determinant over √e is a lower bound on the smallest singular value, and is much quicker.
     if math.prod(standardised.diagonal().tolist()) > 2 * max(_NEARLY_COLLINEAR, *noise.tolist()):
-        return
-    _, spreads, combinations = np.linalg.svd(standardised)
-    spread, weights = spreads[-1], np.abs(combinations[-1])
-    involved = table.name_columns(np.flatnonzero(weights > 1e-4 * weights.max()))
-    if spread < _NEARLY_COLLINEAR and _is_single_precision(table.columns):
+        return None
+    _, singular_values, combinations = np.linalg.svd(standardised)
+    smallest, weights = singular_values[-1], np.abs(combinations[-1])
+    involved = table.name_columns(np.flatnonzero(weights > _INVOLVED_SHARE * weights.max()))
+    if smallest < _NEARLY_COLLINEAR and _is_single_precision(table.columns):
         noise *= np.finfo(np.float32).eps / _EPSILON
-    if spread < max(_COLLINEAR, min(float(np.linalg.norm(weights * noise)), 0.01)):
-        raise DataError(
+    if smallest < max(_COLLINEAR, min(float(np.linalg.norm(weights * noise)), _NEVER_COLLINEAR)):
+        return DataError(
             f"{involved} of X are collinear: one follows from the others, as a total does "
             "from its parts. Leave one of them out"
         )
-    if spread < _NEARLY_COLLINEAR:
+    if smallest < _NEARLY_COLLINEAR:
         warn(
             DataWarning(
                 f"{involved} of X are nearly collinear, so the result rests on their last "
                 "digits. Leave one of them out"
             )
         )
+    return None
 
 
 def _is_single_precision(columns: Floats) -> bool:
+    """Return whether the data was once stored as float32. Whole numbers do not show that."""
     with np.errstate(over="ignore"):
         return bool((columns.astype(np.float32) == columns).all() and (columns % 1).any())
-
-
-_FEWEST_ROWS_TO_PAIR = 10
-_MANY_COLUMNS, _ROWS_PER_COLUMN = 20, 20
-
-
-def can_be_paired(table: Table) -> bool:
-    """Tell a table that is too wide to whiten, but can be diagnosed by pairs of columns."""
-    d, n = table.columns.shape
-    return bool(_FEWEST_ROWS_TO_PAIR <= n < d + 2)
-
-
-def pairs_are_better(table: Table) -> bool:
-    """Tell a table in which pairs find more than all the columns at once do, by simulation."""
-    d, n = table.columns.shape
-    return bool(d >= _MANY_COLUMNS and _FEWEST_ROWS_TO_PAIR <= n < min(d / 4, _ROWS_PER_COLUMN) * d)
-
-
-def check_shape(table: Table) -> None:
-    """Refuse a table with too few columns or rows to be whitened."""
-    d, n = table.columns.shape
-    if d < 2:
-        raise DataError(f"X has {counted(d, 'column')}; at least two columns are needed")
-    if n >= d + 2:
-        return
-    said = [f"X has {counted(n, 'row')}, and {d} columns need at least {d + 2} rows"]
-    if can_be_paired(table):
-        command = "`pyellipsym diagnose`" if table.container == "file" else "diagnose(X)"
-        said.append(f"R's tests cannot take so wide a table, but {command} can")
-    if d > n >= 2 and table.has_dated_rows:
-        said.append("With more columns than rows, use fewer of them, or a longer period")
-    elif d > n >= 2:
-        opening = "Or X is transposed" if can_be_paired(table) else "X looks transposed"
-        said.append(f"{opening}: observations go in rows, so {how_to_transpose(table)}")
-    raise DataError(". ".join(said))
-
-
-def how_to_transpose(table: Table) -> str:
-    """Say how to turn the table."""
-    return "save it that way round" if table.container == "file" else "try X.T"
-
-
-# A table too wide to be whitened. Only `diagnose` can take it.
-
-
-_COLUMNS_PER_ROW, _FEW_ROWS = 30, 20
-# Rows that are variables have levels or units of their own.
-_LEVELS_APART, _UNITS_APART = 5, 300
-
-
-@dataclass(frozen=True)
-class WideSample:
-    """Finite numbers, in columns that vary, and what the results call them."""
-
-    table: Table
-    name: str
-
-
-def as_any_sample(data: object, name: str, *, screened: bool = True) -> Sample | WideSample:
-    """Check the caller's data, and whiten it if it has rows enough."""
-    if isinstance(data, Sample | WideSample):
-        return data
-    table = as_table(data)
-    if not can_be_paired(table):
-        try:
-            return as_sample(table, name, screened=screened)
-        except DataError:
-            # Pairs do not mind collinear columns. Any other fault is found again below.
-            if not pairs_are_better(table):
-                raise
-    span, _ = checked_spans(table)
-    if screened:
-        if reason := _why_transposed(table):
-            warn(
-                DataWarning(
-                    f"X looks transposed: {reason}. It is diagnosed as given. Observations go in "
-                    f"rows, so if those are its columns, {how_to_transpose(table)}"
-                ),
-                topic="transposed",
-            )
-        else:
-            scaled = table.columns / span[:, None]
-            screen(table, scaled - scaled.mean(axis=1, keepdims=True))
-    return WideSample(table, name)
-
-
-def _why_transposed(table: Table) -> str | None:
-    d, n = table.columns.shape
-    if table.has_dated_rows:
-        return None
-    first = None if table.labels is None else table.labels[0]
-    if hasattr(first, "year") or is_date_or_period(str(first)):
-        return "its columns are named by dates"
-    if d >= _COLUMNS_PER_ROW * n or (n < _FEW_ROWS and d >= 5 * n):
-        return f"it has {d:,} columns and only {n} rows"
-    low, middle, high = np.quantile(table.columns, [0.25, 0.5, 0.75], axis=0)
-    spreads = (high - low)[high > low]
-    if not len(spreads):
-        return None
-    if np.subtract(*np.quantile(middle, [0.75, 0.25])) > _LEVELS_APART * np.median(spreads):
-        return "its rows differ in level far more than its columns"
-    if spreads.max() > _UNITS_APART * spreads.min():
-        return "its rows seem to have units of their own"
-    return None

@@ -24,7 +24,7 @@ from pyellipsym._errors import (
     warn_once_each,
 )
 from pyellipsym._inference.replicates import Rng, numpy_source, r_stream
-from pyellipsym._inference.sample import as_any_sample, can_be_paired, check_shape
+from pyellipsym._inference.sample import as_any_sample, shape_error, suits_pairs
 from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._markets.windows import Window, cut_windows
 from pyellipsym._parallel import default_jobs, run_in_pieces
@@ -44,9 +44,6 @@ from r_compat.support import Number, Stream
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-# What each window of a study gave, and the few warnings that sum them all up.
 
 
 class Row(NamedTuple):
@@ -215,8 +212,9 @@ def rolling(
     calls, jobs = complete_calls(tests, R, _PAPER_REPLICATES, calibrate), as_jobs(nJobs)
     labels = labels_of(calls)
     timeline = as_timeline(X)
-    if not (can_be_paired(timeline.table) and any(call.description.takes_wide for call in calls)):
-        check_shape(timeline.table)
+    may_be_wide = suits_pairs(timeline.table) and any(call.description.takes_wide for call in calls)
+    if (error := shape_error(timeline.table)) and not may_be_wide:
+        raise error
     windows = cut_windows(timeline, window, step)
     stream = r_stream(rng)
     study = _Study(timeline.table, windows, calls, stream or numpy_source(rng).entropy)

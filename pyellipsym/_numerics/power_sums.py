@@ -13,11 +13,6 @@ from numpy.typing import NDArray
 from pyellipsym._numerics.harmonics import TOP_DEGREE, monomial_count, monomial_terms, monomials
 from r_compat.support import Floats
 
-# The precision of the sums over pairs of rows, which are most of the work on wide tables.
-#
-# It is double, except in replicates that R has no counterpart for. Totals are always double.
-
-
 Precision = type[np.float32] | type[np.float64]
 
 _current: ContextVar[Precision] = ContextVar("precision", default=np.float64)
@@ -36,9 +31,6 @@ def working_precision(precision: Precision) -> Iterator[None]:
 def in_working_precision(values: NDArray[Any]) -> NDArray[Any]:
     """Return values in the current precision."""
     return values.astype(_current.get(), copy=False)
-
-
-# The inner products of all pairs of rows, in tiles that stay in the cache.
 
 
 _TILE_VALUES = 2**16

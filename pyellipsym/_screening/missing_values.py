@@ -1,66 +1,111 @@
-"""Numbers such as -999 that stand for a missing value."""
+"""Warnings about missing values: codes such as -999, and columns that cost many rows."""
 
 import numpy as np
 
-from pyellipsym._columns.roles import FEWEST_ROWS
+from pyellipsym._columns.roles import FEWEST_ROWS_TO_JUDGE
 from pyellipsym._data.table import Table
 from pyellipsym._errors import DataWarning, warn
-from pyellipsym._wording import listed
+from pyellipsym._wording import counted, listed
 from r_compat.support import Floats
 
 _NINES = [10.0**digits - 1 for digits in range(1, 10)] + [9.99, 99.9, 99.99, 999.9, 999.99, 9999.9]
-MISSING_CODES = frozenset([*_NINES, *(-code for code in _NINES), -999.25, -32768.0, 1e20, 1e30])
+_USUAL_CODES = frozenset([*_NINES, *(-code for code in _NINES), -999.25, -32768.0, 1e20, 1e30])
+
+# How far an extreme value must lie from the rest of its column to be taken for a code, as a
+# multiple of their range. The less it looks like a code, the farther it must be, or real extremes
+# would be flagged.
+_DISTANCE_IF_UNUSUAL = 3  # not a usual code, but it occurs at least three times
+_DISTANCE_IF_SINGLE = 2  # a usual code that occurs once
+_DISTANCE_IF_REPEATED = 0.5  # a usual code that repeats
+# A single 9 or -9.99 is more likely to be a real value than a code.
+_SMALLEST_SINGLE_CODE = 90
+# Hardly anything but a code repeats a value such as -999, so this share of the range between the
+# 10th and 90th percentiles is distance enough.
+_DISTANCE_IF_UNMISTAKABLE = 0.1
 
 
-def missing_value_code(ordered: Floats) -> tuple[float, int] | None:
-    """Return a far-off value of a sorted column that seems to stand for a gap, and its count."""
+def warn_of_missing_codes(table: Table, ordered: Floats) -> list[int]:
+    """Warn of values that seem to be codes for a missing value, and return their columns.
+
+    `ordered` holds the table's columns, each sorted.
+    """
+    found = {}
+    ends = zip(ordered[:, :2].tolist(), ordered[:, -2:].tolist(), strict=True)
+    for j, (low, high) in enumerate(ends):
+        is_repeated = low[0] == low[1] or high[0] == high[1]
+        is_suspect = is_repeated or low[0] in _USUAL_CODES or high[1] in _USUAL_CODES
+        if is_suspect and (code := _missing_code(ordered[j])):
+            found[j] = code
+    for value in dict.fromkeys(value for value, _ in found.values()):
+        counts = {j: count for j, (code, count) in found.items() if code == value}
+        remedy = f"set it to NaN, as with X[X == {value:.15g}] = np.nan, and drop those rows"
+        if table.container == "polars":
+            remedy = (
+                f"drop those rows, as with X.filter(pl.all_horizontal(pl.all() != {value:.15g}))"
+            )
+        if table.container == "file":
+            remedy = f"pass --na {value:.15g} --drop-na"
+        warn(
+            DataWarning(
+                f"X holds {value:.15g} {counted(sum(counts.values()), 'time')} in "
+                f"{table.name_columns(counts)}, far from the other values, and it is tested as "
+                f"a value. If it is a code for a gap, {remedy}"
+            ),
+            topic=f"missing code {value}",
+        )
+    return list(found)
+
+
+def _missing_code(ordered: Floats) -> tuple[float, int] | None:
+    """Return the value at either end of a sorted column that seems to be a code, and its count."""
     for code in (float(ordered[0]), float(ordered[-1])):
         rest = ordered[ordered != code]
         count = len(ordered) - len(rest)
-        if len(rest) < FEWEST_ROWS or len(np.unique(rest)) < 3:
+        if len(rest) < FEWEST_ROWS_TO_JUDGE or len(np.unique(rest)) < 3:
             continue
         distance = min(abs(rest[0] - code), abs(rest[-1] - code))
-        middle = rest[int(0.9 * len(rest))] - rest[int(0.1 * len(rest))]
-        whole = rest[-1] - rest[0]
-        if code not in MISSING_CODES:
-            is_far = count > 2 and distance > 3 * whole
+        middle_range = rest[int(0.9 * len(rest))] - rest[int(0.1 * len(rest))]
+        whole_range = rest[-1] - rest[0]
+        if code not in _USUAL_CODES:
+            is_far = count > 2 and distance > _DISTANCE_IF_UNUSUAL * whole_range
         elif count == 1:
-            is_far = distance > 2 * whole and abs(code) > 90
-        elif code < -99 or code >= 999:  # nothing but a code repeats such a value
-            is_far = distance > 0.1 * middle and distance > 1
+            is_far = (
+                distance > _DISTANCE_IF_SINGLE * whole_range and abs(code) > _SMALLEST_SINGLE_CODE
+            )
+        elif code < -99 or code >= 999:
+            is_far = distance > max(_DISTANCE_IF_UNMISTAKABLE * middle_range, 1)
         else:
-            is_far = distance > max(middle, 0.5 * whole)
+            is_far = distance > max(middle_range, _DISTANCE_IF_REPEATED * whole_range)
         if is_far:
             return code, count
     return None
 
 
-# The columns whose gaps cost a table its rows.
-
-
-# Holidays that differ between markets cost less than this.
+# The share of the rows that leaving out columns must save. The holidays of different markets cost
+# less than this, and should draw no warning.
 _WORTH_SAYING = 0.1
+# The advice names the fewest columns that save this share of the rows that can be saved.
 _MOST_OF_THE_GAIN = 0.8
 
 
 def warn_of_costly_columns(table: Table) -> None:
-    """Say if leaving out a few columns would keep many of the rows that are to be dropped."""
-    gaps = np.isnan(table.columns)
-    d, n = gaps.shape
-    worst = np.argsort(-gaps.sum(axis=1), kind="stable")
-    # Entry k counts the complete rows once the k worst columns are out.
-    kept = n - np.logical_or.accumulate(gaps[worst[::-1]])[::-1].sum(axis=1)
+    """Warn if leaving out a few columns would save many of the incomplete rows."""
+    missing = np.isnan(table.columns)
+    d, n = missing.shape
+    worst = np.argsort(-missing.sum(axis=1), kind="stable")
+    # Entry k counts the rows that are complete once the k worst columns are left out.
+    kept = n - np.logical_or.accumulate(missing[worst[::-1]])[::-1].sum(axis=1)
     gains = kept[: min(d // 2, d - 2) + 1] - kept[0]
     if not len(gains) or gains.max() < _WORTH_SAYING * n:
         return
     count = int(np.argmax(gains >= _MOST_OF_THE_GAIN * gains.max()))
-    costly = sorted(worst[:count].tolist())
-    named = listed(f"{table.quoted(j)} ({gaps[j].sum():,} blanks)" for j in worst[:count].tolist())
+    costly = worst[:count].tolist()
+    named = listed(f"{table.quoted(j)} ({missing[j].sum():,} blanks)" for j in costly)
     warn(
         DataWarning(
             f"only {kept[0]:,} of {n:,} rows are complete, mostly because of {named}. Leaving "
             f"{'it' if count == 1 else 'them'} out would keep {kept[count]:,}: use "
-            f"{table.how_to_leave_out(costly)}"
+            f"{table.how_to_leave_out(sorted(costly))}"
         ),
         topic="costly columns",
     )

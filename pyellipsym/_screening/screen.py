@@ -4,9 +4,12 @@ import numpy as np
 
 from pyellipsym._columns import roles as kinds
 from pyellipsym._columns.long_form import HOW_TO_PIVOT, describe_long_form, find_long_form
+from pyellipsym._columns.roles import FEWEST_ROWS_TO_JUDGE
 from pyellipsym._data.table import Table
+from pyellipsym._dates.text import is_date_label
 from pyellipsym._errors import DataWarning, warn
-from pyellipsym._screening.missing_values import MISSING_CODES, missing_value_code
+from pyellipsym._numerics.whitening import squared_norms
+from pyellipsym._screening.missing_values import warn_of_missing_codes
 from pyellipsym._screening.serial_dependence import dependent_columns
 from pyellipsym._screening.ties import SMALLEST_SHARE, heaps_in_sorted
 from pyellipsym._wording import counted, listed
@@ -16,16 +19,17 @@ _FEW_LEVELS = 11
 _MOST_HEAPS = 5
 
 
-def screen(table: Table, centred: Floats) -> None:
-    """Warn of columns that are no measurements, and of dependent rows. Nothing is changed.
+def screen(table: Table, centred: Floats, *, is_wide: bool = False) -> None:
+    """Give every warning about a table as a whole. The table is never changed.
 
-    The table is finite, and `centred` is its columns less their means, on a scale near 1.
+    Its values must be finite. `centred` is its columns less their means, on a scale near 1.
+    `is_wide` says that it has too many columns to be whitened.
     """
-    if centred.shape[1] < kinds.FEWEST_ROWS:
+    if centred.shape[1] < FEWEST_ROWS_TO_JUDGE or (is_wide and _warn_if_transposed(table)):
         return
     ordered = np.sort(table.columns)
-    # A counter or a run of codes follows its previous row too, which needs no second warning.
-    explained = _warn_of_kinds(table) + _warn_of_gap_codes(table, ordered)
+    # A counter or a run of missing-value codes is autocorrelated too, but one warning is enough.
+    explained = _warn_of_kinds(table) + warn_of_missing_codes(table, ordered)
     _warn_of_heaps(table, ordered, explained)
     others = [j for j in range(len(centred)) if j not in explained]
     measured = centred[others] if explained else centred
@@ -131,29 +135,56 @@ def long_form_warning(series: str, time: str, remedy: str) -> DataWarning:
     return DataWarning(f"{describe_long_form(series, time)}. It is tested as given. {remedy}")
 
 
-def _warn_of_gap_codes(table: Table, ordered: Floats) -> list[int]:
-    found = {}
-    ends = zip(ordered[:, :2].tolist(), ordered[:, -2:].tolist(), strict=True)
-    for j, (low, high) in enumerate(ends):
-        is_repeated = low[0] == low[1] or high[0] == high[1]
-        is_suspect = is_repeated or low[0] in MISSING_CODES or high[1] in MISSING_CODES
-        if is_suspect and (code := missing_value_code(ordered[j])):
-            found[j] = code
-    for value in dict.fromkeys(value for value, _ in found.values()):
-        counts = {j: count for j, (code, count) in found.items() if code == value}
-        remedy = f"set it to NaN, as with X[X == {value:.15g}] = np.nan, and drop those rows"
-        if table.container == "polars":
-            remedy = (
-                f"drop those rows, as with X.filter(pl.all_horizontal(pl.all() != {value:.15g}))"
-            )
-        if table.container == "file":
-            remedy = f"pass --na {value:.15g} --drop-na"
+def warn_of_central_rows(rows: Floats, consequence: str) -> None:
+    """Warn if any of the centred `rows` is zero. Each test says what follows for it."""
+    norms = squared_norms(rows)
+    if np.count_nonzero(norms) < len(norms):
+        central = np.flatnonzero(norms == 0)
         warn(
             DataWarning(
-                f"X holds {value:.15g} {counted(sum(counts.values()), 'time')} in "
-                f"{table.name_columns(counts)}, far from the other values, and it is tested as "
-                f"a value. If it is a code for a gap, {remedy}"
+                f"X has {counted(len(central), 'row')} exactly at the centre (first: row "
+                f"{central[0]}, counting from 0). Such a row has no direction, and {consequence}. "
+                "If it is a placeholder, such as a holiday's zero returns, drop it"
             ),
-            topic=f"gap code {value}",
+            topic="centre",
         )
-    return list(found)
+
+
+# A table with this many columns for each row is more likely to be transposed than real. With very
+# few rows, a smaller ratio is enough.
+_COLUMNS_PER_ROW = 30
+_VERY_FEW_ROWS, _COLUMNS_PER_ROW_IF_FEW = 20, 5
+# If the rows are really variables, their medians or their interquartile ranges differ by these
+# factors. Lower factors would also flag returns from calm and from turbulent days.
+_LEVELS_APART, _UNITS_APART = 5, 300
+
+
+def _warn_if_transposed(table: Table) -> bool:
+    if reason := _why_transposed(table):
+        warn(
+            DataWarning(
+                f"X looks transposed: {reason}. It is diagnosed as given. Observations go in "
+                f"rows, so if those are its columns, {table.how_to_transpose()}"
+            ),
+            topic="transposed",
+        )
+    return reason is not None
+
+
+def _why_transposed(table: Table) -> str | None:
+    d, n = table.columns.shape
+    if table.has_dated_rows:
+        return None
+    if table.labels is not None and is_date_label(table.labels[0]):
+        return "its columns are named by dates"
+    if d >= (_COLUMNS_PER_ROW_IF_FEW if n < _VERY_FEW_ROWS else _COLUMNS_PER_ROW) * n:
+        return f"it has {d:,} columns and only {n} rows"
+    low, middle, high = np.quantile(table.columns, [0.25, 0.5, 0.75], axis=0)
+    spreads = (high - low)[high > low]
+    if not len(spreads):
+        return None
+    if np.subtract(*np.quantile(middle, [0.75, 0.25])) > _LEVELS_APART * np.median(spreads):
+        return "its rows differ in level far more than its columns"
+    if spreads.max() > _UNITS_APART * spreads.min():
+        return "its rows seem to have units of their own"
+    return None

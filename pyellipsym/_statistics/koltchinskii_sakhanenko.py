@@ -11,9 +11,10 @@ from pyellipsym._inference import p_value_warnings
 from pyellipsym._inference.p_values import Resampling, warn_that_calibration_replaces
 from pyellipsym._inference.replicates import Rng, after_whitening
 from pyellipsym._inference.runner import PreparedTest, run_test
-from pyellipsym._inference.sample import Sample, as_sample, warn_of_central_rows
+from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._numerics import running_harmonics
 from pyellipsym._numerics.whitening import polar_by_norm
+from pyellipsym._screening.screen import warn_of_central_rows
 from r_compat import HTest
 from r_compat.support import Floats, Number
 

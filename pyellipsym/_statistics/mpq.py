@@ -12,10 +12,11 @@ from pyellipsym._inference import p_value_warnings
 from pyellipsym._inference.p_values import calibrated_or, chi_squared_null
 from pyellipsym._inference.replicates import Rng, after_whitening
 from pyellipsym._inference.runner import PreparedTest, run_test
-from pyellipsym._inference.sample import Sample, as_sample, warn_of_central_rows
+from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._numerics.harmonics import dimension, kernel_coefficients
 from pyellipsym._numerics.power_sums import power_sums, power_sums_seconds
 from pyellipsym._numerics.whitening import TIE, polar, squared_norms, to_symmetric_root
+from pyellipsym._screening.screen import warn_of_central_rows
 from r_compat import HTest
 from r_compat.support import Floats, Number
 

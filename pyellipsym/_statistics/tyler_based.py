@@ -21,8 +21,9 @@ from pyellipsym._inference import p_value_warnings
 from pyellipsym._inference.p_values import calibrated_or, chi_squared_null
 from pyellipsym._inference.replicates import Batch, Rng, Statistic
 from pyellipsym._inference.runner import PreparedTest, observed_value
-from pyellipsym._inference.sample import Sample, warn_of_central_rows
+from pyellipsym._inference.sample import Sample
 from pyellipsym._numerics import tyler
+from pyellipsym._screening.screen import warn_of_central_rows
 from r_compat import c
 from r_compat.support import Floats, is_na
 
@@ -130,7 +131,7 @@ def prepare_tyler_test(
 ) -> PreparedTest:
     """Check the arguments that both tests have, and bind one to a sample."""
     calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
-    rows, whitener = sample.about(location)
+    rows, whitener = sample.whitened_about(location)
     warn_of_central_rows(rows, "adds nothing to Tyler's scatter or the sums over directions")
     bound = TylerTest(statistic, whitener, sample.unit, location is None, to_fixed_point)
     return PreparedTest(

@@ -13,7 +13,7 @@ from pyellipsym._data.table import Table
 from pyellipsym._errors import ArgumentError, DataError, InputTypeError, collected_warnings
 from pyellipsym._inference.replicates import Rng
 from pyellipsym._inference.runner import Prepared, doubts_of, expected_seconds, run_together
-from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, as_sample
+from pyellipsym._inference.sample import Sample, WideSample, as_any_sample
 from pyellipsym._progress import announce_if_long
 from pyellipsym._wording import listed
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS, TESTS, CatalogueEntry
@@ -56,7 +56,7 @@ class Call:
     def prepare(self, sample: Sample | WideSample, **shared: object) -> Prepared:
         """Bind the call to a sample. Its own arguments take precedence over the `shared` ones."""
         if isinstance(sample, WideSample) and not self.description.takes_wide:
-            sample = as_sample(sample.table, sample.name)  # which says why it cannot be
+            raise sample.refusal
         arguments = {**self.description.defaults, **shared, **self.arguments}
         return self.description.prepare(sample, **arguments)
 
@@ -152,9 +152,6 @@ def _plain(value: object) -> object:
     return value.item() if isinstance(value, np.generic | np.ndarray) else value
 
 
-# Calls and values as R or Python writes them. Nothing is evaluated.
-
-
 _R_CONSTANTS = {"NA": None, "TRUE": True, "FALSE": False}
 
 
@@ -196,9 +193,6 @@ def _literal(node: ast.expr) -> object:
         case ast.Call(ast.Name("c"), items, []) | ast.List(items) | ast.Tuple(items):
             return [_literal(item) for item in items]
     return ast.literal_eval(node)
-
-
-# Running calls on a sample, where one that the data does not allow must not stop the rest.
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import collected_warnings, entry_point, warn, warn_once_each
 from pyellipsym._inference.p_value_warnings import p_value_warning
 from pyellipsym._inference.replicates import Rng, r_stream
-from pyellipsym._inference.sample import WideSample, as_any_sample, as_sample
+from pyellipsym._inference.sample import WideSample, as_any_sample
 from pyellipsym._parallel import default_jobs
 from pyellipsym._workflows.calls import Tests, complete_calls, labels_of, run_calls
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
@@ -90,7 +90,7 @@ def run_all(
     labels = labels_of(calls)
     sample = as_any_sample(X, data_name(run_all, X))
     if isinstance(sample, WideSample) and not any(call.description.takes_wide for call in calls):
-        as_sample(sample.table, sample.name)  # which says why the tests cannot take it
+        raise sample.refusal
     d, n = sample.table.columns.shape
     # Asking for R's stream can warn, in a worker, so only calls that draw ask.
     if is_na(rng) and not any(call.is_random for call in calls):

@@ -24,7 +24,7 @@ _EXTREME_SKEW = 0.6
 def check(found: Examination) -> tuple[DraftFinding, Examination] | None:
     """Take logs where they lessen the skew, and say so if they remove all or most of it."""
     sample = found.sample
-    columns = sample.table.columns if sample.unrounded is None else sample.unrounded
+    columns = sample.unrounded
     has_floor = {j for j, heap in heaps_in(sample.table.columns).items() if heap.end == "floor"}
     positive = [j for j in range(sample.d) if columns[j].min() > 0 and j not in has_floor]
     skews = {j: (mean_skew(columns[j]), mean_skew(np.log(columns[j]))) for j in positive}

@@ -10,8 +10,8 @@ from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.examination import DraftFinding, SeriesPlot
 from pyellipsym._diagnosis.measures import winsorized
 from pyellipsym._diagnosis.robust_fit import RobustFit
-from pyellipsym._errors import DataError, DataWarning, collected_warnings, warn
-from pyellipsym._inference.sample import as_sample
+from pyellipsym._errors import DataWarning, warn
+from pyellipsym._inference.sample import sample_or_none
 from pyellipsym._numerics.whitening import TINY, polar
 from pyellipsym._screening import serial_dependence
 from pyellipsym._screening.serial_dependence import dependent_columns, sort_key
@@ -154,16 +154,10 @@ def _moving_means(series: Floats, rows: Ints) -> tuple[Ints, Floats]:
     return rows[ends - 1], (sums[:, ends] - sums[:, ends - length]) / length
 
 
-# Warning that change over time remains in a table.
-
-
 def warn_of_change(table: Table, what: str, *, remedy: str | None = None) -> None:
     """Warn if volatilities or correlations change separately. `remedy` replaces the usual one."""
-    with collected_warnings():
-        try:
-            sample = as_sample(table.finite_rows(), "X", screened=False)
-        except DataError:  # whoever tests the table is told why
-            return
+    if not (sample := sample_or_none(table.finite_rows())):
+        return
     found = dependence_in(RobustFit.of(sample, np.arange(sample.n), sample.whitened))
     if found and found.is_change:  # the screen has spoken of rows that are alike
         warn(

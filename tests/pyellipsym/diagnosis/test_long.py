@@ -41,9 +41,9 @@ def test_anchors_move_a_term_only_beyond_their_noise():
 def test_the_replicates_of_a_long_table_have_the_mean_of_full_ones():
     rng = np.random.default_rng(0)
     sample = as_sample(LAWS["normal"](rng, 20_000, 12), "X")
-    terms = examine(sample, Simulation(99, numpy_source(1), 1, False)).terms[1:]
+    found = examine(sample, Simulation(99, numpy_source(1), 1, False)).terms[1:]
     full = terms.statistics(whiten(rng.standard_normal((40, 12, 20_000))))[:, :5]
-    assert np.abs((terms.mean(axis=0) - full.mean(axis=0)) / terms.std(axis=0)).max() < 0.45
+    assert np.abs((found.mean(axis=0) - full.mean(axis=0)) / found.std(axis=0)).max() < 0.45
 
 
 def test_light_tails_in_many_columns_keep_their_rows():
