@@ -68,6 +68,12 @@ def plain_number(number: float, digits: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def digits_to_tell_apart(numbers: Sequence[float]) -> int:
+    """Return how many significant digits show the range of some numbers to about three digits."""
+    size, extent = max(map(abs, numbers)), max(numbers) - min(numbers)
+    return 3 + max(0, round(math.log10(size / extent))) if extent else 3
+
+
 def is_readable(*numbers: float) -> bool:
     """Tell whether numbers can be read without an exponent."""
     return all(number == 0 or 1e-7 < abs(number) < 1e12 for number in numbers)

@@ -7,6 +7,7 @@ It is seeded, and prints Markdown.
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -29,13 +30,11 @@ from simulation import LEVEL, generator, in_parallel, percent, print_table, run_
 
 import pyellipsym as pe
 from pyellipsym._diagnosis.causes import time
-from pyellipsym._diagnosis.diagnose import Diagnosing, DiagnosingPairs
+from pyellipsym._diagnosis.diagnose import prepare
 from pyellipsym._diagnosis.robust_fit import RobustFit
-from pyellipsym._diagnosis.terms import WEIGHTS, statistics
+from pyellipsym._diagnosis.terms import WEIGHTS, terms_and_angles
 from pyellipsym._diagnosis.verdict import combine
-from pyellipsym._diagnosis.whole_table import Simulation, examine
 from pyellipsym._errors import collected_warnings
-from pyellipsym._inference.replicates import numpy_source
 from pyellipsym._inference.sample import as_any_sample, as_sample
 from pyellipsym._workflows.calls import complete_calls, run_calls
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
@@ -52,7 +51,9 @@ def rejected(
     """Tell which calibrated tests reject, without the time that findings take."""
     calls = complete_calls(tests, None, R, calibrate=R)
     with collected_warnings():
-        attempts = run_calls(calls, as_any_sample(X, "X", screened=False), rng, False, briefly=True)
+        attempts = run_calls(
+            calls, as_any_sample(X, "X", screened=False), rng, False, verdict_only=True
+        )
     return [
         not isinstance(each.outcome, str) and each.outcome.p_value <= LEVEL for each in attempts
     ]
@@ -123,7 +124,7 @@ def market_cell(law: str, n: int, d: int, samples: int) -> Floats:
         with collected_warnings():
             sample = as_sample(X, "X", screened=False)
             residuals = pe.garch_filter(X, correlation="dynamic")
-        is_told = time.check(RobustFit.of(sample, np.arange(n), sample.whitened)) is not None
+        is_told = time.dependence_in(RobustFit.of(sample)) is not None
         (before,), (after,) = (rejected(each, rng, ["diagnose"]) for each in (X, residuals))
         outcomes.append([before, is_told, before and not is_told, after])
     return np.mean(outcomes, axis=0)
@@ -135,9 +136,9 @@ def long_cell(law: str, n: int, d: int, samples: int) -> float:
     for position, X in enumerate(tables(law, n, d, samples, rng)):
         sample = as_sample(X, "X", screened=False)
         if position % SHARING_REPLICATES == 0:
-            terms = examine(sample, Simulation(199, numpy_source(rng), 1, False)).terms
+            terms = prepare(sample, 199, 1, rng, False).examine().terms
         distinct = as_sample(X[np.unique(sample.copy_of)], "X") if law in REPEATED else sample
-        terms[0] = statistics(distinct.whitened[None])[0, : len(WEIGHTS)]
+        terms[0] = terms_and_angles(distinct.whitened[None])[0, : len(WEIGHTS)]
         rejections.append(combine(terms, WEIGHTS).rejects)
     return float(np.mean(rejections))
 
@@ -146,11 +147,10 @@ def rivals_cell(law: str, n: int, d: int, samples: int) -> Floats:
     """Return the shares rejected by all the columns at once, and by pairs."""
     rng, rejections = generator("rivals", law, n, d), []
     for X in tables(law, n, d, samples, rng):
-        sample, shared = as_sample(X, "X", screened=False), {"count": FEW_REPLICATES, "rng": rng}
-        whole = Diagnosing(sample=sample, jobs=1, progress=False, **shared)
-        pairs = DiagnosingPairs(table=sample.table, name="X", **shared)
+        call = prepare(as_sample(X, "X", screened=False), FEW_REPLICATES, 1, rng, False)
         with collected_warnings():
-            rejections.append([job.run_briefly().p_value <= LEVEL for job in (whole, pairs)])
+            exams = [replace(call, by_pairs=by_pairs).examine() for by_pairs in (False, True)]
+        rejections.append([exam.verdict.rejects for exam in exams])
     return np.mean(rejections, axis=0)
 
 

@@ -96,26 +96,26 @@ def describe_data(traced: TracedCall, columns: Floats, tolerance: float, caller:
     return " ".join(filter(None, said))
 
 
-def describe_arguments(traced: TracedCall, trial: PreparedTest, tolerance: float) -> str | None:
+def describe_arguments(traced: TracedCall, test: PreparedTest, tolerance: float) -> str | None:
     """Name the first argument that means something else in the port."""
-    if trial.is_calibrated:
+    if test.is_calibrated:
         return "The port passes calibrate, which R does not have, so its p-value is not R's."
     try:
         with collected_warnings():
-            theirs = cast(PreparedTest, traced.call.prepare(trial.sample, rng=0, progress=False))
+            theirs = cast(PreparedTest, traced.call.prepare(test.sample, rng=0, progress=False))
     except EllipsymError as error:
         return f"pyellipsym refuses R's call {traced.call}: {error}."
     for name, value in theirs.arguments.items():
-        own = trial.arguments.get(name)
-        if not _are_equal(own, value, trial, tolerance):
+        own = test.arguments.get(name)
+        if not _are_equal(own, value, test, tolerance):
             return f"{name} is {_shown(own)} in the port, and {_shown(value)} in R."
     return None
 
 
-def _are_equal(own: object, theirs: object, trial: PreparedTest, tolerance: float) -> bool:
+def _are_equal(own: object, theirs: object, test: PreparedTest, tolerance: float) -> bool:
     if isinstance(own, np.ndarray) and isinstance(theirs, np.ndarray):
         # A location may be computed from the data, and so differ as that does.
-        slack = tolerance * trial.sample.table.columns.std(axis=1) + 1e-13 * np.abs(theirs)
+        slack = tolerance * test.sample.table.columns.std(axis=1) + 1e-13 * np.abs(theirs)
         return bool((np.abs(own - theirs) <= slack).all())
     if isinstance(own, float) and isinstance(theirs, float):
         return bool(np.isclose(own, theirs, rtol=DATA_ROUNDING, atol=0))

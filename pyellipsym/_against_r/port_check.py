@@ -28,9 +28,6 @@ from pyellipsym._wording import counted
 from r_compat import HTest, set_seed
 from r_compat.support import Stream, is_na, seeded_stream
 
-# Judging the results of calls whose data and arguments agree, and summing them up.
-
-
 # The two tables may differ by rounding, which a nearly collinear one magnifies.
 _RESULT_RTOL = 1e-6
 
@@ -150,15 +147,15 @@ class PortCheck:
             f"The port ends after {counted(self._agreement.count, 'call')}.", said
         )
 
-    def before(self, trial: PreparedTest) -> None:
+    def before(self, test: PreparedTest) -> None:
         """Compare a call's test, random stream, data and arguments with those of R's next."""
         if self._fault:
             raise _Stop
         caller, calls = Caller(), self._trace.calls
-        site = CallSite(trial.test, caller.file, caller.line)
+        site = CallSite(test.name, caller.file, caller.line)
         # A port need not make a call in which R failed.
         while self._next < len(calls) and not calls[self._next].result:
-            if self._is_like(trial, calls[self._next]):
+            if self._is_like(test, calls[self._next]):
                 break
             self._next += 1
         if self._next == len(calls):
@@ -167,34 +164,34 @@ class PortCheck:
         traced, stream = calls[self._next], seeded_stream()
         is_in_step = stream is not None and position_of(stream) == traced.stream
         pair = Pair(self._next, traced, site, has_rs_stream=is_in_step)
-        if faults := self._faults(pair, trial, caller):
+        if faults := self._faults(pair, test, caller):
             self._fail(pair, faults)
         self._next += 1
         self._pairs.append(pair)
-        self._awaiting_results[id(trial)] = pair
+        self._awaiting_results[id(test)] = pair
         self._note_stream()
 
-    def after(self, trial: PreparedTest, outcome: HTest | DataError) -> None:
+    def after(self, test: PreparedTest, outcome: HTest | DataError) -> None:
         """Compare a call's result with R's."""
-        pair = self._awaiting_results.pop(id(trial))
+        pair = self._awaiting_results.pop(id(test))
         self._note_stream()
         if pair.traced.result is None:
             return
         if isinstance(outcome, DataError):
             self._fail(pair, [f"R has a result, and pyellipsym has none: {outcome}."])
-        gap = call_differences.data_difference(pair.traced, trial.sample.table.columns)
+        gap = call_differences.data_difference(pair.traced, test.sample.table.columns)
         if fault := self._agreement.add(pair, outcome, pair.traced.result, gap):
             self._fail(pair, [f"The result differs. {fault}"])
 
-    def _faults(self, pair: Pair, trial: PreparedTest, caller: Caller) -> list[str]:
-        traced, columns, faults = pair.traced, trial.sample.table.columns, []
+    def _faults(self, pair: Pair, test: PreparedTest, caller: Caller) -> list[str]:
+        traced, columns, faults = pair.traced, test.sample.table.columns, []
         is_other_data = call_differences.data_difference(traced, columns) > self._tolerance
-        if traced.site.test != trial.test:
+        if traced.site.test != test.name:
             faults.append(
-                f"The test differs: the port calls {trial.test}, and R {traced.site.test}."
+                f"The test differs: the port calls {test.name}, and R {traced.site.test}."
             )
         elif traced.result and not is_other_data:
-            arguments = call_differences.describe_arguments(traced, trial, self._tolerance)
+            arguments = call_differences.describe_arguments(traced, test, self._tolerance)
             if arguments:
                 faults.append(f"An argument differs. {arguments}")
         if stream := self._stream_fault(pair, matters=is_other_data or traced.call.is_random):
@@ -208,7 +205,7 @@ class PortCheck:
                 )
         if not faults:
             return []
-        calls, is_it = self._trace.calls, partial(self._is_same_call, trial)
+        calls, is_it = self._trace.calls, partial(self._is_same_call, test)
         if misplaced := missing_or_extra(pair, self._pairs, calls, is_it):
             return [misplaced]
         hint = miscounted_loop(pair, self._pairs, calls)
@@ -225,16 +222,16 @@ class PortCheck:
             stream, traced.stream, drawn if last_stream is stream else None
         )
 
-    def _is_like(self, trial: PreparedTest, traced: TracedCall) -> bool:
-        if traced.site.test != trial.test:
+    def _is_like(self, test: PreparedTest, traced: TracedCall) -> bool:
+        if traced.site.test != test.name:
             return False
         return (
-            call_differences.data_difference(traced, trial.sample.table.columns) <= self._tolerance
+            call_differences.data_difference(traced, test.sample.table.columns) <= self._tolerance
         )
 
-    def _is_same_call(self, trial: PreparedTest, traced: TracedCall) -> bool:
-        is_like = self._is_like(trial, traced)
-        return is_like and not call_differences.describe_arguments(traced, trial, self._tolerance)
+    def _is_same_call(self, test: PreparedTest, traced: TracedCall) -> bool:
+        is_like = self._is_like(test, traced)
+        return is_like and not call_differences.describe_arguments(traced, test, self._tolerance)
 
     def _note_stream(self) -> None:
         if stream := seeded_stream():
@@ -252,9 +249,6 @@ class PortCheck:
 
 def _worded(heading: str, faults: list[str]) -> str:
     return "\n".join([heading, *(f"- {fault}" for fault in faults)])
-
-
-# Running a Python script as ``python port.py`` would, under a check.
 
 
 def run_port(port: Path, arguments: Sequence[str], check: PortCheck) -> None:

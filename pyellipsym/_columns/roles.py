@@ -175,8 +175,9 @@ IDENTIFIER, GROUP = "an identifier", "a group code"
 TIMES = (COUNTER, YEAR, DATE, TIME)
 FEWEST_ROWS_TO_JUDGE = 10
 
-# A panel is in time order but for the steps from one series to the next.
-_SHARE_IN_ORDER = 0.9
+# A column that is sorted within groups, such as the dates of a panel, goes back at the start of
+# each group. So it counts as sorted if this share of its steps goes one way.
+MOSTLY_SORTED = 0.9
 _USUAL_YEARS = (1900, 2050)
 _SHORTEST_LONG_CODE, _SHORTEST_UNNAMED_IDENTIFIER = 1e4, 1e5
 _EVEN_STEPS = 0.02
@@ -224,7 +225,7 @@ def certain_kind(values: Floats, label: str) -> str | None:
     is_whole = bool((values == np.rint(values)).all())
     if _are_dates(values, label, is_whole):
         return DATE
-    if DATE_NAME.fullmatch(label) and _is_in_order(values, _SHARE_IN_ORDER):
+    if DATE_NAME.fullmatch(label) and is_sorted(values, MOSTLY_SORTED):
         return TIME
     if not is_whole or values.min() < 0:
         return None
@@ -239,8 +240,8 @@ def likely_kind(values: Floats, label: str, *, among_ratings: bool = False) -> s
     """Return what finite `values` look like, if that is not a measurement."""
     if kind := certain_kind(values, label):
         return TIME if kind == DATE and date_numbers.convention_of(values) == "unix" else kind
-    is_sorted = _is_in_order(values)
-    is_time = is_sorted and _is_time_name(label) and np.ptp(values) > 0
+    is_monotone = is_sorted(values)
+    is_time = is_monotone and _is_time_name(label) and np.ptp(values) > 0
     if (values != np.rint(values)).any():
         steps = np.diff(values)
         is_even = steps[0] != 0 and np.allclose(steps, steps[0], rtol=_EVEN_STEPS, atol=0)
@@ -249,8 +250,8 @@ def likely_kind(values: Floats, label: str, *, among_ratings: bool = False) -> s
         return COUNTER if is_even else None
     levels, counts = np.unique(values, return_counts=True)
     return (
-        _calendar(values, levels, label, is_sorted)
-        or _serial(values, levels, label, is_sorted)
+        _calendar(values, levels, label, is_monotone)
+        or _serial(values, levels, label, is_monotone)
         or _group(values, levels, counts, label, among_ratings)
         or (TIME if is_time else None)
     )
@@ -260,10 +261,11 @@ def _is_time_name(label: str) -> bool:
     return any(name.fullmatch(label) for name in (DATE_NAME, _YEAR_NAME, _TIME_NAME))
 
 
-def _is_in_order(values: Floats, share: float = 1.0) -> bool:
+def is_sorted(values: Floats, share: float = 1.0) -> Any:
+    """Return whether a share of a column's changes go the same way. It also takes many columns."""
     steps = np.diff(values)
-    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return bool(max(rises, falls) >= share * (rises + falls))
+    rises, falls = np.count_nonzero(steps > 0, axis=-1), np.count_nonzero(steps < 0, axis=-1)
+    return np.maximum(rises, falls) >= share * (rises + falls)
 
 
 def _has_a_usual_step(values: Floats) -> bool:
@@ -277,10 +279,10 @@ def _are_dates(values: Floats, label: str, is_whole: bool) -> bool:
     if convention is None:
         return False
     if DATE_NAME.fullmatch(label):
-        return is_whole or _is_in_order(values, _SHARE_IN_ORDER)
+        return is_whole or is_sorted(values, MOSTLY_SORTED)
     if convention == "unix":
         is_timed = _TIME_NAME.fullmatch(label) or _has_a_usual_step(values)
-        return bool(is_timed) and _is_in_order(values, _SHARE_IN_ORDER)
+        return bool(is_timed) and is_sorted(values, MOSTLY_SORTED)
     if convention == "yyyymm":
         return len(np.unique(values)) >= FEWEST_ROWS_TO_JUDGE
     return convention == "yyyymmdd"
@@ -293,7 +295,7 @@ def _are_row_numbers(values: Floats, label: str) -> bool:
     if is_reread or _UNNAMED.fullmatch(label):
         return len(np.unique(values)) == n
     if _ROW_NAME.fullmatch(label):
-        return len(np.unique(values)) == n and (_is_in_order(values) or values.max() < 2 * n)
+        return len(np.unique(values)) == n and (is_sorted(values) or values.max() < 2 * n)
     return n >= FEWEST_ROWS_TO_JUDGE and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
@@ -301,14 +303,14 @@ def _are_like_codes(values: Floats) -> bool:
     """Tell codes from a measurement, whose values repeat, in no order, around a middle."""
     is_distinct = len(np.unique(values)) == len(values)
     is_long = values.min() >= _SHORTEST_LONG_CODE
-    return is_distinct or is_long or _is_in_order(values, _SHARE_IN_ORDER) or _is_flat(values)
+    return is_distinct or is_long or is_sorted(values, MOSTLY_SORTED) or _is_flat(values)
 
 
-def _calendar(values: Floats, levels: Floats, label: str, is_sorted: bool) -> str | None:
+def _calendar(values: Floats, levels: Floats, label: str, is_monotone: bool) -> str | None:
     convention = date_numbers.convention_of(levels)
     if convention == "yyyymm" and len(levels) > 2:
         return DATE
-    is_like_time = is_sorted or _is_flat(values)
+    is_like_time = is_monotone or _is_flat(values)
     if _YEAR_NAME.fullmatch(label) and levels[0] >= 0 and levels[-1] <= date_numbers.YEARS[1]:
         return YEAR
     if _USUAL_YEARS[0] <= levels[0] and levels[-1] <= _USUAL_YEARS[1] and is_like_time:
@@ -317,9 +319,11 @@ def _calendar(values: Floats, levels: Floats, label: str, is_sorted: bool) -> st
     return TIME if DATE_NAME.fullmatch(label) or (is_recent_unix and is_like_time) else None
 
 
-def _serial(values: Floats, levels: Floats, label: str, is_sorted: bool) -> str | None:
+def _serial(values: Floats, levels: Floats, label: str, is_monotone: bool) -> str | None:
     is_distinct = len(levels) == len(values)
-    if is_distinct and ((np.diff(levels) == 1).all() or (is_sorted and _has_a_usual_step(levels))):
+    if is_distinct and (
+        (np.diff(levels) == 1).all() or (is_monotone and _has_a_usual_step(levels))
+    ):
         return COUNTER
     is_long = levels[0] >= _SHORTEST_UNNAMED_IDENTIFIER
     has_one_length = is_long and len(f"{levels[0]:.0f}") == len(f"{levels[-1]:.0f}")

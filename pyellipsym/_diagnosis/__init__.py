@@ -1,1 +1,8 @@
-"""The diagnosis: one verdict, the reasons for it, and their picture."""
+"""The diagnosis: one verdict on elliptical symmetry, the reasons for it, and a figure.
+
+`diagnose` has three stages:
+
+1. Reach the verdict, by `whole_table` or, for a wide table, by `pairs`. Both give an `Examination`.
+2. Explain it. `findings` asks each of the `causes`, and then describes the `contours`.
+3. Build the `result`, with the `figure_data` that `figure` will draw.
+"""

@@ -1,7 +1,8 @@
-"""Finding the columns that a part's evidence comes from.
+"""Finding the columns from which a part's evidence comes.
 
-A departure in one column or pair leaves a known pattern in the harmonics. Each pattern is a
-weighted sum of zonal harmonics, so it has a z-score, and the best match names the columns.
+A departure in one column, a set of columns or a pair leaves a known pattern in the harmonics. Each
+pattern is a weighted sum of zonal harmonics, which are those that depend only on the angle to one
+axis. So each pattern has a z-score, and the pattern with the best one names the columns.
 """
 
 from itertools import combinations
@@ -15,28 +16,33 @@ from pyellipsym._numerics.harmonics import kernel_coefficients
 from pyellipsym._numerics.whitening import polar
 from r_compat.support import Floats
 
-# What naming one more column must add to z².
-_COST_OF_A_COLUMN = 3.0
-_COST_OF_A_PAIR = 2.0
-# With two columns some patterns coincide, as one being heavier does with the other being lighter.
-# The less likely reading is then discounted.
+# These trade naming too many columns against naming too few, which `scripts/simulate_diagnosis.py
+# sentences` measures. To be worth naming, one more column or a pair must add this much to z².
+_COST_OF_A_COLUMN, _COST_OF_A_PAIR = 3.0, 2.0
+# Some patterns nearly coincide. With two columns, for example, one having heavier tails is the same
+# as the other having lighter ones. The less usual reading is discounted by this factor.
 _DISCOUNT_IF_AMBIGUOUS = 0.85
+# If the columns do not bear out the best match, this many others are tried. Each needs this share
+# of the best score.
 _MOST_RIVALS, _CLOSE = 8, 0.5
+# A pattern is hidden if the columns as they stand show less than this share of it.
+_SHARE_IN_SIGHT = 0.5
+# This limits memory.
 _VALUES_AT_ONCE = 2**18
 
 
 class Match(NamedTuple):
-    """The columns that explain a part best.
+    """A pattern that explains a part, and the columns that it involves.
 
     Attributes
     ----------
     score : float
-        The pattern's z², less what it costs to name its columns.
+        The pattern's z², less the cost of naming its columns.
     columns : tuple of int
     pattern : {"each", "together", "opposed"}
         Whether the departure lies along each column, or along a pair's sum or difference.
     is_own : bool
-        Whether it lies in what the columns do apart from the others.
+        Whether it lies along the columns' `RobustFit.own_axes`, and not their `RobustFit.axes`.
     """
 
     score: float
@@ -59,12 +65,12 @@ def best_matches(fit: RobustFit, degree: int) -> list[Match]:
 
 
 def is_hidden(fit: RobustFit, degree: int, match: Match) -> bool:
-    """Tell whether the columns as they stand hide most of a match, which shows net of the rest."""
+    """Return whether a match shows mainly in the columns' residuals on the other columns."""
     columns = list(match.columns)
     if not match.is_own or len(columns) == len(fit.axes):
         return False
     in_sight = fit.own_axes[columns] @ np.linalg.qr(fit.axes[columns].T)[0]
-    return bool(np.mean(np.vecdot(in_sight, in_sight) ** degree) < 0.5)
+    return bool(np.mean(np.vecdot(in_sight, in_sight) ** degree) < _SHARE_IN_SIGHT)
 
 
 def axes_of(fit: RobustFit, match: Match) -> Floats:
@@ -77,21 +83,21 @@ def axes_of(fit: RobustFit, match: Match) -> Floats:
 
 
 def partner(fit: RobustFit, column: int, degree: int) -> int:
-    """Return the other column that shows the most of a part."""
+    """Return the other column with the most evidence for a part, to be plotted against `column`."""
     strength = np.abs(_zonal_sums(fit, fit.axes, degree))
     strength[column] = -1
     return int(strength.argmax())
 
 
 def _kernel(d: int, degree: int, cosines: Floats) -> Floats:
-    """Return the zonal harmonic that is 1 on its axis."""
+    """Return the zonal harmonic of a degree at the given cosines, scaled to be 1 on its axis."""
     coefficients = kernel_coefficients(d, (degree,))
     values: Floats = np.polyval(coefficients[degree::-1] / coefficients.sum(), cosines)
     return values
 
 
 def _zonal_sums(fit: RobustFit, axes: Floats, degree: int) -> Floats:
-    """Return a z-score for each axis. Two of them correlate as `_kernel` of their axes."""
+    """Return a part's z-score along each axis. `_kernel` gives the correlation of any two."""
     d, n = fit.directions.shape
     weights = rank_weights(n)[degree - 1] * fit.directions.any(axis=0)
     sums = np.zeros(len(axes))
@@ -104,10 +110,10 @@ def _zonal_sums(fit: RobustFit, axes: Floats, degree: int) -> Floats:
 
 
 def _sets_of_columns(basis: Floats, z: Floats, degree: int) -> list[Match]:
-    """Try the column that departs most; then the two that do, and so on."""
+    """Try the column with the largest z-score, then the two largest together, and so on."""
     d = len(z)
     correlations = _kernel(d, degree, basis @ basis.T)
-    # Over half the columns spreading more is the rest spreading less.
+    # In degree 2, saying that most columns spread more is the same as saying the rest spread less.
     most = {2: d // 2, 3: 1}.get(degree, d)
     matches = []
     # An odd harmonic changes sign with its axis, so each column may go its own way.
@@ -119,7 +125,7 @@ def _sets_of_columns(basis: Floats, z: Floats, degree: int) -> list[Match]:
             score = max(float(signs[chosen] @ z[chosen]), 0) ** 2 / max(float(variance), 1e-12)
             if degree % 2 == 0 and signs[0] < 0 and count == 1:
                 score *= _DISCOUNT_IF_AMBIGUOUS
-            # All columns together is one more guess, where a set of them is one of many.
+            # There are many sets of a given size to choose from, but only one set of all columns.
             cost = _COST_OF_A_COLUMN * (1 if count == d else count - 1)
             if d == 2 and degree == 4:  # the two axes have much the same harmonic
                 cost = -cost
@@ -128,7 +134,7 @@ def _sets_of_columns(basis: Floats, z: Floats, degree: int) -> list[Match]:
 
 
 def _pairs(fit: RobustFit, basis: Floats, alone: Floats, degree: int) -> list[Match]:
-    """Try every pair, with the axes p and q of its columns and the axes p + q and p − q."""
+    """Try every pair of columns. The patterns use their axes p and q, and also p + q and p − q."""
     first, second = np.array(list(combinations(range(len(basis)), 2))).T
     p, q = basis[first], basis[second]
     (plus, along), (minus, across) = polar((p + q).T), polar((p - q).T)

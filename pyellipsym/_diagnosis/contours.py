@@ -1,30 +1,49 @@
-"""Each departure of the contours in words.
+"""Describing how the contours depart from ellipses, when no plain cause explains the verdict.
 
-Every direction and size is measured on the user's own columns. If the measure does not clearly
-show the departure, there is no sentence.
+`attribution` suggests the columns. Each function here then measures the departure on those columns
+in a way that a reader can check. If the measure does not clearly show the departure, the function
+returns None, and nothing is said.
 """
 
 import math
 
 import numpy as np
-import scipy
 
 from pyellipsym._diagnosis import measures
 from pyellipsym._diagnosis.attribution import Match, best_matches, is_hidden
 from pyellipsym._diagnosis.examination import DraftFinding
-from pyellipsym._diagnosis.robust_fit import RobustFit
+from pyellipsym._diagnosis.pairs import PairsExamination, in_pairs
+from pyellipsym._diagnosis.robust_fit import MOST_NAMES, RobustFit
 from pyellipsym._diagnosis.terms import PARTS
+from pyellipsym._diagnosis.verdict import LEVEL
+from pyellipsym._diagnosis.whole_table import WholeTableExamination
 from pyellipsym._numerics.whitening import TINY, polar
-from pyellipsym._wording import counted, plain_number
+from pyellipsym._wording import counted
 from r_compat.support import Floats
 
 Said = tuple[tuple[int, ...], str] | None
-"""The columns that a sentence is true of, and the sentence."""
+"""A sentence's columns and its text, or None if the measure does not bear the sentence out."""
 
-# A measure is clear at this many standard errors, and worth a sentence at this ratio.
+# More sentences than this would bury the first.
+_MOST_SENTENCES = 3
+# A measure must differ from the elliptical value by this many standard errors, and by this ratio.
+# The verdict has already shown a departure, so this only guards against giving the wrong direction.
 _CLEAR, _NOTABLE = 1.3, 1.1
-_LARGEST_RATIO = 50
-_SIMULATED_VALUES = 2**17
+# Two correlations, or two shares, must also differ by this much, or they would print alike.
+_LEAST_DIFFERENCE = 0.02
+# A larger ratio means that its divisor is nearly zero, so it is not quoted.
+_LARGEST_RATIO, _LARGEST_SPREAD = 50, 1000
+# About √n times the standard error of the log ratio that `_spread` compares.
+_SPREAD_ERROR = 1.3
+# The shares of extreme rows that are counted, in order of preference. Ties at the cut are not
+# counted, and a count is used only if they leave this much of its share.
+_EXTREME_SHARES, _UNTIED = (0.1, 0.2, 0.05), 0.85
+# Below this correlation, too few rows are extreme in both columns at once to be counted.
+_OPPOSED = -0.2
+# A bend puts at least this share more than half of the rows at each end on one side of the line.
+_LEAST_BEND = 0.2
+# The size of the simulated elliptical sample, which trades its noise against time.
+_SIMULATED_VALUES, _FEWEST_SIMULATED_ROWS = 2**17, 5000
 _ORDINALS = {
     0.01: ("1st", "99th"),
     0.05: ("5th", "95th"),
@@ -33,24 +52,19 @@ _ORDINALS = {
 }
 
 
-def describe(fit: RobustFit, degree: int) -> DraftFinding | None:
-    """Return the likeliest reading of one part that the columns bear out, if any."""
-    for match in best_matches(fit, degree):
-        views = [fit]
-        if is_hidden(fit, degree, match):
-            views.append(fit.net_of_the_others(match.columns))
-        for seen in views:
-            if said := _describe(fit, seen, degree, match):
-                columns, text = said
-                if seen.netted:
-                    text = f"Net of the other columns, {text[0].lower()}{text[1:]}"
-                shown = match._replace(columns=columns)
-                return DraftFinding(PARTS[degree - 1].name, columns, text, seen, match=shown)
-    return None
+def describe(exam: WholeTableExamination) -> list[DraftFinding]:
+    """Describe each significant part, or else the strongest one."""
+    findings: list[DraftFinding] = []
+    for degree in exam.significant_degrees() or exam.degrees_by_evidence()[:1]:
+        finding = _describe_part(exam.fit, degree)
+        if finding and not any(_says_the_same(finding, earlier) for earlier in findings):
+            findings.append(finding)
+    return findings[:_MOST_SENTENCES]
 
 
-def strongest_sign(fit: RobustFit, degree: int) -> DraftFinding:
-    """Name a part's columns and no direction, for a departure that no simple measure shows."""
+def strongest_sign(exam: WholeTableExamination) -> DraftFinding:
+    """Name the strongest part and its columns, for when no simple measure shows the departure."""
+    degree, fit = exam.degrees_by_evidence()[0], exam.fit
     match, spec = best_matches(fit, degree)[0], PARTS[degree - 1]
     text = (
         f"The strongest sign is that {spec.meaning}, most of all in {fit.named(match.columns)}. "
@@ -59,54 +73,51 @@ def strongest_sign(fit: RobustFit, degree: int) -> DraftFinding:
     return DraftFinding(spec.name, match.columns, text, fit, match=match)
 
 
-def what_could_be_missed(n: int, d: int) -> str:
-    """Give the departures that the diagnosis finds about half of the time."""
-
-    def needed(df: int) -> float:
-        """Return the z-score that takes a χ² part to its share of the 5% level."""
-        return math.sqrt(scipy.special.chdtri(df, 0.015) - df + 1)
-
-    # The standard errors of the two sizes, on normal data, are about 2.9 and 2.3 over √n.
-    lean = 2.9 * needed(d) / math.sqrt(n)
-    change = 2.3 * math.sqrt(d / (d + 2)) * needed(d * (d + 1) // 2 - 1) / math.sqrt(n)
-    correlation = "almost any change in one correlation"
-    if change < 0.9:
-        correlation = f"a correlation that changes by less than about {_roughly(change)}"
-    return (
-        f"That is no proof of elliptical symmetry: {counted(n, 'row')} of {d} columns "
-        f"would often miss outer rows that lean by less than about {_roughly(lean)} standard "
-        f"deviations, or {correlation} from the centre to the tails."
+def _says_the_same(finding: DraftFinding, earlier: DraftFinding) -> bool:
+    """Return whether both findings are about the skewness of the same columns."""
+    are_skews = all(
+        each.kind in ("lean", "lopsidedness") and each.match and each.match.pattern == "each"
+        for each in (finding, earlier)
     )
+    return are_skews and set(finding.columns) <= set(earlier.columns)
 
 
-def reach_of(values: Floats) -> str | None:
-    """Compare the two tails of some values, if they are clearly skewed."""
-    return _reach(*found) if (found := _clear_skew(values)) else None
+def _describe_part(fit: RobustFit, degree: int) -> DraftFinding | None:
+    """Describe the best of a part's matches that a measure of the columns bears out."""
+    for match in best_matches(fit, degree):
+        fits = [fit]
+        if is_hidden(fit, degree, match):
+            fits.append(fit.net_of_the_others(match.columns))
+        for measured in fits:
+            if said := _describe_match(fit, measured, degree, match):
+                columns, text = said
+                if measured.netted:
+                    text = f"Net of the other columns, {text[0].lower()}{text[1:]}"
+                shown = match._replace(columns=columns)
+                return DraftFinding(PARTS[degree - 1].name, columns, text, measured, match=shown)
+    return None
 
 
-def _roughly(size: float) -> str:
-    return f"{size:.1f}" if size >= 0.095 else plain_number(size, 1)
-
-
-def _describe(fit: RobustFit, seen: RobustFit, degree: int, match: Match) -> Said:
+def _describe_match(fit: RobustFit, measured: RobustFit, degree: int, match: Match) -> Said:
+    """Choose the measure that suits a match. `measured` is `fit`, or `fit` net of other columns."""
     if degree == 4:
-        return _arms_or_corners(seen, match.columns)
+        return _arms_or_corners(measured, match.columns)
     if match.pattern != "each" and degree == 2:
-        return _correlation(seen, *match.columns)
+        return _correlation(measured, *match.columns)
     if match.pattern != "each":
-        return _lopsided_pair(seen, *match.columns, is_opposed=match.pattern == "opposed")
+        return _lopsided_pair(measured, *match.columns, is_opposed=match.pattern == "opposed")
     if degree == 2:
-        return _spread(seen, match.columns)
-    skews = {j: found for j in match.columns if (found := _clear_skew(seen.given[j]))}
-    # A residual can lean against its own column, and a reader would take the one for the other.
+        return _spread(measured, match.columns)
+    skews = {j: found for j in match.columns if (found := _clear_skew(measured.scores[j]))}
+    # A residual can be skewed the opposite way to its column. Saying so would mislead a reader.
     for j, (_, size) in list(skews.items()):
-        if seen.netted and (own := _clear_skew(fit.given[j])) and own[1] * size < 0:
+        if measured.netted and (own := _clear_skew(fit.scores[j])) and own[1] * size < 0:
             del skews[j]
-    return _skewed_columns(seen, skews, degree) if skews else None
+    return _skewed_columns(measured, skews, degree) if skews else None
 
 
 def _clear_skew(values: Floats) -> tuple[float, float] | None:
-    """Return a depth and the skew there, if some depth shows one and none shows the opposite."""
+    """Return a tail share and the skew there, if some share shows skew and none the opposite."""
     n = len(values)
     skews = {share: measures.skew(values, share) for share in measures.tail_shares(n)}
     least = (_NOTABLE - 1) / (_NOTABLE + 1)
@@ -122,8 +133,8 @@ def _clear_skew(values: Floats) -> tuple[float, float] | None:
     return clear[0] if third_moment * clear[0][1] > 0 else None
 
 
-def _reach(share: float, size: float) -> str:
-    """Compare the two tails of a skewed column."""
+def _compare_tails(share: float, size: float) -> str:
+    """Say how much longer one tail is than the other, given a result of `_clear_skew`."""
     near, far = _ORDINALS[share] if size > 0 else _ORDINALS[share][::-1]
     way, other_way = ("above", "below") if size > 0 else ("below", "above")
     ratio = (1 + abs(size)) / max(1 - abs(size), TINY)
@@ -143,23 +154,26 @@ def _skewed_columns(fit: RobustFit, skews: dict[int, tuple[float, float]], degre
         if chosen := [j for j in skews if sign * skews[j][1] > 0]:
             ways.append(f"{way} values of {fit.named(chosen)}")
     opening = "The outer rows lean" if degree == 1 else "The contours are lopsided"
-    text = f"{opening} towards {', and '.join(ways)}: {whose} {_reach(*skews[chief])}."
+    text = f"{opening} towards {', and '.join(ways)}: {whose} {_compare_tails(*skews[chief])}."
     return tuple(skews), text
 
 
 def _spread(fit: RobustFit, columns: tuple[int, ...]) -> Said:
-    d, n = fit.given.shape
+    """Compare how far the tails reach, in interquartile ranges, in these columns and the rest."""
+    d, n = fit.scores.shape
     for share in sorted(measures.tail_shares(n)):
-        low, lower, upper, high = np.quantile(fit.given, [share, 0.25, 0.75, 1 - share], axis=1)
+        low, lower, upper, high = np.quantile(fit.scores, [share, 0.25, 0.75, 1 - share], axis=1)
         if (upper == lower).any():
             return None
         reach = (high - low) / (upper - lower)
         own, others = reach[columns[0]], float(np.median(np.delete(reach, columns)))
-        if abs(math.log(own / others)) > max(math.log(_NOTABLE), _CLEAR * 1.3 / math.sqrt(n)):
+        if abs(math.log(own / others)) > max(
+            math.log(_NOTABLE), _CLEAR * _SPREAD_ERROR / math.sqrt(n)
+        ):
             break
     else:
         return None
-    if max(own, others) > 20 * _LARGEST_RATIO:
+    if max(own, others) > _LARGEST_SPREAD:
         return None
     alike = tuple(j for j in columns if (reach[j] > others) == (own > others))
     whose = "its" if len(alike) == 1 else f"for {fit.quoted(alike[0])}, the"
@@ -172,13 +186,14 @@ def _spread(fit: RobustFit, columns: tuple[int, ...]) -> Said:
 
 
 def _correlation(fit: RobustFit, i: int, j: int) -> Said:
-    pair = measures.winsorized(fit.given[[i, j]])
+    """Compare the correlation of two columns in the inner rows and in the outer rows."""
+    pair = measures.winsorized(fit.scores[[i, j]])
     parts = pair[:, fit.inner_rows], pair[:, fit.outer_rows]
     if min(np.ptp(part, axis=1).min() for part in parts) == 0:
         return None
     inner, outer = (float(np.asarray(np.corrcoef(part))[0, 1]) for part in parts)
     error = (1 - min(inner**2, outer**2)) / math.sqrt(len(fit.outer_rows))
-    if abs(outer - inner) < max(_CLEAR * error, 0.02):
+    if abs(outer - inner) < max(_CLEAR * error, _LEAST_DIFFERENCE):
         return None
     return (i, j), (
         f"The correlation of {fit.quoted(i)} and {fit.quoted(j)} "
@@ -188,9 +203,10 @@ def _correlation(fit: RobustFit, i: int, j: int) -> Said:
 
 
 def _lopsided_pair(fit: RobustFit, i: int, j: int, *, is_opposed: bool) -> Said:
+    """Compare how often two columns are extreme together in one direction and in the other."""
     first, second, sign = fit.quoted(i), fit.quoted(j), -1 if is_opposed else 1
-    pair = np.array([fit.given[i], sign * fit.given[j]])
-    if sign * fit.axes[i] @ fit.axes[j] < -0.2:  # few rows lie in the corners concerned
+    pair = np.array([fit.scores[i], sign * fit.scores[j]])
+    if sign * fit.axes[i] @ fit.axes[j] < _OPPOSED:
         if bend := _bend(fit, i, j) or _bend(fit, j, i):
             return bend
         winsorized = measures.winsorized(pair)
@@ -200,12 +216,12 @@ def _lopsided_pair(fit: RobustFit, i: int, j: int, *, is_opposed: bool) -> Said:
             return None
         return (i, j), (
             f"The contours of {first} and {second} are lopsided: once both are standardised, the "
-            f"first {'less' if is_opposed else 'plus'} the second is skewed. Its {_reach(*found)}."
+            f"first {'less' if is_opposed else 'plus'} the second is skewed. Its {_compare_tails(*found)}."
         )
-    for share in (0.1, 0.2, 0.05):
+    for share in _EXTREME_SHARES:
         highs, lows = measures.largest(pair, share), measures.largest(-pair, share)
         up, down = int(highs.all(axis=0).sum()), int(lows.all(axis=0).sum())
-        is_untied = min(*highs.mean(axis=1), *lows.mean(axis=1)) > 0.85 * share
+        is_untied = min(*highs.mean(axis=1), *lows.mean(axis=1)) > _UNTIED * share
         if is_untied and _differ(up, down, spread=up + down):
             break
     else:
@@ -229,16 +245,16 @@ def _lopsided_pair(fit: RobustFit, i: int, j: int, *, is_opposed: bool) -> Said:
 
 
 def _bend(fit: RobustFit, i: int, j: int) -> Said:
-    """Tell whether column j leaves its straight line on column i the same way at both ends."""
-    x, y = measures.winsorized(fit.given[[i, j]])
+    """Check whether column j lies on the same side of its regression on column i at both ends."""
+    x, y = measures.winsorized(fit.scores[[i, j]])
     if np.ptp(x) == 0:
         return None
-    residuals = (y - np.polyval(np.polyfit(x, y, 1), x))[np.argsort(fit.given[i], kind="stable")]
+    residuals = (y - np.polyval(np.polyfit(x, y, 1), x))[np.argsort(fit.scores[i], kind="stable")]
     count = max(len(x) // 10, 5)
     ends = np.array([np.mean(residuals[:count] > 0), np.mean(residuals[-count:] > 0)])
     way = "above" if ends.min() > 0.5 else "below"
     low, high = ends if way == "above" else 1 - ends
-    if min(low, high) < 0.5 + max(0.2, _CLEAR / math.sqrt(count)):
+    if min(low, high) < 0.5 + max(_LEAST_BEND, _CLEAR / math.sqrt(count)):
         return None
     return (i, j), (
         f"The contours are bent: {fit.quoted(j)} lies {way} its straight line on {fit.quoted(i)} "
@@ -248,29 +264,27 @@ def _bend(fit: RobustFit, i: int, j: int) -> Said:
 
 
 def _arms_or_corners(fit: RobustFit, columns: tuple[int, ...]) -> Said:
-    """Count large moves that come together, in the data and in ellipses with the same radii."""
-    d, n = fit.given.shape
+    """Count how often columns are extreme together, here and in a simulated elliptical sample."""
+    d, n = fit.scores.shape
     chosen = list(columns) if len(columns) > 1 else [*columns, *np.delete(np.arange(d), columns)]
-    size = max(_SIMULATED_VALUES // d, 5000)
+    size = max(_SIMULATED_VALUES // d, _FEWEST_SIMULATED_ROWS)
     radii = fit.radii[((np.arange(size) + 0.5) * len(fit.radii) / size).astype(int)]
     directions = polar(np.random.default_rng(0).standard_normal((d, size)))[1]
     elliptical = fit.axes[chosen] @ (directions * radii)
 
     def together(scores: Floats, share: float) -> tuple[float, float]:
-        """Return the share of large moves in one column that another joins, and of large moves."""
+        """Return the share of large moves that another column joins, and the share marked large."""
         moves = np.abs(scores - np.median(scores, axis=1, keepdims=True))
         are_large = measures.largest(moves, share)
         leading = are_large[: len(columns)].sum(axis=0)
         joined = leading @ (are_large.sum(axis=0) - 1) / (len(chosen) - 1)
         return float(joined / max(leading.sum(), 1)), float(are_large.mean(axis=1).min())
 
-    for share in (0.1, 0.2, 0.05):
-        (found, marked), (usual, _) = (
-            together(fit.given[chosen], share),
-            together(elliptical, share),
-        )
+    for share in _EXTREME_SHARES:
+        found, marked = together(fit.scores[chosen], share)
+        usual, _ = together(elliptical, share)
         moves = share * n * math.sqrt(len(columns) * (len(chosen) - 1) / min(len(columns), 2))
-        is_untied = marked > 0.85 * share
+        is_untied = marked > _UNTIED * share
         if is_untied and _differ(found * moves, usual * moves, usual * (1 - usual) * moves):
             break
     else:
@@ -291,6 +305,56 @@ def _arms_or_corners(fit: RobustFit, columns: tuple[int, ...]) -> Said:
 
 
 def _differ(count: float, other: float, spread: float) -> bool:
-    """Tell whether two counts differ clearly, given the variance of their difference."""
+    """Return whether two counts clearly differ. `spread` is the variance of their difference."""
     is_notable = max(count, other) > _NOTABLE * min(count, other)
     return is_notable and abs(count - other) > max(_CLEAR * math.sqrt(spread), 2)
+
+
+def describe_pairs(exam: PairsExamination) -> list[DraftFinding]:
+    """Describe the significant parts of a wide table, or else the stronger one."""
+    # Lopsidedness comes first, because a skewed column also makes large moves of its own.
+    degrees = [k for k in (3, 4) if exam.part_p_value(k) <= LEVEL]
+    degrees = degrees or [min((3, 4), key=exam.part_p_value)]
+    return [_lopsided_columns(exam) if k == 3 else _corners_in_pairs(exam) for k in degrees]
+
+
+def _lopsided_columns(exam: PairsExamination) -> DraftFinding:
+    fit, columns = exam.fit, exam.part_columns(3)
+    text = f"The contours are lopsided, most of all in {fit.named(columns)}."
+    factor = exam.factor * np.sign(exam.loadings.sum())  # so that it rises when most columns do
+    if exam.is_skew_shared and (skew := _clear_skew(factor)):
+        text += f" The columns' common factor is skewed: its {_compare_tails(*skew)}."
+    else:
+        for j in columns[:MOST_NAMES]:
+            if skew := _clear_skew(exam.standardised[j]):
+                text += f" For {fit.quoted(j)}, the {_compare_tails(*skew)}."
+                break
+    return DraftFinding("lopsidedness", columns, text, fit)
+
+
+def _corners_in_pairs(exam: PairsExamination) -> DraftFinding:
+    """Count large moves that come together, in the whitened pairs and after turning them by 45°.
+
+    An elliptical distribution gives the same count either way.
+    """
+    fit, columns, share = exam.fit, exam.part_columns(4), _EXTREME_SHARES[0]
+    is_net = exam.are_corners_in_residuals
+    radii, directions = in_pairs((exam.residuals if is_net else exam.standardised)[exam.order], 1)
+    x, y = (directions * radii[:, None]).swapaxes(0, 1)
+
+    def together(one: Floats, other: Floats) -> float:
+        first, second = (measures.largest(np.abs(each), share) for each in (one, other))
+        return float((first & second).sum() / max(first.sum(), 1))
+
+    found, usual = together(x, y), together(x + y, x - y)
+    has_arms = exam.part_z_scores(4)[0].sum() > 0
+    text = f"The contours have corners or arms, most of all in {fit.named(columns)}."
+    if abs(found - usual) > _LEAST_DIFFERENCE and has_arms == (found < usual):
+        text = (
+            f"{'Net of their common factor, the' if is_net else 'The'} columns make large moves "
+            f"{'one at a time' if has_arms else 'at the same time'} more often than ellipses "
+            f"allow, most of all {fit.named(columns)}. When one makes one of its largest "
+            f"{share:.0%} of moves, another does so too {found:.0%} of the time, where "
+            f"ellipses give {usual:.0%}."
+        )
+    return DraftFinding("corners", columns, text, fit)

@@ -1,41 +1,28 @@
-"""One verdict on elliptical symmetry, and the reasons for it."""
+"""`diagnose`, from the user's table to the result."""
 
-import math
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from pyellipsym._arguments import CALIBRATION_REPLICATES, as_jobs, as_replicates
 from pyellipsym._data.data_name import data_name
-from pyellipsym._data.table import Table
-from pyellipsym._diagnosis import contours
-from pyellipsym._diagnosis.attribution import best_matches
-from pyellipsym._diagnosis.examination import DraftFinding
-from pyellipsym._diagnosis.figure_data import set_scene, set_scene_of_pairs
-from pyellipsym._diagnosis.findings import (
-    METHOD,
-    concerned,
-    degrees_by_evidence,
-    explain,
-    explain_pairs,
-)
-from pyellipsym._diagnosis.pairs import DEGREES, PAIR_WEIGHTS, WideExamination, examine_pairs
-from pyellipsym._diagnosis.result import Diagnosis, Finding, Part, verdict_as_test
-from pyellipsym._diagnosis.terms import PARTS
-from pyellipsym._diagnosis.verdict import LEVEL, share_needed, to_two_digits
+from pyellipsym._diagnosis.examination import DraftFinding, Examination
+from pyellipsym._diagnosis.figure_data import figure_data
+from pyellipsym._diagnosis.findings import explain
+from pyellipsym._diagnosis.pairs import examine_pairs, pairs_seconds
+from pyellipsym._diagnosis.result import Diagnosis, Finding, Part
+from pyellipsym._diagnosis.terms import DEGREES, PARTS
+from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._diagnosis.whole_table import (
-    ANCHORS,
-    Examination,
-    Simulation,
-    examine,
-    replicate_rows,
-    rows_needed,
+    examine_whole_table,
+    whole_table_seconds,
 )
 from pyellipsym._errors import ArgumentWarning, entry_point, warn
+from pyellipsym._inference.p_values import Resampling
 from pyellipsym._inference.replicates import Rng, numpy_source
+from pyellipsym._inference.runner import resampled_result
 from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, suits_pairs
-from pyellipsym._numerics.power_sums import power_sums_seconds
 from pyellipsym._progress import announce_if_long
 from r_compat import HTest
 from r_compat.support import Number
@@ -102,161 +89,79 @@ def diagnose(
     ['spread', 'lopsidedness', 'corners']
     """
     sample = as_any_sample(X, data_name(diagnose, X))
-    job = prepare(sample, R, nJobs, rng, progress)
-    announce_if_long(job.seconds, progress)
-    return job.run()
+    call = prepare(sample, R, nJobs, rng, progress)
+    announce_if_long(call.seconds, progress)
+    return cast(Diagnosis, call.run())
+
+
+@dataclass(frozen=True)
+class PreparedDiagnosis:
+    """A call of `diagnose`, with its arguments checked and nothing computed yet."""
+
+    sample: Sample | WideSample
+    null: Resampling
+    by_pairs: bool
+
+    @property
+    def seconds(self) -> float:
+        """About how long the call takes on one core."""
+        if isinstance(self.sample, WideSample) or self.by_pairs:
+            return pairs_seconds(self.sample.table)
+        return whole_table_seconds(self.sample, self.null.count)
+
+    def run(self, *, verdict_only: bool = False) -> HTest:
+        """Return a `Diagnosis`. With `verdict_only`, return the p-value without its reasons."""
+        exam = self.examine()
+        result = resampled_result(
+            exam.verdict.statistic, exam.verdict.p_value, exam.title, self.sample.name, self.null
+        )
+        return result if verdict_only else _with_reasons(result, exam)
+
+    def examine(self) -> Examination:
+        """Reach the verdict. This is the one place that chooses between the two methods."""
+        source = numpy_source(self.null.rng)
+        if isinstance(self.sample, WideSample) or self.by_pairs:
+            generator = np.random.default_rng(source.entropy)
+            return examine_pairs(self.sample.table, self.null.count, generator)
+        return examine_whole_table(self.sample, self.null, source)
 
 
 def prepare(
     sample: Sample | WideSample, R: object, nJobs: object, rng: Rng, progress: bool | None
-) -> "Diagnosing | DiagnosingPairs":
+) -> PreparedDiagnosis:
     """Check the arguments, and bind the diagnosis to a sample."""
     count, jobs = as_replicates(R), as_jobs(nJobs)
     if 1 / (1 + count) > LEVEL:
         warn(ArgumentWarning(f"R={count} cannot give a p-value of {LEVEL} or less. Use R=999"))
-    if isinstance(sample, WideSample) or suits_pairs(sample.table):
-        return DiagnosingPairs(table=sample.table, name=sample.name, count=count, rng=rng)
-    return Diagnosing(sample=sample, count=count, jobs=jobs, rng=rng, progress=progress)
+    null = Resampling(kind="calibrated", count=count, rng=rng, progress=progress, jobs=jobs)
+    return PreparedDiagnosis(sample, null, by_pairs=suits_pairs(sample.table))
 
 
-_TITLE = "Diagnosis of elliptical symmetry"
-_SECONDS_PER_VALUE = 1e-7
+def _with_reasons(result: HTest, exam: Examination) -> Diagnosis:
+    findings = explain(exam)
+    return Diagnosis(
+        **vars(result),
+        parts=tuple(_part(exam, degree, findings) for degree in DEGREES),
+        sentences=(*(finding.sentence for finding in findings), *exam.caveats()),
+        findings=tuple(map(_published, findings)),
+        rows_needed=exam.rows_needed() if exam.verdict.rejects else None,
+        _scene=figure_data(exam, findings[0] if findings else None),
+    )
 
 
-@dataclass(frozen=True, kw_only=True)
-class Diagnosing:
-    """A call of `diagnose`, with its arguments checked and nothing computed yet."""
-
-    sample: Sample
-    count: int
-    jobs: int
-    rng: Rng
-    progress: bool | None
-
-    @property
-    def seconds(self) -> float:
-        """About how long it takes on one core."""
-        d, n = self.sample.d, self.sample.n
-        rows, anchor_rows = replicate_rows(self.sample.whitened)
-        work = [(1, n), (self.count, rows), (ANCHORS if rows < n else 0, anchor_rows)]
-        return sum(k * (power_sums_seconds(d, m) + _SECONDS_PER_VALUE * d * m) for k, m in work)
-
-    def run_briefly(self) -> HTest:
-        """Return the verdict alone."""
-        return verdict_as_test(self._examine().verdict, _TITLE, self.sample.name, self.count)
-
-    def run(self) -> Diagnosis:
-        """Return the verdict and the reasons for it."""
-        found = self._examine()
-        findings = explain(found)
-        said = [finding.sentence for finding in findings]
-        if not found.verdict.rejects:
-            said.append(contours.what_could_be_missed(len(found.rows), self.sample.d))
-        shown = findings or [contours.strongest_sign(found.fit, degrees_by_evidence(found)[0])]
-        return Diagnosis(
-            **vars(verdict_as_test(found.verdict, _TITLE, self.sample.name, self.count)),
-            parts=tuple(_part(found, degree, findings) for degree in range(1, len(PARTS) + 1)),
-            sentences=tuple(said),
-            findings=tuple(map(finding_of, findings)),
-            rows_needed=rows_needed(found) if found.verdict.rejects else None,
-            _scene=set_scene(found, shown[0]),
-        )
-
-    def _examine(self) -> Examination:
-        source = numpy_source(self.rng)
-        simulation = Simulation(
-            count=self.count, source=source, jobs=self.jobs, progress=self.progress
-        )
-        return examine(self.sample, simulation)
-
-
-def finding_of(finding: DraftFinding) -> Finding:
-    """Give a finding the user's names for its columns and rows."""
+def _published(finding: DraftFinding) -> Finding:
+    """Replace the positions of a finding's columns and rows by the user's names for them."""
     table = finding.fit.table
     columns = tuple(map(table.name_of, finding.columns))
     return Finding(finding.kind, columns, table.row_labels(finding.rows), finding.sentence)
 
 
-def _part(found: Examination, degree: int, findings: list[DraftFinding]) -> Part:
-    spec, p_value = PARTS[degree - 1], found.verdict.adjusted[degree - 1]
-    finding = next((finding for finding in findings if finding.kind == spec.name), None)
-    columns: tuple[int, ...] = ()
-    if p_value <= LEVEL:
-        columns = (finding or best_matches(found.fit, degree)[0]).columns
-    return Part(
-        name=spec.name,
-        meaning=spec.meaning,
-        statistic=float(found.terms[0, degree - 1]),
-        p_value=p_value,
-        columns=tuple(map(found.fit.table.name_of, columns)),
-        sentence=finding.sentence if finding and columns else None,
-    )
-
-
-_TITLE_BY_PAIRS = "Diagnosis of elliptical symmetry by pairs of columns"
-_SECONDS_PER_PAIRED_VALUE = 4e-6
-
-
-@dataclass(frozen=True, kw_only=True)
-class DiagnosingPairs:
-    """A call of `diagnose` on a wide table, with nothing computed yet."""
-
-    table: Table
-    name: str
-    count: int
-    rng: Rng
-
-    @property
-    def seconds(self) -> float:
-        """About how long it takes on one core."""
-        return _SECONDS_PER_PAIRED_VALUE * self.table.columns.size
-
-    def run_briefly(self) -> HTest:
-        """Return the verdict alone."""
-        found = examine_pairs(self.table, self.count, self._generator())
-        return verdict_as_test(found.verdict, _TITLE_BY_PAIRS, self.name, self.count)
-
-    def run(self) -> Diagnosis:
-        """Return the verdict and the reasons for it."""
-        examine = partial(examine_pairs, count=self.count, generator=self._generator())
-        found = examine(self.table)
-        findings, size = explain_pairs(found, examine), None
-        said = [*(finding.sentence for finding in findings), METHOD]
-        if found.verdict.rejects:
-            size = to_two_digits(
-                share_needed(found.terms, PAIR_WEIGHTS) * self.table.columns.shape[1]
-            )
-        else:
-            said[-1] = f"That is no proof of elliptical symmetry. {METHOD}"
-        return Diagnosis(
-            **vars(verdict_as_test(found.verdict, _TITLE_BY_PAIRS, self.name, self.count)),
-            parts=tuple(
-                _part_by_pairs(found, degree, findings) for degree in range(1, len(PARTS) + 1)
-            ),
-            sentences=tuple(said),
-            findings=tuple(map(finding_of, findings)),
-            rows_needed=size,
-            _scene=set_scene_of_pairs(found, findings[0] if findings else None),
-        )
-
-    def _generator(self) -> np.random.Generator:
-        return np.random.default_rng(numpy_source(self.rng).entropy)
-
-
-def _part_by_pairs(found: WideExamination, degree: int, findings: list[DraftFinding]) -> Part:
-    spec = PARTS[degree - 1]
-    if degree not in DEGREES:
-        return Part(name=spec.name, meaning=spec.meaning, statistic=math.nan, p_value=math.nan)
-    p_value = found.part_p_value(degree)
-    columns = concerned(found.strengths_of(degree)) if p_value <= LEVEL else ()
-    return Part(
-        name=spec.name,
-        meaning=spec.meaning,
-        statistic=float(found.part_values(degree)[0]),
-        p_value=p_value,
-        columns=tuple(map(found.table.name_of, columns)),
-        sentence=next(
-            (finding.sentence for finding in findings if finding.kind == spec.name and columns),
-            None,
-        ),
-    )
+def _part(exam: Examination, degree: int, findings: list[DraftFinding]) -> Part:
+    spec, p_value = PARTS[degree - 1], exam.part_p_value(degree)
+    part = Part(spec.name, spec.meaning, float(exam.part_values(degree)[0]), p_value)
+    if not p_value <= LEVEL:  # it is NaN for a part that pairs of columns cannot test
+        return part
+    finding = next((each for each in findings if each.kind == spec.name), None)
+    columns = finding.columns if finding else exam.part_columns(degree)
+    names = tuple(map(exam.table.name_of, columns))
+    return replace(part, columns=names, sentence=finding.sentence if finding else None)

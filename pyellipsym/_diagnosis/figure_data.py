@@ -1,18 +1,24 @@
-"""Choosing what the figure shows."""
+"""Choosing what `Diagnosis.plot` draws.
+
+The choice is stored with the result, so that the result need not keep the whole table. Results are
+pickled, so the fields of these classes must keep their names, and a new field needs a default.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.attribution import axes_of, partner
-from pyellipsym._diagnosis.examination import DraftFinding, SeriesPlot
+from pyellipsym._diagnosis.contours import strongest_sign
+from pyellipsym._diagnosis.examination import DraftFinding, Examination, SeriesPlot
 from pyellipsym._diagnosis.measures import winsorized
-from pyellipsym._diagnosis.pairs import WideExamination
+from pyellipsym._diagnosis.pairs import PairsExamination
 from pyellipsym._diagnosis.robust_fit import RobustFit
-from pyellipsym._diagnosis.terms import PARTS, outer_angles
-from pyellipsym._diagnosis.whole_table import Examination
+from pyellipsym._diagnosis.terms import DEGREES, PARTS, outer_angles
+from pyellipsym._diagnosis.whole_table import WholeTableExamination
 from pyellipsym._errors import DataError
 from pyellipsym._inference.sample import sample_or_none
 from pyellipsym._numerics.whitening import TINY, squared_norms
@@ -20,16 +26,22 @@ from pyellipsym._wording import format_date
 from r_compat.support import Bools, Floats, Ints
 
 SHARES = (0.5, 0.9, 0.99)
+"""The shares of the rows that the three fitted ellipses hold."""
+# More points would make the result large, and more labels would overlap.
+_MOST_POINTS, _MOST_LABELS, _MOST_NAMED_COLUMNS = 3000, 8, 5
+_COMBINATION = "the combination that parts them"
+_TURN = np.linspace(0, 2 * np.pi, 181)
+_CIRCLE = np.array([np.cos(_TURN), np.sin(_TURN)])
 
 
 @dataclass(frozen=True)
 class ScatterPlot:
-    """Two columns, in their own units. One that `is_net` is its residual on the other columns.
+    """Two columns in their own units. A column that `is_net` is its residual on the others.
 
     Attributes
     ----------
     points, is_outer : ndarray
-        Rows spread evenly over the ranks, and whether each is an outer row.
+        Some of the rows, and whether each is in the outermost quarter.
     ellipses : ndarray of shape (3, 2, m)
         The fitted ellipses that hold `SHARES` of all the rows.
     outer_ellipse : ndarray of shape (2, m) or None
@@ -41,7 +53,7 @@ class ScatterPlot:
     sets : list
         Entries for the legend, each with the points that it marks.
     labels : list
-        The names of far rows, each with its point's position.
+        The names of outliers, each with the position of its point.
     is_log : pair of bool
         Whether each axis has a log scale.
     """
@@ -65,6 +77,12 @@ class FigureData:
 
     Attributes
     ----------
+    n, d : int
+        The table's rows and columns.
+    is_found : bool
+        Whether the verdict finds a departure.
+    plane : ScatterPlot
+        The first panel.
     scores : ndarray of shape (4,)
         Each part, in standard deviations from its replicates' mean.
     ranges : ndarray of shape (3, 4)
@@ -75,11 +93,11 @@ class FigureData:
         The 2.5th, 50th and 97.5th percentiles of those, over the replicates.
     aliases : dict or None
         What to call a column or row whose name no font can draw.
-    course : Course or None
-        If there is one, it is drawn in place of the plane.
+    course : SeriesPlot or None
+        If there is one, it is the first panel in place of `plane`.
     named_columns : list or None
-        Set for a wide table, whose `angles` are the columns' z-scores for the part `axis_name`, in
-        order. These are the names to write, each with its place in that order.
+        This is set only for a wide table. Its `angles` are then the columns' sorted z-scores for
+        the part `axis_name`, and these are the names to write beside them, each with its position.
     """
 
     n: int
@@ -96,47 +114,82 @@ class FigureData:
     named_columns: Sequence[tuple[str, int]] | None = None
 
 
-_MOST_POINTS, _MOST_LABELS = 3000, 8
-_COMBINATION = "the combination that parts them"
-_TURN = np.linspace(0, 2 * np.pi, 181)
-_CIRCLE = np.array([np.cos(_TURN), np.sin(_TURN)])
+class _QQPlot(NamedTuple):
+    """What a Q-Q plot shows, and the same quantiles for each replicate."""
+
+    name: str
+    quantiles: Floats
+    of_replicates: Floats
+    named_columns: list[tuple[str, int]] | None = None
 
 
-def set_scene(found: Examination, finding: DraftFinding) -> FigureData:
-    """Show the first finding, or if there is none, the strongest sign."""
-    fit, scores = found.fit, standard_scores(found.terms[:, : len(PARTS)])
-    # An axis that was picked for looking odd would leave the envelope too often.
-    first = finding.columns[0] if found.verdict.rejects else 0
-    axis, name = fit.axes[first], fit.quoted(first)
-    if found.verdict.rejects and finding.match:
-        axis = axes_of(fit, finding.match)[0]
-        if finding.match.pattern != "each":
-            name += (" − " if finding.match.pattern == "opposed" else " + ") + fit.quoted(
-                finding.columns[1]
-            )
+def figure_data(exam: Examination, finding: DraftFinding | None) -> FigureData:
+    """Return the figure's content. It shows the first finding, or else the strongest sign."""
+    if isinstance(exam, WholeTableExamination):
+        finding = finding or strongest_sign(exam)
+        has_spokes = exam.verdict.rejects and finding.kind == "corners"
+        plane, qq = _scatter_plot(finding, has_spokes=has_spokes), _qq_of_angles(exam, finding)
+    else:
+        plane, qq = _panels_of_pairs(cast(PairsExamination, exam), finding)
+    values = np.column_stack([exam.part_values(degree) for degree in DEGREES])
+    scores = (values - values[1:].mean(axis=0)) / np.maximum(values[1:].std(axis=0), 1e-9)
+    d, n = exam.table.columns.shape
     return FigureData(
-        n=found.sample.n,
-        d=found.sample.d,
-        is_found=found.verdict.rejects,
-        plane=plane_of(finding, has_spokes=found.verdict.rejects and finding.kind == "corners"),
+        n=n,
+        d=d,
+        is_found=exam.verdict.rejects,
+        plane=plane,
         scores=scores[0],
         ranges=np.quantile(scores[1:], [0, 0.95, 0.99], axis=0),
-        axis_name=name,
-        angles=outer_angles(axis @ fit.directions),
-        envelope=np.quantile(found.angles, [0.025, 0.5, 0.975], axis=0),
-        aliases=aliases_of(fit.table, finding.rows[:_MOST_LABELS]),
-        course=finding.course,
+        axis_name=qq.name,
+        angles=qq.quantiles,
+        envelope=np.quantile(qq.of_replicates, [0.025, 0.5, 0.975], axis=0),
+        aliases=_aliases(exam.table, finding.rows[:_MOST_LABELS] if finding else exam.rows[:0]),
+        course=finding.series if finding else None,
+        named_columns=qq.named_columns,
     )
 
 
-def standard_scores(values: Floats) -> Floats:
-    """Put the values of the data and of its replicates on the scale of the replicates'."""
-    scores: Floats = (values - values[1:].mean(axis=0)) / np.maximum(values[1:].std(axis=0), 1e-9)
-    return scores
+def _qq_of_angles(exam: WholeTableExamination, finding: DraftFinding) -> _QQPlot:
+    fit, rejects = exam.fit, exam.verdict.rejects
+    # If nothing is found, an axis chosen for looking odd would leave the envelope too often.
+    first = finding.columns[0] if rejects else 0
+    axis, name = fit.axes[first], fit.quoted(first)
+    if rejects and finding.match:
+        axis = axes_of(fit, finding.match)[0]
+        if finding.match.pattern != "each":
+            sign = "−" if finding.match.pattern == "opposed" else "+"
+            name += f" {sign} {fit.quoted(finding.columns[1])}"
+    return _QQPlot(name, outer_angles(axis @ fit.directions), exam.angles)
 
 
-def aliases_of(table: Table, rows: Ints) -> dict[str, str]:
-    """Name by their places the columns and rows that may need another font."""
+def _panels_of_pairs(
+    exam: PairsExamination, finding: DraftFinding | None
+) -> tuple[ScatterPlot, _QQPlot]:
+    """Plot the two columns that are most concerned, and the z-scores of all the columns."""
+    table = exam.table
+    degree = {"lopsidedness": 3, "logs": 3, "corners": 4}.get(finding.kind if finding else "")
+    degree = degree or min((3, 4), key=exam.part_p_value)
+    z_scores = exam.part_z_scores(degree)
+    order, strongest = np.argsort(z_scores[0]), np.argsort(-np.abs(z_scores[0])).tolist()
+    named = [
+        (table.name_of(j), int(np.flatnonzero(order == j)[0]))
+        for j in strongest[: _MOST_NAMED_COLUMNS if exam.verdict.rejects else 0]
+    ]
+    qq = _QQPlot(PARTS[degree - 1].name, z_scores[0, order], np.sort(z_scores[1:]), named)
+
+    first, *others = list(finding.columns if finding else ()) + strongest
+    for second in others:
+        names = [table.name_of(first), table.name_of(second)]
+        pair = replace(table, columns=table.columns[[first, second]], labels=names, places=())
+        if sample := sample_or_none(pair):  # unless the two are collinear
+            sets = finding.sets if finding else {}
+            return _scatter_plot(DraftFinding("", (0, 1), "", RobustFit.of(sample), sets=sets)), qq
+    raise DataError("the columns of X are collinear: they all follow from one")
+
+
+def _aliases(table: Table, rows: Ints) -> dict[str, str]:
+    """Give a plain name to each label that is not ASCII, in case no font can draw it."""
     places = table.places or range(len(table.columns))
     aliases = {table.name_of(j): f"column {place}" for j, place in enumerate(places)}
     aliases |= {
@@ -145,8 +198,8 @@ def aliases_of(table: Table, rows: Ints) -> dict[str, str]:
     return {name: alias for name, alias in aliases.items() if not name.isascii()}
 
 
-def plane_of(finding: DraftFinding, *, has_spokes: bool = False) -> ScatterPlot:
-    """Return the two columns in which a finding shows best."""
+def _scatter_plot(finding: DraftFinding, *, has_spokes: bool = False) -> ScatterPlot:
+    """Return the scatter plot of the two columns in which a finding shows best."""
     fit, n = finding.fit, len(finding.fit.rows)
     degree = next((k for k, part in enumerate(PARTS, 1) if part.name == finding.kind), 1)
     pair = list(finding.columns[:2])
@@ -160,9 +213,11 @@ def plane_of(finding: DraftFinding, *, has_spokes: bool = False) -> ScatterPlot:
         return values
 
     far = finding.rows[:_MOST_POINTS] if finding.kind == "outliers" else finding.rows[:0]
-    spread = fit.rows[np.unique(((np.arange(_MOST_POINTS) + 0.5) * n / _MOST_POINTS).astype(int))]
-    scores = fit.given[pair]
-    rows, counts = _distinct_points(scores, np.concatenate([far, spread]))
+    evenly_ranked = fit.rows[
+        np.unique(((np.arange(_MOST_POINTS) + 0.5) * n / _MOST_POINTS).astype(int))
+    ]
+    scores = fit.scores[pair]
+    rows, counts = _distinct_points(scores, np.concatenate([far, evenly_ranked]))
     sets = {"far rows": far} if len(far) else finding.sets
     named = zip(fit.table.row_labels(far[:_MOST_LABELS]), far, strict=False)
 
@@ -195,7 +250,7 @@ def plane_of(finding: DraftFinding, *, has_spokes: bool = False) -> ScatterPlot:
 
 
 def _distinct_points(scores: Floats, rows: Ints) -> tuple[Ints, Ints | None]:
-    """Keep the first of the `rows` at each point, and count all of the table's that are there."""
+    """Keep one of the `rows` at each point. Also count the table's rows there, if any are tied."""
     points = scores[0] + 1j * scores[1]
     _, firsts = np.unique(points[rows], return_index=True)
     kept = rows[np.sort(firsts)]
@@ -208,48 +263,3 @@ def _root_of(shape: Floats) -> Floats:
     spreads, axes = np.linalg.eigh(shape)
     root: Floats = axes * np.sqrt(np.maximum(spreads, TINY))
     return root
-
-
-_MOST_NAMED_COLUMNS = 5
-
-
-def set_scene_of_pairs(found: WideExamination, finding: DraftFinding | None) -> FigureData:
-    """Show the two columns most concerned, and every column's evidence beside chance."""
-    degree = {"lopsidedness": 3, "logs": 3, "corners": 4}.get(finding.kind if finding else "")
-    degree = degree or min((3, 4), key=found.part_p_value)
-    strengths = found.strengths_of(degree)
-    order, strongest = np.argsort(strengths), np.argsort(-np.abs(strengths)).tolist()
-    not_computed = np.full(len(found.terms), np.nan)
-    parts = np.column_stack([not_computed, not_computed, *map(found.part_values, (3, 4))])
-    scores = standard_scores(parts)
-    by_chance = np.sort(found.by_chance[found.table_of(degree)])
-    d, n = found.table.columns.shape
-    return FigureData(
-        n=n,
-        d=d,
-        is_found=found.verdict.rejects,
-        plane=_plane(found, finding, [*(finding.columns if finding else ()), *strongest]),
-        scores=scores[0],
-        ranges=np.quantile(scores[1:], [0, 0.95, 0.99], axis=0),
-        axis_name="lopsidedness" if degree == 3 else "corners",
-        angles=strengths[order],
-        envelope=np.quantile(by_chance, [0.025, 0.5, 0.975], axis=0),
-        aliases=aliases_of(found.table, found.rows[:0]),
-        course=finding.course if finding else None,
-        named_columns=[
-            (found.table.name_of(j), int(np.flatnonzero(order == j)[0]))
-            for j in strongest[: _MOST_NAMED_COLUMNS if found.verdict.rejects else 0]
-        ],
-    )
-
-
-def _plane(found: WideExamination, finding: DraftFinding | None, columns: list[int]) -> ScatterPlot:
-    """Draw the first column beside the next that does not follow from it."""
-    table, first = found.table, columns[0]
-    for second in columns[1:]:
-        names = [table.name_of(first), table.name_of(second)]
-        pair = replace(table, columns=table.columns[[first, second]], labels=names, places=())
-        if sample := sample_or_none(pair):
-            fit = RobustFit.of(sample, np.arange(sample.n), sample.whitened)
-            return plane_of(DraftFinding("", (0, 1), "", fit, sets=finding.sets if finding else {}))
-    raise DataError("the columns of X are collinear: they all follow from one")

@@ -1,204 +1,275 @@
-"""The numbers behind a wide table's diagnosis."""
+"""The verdict from pairs of columns, for a table that is too wide to be standardised as a whole.
 
+If a distribution is elliptical, so is every pair of its columns. Each column is paired with a
+dozen others, and each row scores the harmonics of degrees 3 and 4 in those pairs. Error in a
+pair's centre and shape does not move these scores, to first order, so their mean is zero under
+the null. A replicate therefore only has to flip the signs of whole rows of scores.
+
+The scores are computed twice: for the columns as they stand, and for their residuals on their
+leading factor. A strong common factor would otherwise hide what each column does on its own.
+"""
+
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from pyellipsym._data.table import Table
-from pyellipsym._diagnosis.terms import rank_weights, standardise
-from pyellipsym._diagnosis.verdict import Verdict, combine
+from pyellipsym._diagnosis.examination import Examination
+from pyellipsym._diagnosis.robust_fit import RobustFit
+from pyellipsym._diagnosis.terms import rank_weights, whiten_robustly
+from pyellipsym._diagnosis.verdict import combine, share_needed, to_two_digits
 from pyellipsym._numerics.whitening import TINY, outer_sum, polar, whiten
-from pyellipsym._screening.ties import grid_steps
+from pyellipsym._screening.ties import distinct_rows, grid_steps
 from r_compat.support import Floats, Ints
 
-PAIR_WEIGHTS = np.ones(6)
-DEGREES = (3, 3, 3, 4, 4, 4)
-"""Those of the verdict's terms. `_terms` lists them."""
-_TABLES = (0, 0, 2, 1, 3, 3)
-_FLIPS_AT_ONCE, _ENVELOPE_FLIPS = 256, 256
-# Fitting each pair ties its rows together, which raises the data's terms by this over the rows.
+# The four sets of scores: degrees 3 and 4 of the columns, and then of their residuals.
+_SKEW, _CORNERS, _RESIDUAL_SKEW, _RESIDUAL_CORNERS = range(4)
+# The verdict's six terms, in the order of `_terms`: each one's degree, and the scores that it uses.
+_DEGREE_OF_TERM = (3, 3, 3, 4, 4, 4)
+_SCORES_OF_TERM = (_SKEW, _SKEW, _RESIDUAL_SKEW, _CORNERS, _RESIDUAL_CORNERS, _RESIDUAL_CORNERS)
+_SHARED_SKEW_TERM = 1
+_WEIGHTS = np.ones(6)
+
+# A column is paired with this many on either side of it. The time grows in proportion.
+_PARTNERS_EACH_WAY = 6
+# Fitting a pair makes its rows slightly dependent, which raises the data's terms by about this much
+# over n. `scripts/simulate_diagnosis.py wide` measures the level that results.
 _INFLATION = 1.0
-# The choices below are part of the estimator, so they are the same in every call.
+# The false discovery rate for naming columns. If no column passes, this many are named anyway.
+_FALSE_DISCOVERY_RATE, _FEWEST_NAMED = 0.1, 3
+# Steps of the power method. The leading factor need only be approximate.
+_POWER_STEPS = 30
+# A pair is collinear if one minus its squared correlation is below this.
+_COLLINEAR = 1e-8
+# These limit memory.
+_FLIPS_AT_ONCE, _ENVELOPE_FLIPS, _VALUES_AT_ONCE = 256, 256, 2**16
+# A fixed seed makes the pairing a function of the data alone.
 _SEED = 0x77696465
+# The measured time for each value of the table.
+_SECONDS_PER_VALUE = 4e-6
 
 
 @dataclass(frozen=True, kw_only=True)
-class WideExamination:
-    """A wide table, judged. Arrays have the table's columns in its order, and distinct rows.
+class PairsExamination(Examination):
+    """An `Examination` by pairs of columns. Its arrays keep the table's order of columns.
 
     Attributes
     ----------
-    rows : ndarray
-        The positions of the rows that count. Copies of a row are one observation.
+    generator : numpy.random.Generator
+        Draws the sign flips.
     order : ndarray
-        The columns in the order in which they were paired.
-    scores, residuals : ndarray of shape (d, n)
-        The standardised columns, and those net of their leading factor.
+        The columns, in the order in which they were paired.
+    standardised, residuals : ndarray of shape (d, n)
+        The standardised columns, and their residuals on their leading factor.
     loadings, factor : ndarray of shape (d,), and (n,)
-    strengths : ndarray of shape (4, d)
-        Each column's z-scores: degrees 3 and 4 as it stands, and then net of the factor.
-    by_chance : ndarray of shape (4, replicates, d)
-        Those of some replicates.
-    terms : ndarray of shape (1 + replicates, 6)
+        That factor.
+    z_scores : ndarray of shape (4, 1 + replicates, d)
+        Each column's z-score in each of the four sets of scores, for the data and some replicates.
     """
 
-    table: Table
-    rows: Ints
+    title = "Diagnosis of elliptical symmetry by pairs of columns"
+
+    generator: np.random.Generator
     order: Ints
-    scores: Floats
+    standardised: Floats
     residuals: Floats
     loadings: Floats
     factor: Floats
-    strengths: Floats
-    by_chance: Floats
-    terms: Floats
-    verdict: Verdict
+    z_scores: Floats
 
-    def part_p_value(self, degree: int) -> float:
-        """Return the least adjusted p-value of a degree's terms."""
-        return min(p for p, k in zip(self.verdict.adjusted, DEGREES, strict=True) if k == degree)
+    @cached_property
+    def fit(self) -> RobustFit:
+        """See `Examination`."""
+        return RobustFit.of_separate_columns(self.table, self.rows, self.standardised)
+
+    def again(self, table: Table) -> "PairsExamination":
+        """See `Examination`."""
+        return examine_pairs(table, len(self.terms) - 1, self.generator)
 
     def part_values(self, degree: int) -> Floats:
-        """Return a degree's strongest term, in the data and then in each replicate."""
-        return self.terms[:, self._strongest(degree)]
+        """Return the values of the part's strongest term, or NaN for degrees 1 and 2."""
+        if degree not in _DEGREE_OF_TERM:
+            return np.full(len(self.terms), np.nan)
+        return self.terms[:, self._strongest_term(degree)]
 
-    def strengths_of(self, degree: int) -> Floats:
-        """Return each column's z-score for a degree."""
-        strengths: Floats = self.strengths[self.table_of(degree)]
-        return strengths
+    def part_p_value(self, degree: int) -> float:
+        """Return the smallest adjusted p-value of the part's terms, or NaN for degrees 1 and 2."""
+        terms = zip(self.verdict.adjusted, _DEGREE_OF_TERM, strict=True)
+        return min((p for p, k in terms if k == degree), default=math.nan)
 
-    def table_of(self, degree: int) -> int:
-        """Return which of `strengths` speaks for a degree: that of its strongest term."""
-        return _TABLES[self._strongest(degree)]
+    def part_columns(self, degree: int) -> tuple[int, ...]:
+        """See `Examination`."""
+        return significant_columns(self.part_z_scores(degree)[0])
 
-    def _strongest(self, degree: int) -> int:
-        own = [position for position, k in enumerate(DEGREES) if k == degree]
-        return max(own, key=self.verdict.evidence.__getitem__)
+    def part_z_scores(self, degree: int) -> Floats:
+        """Return the columns' z-scores behind a part, for the data and then for some replicates."""
+        z_scores: Floats = self.z_scores[_SCORES_OF_TERM[self._strongest_term(degree)]]
+        return z_scores
+
+    @property
+    def is_skew_shared(self) -> bool:
+        """Whether the lopsidedness shows best in all the columns together."""
+        return self._strongest_term(3) == _SHARED_SKEW_TERM
+
+    @property
+    def are_corners_in_residuals(self) -> bool:
+        """Whether the corners or arms show best once the leading factor is removed."""
+        return _SCORES_OF_TERM[self._strongest_term(4)] == _RESIDUAL_CORNERS
+
+    def rows_needed(self) -> int:
+        """See `Examination`."""
+        return to_two_digits(share_needed(self.terms, _WEIGHTS) * self.table.columns.shape[1])
+
+    def caveats(self) -> list[str]:
+        """See `Examination`."""
+        opening = "" if self.verdict.rejects else "That is no proof of elliptical symmetry. "
+        return [
+            f"{opening}With so many columns for its rows, the table was diagnosed by pairs of "
+            "columns. That cannot see the lean or the spread, such as correlations that rise in "
+            "the tails, and may miss a departure in a few columns."
+        ]
+
+    def _strongest_term(self, degree: int) -> int:
+        terms = [term for term, k in enumerate(_DEGREE_OF_TERM) if k == degree]
+        return max(terms, key=self.verdict.evidence.__getitem__)
 
 
-def examine_pairs(table: Table, count: int, generator: np.random.Generator) -> WideExamination:
-    """Compute the terms. Replicates flip the signs of whole rows, which keeps the columns' ties."""
-    rows = np.sort(np.unique(table.columns, axis=1, return_index=True)[1])
+def examine_pairs(table: Table, count: int, generator: np.random.Generator) -> PairsExamination:
+    """Compute the terms of a table and of `count` replicates, and reach the verdict."""
+    rows = distinct_rows(table.columns)
     columns, fixed = table.columns[:, rows], np.random.default_rng(_SEED)
     d, n = columns.shape
-    # An order that neither the units nor the user's order can change, and then a shuffle.
-    keys = np.abs(robust_scores(columns)) @ np.cos(np.arange(n))
+    # Sorting before shuffling makes the pairs independent of the columns' units and order.
+    keys = np.abs(_standardised(columns)) @ np.cos(np.arange(n))
     order = np.argsort(keys, kind="stable")[fixed.permutation(d)]
     columns = columns[order]
-    scores = robust_scores(
-        columns + grid_steps(columns)[:, None] * fixed.uniform(-0.5, 0.5, (d, n))
-    )
-    loadings, factor = leading_factor(scores)
-    residuals = scores - np.outer(loadings, factor)
-    tables = np.array([*pair_terms(scores), *pair_terms(residuals)])
+    jitter = grid_steps(columns)[:, None] * fixed.uniform(-0.5, 0.5, (d, n))
+    standardised = _standardised(columns + jitter)
+    loadings, factor = _leading_factor(standardised)
+    residuals = standardised - np.outer(loadings, factor)
+    scores = np.array([*_row_scores(standardised), *_row_scores(residuals)])
 
     flips = 2 * generator.integers(2, size=(1 + count, n), dtype=np.int8) - 1
     flips[0] = 1  # the data itself
     batches = (flips[k : k + _FLIPS_AT_ONCE] for k in range(0, len(flips), _FLIPS_AT_ONCE))
     terms = np.vstack(
-        [_terms(batch.astype(float) @ tables.mT, np.sign(loadings)) for batch in batches]
+        [_terms(batch.astype(float) @ scores.mT, np.sign(loadings)) for batch in batches]
     )
-    norms = np.maximum(np.sqrt(np.vecdot(tables, tables)), TINY)
-    back = np.argsort(order)
-    strengths = (flips[: 1 + _ENVELOPE_FLIPS] @ tables.mT / norms[:, None])[..., back]
     terms[0] /= 1 + _INFLATION / n
     terms /= np.maximum(terms[1:].mean(axis=0), TINY)
-    return WideExamination(
+
+    errors = np.maximum(np.sqrt(np.vecdot(scores, scores)), TINY)
+    z_scores = flips[: 1 + _ENVELOPE_FLIPS] @ scores.mT / errors[:, None]
+    back = np.argsort(order)
+    return PairsExamination(
         table=table,
         rows=rows,
+        terms=terms,
+        verdict=combine(terms, _WEIGHTS),
+        generator=generator,
         order=order,
-        scores=scores[back],
+        standardised=standardised[back],
         residuals=residuals[back],
         loadings=loadings[back],
         factor=factor,
-        strengths=strengths[:, 0],
-        by_chance=strengths[:, 1:],
-        terms=terms,
-        verdict=combine(terms, PAIR_WEIGHTS),
+        z_scores=z_scores[..., back],
     )
 
 
-def _terms(sums: Floats, signs: Floats) -> Floats:
-    """Look for columns that each depart, and for all of them departing a little in one way."""
-    skews, corners, own_skews, arms = sums
-    return np.column_stack(
-        [
-            np.vecdot(skews, skews),
-            (skews @ signs) ** 2,
-            np.vecdot(own_skews, own_skews),
-            np.vecdot(corners, corners),
-            np.vecdot(arms, arms),
-            arms.sum(axis=1) ** 2,
-        ]
-    )
+def pairs_seconds(table: Table) -> float:
+    """Estimate how long `examine_pairs` takes on one core."""
+    return _SECONDS_PER_VALUE * table.columns.size
 
 
-# Each row's terms for each column, from the pairs that the column is in.
-#
-# Every pair of linear combinations of an elliptical law is elliptical. Error in a pair's centre and
-# shape does not move harmonics of degrees 3 and 4, to first order, so their terms have mean zero.
+def significant_columns(z_scores: Floats) -> tuple[int, ...]:
+    """Return the columns that Benjamini and Hochberg's procedure picks, the strongest first."""
+    order = np.argsort(-np.abs(z_scores), kind="stable")
+    p_values = np.array([math.erfc(abs(z) / math.sqrt(2)) for z in z_scores[order]])
+    limits = _FALSE_DISCOVERY_RATE * np.arange(1, len(order) + 1) / len(order)
+    passed = np.flatnonzero(p_values <= limits)
+    return tuple(order[: passed[-1] + 1 if len(passed) else _FEWEST_NAMED].tolist())
 
 
-_OFFSETS = 6
-_POWER_STEPS = 30
-_VALUES_AT_ONCE = 2**16
-_COLLINEAR = 1e-8
-
-
-def robust_scores(columns: Floats) -> Floats:
-    """Return each column less its median, over its mean distance from that."""
+def _standardised(columns: Floats) -> Floats:
+    """Return each column less its median, over its mean absolute deviation from the median."""
     scaled = columns / np.abs(columns).max(axis=1, keepdims=True)
     centred = scaled - np.median(scaled, axis=1, keepdims=True)
-    scores: Floats = centred / np.abs(centred).mean(axis=1, keepdims=True)
-    return scores
+    standardised: Floats = centred / np.abs(centred).mean(axis=1, keepdims=True)
+    return standardised
 
 
-def leading_factor(scores: Floats) -> tuple[Floats, Floats]:
+def _leading_factor(columns: Floats) -> tuple[Floats, Floats]:
     """Return the columns' loadings on their leading factor, and its value in each row."""
-    sizes = np.sqrt(np.square(scores).mean(axis=0))
-    winsorized = scores / np.maximum(sizes, np.median(sizes))
-    loadings = winsorized @ np.cos(np.arange(scores.shape[1]))
+    sizes = np.sqrt(np.square(columns).mean(axis=0))
+    shrunk = columns / np.maximum(sizes, np.median(sizes))  # so that no large row sets the factor
+    loadings = shrunk @ np.cos(np.arange(columns.shape[1]))
     for _ in range(_POWER_STEPS):
-        loadings = winsorized @ (loadings @ winsorized)
+        loadings = shrunk @ (loadings @ shrunk)
         loadings /= max(float(np.linalg.norm(loadings)), TINY)
-    return loadings, loadings @ scores
+    return loadings, loadings @ columns
 
 
-def in_pairs(scores: Floats, offset: int, chosen: slice = slice(None)) -> tuple[Floats, Floats]:
-    """Standardise columns with their partners `offset` places on, by the symmetric root.
+def in_pairs(columns: Floats, offset: int, chosen: slice = slice(None)) -> tuple[Floats, Floats]:
+    """Whiten each chosen column with the one `offset` places on. Return radii and directions.
 
-    Return the radii and the directions. A collinear pair has no directions.
+    The whitening is by the symmetric root, so each axis stays as close as it can to its own column.
+    The directions of a collinear pair are 0.
     """
-    own = np.arange(len(scores))[chosen]
-    pairs = scores[np.column_stack([own, (own + offset) % len(scores)])]
+    own = np.arange(len(columns))[chosen]
+    pairs = columns[np.column_stack([own, (own + offset) % len(columns)])]
     centred = pairs - pairs.mean(axis=-1, keepdims=True)
     moments = outer_sum(centred, centred)
-    is_flat = np.linalg.det(moments) <= _COLLINEAR * moments[:, 0, 0] * moments[:, 1, 1]
-    pairs[is_flat] = np.random.default_rng(0).standard_normal(pairs.shape[1:])
-    rows = standardise(whiten(pairs))
-    # The first axis is the first column's. The second column's is recovered by regression.
+    is_collinear = np.linalg.det(moments) <= _COLLINEAR * moments[:, 0, 0] * moments[:, 1, 1]
+    pairs[is_collinear] = np.random.default_rng(0).standard_normal(pairs.shape[1:])
+    rows = whiten_robustly(whiten(pairs))
+    # The first column now lies along the first axis. A regression finds where the second lies, and
+    # a rotation then puts both equally far from their axes.
     centred = rows - rows.mean(axis=-1, keepdims=True)
     second = np.linalg.solve(outer_sum(centred, centred), centred @ pairs[:, 1, :, None])[..., 0]
     turn = np.arctan2(second[:, 1], second[:, 0]) / 2 - np.pi / 4
     rotation = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
     radii, directions = polar(rotation.transpose(2, 0, 1) @ rows)
-    return radii, directions * ~is_flat[:, None, None]
+    return radii, directions * ~is_collinear[:, None, None]
 
 
-def pair_terms(scores: Floats) -> tuple[Floats, Floats]:
-    """Return Σ w cos 3θ and Σ w cos 4θ over each column's partners, θ being from its own axis."""
-    d, n = scores.shape
+def _row_scores(columns: Floats) -> tuple[Floats, Floats]:
+    """Return Σ w cos 3θ and Σ w cos 4θ for each column and row, summed over the column's pairs.
+
+    θ is the row's angle from the column's axis, and w is the weight for the rank of its radius.
+    """
+    d, n = columns.shape
     odd, even = np.zeros((d, n)), np.zeros((d, n))
     *_, w3, w4 = rank_weights(n)
     step = max(1, _VALUES_AT_ONCE // n)
-    for offset in range(1, min(_OFFSETS, (d - 1) // 2) + 1):
+    for offset in range(1, min(_PARTNERS_EACH_WAY, (d - 1) // 2) + 1):
         for start in range(0, d, step):
-            radii, directions = in_pairs(scores, offset, slice(start, start + step))
+            radii, directions = in_pairs(columns, offset, slice(start, start + step))
             ranks = radii.argsort().argsort()
             x, y = directions[:, 0], directions[:, 1]
             own = np.arange(start, start + len(x))
             fourth = w4[ranks] * (x**2 + y**2 - 8 * (x * y) ** 2)
-            for columns, cosine in ((own, x), ((own + offset) % d, y)):
-                odd[columns] += w3[ranks] * cosine * (4 * cosine**2 - 3)
-                even[columns] += fourth
+            for positions, cosine in ((own, x), ((own + offset) % d, y)):
+                odd[positions] += w3[ranks] * cosine * (4 * cosine**2 - 3)
+                even[positions] += fourth
     return odd, even
+
+
+def _terms(sums: Floats, signs: Floats) -> Floats:
+    """Return the six terms, from each column's sum of scores over the rows.
+
+    A sum of squares finds columns that each depart in their own way. A squared sum finds all the
+    columns departing a little in the same way. `signs` are those of the loadings.
+    """
+    skew, corners, residual_skew, residual_corners = sums
+    return np.column_stack(
+        [
+            np.vecdot(skew, skew),
+            (skew @ signs) ** 2,
+            np.vecdot(residual_skew, residual_skew),
+            np.vecdot(corners, corners),
+            np.vecdot(residual_corners, residual_corners),
+            residual_corners.sum(axis=1) ** 2,
+        ]
+    )

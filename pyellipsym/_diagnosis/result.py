@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from pyellipsym._diagnosis.figure import draw
 from pyellipsym._diagnosis.figure_data import FigureData
-from pyellipsym._diagnosis.verdict import LEVEL, Verdict
-from pyellipsym._inference.runner import ALTERNATIVE, resampled_title
+from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._wording import format_date, html_table, plain_number, text_table
 from r_compat import HTest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
 
 _HEADER = ("part", "adjusted p-value", "looks for")
 _WIDTH = 79
@@ -71,13 +71,13 @@ class Diagnosis(HTest):
 
     parts: tuple[Part, ...]
     sentences: tuple[str, ...]
-    _scene: FigureData = field(compare=False)
+    _scene: FigureData = field(compare=False)  # stored pickles use this name
     findings: tuple[Finding, ...] = ()
     rows_needed: int | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        if "findings" not in state:  # an older pickle has them only in its parts
+        if "findings" not in state:  # a pickle from ae72877 has them only in its parts
             said = {part.sentence: part for part in self.parts}
             found = (
                 Finding(said[s].name, said[s].columns, (), s) for s in self.sentences if s in said
@@ -162,19 +162,6 @@ class Diagnosis(HTest):
 
     def _rows(self) -> list[tuple[str, str, str]]:
         return [(part.name, _shown(part.p_value), part.meaning) for part in self.parts]
-
-
-def verdict_as_test(verdict: Verdict, title: str, data_name: str, replicates: int) -> HTest:
-    """Return the verdict without its reasons."""
-    return HTest(
-        statistic=verdict.statistic,
-        p_value=verdict.p_value,
-        method=resampled_title(title, "calibrated", replicates),
-        data_name=data_name,
-        alternative=ALTERNATIVE,
-        replicates=replicates,
-        p_value_kind="calibrated",
-    )
 
 
 def _shown(p_value: float) -> str:

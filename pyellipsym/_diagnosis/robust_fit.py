@@ -1,4 +1,4 @@
-"""The data as the diagnosis sees it, tied back to the user's columns."""
+"""A robust centre and shape for the table, in which causes and contours are examined."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -7,42 +7,45 @@ from typing import Self
 import numpy as np
 
 from pyellipsym._data.table import Table
-from pyellipsym._diagnosis.terms import first_outer_row, standardise
+from pyellipsym._diagnosis.terms import first_outer_row, whiten_robustly
 from pyellipsym._inference.sample import Sample
 from pyellipsym._numerics.whitening import polar
 from pyellipsym._wording import listed
 from r_compat.support import Floats, Ints
 
+# A sentence names at most this many columns or rows.
 MOST_NAMES = 6
-_MOST_ROUNDS = 10
-# Beyond this radius, a row may still be inflating the scale.
-_WILD = 30
+# A row beyond this radius may still be inflating the fitted scale. Robust whitening is then
+# repeated, up to a limit, for as long as that radius grows by this factor.
+_EXTREME_RADIUS, _MOST_ROUNDS, _STILL_GROWING = 30, 10, 1.1
+# The map from standardised rows to columns is exact, so this many rows are plenty to recover it.
 _ROWS_FOR_THE_MAP = 10_000
 
 
 @dataclass(frozen=True)
 class RobustFit:
-    """The rows that count, in order from the innermost to the outermost.
+    """The robustly standardised rows of a table, and how they relate to the user's columns.
 
     Attributes
     ----------
     table : Table
     rows : ndarray
-        Their positions in the table.
+        The positions of the rows that count, from the innermost to the outermost.
     radii, directions : ndarray of shape (n,), and (d, n)
-        Their polar coordinates once they are standardised.
+        The polar coordinates of those rows after standardising, in the same order.
     centre, scale : ndarray of shape (d,)
-        The columns' robust centres and scales. A column less the one over the other is its score.
-    given : ndarray
-        The scores of all the table's rows, in its order, and rounded as they were given.
+        Each column's robust centre and scale.
+    scores : ndarray
+        Each column less its centre, over its scale. This has all the table's rows, in the table's
+        order, with their values rounded as the user gave them.
     axes : ndarray of shape (d, d)
-        Row j is the unit vector on which a standardised row projects to its score in column j.
+        Projecting a standardised row on ``axes[j]`` gives its score in column j.
     own_axes : ndarray of shape (d, d)
-        Row j is the direction in which a row moves if column j alone changes.
+        A standardised row moves along ``own_axes[j]`` if its value in column j alone changes.
     netted : tuple of int
-        The columns that are replaced by their residuals on all the others.
+        The columns that have been replaced by their residuals on the other columns.
     combined : int or None
-        A column that is replaced by a combination of them all.
+        A column that has been replaced by a combination of all the columns.
     """
 
     table: Table
@@ -51,24 +54,27 @@ class RobustFit:
     directions: Floats
     centre: Floats
     scale: Floats
-    given: Floats
+    scores: Floats
     axes: Floats
     own_axes: Floats
     netted: tuple[int, ...] = ()
     combined: int | None = None
 
     @classmethod
-    def of(cls, sample: Sample, rows: Ints, whitened: Floats) -> Self:
-        """Standardise some rows of a sample as the statistics do, and on until they settle."""
+    def of(cls, sample: Sample, rows: Ints | None = None, whitened: Floats | None = None) -> Self:
+        """Fit a sample. To fit only some of its `rows`, also give those rows `whitened`."""
+        if rows is None or whitened is None:
+            rows, whitened = np.arange(sample.n), sample.whitened
         standard, farthest = whitened[None], 0.0
         for _ in range(_MOST_ROUNDS):
-            standard = standardise(standard)
+            standard = whiten_robustly(standard)
             radii, directions = polar(standard[0])
-            if radii.max() < max(_WILD, 1.1 * farthest):
+            if radii.max() < max(_EXTREME_RADIUS, _STILL_GROWING * farthest):
                 break
             farthest = radii.max()
         order = np.argsort(radii, kind="stable")
-        # The columns are an exact affine function of the rows, which a regression recovers.
+        # The columns are an exact affine function of the standardised rows, so a regression
+        # recovers it. Dividing by the radii keeps outliers from costing digits.
         columns = sample.unrounded
         origin, span = columns[:, rows[order[0]]], np.ptp(columns, axis=1)
         some = order[:: max(1, len(order) // _ROWS_FOR_THE_MAP)]
@@ -84,19 +90,19 @@ class RobustFit:
             directions=directions[:, order],
             centre=centre,
             scale=scale,
-            given=(sample.table.columns - centre[:, None]) / scale[:, None],
+            scores=(sample.table.columns - centre[:, None]) / scale[:, None],
             axes=axes.T,
             own_axes=polar(np.asarray(np.linalg.pinv(axes.T), dtype=float))[1].T,
         )
 
     @classmethod
-    def unmixed(cls, table: Table, rows: Ints, scores: Floats) -> Self:
-        """Take the scores of some rows as they are, where no shape can be fitted."""
-        radii, directions = polar(scores)
+    def of_separate_columns(cls, table: Table, rows: Ints, standardised: Floats) -> Self:
+        """Describe a wide table, whose columns are `standardised` one by one."""
+        radii, directions = polar(standardised)
         order = np.argsort(radii, kind="stable")
         centre = np.median(table.columns, axis=1)
         scale = np.abs(table.columns - centre[:, None]).mean(axis=1)
-        axes = np.eye(len(scores))
+        axes = np.eye(len(standardised))
         return cls(
             table=table,
             rows=rows[order],
@@ -104,13 +110,13 @@ class RobustFit:
             directions=directions[:, order],
             centre=centre,
             scale=scale,
-            given=(table.columns - centre[:, None]) / scale[:, None],
+            scores=(table.columns - centre[:, None]) / scale[:, None],
             axes=axes,
             own_axes=axes,
         )
 
     def net_of_the_others(self, columns: tuple[int, ...]) -> Self:
-        """Replace some columns by what the remaining ones leave unexplained."""
+        """Replace some columns by their residuals on the remaining columns."""
         chosen = list(columns)
         others = np.delete(np.arange(len(self.axes)), chosen)
         slopes = self.axes[chosen] @ np.linalg.pinv(self.axes[others])
@@ -119,31 +125,31 @@ class RobustFit:
         return replace(self._mixed(chosen, weights), netted=columns)
 
     def with_combination(self, column: int, weights: Floats) -> Self:
-        """Replace a column by a weighted sum of the scores."""
+        """Replace a column by a weighted sum of all the columns' scores."""
         return replace(self._mixed([column], weights[None] / weights[column]), combined=column)
 
     def _mixed(self, chosen: list[int], weights: Floats) -> Self:
         lengths, mixed_axes = polar((weights @ self.axes).T)
-        given, axes = self.given.copy(), self.axes.copy()
+        scores, axes = self.scores.copy(), self.axes.copy()
         centre, scale = self.centre.copy(), self.scale.copy()
-        given[chosen] = weights @ given / lengths[:, None]
+        scores[chosen] = weights @ scores / lengths[:, None]
         axes[chosen], centre[chosen] = mixed_axes.T, 0
         scale[chosen] *= lengths
-        return replace(self, given=given, axes=axes, centre=centre, scale=scale)
+        return replace(self, scores=scores, axes=axes, centre=centre, scale=scale)
 
     @property
     def standardised(self) -> Floats:
-        """The rows, with no centre and no shape."""
+        """The rows that count, centred and whitened, from the innermost to the outermost."""
         return self.directions * self.radii
 
     @property
     def outer_rows(self) -> Ints:
-        """The positions in the table of the outermost quarter."""
+        """The positions in the table of the outermost quarter of the rows."""
         return self.rows[first_outer_row(len(self.rows)) :]
 
     @property
     def inner_rows(self) -> Ints:
-        """The positions in the table of the others."""
+        """The positions in the table of the other three quarters."""
         return self.rows[: first_outer_row(len(self.rows))]
 
     def quoted(self, column: int) -> str:

@@ -1,4 +1,9 @@
-"""The diagnosis's statistics. Four are harmonics of the directions, weighted by rank."""
+"""The five statistics, or *terms*, that the verdict on a whole table combines.
+
+Four are the *parts*. Part k is the squared norm of a weighted sum of the spherical harmonics of
+degree k, taken over the rows' directions. A row's weight depends on the rank of its radius, so
+heavy tails do no harm. The fifth term looks for two groups of similar size.
+"""
 
 import math
 from functools import lru_cache
@@ -27,7 +32,9 @@ class PartSpec(NamedTuple):
     weight: float
 
 
-# One for each degree of harmonics, from 1. Skewness is the commonest departure, and weighs most.
+# There is a part for each degree of harmonics. Skewness is the commonest departure, so it has the
+# most weight. `scripts/simulate.py power` measures the power that results.
+DEGREES = (1, 2, 3, 4)
 PARTS = (
     PartSpec("lean", "the outer rows lean one way", 2.0),
     PartSpec("spread", "spreads or correlations change from centre to tails", 1.5),
@@ -35,18 +42,27 @@ PARTS = (
     PartSpec("corners", "the contours have corners or arms", 1.0),
 )
 WEIGHTS = np.array([*(part.weight for part in PARTS), 1.0])
-"""The weights of the verdict's terms: the parts, and then the split in two."""
-LONG = 2000
-"""From this many rows on, the terms' law hardly depends on how many there are."""
-_STEPS = 6
-_WEIGHTS_DF = 3
+"""The weights of the five terms in the verdict."""
+TALL = 2000
+"""From this many rows on, the terms' null distribution hardly depends on the number of rows."""
+
+# Robust whitening takes this many steps, with the weights of a t distribution that has these
+# degrees of freedom. Replicates take the same steps, so the fit need not converge.
+_STEPS, _WEIGHTS_DF = 6, 3
+# The powers of the rank scores in degrees 1 and 2, 3, and 4. A higher power gives more weight to
+# the outer rows, where most departures show, but rests on fewer of them.
+_LOW_DEGREE_POWER, _THIRD_DEGREE_POWER, _FOURTH_DEGREE_POWER = 1.5, 1.2, 1.6
+# Tails are light if the kurtosis is this many standard errors below the normal's.
+_LIGHT_TAILS = 1.5
+# Under light tails, the weights of degrees 1 and 2 rise over only these inner shares of the rows.
+# Those of degrees 3 and 4 do so in a tall table. See `_weights_for`.
+_RISING_SHARES, _RISING_SHARE_IF_TALL = (0.75, 0.25), 0.75
+# The Q-Q plot has at most this many points.
 _MOST_QUANTILES = 40
-_RISING_SHARES, _RISING_SHARE_IF_LONG = (0.75, 0.25), 0.75
-_LIGHT_TAILS = 1.5  # standard errors of the kurtosis
 
 
-def standardise(whitened: Floats) -> Floats:
-    """Whiten again and again with a t law's weights, so that no outlier sets the shape."""
+def whiten_robustly(whitened: Floats) -> Floats:
+    """Whiten repeatedly with the weights of a t distribution, so that no outlier sets the shape."""
     for _ in range(_STEPS):
         whitened = whiten(whitened, t_weights(whitened, _WEIGHTS_DF))
     return whitened
@@ -54,21 +70,23 @@ def standardise(whitened: Floats) -> Floats:
 
 @lru_cache(maxsize=4)
 def rank_weights(n: int) -> Floats:
-    """Return each degree's weights for the rows, from the innermost to the outermost."""
+    """Return the weights of n rows in each of the four parts, from the innermost row outwards."""
     score = -np.log1p(-(np.arange(n) + 0.5) / n)
-    # Fitting the centre and shape takes up the constant in degrees 1 and 2.
-    centred = score**1.5 - np.mean(score**1.5)
-    return np.array([centred, centred, score**1.2, score**1.6])
+    # Fitting the centre and shape already makes the unweighted sums of degrees 1 and 2 nearly zero.
+    # So their weights are centred, and compare the outer rows with the inner ones.
+    centred = score**_LOW_DEGREE_POWER - np.mean(score**_LOW_DEGREE_POWER)
+    return np.array([centred, centred, score**_THIRD_DEGREE_POWER, score**_FOURTH_DEGREE_POWER])
 
 
-def statistics(whitened: Floats) -> Floats:
-    """Return, for each sample, the verdict's terms and then `outer_angles` to its first axis."""
-    radii, u = polar_by_norm(standardise(in_working_precision(whitened)))
+def terms_and_angles(whitened: Floats) -> Floats:
+    """Return a row for each sample of a stack: its five terms, and then its `outer_angles`."""
+    radii, u = polar_by_norm(whiten_robustly(in_working_precision(whitened)))
     _, d, n = u.shape
     excess, error = excess_kurtosis(whitened)
     weights = _weights_for(n, is_light=excess < -_LIGHT_TAILS * error)
     w1, w2, w3, w4 = in_working_precision(weights)
-    # Scaled by the fourth root of w4, the rows have w3 in their cubes and w4 in their 4th powers.
+    # w3 is w4 to the power 3/4. So scaling the directions by the fourth root of w4 weights their
+    # cubes by w3 and their fourth powers by w4, and one call gives both sums.
     sums = power_sums(u * np.sqrt(np.sqrt(w4))[:, None])
     total = np.square(np.vecdot(weights[3], radii > 0))
     parts = np.array(
@@ -79,8 +97,8 @@ def statistics(whitened: Floats) -> Floats:
             sums[:, 4] - 6 * _degree_two(u, w4) / (d + 4) - 3 * total / (d * (d + 2)),
         ]
     )
-    if n >= LONG:  # each part then has one scale, whatever the rows and the tails
-        parts *= np.square(rank_weights(LONG)).mean(axis=1)[:, None] / np.square(weights).mean(-1)
+    if n >= TALL:  # put the parts on one scale, so that shorter replicates can stand in
+        parts *= np.square(rank_weights(TALL)).mean(axis=1)[:, None] / np.square(weights).mean(-1)
     split = np.maximum(best_splits(radii, u)[1].max(axis=-1), 0) ** 2
     return np.column_stack([*(parts / n), split, outer_angles(u[:, 0])])
 
@@ -91,18 +109,21 @@ def first_outer_row(n: int) -> int:
 
 
 def outer_angles(cosines: Floats) -> Floats:
-    """Return quantiles, in degrees, of the outer rows' angles. `cosines` go from inner to outer."""
+    """Return quantiles of the outer rows' angles to an axis, in degrees, for the Q-Q plot.
+
+    `cosines` are those of all the rows, from the innermost outwards.
+    """
     outer = np.sort(-cosines[..., first_outer_row(cosines.shape[-1]) :])
     angles: Floats = np.degrees(np.arccos(np.clip(-outer[..., _ranks(outer.shape[-1])], -1, 1)))
     return angles
 
 
 def _weights_for(n: int, is_light: Bools) -> Floats:
-    """Return the weights of each degree, sample and row.
+    """Return the weights by degree, sample and row. Light-tailed samples get flatter ones.
 
-    At the sharp edge of a light-tailed law, error in the fit decides which rows are outermost.
-    There the weights rise over an inner share of the rows alone: steeper ones reject a ball too
-    often. In degrees 3 and 4, that matters only to replicates that stand for a longer table.
+    A light-tailed distribution has a sharp edge, and error in the fit decides which rows are
+    outermost. With steep weights, the uniform distribution on a ball would be rejected too often.
+    In degrees 3 and 4, that happens only when short replicates stand in for a tall table.
     """
     steep = rank_weights(n)
     if not is_light.any():
@@ -111,8 +132,8 @@ def _weights_for(n: int, is_light: Bools) -> Floats:
     for degree, share in enumerate(_RISING_SHARES):
         ranks = np.minimum(np.arange(n), share * n)
         flat[degree] = (ranks - ranks.mean()) * (steep[degree].std() / ranks.std())
-    if n >= LONG:
-        flat[2:] = np.minimum(steep[2:], steep[2:, [round(_RISING_SHARE_IF_LONG * n)]])
+    if n >= TALL:
+        flat[2:] = np.minimum(steep[2:], steep[2:, [round(_RISING_SHARE_IF_TALL * n)]])
     return np.where(is_light[:, None], flat[:, None], steep[:, None])
 
 
@@ -136,26 +157,25 @@ def _degree_two(u: Floats, weights: Floats) -> Floats:
     return norms
 
 
-# The axis along which the rows come nearest to falling in two: the verdict's fifth term.
-
-
+# The search for a splitting axis starts from this many axes, and takes this many steps from each.
+# It runs on every replicate, so more would cost time.
 _STARTS, _SPLIT_STEPS = 3, 6
-# In median radii. Rows beyond it are pulled in, so that heavy tails do not decide.
+# Radii are capped at this multiple of their median, so that heavy tails do not choose the axis.
 _CAP = 1.6
 
 
 def best_splits(radii: Floats, directions: Floats) -> tuple[Floats, Floats]:
-    """Return, for each sample, the projections on a few axes w, and how two-sided each is.
+    """Search for axes along which the rows fall into two halves. `radii` must be sorted.
 
-    That is Σ |w·y| less its mean over all axes, scaled so that its law settles as rows are added.
-    The radii are sorted.
+    For each sample and each of a few axes w, return the projections w·y and a score. The score is Σ
+    |w·y| less its mean over all axes, scaled so that its distribution settles as n grows.
     """
     _, d, n = directions.shape
     rows = in_working_precision(
         whiten(directions * np.minimum(radii, _CAP * radii[:, n // 2, None])[:, None])
     )
     r2 = squared_norms(rows)
-    # Two equal groups have the least kurtosis.
+    # Start from the axes of least kurtosis, which is what two equal groups have.
     axes = np.linalg.eigh(outer_sum(rows * r2[:, None], rows))[1][..., :_STARTS].mT
     for _ in range(_SPLIT_STEPS):
         axes = np.sign(axes @ rows) @ rows.mT

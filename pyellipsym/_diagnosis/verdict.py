@@ -1,6 +1,7 @@
-"""From the terms of the data and of its replicates to p-values.
+"""Combining several statistics, the *terms*, into one p-value.
 
-Every step treats the data as one more replicate, so its rank among them is a p-value.
+Every step treats the data as one more replicate. The rank of its combined statistic among the
+replicates is therefore a p-value, however the terms depend on each other.
 """
 
 import math
@@ -13,6 +14,9 @@ from pyellipsym._inference.p_values import lowest_tie
 from r_compat.support import Floats
 
 LEVEL = 0.05
+"""The significance level of the verdict, and of each part."""
+FEWEST_ROWS_NEEDED = 10
+"""`rows_needed` is never reported as less than this."""
 
 
 class Verdict(NamedTuple):
@@ -25,15 +29,19 @@ class Verdict(NamedTuple):
 
     @property
     def rejects(self) -> bool:
-        """Whether a departure is found."""
+        """Whether a departure from elliptical symmetry is found."""
         return self.p_value <= LEVEL
 
 
-def combine(values: Floats, weights: Floats) -> Verdict:
-    """Judge the first row of `values` against the others. There is a column for each term."""
-    evidence = np.array([_evidence(column) for column in values.T])
+def combine(terms: Floats, weights: Floats) -> Verdict:
+    """Reach a verdict. `terms` has a column for each term, and the data in its first row.
+
+    The combined statistic is the log of the weighted mean of 1 / p over the terms.
+    """
+    evidence = np.array([_evidence(column) for column in terms.T])
     weighted = evidence + np.log(weights / weights.sum())[:, None]
-    # Closed testing: a term's p-value is the largest among the sets of terms that hold it.
+    # This is closed testing: a term's adjusted p-value is the largest p-value of any set of terms
+    # that holds it. The last set holds all the terms, and gives the verdict.
     adjusted = np.zeros(len(weights))
     for size in range(1, len(weights) + 1):
         for chosen in map(list, combinations(range(len(weights)), size)):
@@ -43,23 +51,11 @@ def combine(values: Floats, weights: Floats) -> Verdict:
     return Verdict(float(combined[0]), p_value, weighted[:, 0].tolist(), adjusted.tolist())
 
 
-def share_rejected(samples: Floats, replicates: Floats, weights: Floats) -> float:
-    """Return about how many of the rows of `samples` `combine` would reject, as a share."""
-    ordered = np.sort(replicates.T)
-
-    def combined(values: Floats) -> Floats:
-        below = [null.searchsorted(term) for null, term in zip(ordered, values.T, strict=True)]
-        totals: Floats = weights @ (1 / (len(replicates) + 0.5 - np.array(below)))
-        return totals
-
-    return float(np.mean(combined(samples) > np.quantile(combined(replicates), 1 - LEVEL)))
-
-
 def _evidence(values: Floats) -> Floats:
-    """Return −log p for each value, from its rank among them all.
+    """Return −log p for each value, where p comes from its rank among them all.
 
-    Ranks cannot tell just first from far ahead, so the largest value gains its lead over the
-    next, in units of the upper tail's mean excess.
+    A rank does not say how far ahead the largest value is. So that value also gains its lead over
+    the next, measured as if the top tenth of the values had an exponential tail.
     """
     count, ordered = len(values), np.sort(values)
     evidence: Floats = -np.log(1 - ordered.searchsorted(lowest_tie(values), "right") / count)
@@ -70,14 +66,30 @@ def _evidence(values: Floats) -> Floats:
     return evidence
 
 
-_FEWEST_ROWS, _LEAST_SHARE = 10, 1e-7
+def share_rejected(samples: Floats, replicates: Floats, weights: Floats) -> float:
+    """Estimate the share of the `samples`, each a row of terms, that `combine` would reject."""
+    ordered = np.sort(replicates.T)
+
+    def combined(values: Floats) -> Floats:
+        below = [null.searchsorted(term) for null, term in zip(ordered, values.T, strict=True)]
+        totals: Floats = weights @ (1 / (len(replicates) + 0.5 - np.array(below)))
+        return totals
+
+    return float(np.mean(combined(samples) > np.quantile(combined(replicates), 1 - LEVEL)))
+
+
+# The bisection starts from this share, and fixes the result to about 0.2%.
+_LEAST_SHARE, _BISECTIONS = 1e-7, 13
 
 
 def share_needed(terms: Floats, weights: Floats) -> float:
-    """Return the size as a share of the rows, which have that share of each term's excess."""
+    """Estimate the share of the rows with which the departure would be found half of the time.
+
+    It assumes that a share of the rows has that share of each term's excess over the replicates.
+    """
     data, replicates = terms[0], terms[1:1000]
     low, high = math.log(_LEAST_SHARE), 0.0
-    for _ in range(13):
+    for _ in range(_BISECTIONS):
         share = math.exp(middle := (low + high) / 2)
         power = share_rejected(share * data + (1 - share) * replicates, replicates, weights)
         low, high = (middle, high) if power < 0.5 else (low, middle)
@@ -85,5 +97,5 @@ def share_needed(terms: Floats, weights: Floats) -> float:
 
 
 def to_two_digits(rows: float) -> int:
-    """Round a size, which is no more exact than that."""
-    return int(float(f"{max(rows, _FEWEST_ROWS):.2g}"))
+    """Round an estimate of `rows_needed`, which is no more exact than that."""
+    return int(float(f"{max(rows, FEWEST_ROWS_NEEDED):.2g}"))

@@ -1,17 +1,23 @@
-"""The numbers behind a diagnosis: the data's statistics among those of its replicates."""
+"""The verdict from all the columns at once, which is the usual method.
+
+It computes the five `terms` for the data and for calibration replicates, and combines them.
+"""
 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import scipy
 
 from pyellipsym._data.table import Table
+from pyellipsym._diagnosis.attribution import best_matches
+from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.robust_fit import RobustFit
-from pyellipsym._diagnosis.terms import LONG, WEIGHTS, statistics
+from pyellipsym._diagnosis.terms import DEGREES, TALL, WEIGHTS, terms_and_angles
 from pyellipsym._diagnosis.verdict import (
-    _FEWEST_ROWS,
-    Verdict,
+    FEWEST_ROWS_NEEDED,
+    LEVEL,
     combine,
     share_needed,
     share_rejected,
@@ -19,6 +25,7 @@ from pyellipsym._diagnosis.verdict import (
 )
 from pyellipsym._errors import collected_warnings
 from pyellipsym._inference.calibration import calibration_rows, replicates_like
+from pyellipsym._inference.p_values import Resampling
 from pyellipsym._inference.replicates import (
     RandomSource,
     Replicates,
@@ -26,182 +33,254 @@ from pyellipsym._inference.replicates import (
     replicate_statistics,
 )
 from pyellipsym._inference.sample import Sample, sample_or_none
+from pyellipsym._numerics.power_sums import power_sums_seconds
 from pyellipsym._numerics.whitening import TINY, excess_kurtosis, whiten
 from pyellipsym._progress import Progress
-from r_compat.support import Floats, Ints
+from pyellipsym._wording import counted, plain_number
+from r_compat.support import Floats
 
+# The Q-Q plot's envelope needs no more replicates than this, and memory should not grow with R.
 _ENVELOPE_REPLICATES = 999
+# The measured time to standardise one value of a replicate.
+_SECONDS_PER_VALUE = 1e-7
 
 
-@dataclass(frozen=True)
-class Simulation:
-    """How a call wants its replicates made."""
-
-    count: int
-    source: RandomSource
-    jobs: int
-    progress: bool | None
-
-    def measure(self, replicates: Replicates) -> tuple[Floats, Floats]:
-        """Return the terms of every replicate, and enough angles for an envelope."""
-        terms: list[Floats] = []
-        angles: list[Floats] = []
-        with Progress(self.count, "replicates", self.progress) as bar:
-            measures = [after_whitening(statistics)]
-            wanted = _ENVELOPE_REPLICATES
-            for (values,) in replicate_statistics(measures, replicates, self.count, self.jobs, bar):
-                terms.append(values[:, : len(WEIGHTS)].copy())
-                if wanted > 0:
-                    angles.append(values[:wanted, len(WEIGHTS) :])
-                    wanted -= len(values)
-        return np.concatenate(terms), np.concatenate(angles)
-
-
-@dataclass(frozen=True)
-class Examination:
-    """A sample, judged.
+@dataclass(frozen=True, kw_only=True)
+class WholeTableExamination(Examination):
+    """An `Examination` of all the columns at once.
 
     Attributes
     ----------
-    rows : ndarray
-        The positions of the rows that count. Copies of a row are one observation.
+    sample : Sample
     whitened : ndarray of shape (d, n)
-        Those rows, with their coarse columns unrounded.
-    terms : ndarray of shape (1 + replicates, 5)
-        The verdict's terms, of the data and then of each replicate.
+        The rows that count, unrounded and whitened.
+    null, replicates : Resampling and Replicates
+        How many replicates are drawn, and from what.
     angles : ndarray
-        The replicates' angles, for the Q-Q plot.
+        The `outer_angles` of the replicates, for the Q-Q plot.
     """
 
+    title = "Diagnosis of elliptical symmetry"
+
     sample: Sample
-    simulation: Simulation
-    rows: Ints
     whitened: Floats
+    null: Resampling
     replicates: Replicates
-    terms: Floats
     angles: Floats
-    verdict: Verdict
 
     @cached_property
     def fit(self) -> RobustFit:
-        """The rows in order of their radii, tied back to the user's columns."""
+        """See `Examination`."""
         return RobustFit.of(self.sample, self.rows, self.whitened)
 
-    def again(self, table: Table) -> "Examination | None":
-        """Examine the table that a remedy gives, if it can be tested."""
-        sample = sample_or_none(table)
+    def again(self, table: Table) -> "WholeTableExamination | None":
+        """See `Examination`. The replicates use the same random numbers."""
+        if not (sample := sample_or_none(table)):
+            return None
         with collected_warnings():
-            return examine(sample, self.simulation) if sample else None
+            return examine_whole_table(sample, self.null, self.replicates.source)
+
+    def part_values(self, degree: int) -> Floats:
+        """See `Examination`."""
+        return self.terms[:, degree - 1]
+
+    def part_p_value(self, degree: int) -> float:
+        """See `Examination`."""
+        return self.verdict.adjusted[degree - 1]
+
+    def part_columns(self, degree: int) -> tuple[int, ...]:
+        """See `Examination`."""
+        return best_matches(self.fit, degree)[0].columns
+
+    def degrees_by_evidence(self) -> list[int]:
+        """Return the degrees of the four parts, the one with the strongest evidence first."""
+        return sorted(DEGREES, key=lambda k: (self.part_p_value(k), -self.verdict.evidence[k - 1]))
+
+    def significant_degrees(self) -> list[int]:
+        """Return those of `degrees_by_evidence` whose parts are significant."""
+        return [k for k in self.degrees_by_evidence() if self.part_p_value(k) <= LEVEL]
+
+    def rows_by_scaling(self) -> float:
+        """Estimate `rows_needed` from the replicates at hand, which is quick."""
+        return share_needed(self.terms, WEIGHTS) * len(self.rows)
+
+    def rows_needed(self) -> int:
+        """See `Examination`. Scaling is unreliable for few rows, so subsamples then decide."""
+        d, n = self.whitened.shape
+        fewest, most = max(FEWEST_ROWS_NEEDED, d + 4), min(n / 2, _ROWS_TO_SETTLE * (d + 5))
+        rows = max(self.rows_by_scaling(), fewest)
+        if rows <= most:
+            rows = _rows_by_subsampling(self, rows, fewest, most)
+        return to_two_digits(min(rows, n) * self.sample.n / n)
+
+    def caveats(self) -> list[str]:
+        """See `Examination`."""
+        return [] if self.verdict.rejects else [_could_be_missed(len(self.rows), self.sample.d)]
 
 
-def examine(sample: Sample, simulation: Simulation) -> Examination:
-    """Compute the statistics of a sample and of its replicates."""
-    rows, whitened = np.arange(sample.n), calibration_rows(sample, None)
-    if sample.copy_of is not None:
-        rows = np.unique(sample.copy_of)
+def examine_whole_table(
+    sample: Sample, null: Resampling, source: RandomSource
+) -> WholeTableExamination:
+    """Compute the terms of a sample and of its replicates, and reach the verdict."""
+    rows = np.arange(sample.n) if sample.copy_of is None else np.unique(sample.copy_of)
+    whitened = calibration_rows(sample, None)
     if sample.copy_of is not None or sample.steps.any():
         whitened = whiten(whitened[None, :, rows])[0]
-    replicates, simulated, angles = _simulate(whitened, simulation)
-    terms = np.vstack([statistics(whitened[None])[:, : len(WEIGHTS)], simulated])
-    return Examination(
-        sample=sample,
-        simulation=simulation,
+
+    n, fitted = len(rows), whitened
+    short_rows, anchor_rows = replicate_rows(whitened)
+    if anchor_rows < n:  # a fixed seed makes the fit a function of the data alone
+        chosen = np.random.default_rng(0).choice(n, anchor_rows, replace=False)
+        fitted = whiten(whitened[None, :, chosen])[0]
+    replicates = replicates_like(fitted, source)
+    if short_rows == n:
+        simulated, angles = _simulate(replicates, null)
+    else:
+        simulated, angles = _simulate_tall(replicates, null, short_rows, n)
+
+    terms = np.vstack([terms_and_angles(whitened[None])[:, : len(WEIGHTS)], simulated])
+    return WholeTableExamination(
+        table=sample.table,
         rows=rows,
-        whitened=whitened,
-        replicates=replicates,
         terms=terms,
-        angles=angles,
         verdict=combine(terms, WEIGHTS),
+        sample=sample,
+        whitened=whitened,
+        null=null,
+        replicates=replicates,
+        angles=angles,
     )
 
 
-def _simulate(whitened: Floats, simulation: Simulation) -> tuple[Replicates, Floats, Floats]:
-    """Return the law of the replicates, their terms, and their angles."""
-    n = whitened.shape[1]
-    rows, anchor_rows = replicate_rows(whitened)
-    if anchor_rows < n:  # which rows is part of the estimator, so it is the same in every call
-        chosen = np.random.default_rng(0).choice(n, anchor_rows, replace=False)
-        whitened = whiten(whitened[None, :, chosen])[0]
-    replicates = replicates_like(whitened, simulation.source)
-    if rows == n:
-        return replicates, *simulation.measure(replicates)
-    terms, angles = simulation.measure(replicates.with_rows(rows))
-    anchors, _ = replace(simulation, count=ANCHORS).measure(replicates)
-    return replicates, anchored(terms, anchors), narrowed(angles, rows, n)
+def whole_table_seconds(sample: Sample, replicates: int) -> float:
+    """Estimate how long `examine_whole_table` takes on one core."""
+    d, n = sample.d, sample.n
+    short_rows, anchor_rows = replicate_rows(sample.whitened)
+    work = [(1, n), (replicates, short_rows), (_ANCHORS if short_rows < n else 0, anchor_rows)]
+    return sum(k * (power_sums_seconds(d, m) + _SECONDS_PER_VALUE * d * m) for k, m in work)
 
 
-ANCHORS = 64
-_REPLICATE_ROWS_PER_COLUMN = 60
-# A ball of many columns is a thin shell, whose lean settles only at this many times d² rows.
+def _simulate(replicates: Replicates, null: Resampling) -> tuple[Floats, Floats]:
+    """Return the terms of every replicate, and the angles of enough of them for an envelope."""
+    terms: list[Floats] = []
+    angles: list[Floats] = []
+    statistics, wanted = [after_whitening(terms_and_angles)], _ENVELOPE_REPLICATES
+    with Progress(null.count, "replicates", null.progress) as bar:
+        for (values,) in replicate_statistics(statistics, replicates, null.count, null.jobs, bar):
+            terms.append(values[:, : len(WEIGHTS)].copy())
+            if wanted > 0:
+                angles.append(values[:wanted, len(WEIGHTS) :])
+                wanted -= len(values)
+    return np.concatenate(terms), np.concatenate(angles)
+
+
+# These trade time against the level on tall tables, which `scripts/simulate_diagnosis.py long`
+# measures. A short replicate has at least this many rows for each column.
+_ROWS_PER_COLUMN = 60
+# A light-tailed distribution of many columns is nearly a thin shell, and its terms settle only at
+# this many times d² rows. That applies from this many standard errors of kurtosis.
 _ROWS_IF_LIGHT, _CLEARLY_LIGHT = 10, 5
-_WORTH_IT = 1.4
-_ANCHOR_LENGTH = 10
+# Shortening saves too little unless the table has this many times the rows of a short replicate.
+_WORTH_SHORTENING = 1.4
+# There are this many anchors, each with up to this many times the rows of a short replicate.
+_ANCHORS, _ANCHOR_LENGTH = 64, 10
 
 
 def replicate_rows(whitened: Floats) -> tuple[int, int]:
-    """Return the rows of a replicate, and of an anchor."""
+    """Return the rows of a replicate and of an anchor. Both are n unless the table is tall."""
     d, n = whitened.shape
-    rows = max(LONG, _REPLICATE_ROWS_PER_COLUMN * d)
+    rows = max(TALL, _ROWS_PER_COLUMN * d)
     excess, error = excess_kurtosis(whitened)
     if excess < -_CLEARLY_LIGHT * error:
         rows = max(rows, _ROWS_IF_LIGHT * d**2)
-    return (n, n) if n <= _WORTH_IT * rows else (rows, min(n, _ANCHOR_LENGTH * rows))
+    return (n, n) if n <= _WORTH_SHORTENING * rows else (rows, min(n, _ANCHOR_LENGTH * rows))
+
+
+def _simulate_tall(
+    replicates: Replicates, null: Resampling, rows: int, n: int
+) -> tuple[Floats, Floats]:
+    """Do as `_simulate` does for a table of n rows, with replicates of only `rows` rows.
+
+    The terms use ranks and are scaled by the number of rows, so the shape of their distribution
+    settles early. Its mean settles slowly if there are many columns. A few longer replicates, the
+    *anchors*, correct that mean.
+    """
+    terms, angles = _simulate(replicates.with_rows(rows), null)
+    anchors, _ = _simulate(replicates, replace(null, count=_ANCHORS))
+    # With all n rows, the quantiles of the angles would vary less.
+    middle = np.median(angles, axis=0)
+    return anchored(terms, anchors), middle + (angles - middle) * math.sqrt(rows / n)
 
 
 def anchored(terms: Floats, anchors: Floats) -> Floats:
-    """Move the replicates' terms to the anchors' mean, as far as that is more than noise."""
-    gap = anchors.mean(axis=0) - terms.mean(axis=0)
+    """Shift the terms to the anchors' mean, as far as the difference is more than noise."""
+    difference = anchors.mean(axis=0) - terms.mean(axis=0)
     noise = terms.var(axis=0) * (1 / len(anchors) + 1 / len(terms))
-    moved: Floats = terms + gap * np.maximum(1 - noise / np.maximum(gap**2, TINY), 0)
-    return moved
+    shifted: Floats = terms + difference * np.maximum(
+        1 - noise / np.maximum(difference**2, TINY), 0
+    )
+    return shifted
 
 
-def narrowed(angles: Floats, rows: int, n: int) -> Floats:
-    """Give the replicates' quantiles the spread that they would have with all the rows."""
-    middle = np.median(angles, axis=0)
-    narrow: Floats = middle + (angles - middle) * math.sqrt(rows / n)
-    return narrow
-
-
-_SUBSAMPLE_REPLICATES, _SUBSAMPLES = 99, 40
-# Subsamples share one set of replicates, which flatters them. A whole diagnosis of each rejects
-# about half of the time where they reach this.
-_HALF = 0.65
-# With more rows than this for each column, the terms grow in step with the rows.
+# Beyond this many rows for each column, the terms grow in proportion to the rows.
 _ROWS_TO_SETTLE = 40
+# These trade the noise of `rows_needed` against time.
+_SUBSAMPLES, _SUBSAMPLE_REPLICATES = 40, 99
+# The subsamples share one set of replicates, which overstates their power. Where they reach this, a
+# full diagnosis rejects about half of them in `scripts/simulate_diagnosis.py rows_needed`.
+_TARGET_POWER = 0.65
 
 
-def rows_needed(found: Examination) -> int:
-    """Return the size, to two digits. Where few rows suffice, subsamples decide it."""
-    d, n = found.whitened.shape
-    fewest, most = max(_FEWEST_ROWS, d + 4), min(n / 2, _ROWS_TO_SETTLE * (d + 5))
-    rows = max(rows_by_scaling(found), fewest)
-    if rows <= most:
-        rows = _by_subsampling(found, rows, fewest, most)
-    return to_two_digits(min(rows, n) * found.sample.n / n)
-
-
-def rows_by_scaling(found: Examination) -> float:
-    """Estimate the size from the replicates at hand."""
-    return share_needed(found.terms, WEIGHTS) * len(found.rows)
-
-
-def _by_subsampling(found: Examination, rows: float, fewest: float, most: float) -> float:
-    """Double or halve the rows until the power crosses a half, and interpolate."""
-    power = _power(found, round(rows))
-    factor = 2 if power < _HALF else 0.5
-    while (further := min(max(rows * factor, fewest), 2 * most)) != rows:
-        there = _power(found, round(further))
-        if (there < _HALF) != (power < _HALF):
-            return float(rows * (further / rows) ** ((_HALF - power) / (there - power)))
-        rows, power = further, there
+def _rows_by_subsampling(
+    exam: WholeTableExamination, rows: float, fewest: float, most: float
+) -> float:
+    """Double or halve the rows until the power crosses its target, and then interpolate."""
+    power = _power(exam, round(rows))
+    factor = 2 if power < _TARGET_POWER else 0.5
+    while (next_rows := min(max(rows * factor, fewest), 2 * most)) != rows:
+        next_power = _power(exam, round(next_rows))
+        if (next_power < _TARGET_POWER) != (power < _TARGET_POWER):
+            share = (_TARGET_POWER - power) / (next_power - power)
+            return float(rows * (next_rows / rows) ** share)
+        rows, power = next_rows, next_power
     return rows
 
 
-def _power(found: Examination, rows: int) -> float:
-    generator, n = np.random.default_rng(rows), len(found.rows)
+def _power(exam: WholeTableExamination, rows: int) -> float:
+    """Estimate the share of the subsamples of some size that the diagnosis would reject."""
+    generator, n = np.random.default_rng(rows), len(exam.rows)
     chosen = np.array([generator.choice(n, rows, replace=False) for _ in range(_SUBSAMPLES)])
-    subsamples = statistics(whiten(found.whitened[:, chosen].swapaxes(0, 1)))
-    simulation = replace(found.simulation, count=_SUBSAMPLE_REPLICATES, jobs=1, progress=False)
-    replicates, _ = simulation.measure(found.replicates.with_rows(rows))
+    subsamples = terms_and_angles(whiten(exam.whitened[:, chosen].swapaxes(0, 1)))
+    null = replace(exam.null, count=_SUBSAMPLE_REPLICATES, jobs=1, progress=False)
+    replicates, _ = _simulate(exam.replicates.with_rows(rows), null)
     return share_rejected(subsamples[:, : len(WEIGHTS)], replicates, WEIGHTS)
+
+
+# On normal data, √n times the standard error of the outer rows' lean, and of a change in
+# correlation between the inner and the outer rows.
+_LEAN_ERROR, _CHANGE_ERROR = 2.9, 2.3
+# About the share of the 5% level that the verdict gives to one of these two parts.
+_LEVEL_OF_A_PART = 0.015
+# A change in correlation this large is hardly possible, so the sentence gives no number for it.
+_LARGEST_CHANGE = 0.9
+
+
+def _could_be_missed(n: int, d: int) -> str:
+    """Say how large a departure must be for the diagnosis to find it about half of the time."""
+
+    def z_needed(df: int) -> float:
+        return math.sqrt(scipy.special.chdtri(df, _LEVEL_OF_A_PART) - df + 1)
+
+    def roughly(size: float) -> str:
+        return f"{size:.1f}" if size >= 0.095 else plain_number(size, 1)
+
+    lean = _LEAN_ERROR * z_needed(d) / math.sqrt(n)
+    change = _CHANGE_ERROR * math.sqrt(d / (d + 2)) * z_needed(d * (d + 1) // 2 - 1) / math.sqrt(n)
+    correlation = "almost any change in one correlation"
+    if change < _LARGEST_CHANGE:
+        correlation = f"a correlation that changes by less than about {roughly(change)}"
+    return (
+        f"That is no proof of elliptical symmetry: {counted(n, 'row')} of {d} columns "
+        f"would often miss outer rows that lean by less than about {roughly(lean)} standard "
+        f"deviations, or {correlation} from the centre to the tails."
+    )

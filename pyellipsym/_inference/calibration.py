@@ -1,7 +1,8 @@
-"""The elliptical law that calibration draws from: a shape, and each row's radius under it.
+"""Calibration: fitting the elliptical distribution from which replicates are drawn.
 
-Error in the centre and shape blurs the radii, and then replicates differ from the data.
-So the estimator has to suit the tails.
+The fit estimates a centre and a shape, and takes each row's radius under them. A replicate keeps
+those radii and gives them new, uniform directions. Error in the fit distorts the radii, which would
+make the replicates differ from the data, so the estimator is chosen to suit the tails.
 """
 
 import math
@@ -21,9 +22,24 @@ from pyellipsym._numerics.whitening import (
 )
 from r_compat.support import Floats, Ints
 
+# An M-estimate stops after this many steps, or once a step is this small.
+_MOST_STEPS, _TOLERANCE = 500, 1e-6
+# A shape whose root has a larger condition number is collapsing onto a line or a plane.
+_WORST_CONDITION = 1e7
+# The degrees of freedom of the t weights in `_reweighted`. Fewer would lean on the inner rows
+# again, and more would let outliers move the fit.
+_REWEIGHTING_DF = 8
+# Pilot replicates hold about this many values in all, which trades their noise against time.
+_PILOT_VALUES, _MOST_PILOTS = 2**17, 8
+# The power in `_corrected_radii` stays within this multiple of d / n from 1.
+_FARTHEST_POWER = 0.7
+# Only this share of the correction is applied. With all of it, Schott rejected only 1% of wide,
+# heavy-tailed samples at the 5% level.
+_SHARE_IF_NARROWING, _SHARE_IF_WIDENING = 0.75, 0.3
+
 
 def calibration_rows(sample: Sample, location: Floats | None) -> Floats:
-    """Return the whitened rows, with their coarse columns unrounded."""
+    """Return the whitened rows, after their coarsely rounded columns have been unrounded."""
     rows, whitener = sample.whitened_about(location)
     if not sample.steps.any():
         return rows
@@ -31,19 +47,14 @@ def calibration_rows(sample: Sample, location: Floats | None) -> Floats:
     return rows + moves
 
 
-def calibration_replicates(
-    sample: Sample, location: Floats | None, source: RandomSource
-) -> Replicates:
-    """Return replicates with the data's radii. Rows that are copies stay so in each."""
-    rows = calibration_rows(sample, location)
-    return replicates_like(rows, source, sample.copy_of, estimate_centre=location is None)
-
-
 def replicates_like(
     rows: Floats, source: RandomSource, copy_of: Ints | None = None, *, estimate_centre: bool = True
 ) -> Replicates:
-    """Fit an elliptical law to whitened rows."""
-    fit = fit_null(rows, copy_of, estimate_centre=estimate_centre)
+    """Fit an elliptical distribution to whitened rows, and return replicates of it.
+
+    ``copy_of[i]`` is the first row that equals row i. Such rows stay equal in every replicate.
+    """
+    fit = _fit_null(rows, copy_of, estimate_centre=estimate_centre)
     if fit is None:
         warn(
             DataWarning(
@@ -57,24 +68,13 @@ def replicates_like(
     return Replicates(radii=radii, root=root, resample=False, source=source, copy_of=copy_of)
 
 
-_MOST_STEPS = 500
-_TOLERANCE = 1e-6
-_WORST_CONDITION = 1e7
-_REWEIGHTING_DF = 8
-_PILOT_VALUES = 2**17
-_MOST_PILOTS = 8
-_FARTHEST_POWER = 0.7
-# The whole correction overshoots: Schott then rejects 1% of wide, heavy-tailed samples.
-_SHARE_IF_NARROWING, _SHARE_IF_WIDENING = 0.75, 0.3
-
-
-def fit_null(
+def _fit_null(
     rows: Floats, copy_of: Ints | None, *, estimate_centre: bool
 ) -> tuple[Floats, Floats] | None:
-    """Return the radii for replicates of whitened rows, and a root of their shape.
+    """Return the radii that the replicates get, and a square root of their shape matrix.
 
-    ``copy_of[i]`` is the first row that is identical to row i. Each distinct row counts once
-    in the fit, since a heap of them would collapse it. None if it collapses even so.
+    Each distinct row counts once in the fit, because many equal rows would collapse a robust shape.
+    The result is None if the shape collapses all the same.
     """
     if copy_of is None:
         fit = fit_radii(rows, estimate_centre=estimate_centre)
@@ -84,15 +84,16 @@ def fit_null(
         fit = fit and (fit[0][group], fit[1])
     if fit is None or not estimate_centre:
         return fit
-    return _deblurred(fit[0], rows, copy_of), fit[1]
+    return _corrected_radii(fit[0], rows, copy_of), fit[1]
 
 
 def fit_radii(rows: Floats, *, estimate_centre: bool) -> tuple[Floats, Floats] | None:
-    """Return the radii of whitened rows and a root of their shape; None if that collapses."""
-    # Without its repeats, a sample is no longer quite white.
+    """Fit a centre and a shape. Return the rows' radii and the shape's root, or None on failure."""
+    # Leaving out repeated rows has changed the mean and the covariance, so whiten again.
     excess, error = excess_kurtosis(whiten(rows[None])[0] if estimate_centre else rows)
     if excess < -error:
-        # Light tails are best located by their edge: this is the likelihood of exp(−r⁴).
+        # Under light tails the outer rows say most about the centre. This is the maximum likelihood
+        # fit for the density exp(−r⁴).
         fit = _m_estimate(rows, 3, 4, estimate_centre)
     else:
         # Hettmansperger and Randles's estimate: the spatial median with Tyler's shape.
@@ -102,14 +103,14 @@ def fit_radii(rows: Floats, *, estimate_centre: bool) -> tuple[Floats, Floats] |
     return None if fit is None else (np.sqrt(squared_norms(fit[0])), fit[1])
 
 
-def _deblurred(radii: Floats, rows: Floats, copy_of: Ints | None) -> Floats:
-    """Undo what error in the fit does to the spread of the radii, by raising them to a power.
+def _corrected_radii(radii: Floats, rows: Floats, copy_of: Ints | None) -> Floats:
+    """Raise the radii to a power that undoes the effect of error in the fit on their spread.
 
-    At the right power, pilot replicates have the data's kurtosis. The error is of the order of
-    d / n, and so the power stays that near to 1.
+    At the right power, pilot replicates have the data's kurtosis. The error is of the order of d /
+    n, so the power stays that close to 1.
     """
     count = min(max(_PILOT_VALUES // rows.size, 1), _MOST_PILOTS)
-    # The pilots are part of the estimator, so they are the same in every call.
+    # A fixed seed makes the fit a function of the data alone.
     directions = polar(np.random.default_rng(0).standard_normal((count, *rows.shape)))[1]
     if copy_of is not None:
         directions = directions.take(copy_of, axis=-1)
@@ -133,10 +134,10 @@ def _deblurred(radii: Floats, rows: Floats, copy_of: Ints | None) -> Floats:
 
 
 def _reweighted(rows: Floats, root: Floats) -> tuple[Floats, Floats]:
-    """Take one step with a t law's weights.
+    """Improve a fit by one step with the weights of a t distribution.
 
-    The spatial median leans on the innermost rows. Alone, it leaves KoltchinskiiSakhanenko
-    rejecting about 3.5% of heavy-tailed samples at the 5% level.
+    The spatial median gives much weight to the innermost rows. Without this step,
+    KoltchinskiiSakhanenko rejects about 3.5% of heavy-tailed samples at the 5% level.
     """
     weights = t_weights(rows, _REWEIGHTING_DF)
     rows = rows - (rows @ weights)[:, None]
@@ -147,9 +148,10 @@ def _reweighted(rows: Floats, root: Floats) -> tuple[Floats, Floats]:
 def _m_estimate(
     rows: Floats, centre_power: int, shape_power: int, estimate_centre: bool
 ) -> tuple[Floats, Floats] | None:
-    """Map the rows so that Σ r^centre_power u = 0 and Σ r^shape_power u u′ ∝ I.
+    """Transform the rows until Σ r^centre_power u = 0 and Σ r^shape_power u u′ ∝ I.
 
-    It returns them, and the root that maps them back.
+    Here r is a row's radius and u is its direction. The result is the transformed rows and the
+    matrix that maps them back, or None if the shape collapses.
     """
     d = len(rows)
     root = identity = np.eye(d)

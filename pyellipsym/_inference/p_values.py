@@ -1,13 +1,13 @@
-"""R's bootstrap p-value, and our calibrated one."""
+"""The three sources of a p-value: a limiting distribution, R's bootstrap, and calibration."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Literal, Self, TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from pyellipsym._errors import ArgumentWarning, warn
-from pyellipsym._inference.calibration import calibration_replicates, calibration_rows
+from pyellipsym._inference.calibration import calibration_rows, replicates_like
 from pyellipsym._inference.replicates import (
     Batch,
     BatchStatistic,
@@ -16,22 +16,41 @@ from pyellipsym._inference.replicates import (
     Rng,
     bootstrap_source,
     numpy_source,
-    replicate_statistics,
 )
 from pyellipsym._inference.sample import Sample
 from pyellipsym._numerics.chi_squared import chi_squared_tail
 from pyellipsym._numerics.whitening import squared_norms
-from pyellipsym._progress import Progress
 from r_compat.support import Floats
 
 Value = TypeVar("Value", float, Floats)
 
+# A replicate this close to the data's statistic, relatively, differs only by rounding error.
 _NEAR_TIE = 1e-9
+
+
+@dataclass
+class LimitingDistribution:
+    """The null distribution of a statistic for large n.
+
+    `tail` maps a statistic to its p-value. `df` is set if the distribution is χ².
+    """
+
+    tail: Callable[[float], float]
+    df: int | None = None
+
+
+def chi_squared_null(df: int, scale: float = 1.0) -> LimitingDistribution:
+    """Return the distribution of `scale` times χ²(df)."""
+    return LimitingDistribution(lambda statistic: chi_squared_tail(statistic / scale, df), df)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Resampling:
-    """How a call wants its replicates made. `location` is a centre that is not estimated."""
+    """A null distribution that is simulated from `count` replicates.
+
+    `location` is the centre, if the user gave one. `rng`, `progress` and `jobs` are the user's
+    arguments `rng`, `progress` and `nJobs`.
+    """
 
     kind: Literal["bootstrap", "calibrated"]
     count: int
@@ -40,111 +59,76 @@ class Resampling:
     jobs: int = -1
     location: Floats | None = field(default=None, compare=False)
 
-    @classmethod
-    def chosen(
-        cls, replicates: int, calibration: int, rng: Rng, progress: bool | None, jobs: int
-    ) -> Self:
-        """Return calibration if it has any replicates, and otherwise R's bootstrap."""
-        if calibration:
-            return cls(kind="calibrated", count=calibration, rng=rng, progress=progress, jobs=jobs)
-        return cls(kind="bootstrap", count=replicates, rng=rng, progress=progress, jobs=jobs)
-
     def sharing_key(self) -> Hashable:
-        """Return a value that calls have in common if they can use the same replicates."""
-        if self.kind == "bootstrap":  # R's are each their own
+        """Return a value that two tests have in common if they can use the same replicates."""
+        if self.kind == "bootstrap":  # in R, each bootstrap draws replicates of its own
             return object()
         centre = None if self.location is None else self.location.tobytes()
         return self.count, id(self.rng), self.jobs, centre
 
     def take_source(self) -> RandomSource:
-        """Fix the random numbers, which moves the stream or generator that they come from."""
+        """Fix the replicates' random numbers. This advances the user's generator or R's stream."""
         if self.kind == "bootstrap":
             return bootstrap_source(self.rng, self.count)
         return numpy_source(self.rng)
 
-    def run(
-        self, sample: Sample, source: RandomSource, uses: Sequence[tuple[BatchStatistic, "Tally"]]
-    ) -> None:
-        """Measure the replicates, and hand each measure's values to its tally."""
-        measures, tallies = zip(*uses, strict=True)
-        with Progress(self.count, "replicates", self.progress) as bar:
-            replicates = self._replicates(sample, source)
-            for run in replicate_statistics(measures, replicates, self.count, self.jobs, bar):
-                for tally, values in zip(tallies, run, strict=True):
-                    tally.add(values)
+    def replicates(self, sample: Sample, source: RandomSource) -> Replicates:
+        """Return the distribution that the replicates are drawn from."""
+        if self.kind == "bootstrap":
+            radii = np.sqrt(squared_norms(sample.whitened))
+            return Replicates(radii=radii, root=np.eye(sample.d), resample=True, source=source)
+        rows = calibration_rows(sample, self.location)
+        return replicates_like(rows, source, sample.copy_of, estimate_centre=self.location is None)
 
-    def _replicates(self, sample: Sample, source: RandomSource) -> Replicates:
-        if self.kind == "calibrated":
-            return calibration_replicates(sample, self.location, source)
-        radii = np.sqrt(squared_norms(sample.whitened))
-        return Replicates(radii=radii, root=np.eye(sample.d), resample=True, source=source)
-
-    def value_to_rank(self, sample: Sample, measure: BatchStatistic, observed: float) -> float:
-        """Return what the replicates are compared with. They are not rounded, so nor is it."""
-        if self.kind == "bootstrap" or not sample.steps.any():
+    def threshold(self, sample: Sample, statistic: BatchStatistic, observed: float) -> float:
+        """Return the value that a replicate must exceed to count as at least as extreme."""
+        if self.kind == "bootstrap":
             return observed
-        batch = Batch(calibration_rows(sample, self.location)[None], np.eye(sample.d), np.float64)
-        value = float(measure(batch)[0])
-        return value if np.isfinite(value) else observed
+        if sample.steps.any():
+            # Replicates are continuous, so they are compared with the unrounded data.
+            rows = calibration_rows(sample, self.location)
+            value = float(statistic(Batch(rows[None], np.eye(sample.d), np.float64))[0])
+            observed = value if np.isfinite(value) else observed
+        return lowest_tie(observed)
+
+    def p_value(self, exceeding: int) -> float:
+        """Return the p-value, given how many replicates exceed the `threshold`."""
+        if self.kind == "bootstrap":  # R's order of operations, so that the last bit is R's
+            return 1 - (self.count - exceeding) / self.count
+        return (1 + exceeding) / (1 + self.count)
 
 
-class Tally:
-    """Counts the replicates that exceed the data. They are not kept."""
+Null = LimitingDistribution | Resampling
+"""Where a test's p-value comes from."""
 
-    def __init__(self, observed: float, resampling: Resampling) -> None:
-        self._count, self._is_calibrated = resampling.count, resampling.kind == "calibrated"
-        self._threshold = lowest_tie(observed) if self._is_calibrated else observed
-        self._above = 0
 
-    def add(self, values: Floats) -> None:
-        """Take in more values."""
-        # Counted this way round, an undefined statistic weighs against rejecting.
-        self._above += len(values) - int(np.count_nonzero(values <= self._threshold))
-
-    @property
-    def p_value(self) -> float:
-        """R's share of replicates, or for calibration, the data's rank among them."""
-        if self._is_calibrated:
-            return (1 + self._above) / (1 + self._count)
-        return 1 - (self._count - self._above) / self._count
+def calibrated_or(
+    null_in_r: Null,
+    count: int,
+    rng: Rng,
+    progress: bool | None,
+    *,
+    jobs: int = -1,
+    location: Floats | None = None,
+) -> Null:
+    """Return calibration by `count` replicates. If `count` is 0, return what R uses."""
+    if not count:
+        return null_in_r
+    return Resampling(
+        kind="calibrated", count=count, rng=rng, progress=progress, jobs=jobs, location=location
+    )
 
 
 def lowest_tie(observed: Value) -> Value:
-    """Return the value above which a calibration replicate counts as reaching the data."""
+    """Return the lowest value that calibration still counts as equal to `observed`."""
     return observed - _NEAR_TIE * np.maximum(np.abs(observed), 1)  # type: ignore[no-any-return]
 
 
 def warn_that_calibration_replaces(replicates: int) -> None:
-    """Say that an explicit `R` is not used."""
+    """Warn that the user's `R` is ignored, because `calibrate` was given too."""
     warn(
         ArgumentWarning(
             f"R={replicates} is ignored: calibration replaces the bootstrap. To set the number "
             f"of calibration replicates, pass calibrate={replicates} and leave R out"
         )
     )
-
-
-@dataclass
-class LimitingDistribution:
-    """A law's upper tail, and its degrees of freedom if it is a χ² law."""
-
-    tail: Callable[[float], float]
-    df: int | None = None
-
-
-def chi_squared_null(df: int, scale: float = 1.0) -> LimitingDistribution:
-    """Return the law of `scale` times χ²(df)."""
-    return LimitingDistribution(lambda statistic: chi_squared_tail(statistic / scale, df), df)
-
-
-def calibrated_or(
-    law: LimitingDistribution,
-    count: int,
-    rng: Rng,
-    progress: bool | None,
-    location: Floats | None = None,
-) -> LimitingDistribution | Resampling:
-    """Return calibration by `count` replicates, or with none, R's law."""
-    if not count:
-        return law
-    return Resampling(kind="calibrated", count=count, rng=rng, progress=progress, location=location)

@@ -1,4 +1,8 @@
-"""The loop over replicates."""
+"""Drawing replicates and computing their statistics. This is the only resampling loop.
+
+The random numbers are fixed before any work is sent to workers, and those of a batch depend only on
+its position. So a result never depends on the number of workers.
+"""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -23,13 +27,8 @@ from r_compat.support import (
     seeded_stream,
 )
 
-# Where replicates get their random numbers.
-#
-# A source is fixed before any work is sent out, and a batch's numbers depend only on the
-# batch's position. So no result depends on the workers.
-
-
 Rng = Number | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | Stream | None
+"""What the argument `rng` can be. The command and the checks against R pass a `Stream`."""
 
 
 class RandomSource(Protocol):
@@ -38,12 +37,12 @@ class RandomSource(Protocol):
     is_r: ClassVar[bool]
 
     def draw(self, batch: range, d: int, n: int, resample: bool) -> tuple[Floats, Ints | None]:
-        """Return normals (replicates, d, n), and if asked, row indices (replicates, n)."""
+        """Return normals of shape (replicates, d, n), and row indices if `resample` is true."""
 
 
 @dataclass(frozen=True)
 class NumpySource:
-    """An independent NumPy generator for each batch."""
+    """Draws from NumPy, with an independent generator for each batch."""
 
     is_r: ClassVar[bool] = False
     entropy: int
@@ -58,7 +57,7 @@ class NumpySource:
 
 @dataclass(frozen=True)
 class RSource:
-    """R's L'Ecuyer stream for each replicate."""
+    """Draws the numbers that R does, from one L'Ecuyer stream for each replicate."""
 
     is_r: ClassVar[bool] = True
     first: Lecuyer
@@ -71,7 +70,7 @@ class RSource:
 
 
 def r_stream(rng: Rng) -> Stream | None:
-    """Return R's stream if the call is to use it: after `set_seed`, unless `rng` overrides."""
+    """Return R's stream if the call should use it, which is after `set_seed` and without `rng`."""
     if isinstance(rng, Stream):
         return rng
     if is_na(rng):
@@ -81,14 +80,14 @@ def r_stream(rng: Rng) -> Stream | None:
 
 
 def bootstrap_source(rng: Rng, count: int) -> RandomSource:
-    """Return the source for one of R's bootstraps."""
+    """Return the random numbers for a bootstrap of `count` replicates: R's, or else NumPy's."""
     if stream := r_stream(rng):
         return RSource(stream.deal(count))
     return numpy_source(rng)
 
 
 def numpy_source(rng: Rng) -> NumpySource:
-    """Return NumPy's draws. After `set_seed`, one uniform of R's stream seeds them."""
+    """Return random numbers from NumPy. After `set_seed`, one of R's uniforms seeds them."""
     if stream := r_stream(rng):
         return NumpySource(int(stream.uniforms(1)[0] * 2**32))
     return NumpySource(int.from_bytes(as_generator(rng).bytes(16)))
@@ -97,17 +96,19 @@ def numpy_source(rng: Rng) -> NumpySource:
 Statistic = Callable[[Floats], Floats]
 """Maps a stack of samples, of shape (count, d, n), to a value or a row of values for each."""
 
+# A batch holds about this many values, so that it stays in the processor's cache.
 _BATCH_VALUES = 2**15
-# Below these sizes single precision saves nothing, and above, its error grows with the rows.
+# Where single precision is used. On smaller tables it saves no time, and on taller ones its
+# rounding error becomes noticeable.
 _SINGLE_FROM_COLUMNS, _SINGLE_ROWS = 6, range(100, 10_001)
 
 
 @dataclass
 class Batch:
-    """A stack of spherical replicates. What several statistics need of it is computed once.
+    """A stack of spherical replicates, with a cache for work that several statistics share.
 
-    `root` maps them to the shape that was fitted to the data's whitened rows.
-    `precision` is the type in which to take the products of pairs of rows.
+    `root` maps the replicates to the shape that was fitted to the data's whitened rows. `precision`
+    is the float type in which to take inner products of rows.
     """
 
     spherical: Floats
@@ -123,19 +124,21 @@ class Batch:
 
 
 BatchStatistic = Callable[[Batch], Floats]
-"""Maps a batch to its statistics."""
+"""Maps a `Batch` to the statistic of each of its replicates."""
 
 
 def after_whitening(statistic: Statistic) -> BatchStatistic:
-    """Measure replicates as the data was: whitened, which undoes any centre and shape."""
+    """Apply a statistic to replicates after whitening each one, as the data was whitened."""
     return partial(_of_whitened, statistic)
 
 
 @dataclass(frozen=True)
 class Replicates:
-    """Samples of uniform directions times `radii`, which are drawn afresh if `resample`.
+    """The distribution of the replicates: each row is a radius times a uniform direction.
 
-    Row i takes the direction that was drawn for row ``copy_of[i]``, if there are `copy_of`.
+    If `resample` is true, as in R's bootstrap, each replicate draws its radii from `radii` with
+    replacement. Otherwise it uses each once. If there is a `copy_of`, row i takes the direction of
+    row ``copy_of[i]``. `root` is as in `Batch`.
     """
 
     radii: Floats
@@ -145,7 +148,7 @@ class Replicates:
     copy_of: Ints | None = None
 
     def with_rows(self, n: int) -> Self:
-        """Return replicates of fewer rows, whose radii are evenly spaced among these."""
+        """Return replicates of only n rows, whose radii are evenly spaced quantiles of these."""
         ranks = ((np.arange(n) + 0.5) * len(self.radii) / n).astype(int)
         return replace(self, radii=np.sort(self.radii)[ranks], copy_of=None)
 
@@ -162,33 +165,39 @@ class Replicates:
 
 
 @dataclass(frozen=True)
-class _Work:
-    """The work that is sent out: small, and the same wherever it runs."""
+class _BatchLoop:
+    """Computes the statistics of a range of replicates. It is small, because workers get a copy."""
 
-    measures: Sequence[BatchStatistic]
+    statistics: Sequence[BatchStatistic]
     replicates: Replicates
     batch_size: int
 
     def __call__(self, piece: range) -> list[Floats]:
         _keep_freed_memory()
-        found: list[list[Floats]] = [[] for _ in self.measures]
+        found: list[list[Floats]] = [[] for _ in self.statistics]
         for start in range(0, len(piece), self.batch_size):
             batch = self.replicates.draw(piece[start : start + self.batch_size])
-            for values, measure in zip(found, self.measures, strict=True):
-                values.append(measure(batch))
+            for values, statistic in zip(found, self.statistics, strict=True):
+                values.append(statistic(batch))
         return [np.concatenate(values) for values in found]
 
 
 def replicate_statistics(
-    measures: Sequence[BatchStatistic], replicates: Replicates, count: int, jobs: int, bar: Progress
+    statistics: Sequence[BatchStatistic],
+    replicates: Replicates,
+    count: int,
+    jobs: int,
+    bar: Progress,
 ) -> Iterator[list[Floats]]:
-    """Yield each measure's values for one run of replicates after another, `count` in all.
+    """Compute statistics on `count` replicates, and yield their values a piece at a time.
 
-    Batches are sized to stay in the cache. They depend on the data's shape alone, so a
-    measure has the same values whichever others share the loop.
+    Each piece is a list with an array for each statistic. The size of a batch depends only on the
+    data's shape, so a statistic has the same values whichever others share the loop.
     """
     batch_size = max(1, _BATCH_VALUES // (len(replicates.root) * len(replicates.radii)))
-    return run_in_pieces(_Work(measures, replicates, batch_size), count, batch_size, jobs, bar)
+    return run_in_pieces(
+        _BatchLoop(statistics, replicates, batch_size), count, batch_size, jobs, bar
+    )
 
 
 def _of_whitened(statistic: Statistic, batch: Batch) -> Floats:
@@ -198,8 +207,9 @@ def _of_whitened(statistic: Statistic, batch: Batch) -> Floats:
 
 @cache
 def _keep_freed_memory() -> None:
-    """Stop glibc from returning each batch's arrays to the system, which costs 40% of the time.
+    """Stop glibc from returning each batch's memory to the system, which costs 40% of the time.
 
-    It keeps freed memory up to twice the largest block yet freed. This one is never touched.
+    glibc keeps freed memory up to twice the size of the largest block freed so far. So we allocate
+    and free one large block. It is never written to, and so takes no real memory.
     """
     np.empty(2**24, np.uint8)

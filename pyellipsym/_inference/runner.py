@@ -1,117 +1,156 @@
-"""From trials to results. Calibrated trials of one sample share their replicates."""
+"""Running tests: from a `PreparedTest` to its statistic, its p-value and an `HTest`.
+
+Each of the six functions checks its arguments and builds a `PreparedTest`, without computing
+anything. Because of that, `run_all` and `rolling` can estimate the time first, and can let several
+calibrated tests share one set of replicates.
+"""
 
 import math
 import os
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Protocol
+
+import numpy as np
 
 from pyellipsym._errors import DataError, warn
 from pyellipsym._inference.p_value_warnings import p_value_warning
-from pyellipsym._inference.p_values import LimitingDistribution, Resampling, Tally
-from pyellipsym._inference.replicates import BatchStatistic, RandomSource
+from pyellipsym._inference.p_values import LimitingDistribution, Null, Resampling
+from pyellipsym._inference.replicates import BatchStatistic, replicate_statistics
 from pyellipsym._inference.sample import Sample
-from pyellipsym._progress import announce_if_long
+from pyellipsym._progress import Progress, announce_if_long
 from r_compat import HTest
 from r_compat.support import Floats, format_number
 
-# A test bound to its data and arguments, and the result that it comes to.
-
-
-ALTERNATIVE = "the distribution is not elliptically symmetric"
-# The square of a sum that is 0 but for rounding, as when the location is the mean.
+_ALTERNATIVE = "the distribution is not elliptically symmetric"
+# A statistic below this is the square of a sum that is 0 but for rounding error. That happens when
+# `location` is the sample mean.
 _ROUNDING_NOISE = 1e-24
-
-
-class PreparedCall(Protocol):
-    """A call that shares nothing with the others, and runs itself."""
-
-    @property
-    def seconds(self) -> float:
-        """About how long it takes on one core."""
-
-    def run(self) -> HTest:
-        """Return the result."""
-
-    def run_briefly(self) -> HTest:
-        """Return a result that may have only the statistic and the p-value."""
+# The measured time to draw, scale and whiten one value of a replicate.
+_SECONDS_PER_VALUE = 1.5e-8
 
 
 @dataclass(kw_only=True)
 class PreparedTest:
-    """One call, with its arguments checked and nothing computed yet.
+    """A call of one of the six tests, with its arguments checked and nothing computed yet.
 
     Attributes
     ----------
-    test, title : str
+    name, title : str
+        The function's name, and the title that R prints.
     arguments : dict
-        R's arguments that bear on the result, in one spelling for each meaning.
+        Those of R's arguments that affect the result, with defaults filled in. `check_port`
+        compares them with the arguments of R's call.
     sample : Sample
-    observe : callable
+    data_statistic : callable
         Computes the statistic of the data.
-    measure : callable
-        Computes it for a batch of replicates.
-    null : LimitingLaw or Resampling
+    replicate_statistic : callable
+        Computes the statistics of a batch of replicates.
+    null : LimitingDistribution or Resampling
         Where the p-value comes from.
     seconds : float
-        About how long one statistic takes, beyond whitening.
-    doubts : callable
+        About how long it takes to compute one statistic.
+    warning_reasons : callable
         Lists the reasons not to trust R's p-value on this data.
     """
 
-    test: str
+    name: str
     title: str
     arguments: Mapping[str, object]
     sample: Sample
-    observe: Callable[[], Floats]
-    measure: BatchStatistic
-    null: LimitingDistribution | Resampling
+    data_statistic: Callable[[], Floats]
+    replicate_statistic: BatchStatistic
+    null: Null
     seconds: float
-    doubts: Callable[[], list[str]] = list
+    warning_reasons: Callable[[], list[str]]
 
     @property
     def is_calibrated(self) -> bool:
-        """Whether the p-value is ours, and not R's."""
+        """Whether the p-value comes from calibration, which R does not have."""
         return isinstance(self.null, Resampling) and self.null.kind == "calibrated"
 
-    def by_law(self, law: LimitingDistribution) -> HTest:
-        """Return the result under a limiting law."""
-        observed = observed_value(self.observe())
-        name = self.sample.name
-        return HTest(observed, law.tail(observed), self.title, name, ALTERNATIVE, df=law.df)
+
+class PreparedCall(Protocol):
+    """A call that runs by itself and shares no replicates. The diagnosis is the only one."""
+
+    @property
+    def seconds(self) -> float:
+        """About how long the call takes on one core."""
+
+    def run(self, *, verdict_only: bool = False) -> HTest:
+        """Return the result. With `verdict_only`, it has only the statistic and the p-value."""
 
 
-class Pending(Tally):
-    """A result that waits for its replicates."""
-
-    def __init__(self, trial: PreparedTest, resampling: Resampling) -> None:
-        self._trial, self._resampling = trial, resampling
-        self._observed = observed_value(trial.observe())
-        ranked = resampling.value_to_rank(trial.sample, trial.measure, self._observed)
-        super().__init__(ranked, resampling)
-
-    def result(self) -> HTest:
-        """Return the result, once every replicate has been added."""
-        kind, count = self._resampling.kind, self._resampling.count
-        return HTest(
-            statistic=self._observed,
-            p_value=self.p_value,
-            method=resampled_title(self._trial.title, kind, count),
-            data_name=self._trial.sample.name,
-            alternative=ALTERNATIVE,
-            replicates=count,
-            p_value_kind=kind,
-        )
+Prepared = PreparedTest | PreparedCall
 
 
-def resampled_title(title: str, kind: str, count: int) -> str:
-    """Return the title of a resampled result, in R's words."""
-    return f"{title} with {kind} p-value (based on {format_number(count)} replicates)"
+def run_test(test: PreparedTest, progress: bool | None) -> HTest:
+    """Run one test, and warn if its p-value cannot be trusted."""
+    announce_if_long(expected_seconds([test]), progress)
+    (result,) = run_together([test])
+    if isinstance(result, DataError):
+        raise result
+    if reasons := warning_reasons_of(test):
+        warn(p_value_warning({test.name: reasons}))
+    return result
+
+
+def run_together(
+    calls: Sequence[Prepared], *, verdict_only: bool = False
+) -> list[HTest | DataError]:
+    """Return each call's result, or the error if the data does not allow that call.
+
+    The calls take their random numbers in order, so R's stream advances as it would for separate
+    calls. The replicates are computed afterwards, once for all the tests that can share them.
+    """
+    results: dict[int, HTest | DataError] = {}
+    sharing: dict[Hashable, dict[int, _ResampledTest]] = {}
+    # A forked worker inherits copies of the observers, but nobody would hear from those.
+    observers = [observer for process, observer in _observers if process == os.getpid()]
+    for position, call in enumerate(calls):
+        try:
+            if not isinstance(call, PreparedTest):
+                results[position] = call.run(verdict_only=verdict_only)
+                continue
+            for observer in observers:
+                observer.before(call)
+            if isinstance(call.null, LimitingDistribution):
+                results[position] = _limiting_result(call, call.null)
+            else:
+                waiting = _ResampledTest(call, call.null)
+                sharing.setdefault(call.null.sharing_key(), {})[position] = waiting
+        except DataError as error:
+            results[position] = error
+    for group in sharing.values():
+        results |= zip(group, _resampled_results(list(group.values())), strict=True)
+    for observer in observers:
+        for position, call in enumerate(calls):
+            if isinstance(call, PreparedTest):
+                observer.after(call, results[position])
+    return [results[position] for position in range(len(calls))]
+
+
+def warning_reasons_of(call: Prepared) -> list[str]:
+    """List the reasons not to trust a call's p-value. A calibrated one has none."""
+    if isinstance(call, PreparedTest) and not call.is_calibrated:
+        return call.warning_reasons()
+    return []
+
+
+def expected_seconds(calls: Sequence[Prepared]) -> float:
+    """Estimate how long calls take on one core, from the shape of the data alone."""
+    seconds, values_drawn = 0.0, {}
+    for call in calls:
+        seconds += call.seconds
+        if isinstance(call, PreparedTest) and isinstance(call.null, Resampling):
+            seconds += call.null.count * call.seconds
+            values_drawn[call.null.sharing_key()] = call.null.count * call.sample.whitened.size
+    return seconds + _SECONDS_PER_VALUE * sum(values_drawn.values())
 
 
 def observed_value(values: Floats) -> float:
-    """Return the statistic of a stack of one sample."""
+    """Return the data's statistic as a number, or raise an error if it is undefined."""
     value = float(values.item())
     if not math.isfinite(value):
         raise DataError(
@@ -121,109 +160,78 @@ def observed_value(values: Floats) -> float:
     return value if abs(value) > _ROUNDING_NOISE else 0.0
 
 
-Prepared = PreparedTest | PreparedCall
-
-# Drawing, scaling and whitening one value of a replicate.
-_SECONDS_PER_VALUE = 1.5e-8
-
-
-@dataclass
-class _Loop:
-    """One pass over replicates, and the trials that wait for it, by their position."""
-
-    sample: Sample
-    resampling: Resampling
-    source: RandomSource
-    waiting: dict[int, tuple[PreparedTest, Pending]] = field(default_factory=dict)
+def _limiting_result(test: PreparedTest, null: LimitingDistribution) -> HTest:
+    observed, name = observed_value(test.data_statistic()), test.sample.name
+    return HTest(observed, null.tail(observed), test.title, name, _ALTERNATIVE, df=null.df)
 
 
-def run_test(trial: PreparedTest, progress: bool | None) -> HTest:
-    """Run one trial, and warn if its p-value cannot be trusted."""
-    announce_if_long(expected_seconds([trial]), progress)
-    (result,) = run_together([trial])
-    if isinstance(result, DataError):
-        raise result
-    if reasons := doubts_of(trial):
-        warn(p_value_warning({trial.test: reasons}))
-    return result
+class _ResampledTest:
+    """A test that has its statistic and its random numbers, and counts replicates as they come."""
+
+    def __init__(self, test: PreparedTest, null: Resampling) -> None:
+        self.test, self.null = test, null
+        self.observed = observed_value(test.data_statistic())
+        self.threshold = null.threshold(test.sample, test.replicate_statistic, self.observed)
+        self.source = null.take_source()
+        self.exceeding = 0
+
+    def add(self, values: Floats) -> None:
+        # A NaN counts as exceeding the data, so an undefined replicate weighs against rejecting.
+        self.exceeding += len(values) - int(np.count_nonzero(values <= self.threshold))
+
+    def result(self) -> HTest:
+        p_value = self.null.p_value(self.exceeding)
+        return resampled_result(
+            self.observed, p_value, self.test.title, self.test.sample.name, self.null
+        )
 
 
-def run_together(jobs: Sequence[Prepared], *, briefly: bool = False) -> list[HTest | DataError]:
-    """Return each job's result, or why the data does not allow it.
-
-    Each takes its random numbers in turn, so the stream moves as for separate calls.
-    """
-    results: dict[int, HTest | DataError] = {}
-    loops: dict[Hashable, _Loop] = {}
-    watching = observers()
-    for position, job in enumerate(jobs):
-        if isinstance(job, PreparedTest):
-            for observer in watching:
-                observer.before(job)
-        try:
-            if not isinstance(job, PreparedTest):
-                results[position] = job.run_briefly() if briefly else job.run()
-            elif isinstance(job.null, LimitingDistribution):
-                results[position] = job.by_law(job.null)
-            else:
-                pending = Pending(job, job.null)
-                loop = _Loop(job.sample, job.null, job.null.take_source())
-                loops.setdefault(job.null.sharing_key(), loop).waiting[position] = job, pending
-        except DataError as error:
-            results[position] = error
-    for loop in loops.values():
-        uses = [(trial.measure, pending) for trial, pending in loop.waiting.values()]
-        loop.resampling.run(loop.sample, loop.source, uses)
-        results |= {position: pending.result() for position, (_, pending) in loop.waiting.items()}
-    for observer in watching:
-        for position, job in enumerate(jobs):
-            if isinstance(job, PreparedTest):
-                observer.after(job, results[position])
-    return [results[position] for position in range(len(jobs))]
+def _resampled_results(tests: list[_ResampledTest]) -> list[HTest]:
+    """Draw one set of replicates, with the first test's random numbers, and use it for all."""
+    first, null = tests[0], tests[0].null
+    statistics = [each.test.replicate_statistic for each in tests]
+    with Progress(null.count, "replicates", null.progress) as bar:
+        replicates = null.replicates(first.test.sample, first.source)
+        for piece in replicate_statistics(statistics, replicates, null.count, null.jobs, bar):
+            for each, values in zip(tests, piece, strict=True):
+                each.add(values)
+    return [each.result() for each in tests]
 
 
-def doubts_of(trial: Prepared) -> list[str]:
-    """List the reasons not to trust a trial's p-value. Calibration is their remedy."""
-    return trial.doubts() if isinstance(trial, PreparedTest) and not trial.is_calibrated else []
-
-
-def expected_seconds(trials: Sequence[Prepared]) -> float:
-    """Estimate, from the data's shape alone, how long trials take on one core."""
-    seconds, loops = 0.0, {}
-    for trial in trials:
-        seconds += trial.seconds
-        if isinstance(trial, PreparedTest) and isinstance(trial.null, Resampling):
-            seconds += trial.null.count * trial.seconds
-            loops[trial.null.sharing_key()] = trial.null.count * trial.sample.whitened.size
-    return seconds + _SECONDS_PER_VALUE * sum(loops.values())
-
-
-# Letting the check of a port see each trial, whichever function runs it.
+def resampled_result(
+    statistic: float, p_value: float, title: str, data_name: str, null: Resampling
+) -> HTest:
+    """Return a result whose title gives the number of replicates, in R's words."""
+    method = f"{title} with {null.kind} p-value (based on {format_number(null.count)} replicates)"
+    return HTest(
+        statistic,
+        p_value,
+        method,
+        data_name,
+        _ALTERNATIVE,
+        replicates=null.count,
+        p_value_kind=null.kind,
+    )
 
 
 class Observer(Protocol):
-    """Is told of trials, in order."""
+    """Is shown every test that runs, whichever function runs it. `check_port` is one."""
 
-    def before(self, trial: PreparedTest) -> None:
-        """See a trial that has not yet taken any random numbers."""
+    def before(self, test: PreparedTest) -> None:
+        """See a test before it takes any random numbers."""
 
-    def after(self, trial: PreparedTest, outcome: HTest | DataError) -> None:
-        """See its outcome."""
+    def after(self, test: PreparedTest, outcome: HTest | DataError) -> None:
+        """See the test's result, or its error."""
 
 
-_installed: list[tuple[int, Observer]] = []
+_observers: list[tuple[int, Observer]] = []
 
 
 @contextmanager
 def observed_by(observer: Observer) -> Iterator[None]:
-    """Show an observer the trials of all this process's threads."""
-    _installed.append(entry := (os.getpid(), observer))
+    """Show an observer the tests that run within the block, in any thread of this process."""
+    _observers.append(entry := (os.getpid(), observer))
     try:
         yield
     finally:
-        _installed.remove(entry)
-
-
-def observers() -> list[Observer]:
-    """Return them. A forked worker has only copies, which nobody would hear from."""
-    return [observer for process, observer in _installed if process == os.getpid()]
+        _observers.remove(entry)

@@ -13,7 +13,7 @@ from pyellipsym._errors import DataError, DataWarning, entry_point, warn
 from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._numerics.whitening import TINY
 from pyellipsym._screening.missing_values import warn_of_costly_columns
-from pyellipsym._screening.ties import SMALLEST_SHARE
+from pyellipsym._screening.ties import SMALLEST_HEAP
 from pyellipsym._wording import counted, format_date, listed
 from r_compat.support import Bools, is_na
 
@@ -147,7 +147,7 @@ def without_missing(
 
 def _warn_of_carried_heaps(table: Table, filled: Bools) -> None:
     shares = filled.sum(axis=1) / max(filled.shape[1], 1)
-    heaped = [j for j in np.argsort(-shares).tolist() if shares[j] >= SMALLEST_SHARE]
+    heaped = [j for j in np.argsort(-shares).tolist() if shares[j] >= SMALLEST_HEAP]
     if heaped:
         named = listed((f"{table.quoted(j)} ({shares[j]:.0%})" for j in heaped), most=_MOST_NAMED)
         warn(

@@ -132,7 +132,7 @@ class _Study:
         with collected_warnings() as warnings:
             try:
                 sample = as_any_sample(self.table.take_rows(self.windows[position].rows), "X")
-                attempts = run_calls(self.calls, sample, rng, progress=False, briefly=True)
+                attempts = run_calls(self.calls, sample, rng, progress=False, verdict_only=True)
             except DataError as error:
                 attempts = [Outcome(str(error))] * len(self.calls)
         return Findings.of(attempts, warnings)

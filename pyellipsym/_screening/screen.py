@@ -11,7 +11,7 @@ from pyellipsym._errors import DataWarning, warn
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._screening.missing_values import warn_of_missing_codes
 from pyellipsym._screening.serial_dependence import dependent_columns
-from pyellipsym._screening.ties import SMALLEST_SHARE, heaps_in_sorted
+from pyellipsym._screening.ties import SMALLEST_HEAP, heaps_in_sorted
 from pyellipsym._wording import counted, listed
 from r_compat.support import Floats
 
@@ -65,10 +65,10 @@ def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
 def _warn_of_heaps(table: Table, ordered: Floats, explained: list[int]) -> None:
     """Warn of what a stale price leaves. A floor is no artefact, and nor is a holiday's row."""
     n, heaps = ordered.shape[1], {}
-    for j, heap in heaps_in_sorted(ordered, SMALLEST_SHARE).items():
+    for j, heap in heaps_in_sorted(ordered, SMALLEST_HEAP).items():
         if heap.is_in_continuous and not heap.end and j not in explained:
             whole_rows = np.count_nonzero((table.columns == heap.value).all(axis=0))
-            if heap.rows - whole_rows >= SMALLEST_SHARE * n:
+            if heap.rows - whole_rows >= SMALLEST_HEAP * n:
                 heaps[j] = heap
     if heaps:
         named = (

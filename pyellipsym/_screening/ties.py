@@ -1,4 +1,12 @@
-"""Identical rows, and whether rounding alone would have made them."""
+"""Tied values: coarse rounding, heaps on one value, and repeated rows.
+
+The tests assume a continuous distribution, under which no two values are equal. Ties have three
+usual causes, and each has its own remedy:
+
+- *Rounding* puts a whole column on a grid, as with counts and ratings. Calibration undoes it.
+- A *heap* is one value that far too many rows share, such as a floor or a stale price.
+- *Repeated rows* are equal in every column, as after resampling or on market holidays.
+"""
 
 import math
 from dataclasses import dataclass
@@ -10,20 +18,21 @@ import numpy as np
 from pyellipsym._numerics.whitening import TINY, squared_norms
 from r_compat.support import Floats, Ints
 
-# Columns that take few values: counts, ratings and coarsely rounded measurements.
-
-
-# A finer step than this, in standard deviations, changes no test.
+# Rounding to a step below this many standard deviations changes no test, and is ignored.
 _FINEST_STEP = 0.1
+# This share of a column must lie on the grid. The rest may be typing errors or imputed values.
 _SHARE_ON_THE_GRID = 0.9
-_MOST_DISTINCT = 0.75
-_SLACK = 0.05
-_NEGLIGIBLE = 1e-12  # of the range
-_FIRST_ROWS = 1000
+# A value is on the grid if it is within this share of a step, for each step from the mode up to a
+# limit. The allowance grows because a step such as 0.33 was itself rounded.
+_SLACK, _MOST_STEPS_OF_SLACK = 0.05, 5
+# To save time, a column is taken as continuous if over this share of its first rows is distinct.
+_MOST_DISTINCT, _FIRST_ROWS = 0.75, 1000
+# Two values that differ by less than this share of the range differ by floating-point error.
+_NEGLIGIBLE = 1e-12
 
 
 def grid_steps(columns: Floats) -> Floats:
-    """Return each column's step if it lies on a coarse grid, and 0 if not."""
+    """Return the step of each column that is coarsely rounded, and 0 for the other columns."""
     heads = np.sort(columns[:, :_FIRST_ROWS])
     distinct = 1 + np.count_nonzero(heads[:, 1:] != heads[:, :-1], axis=1)
     steps = np.zeros(len(columns))
@@ -36,35 +45,73 @@ def _step_of(values: Floats) -> float:
     levels, counts = np.unique(values, return_counts=True)
     if len(levels) < 2:
         return 0.0
-    # A mistyped or filled-in value must not set the step, so well-filled neighbours decide.
+    # The two neighbouring values that are most frequent set the step, so that a typo cannot.
     step = float(np.diff(levels)[np.minimum(counts[1:], counts[:-1]).argmax()])
     if step < _NEGLIGIBLE * (levels[-1] - levels[0]):
         return 0.0
     mode = levels[counts.argmax()]
     places = (levels - mode) / step
-    # A step that was itself rounded, as a third is, errs more with each level.
-    slack = _SLACK * np.abs(places).clip(1, 5)
+    slack = _SLACK * np.abs(places).clip(1, _MOST_STEPS_OF_SLACK)
     is_on_the_grid = np.abs(places - np.rint(places)) <= slack
     if counts @ is_on_the_grid < _SHARE_ON_THE_GRID * len(values):
         return 0.0
-    tamed = np.clip(values, *np.quantile(values, [0.02, 0.98]))
-    return step if ((tamed - mode) / step).std() <= 1 / _FINEST_STEP else 0.0
+    winsorized = np.clip(values, *np.quantile(values, [0.02, 0.98]))
+    return step if ((winsorized - mode) / step).std() <= 1 / _FINEST_STEP else 0.0
 
 
-# Many rows of a column on one value.
+def ties_nearest_mean(columns: Floats) -> Ints:
+    """Count, for each column, the rows that share the value nearest to its mean."""
+    distances = np.abs(columns - columns.mean(axis=1, keepdims=True))
+    counts: Ints = np.count_nonzero(distances == distances.min(axis=1, keepdims=True), axis=1)
+    return counts
 
 
-# Ten holidays a year leave 4% of returns at zero.
-SMALLEST_SHARE = 0.08
-_SMALLEST_AT_AN_END, _SMALLEST_ON_A_GRID = 0.04, 0.2
+# `jittered` leaves a column alone if this share of about this many of its values is distinct.
+_DISTINCT_IF_UNTIED, _VALUES_CHECKED = 0.9, 4000
+
+
+def jittered(scores: Floats) -> Floats:
+    """Spread the tied values of standardised columns evenly, up to their nearest neighbours.
+
+    Otherwise the empty space between two rounded values would look like a space between groups.
+    A column with only two values stays as it is, since it does mark two groups.
+    """
+    generator, scores = np.random.default_rng(0), scores.copy()
+    for column in scores:
+        rounded = column.round(7)  # standardising leaves equal values unequal in their last bits
+        checked = rounded[:: 1 + len(column) // _VALUES_CHECKED]
+        if 2 < len(np.unique(checked)) < _DISTINCT_IF_UNTIED * len(checked):
+            levels, level = np.unique(rounded, return_inverse=True)
+            spaces = np.diff(levels, prepend=-np.inf, append=np.inf)
+            steps = np.minimum(spaces[:-1], spaces[1:])[level]
+            column += steps * generator.uniform(-0.5, 0.5, len(level))
+    return scores
+
+
+# The smallest share of the rows that counts as a heap. Ten holidays a year leave 4% of returns at
+# zero, which should not count. At a floor or a ceiling, a smaller heap does.
+SMALLEST_HEAP, _SMALLEST_AT_AN_END = 0.08, 0.04
+# Fewer rows than this can share a value by chance, whatever their share.
 _FEWEST_IN_A_HEAP = 10
-# A spike is this many times as high as each of the levels near it.
-_SPIKE, _NEAR = 5, 3
+# A heap is this many times as frequent as each of the three values on either side of it.
+_SPIKE, _NEIGHBOURS = 5, 3
+# People round to favourite digits, which makes many spikes. A heap is this many times any other.
+_LEAD_OVER_RIVALS = 2
+# On a rating scale, a heap at an end need not be a spike. It must hold this share of the rows,
+# nearly as many as its neighbours (unlike the end of a bell curve), and clearly more than the
+# average value (unlike the end of a uniform distribution).
+_SMALLEST_ON_A_SCALE, _LIKE_NEIGHBOURS, _ABOVE_AVERAGE = 0.2, 0.8, 1.3
+# Apart from its heap, a column is continuous if it has this many other values, and those beside the
+# heap each have at most this share of the rows.
 _CONTINUOUS_LEVELS, _CONTINUOUS_SHARE = 15, 0.03
 
 
 class Heap(NamedTuple):
-    """A value, how many rows have it, and whether the column is otherwise continuous."""
+    """A value that too many rows of a column share.
+
+    `end` is "floor" or "ceiling" if it is the column's lowest or highest value.
+    `is_in_continuous` says that the column has few ties apart from this one.
+    """
 
     value: float
     rows: int
@@ -73,12 +120,12 @@ class Heap(NamedTuple):
 
 
 def heaps_in(columns: Floats) -> dict[int, Heap]:
-    """Return the largest heap of each column that has one. The middle of a coarse grid is none."""
+    """Return the largest heap of each column that has one, by the column's position."""
     return heaps_in_sorted(np.sort(columns), _SMALLEST_AT_AN_END)
 
 
 def heaps_in_sorted(ordered: Floats, share: float) -> dict[int, Heap]:
-    """Do as `heaps_in`, for columns that are sorted already, and heaps of at least a share."""
+    """Find heaps in sorted columns. Those in which no value has `share` of the rows are skipped."""
     run = max(_FEWEST_IN_A_HEAP, int(share * ordered.shape[1])) - 1
     are_in_a_run = ordered[:, run:] == ordered[:, :-run]
     if not np.count_nonzero(are_in_a_run):
@@ -88,106 +135,123 @@ def heaps_in_sorted(ordered: Floats, share: float) -> dict[int, Heap]:
 
 
 def _heap_of(values: Floats) -> Heap | None:
+    """Try the lowest, the highest and the most frequent value, in order of frequency."""
     levels, counts = np.unique(values, return_counts=True)
     n, last = len(values), len(levels) - 1
     if last < 2:
         return None
     for level in sorted({0, last, int(counts.argmax())}, key=lambda k: -counts[k]):
-        rows, is_at_an_end = int(counts[level]), level in (0, last)
-        near = [*counts[max(level - _NEAR, 0) : level], *counts[level + 1 : level + 1 + _NEAR]]
-        smallest = _SMALLEST_AT_AN_END if is_at_an_end else SMALLEST_SHARE
-        # People round to favourite digits, which makes many spikes and no heap.
-        rival = 0 if is_at_an_end else np.delete(counts, [0, level, last]).max(initial=0)
-        is_spike = rows >= max(_SPIKE * max(near), smallest * n, 2 * rival)
-        # On a grid, a bell thins out towards its ends, and an even spread stays level.
-        is_cut_off = rows >= max(0.8 * max(near), _SMALLEST_ON_A_GRID * n, 1.3 * n / len(levels))
-        if rows >= _FEWEST_IN_A_HEAP and (is_spike or (is_at_an_end and is_cut_off)):
-            is_fine = last >= _CONTINUOUS_LEVELS and max(near) <= max(2, _CONTINUOUS_SHARE * n)
-            end = {0: "floor", last: "ceiling"}.get(level)
+        rows, end = int(counts[level]), {0: "floor", last: "ceiling"}.get(level)
+        below, above = counts[:level][-_NEIGHBOURS:], counts[level + 1 :][:_NEIGHBOURS]
+        neighbour = max([*below, *above])
+        if end:
+            is_spike = rows >= max(_SPIKE * neighbour, _SMALLEST_AT_AN_END * n)
+            is_heap = is_spike or rows >= max(
+                _SMALLEST_ON_A_SCALE * n,
+                _LIKE_NEIGHBOURS * neighbour,
+                _ABOVE_AVERAGE * n / len(levels),
+            )
+        else:
+            rival = np.delete(counts, [0, level, last]).max(initial=0)
+            is_spike = rows >= max(_SPIKE * neighbour, SMALLEST_HEAP * n, _LEAD_OVER_RIVALS * rival)
+            is_heap = is_spike
+        if is_heap and rows >= _FEWEST_IN_A_HEAP:
+            is_fine = last >= _CONTINUOUS_LEVELS and neighbour <= max(2, _CONTINUOUS_SHARE * n)
             return Heap(float(levels[level]), rows, end, bool(is_spike and is_fine))
     return None
 
 
-# Rounding shows in the statistics once √n times the chance of a tie to the power 1.5 is this.
-_COARSE = 0.4
-# Within this squared distance, for each column, a whitened row is near the centre.
+# A whitened row is near the centre if its squared norm is below this multiple of d. That takes in
+# the zero returns of a holiday, and few other rows.
 _CENTRAL = 0.05
-# On any coarse grid, two values tie with more than this chance.
-_FINE = 0.02
-_ROWS_FOR_A_LEVEL = 1.5
-# A row is rare if independent columns would give it this many times.
-_RARE = 0.02
-_FEWEST_RARE_ROWS, _SHARE_OF_COPIES = 10, 0.35
+# Rounding explains the repeats up to this multiple of their expected number, plus this many
+# standard errors. The multiple allows for columns that are dependent but not correlated.
+_TIMES_EXPECTED, _STANDARD_ERRORS = 1.5, 4
+# The correlations are computed only if they could bring the expected repeats near those found.
+_WORTH_CORRELATIONS = 1e-4
+# Rounding starts to show in the statistics when √n p^1.5 exceeds this, where p is the chance that
+# two values of a column tie.
+_COARSE = 0.4
+# On a coarse grid, p exceeds this, and there are this many distinct rows for each value of a
+# column. Copying rows makes no new combinations of values, so it leaves about one for each.
+_SMALLEST_TIE_CHANCE, _ROWS_PER_LEVEL = 0.02, 1.5
+# A row is rare if independent columns would give it less often than this. If there are enough rare
+# rows and this share of them repeats, then rows were copied, even on a grid.
+_RARE, _FEWEST_RARE_ROWS, _SHARE_OF_COPIES = 0.02, 10, 0.35
 
 
 @dataclass(frozen=True)
 class RepeatedRows:
-    """Identical rows.
+    """The rows of a table that equal another row.
 
     Attributes
     ----------
     keys : ndarray
-        A number for each row, which only identical rows share.
+        A number for each row, which only equal rows share.
     count : int
         How many rows repeat an earlier one.
-    twins : float
-        How many others a row is identical to, on average. Sums over the rows have
-        1 + `twins` times the variance that the tests assume.
+    mean_duplicates : float
+        How many other rows a row equals, on average. A sum over the rows has
+        1 + `mean_duplicates` times the variance that the tests assume.
     is_from_rounding : bool
-        Whether a coarse grid explains them.
+        Whether coarse rounding explains them. Otherwise they are copies of one observation.
     """
 
     keys: Floats
     count: int
-    twins: float
+    mean_duplicates: float
     is_from_rounding: bool
 
-    def twins_off_centre(self, whitened: Floats) -> float:
-        """Return `twins`, leaving out rows near the centre, such as a holiday's zeros."""
+    def mean_duplicates_off_centre(self, whitened: Floats) -> float:
+        """Return `mean_duplicates` without counting the rows near the centre."""
         is_outside = squared_norms(whitened) > _CENTRAL * len(whitened)
         return 2 * _tied_pairs(np.sort(self.keys[is_outside])) / len(self.keys)
 
     def first_of_each(self) -> Ints:
-        """Return, for each row, the position of the first that is identical to it."""
+        """Return, for each row, the position of the first row that equals it."""
         _, first, group = np.unique(self.keys, return_index=True, return_inverse=True)
         return first[group]
 
 
 def find_repeated_rows(columns: Floats) -> RepeatedRows | None:
-    """Return the repeats, unless independent rows on a fine grid would tie about as often."""
+    """Return the repeated rows, or None if there are none or harmless rounding explains them."""
     d, n = columns.shape
     scaled = columns - columns[:, :1]
     scaled /= np.abs(scaled).max(axis=1, keepdims=True)
-    # No matrix product: its rounding may depend on a row's position.
+    # A matrix product would not do: its rounding error can depend on a row's position.
     keys = (scaled * _unrelated_factors(d)[:, None]).sum(axis=0)
     ordered = np.sort(keys)
     count = int(np.count_nonzero(ordered[1:] == ordered[:-1]))
     if not count:
         return None
-    pairs = _tied_pairs(ordered)
-    possible = n * (n - 1) / 2
-    chance = math.prod(_tied_pairs(column) / possible for column in np.sort(columns))
-    expected = possible * chance
-    if expected > 1e-4 * pairs:
+
+    # Compare the pairs of equal rows with the number that independent columns would give.
+    pairs, all_pairs = _tied_pairs(ordered), n * (n - 1) / 2
+    chance = math.prod(_tied_pairs(column) / all_pairs for column in np.sort(columns))
+    expected = all_pairs * chance
+    if expected > _WORTH_CORRELATIONS * pairs:
         # Correlated columns tie together more often, by one over the root of their determinant.
         expected /= math.sqrt(max(np.linalg.det(np.corrcoef(scaled)), TINY))
-    is_from_rounding = pairs <= 1.5 * expected + 4 * math.sqrt(expected)
+    is_from_rounding = pairs <= _TIMES_EXPECTED * expected + _STANDARD_ERRORS * math.sqrt(expected)
     is_coarse = expected > n / 2 and math.sqrt(n) * chance ** (1.5 / d) > _COARSE
     if is_from_rounding and not is_coarse:
         return None
-    # On a grid, columns that depend on each other tie more often still.
-    if not is_from_rounding and chance > _FINE**d and _is_a_grid(columns, n - count):
+    # Strongly dependent columns on a grid, such as ratings, repeat more often than expected.
+    if not is_from_rounding and chance > _SMALLEST_TIE_CHANCE**d and _is_a_grid(columns, n - count):
         is_from_rounding = not _rare_rows_repeat(columns, keys)
     return RepeatedRows(keys, count, 2 * pairs / n, is_from_rounding)
 
 
-def _is_a_grid(columns: Floats, distinct_rows: int) -> bool:
-    """Tell few levels in many combinations from copies, which add no combination."""
-    return all(_ROWS_FOR_A_LEVEL * len(np.unique(column)) <= distinct_rows for column in columns)
+def distinct_rows(columns: Floats) -> Ints:
+    """Return the positions of the rows that repeat no earlier row, whatever made the repeats."""
+    return np.sort(np.unique(columns, axis=1, return_index=True)[1])
+
+
+def _is_a_grid(columns: Floats, distinct: int) -> bool:
+    return all(_ROWS_PER_LEVEL * len(np.unique(column)) <= distinct for column in columns)
 
 
 def _rare_rows_repeat(columns: Floats, keys: Floats) -> bool:
-    """Tell copies by the rows that are too unusual to come twice by chance."""
     n = len(keys)
     expected = n * np.prod([_occurrences(column) / n for column in columns], axis=0)
     are_repeated = _occurrences(keys)[expected < _RARE] > 1
@@ -195,17 +259,18 @@ def _rare_rows_repeat(columns: Floats, keys: Floats) -> bool:
 
 
 def _occurrences(values: Floats) -> Ints:
+    """Return, for each value, how often it occurs."""
     _, level, counts = np.unique(values, return_inverse=True, return_counts=True)
     return counts[level]
 
 
 def _tied_pairs(ordered: Floats) -> int:
-    """Count the pairs of equal values: each value ties with those back to its first place."""
+    """Count the pairs of equal values. Each value ties with those back to its first occurrence."""
     n = len(ordered)
     return n * (n - 1) // 2 - int(ordered.searchsorted(ordered).sum())
 
 
 @cache
 def _unrelated_factors(d: int) -> Floats:
-    """Return numbers with no rational relation, so that rows on a grid keep distinct keys."""
+    """Return numbers with no rational relation, so that distinct rows get distinct keys."""
     return np.exp(np.arange(d) / d)

@@ -11,11 +11,20 @@ from numpy.typing import NDArray
 
 from pyellipsym._arguments import as_calibration, as_choice, as_count, as_jobs, as_replicates
 from pyellipsym._data.data_name import data_name
-from pyellipsym._errors import ArgumentError, ArgumentWarning, DataError, entry_point, warn
-from pyellipsym._inference import p_value_warnings
+from pyellipsym._errors import (
+    ArgumentError,
+    ArgumentWarning,
+    DataError,
+    DataWarning,
+    entry_point,
+    warn,
+)
+from pyellipsym._inference.p_value_warnings import VERY_HEAVY_TAILS, repeated_rows, tails_outside
 from pyellipsym._inference.p_values import (
     LimitingDistribution,
+    Null,
     Resampling,
+    calibrated_or,
     warn_that_calibration_replaces,
 )
 from pyellipsym._inference.replicates import Rng, after_whitening, r_stream
@@ -23,80 +32,21 @@ from pyellipsym._inference.runner import PreparedTest, run_test
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._numerics.chi_squared import weighted_chi_squared_tail
 from pyellipsym._numerics.whitening import TIE, squared_norms
+from pyellipsym._screening.ties import heaps_in, ties_nearest_mean
 from r_compat import NA, HTest
 from r_compat.support import Floats, Ints, NAType, Number, Stream, chi_squared_from, is_na
 
-# Huffer and Park's cells: shells of equal counts, cut into congruent sectors.
-
-
-SECTORS = ("orthants", "permutations", "bivariateangles")
-_FEW_SHELLS = 32
-
-
-@dataclass(frozen=True)
-class Cells:
-    """The cells for samples of n rows: `shells` shells times `sectors` sectors of a `kind`."""
-
-    n: int
-    shells: int
-    kind: str
-    sectors: int
-
-    def __len__(self) -> int:
-        return self.shells * self.sectors
-
-    def counts(self, whitened: Floats) -> Ints:
-        """Count each sample's rows in each cell, shell by shell and sector by sector."""
-        cell = self._shell(whitened) * self._dtype.type(self.sectors)
-        cell += self._sector(whitened)
-        offsets = np.arange(len(whitened))[:, None] * len(self)
-        counts = np.bincount((cell + offsets).ravel(), minlength=len(whitened) * len(self))
-        return counts.reshape(len(whitened), -1)
-
-    @cached_property
-    def _dtype(self) -> np.dtype[Any]:
-        """The narrowest integers that number the cells, and so the fastest."""
-        return np.min_scalar_type(len(self))
-
-    @cached_property
-    def _opening_ranks(self) -> Ints:
-        """The rank, from 0, of the norm with which each shell after the first begins."""
-        # R's order of operations: its rounding decides the rows at a boundary.
-        shell_by_rank = np.floor(np.arange(1, self.n + 1) / self.n * self.shells)
-        return np.searchsorted(shell_by_rank, np.arange(1, self.shells))
-
-    def _shell(self, whitened: Floats) -> NDArray[Any]:
-        norms = squared_norms(whitened)
-        floors = np.sort(norms)[:, self._opening_ranks] * (1 - TIE)
-        shell = np.zeros(norms.shape, self._dtype)
-        if self.shells <= _FEW_SHELLS:
-            for floor in floors.T:
-                shell += norms >= floor[:, None]
-        else:
-            for k in range(len(norms)):
-                shell[k] = np.searchsorted(floors[k], norms[k], side="right")
-        return shell
-
-    def _sector(self, whitened: Floats) -> NDArray[Any]:
-        y = whitened.swapaxes(0, 1)
-        sector = np.zeros(y.shape[1:], self._dtype)
-        if self.kind == "orthants":
-            for coordinate in y:
-                sector += sector
-                sector += coordinate >= 0
-        elif self.kind == "permutations":
-            for j in range(1, len(y)):
-                sector += math.factorial(j) * (y[:j] <= y[j]).sum(axis=0, dtype=self._dtype)
-        else:
-            angle = np.arctan2(y[1], y[0])
-            angle += 2 * np.pi * (angle < 0)
-            sector[:] = np.minimum(np.floor(angle / (2 * np.pi) * self.sectors), self.sectors - 1)
-        return sector
-
-
 _TITLE = "Test for elliptical symmetry by Huffer and Park "  # the last space is R's
+SECTORS = ("orthants", "permutations", "bivariateangles")
+# Every replicate needs a count for every cell, so more cells would exhaust time and memory.
 MOST_CELLS = 1_000_000
+# R estimates the tail of the limiting distribution from this many draws.
+_R_DRAWS = 1_000_000
+# Cells are counted for so few replicates at a time that the counts stay in the cache.
 _COUNTS_AT_ONCE = 2**15
+# Up to this many shells, comparing with each boundary in turn is quicker than a binary search.
+_FEW_SHELLS = 32
+# The measured time for each value of the sample and for each cell.
 _SECONDS_PER_STEP = 6e-9
 
 
@@ -168,8 +118,8 @@ def HufferPark(
     (3.12, 0.536606)
     """
     sample = as_sample(X, data_name(HufferPark, X))
-    trial = prepare(sample, c, R, sector, g, nJobs, rng, calibrate, progress)
-    return run_test(trial, progress)
+    test = prepare(sample, c, R, sector, g, nJobs, rng, calibrate, progress)
+    return run_test(test, progress)
 
 
 def prepare(
@@ -192,45 +142,31 @@ def prepare(
     cells = _as_cells(sample, shells, kind, g)
 
     if sample.is_screened:
-        p_value_warnings.warn_of_rounding(sample, is_calibrated=calibration > 0)
+        _warn_of_rounding(sample, is_calibrated=calibration > 0)
     if calibration and replicates:
         warn_that_calibration_replaces(replicates)
-    null: LimitingDistribution | Resampling
+    null: Null
     if calibration or replicates:
-        null = Resampling.chosen(replicates, calibration, rng, progress, jobs)
+        null = Resampling(kind="bootstrap", count=replicates, rng=rng, progress=progress, jobs=jobs)
     else:
         null = LimitingDistribution(
             partial(limiting_tail, d=sample.d, c=shells, stream=r_stream(rng))
         )
     return PreparedTest(
-        test="HufferPark",
+        name="HufferPark",
         title=_TITLE,
         arguments={"c": shells, "R": replicates or None, "sector": kind, "g": len(cells) // shells},
         sample=sample,
-        observe=partial(statistic, sample.whitened[None], cells),
-        measure=after_whitening(partial(statistic, cells=cells)),
-        null=null,
+        data_statistic=partial(statistic, sample.whitened[None], cells),
+        replicate_statistic=after_whitening(partial(statistic, cells=cells)),
+        null=calibrated_or(null, calibration, rng, progress, jobs=jobs),
         seconds=_SECONDS_PER_STEP * (sample.whitened.size + len(cells)),
-        doubts=partial(
-            p_value_warnings.of_huffer_park, sample, len(cells), is_bootstrap=replicates > 0
-        ),
+        warning_reasons=partial(_warning_reasons, sample, len(cells), is_bootstrap=replicates > 0),
     )
 
 
-def statistic(whitened: Floats, cells: Cells) -> Floats:
-    """Return Σ (expected − count)² / expected over the cells."""
-    expected = cells.n / len(cells)
-    step = max(1, _COUNTS_AT_ONCE // len(cells))
-    sums = np.empty(len(whitened))
-    for start in range(0, len(whitened), step):
-        terms = (expected - cells.counts(whitened[start : start + step])) ** 2 / expected
-        # One term at a time, as in R: replicates often tie with the data, and rounding decides.
-        sums[start : start + step] = terms.cumsum(axis=-1)[:, -1]
-    return sums
-
-
 def _without_replicates(sector: object, jobs: int) -> str:
-    """Warn of the arguments that the limiting law cannot use, and return its sector."""
+    """Warn of arguments that need a bootstrap, and return the sectors used without one."""
     if not (isinstance(sector, str) and sector == "orthants"):
         warn(
             ArgumentWarning(
@@ -241,6 +177,71 @@ def _without_replicates(sector: object, jobs: int) -> str:
     if jobs != -1:
         warn(ArgumentWarning("nJobs is ignored: without R there is no bootstrap. Leave it out"))
     return "orthants"
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The cells for samples of n rows.
+
+    The rows are divided by their norms into `shells` shells with equal counts. Each shell is cut
+    into `sectors` congruent sectors, of a `kind` from `SECTORS`.
+    """
+
+    n: int
+    shells: int
+    kind: str
+    sectors: int
+
+    def __len__(self) -> int:
+        return self.shells * self.sectors
+
+    def counts(self, whitened: Floats) -> Ints:
+        """Count each sample's rows in each cell, shell by shell and sector by sector."""
+        cell = self._shell(whitened) * self._dtype.type(self.sectors)
+        cell += self._sector(whitened)
+        offsets = np.arange(len(whitened))[:, None] * len(self)
+        counts = np.bincount((cell + offsets).ravel(), minlength=len(whitened) * len(self))
+        return counts.reshape(len(whitened), -1)
+
+    @cached_property
+    def _dtype(self) -> np.dtype[Any]:
+        """The smallest integer type that can number the cells, which is the quickest."""
+        return np.min_scalar_type(len(self))
+
+    @cached_property
+    def _opening_ranks(self) -> Ints:
+        """The rank, from 0, of the norm with which each shell after the first begins."""
+        # This is R's order of operations, whose rounding decides the shell of a row at a boundary.
+        shell_by_rank = np.floor(np.arange(1, self.n + 1) / self.n * self.shells)
+        return np.searchsorted(shell_by_rank, np.arange(1, self.shells))
+
+    def _shell(self, whitened: Floats) -> NDArray[Any]:
+        norms = squared_norms(whitened)
+        floors = np.sort(norms)[:, self._opening_ranks] * (1 - TIE)
+        shell = np.zeros(norms.shape, self._dtype)
+        if self.shells <= _FEW_SHELLS:
+            for floor in floors.T:
+                shell += norms >= floor[:, None]
+        else:
+            for k in range(len(norms)):
+                shell[k] = np.searchsorted(floors[k], norms[k], side="right")
+        return shell
+
+    def _sector(self, whitened: Floats) -> NDArray[Any]:
+        y = whitened.swapaxes(0, 1)
+        sector = np.zeros(y.shape[1:], self._dtype)
+        if self.kind == "orthants":
+            for coordinate in y:
+                sector += sector
+                sector += coordinate >= 0
+        elif self.kind == "permutations":
+            for j in range(1, len(y)):
+                sector += math.factorial(j) * (y[:j] <= y[j]).sum(axis=0, dtype=self._dtype)
+        else:
+            angle = np.arctan2(y[1], y[0])
+            angle += 2 * np.pi * (angle < 0)
+            sector[:] = np.minimum(np.floor(angle / (2 * np.pi) * self.sectors), self.sectors - 1)
+        return sector
 
 
 def _as_cells(sample: Sample, shells: int, kind: str, g: object) -> Cells:
@@ -269,14 +270,24 @@ def _as_cells(sample: Sample, shells: int, kind: str, g: object) -> Cells:
     return Cells(sample.n, shells, kind, sectors)
 
 
-# The limiting null law of Huffer and Park's statistic, for orthants and normal data.
-
-
-_R_DRAWS = 1_000_000
+def statistic(whitened: Floats, cells: Cells) -> Floats:
+    """Return Σ (expected − count)² / expected over the cells."""
+    expected = cells.n / len(cells)
+    step = max(1, _COUNTS_AT_ONCE // len(cells))
+    sums = np.empty(len(whitened))
+    for start in range(0, len(whitened), step):
+        terms = (expected - cells.counts(whitened[start : start + step])) ** 2 / expected
+        # cumsum adds the terms in R's order. Replicates often tie with the data, and then the last
+        # bit decides whether they count.
+        sums[start : start + step] = terms.cumsum(axis=-1)[:, -1]
+    return sums
 
 
 def limiting_terms(d: int, c: int) -> list[tuple[float, int]]:
-    """Return the law as the (weight, df) of three independent χ² terms."""
+    """Return the limiting distribution, for orthants and normal data.
+
+    It is a weighted sum of three independent χ² variables, each given as (weight, df).
+    """
     cuts = 2 * scipy.special.gammaincinv(d / 2, np.arange(c + 1) / c)
     a, b = np.diff(scipy.special.chdtr([[d + 1], [d + 2]], cuts))
     return [
@@ -287,10 +298,58 @@ def limiting_terms(d: int, c: int) -> list[tuple[float, int]]:
 
 
 def limiting_tail(statistic: float, d: int, c: int, stream: Stream | None = None) -> float:
-    """Return the exact upper tail, or with R's `stream`, R's Monte Carlo estimate of it."""
+    """Return the exact p-value, or with R's `stream`, the Monte Carlo estimate that R gives."""
     if stream is None:
         return weighted_chi_squared_tail(statistic, limiting_terms(d, c))
     draws = sum(
         weight * chi_squared_from(stream, _R_DRAWS, df) for weight, df in limiting_terms(d, c)
     )
     return 1 - int(np.count_nonzero(draws <= statistic)) / _R_DRAWS
+
+
+# These were fitted by simulation, like those in `_inference.p_value_warnings`. The limiting
+# distribution assumes normal data, and holds only within this range of excess kurtosis.
+_NEARLY_NORMAL_TAILS = (-0.08, 0.4)
+# If fewer pairs of rows than this are expected to share a cell, most bootstrap replicates tie at
+# the smallest value that the statistic can take.
+_FEWEST_SHARING_PAIRS = 5
+
+
+def _warning_reasons(sample: Sample, cells: int, *, is_bootstrap: bool) -> list[str]:
+    n = sample.n
+    if is_bootstrap:
+        is_sparse = cells > 1 and n * (n - 1) / 2 < _FEWEST_SHARING_PAIRS * cells
+        reasons = tails_outside(sample, -math.inf, VERY_HEAVY_TAILS)
+    else:
+        is_sparse = n < cells
+        reasons = tails_outside(sample, *_NEARLY_NORMAL_TAILS)
+    if is_sparse:
+        reasons.insert(0, f"{n:,} rows leave its {cells:,} cells too sparse")
+    return reasons + repeated_rows(sample, cells, central_rows_count=True)
+
+
+# Rows that tie at the value nearest a column's mean all fall in one sector. Chance moves a count by
+# about √n, so this multiple of √n is tolerated, and in any case this many rows.
+_TOLERABLE_TIES, _FEWEST_TIES = 1.1, 7
+
+
+def _warn_of_rounding(sample: Sample, *, is_calibrated: bool) -> None:
+    """Warn if rounding puts many rows where the sectors meet, unless calibration undoes it."""
+    columns = sample.table.columns
+    ties = ties_nearest_mean(columns)
+    tied = np.flatnonzero(ties > max(_TOLERABLE_TIES * math.sqrt(sample.n), _FEWEST_TIES))
+    if not len(tied) or sample.copy_of is not None:
+        return
+    if any(heap.is_in_continuous for heap in heaps_in(columns[tied]).values()):
+        return  # rounding did not cause these ties, and the screen has warned of them
+    can_be_undone = sample.steps[tied].all()
+    if not (is_calibrated and can_be_undone):
+        remedy = "Pass calibrate=True" if can_be_undone else "Use another test"
+        warn(
+            DataWarning(
+                f"X is rounded too coarsely for HufferPark: in {sample.table.name_columns(tied)}"
+                f", up to {ties.max():,} rows share the value nearest the mean, and fall on one "
+                f"side of it. The test then rejects too often. {remedy}"
+            ),
+            topic="rounding",
+        )

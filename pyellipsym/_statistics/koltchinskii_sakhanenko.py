@@ -7,12 +7,17 @@ import numpy as np
 from pyellipsym._arguments import as_calibration, as_jobs, as_replicates
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
-from pyellipsym._inference import p_value_warnings
-from pyellipsym._inference.p_values import Resampling, warn_that_calibration_replaces
+from pyellipsym._inference.p_value_warnings import (
+    ROWS_FOR_BOOTSTRAP,
+    few_rows_or_heavy_tails,
+    repeated_rows,
+)
+from pyellipsym._inference.p_values import Resampling, calibrated_or, warn_that_calibration_replaces
 from pyellipsym._inference.replicates import Rng, after_whitening
 from pyellipsym._inference.runner import PreparedTest, run_test
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._numerics import running_harmonics
+from pyellipsym._numerics.harmonics import dimension
 from pyellipsym._numerics.whitening import polar_by_norm
 from pyellipsym._screening.screen import warn_of_central_rows
 from r_compat import HTest
@@ -92,8 +97,8 @@ def KoltchinskiiSakhanenko(
     >>> set_seed(None)
     """
     sample = as_sample(X, data_name(KoltchinskiiSakhanenko, X))
-    trial = prepare(sample, R, nJobs, rng, calibrate, progress)
-    return run_test(trial, progress)
+    test = prepare(sample, R, nJobs, rng, calibrate, progress)
+    return run_test(test, progress)
 
 
 def prepare(
@@ -104,17 +109,19 @@ def prepare(
     warn_of_central_rows(sample.whitened, "adds nothing to the sums over directions")
     if calibration and replicates != _DEFAULT_R:
         warn_that_calibration_replaces(replicates)
-    null = Resampling.chosen(replicates, calibration, rng, progress, jobs)
+    bootstrap = Resampling(
+        kind="bootstrap", count=replicates, rng=rng, progress=progress, jobs=jobs
+    )
     return PreparedTest(
-        test="KoltchinskiiSakhanenko",
+        name="KoltchinskiiSakhanenko",
         title=_TITLE,
         arguments={"R": replicates},
         sample=sample,
-        observe=partial(statistic, sample.whitened[None]),
-        measure=after_whitening(statistic),
-        null=null,
+        data_statistic=partial(statistic, sample.whitened[None]),
+        replicate_statistic=after_whitening(statistic),
+        null=calibrated_or(bootstrap, calibration, rng, progress, jobs=jobs),
         seconds=running_harmonics.seconds(sample.d, sample.n),
-        doubts=partial(p_value_warnings.of_koltchinskii_sakhanenko, sample),
+        warning_reasons=partial(_warning_reasons, sample),
     )
 
 
@@ -122,3 +129,9 @@ def statistic(whitened: Floats) -> Floats:
     """Return n^(-1/2) maxⱼ ‖Σ_{k ≤ j} ψ(u_k)‖, with the rows taken by increasing norm."""
     n: int = whitened.shape[-1]
     return np.sqrt(running_harmonics.largest_running_norm(polar_by_norm(whitened)[1]) / n)
+
+
+def _warning_reasons(sample: Sample) -> list[str]:
+    harmonics = sum(dimension(sample.d, degree) for degree in running_harmonics.DEGREES)
+    reasons = few_rows_or_heavy_tails(sample, ROWS_FOR_BOOTSTRAP)
+    return reasons + repeated_rows(sample, harmonics, central_rows_count=True)

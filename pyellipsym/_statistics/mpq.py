@@ -8,7 +8,11 @@ import numpy as np
 from pyellipsym._arguments import as_calibration, as_real
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import ArgumentError, entry_point
-from pyellipsym._inference import p_value_warnings
+from pyellipsym._inference.p_value_warnings import (
+    ROWS_FOR_CHI_SQUARED,
+    few_rows_or_heavy_tails,
+    repeated_rows,
+)
 from pyellipsym._inference.p_values import calibrated_or, chi_squared_null
 from pyellipsym._inference.replicates import Rng, after_whitening
 from pyellipsym._inference.runner import PreparedTest, run_test
@@ -95,6 +99,7 @@ def prepare(
     share, calibration = as_real(epsilon, "epsilon", expected), as_calibration(calibrate)
     if not 0 <= share < 1:
         raise ArgumentError(f"epsilon must be {expected}, not {epsilon}")
+    # R whitens by the symmetric root. The choice matters only to `_strict_family`.
     rows = to_symmetric_root(sample.whitener) @ sample.whitened
     norms = squared_norms(rows)
     if not norms.all() and _quantile(norms[None], share) == 0:
@@ -102,34 +107,39 @@ def prepare(
 
     df = sum(dimension(sample.d, degree) for degree in _DEGREES)
     return PreparedTest(
-        test="MPQ",
+        name="MPQ",
         title=_TITLE,
         arguments={"epsilon": share},
         sample=sample,
-        observe=partial(statistic, rows[None], share),
-        measure=after_whitening(partial(statistic, epsilon=share)),
+        data_statistic=partial(statistic, rows[None], share),
+        replicate_statistic=after_whitening(partial(statistic, epsilon=share)),
         null=calibrated_or(chi_squared_null(df, 1 - share), calibration, rng, progress),
         seconds=power_sums_seconds(sample.d, sample.n),
-        doubts=partial(p_value_warnings.of_mpq, sample, df, share),
+        warning_reasons=partial(_warning_reasons, sample, df, share),
     )
 
 
 def statistic(whitened: Floats, epsilon: float) -> Floats:
-    """Return Σ_h (Σᵢ h(uᵢ))² / n, over the rows whose norm reaches the `epsilon` quantile."""
+    """Return Q for each sample of a stack, from the rows that reach the `epsilon` quantile.
+
+    Q is Σ_h (Σᵢ h(uᵢ))² / n, over the harmonics h. `_numerics.harmonics` explains how that sum
+    follows from the power sums of the directions.
+    """
     _, d, n = whitened.shape
     norms, directions = polar(whitened)
     cut = _quantile(norms, epsilon)
     reaching, beyond = norms >= cut * (1 - TIE), norms > cut * (1 + TIE)
-    counted = directions * reaching[:, None]
-    total = power_sums(counted) @ kernel_coefficients(d, _DEGREES)
+    outer = directions * reaching[:, None]
+    total = power_sums(outer) @ kernel_coefficients(d, _DEGREES)
+    # A row can lie exactly at the cut. R then counts it for all harmonics except one family.
     if d > 2 and (reaching != beyond).any():
-        total += _strict_family(directions * beyond[:, None]) - _strict_family(counted)
+        total += _strict_family(directions * beyond[:, None]) - _strict_family(outer)
     q: Floats = np.maximum(total, 0) / n
     return q
 
 
 def _quantile(norms: Floats, share: float) -> Floats:
-    """Return R's default quantile, taking a rank that is whole but for rounding as whole."""
+    """Return R's default quantile. A rank within rounding error of a whole number is rounded."""
     rank = round((norms.shape[-1] - 1) * share, 9)
     below, above = math.floor(rank), math.ceil(rank)
     ordered = np.partition(norms, (below, above))
@@ -151,3 +161,10 @@ def _strict_family(u: Floats) -> Floats:
     squared_norming = d * (d + 2) * (d + 4) * (d + 6) / (6 * (a - 1) * (a + 2))
     total: Floats = (squared_norming * sums**2).sum(axis=(1, 2))
     return total
+
+
+def _warning_reasons(sample: Sample, df: int, epsilon: float) -> list[str]:
+    # MPQ leaves out the innermost rows, so a few repeated rows at the centre do no harm.
+    are_many = sample.repeats is not None and sample.repeats.count > epsilon * sample.n / 2
+    reasons = few_rows_or_heavy_tails(sample, ROWS_FOR_CHI_SQUARED)
+    return reasons + repeated_rows(sample, df, central_rows_count=are_many)

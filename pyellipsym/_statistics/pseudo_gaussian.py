@@ -80,8 +80,8 @@ def PseudoGaussian(
     0.5471
     """
     sample = as_sample(X, data_name(PseudoGaussian, X))
-    trial = prepare(sample, location, rng, calibrate, converge, progress)
-    return run_test(trial, progress)
+    test = prepare(sample, location, rng, calibrate, converge, progress)
+    return run_test(test, progress)
 
 
 def prepare(
@@ -95,7 +95,7 @@ def prepare(
     """Check the arguments, and bind the test to a sample."""
     centre = as_location(location, sample.table)
     return prepare_tyler_test(
-        test="PseudoGaussian",
+        name="PseudoGaussian",
         title=_TITLE,
         arguments={},
         statistic=unspecified_statistic if centre is None else specified_statistic,

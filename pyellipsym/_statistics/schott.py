@@ -7,7 +7,11 @@ import numpy as np
 from pyellipsym._arguments import as_calibration
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
-from pyellipsym._inference import p_value_warnings
+from pyellipsym._inference.p_value_warnings import (
+    ROWS_FOR_CHI_SQUARED,
+    few_rows_or_heavy_tails,
+    repeated_rows,
+)
 from pyellipsym._inference.p_values import calibrated_or, chi_squared_null
 from pyellipsym._inference.replicates import Rng, after_whitening
 from pyellipsym._inference.runner import PreparedTest, run_test
@@ -84,22 +88,23 @@ def prepare(sample: Sample, rng: Rng, calibrate: object, progress: bool | None) 
     calibration, d = as_calibration(calibrate), sample.d
     df = d**2 + d * (d - 1) * (d**2 + 7 * d - 6) // 24 - 1
     return PreparedTest(
-        test="Schott",
+        name="Schott",
         title=_TITLE,
         arguments={},
         sample=sample,
-        observe=partial(statistic, sample.whitened),
-        measure=after_whitening(statistic),
+        data_statistic=partial(statistic, sample.whitened),
+        replicate_statistic=after_whitening(statistic),
         null=calibrated_or(chi_squared_null(df), calibration, rng, progress),
         seconds=power_sums_seconds(d, sample.n),
-        doubts=partial(p_value_warnings.of_schott, sample, df),
+        warning_reasons=partial(_warning_reasons, sample, df),
     )
 
 
 def statistic(whitened: Floats) -> Floats:
-    """Return Schott's T. Here `kappa`, `eta` and `omega` are one plus the paper's.
+    """Return Schott's T for each sample of a stack, or for a single sample, which is quicker.
 
-    It takes a stack, or one sample, on which the arithmetic of scalars is much quicker.
+    `kappa`, `eta` and `omega` are the means of r⁴, r⁶ and r⁸ over their values for a normal
+    distribution. Each is one more than the paper's parameter of that name.
     """
     d, n = whitened.shape[-2:]
     leading = whitened.shape[:-2]
@@ -121,3 +126,9 @@ def statistic(whitened: Floats) -> Floats:
         beta1 * trace_of_square + beta2 * np.vecdot(contracted, contracted) - spherical
     )
     return t
+
+
+def _warning_reasons(sample: Sample, df: int) -> list[str]:
+    # Rows near the centre add almost nothing to fourth moments, even if they repeat.
+    reasons = few_rows_or_heavy_tails(sample, ROWS_FOR_CHI_SQUARED)
+    return reasons or repeated_rows(sample, df, central_rows_count=False)

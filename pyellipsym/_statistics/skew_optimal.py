@@ -100,8 +100,8 @@ def SkewOptimal(
     0.6439
     """
     sample = as_sample(X, data_name(SkewOptimal, X))
-    trial = prepare(sample, location, f, param, rng, calibrate, converge, progress)
-    return run_test(trial, progress)
+    test = prepare(sample, location, f, param, rng, calibrate, converge, progress)
+    return run_test(test, progress)
 
 
 def prepare(
@@ -123,7 +123,7 @@ def prepare(
         statistic = partial(unspecified_statistic, density=density)
         arguments = {"f": name, "param": parameter}
     return prepare_tyler_test(
-        test="SkewOptimal",
+        name="SkewOptimal",
         title=_TITLE,
         arguments=arguments,
         statistic=statistic,

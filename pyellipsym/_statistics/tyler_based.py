@@ -17,7 +17,7 @@ from pyellipsym._errors import (
     InputTypeError,
     warn,
 )
-from pyellipsym._inference import p_value_warnings
+from pyellipsym._inference.p_value_warnings import repeated_rows
 from pyellipsym._inference.p_values import calibrated_or, chi_squared_null
 from pyellipsym._inference.replicates import Batch, Rng, Statistic
 from pyellipsym._inference.runner import PreparedTest, observed_value
@@ -51,7 +51,7 @@ class TylerTest:
     converge: bool
 
     @np.errstate(all="ignore")  # a collapsing shape overflows, and is reported in words
-    def observe(self, rows: Floats) -> Floats:
+    def data_statistic(self, rows: Floats) -> Floats:
         """Return the statistic of the data, with a warning if R's iteration stops early."""
         stack = rows[None]
         try:
@@ -71,7 +71,7 @@ class TylerTest:
         return values
 
     @np.errstate(all="ignore")
-    def measure(self, batch: Batch) -> Floats:
+    def replicate_statistic(self, batch: Batch) -> Floats:
         """Return the statistics of replicates. Both tests use the one fit of each batch."""
         standardise = partial(self._standardised, batch.root, batch.spherical)
         return self.statistic(batch.shared(("tyler", self.converge), standardise))
@@ -118,7 +118,7 @@ class TylerTest:
 
 def prepare_tyler_test(
     *,
-    test: str,
+    name: str,
     title: str,
     arguments: Mapping[str, object],
     statistic: Statistic,
@@ -135,15 +135,18 @@ def prepare_tyler_test(
     warn_of_central_rows(rows, "adds nothing to Tyler's scatter or the sums over directions")
     bound = TylerTest(statistic, whitener, sample.unit, location is None, to_fixed_point)
     return PreparedTest(
-        test=test,
+        name=name,
         title=title,
         arguments={"location": location, **arguments, "converge": to_fixed_point},
         sample=sample,
-        observe=partial(bound.observe, rows),
-        measure=bound.measure,
-        null=calibrated_or(chi_squared_null(sample.d), calibration, rng, progress, location),
+        data_statistic=partial(bound.data_statistic, rows),
+        replicate_statistic=bound.replicate_statistic,
+        null=calibrated_or(
+            chi_squared_null(sample.d), calibration, rng, progress, location=location
+        ),
         seconds=_SECONDS_PER_VALUE * rows.size,
-        doubts=partial(p_value_warnings.of_tyler_based, sample),
+        # The χ² limit of these two tests holds well enough at every sample size and tail weight.
+        warning_reasons=partial(repeated_rows, sample, sample.d, central_rows_count=False),
     )
 
 

@@ -12,7 +12,12 @@ from pyellipsym._arguments import as_calibration, as_choice, as_replicates
 from pyellipsym._data.table import Table
 from pyellipsym._errors import ArgumentError, DataError, InputTypeError, collected_warnings
 from pyellipsym._inference.replicates import Rng
-from pyellipsym._inference.runner import Prepared, doubts_of, expected_seconds, run_together
+from pyellipsym._inference.runner import (
+    Prepared,
+    expected_seconds,
+    run_together,
+    warning_reasons_of,
+)
 from pyellipsym._inference.sample import Sample, WideSample, as_any_sample
 from pyellipsym._progress import announce_if_long
 from pyellipsym._wording import listed
@@ -214,17 +219,17 @@ def run_calls(
     rng: Rng,
     progress: bool | None,
     *,
-    briefly: bool = False,
+    verdict_only: bool = False,
 ) -> list[Outcome]:
     """Run calls in order. Doubts are returned for the workflow to report, not warned of."""
     trials, attempts = _prepare(calls, sample, rng, progress)
     announce_if_long(expected_seconds(list(trials.values())), progress)
-    results = run_together(list(trials.values()), briefly=briefly)
+    results = run_together(list(trials.values()), verdict_only=verdict_only)
     for (position, trial), result in zip(trials.items(), results, strict=True):
         if isinstance(result, DataError):
             attempts[position] = Outcome(str(result))
         else:
-            attempts[position] = Outcome(result, doubts_of(trial))
+            attempts[position] = Outcome(result, warning_reasons_of(trial))
     return [attempts[position] for position in range(len(calls))]
 
 

@@ -1,19 +1,19 @@
-"""Many rows of a column on one value, a floor or a ceiling."""
+"""A heap: many rows of a column share one value, such as a floor or a ceiling."""
 
 import numpy as np
 
-from pyellipsym._diagnosis.examination import DraftFinding
-from pyellipsym._diagnosis.robust_fit import RobustFit
+from pyellipsym._diagnosis.examination import DraftFinding, Examination
 from pyellipsym._screening.ties import heaps_in
 from pyellipsym._wording import is_readable, plain_number
 
+# Further heaps are only named, to keep the sentence short.
 _MOST_DESCRIBED = 3
 _ENDS = {"floor": "its lowest value", "ceiling": "its highest value"}
 
 
-def check(fit: RobustFit) -> DraftFinding | None:
-    """Name the heaps, the largest first."""
-    columns = fit.table.columns
+def find(exam: Examination) -> DraftFinding | None:
+    """Describe the heaps that `_screening.ties` finds, the largest first."""
+    fit, columns = exam.fit, exam.table.columns
     heaps = heaps_in(columns)
     if not heaps:
         return None

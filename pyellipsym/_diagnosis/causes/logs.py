@@ -1,74 +1,101 @@
-"""Positive, skewed columns that logarithms would mend."""
+"""Skewness that logarithms would remove, in columns whose values are positive."""
 
 import math
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from pyellipsym._data.table import Table
-from pyellipsym._diagnosis.examination import DraftFinding
+from pyellipsym._diagnosis.examination import DraftFinding, Examination
 from pyellipsym._diagnosis.measures import mean_skew
+from pyellipsym._diagnosis.pairs import PairsExamination
 from pyellipsym._diagnosis.robust_fit import MOST_NAMES
-from pyellipsym._diagnosis.whole_table import Examination, rows_by_scaling
+from pyellipsym._diagnosis.whole_table import WholeTableExamination
 from pyellipsym._screening.ties import heaps_in
 from pyellipsym._wording import listed, plain_number
 from r_compat.support import Floats
 
-_LEAST_SKEW, _STANDARD_ERRORS = 0.1, 2.0
-# Logs mend most of a departure if it then takes this many times the rows to show.
-_MOSTLY = 4
-# One tail then reaches four times as far as the other.
+# Logs are tried if some column's `mean_skew` exceeds this value and this many standard errors, and
+# its logs have under this share of it. Each try costs as much as a whole diagnosis.
+_LEAST_SKEW, _STANDARD_ERRORS, _SHARE_LEFT = 0.1, 2.0, 0.6
+# Logs are advised, even if a departure remains, when it then takes this many times the rows to
+# show.
+_MUCH_SMALLER = 4
+# They are also advised if they halve a skew this large, at which one tail is four times the other.
 _EXTREME_SKEW = 0.6
 
 
-def check(found: Examination) -> tuple[DraftFinding, Examination] | None:
-    """Take logs where they lessen the skew, and say so if they remove all or most of it."""
-    sample = found.sample
-    columns = sample.unrounded
-    has_floor = {j for j, heap in heaps_in(sample.table.columns).items() if heap.end == "floor"}
-    positive = [j for j in range(sample.d) if columns[j].min() > 0 and j not in has_floor]
+def find(exam: Examination) -> DraftFinding | None:
+    """Examine the table again with its skewed columns logged, and report if that helps."""
+    if isinstance(exam, PairsExamination):
+        return _find_by_pairs(exam)
+    exam = cast(WholeTableExamination, exam)
+    columns, n = exam.sample.unrounded, exam.sample.n
+    has_floor = {j for j, heap in heaps_in(exam.table.columns).items() if heap.end == "floor"}
+    positive = [j for j in range(len(columns)) if columns[j].min() > 0 and j not in has_floor]
     skews = {j: (mean_skew(columns[j]), mean_skew(np.log(columns[j]))) for j in positive}
-    least = max(_LEAST_SKEW, _STANDARD_ERRORS / math.sqrt(sample.n))
-    if not any(raw > least and logged < 0.6 * raw for raw, logged in skews.values()):
+    least = max(_LEAST_SKEW, _STANDARD_ERRORS / math.sqrt(n))
+    if not any(raw > least and logged < _SHARE_LEFT * raw for raw, logged in skews.values()):
         return None
     helped = [j for j, (raw, logged) in skews.items() if abs(logged) < raw]
-    # Columns of one kind are logged together, though chance may hide the skew of some.
+    # Columns of one kind are best logged together, even if chance hides the skew of some.
     alike = [j for j, (raw, logged) in skews.items() if raw > 0 and raw - logged > least / 2]
 
-    best = None
+    tried = []
     for chosen in dict.fromkeys(map(tuple, [sorted({*helped, *alike}), helped])):
-        values = sample.table.columns.copy()
-        values[list(chosen)] = np.log(columns[list(chosen)])
-        if chosen and (on_logs := found.again(replace(sample.table, columns=values))):
-            if best is None or rows_by_scaling(on_logs) > rows_by_scaling(best[1]):
-                best = chosen, on_logs
+        if chosen and (on_logs := exam.again(_with_logs(exam.table, columns, chosen))):
+            most_skewed_first = tuple(sorted(chosen, key=lambda j: -skews[j][0]))
+            tried.append(replace(on_logs, logged=most_skewed_first))
             if not on_logs.verdict.rejects:
                 break
-    if best is None:
+    if not tried:
         return None
-    chosen, on_logs = best
+    best = max(tried, key=WholeTableExamination.rows_by_scaling)
+
     outcome = "and no departure is found"
-    if on_logs.verdict.rejects:
-        is_much_smaller = rows_by_scaling(on_logs) >= _MOSTLY * rows_by_scaling(found)
+    if best.verdict.rejects:
+        is_much_smaller = best.rows_by_scaling() >= _MUCH_SMALLER * exam.rows_by_scaling()
         is_extreme = any(raw > _EXTREME_SKEW > 2 * abs(logged) for raw, logged in skews.values())
         if not (is_much_smaller or is_extreme):
             return None
         outcome = f"so {'a much smaller' if is_much_smaller else 'another'} departure remains"
-    ranked = tuple(sorted(chosen, key=lambda j: -skews[j][0]))
-    text = sentence(sample.table, ranked, on_logs.verdict.p_value, outcome)
-    return DraftFinding("logs", ranked, text, on_logs.fit, logged=ranked), on_logs
+    text = _sentence(best, best.logged, outcome)
+    return DraftFinding("logs", best.logged, text, best.fit, logged=best.logged, remedied=best)
 
 
-def is_helped(values: Floats) -> bool:
-    """Tell whether positive values are less skewed on logs."""
-    return abs(mean_skew(np.log(values))) < mean_skew(values)
+def _find_by_pairs(exam: PairsExamination) -> DraftFinding | None:
+    """Among very many columns some are skewed by chance, so start from the significant ones."""
+    columns = exam.table.columns
+    positive = np.flatnonzero(columns.min(axis=1) > 0).tolist()
+
+    def is_helped(j: int) -> bool:
+        return abs(mean_skew(np.log(columns[j]))) < mean_skew(columns[j])
+
+    skewed = [j for j in exam.part_columns(3) if columns[j].min() > 0]
+    if not any(map(is_helped, skewed)):
+        return None
+    are_most_helped = 2 * sum(map(is_helped, positive)) > len(positive)
+    chosen = tuple(dict.fromkeys([*skewed, *(positive if are_most_helped else [])]))
+    on_logs = exam.again(_with_logs(exam.table, columns, chosen))
+    if on_logs.verdict.rejects:
+        return None
+    text = _sentence(on_logs, chosen, "and no departure is found")
+    return DraftFinding("logs", chosen, text, exam.fit, remedied=on_logs)
 
 
-def sentence(table: Table, columns: tuple[int, ...], p_value: float, outcome: str) -> str:
-    """Name the columns, and give the p-value on their logs."""
-    names = listed(map(table.quoted, columns), most=MOST_NAMES)
+def _with_logs(table: Table, columns: Floats, chosen: tuple[int, ...]) -> Table:
+    """Return the table with its chosen columns replaced by the logs of those of `columns`."""
+    values = table.columns.copy()
+    values[list(chosen)] = np.log(columns[list(chosen)])
+    return replace(table, columns=values)
+
+
+def _sentence(on_logs: Examination, columns: tuple[int, ...], outcome: str) -> str:
+    names = listed(map(on_logs.table.quoted, columns), most=MOST_NAMES)
     verb, whose = ("is", "its") if len(columns) == 1 else ("are", "their")
     return (
         f"Logarithms would mend the skew of {names}, which {verb} positive, with a long upper "
-        f"tail. On {whose} logs the p-value is {plain_number(p_value, 2)}, {outcome}."
+        f"tail. On {whose} logs the p-value is {plain_number(on_logs.verdict.p_value, 2)}, "
+        f"{outcome}."
     )

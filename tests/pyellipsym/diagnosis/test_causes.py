@@ -4,7 +4,7 @@ import pytest
 from simulate_diagnosis import causes_cell
 
 import pyellipsym as pe
-from pyellipsym._diagnosis.causes.outliers import far_rows
+from pyellipsym._diagnosis.causes.outliers import outlier_ranks
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._inference.sample import as_sample
 
@@ -85,7 +85,7 @@ def test_a_finding_says_which_of_the_columns_that_share_a_name(frame):
 def test_a_heavy_tail_has_no_far_rows(frame):
     def has_far_rows(seed):
         sample = as_sample(frame("t₃", 250, 3, seed), "X", screened=False)
-        return len(far_rows(RobustFit.of(sample, np.arange(250), sample.whitened))) > 0
+        return len(outlier_ranks(RobustFit.of(sample))) > 0
 
     assert sum(map(has_far_rows, range(60))) < 6
 

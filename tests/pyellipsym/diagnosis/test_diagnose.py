@@ -24,8 +24,8 @@ def table(law, n, d):
 
 def test_the_parts_are_sums_of_harmonics():
     stack = whiten(table("t₅", 80, 4).T[None])
-    _, (u,) = polar_by_norm(terms.standardise(stack))
-    cosines, found = u.T @ u, terms.statistics(stack)[0]
+    _, (u,) = polar_by_norm(terms.whiten_robustly(stack))
+    cosines, found = u.T @ u, terms.terms_and_angles(stack)[0]
     for k, weights in enumerate(terms.rank_weights(80), 1):
         monic = special.eval_gegenbauer(k, 1, cosines) / 2**k
         assert found[k - 1] == pytest.approx(weights @ monic @ weights / 80)
@@ -126,9 +126,9 @@ def test_under_light_tails_the_outer_quarter_weigh_alike():
 def test_a_column_net_of_the_others_is_its_residual():
     X = table("normal", 3000, 3) * [7, 1, 2]
     sample = as_sample(X, "X")
-    view = RobustFit.of(sample, np.arange(3000), sample.whitened).net_of_the_others((0,))
+    view = RobustFit.of(sample).net_of_the_others((0,))
     residuals = X[:, 0] - X[:, 1:] @ np.linalg.lstsq(X[:, 1:], X[:, 0])[0]
-    assert (view.scale[0] * view.given[0]).std() == pytest.approx(residuals.std(), rel=0.01)
+    assert (view.scale[0] * view.scores[0]).std() == pytest.approx(residuals.std(), rel=0.01)
 
 
 @pytest.mark.parametrize("law", ["t₅ to 0.5", "normal to 1"])
@@ -160,7 +160,7 @@ def test_the_smallest_p_value_is_called_so():
 def test_subsamples_that_hold_one_distinct_row_do_no_harm():
     X = np.zeros((60, 2))
     X[:2, 0], X[2:4, 1] = 1, 1
-    assert np.isfinite(terms.statistics(whiten(X.T[None, :, 4:]))).all()
+    assert np.isfinite(terms.terms_and_angles(whiten(X.T[None, :, 4:]))).all()
 
 
 def test_two_groups_alone_decide_the_verdict():

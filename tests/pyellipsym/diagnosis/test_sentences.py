@@ -78,8 +78,7 @@ def test_the_way_of_a_bend(frame, sign, way):
 
 
 def view_of(X):
-    sample = as_sample(X, "X")
-    return RobustFit.of(sample, np.arange(len(X)), sample.whitened)
+    return RobustFit.of(as_sample(X, "X"))
 
 
 @pytest.mark.parametrize(

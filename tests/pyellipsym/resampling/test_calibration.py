@@ -93,7 +93,7 @@ def test_calibration_holds_with_repeated_rows(law, n, d):
 def replicates_of(X):
     sample = as_sample(X, "X")
     resampling = Resampling(kind="calibrated", count=1, rng=1, progress=False)
-    return resampling._replicates(sample, resampling.take_source())
+    return resampling.replicates(sample, resampling.take_source())
 
 
 def test_identical_rows_share_a_direction_unless_rounding_made_them():
