@@ -56,11 +56,6 @@ def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]
     )
 
 
-def format_date(moment: object) -> str:
-    """Write a date as 2022-01-17, with its time only if it has one."""
-    return str(moment).removesuffix(" 00:00:00")
-
-
 def plain_number(number: float, digits: int = 3) -> str:
     """Write a number to some significant digits, with no exponent and its whole part in full."""
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(number) or 1)))

@@ -9,6 +9,7 @@ import numpy as np
 from pyellipsym import datasets
 from pyellipsym._cli.console import say
 from pyellipsym._data.table import Table
+from pyellipsym._dates.text import format_date
 from pyellipsym._errors import ArgumentError, collected_warnings, require, warn_once_each
 from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.read_by_plan import Contents
@@ -18,7 +19,7 @@ from pyellipsym._markets import garch, returns
 from pyellipsym._markets.returns import returns_of
 from pyellipsym._markets.windows import rows_between
 from pyellipsym._screening.missing_values import warn_of_costly_columns
-from pyellipsym._wording import counted, format_date
+from pyellipsym._wording import counted
 from pyellipsym._writing import check_writable, is_same_file
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}

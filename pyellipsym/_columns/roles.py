@@ -1,4 +1,9 @@
-"""What each column of a table is for, whether the table is in a file or in memory."""
+"""The role of each column: a measurement, a date, a label, a counter or a code.
+
+The same rules serve files and tables in memory. A column's name counts only if its values agree.
+There are two degrees of confidence. `roles_of` goes by what is certain, and the file reader sets
+such columns aside. `likely_role` adds what is probable, which draws only a warning.
+"""
 
 import math
 import re
@@ -9,47 +14,75 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._dates import numbers as date_numbers
+from pyellipsym._dates.numbers import YEARS, are_times_of_day, are_years, convention_of
 from pyellipsym._dates.text import is_date, is_period, seconds_of_day
 from r_compat.support import Floats, Ints
 
 if TYPE_CHECKING:
     import pandas as pd
 
-
+# The roles are words, because notes and warnings quote them. Only NUMBERS are tested.
 NUMBERS, LABELS, ROW_NAMES, EMPTY = "numbers", "labels", "row names", "empty"
-DATES, CLOCK = "dates", "times of day"
-CALENDAR = ("year", "quarter", "month", "day", "hour")
-MISSING = frozenset(
+DATES, CLOCK, YEAR = "dates", "times of day", "year"
+COUNTER, TIMESTAMP, IDENTIFIER, GROUP = "a counter", "a timestamp", "an identifier", "a group code"
+CALENDAR = (YEAR, "quarter", "month", "day", "hour")
+"""The roles of the columns of a date that is split into its parts."""
+
+MISSING_WORDS = frozenset(
     {"", ".", "NA", "na", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NAN", "null", "NULL", "None"}
 )
+FEWEST_ROWS_TO_JUDGE = 10
+"""With fewer rows, a pattern in a column may be chance."""
+MOSTLY_SORTED = 0.9
+"""A column that is sorted within groups still has this share of its steps going one way."""
+# A column of text is judged by about this many of its cells, to save time.
+_SAMPLED_CELLS = 200
 
-_SAMPLE_CELLS = 200
-# The parts of a date beside the year, by name, with their largest values.
-_PARTS = {
+
+def _named(*words: str) -> re.Pattern[str]:
+    """Match a name that ends in a word, as "firm_id" and "firmId" do, but not "cost per year"."""
+    is_no_rate = r"(?!(?:.*[ _.-](?i:per|to)[ _.-]|.*[a-z](?:Per|To))[A-Za-z]+$)"
+    return re.compile(rf"{is_no_rate}(.*[ _.-]|.*[a-z](?=[A-Z]))?(?i:{'|'.join(words)})")
+
+
+DATE_NAME = _named("date", "datetime", "timestamp", "datum", "caldt", "yyyymm(dd)?")
+_YEAR_NAME = _named("f?year", "yr", "yyyy", "jahr")
+_TIME_NAME = _named("time", "epoch", "unix(time)?", "ts", "day", "period")
+_CLOCK_NAME = re.compile(r"<?(time|hour|hhmm(ss)?)>?", re.I)
+_ID_NAME = _named("id", "permno", "permco", "gvkey", "cusip", "cik", "zip(code)?", "subject")
+_ROW_NAME = _named("idx", "row", "obs", r"n[or]\.?", "(?<!.)index", "row.index", "#")
+_GROUP_NAME = _named(
+    *("group", "grp", "class", "code", "type", "label", "category", "species", "cluster"),
+    *("sex", "gender", "region", "sector", "batch", "site", "month", "quarter", "weekday"),
+)
+# What pandas and R's readers call an unnamed column of row numbers.
+_UNNAMED = re.compile(r"unnamed: \d+|\.\.\.1|rownames", re.I)
+# What pandas calls an unnamed index in Arrow. Other writers keep the name but lose the metadata.
+_STORED_INDEX = re.compile(r"__index_level_\d+__")
+# The parts of a date other than the year, each with its names and its largest value.
+_CALENDAR_PARTS = {
     "quarter": (re.compile(r"q|qtr|quarter", re.I), 4),
     "month": (re.compile(r"month|mon|mo|mm|monat", re.I), 12),
     "day": (re.compile(r"day|dd|tag", re.I), 31),
     "hour": (re.compile(r"hour|hr|hh", re.I), 24),
 }
-_CLOCK_NAME = re.compile(r"<?(time|hour|hhmm(ss)?)>?", re.I)
 
 
 @dataclass(frozen=True)
 class Column:
-    """One column, as its source holds it.
+    """One column of a file or a frame, before it is converted to numbers.
 
     Attributes
     ----------
     position : int
-        Its place in a file, from 1.
+        Its place in the table. In a file, that counts from 1.
     label : str
     values : ndarray
-        Floats, text, or the source's own form of times.
+        Floats, text, or times in the form in which they were stored.
     stated_role : str or None
-        What the source says that it is, by its type or its place.
+        The role that its stored type or its place in the file gives it.
     to_dates : callable or None
-        Converts stored times. That can fail, so it waits until they are needed.
+        Converts stored times to dates. That can fail, so it is done only if the dates are needed.
     """
 
     position: int
@@ -67,49 +100,64 @@ class Column:
         """Return some of the rows."""
         return replace(self, values=self.values[rows])
 
-    def sample(self) -> list[str]:
-        """Return cells of text from all along the column, without the gaps."""
-        cells = _without_gaps(self.values[:: 1 + len(self.values) // _SAMPLE_CELLS])
-        if 2 * len(cells) < _SAMPLE_CELLS:
-            cells = _without_gaps(self.values)
-        return cells[:: 1 + len(cells) // _SAMPLE_CELLS]
+    def quoted(self, row: int) -> str:
+        """Quote a cell for a message."""
+        value = self.values[row]
+        return f"{value:.15g}" if self.is_numbers else repr(str(value)[:60])
 
-    def repeats(self) -> bool:
-        """Tell cheaply whether the first, middle or last value comes again."""
+    def sampled_cells(self) -> list[str]:
+        """Return cells of text from all along the column, leaving out the missing ones."""
+        for step in (1 + len(self.values) // _SAMPLED_CELLS, 1):  # every cell, if most are missing
+            cells = [cell for cell in self.values[::step].tolist() if cell not in MISSING_WORDS]
+            if 2 * len(cells) >= _SAMPLED_CELLS:
+                break
+        return cells[:: 1 + len(cells) // _SAMPLED_CELLS]
+
+    def has_repeats(self) -> bool:
+        """Return whether the first, middle or last value occurs again, which is a quick check."""
         probes = self.values[[0, len(self.values) // 2, -1]]
         return any(np.count_nonzero(self.values == probe) > 1 for probe in probes)
 
 
-def roles_of(columns: Sequence[Column]) -> dict[int, str]:
-    """Return each column's role by its position. Only `NUMBERS` may be measurements."""
-    roles = {column.position: _role_of(column) for column in columns}
-    numbers = [column for column in columns if roles[column.position] == NUMBERS]
-    parts = {column.position: part for column in numbers if (part := _calendar_part(column))}
-    # A month or day alone may be data.
-    if "year" in roles.values() or {"month", "day"} <= set(parts.values()):
-        roles |= parts
-    for clock in filter(_may_be_a_clock, numbers):
-        days = (column for column in columns if roles[column.position] == DATES)
-        if any(day.repeats() and are_distinct([day, clock]) for day in days):
-            roles[clock.position] = CLOCK
-    return roles
-
-
 def joint_codes(columns: Sequence[Column]) -> Ints:
-    """Give the rows codes, which those that agree in every column share."""
+    """Give the rows codes from 0 up. Rows that agree in all of these columns share a code."""
     codes: dict[object, int] = {}
     rows = zip(*(column.values.tolist() for column in columns), strict=True)
     return np.array([codes.setdefault(row, len(codes)) for row in rows])
 
 
 def are_distinct(columns: Sequence[Column]) -> bool:
-    """Tell whether no two rows agree in every column."""
+    """Return whether no two rows agree in all of these columns."""
     codes = joint_codes(columns)
     return bool(codes[-1] == len(codes) - 1)
 
 
-def _without_gaps(values: NDArray[Any]) -> list[str]:
-    return [cell for cell in values.tolist() if cell not in MISSING]
+def is_stored_index(label: object) -> bool:
+    """Return whether a label is the one under which pandas stores an unnamed index."""
+    return _STORED_INDEX.fullmatch(str(label)) is not None
+
+
+def is_sorted(values: Floats, share: float = 1.0) -> Any:
+    """Return whether a share of a column's steps go the same way. It also takes many columns."""
+    steps = np.diff(values)
+    rises, falls = np.count_nonzero(steps > 0, axis=-1), np.count_nonzero(steps < 0, axis=-1)
+    return np.maximum(rises, falls) >= share * (rises + falls)
+
+
+def roles_of(columns: Sequence[Column]) -> dict[int, str]:
+    """Return each column's role, by its position. A column in doubt is `NUMBERS`."""
+    roles = {column.position: _role_of(column) for column in columns}
+    numbers = [column for column in columns if roles[column.position] == NUMBERS]
+    parts = {column.position: part for column in numbers if (part := _calendar_part(column))}
+    # A column called "month" or "day" may be a measurement, unless other parts of a date are there.
+    if YEAR in roles.values() or {"month", "day"} <= set(parts.values()):
+        roles |= parts
+    # A column called "time" is a time of day if it tells apart the rows that share a date.
+    for clock in filter(_may_be_a_clock, numbers):
+        days = (column for column in columns if roles[column.position] == DATES)
+        if any(day.has_repeats() and are_distinct([day, clock]) for day in days):
+            roles[clock.position] = CLOCK
+    return roles
 
 
 def _role_of(column: Column) -> str:
@@ -120,169 +168,93 @@ def _role_of(column: Column) -> str:
     return ROW_NAMES if is_row_names and role not in (DATES, CLOCK) else role
 
 
-def _role_of_numbers(column: Column, is_row_names: bool) -> str:
-    is_finite = np.isfinite(column.values)
-    if not is_finite.any():
-        return EMPTY if np.isnan(column.values).all() else NUMBERS
-    known = column.values if is_finite.all() else column.values[is_finite]
-    if is_row_names and date_numbers.convention_of(known) == "yyyymm":
-        return DATES
-    kind = certain_kind(known, column.label) or NUMBERS
-    return {DATE: DATES, YEAR: "year"}.get(kind, kind)
-
-
 def _role_of_text(column: Column) -> str:
-    if not (cells := column.sample()):
+    if not (cells := column.sampled_cells()):
         return EMPTY
     half = len(cells) / 2
     if sum(map(is_date, cells)) > half or all(map(is_period, cells)):
         return DATES
     if sum(not math.isnan(seconds_of_day(cell)) for cell in cells) > half:
         return CLOCK
-    # Dates in an unknown spelling must be refused, or the rows could be taken in the wrong order.
-    is_named = DATE_NAME.fullmatch(column.label) is not None
+    # Dates in an unknown spelling count as dates, so that they raise an error when they are needed.
+    # As labels they would be ignored, and the rows might be taken in the wrong order.
     has_digits = sum(any(map(str.isdigit, cell)) for cell in cells) > half
-    return DATES if is_named and has_digits else LABELS
+    return DATES if has_digits and DATE_NAME.fullmatch(column.label) else LABELS
+
+
+def _role_of_numbers(column: Column, is_row_names: bool) -> str:
+    is_finite = np.isfinite(column.values)
+    if not is_finite.any():
+        return EMPTY if np.isnan(column.values).all() else NUMBERS
+    known = column.values if is_finite.all() else column.values[is_finite]
+    if is_row_names and convention_of(known) == "yyyymm":
+        return DATES
+    return _certain_role(known, column.label) or NUMBERS
 
 
 def _calendar_part(column: Column) -> str | None:
-    for part, (name, largest) in _PARTS.items():
+    for part, (name, largest) in _CALENDAR_PARTS.items():
         if name.fullmatch(column.label) and np.isin(column.values, np.arange(largest + 1)).all():
             return part
     return None
 
 
 def _may_be_a_clock(column: Column) -> bool:
-    """Tell numbers such as 9, 930 or 93000 under a name like "time"."""
-    if not _CLOCK_NAME.fullmatch(column.label):
-        return False
-    values = column.values
-    pairs_fit = (values % 100 < 60) & (values // 100 % 100 < 60)
-    return bool(((values % 1 == 0) & (values >= 0) & (values <= 240_000) & pairs_fit).all())
+    """Return whether a column has a name such as "time", and numbers such as 9, 930 or 93000."""
+    return _CLOCK_NAME.fullmatch(column.label) is not None and are_times_of_day(column.values)
 
 
-# pandas makes this name up for an unnamed index. Other writers keep it, but lose the metadata.
-_INDEX_NAME = re.compile(r"__index_level_\d+__")
+# Steps count as equal within this share: those of the first three values, and of a whole column.
+# Decimal years such as 1990.083 are rounded, so their steps differ a little.
+_EQUAL_FIRST_STEPS, _EQUAL_STEPS = 0.01, 0.02
+# Whole numbers from this size up are likely to be codes if they also have the name or the pattern
+# of one. Without a name they must be larger, since counts and amounts can have five digits.
+_SMALLEST_CODE, _SMALLEST_UNNAMED_IDENTIFIER = 1e4, 1e5
+# Evenly spread values have a kurtosis of 1.8, and normal ones 3. This gives the highest that counts
+# as even, from each number of rows up. It is lower for few rows, where normal ones can come close.
+_HIGHEST_EVEN_KURTOSIS = {100: 2.05, 30: 1.9, 0: 1.6}
 
 
-def is_stored_index(label: object) -> bool:
-    """Tell the name under which pandas saved an unnamed index."""
-    return _INDEX_NAME.fullmatch(str(label)) is not None
+def may_be_no_measurement(first: list[float], label: str) -> bool:
+    """Return False if the first three values show that a column is a measurement.
 
-
-COUNTER, YEAR, DATE, TIME = "a counter", "a year", "a date", "a timestamp"
-IDENTIFIER, GROUP = "an identifier", "a group code"
-TIMES = (COUNTER, YEAR, DATE, TIME)
-FEWEST_ROWS_TO_JUDGE = 10
-
-# A column that is sorted within groups, such as the dates of a panel, goes back at the start of
-# each group. So it counts as sorted if this share of its steps goes one way.
-MOSTLY_SORTED = 0.9
-_USUAL_YEARS = (1900, 2050)
-_SHORTEST_LONG_CODE, _SHORTEST_UNNAMED_IDENTIFIER = 1e4, 1e5
-_EVEN_STEPS = 0.02
-# Groups are even if the largest has at most this many times the rows of the smallest.
-_EVEN_GROUPS = 4
-_ROWS_PER_GROUP, _ROWS_PER_LONG_CODE = 3, 5
-_FEW_CODES, _ROWS_FOR_FEW_CODES = 4, 40
-_ROWS_FOR_TWO_CODES, _RAREST_OF_TWO = 20, 1 / 20
-# The highest kurtosis that counts as flat, from each number of rows on. A few rows of a bell can
-# look fairly flat, though never like two or three even heaps.
-_FLAT = {100: 2.05, 30: 1.9, 0: 1.6}
-
-
-def _named(*words: str) -> re.Pattern[str]:
-    """Match a name that ends in a word, as "firm_id" and "firmId" do, but not "cost per year"."""
-    rate = r"(?!(?:.*[ _.-](?i:per|to)[ _.-]|.*[a-z](?:Per|To))[A-Za-z]+$)"
-    return re.compile(rf"{rate}(.*[ _.-]|.*[a-z](?=[A-Z]))?(?i:{'|'.join(words)})")
-
-
-DATE_NAME = _named("date", "datetime", "timestamp", "datum", "caldt", "yyyymm(dd)?")
-_YEAR_NAME = _named("f?year", "yr", "yyyy", "jahr")
-_TIME_NAME = _named("time", "epoch", "unix(time)?", "ts", "day", "period")
-_ID_NAME = _named("id", "permno", "permco", "gvkey", "cusip", "cik", "zip(code)?", "subject")
-_ROW_NAME = _named("idx", "row", "obs", r"n[or]\.?", "(?<!.)index", "row.index", "#")
-_GROUP_NAME = _named(
-    *("group", "grp", "class", "code", "type", "label", "category", "species", "cluster"),
-    *("sex", "gender", "region", "sector", "batch", "site", "month", "quarter", "weekday"),
-)
-# What pandas and R's readers call an unnamed column of row numbers.
-_UNNAMED = re.compile(r"unnamed: \d+|\.\.\.1|rownames", re.I)
-
-
-def may_have_a_kind(first: list[float], label: str) -> bool:
-    """Rule most measurements out from their first three values, which is quick."""
+    Every call of a test screens its columns, and this lets most of them pass quickly.
+    """
     a, b, c = first
-    if abs((c - b) - (b - a)) <= 0.01 * abs(b - a) or (a.is_integer() and b.is_integer()):
+    if abs((c - b) - (b - a)) <= _EQUAL_FIRST_STEPS * abs(b - a):
+        return True
+    if a.is_integer() and b.is_integer():
         return True
     return bool(label) and (a <= b <= c or a >= b >= c) and _is_time_name(label)
 
 
-def certain_kind(values: Floats, label: str) -> str | None:
-    """Return what finite `values` are, if beyond doubt they are no measurement."""
-    if len(values) >= 3 and not may_have_a_kind(values[:3].tolist(), label):
+def _certain_role(values: Floats, label: str) -> str | None:
+    """Return the role of finite values, if they are certainly not a measurement."""
+    if len(values) >= 3 and not may_be_no_measurement(values[:3].tolist(), label):
         return None
     is_whole = bool((values == np.rint(values)).all())
     if _are_dates(values, label, is_whole):
-        return DATE
+        return DATES
     if DATE_NAME.fullmatch(label) and is_sorted(values, MOSTLY_SORTED):
-        return TIME
+        return TIMESTAMP
     if not is_whole or values.min() < 0:
         return None
-    if _YEAR_NAME.fullmatch(label) and date_numbers.are_years(values):
+    if _YEAR_NAME.fullmatch(label) and are_years(values):
         return YEAR
     if _are_row_numbers(values, label):
         return COUNTER
     return IDENTIFIER if _ID_NAME.fullmatch(label) and _are_like_codes(values) else None
 
 
-def likely_kind(values: Floats, label: str, *, among_ratings: bool = False) -> str | None:
-    """Return what finite `values` look like, if that is not a measurement."""
-    if kind := certain_kind(values, label):
-        return TIME if kind == DATE and date_numbers.convention_of(values) == "unix" else kind
-    is_monotone = is_sorted(values)
-    is_time = is_monotone and _is_time_name(label) and np.ptp(values) > 0
-    if (values != np.rint(values)).any():
-        steps = np.diff(values)
-        is_even = steps[0] != 0 and np.allclose(steps, steps[0], rtol=_EVEN_STEPS, atol=0)
-        if is_time:
-            return TIME
-        return COUNTER if is_even else None
-    levels, counts = np.unique(values, return_counts=True)
-    return (
-        _calendar(values, levels, label, is_monotone)
-        or _serial(values, levels, label, is_monotone)
-        or _group(values, levels, counts, label, among_ratings)
-        or (TIME if is_time else None)
-    )
-
-
-def _is_time_name(label: str) -> bool:
-    return any(name.fullmatch(label) for name in (DATE_NAME, _YEAR_NAME, _TIME_NAME))
-
-
-def is_sorted(values: Floats, share: float = 1.0) -> Any:
-    """Return whether a share of a column's changes go the same way. It also takes many columns."""
-    steps = np.diff(values)
-    rises, falls = np.count_nonzero(steps > 0, axis=-1), np.count_nonzero(steps < 0, axis=-1)
-    return np.maximum(rises, falls) >= share * (rises + falls)
-
-
-def _has_a_usual_step(values: Floats) -> bool:
-    """Tell whether one step makes up over half of those between the distinct values."""
-    counts = np.unique(np.diff(np.unique(values)), return_counts=True)[1]
-    return bool(2 * counts.max(initial=0) > counts.sum() + 1)
-
-
 def _are_dates(values: Floats, label: str, is_whole: bool) -> bool:
-    convention = date_numbers.convention_of(values)
+    convention = convention_of(values)
     if convention is None:
         return False
     if DATE_NAME.fullmatch(label):
-        return is_whole or is_sorted(values, MOSTLY_SORTED)
+        return is_whole or bool(is_sorted(values, MOSTLY_SORTED))
     if convention == "unix":
         is_timed = _TIME_NAME.fullmatch(label) or _has_a_usual_step(values)
-        return bool(is_timed) and is_sorted(values, MOSTLY_SORTED)
+        return bool(is_timed and is_sorted(values, MOSTLY_SORTED))
     if convention == "yyyymm":
         return len(np.unique(values)) >= FEWEST_ROWS_TO_JUDGE
     return convention == "yyyymmdd"
@@ -290,70 +262,116 @@ def _are_dates(values: Floats, label: str, is_whole: bool) -> bool:
 
 def _are_row_numbers(values: Floats, label: str) -> bool:
     n = len(values)
-    # R renames an unnamed first column X when it reads its own file back.
+    # R calls an unnamed first column X when it reads its own file back.
     is_reread = label == "X" and values[:3].tolist() == [1, 2, 3]
     if is_reread or _UNNAMED.fullmatch(label):
         return len(np.unique(values)) == n
     if _ROW_NAME.fullmatch(label):
-        return len(np.unique(values)) == n and (is_sorted(values) or values.max() < 2 * n)
+        return len(np.unique(values)) == n and bool(is_sorted(values) or values.max() < 2 * n)
     return n >= FEWEST_ROWS_TO_JUDGE and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
 def _are_like_codes(values: Floats) -> bool:
-    """Tell codes from a measurement, whose values repeat, in no order, around a middle."""
-    is_distinct = len(np.unique(values)) == len(values)
-    is_long = values.min() >= _SHORTEST_LONG_CODE
-    return is_distinct or is_long or is_sorted(values, MOSTLY_SORTED) or _is_flat(values)
+    """Return False for what measurements do: repeat, in no order, around a middle value."""
+    is_distinct, is_large = len(np.unique(values)) == len(values), values.min() >= _SMALLEST_CODE
+    return bool(is_distinct or is_large or is_sorted(values, MOSTLY_SORTED) or _is_even(values))
 
 
-def _calendar(values: Floats, levels: Floats, label: str, is_monotone: bool) -> str | None:
-    convention = date_numbers.convention_of(levels)
+def likely_role(values: Floats, label: str, *, among_ratings: bool) -> str | None:
+    """Return the role of finite values, if they are probably not a measurement.
+
+    `among_ratings` says that all the table's columns have few values, so that a column of 1s to
+    4s is no sign of a group code.
+    """
+    if role := _certain_role(values, label):
+        return TIMESTAMP if role == DATES and convention_of(values) == "unix" else role
+    is_time = is_sorted(values) and _is_time_name(label) and np.ptp(values) > 0
+    if (values != np.rint(values)).any():
+        if is_time:
+            return TIMESTAMP
+        steps = np.diff(values)
+        has_one_step = steps[0] != 0 and np.allclose(steps, steps[0], rtol=_EQUAL_STEPS, atol=0)
+        return COUNTER if has_one_step else None
+    levels, counts = np.unique(values, return_counts=True)
+    if role := _likely_date(values, levels, label) or _likely_serial(values, levels, label):
+        return role
+    if _is_likely_group(values, levels, counts, label, among_ratings):
+        return GROUP
+    return TIMESTAMP if is_time else None
+
+
+# Whole numbers in this range are likely to be years even without the name of one.
+_USUAL_YEARS = (1900, 2050)
+
+
+def _likely_date(values: Floats, levels: Floats, label: str) -> str | None:
+    convention = convention_of(levels)
     if convention == "yyyymm" and len(levels) > 2:
-        return DATE
-    is_like_time = is_monotone or _is_flat(values)
-    if _YEAR_NAME.fullmatch(label) and levels[0] >= 0 and levels[-1] <= date_numbers.YEARS[1]:
+        return DATES
+    is_like_time = is_sorted(values) or _is_even(values)
+    if _YEAR_NAME.fullmatch(label) and levels[0] >= 0 and levels[-1] <= YEARS[1]:
         return YEAR
     if _USUAL_YEARS[0] <= levels[0] and levels[-1] <= _USUAL_YEARS[1] and is_like_time:
         return YEAR
+    # Amounts can be as large as Unix times, but they also reach down to much smaller values.
     is_recent_unix = convention == "unix" and levels[0] > levels[-1] / 10
-    return TIME if DATE_NAME.fullmatch(label) or (is_recent_unix and is_like_time) else None
+    return TIMESTAMP if DATE_NAME.fullmatch(label) or (is_recent_unix and is_like_time) else None
 
 
-def _serial(values: Floats, levels: Floats, label: str, is_monotone: bool) -> str | None:
-    is_distinct = len(levels) == len(values)
-    if is_distinct and (
-        (np.diff(levels) == 1).all() or (is_monotone and _has_a_usual_step(levels))
-    ):
-        return COUNTER
-    is_long = levels[0] >= _SHORTEST_UNNAMED_IDENTIFIER
-    has_one_length = is_long and len(f"{levels[0]:.0f}") == len(f"{levels[-1]:.0f}")
-    if _ID_NAME.fullmatch(label) or (has_one_length and is_distinct and _is_flat(values)):
-        return IDENTIFIER
-    return None
+def _likely_serial(values: Floats, levels: Floats, label: str) -> str | None:
+    if len(levels) == len(values):
+        if (np.diff(levels) == 1).all() or (is_sorted(values) and _has_a_usual_step(levels)):
+            return COUNTER
+        has_one_length = len(f"{levels[0]:.0f}") == len(f"{levels[-1]:.0f}")
+        if levels[0] >= _SMALLEST_UNNAMED_IDENTIFIER and has_one_length and _is_even(values):
+            return IDENTIFIER
+    return IDENTIFIER if _ID_NAME.fullmatch(label) else None
 
 
-def _group(
+# These trade missed group codes against warnings about counts and ratings, which also have few
+# values. A group has at least this many rows on average, or each has this many if the codes are
+# large.
+_ROWS_PER_GROUP, _ROWS_PER_LARGE_CODE = 3, 5
+# Groups are balanced if the largest has at most this many times the rows of the smallest.
+_BALANCED = 4
+# Codes 1 to k, for k up to this, count if they are balanced and there are this many rows.
+_FEW_CODES, _ROWS_FOR_FEW_CODES = 4, 40
+# Two values count if there are this many rows, and the rarer has this share of them.
+_ROWS_FOR_TWO_CODES, _RAREST_OF_TWO = 20, 0.05
+
+
+def _is_likely_group(
     values: Floats, levels: Floats, counts: Ints, label: str, among_ratings: bool
-) -> str | None:
+) -> bool:
     n, k = len(values), len(levels)
     if not 2 <= k <= n / _ROWS_PER_GROUP:
-        return None
-    runs = 1 + np.count_nonzero(np.diff(values))
-    # Sorted counts come in blocks too, but thin out towards their ends.
-    is_even = _EVEN_GROUPS * counts.min() >= counts.max()
-    is_designed = counts.min() == counts.max() or (runs == k and (is_even or k <= 3))
+        return False
+    if _GROUP_NAME.fullmatch(label) or counts.min() == counts.max():
+        return True
+    is_balanced = _BALANCED * counts.min() >= counts.max()
+    # Sorted counts also come in one block for each value, but their blocks thin out at the ends.
+    if 1 + np.count_nonzero(np.diff(values)) == k and (is_balanced or k <= 3):
+        return True
+    if levels[0] >= _SMALLEST_CODE and is_balanced and counts.min() >= _ROWS_PER_LARGE_CODE:
+        return True
     is_binary = k == 2 and n >= _ROWS_FOR_TWO_CODES and counts.min() / n >= _RAREST_OF_TWO
-    counts_from_one = levels[0] == 1 and levels[-1] == k and k <= _FEW_CODES
-    is_few_codes = is_binary or (counts_from_one and is_even and n >= _ROWS_FOR_FEW_CODES)
-    is_long = levels[0] >= _SHORTEST_LONG_CODE
-    is_large_codes = is_long and is_even and counts.min() >= _ROWS_PER_LONG_CODE
-    if is_designed or is_large_codes or _GROUP_NAME.fullmatch(label):
-        return GROUP
-    return GROUP if is_few_codes and not among_ratings else None
+    is_one_to_k = levels[0] == 1 and levels[-1] == k and k <= _FEW_CODES
+    is_few_codes = is_binary or (is_one_to_k and is_balanced and n >= _ROWS_FOR_FEW_CODES)
+    return bool(is_few_codes) and not among_ratings
 
 
-def _is_flat(values: Floats) -> bool:
-    """Tell values spread evenly over their range, whose kurtosis is 1.8, from a bell's 3."""
+def _is_time_name(label: str) -> bool:
+    return any(name.fullmatch(label) for name in (DATE_NAME, _YEAR_NAME, _TIME_NAME))
+
+
+def _has_a_usual_step(values: Floats) -> bool:
+    """Return whether over half of the steps between the distinct values are the same."""
+    counts = np.unique(np.diff(np.unique(values)), return_counts=True)[1]
+    return bool(2 * counts.max(initial=0) > counts.sum() + 1)
+
+
+def _is_even(values: Floats) -> bool:
+    """Return whether the values are spread evenly over their range, judging by their kurtosis."""
     squares = ((values - values.mean()) / max(np.ptp(values), 1)) ** 2
-    highest = next(kurtosis for rows, kurtosis in _FLAT.items() if len(values) >= rows)
+    highest = next(limit for rows, limit in _HIGHEST_EVEN_KURTOSIS.items() if len(values) >= rows)
     return bool((squares**2).mean() < highest * squares.mean() ** 2)

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._columns.long_form import long_form_of
+from pyellipsym._columns.long_form import long_form_message
 from pyellipsym._data.containers import is_polars, take_apart
-from pyellipsym._dates.text import is_date_label, is_date_or_period
+from pyellipsym._dates.text import format_date, is_date_label, is_date_or_period
 from pyellipsym._errors import ArgumentError, DataError, InputTypeError
-from pyellipsym._wording import as_ranges, counted, format_date, listed
+from pyellipsym._wording import as_ranges, counted, listed
 from r_compat.support import Floats, Ints, is_na
 
 _NOT_NUMBERS = {
@@ -205,7 +205,7 @@ def as_table(data: object) -> Table:
             values = np.array([_numbers_of(column, j, names) for j, column in enumerate(columns)])
         except InputTypeError as error:
             keys = {names.name_columns([j]): column for j, column in enumerate(columns)}
-            long_form = long_form_of(keys if index is None else keys | {"the index": index})
+            long_form = long_form_message(keys if index is None else keys | {"the index": index})
             raise InputTypeError(long_form or str(error)) from None
         values = values.reshape(len(columns), max(lengths, default=0))
     return Table(values, labels, index, container)

@@ -1,15 +1,16 @@
-"""Reading dates and times of day from text, and putting them on the wall clock."""
+"""Dates and times of day as text: recognising them, reading them and writing them."""
 
 import re
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pyellipsym._dates import numbers as date_numbers
-from pyellipsym._dates.time_zones import _in_step
-from pyellipsym._errors import DataError
+from pyellipsym._dates.numbers import as_iso, full_years
+from pyellipsym._dates.time_zones import in_order_of
+from pyellipsym._errors import ArgumentError, DataError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,13 +22,16 @@ _DATE = re.compile(
     rf"|(?:[a-z]+,? )?(?:\d\d?[- /])?{_MONTH}[- /](?:\d\d?,? )?\d{{2,4}})(?:[ T,].*)?",
     re.I,
 )
+_ISO_PERIOD = re.compile(r"\d{4}(-\d\d(-\d\d([ T][\d:.]+)?)?)?")
 _WORD = r"(?:\. | ?[^\W\d_]+\.? ?)"
 # As in 2021年3月29日 9時30分, 2021년 3월 or 2021. 3. 29.
 _IN_WORDS = re.compile(
     rf"((?:18|19|20)\d\d){_WORD}(0?[1-9]|1[0-2]){_WORD}(?:(0?[1-9]|[12]\d|3[01])(?!\d)(.*))?"
 )
 _TIME_IN_WORDS = re.compile(r"\D?\.? ?(?:[(（]\D+[)）] ?)?(\d\d?)\D ?(\d\d?)(?:\D ?(\d\d?))?\D?")
+# As in 1990Q1, 1990-M01 or Q1 1990.
 _PERIOD = re.compile(r"(\d{4})[-: ]?([QM])(\d\d?)|Q([1-4])[-/ ](\d{4})", re.I)
+# As in 192607 or 19260701.
 _COMPACT = re.compile(r"((?:18|19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?!\d)(.*)")
 _BEFORE_SHORT_YEAR = re.compile(
@@ -43,17 +47,17 @@ _NUMBER = re.compile(r"\d+(\.\d*)?")
 
 
 def is_date(text: str) -> bool:
-    """Tell whether text looks like a date, in any order of day and month."""
+    """Return whether text looks like a date, with the day and the month in either order."""
     return (_DATE.fullmatch(text) or _IN_WORDS.fullmatch(text)) is not None
 
 
 def is_period(text: str) -> bool:
-    """Tell a quarter or month such as 1990Q1 or 1990M01, or a date such as 192607 or 19260701."""
+    """Return whether text is like 1990Q1, 1990M01, 192607 or 19260701."""
     return (_PERIOD.fullmatch(text) or _COMPACT.fullmatch(text)) is not None
 
 
 def is_date_or_period(text: str) -> bool:
-    """Tell text that dates its row, in any of the spellings of a day, month or quarter."""
+    """Return whether text is a day, a month or a quarter, in any spelling that we know."""
     return is_date(text) or is_period(text)
 
 
@@ -62,8 +66,56 @@ def is_date_label(label: object) -> bool:
     return hasattr(label, "year") or is_date_or_period(str(label))
 
 
+def is_month_or_quarter(text: str) -> bool:
+    """Return whether text is a period that is too short to name a day, such as 1990Q1 or 199001."""
+    return is_period(text) and len(text) < len("yyyymmdd")
+
+
+def begins_with_iso_date(text: str) -> bool:
+    """Return whether text begins as 2008-09-15 does."""
+    return re.match(r"\d{4}-\d\d-\d\d", text) is not None
+
+
+def may_be_a_mistyped_date(text: str) -> bool:
+    """Return whether text begins as a date does, with a year or with two numbers."""
+    return re.match(r"\d{4}|\d+[-/.]\d", text) is not None
+
+
+def may_be_excel_date(text: str) -> bool:
+    """Return whether text could be one of Excel's counts of days, from 1927 to 2064."""
+    return re.fullmatch(r"[1-5]\d{4}", text) is not None
+
+
+def date_precision(text: str) -> int:
+    """Return 1 for a year, 2 for a month or a quarter, 3 for a day, and 0 for anything else."""
+    if len(text) == 4 and text.isdecimal():
+        return int(1800 <= int(text) <= 2100)
+    if not is_date_or_period(text):
+        return 0
+    if text.isdecimal():
+        return len(text) // 2 - 1
+    has_month_name = re.search("[A-Za-z]{3}", text) is not None
+    return min(3, len(re.findall(r"\d+", text)) + has_month_name)
+
+
+def format_date(moment: object) -> str:
+    """Write a row's label. A date at midnight is written without its time."""
+    return str(moment).removesuffix(" 00:00:00")
+
+
+def parse_period(text: str) -> tuple["pd.Timestamp", "pd.Timestamp"]:
+    """Return the first and last moment of a year, month or day that is given as an argument."""
+    import pandas as pd
+
+    if _ISO_PERIOD.fullmatch(text):
+        with suppress(ValueError):
+            period = pd.Period(text)
+            return period.start_time, period.end_time
+    raise ArgumentError(f"cannot read the date {text!r}. Write it as 2008-09-15, 2008-09 or 2008")
+
+
 def seconds_of_day(text: str) -> float:
-    """Read a time such as 9:30 or 4:00:05 PM. Any other text gives NaN."""
+    """Convert a time such as 9:30 or 4:00:05 PM to seconds. Any other text gives NaN."""
     if not (found := _CLOCK.fullmatch(text)):
         return np.nan
     hours = int(found[1])
@@ -73,20 +125,24 @@ def seconds_of_day(text: str) -> float:
 
 
 def parse_dates(cells: Sequence[str], day_first: bool | None = None) -> "pd.DatetimeIndex":
-    """Return dates on the wall clock, with NaT for what is none. A period is its first day."""
+    """Return dates on the wall clock, with NaT for a cell that is not a date.
+
+    A month or a quarter becomes its first day. `day_first` says how to read 01/02/2008. If it is
+    None, the other cells must settle that.
+    """
     import pandas as pd
 
     if all(map(_NUMBER.fullmatch, cells)) and not all(map(_COMPACT.fullmatch, cells)):
-        texts = date_numbers.as_iso(np.array(cells, dtype=float))
+        texts = as_iso(np.array(cells, dtype=float))
     else:
-        texts = _as_iso(_with_full_years(cells), day_first)
+        texts = _year_first(_with_full_years(cells), day_first)
     offsets = [_UTC_OFFSET.search(text) for text in texts]
     texts = [
         text[: found.start()] if found else text for text, found in zip(texts, offsets, strict=True)
     ]
     dates = pd.to_datetime(texts, format="ISO8601", errors="coerce")
     if dates.hasnans:
-        # pandas' lenient parser would swap day and month, so it only gets those with words.
+        # pandas' lenient parser may swap day and month, so it gets only dates with a month's name.
         spelled = [text if re.search("[A-Za-z]{2}", text) else "" for text in texts]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -94,23 +150,24 @@ def parse_dates(cells: Sequence[str], day_first: bool | None = None) -> "pd.Date
         dates = pd.DatetimeIndex(dates.where(dates.notna(), lenient))
     minutes = np.array([_minutes_east(found[1]) if found else 0 for found in offsets], "m8[m]")
     clock = dates.tz_localize(None)
-    return _in_step(clock, clock - minutes.astype("m8[s]"))
+    return in_order_of(clock, clock - minutes.astype("m8[s]"))
 
 
 def _with_full_years(cells: Sequence[str]) -> Sequence[str]:
+    """Replace two-digit years by four-digit ones."""
     found = ((row, _BEFORE_SHORT_YEAR.match(cell)) for row, cell in enumerate(cells))
     starts = {row: match.end() for row, match in found if match}
     if not starts:
         return cells
-    years = date_numbers.full_years([int(cells[row][k : k + 2]) for row, k in starts.items()])
+    years = full_years([int(cells[row][k : k + 2]) for row, k in starts.items()])
     texts = list(cells)
     for (row, start), year in zip(starts.items(), years.tolist(), strict=True):
         texts[row] = f"{cells[row][:start]}{year}{cells[row][start + 2 :]}"
     return texts
 
 
-def _as_iso(cells: Sequence[str], day_first: bool | None) -> list[str]:
-    """Put the year first. What is no date becomes empty."""
+def _year_first(cells: Sequence[str], day_first: bool | None) -> list[str]:
+    """Rewrite each cell so that pandas cannot misread it. A cell that is not a date becomes ""."""
     matches = [_YEAR_LAST.fullmatch(cell) for cell in cells]
     if day_first is None and any(matches):
         day_first = _day_comes_first([match for match in matches if match])
@@ -120,11 +177,12 @@ def _as_iso(cells: Sequence[str], day_first: bool | None) -> list[str]:
             day, month = (match[1], match[2]) if day_first else (match[2], match[1])
             texts.append(f"{match[3]}-{month:0>2}-{day:0>2}{match[4]}")
         else:
-            texts.append(cell if _DATE.fullmatch(cell) else _other_as_iso(cell))
+            texts.append(cell if _DATE.fullmatch(cell) else _unusual_as_iso(cell))
     return texts
 
 
-def _other_as_iso(cell: str) -> str:
+def _unusual_as_iso(cell: str) -> str:
+    """Rewrite a period, a compact date or a date in words as an ISO date."""
     if compact := _COMPACT.fullmatch(cell):
         return f"{compact[1]}-{compact[2]}-{compact[3] or '01'}"
     if period := _PERIOD.fullmatch(cell):

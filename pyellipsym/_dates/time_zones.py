@@ -1,4 +1,7 @@
-"""Converting times as Parquet, R and workbooks store them."""
+"""Time zones. All dates end up on the *wall clock*: the local time, with its zone removed.
+
+A day of a rolling study is then a local day, whether or not the clocks changed during it.
+"""
 
 from typing import TYPE_CHECKING, Any
 
@@ -12,10 +15,11 @@ if TYPE_CHECKING:
 
 
 LOCAL_ZONE = ""
+"""Stands for the zone of this machine, as it does in R."""
 
 
 def in_zone(zone: str | None, times: NDArray[Any]) -> "pd.DatetimeIndex":
-    """Return instants in a zone; or with none, times as they stand."""
+    """Convert stored UTC times to a zone. If `zone` is None, they are local times already."""
     from zoneinfo import available_timezones
 
     import pandas as pd
@@ -35,17 +39,21 @@ def in_zone(zone: str | None, times: NDArray[Any]) -> "pd.DatetimeIndex":
 
 
 def on_wall_clock(dates: "pd.DatetimeIndex") -> "pd.DatetimeIndex":
-    """Return dates as their own time zone's clocks showed them."""
+    """Return dates as the clocks of their own time zone showed them."""
     instants = dates if dates.tz is None else dates.tz_convert(None)
-    return _in_step(dates.tz_localize(None), instants)
+    return in_order_of(dates.tz_localize(None), instants)
 
 
-def _in_step(clock: Any, instants: Any) -> "pd.DatetimeIndex":
-    """Hold the clock nearly still while an hour is repeated, so that order is kept."""
+def in_order_of(clock: Any, instants: Any) -> "pd.DatetimeIndex":
+    """Adjust wall-clock times so that they keep the order of their UTC `instants`.
+
+    When the clocks go back, an hour occurs twice. During its second pass, the adjusted time creeps
+    forward from the end of the first, by one tick for each row.
+    """
     import pandas as pd
 
     clock = clock.as_unit("ns" if clock.dropna().nanosecond.any() else "us")
-    if clock.hasnans or instants.has_duplicates:  # which the caller refuses
+    if clock.hasnans or instants.has_duplicates:  # the caller reports both as errors
         return pd.DatetimeIndex(clock)
     order, steps = instants.argsort(), np.arange(len(clock))
     ticks = np.empty_like(steps)

@@ -216,7 +216,8 @@ def _lopsided_pair(fit: RobustFit, i: int, j: int, *, is_opposed: bool) -> Said:
             return None
         return (i, j), (
             f"The contours of {first} and {second} are lopsided: once both are standardised, the "
-            f"first {'less' if is_opposed else 'plus'} the second is skewed. Its {_compare_tails(*found)}."
+            f"first {'less' if is_opposed else 'plus'} the second is skewed. "
+            f"Its {_compare_tails(*found)}."
         )
     for share in _EXTREME_SHARES:
         highs, lows = measures.largest(pair, share), measures.largest(-pair, share)

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pyellipsym._dates.text import format_date
 from pyellipsym._diagnosis.examination import SeriesPlot
 from pyellipsym._diagnosis.figure_data import SHARES, FigureData, ScatterPlot
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._drawing import PLAIN, Palette, make_legible, palette, shortened
 from pyellipsym._errors import entry_point, require
-from pyellipsym._wording import format_date, listed, plain_number
+from pyellipsym._wording import listed, plain_number
 from r_compat.support import Bools, Floats
 
 if TYPE_CHECKING:

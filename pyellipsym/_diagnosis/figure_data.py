@@ -11,6 +11,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from pyellipsym._data.table import Table
+from pyellipsym._dates.text import format_date
 from pyellipsym._diagnosis.attribution import axes_of, partner
 from pyellipsym._diagnosis.contours import strongest_sign
 from pyellipsym._diagnosis.examination import DraftFinding, Examination, SeriesPlot
@@ -22,7 +23,6 @@ from pyellipsym._diagnosis.whole_table import WholeTableExamination
 from pyellipsym._errors import DataError
 from pyellipsym._inference.sample import sample_or_none
 from pyellipsym._numerics.whitening import TINY, squared_norms
-from pyellipsym._wording import format_date
 from r_compat.support import Bools, Floats, Ints
 
 SHARES = (0.5, 0.9, 0.99)

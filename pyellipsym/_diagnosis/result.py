@@ -6,10 +6,11 @@ import textwrap
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from pyellipsym._dates.text import format_date
 from pyellipsym._diagnosis.figure import draw
 from pyellipsym._diagnosis.figure_data import FigureData
 from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._wording import format_date, html_table, plain_number, text_table
+from pyellipsym._wording import html_table, plain_number, text_table
 from r_compat import HTest
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._columns.roles import MISSING, Column
+from pyellipsym._columns.roles import MISSING_WORDS, Column
 from pyellipsym._errors import DataError
 from pyellipsym._files.plan import Plan
 from r_compat.support import Floats
@@ -85,7 +85,7 @@ def is_number(cell: str) -> bool:
 
 def is_text(cell: str) -> bool:
     """Tell whether a cell holds something other than a number."""
-    return cell not in MISSING and not is_number(cell)
+    return cell not in MISSING_WORDS and not is_number(cell)
 
 
 def shown(cell: str) -> str:
@@ -163,6 +163,8 @@ def _parsed(cells: list[str], decimal: str) -> tuple[Floats, int | None]:
     if not _NOT_PLAIN[decimal].search(text) and text.count("\n") < len(cells):
         with suppress(ValueError):  # the slow way finds the bad cell
             plain = text.replace(",", ".").split("\n")
-            return np.array([np.nan if cell in MISSING else float(cell) for cell in plain]), None
-    numbers = [np.nan if cell in MISSING else read_number(cell, decimal) for cell in cells]
+            return np.array(
+                [np.nan if cell in MISSING_WORDS else float(cell) for cell in plain]
+            ), None
+    numbers = [np.nan if cell in MISSING_WORDS else read_number(cell, decimal) for cell in cells]
     return np.array(numbers, dtype=float), numbers.index(None) if None in numbers else None

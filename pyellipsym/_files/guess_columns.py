@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from pyellipsym._columns.long_form import find_series
+from pyellipsym._columns.long_form import find_series, warn_of_long_form
 from pyellipsym._columns.roles import (
     CALENDAR,
     CLOCK,
@@ -15,11 +15,10 @@ from pyellipsym._columns.roles import (
     roles_of,
 )
 from pyellipsym._columns.row_dates import choose_date_columns, possible_date_columns
-from pyellipsym._errors import DataError, warn
+from pyellipsym._errors import DataError
 from pyellipsym._files.cells import find_decimal_mark, is_number, parse_numbers
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.sheet import Sheet
-from pyellipsym._screening.screen import long_form_warning
 from pyellipsym._wording import counted, listed
 
 
@@ -57,7 +56,7 @@ def holds_numbers(column: Column) -> bool:
         return False
     if column.is_numbers:
         return True
-    cells = column.sample()
+    cells = column.sampled_cells()
     numbers = list(filter(is_number, cells))
     # Labels may be whole numbers here and there. Fractions mark a number column with bad cells.
     fractions = sum("." in number or "," in number for number in numbers)
@@ -93,7 +92,7 @@ def _matching(sheet: Sheet, word: str) -> list[int]:
 
 def _may_date_rows(column: Column) -> bool:
     is_named = DATE_NAME.fullmatch(column.label) is not None
-    return is_named or column.is_numbers or all(map(str.isdigit, column.sample()))
+    return is_named or column.is_numbers or all(map(str.isdigit, column.sampled_cells()))
 
 
 def _with_dates(sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list[str]) -> Plan:
@@ -112,7 +111,7 @@ def _with_dates(sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list[str
             )
         elif roles[series.position] != CLOCK:
             remedy = "Name one column with --columns, and it is spread over the series"
-            warn(long_form_warning(repr(name), repr(when), remedy), topic="long form")
+            warn_of_long_form(repr(name), repr(when), remedy)
     dates = {role: column.position for role, column in date_columns.items()}
     return replace(plan, dates=dates, series=spread_over)
 

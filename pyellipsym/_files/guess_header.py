@@ -7,14 +7,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise, zip_longest
 
-from pyellipsym._columns.roles import MISSING
-from pyellipsym._dates.text import is_date, is_date_or_period
+from pyellipsym._columns.roles import MISSING_WORDS
+from pyellipsym._dates.text import (
+    is_date,
+    is_date_or_period,
+    may_be_a_mistyped_date,
+    may_be_excel_date,
+)
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, is_number, is_text, shown
 
 _UNIT = re.compile(r"[(\[].*[)\]]")
-_SERIAL = re.compile(r"[1-5]\d{4}")
-_MISTYPED_DATE = re.compile(r"\d{4}|\d+[-/.]\d")
 _FIELDS_FOR_DATES = 20
 
 
@@ -42,7 +45,7 @@ class Body:
     def date_field(self) -> int | None:
         """The first field that mostly holds dates, which may be Excel's serial days."""
         for position, cells in enumerate(self.fields[:_FIELDS_FOR_DATES]):
-            rising = sum(a < b and _SERIAL.fullmatch(b) is not None for a, b in pairwise(cells))
+            rising = sum(a < b and may_be_excel_date(b) for a, b in pairwise(cells))
             if 2 * sum(map(is_date_or_period, cells)) > len(cells) or rising > max(
                 0.75 * len(cells), 9
             ):
@@ -54,7 +57,7 @@ class Body:
         if self.date_field is None or self.date_field >= len(row.cells):
             return False
         key = row.cells[self.date_field]
-        return is_text(key) and not is_date_or_period(key) and not _MISTYPED_DATE.match(key)
+        return is_text(key) and not is_date_or_period(key) and not may_be_a_mistyped_date(key)
 
     def over_numbers(self, row: Row) -> list[str]:
         """Return a row's cells in the number fields. One that is a field short lacks the first."""
@@ -123,7 +126,7 @@ def _is_header_despite_numbers(first: Row, later: list[Row], body: Body) -> bool
         raise _ambiguity(first, f"has {shown(texts[0])} among numbers")
     if (origin := _counts_up_from(cells)) is None:
         return False
-    below = [cell for row in later for cell in body.over_numbers(row) if cell not in MISSING]
+    below = [cell for row in later for cell in body.over_numbers(row) if cell not in MISSING_WORDS]
     whole_below = all(cell.lstrip("-").isdigit() for cell in below)
     if origin == 0 and not whole_below:  # pandas' default names
         return True
@@ -159,9 +162,6 @@ def _ambiguity(row: Row, evidence: str) -> DataError:
         f"line {row.line} {evidence}, so it could be a header or data. "
         "Say which with --header or --no-header"
     )
-
-
-# Finding the table among a file's first rows: its titles, header and number columns.
 
 
 # How many cells of a wide table are looked at.

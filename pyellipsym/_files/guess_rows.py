@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
 from pyellipsym._columns.roles import ROW_NAMES
-from pyellipsym._dates.text import is_date, is_date_or_period
+from pyellipsym._dates.text import date_precision, is_date, is_date_or_period
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, Rows, is_number, is_text, read_number, shown
 from pyellipsym._files.guess_header import Layout, find_layout, look_like_row_names
@@ -122,12 +122,8 @@ def _skipped(row: Row, where: str) -> str:
     return f"skipped line {row.line}, {where}: {shown(' '.join(filter(None, row.cells)))}"
 
 
-# Files that hold several tables, one under another.
-
-
 # Fewer rows of numbers than this are part of a preamble.
 _FEWEST_ROWS = 3
-_DIGITS = re.compile(r"\d+")
 
 
 @dataclass
@@ -196,17 +192,5 @@ def _starts_a_table(held: list[Row], last: Row) -> bool:
             return True
     if len(first.cells) != len(last.cells):
         return True
-    before, after = _precision(last.cells[0]), _precision(first.cells[0])
+    before, after = date_precision(last.cells[0]), date_precision(first.cells[0])
     return bool(before and after) and before != after
-
-
-def _precision(cell: str) -> int:
-    """Return 1 for a year, 2 for a month or quarter, 3 for a day, and 0 for anything else."""
-    if len(cell) == 4 and cell.isdecimal():
-        return int(1800 <= int(cell) <= 2100)
-    if not is_date_or_period(cell):
-        return 0
-    if cell.isdecimal():
-        return len(cell) // 2 - 1
-    has_month_name = re.search("[A-Za-z]{3}", cell) is not None
-    return min(3, len(_DIGITS.findall(cell)) + has_month_name)

@@ -11,6 +11,7 @@ from pyellipsym._columns.long_form import pivot_to_wide
 from pyellipsym._columns.roles import DATES, Column
 from pyellipsym._columns.row_dates import DateColumns, read_dates
 from pyellipsym._data.table import Table
+from pyellipsym._dates.text import format_date
 from pyellipsym._errors import DataError, require
 from pyellipsym._files import delimited, source
 from pyellipsym._files.cells import is_number, parse_numbers, shown
@@ -20,7 +21,7 @@ from pyellipsym._files.plan import Plan
 from pyellipsym._files.r_data import r_sheet
 from pyellipsym._files.sheet import Sheet, gather, with_missing_as_na
 from pyellipsym._files.workbook import spreadsheet_rows
-from pyellipsym._wording import counted, format_date, listed
+from pyellipsym._wording import counted, listed
 from r_compat.support import Floats
 
 if TYPE_CHECKING:
@@ -112,7 +113,7 @@ def _row_labels(sheet: Sheet, plan: Plan, date_columns: DateColumns) -> NDArray[
     """Return the dates as they are written, or a first column of names."""
     column = date_columns.get(DATES, sheet.columns[0])
     is_tested = plan.series is None and column.position in plan.columns
-    if is_tested or column.is_numbers or column.repeats():
+    if is_tested or column.is_numbers or column.has_repeats():
         return None
     return column.values
 

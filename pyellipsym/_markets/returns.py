@@ -9,12 +9,13 @@ import numpy as np
 from pyellipsym._arguments import as_choice
 from pyellipsym._data.containers import is_arrow
 from pyellipsym._data.table import Table
+from pyellipsym._dates.text import format_date
 from pyellipsym._errors import DataError, DataWarning, entry_point, warn
 from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._numerics.whitening import TINY
 from pyellipsym._screening.missing_values import warn_of_costly_columns
 from pyellipsym._screening.ties import SMALLEST_HEAP
-from pyellipsym._wording import counted, format_date, listed
+from pyellipsym._wording import counted, listed
 from r_compat.support import Bools, is_na
 
 

@@ -12,9 +12,10 @@ import numpy as np
 
 from pyellipsym._arguments import as_count
 from pyellipsym._data.table import Table
+from pyellipsym._dates.text import format_date, parse_period
 from pyellipsym._errors import ArgumentError, DataError, EllipsymError
 from pyellipsym._markets.timeline import Timeline
-from pyellipsym._wording import counted, format_date
+from pyellipsym._wording import counted
 from r_compat.support import is_na
 
 if TYPE_CHECKING:
@@ -208,12 +209,6 @@ def _longest(spacing: datetime.timedelta) -> datetime.timedelta:
     return _DAY * math.ceil(months * (_MONTH / _DAY) + 0.5)
 
 
-# The rows between two dates, or two row labels.
-
-
-_ISO_DATE = re.compile(r"\d{4}(-\d\d(-\d\d([ T][\d:.]+)?)?)?")
-
-
 def rows_between(table: Table, first: str | None, last: str | None) -> Table:
     """Return a period of a table in time order, with both ends. A month or a year counts whole."""
     is_within = np.ones(len(table.index), dtype=bool)
@@ -230,14 +225,8 @@ def rows_between(table: Table, first: str | None, last: str | None) -> Table:
 def _span_of(text: str, table: Table) -> tuple[object, object]:
     import pandas as pd
 
-    if not isinstance(table.index, pd.DatetimeIndex):
-        if not text.isdecimal():
-            raise ArgumentError(f"the data has no dates, so give a row's number, not {text!r}")
-        return int(text), int(text)
-    try:
-        if _ISO_DATE.fullmatch(text):
-            period = pd.Period(text)
-            return period.start_time, period.end_time
-    except ValueError:
-        pass
-    raise ArgumentError(f"cannot read the date {text!r}. Write it as 2008-09-15, 2008-09 or 2008")
+    if isinstance(table.index, pd.DatetimeIndex):
+        return parse_period(text)
+    if not text.isdecimal():
+        raise ArgumentError(f"the data has no dates, so give a row's number, not {text!r}")
+    return int(text), int(text)

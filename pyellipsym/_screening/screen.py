@@ -1,10 +1,23 @@
-"""The one screen at the door: warnings that the table may not be the one that was meant."""
+"""The input screen: warnings that a table may not be the one that the user meant to test.
+
+The table is still tested as it was given. Each warning names a likely cause, and its remedy.
+"""
+
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pyellipsym._columns import roles as kinds
-from pyellipsym._columns.long_form import HOW_TO_PIVOT, describe_long_form, find_long_form
-from pyellipsym._columns.roles import FEWEST_ROWS_TO_JUDGE
+from pyellipsym._columns.long_form import find_long_form, warn_of_long_form
+from pyellipsym._columns.roles import (
+    DATES,
+    FEWEST_ROWS_TO_JUDGE,
+    GROUP,
+    IDENTIFIER,
+    YEAR,
+    likely_role,
+    may_be_no_measurement,
+)
 from pyellipsym._data.table import Table
 from pyellipsym._dates.text import is_date_label
 from pyellipsym._errors import DataWarning, warn
@@ -15,8 +28,20 @@ from pyellipsym._screening.ties import SMALLEST_HEAP, heaps_in_sorted
 from pyellipsym._wording import counted, listed
 from r_compat.support import Floats
 
-_FEW_LEVELS = 11
+# A table is one of ratings if no column has more values than a scale from 0 to 10 does. Only this
+# many rows are looked at, to save time.
+_RATING_LEVELS, _ROWS_FOR_LEVELS = 11, 500
+# A warning lists at most this many heaps.
 _MOST_HEAPS = 5
+
+
+# A wide table with this many columns for each row is more likely to be transposed than real. With
+# very few rows, a smaller ratio is enough.
+_COLUMNS_PER_ROW = 30
+_VERY_FEW_ROWS, _COLUMNS_PER_ROW_IF_FEW = 20, 5
+# If the rows are really variables, their medians or their interquartile ranges differ by these
+# factors. Lower factors would also flag returns from calm and from turbulent days.
+_LEVELS_APART, _UNITS_APART = 5, 300
 
 
 def screen(table: Table, centred: Floats, *, is_wide: bool = False) -> None:
@@ -28,8 +53,8 @@ def screen(table: Table, centred: Floats, *, is_wide: bool = False) -> None:
     if centred.shape[1] < FEWEST_ROWS_TO_JUDGE or (is_wide and _warn_if_transposed(table)):
         return
     ordered = np.sort(table.columns)
-    # A counter or a run of missing-value codes is autocorrelated too, but one warning is enough.
-    explained = _warn_of_kinds(table) + warn_of_missing_codes(table, ordered)
+    # A counter or a run of codes is autocorrelated too, but one warning is enough.
+    explained = _warn_of_roles(table) + warn_of_missing_codes(table, ordered)
     _warn_of_heaps(table, ordered, explained)
     others = [j for j in range(len(centred)) if j not in explained]
     measured = centred[others] if explained else centred
@@ -38,7 +63,7 @@ def screen(table: Table, centred: Floats, *, is_wide: bool = False) -> None:
 
 
 def screen_complete_rows(table: Table) -> None:
-    """Screen a table that may have gaps or constant columns, as a study's may."""
+    """Screen a table that has not passed the input checks, such as that of a rolling study."""
     complete = table.finite_rows()
     if complete.columns.size:
         with np.errstate(all="ignore"):  # a constant column gives NaN, which passes
@@ -46,24 +71,60 @@ def screen_complete_rows(table: Table) -> None:
             screen(complete, scaled - scaled.mean(axis=1, keepdims=True))
 
 
-def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
-    """Say which columns follow their previous row, and what usually causes that."""
-    returns = "pass --prices"
-    if table.container != "file":
-        returns = "test their returns: returns(X), or np.diff(np.log(X), axis=0)"
-    warn(
-        DataWarning(
-            f"the rows of X are not independent: in {table.name_columns(correlations)}, a value "
-            f"correlates with the one before it at up to {max(correlations.values(), key=abs):.2f}"
-            ". Every test then rejects too often, calibrated or not. If these are prices, "
-            f"{returns}. If they are repeated measurements, keep one row for each subject"
-        ),
-        topic="dependence",
-    )
+def _warn_of_roles(table: Table) -> list[int]:
+    """Warn of columns that do not look like measurements, and return their positions."""
+    columns = table.columns
+    labels = [""] * len(columns) if table.labels is None else list(map(str, table.labels))
+    heads = columns[:, :3].tolist()
+    roles = {}
+    if suspects := [j for j, head in enumerate(heads) if may_be_no_measurement(head, labels[j])]:
+        levels = (len(np.unique(column[:_ROWS_FOR_LEVELS])) for column in columns)
+        among_ratings = all(count <= _RATING_LEVELS for count in levels)
+        for j in suspects:
+            if role := likely_role(columns[j], labels[j], among_ratings=among_ratings):
+                roles[j] = role
+    if not _warn_if_long_form(table, roles) and roles:
+        nouns = {DATES: "a date", YEAR: "a year"}
+        described = listed(
+            f"{table.name_columns([j])} looks like {nouns.get(role, role)}"
+            for j, role in roles.items()
+        )
+        them = "them" if len(roles) > 1 else "it"
+        warn(
+            DataWarning(
+                f"X is tested as given, but {described}, "
+                f"not a measurement. To leave {them} out, use {table.how_to_leave_out(list(roles))}"
+            ),
+            topic="columns",
+        )
+    return list(roles)
+
+
+def _warn_if_long_form(table: Table, roles: dict[int, str]) -> bool:
+    """Warn if some of those columns, or the levels of the index, name a series and a time."""
+    if not roles and getattr(table.index, "nlevels", 1) == 1:
+        return False
+    series: dict[str, NDArray[Any]] = {}
+    times: dict[str, NDArray[Any]] = {}
+    for j, role in roles.items():
+        (series if role in (IDENTIFIER, GROUP) else times)[table.name_columns([j])] = table.columns[
+            j
+        ]
+    for level in range(getattr(table.index, "nlevels", 0)):
+        values = table.index.get_level_values(level)
+        name = "the index" if values.name is None else f"the index {values.name!r}"
+        (times if hasattr(values, "year") else series)[name] = values.factorize()[0]
+    if keys := find_long_form(series, times):
+        warn_of_long_form(*keys)
+    return keys is not None
 
 
 def _warn_of_heaps(table: Table, ordered: Floats, explained: list[int]) -> None:
-    """Warn of what a stale price leaves. A floor is no artefact, and nor is a holiday's row."""
+    """Warn of a heap in the middle of a continuous column, such as a stale price leaves.
+
+    A floor or a ceiling is a real feature of the data, so it draws no warning. Nor do whole rows of
+    one value, such as a holiday's zeros, which count as repeated rows.
+    """
     n, heaps = ordered.shape[1], {}
     for j, heap in heaps_in_sorted(ordered, SMALLEST_HEAP).items():
         if heap.is_in_continuous and not heap.end and j not in explained:
@@ -85,54 +146,20 @@ def _warn_of_heaps(table: Table, ordered: Floats, explained: list[int]) -> None:
         )
 
 
-def _warn_of_kinds(table: Table) -> list[int]:
-    columns = table.columns
-    labels = [""] * len(columns) if table.labels is None else list(map(str, table.labels))
-    heads = columns[:, :3].tolist()
-    suspects = [j for j, head in enumerate(heads) if kinds.may_have_a_kind(head, labels[j])]
-    found = {}
-    if suspects:
-        among_ratings = all(len(np.unique(column[:500])) <= _FEW_LEVELS for column in columns)
-        for j in suspects:
-            if kind := kinds.likely_kind(columns[j], labels[j], among_ratings=among_ratings):
-                found[j] = kind
-    if not _warn_of_long_form(table, found) and found:
-        described = listed(
-            f"{table.name_columns([j])} looks like {kind}" for j, kind in found.items()
-        )
-        them = "them" if len(found) > 1 else "it"
-        warn(
-            DataWarning(
-                f"X is tested as given, but {described}, "
-                f"not a measurement. To leave {them} out, use {table.how_to_leave_out(list(found))}"
-            ),
-            topic="columns",
-        )
-    return list(found)
-
-
-def _warn_of_long_form(table: Table, found: dict[int, str]) -> bool:
-    if not found and getattr(table.index, "nlevels", 1) == 1:
-        return False
-    series, times = {}, {}
-    for position, kind in found.items():
-        name = table.name_columns([position])
-        if kind in kinds.TIMES:
-            times[name] = table.columns[position]
-        else:
-            series[name] = table.columns[position]
-    for level in range(getattr(table.index, "nlevels", 0)):
-        values = table.index.get_level_values(level)
-        name = "the index" if values.name is None else f"the index {values.name!r}"
-        (times if hasattr(values, "year") else series)[name] = values.factorize()[0]
-    if keys := find_long_form(series, times):
-        warn(long_form_warning(*keys, HOW_TO_PIVOT), topic="long form")
-    return keys is not None
-
-
-def long_form_warning(series: str, time: str, remedy: str) -> DataWarning:
-    """Word the warning that a table is in long form."""
-    return DataWarning(f"{describe_long_form(series, time)}. It is tested as given. {remedy}")
+def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
+    """Name the autocorrelated columns, and the usual causes."""
+    returns = "pass --prices"
+    if table.container != "file":
+        returns = "test their returns: returns(X), or np.diff(np.log(X), axis=0)"
+    warn(
+        DataWarning(
+            f"the rows of X are not independent: in {table.name_columns(correlations)}, a value "
+            f"correlates with the one before it at up to {max(correlations.values(), key=abs):.2f}"
+            ". Every test then rejects too often, calibrated or not. If these are prices, "
+            f"{returns}. If they are repeated measurements, keep one row for each subject"
+        ),
+        topic="dependence",
+    )
 
 
 def warn_of_central_rows(rows: Floats, consequence: str) -> None:
@@ -148,15 +175,6 @@ def warn_of_central_rows(rows: Floats, consequence: str) -> None:
             ),
             topic="centre",
         )
-
-
-# A table with this many columns for each row is more likely to be transposed than real. With very
-# few rows, a smaller ratio is enough.
-_COLUMNS_PER_ROW = 30
-_VERY_FEW_ROWS, _COLUMNS_PER_ROW_IF_FEW = 20, 5
-# If the rows are really variables, their medians or their interquartile ranges differ by these
-# factors. Lower factors would also flag returns from calm and from turbulent days.
-_LEVELS_APART, _UNITS_APART = 5, 300
 
 
 def _warn_if_transposed(table: Table) -> bool:
