@@ -69,7 +69,7 @@ def long_form_message(named: Mapping[str, Any]) -> str | None:
     """Return the error message for columns in memory, given by name, if they are in long form."""
     arrays = {name: np.asarray(values) for name, values in named.items()}
     columns = [
-        Column(position, name, values.astype(str))
+        Column(position, name, np.array([str(value) for value in values]))
         for position, (name, values) in enumerate(arrays.items())
         if values.ndim == 1 and len(values) and values.dtype.kind != "f"
     ]

@@ -154,3 +154,10 @@ def test_dated_rows_are_not_called_transposed():
     with pytest.raises(pe.DataError, match="more columns than rows") as caught:
         pe.Schott(pd.DataFrame(WHOLE.T, pd.date_range("2020", periods=3)))
     assert "transposed" not in str(caught.value)
+
+
+@pytest.mark.parametrize("call", [pe.Schott, pe.returns, lambda X: pe.rolling(X, 20)])
+def test_text_is_named_in_a_frame_whose_index_has_two_levels(call):
+    X = frame().assign(kind="x").set_index([np.arange(40) // 4, np.arange(40) % 4])
+    with pytest.raises(pe.InputTypeError, match=r"text.*'kind'"):
+        call(X)
