@@ -17,7 +17,7 @@ from pyellipsym._columns.long_form import find_series
 from pyellipsym._columns.roles import DATES, NUMBERS, Column, roles_of
 from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError
-from pyellipsym._files import delimited, source
+from pyellipsym._files import delimited, unpacking
 from pyellipsym._files.cells import parse_numbers
 from pyellipsym._files.guess_columns import choose_columns, holds_numbers, named_columns
 from pyellipsym._files.plan import Plan, ReadOptions
@@ -62,7 +62,7 @@ def _extents(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, Sheet
         try:
             plan, sheet = guess_sheet(content, options, [], merge_tables=is_merged)
         except DataError:
-            if source.is_parquet(content):  # whose size was once not limited
+            if unpacking.is_parquet(content):  # whose size was once not limited
                 yield (
                     Plan(gaps=options.na or [], drop_na=options.drop_na),
                     sheet_by_plan(content, Plan()),

@@ -17,7 +17,7 @@ from pyellipsym._against_r.old_formats import candidate_tables
 from pyellipsym._against_r.trace_format import TracedCall, is_trace, parse_trace, position_of
 from pyellipsym._data.table import Table, as_table
 from pyellipsym._errors import ArgumentError, EllipsymError, GoldenFileError, collected_warnings
-from pyellipsym._files import source
+from pyellipsym._files import unpacking
 from pyellipsym._files.read_by_plan import read_by_plan
 from pyellipsym._files.reader import guess_plan, naming
 from pyellipsym._inference.sample import Sample, as_sample
@@ -161,7 +161,7 @@ def _read(golden: Golden, file: str) -> Table:
     shape = golden.data.get("columns"), golden.data.get("rows")
     alike, options = None, golden.options
     with naming(file), collected_warnings():
-        content = source.read_bytes(file, options.encoding)
+        content = unpacking.read_bytes(file, options.encoding)
         for table in candidate_tables(golden, content, options):
             if table.columns.shape != shape:
                 continue

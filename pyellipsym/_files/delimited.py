@@ -15,7 +15,7 @@ from pyellipsym._errors import ArgumentError, DataError
 from pyellipsym._files.cells import Row, Rows, is_number
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.sheet import Sheet
-from pyellipsym._files.source import text_encoding
+from pyellipsym._files.unpacking import text_encoding
 
 _SPACE = " "
 _NAMED = {"tab": "\t", "\\t": "\t", "space": _SPACE, "comma": ",", "semicolon": ";"}

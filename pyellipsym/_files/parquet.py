@@ -13,7 +13,7 @@ from pyellipsym._data.containers import stored_index_names
 from pyellipsym._dates.numbers import from_periods
 from pyellipsym._dates.time_zones import in_zone
 from pyellipsym._errors import DataError, require
-from pyellipsym._files import source
+from pyellipsym._files import unpacking
 from pyellipsym._files.sheet import Sheet, typed_sheet
 
 _BYTES_A_VALUE = 8
@@ -24,8 +24,8 @@ def parquet_sheet(content: bytes, *, is_limited: bool = False) -> Sheet:
     arrow, parquet = require("pyarrow", "files"), require("pyarrow.parquet", "files")
     try:
         metadata = parquet.read_metadata(io.BytesIO(content))
-        if is_limited and _unpacked_size(metadata) > source.MOST_BYTES:
-            raise source.too_large()
+        if is_limited and _unpacked_size(metadata) > unpacking.MOST_BYTES:
+            raise unpacking.too_large()
         # As a dictionary, a long text that repeats is held once.
         every_column = range(metadata.num_columns)
         table = parquet.ParquetFile(io.BytesIO(content), read_dictionary=every_column).read()

@@ -13,7 +13,7 @@ from pyellipsym._columns.row_dates import DateColumns, read_dates
 from pyellipsym._data.table import Table
 from pyellipsym._dates.text import format_date
 from pyellipsym._errors import DataError, require
-from pyellipsym._files import delimited, source
+from pyellipsym._files import delimited, unpacking
 from pyellipsym._files.cells import is_number, parse_numbers, shown
 from pyellipsym._files.delimited import delimited_rows
 from pyellipsym._files.parquet import parquet_sheet
@@ -73,11 +73,11 @@ class Contents:
 
 def sheet_by_plan(content: bytes, plan: Plan) -> Sheet:
     """Return the columns that a plan describes."""
-    if source.is_r_data(content):
+    if unpacking.is_r_data(content):
         return r_sheet(content, plan.part, [])[1]
-    if source.is_parquet(content):
+    if unpacking.is_parquet(content):
         return parquet_sheet(content)
-    if source.is_spreadsheet(content):
+    if unpacking.is_spreadsheet(content):
         rows = spreadsheet_rows(content, plan.part, [])[1]
     elif (sheet := delimited.read_quickly(content, plan)) is not None:
         return sheet

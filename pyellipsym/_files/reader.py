@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from pyellipsym._errors import ArgumentError, DataError
-from pyellipsym._files import delimited, source
+from pyellipsym._files import delimited, unpacking
 from pyellipsym._files.delimited import delimited_rows, guess_dialect
 from pyellipsym._files.guess_columns import choose_columns, named_columns
 from pyellipsym._files.guess_rows import find_table
@@ -24,7 +24,9 @@ _LAYOUT_FLAGS = ("decimal", "header", "skip", "table")
 def read_file(path: str, options: ReadOptions, notes: list[str]) -> Contents:
     """Read a file, or standard input for "-". `notes` gains what was skipped or set aside."""
     with naming(path):
-        return read_by_plan(*guess_plan(source.read_bytes(path, options.encoding), options, notes))
+        return read_by_plan(
+            *guess_plan(unpacking.read_bytes(path, options.encoding), options, notes)
+        )
 
 
 @contextmanager
@@ -53,14 +55,14 @@ def guess_sheet(
         raise ArgumentError("--table counts from 1")
     gaps = [*_GAP_WORDS, *(options.na or ())]
     plan = Plan(gaps=gaps, decimal=options.decimal or ".", drop_na=options.drop_na)
-    if source.is_r_data(content):
+    if unpacking.is_r_data(content):
         _refuse_others(options, "an R file", "object")
         name, sheet = r_sheet(content, options.object, notes)
         return replace(plan, part=name), sheet
-    if source.is_parquet(content):
+    if unpacking.is_parquet(content):
         _refuse_others(options, "a Parquet file")
         return plan, parquet_sheet(content, is_limited=True)
-    if source.is_spreadsheet(content):
+    if unpacking.is_spreadsheet(content):
         _refuse_others(options, "a workbook", "sheet", *_LAYOUT_FLAGS)
         name, rows = spreadsheet_rows(content, options.sheet, notes)
         rows = (row for row in rows if row.line > options.skip)

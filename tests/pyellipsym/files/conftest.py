@@ -8,7 +8,7 @@ import pytest
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.read_by_plan import read_by_plan, sheet_by_plan
 from pyellipsym._files.reader import read_file
-from pyellipsym._files.source import read_bytes
+from pyellipsym._files.unpacking import read_bytes
 
 
 @pytest.fixture

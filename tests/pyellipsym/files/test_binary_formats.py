@@ -215,7 +215,7 @@ def test_parquet_periods_keep_their_type_in_a_new_process(python, tmp_path, freq
 
 def test_parquet_is_refused_by_the_size_that_it_unpacks_to(read, monkeypatch):
     content = pd.DataFrame(np.zeros((10**5, 2)), columns=["a", "b"]).to_parquet()
-    monkeypatch.setattr("pyellipsym._files.source.MOST_BYTES", 10**6)
+    monkeypatch.setattr("pyellipsym._files.unpacking.MOST_BYTES", 10**6)
     monkeypatch.delattr(pq.ParquetFile, "read")
     assert len(content) < 10**4
     with pytest.raises(pe.DataError, match="larger than the limit"):

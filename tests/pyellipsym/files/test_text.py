@@ -3,7 +3,7 @@ import gzip
 import pytest
 
 import pyellipsym as pe
-from pyellipsym._files import source
+from pyellipsym._files import unpacking
 
 ROWS = [[1.5, -20], [1234.25, 3], [0.125, 7]]
 PLAIN = "a,b\n1.5,-20\n1234.25,3\n0.125,7\n"
@@ -151,7 +151,7 @@ def test_broken_files_are_refused(read, content, cause):
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_a_file_past_the_limit_is_refused(read, monkeypatch, pack):
-    monkeypatch.setattr(source, "MOST_BYTES", 10**5)
+    monkeypatch.setattr(unpacking, "MOST_BYTES", 10**5)
     with pytest.raises(pe.DataError, match="larger than the limit"):
         read(pack(b"1,2\n" * 10**5))
 
