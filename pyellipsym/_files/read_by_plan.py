@@ -1,6 +1,7 @@
 """Reading a file by a plan. Nothing here guesses."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
@@ -56,6 +57,17 @@ class Contents:
             where = self.sheet.where(next(iter(self.date_columns.values())), row)
             raise DataError(f"{where}: the date {format_date(dates[row])} is repeated")
         return dates
+
+    def in_time_order(self, day_first: bool | None, note: Callable[[str], None]) -> Table:
+        """Return the table sorted and labelled by its dates, or else with its rows numbered."""
+        import pandas as pd
+
+        if not self.date_columns:
+            note("no dates were found, so the rows are taken as oldest first")
+            return replace(self.table, index=pd.Index(np.arange(1, len(self.sheet.lines) + 1)))
+        note(f"dates are from {', '.join(map(self.sheet.name, self.date_columns.values()))}")
+        dates = self.dates(day_first)
+        return replace(self.table, index=dates).take_rows(dates.argsort())
 
     def describe_missing(self) -> str:
         """Say, in sentences, which columns have the most gaps, and where the worst one's begin."""

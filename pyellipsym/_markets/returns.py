@@ -1,6 +1,7 @@
 """From prices to returns."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -60,25 +61,28 @@ def returns(
     >>> returns([[100, 50], [110, None], [121, 55]], holidays="drop").round(3)
     array([[0.191, 0.095]])
     """
-    choice = None if is_na(holidays) else as_choice(holidays, "holidays", CHOICES)
+    choice = None if is_na(holidays) else as_choice(holidays, "holidays", HOLIDAY_CHOICES)
     timeline = as_timeline(prices)
-    table = returns_of(timeline.table, choice, as_choice(kind, "kind", ("log", "difference")), [])
+    change = as_choice(kind, "kind", ("log", "difference"))
+    table = returns_of(timeline.table, choice, change, note=lambda _: None)
     result = timeline.like(prices, table)
     if is_arrow(prices):
         return type(prices).from_pandas(result, preserve_index=None if timeline.dated else False)
     return result
 
 
-def returns_of(levels: Table, holidays: str | None, kind: str, notes: list[str]) -> Table:
+def returns_of(
+    levels: Table, holidays: str | None, kind: str, note: Callable[[str], None]
+) -> Table:
     """Return the changes of a table in time order, and note what was done."""
     _check_levels(levels, kind)
-    levels = without_missing(levels, holidays, notes, are_levels=True)
+    levels = without_missing(levels, holidays, note, are_levels=True)
     d, n = levels.columns.shape
     if n < 2 or d == 0:
         raise DataError(f"returns need two complete rows of prices, and there are {n if d else 0}")
     values = np.log(levels.columns) if kind == "log" else levels.columns
     changes = replace(levels.take_rows(slice(1, None)), columns=np.diff(values))
-    notes.append(f"took {counted(n - 1, 'log return' if kind == 'log' else 'difference')}")
+    note(f"took {counted(n - 1, 'log return' if kind == 'log' else 'difference')}")
     warn_of_jumps(changes, are_logs=kind == "log")
     return changes
 
@@ -102,15 +106,12 @@ def _check_levels(levels: Table, kind: str) -> None:
     raise DataError(f"{where}: the price {price:g} has no log return. {advice}")
 
 
-# Settling the blanks of a table in time order.
-
-
-CHOICES = ("drop", "carry")
+HOLIDAY_CHOICES = ("drop", "carry")
 _MOST_NAMED = 5
 
 
 def without_missing(
-    table: Table, holidays: str | None, notes: list[str], *, are_levels: bool
+    table: Table, holidays: str | None, note: Callable[[str], None], *, are_levels: bool
 ) -> Table:
     """Drop the rows with a blank, after carrying prices over those within a series if asked."""
     blanks = np.isnan(table.columns)
@@ -133,14 +134,14 @@ def without_missing(
         carried = np.take_along_axis(table.columns, latest, axis=1) if are_levels else 0.0
         table = replace(table, columns=np.where(filled, carried, table.columns))
         how = "the last price" if are_levels else "a return of 0"
-        notes.append(f"filled {counted(int(filled.sum()), 'blank')} with {how}")
+        note(f"filled {counted(int(filled.sum()), 'blank')} with {how}")
     is_complete = np.asarray(~(blanks & ~filled).any(axis=0))
     if dropped := np.count_nonzero(~is_complete):
         why = ""
         if holidays == "carry":
             ends = [end for end, row in (("start", 0), ("end", -1)) if not is_complete[row]]
             why = f" at the {listed(ends)}, with nothing to carry"
-        notes.append(f"dropped {counted(int(dropped), 'incomplete row')}{why}")
+        note(f"dropped {counted(int(dropped), 'incomplete row')}{why}")
         warn_of_costly_columns(table)
     _warn_of_carried_heaps(table, filled[:, is_complete])
     return table.take_rows(np.flatnonzero(is_complete))
@@ -163,9 +164,6 @@ def _warn_of_carried_heaps(table: Table, filled: Bools) -> None:
 
 def _option(table: Table, choice: str) -> str:
     return f"--holidays {choice}" if table.container == "file" else f'holidays="{choice}"'
-
-
-# A move of one column that dwarfs all its others, as an unadjusted split does.
 
 
 _FEWEST_ROWS_FOR_JUMPS, _MOST_JUMPS = 20, 5

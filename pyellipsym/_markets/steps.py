@@ -1,0 +1,56 @@
+"""The steps from a file of prices to the returns that are tested, in the order that they apply."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pyellipsym._data.table import Table
+from pyellipsym._dates.text import format_date
+from pyellipsym._markets.garch import STARTS, filtered
+from pyellipsym._markets.returns import returns_of, without_missing
+from pyellipsym._markets.windows import rows_between
+from pyellipsym._wording import counted
+
+
+@dataclass(frozen=True, kw_only=True)
+class MarketSteps:
+    """The user's choice of steps. Each field is a flag of the command.
+
+    Attributes
+    ----------
+    holidays : {"drop", "carry"} or None
+        What to do about missing values.
+    prices, differences : bool
+        Whether to take log returns, or differences.
+    garch, dcc : bool
+        Whether to filter out changing volatility, or changing correlation as well.
+    garch_start : str or None
+        The `start` of `garch_filter`. Giving it implies `garch`.
+    first, last : str or None
+        The period to keep.
+    """
+
+    holidays: str | None = None
+    prices: bool = False
+    differences: bool = False
+    garch: bool = False
+    dcc: bool = False
+    garch_start: str | None = None
+    first: str | None = None
+    last: str | None = None
+
+    def apply(self, table: Table, note: Callable[[str], None]) -> Table:
+        """Take a table that is in time order through the steps, and `note` what each one does."""
+        if self.prices or self.differences:
+            kind = "difference" if self.differences else "log"
+            table = returns_of(table, self.holidays, kind, note)
+        else:
+            table = without_missing(table, self.holidays, note, are_levels=False)
+        if self.garch or self.dcc or self.garch_start:
+            correlation = "dynamic" if self.dcc else "constant"
+            table = filtered(table, correlation, self.garch_start or STARTS[0])
+        # The period is cut last, so that it has the same residuals as that window of a study.
+        if self.first or self.last:
+            table = rows_between(table, self.first, self.last)
+            start, end = (format_date(table.index[row]) for row in (0, -1))
+            note(f"kept {counted(len(table.index), 'row')}, from {start} to {end}")
+        return table
