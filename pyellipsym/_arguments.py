@@ -1,4 +1,4 @@
-"""Checks of the tests' arguments."""
+"""Checks of the user's arguments. Each returns the value in one form, or raises a clear error."""
 
 from collections.abc import Collection
 
@@ -8,12 +8,18 @@ from pyellipsym._errors import ArgumentError, InputTypeError
 from pyellipsym._wording import listed
 from r_compat.support import as_number, is_na
 
+# More replicates would take hours without improving a p-value, so they are taken for a typing
+# error.
 MOST_REPLICATES = 10_000_000
+# With this many, a calibrated p-value is a multiple of 0.001.
 CALIBRATION_REPLICATES = 999
 
 
 def as_real(value: object, name: str, expected: str = "a finite number") -> float:
-    """Return one finite number, or raise our own error. A boolean here is a misplaced flag."""
+    """Return one finite number. `expected` describes the valid values for the error message.
+
+    A boolean is refused, since it is probably a flag that was passed in the wrong position.
+    """
     if isinstance(value, bool):
         raise InputTypeError(f"{name} must be {expected}, not {value!r}")
     try:
@@ -22,6 +28,14 @@ def as_real(value: object, name: str, expected: str = "a finite number") -> floa
         raise InputTypeError(str(error)) from None
     except ValueError as error:
         raise ArgumentError(str(error)) from None
+
+
+def as_share(value: object, name: str) -> float:
+    """Return a number that is at least 0 and below 1."""
+    expected = "at least 0 and below 1"
+    if not 0 <= (share := as_real(value, name, expected)) < 1:
+        raise ArgumentError(f"{name} must be {expected}, not {value}")
+    return share
 
 
 def as_count(value: object, name: str, expected: str = "a whole number of at least 1") -> int:

@@ -1,4 +1,4 @@
-"""What the figures share: colours that suit the style, and names that can be read."""
+"""What the figures share: colours that suit matplotlib's style, and fonts for the user's labels."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -7,9 +7,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
-"""For the user's text, in which no dollar sign may start a formula."""
-# Fonts that draw a box for any character, or draw only in colour.
-_STAND_INS = ("Last Resort", "LastResort", "Emoji")
+"""Options for drawing the user's text, so that a dollar sign does not start a formula."""
+# These fonts are never used. They draw a box for every character, or only draw in colour.
+_UNUSABLE_FONTS = ("Last Resort", "LastResort", "Emoji")
 
 
 class Palette(NamedTuple):
@@ -41,7 +41,10 @@ def palette() -> Palette:
 
 
 def make_legible(figure: "Figure", aliases: Mapping[str, str]) -> None:
-    """Find fonts for the characters that the usual one lacks. Failing that, use the aliases."""
+    """Find fonts for the characters that the usual font lacks.
+
+    If no installed font can draw a label, the label is replaced by its entry in `aliases`.
+    """
     from matplotlib import font_manager, rcParams
     from matplotlib.text import Text
 
@@ -53,7 +56,9 @@ def make_legible(figure: "Figure", aliases: Mapping[str, str]) -> None:
             font_manager.findfont(font_manager.FontProperties(family=[family])), lacking
         )
     for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name):
-        is_usable = font.style == "normal" and not any(word in font.name for word in _STAND_INS)
+        is_usable = font.style == "normal" and not any(
+            word in font.name for word in _UNUSABLE_FONTS
+        )
         if lacking and is_usable and (found := _letters_in(font.fname, lacking)):
             families.append(font.name)
             lacking -= found

@@ -1,4 +1,4 @@
-"""The errors and warnings of the package."""
+"""The package's errors and warnings, and the means by which warnings are given and gathered."""
 
 import importlib
 import re
@@ -72,9 +72,9 @@ _collected: ContextVar[list[EllipsymWarning] | None] = ContextVar("collected", d
 
 
 def warn(warning: EllipsymWarning, topic: str | None = None) -> None:
-    """Warn at the user's own line, however deep in the package the cause was found.
+    """Give a warning that points at the user's own line, however deep in the package we are.
 
-    Warnings with one `topic` say the same thing, so a workflow gives only the first.
+    Warnings with the same `topic` say the same thing, so a workflow gives only the first of them.
     """
     if topic is not None:
         warning._topic = topic
@@ -91,9 +91,11 @@ def warn(warning: EllipsymWarning, topic: str | None = None) -> None:
 
 
 def _count_as_shown(warning: Warning, frame: FrameType) -> None:
-    """Extend Python's "once for each line" to a warning that differs only in its figures.
+    """Keep Python from showing a warning again if only its numbers differ from an earlier one.
 
-    The registry has entries only under filters that show a warning once.
+    By default Python shows a warning once for each line and text, and records that in the module's
+    registry. In a simulation loop the text changes with every sample. Under a filter such as
+    "always" the registry stays empty, and this does nothing.
     """
     registry = frame.f_globals.get("__warningregistry__", {})
     place, wording = (type(warning), frame.f_lineno), _FIGURES.sub("", str(warning))
@@ -117,7 +119,10 @@ def warn_once_each(collected: Iterable[EllipsymWarning]) -> None:
 
 @contextmanager
 def collected_warnings() -> Iterator[list[EllipsymWarning]]:
-    """Gather the package's warnings. Unlike ``catch_warnings``, this is safe in threads."""
+    """Gather the package's warnings in a list, without showing them.
+
+    Unlike ``warnings.catch_warnings``, this is safe in threads.
+    """
     collected: list[EllipsymWarning] = []
     token = _collected.set(collected)
     try:
@@ -127,7 +132,7 @@ def collected_warnings() -> Iterator[list[EllipsymWarning]]:
 
 
 def entry_point(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
-    """Run a public function under NumPy's default error state, whatever the caller has set."""
+    """Mark a public function. It runs under NumPy's default error state, whatever the user set."""
 
     @wraps(function)
     def shielded(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:

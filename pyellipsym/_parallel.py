@@ -1,4 +1,4 @@
-"""Spreading work over joblib's workers, when that pays."""
+"""Running work on joblib's workers, if there is enough of it to be worth their start."""
 
 import math
 import sys
@@ -12,21 +12,24 @@ from pyellipsym._progress import Progress
 
 Result = TypeVar("Result")
 
-_TRIAL_SECONDS = 0.05
-_WORTH_WORKERS_SECONDS = 1.5
-_TASK_SECONDS = 0.1
-_FEWEST_TASKS = 32
-# A worker takes about half a second to start, so each should have more than that to do.
-_SECONDS_PER_WORKER = 1.0
-_NESTED = 0
+# Work runs in this process for this long, to measure its pace.
+_TIMING_SECONDS = 0.05
+# A worker takes about half a second to start. So work moves only if this much is left, and then
+# each worker should have this much to do.
+_WORTH_WORKERS_SECONDS, _SECONDS_PER_WORKER = 1.5, 1.0
+# Short tasks balance the load, keep the progress bar moving and make Ctrl-C prompt. Much shorter
+# ones would spend their time in communication.
+_TASK_SECONDS, _FEWEST_TASKS = 0.1, 32
 
-# What nJobs=-1 stands for in the current workflow, or _NESTED within a piece of spread work.
+# What nJobs=-1 stands for in the current workflow. Within a piece of work it is _NESTED, which
+# keeps that piece from starting workers of its own.
+_NESTED = 0
 _default_jobs: ContextVar[int] = ContextVar("default_jobs", default=-1)
 
 
 @contextmanager
 def default_jobs(jobs: int) -> Iterator[None]:
-    """Apply a workflow's `nJobs` to all the tests it runs; four have no such argument."""
+    """Apply a workflow's `nJobs` to all its tests, including the four that lack that argument."""
     token = _default_jobs.set(jobs)
     try:
         yield
@@ -45,22 +48,21 @@ def run_in_pieces(
     """
     if jobs == -1 or _default_jobs.get() == _NESTED:
         jobs = _default_jobs.get()
-    insisted = jobs != _NESTED and _user_chose_backend()
-    if insisted and total <= _FEWEST_TASKS * grain:
+    is_forced = jobs != _NESTED and _user_chose_backend()
+    if is_forced and total <= _FEWEST_TASKS * grain:
         yield from _on_workers(work, range(total), grain, _worker_count(jobs), progress)
         return
-    began, may_move = time.perf_counter(), insisted or jobs not in (1, _NESTED)
+    began, may_move = time.perf_counter(), is_forced or jobs not in (1, _NESTED)
     for start in range(0, total, grain):
         elapsed = time.perf_counter() - began
-        if may_move and start and (insisted or elapsed > _TRIAL_SECONDS):
+        if may_move and start and (is_forced or elapsed > _TIMING_SECONDS):
             may_move, pace, left = False, elapsed / start, total - start
             pays = left > grain and pace * left > _WORTH_WORKERS_SECONDS
-            workers = _worker_count(jobs) if insisted or pays else 1
-            if not insisted:
+            workers = _worker_count(jobs) if is_forced or pays else 1
+            if not is_forced:
                 useful = min(math.ceil(pace * left / _SECONDS_PER_WORKER), math.ceil(left / grain))
                 workers = min(workers, max(2, useful))
-            if insisted or workers > 1:
-                # Short tasks keep the workers level, the bar moving, and Ctrl-C prompt.
+            if is_forced or workers > 1:
                 size = grain * math.ceil(min(_TASK_SECONDS / pace, left / _FEWEST_TASKS) / grain)
                 yield from _on_workers(work, range(start, total), size, workers, progress)
                 return
@@ -79,20 +81,23 @@ def _user_chose_backend() -> bool:
         return False
     from joblib.parallel import get_active_backend
 
-    # Only a backend that was set explicitly is proof against both hints.
+    # joblib follows a hint unless the user has set a backend, so opposite hints reveal that.
     one, other = (get_active_backend(hint, require=None)[0] for hint in ("threads", "processes"))
     return one is other and not one.nesting_level
 
 
 def _worker_count(jobs: int) -> int:
-    """Resolve `nJobs`. R's -1 spares a core, unless the user has configured joblib."""
+    """Convert `nJobs` to a number of workers. As in R, -1 leaves one core free.
+
+    If the user has configured joblib, -1 means their setting instead.
+    """
     import multiprocessing
 
     import joblib
 
     backend, configured = joblib.parallel.get_active_backend()
     starts_processes = type(backend).__name__ in ("LokyBackend", "MultiprocessingBackend")
-    if starts_processes and multiprocessing.current_process().daemon:  # which may not have any
+    if starts_processes and multiprocessing.current_process().daemon:  # it may have no children
         return 1
     if jobs != -1:
         return jobs

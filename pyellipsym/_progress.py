@@ -10,12 +10,14 @@ from pyellipsym._arguments import as_flag
 from pyellipsym._wording import duration
 from r_compat.support import is_na
 
+# The bar appears after this long, so that a quick call prints nothing.
 _PATIENCE_SECONDS = 1.5
+# Work that is expected to take longer than this is announced before it starts.
 _LONG_SECONDS = 30.0
 
 
 def announce_if_long(seconds: float, show: bool | None) -> None:
-    """Say at once that a job will be long: its first step alone may keep the bar waiting."""
+    """Say at once that work will take long. The bar cannot, until the first step has finished."""
     if seconds > _LONG_SECONDS and _is_shown(show):
         message = f"pyellipsym: this will take about {duration(seconds)} on one core"
         print(message, file=sys.stderr, flush=True)

@@ -1,4 +1,4 @@
-"""Small pieces of messages and tables."""
+"""Wording counts, lists and numbers for messages, and laying out tables."""
 
 import html
 import math
@@ -45,7 +45,7 @@ def text_table(rows: Sequence[Sequence[str]], alignments: str) -> list[str]:
 
 
 def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """Lay out cells for a notebook. All text stays text."""
+    """Lay out cells as an HTML table for a notebook, with all text escaped."""
 
     def row(cells: Sequence[str], tag: str) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
@@ -70,5 +70,5 @@ def digits_to_tell_apart(numbers: Sequence[float]) -> int:
 
 
 def is_readable(*numbers: float) -> bool:
-    """Tell whether numbers can be read without an exponent."""
+    """Return whether numbers are of a size that can be read without an exponent."""
     return all(number == 0 or 1e-7 < abs(number) < 1e12 for number in numbers)

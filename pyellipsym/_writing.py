@@ -13,19 +13,19 @@ _DESCRIPTOR = re.compile(r"/(?:dev|proc/\w+)/fd/(\d+)")
 
 
 def is_same_file(one: Path, other: Path) -> bool:
-    """Tell whether two paths name one file, through a hard link or another case too."""
+    """Return whether two paths name one file, even through a hard link or in another case."""
     if one.exists() and other.exists():
         return one.is_file() and one.samefile(other)
     return one.resolve() == other.resolve()
 
 
 def is_replaced_by_writing(path: Path) -> bool:
-    """Tell an existing file from a new one, a pipe, a device or an open descriptor."""
+    """Return whether a path is an existing file, and not a pipe, a device or an open descriptor."""
     return path.is_file() and _descriptor_of(path) is None
 
 
 def check_writable(path: Path) -> None:
-    """Refuse, before any long work, a path that cannot become a file."""
+    """Raise an error if a path cannot be written. Call this before any long work."""
     if path.is_dir():
         raise ArgumentError(f"cannot write {path}: it is a folder")
     if not path.parent.is_dir():
@@ -35,7 +35,7 @@ def check_writable(path: Path) -> None:
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """Write beside the target, then move into place."""
+    """Write a file whole or not at all, by writing a temporary file and then renaming it."""
     descriptor = _descriptor_of(path)
     if descriptor is not None:  # opening it again would empty a file that it appends to
         sys.stdout.flush()

@@ -22,7 +22,7 @@ from pathlib import Path
 import laws
 import numpy as np
 import scipy
-from benchmark_portfolio import DIAGNOSED, portfolio, routes
+from benchmark_portfolio import DIAGNOSED, algorithms, portfolio
 from timing import TURNS, Table, in_child, output_of, public_call, seconds, shown, wall_time
 
 import pyellipsym as pe
@@ -272,7 +272,7 @@ def main() -> None:
         diagnosis,
         filters,
         tracing,
-        routes,
+        algorithms,
         rows,
         columns,
         replicates,

@@ -1,4 +1,4 @@
-"""The benchmark's sections on an earlier commit, and on routes. Run them through benchmark.py."""
+"""The benchmark's sections on an earlier commit, and on algorithms. Run them through benchmark.py."""
 
 import subprocess
 import sys
@@ -23,7 +23,7 @@ LOADTXT = """
 import sys, numpy as np, pyellipsym as pe
 print(pe.Schott(np.loadtxt(sys.argv[1], delimiter=",", skiprows=1)))
 """
-# A route that is estimated at this many times the best is not run.
+# An algorithm that is estimated at this many times the best is not run.
 HOPELESS = 4
 
 
@@ -50,22 +50,24 @@ def portfolio(folder: Path, baseline: str) -> Table:
     yield label, "1,000,000 × 3", f"{then / floor:.2f}", f"{now / floor:.2f}", f"{then / now:.1f}"
 
 
-def routes(_: Path) -> Table:
-    """Show KoltchinskiiSakhanenko's route at each size, and its time over the best route's."""
+def algorithms(_: Path) -> Table:
+    """Show KoltchinskiiSakhanenko's algorithm at each size, and its time over the best one's."""
     sizes = (100, 1000, 10_000, 100_000)
     yield "columns", *(f"{n:,} rows" for n in sizes)
     for d in (2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 50):
-        yield d, *(route_at(n, d) for n in sizes)
+        yield d, *(algorithm_at(n, d) for n in sizes)
 
 
-def route_at(n: int, d: int) -> str:
-    """Time the routes on a batch of the size that the resampling loop makes."""
+def algorithm_at(n: int, d: int) -> str:
+    """Time the algorithms on a batch of the size that the resampling loop makes."""
     stack = np.random.default_rng(1).standard_normal((max(1, 2**15 // (n * d)), d, n))
     estimates = running_harmonics.algorithm_seconds(d, n)
     chosen = min(estimates, key=estimates.get)
-    rivals = [route for route in estimates if estimates[route] < HOPELESS * estimates[chosen]]
+    rivals = [
+        algorithm for algorithm in estimates if estimates[algorithm] < HOPELESS * estimates[chosen]
+    ]
     name = chosen.__name__.removeprefix("by_")
     if rivals == [chosen]:
         return f"{name}, alone"
-    times = {route: seconds(partial(route, polar(stack)[1]), 0.1) for route in rivals}
+    times = {algorithm: seconds(partial(algorithm, polar(stack)[1]), 0.1) for algorithm in rivals}
     return f"{name}, {times[chosen] / min(times.values()):.2f}"

@@ -51,12 +51,10 @@ def rejected(
     """Tell which calibrated tests reject, without the time that findings take."""
     calls = complete_calls(tests, None, R, calibrate=R)
     with collected_warnings():
-        attempts = run_calls(
+        outcomes = run_calls(
             calls, as_any_sample(X, "X", screened=False), rng, False, verdict_only=True
         )
-    return [
-        not isinstance(each.outcome, str) and each.outcome.p_value <= LEVEL for each in attempts
-    ]
+    return [not isinstance(each.result, str) and each.result.p_value <= LEVEL for each in outcomes]
 
 
 def diagnosed(X: Floats, rng: np.random.Generator, R: int = 199) -> pe.Diagnosis:

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pyellipsym._arguments import as_real
-from pyellipsym._errors import ArgumentError
+from pyellipsym._arguments import as_share
 from pyellipsym._inference.sample import Sample
 from pyellipsym._wording import counted, text_table
 from pyellipsym._workflows.calls import Call
@@ -29,9 +28,7 @@ def tolerance_for(sample: Sample, rtol: object = None) -> float:
     """
     if is_na(rtol):
         return 1e-9 if np.linalg.cond(sample.whitener) < _WELL_CONDITIONED else 1e-6
-    if not 0 <= (tolerance := as_real(rtol, "rtol")) < 1:
-        raise ArgumentError(f"rtol must be at least 0 and below 1, not {rtol}")
-    return tolerance
+    return as_share(rtol, "rtol")
 
 
 @dataclass(frozen=True)

@@ -20,9 +20,9 @@ from pyellipsym._against_r.call_differences import (
 )
 from pyellipsym._against_r.comparison import Comparison
 from pyellipsym._against_r.trace_format import CallSite, Trace, TracedCall, position_of
-from pyellipsym._arguments import as_real
+from pyellipsym._arguments import as_share
 from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._errors import ArgumentError, DataError
+from pyellipsym._errors import DataError
 from pyellipsym._inference.runner import PreparedTest, observed_by
 from pyellipsym._wording import counted
 from r_compat import HTest, set_seed
@@ -98,9 +98,7 @@ class PortCheck:
     """The state of a check. It prints as the report, and is true while the port agrees."""
 
     def __init__(self, trace: Trace, tolerance: object = None) -> None:
-        allowed = 0.0 if is_na(tolerance) else as_real(tolerance, "tolerance")
-        if not 0 <= allowed < 1:
-            raise ArgumentError(f"tolerance must be at least 0 and below 1, not {tolerance}")
+        allowed = 0.0 if is_na(tolerance) else as_share(tolerance, "tolerance")
         self._trace, self._tolerance = trace, max(allowed, call_differences.DATA_ROUNDING)
         self._agreement = Agreement(is_loose=allowed > call_differences.DATA_ROUNDING)
         self._next = 0

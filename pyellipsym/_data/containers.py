@@ -1,4 +1,7 @@
-"""Taking apart the containers that hold users' tables, without importing their libraries."""
+"""Getting the columns and labels out of NumPy, pandas, polars and Arrow data, dicts and lists.
+
+A container is recognised by its attributes, so that none of those libraries has to be imported.
+"""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -13,23 +16,23 @@ from pyellipsym._wording import counted
 
 
 def is_polars(data: object) -> bool:
-    """Tell a polars frame, without importing polars."""
+    """Return whether the data is a polars frame."""
     return hasattr(type(data), "get_columns")
 
 
 def is_arrow(data: object) -> bool:
-    """Tell an Arrow table or record batch."""
+    """Return whether the data is an Arrow table or record batch."""
     return hasattr(type(data), "column_names") and hasattr(type(data), "schema")
 
 
 def stored_index_names(table: Any) -> list[str]:
-    """Name the columns of an Arrow table that hold a pandas frame's index."""
+    """Return the names of the columns in which an Arrow table stores a pandas index."""
     stored = (table.schema.pandas_metadata or {}).get("index_columns", [])
     return [name for name in table.column_names if name in stored or is_stored_index(name)]
 
 
 def aligned_columns(columns: Mapping[Any, Any]) -> tuple[dict[Any, Any], Any]:
-    """Put the series in a dict in the first one's row order. Return that one's index too."""
+    """Put the pandas series in a dict in the row order of the first. Also return its index."""
     aligned, index, leader = dict(columns), None, None
     for label, column in columns.items():
         if not (hasattr(column, "iloc") and column.ndim == 1):

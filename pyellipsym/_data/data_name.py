@@ -1,4 +1,4 @@
-"""The data argument as the caller wrote it, like R's ``deparse(substitute(X))``."""
+"""Finding the name that a result prints for the data, as R's ``deparse(substitute(X))`` does."""
 
 import ast
 import builtins
@@ -14,14 +14,16 @@ _LIBRARIES = frozenset(
 )
 _MOST_CACHED = 1024
 _UNKNOWN = object()
-# Keyed by identity: two equal code objects can come from different source text.
+# Parsing the caller's source is slow, so each call site is parsed once. The key is the identity of
+# its code, because equal code objects can come from different text.
 _calls: dict[tuple[int, int], tuple[CodeType, ast.expr | None, str | None]] = {}
 
 
 def data_name(function: Callable[..., object], data: object) -> str:
-    """Name the data that `function`, the `entry_point` that calls this, was given.
+    """Return the source text of the data argument in the user's call of `function`.
 
-    Where there is no source text, this is the variable that holds the data, or else "X".
+    `function` must be an `entry_point`, and must call this itself. Without source text, the result
+    is the name of a variable that holds the data, or else "X".
     """
     frame = sys._getframe(2).f_back
     if frame is None or is_library(frame):
@@ -37,7 +39,7 @@ def data_name(function: Callable[..., object], data: object) -> str:
 
 
 def _call_in(frame: FrameType) -> tuple[ast.expr | None, str | None]:
-    """Return what the frame's current call calls, and the text of its data argument."""
+    """Return the function in a frame's current call, and the text of its data argument."""
     key = (id(frame.f_code), frame.f_lasti)
     entry = _calls.get(key)
     if entry is None:
@@ -63,7 +65,7 @@ def _parse_call(frame: FrameType) -> tuple[ast.expr | None, str | None]:
 
 
 def is_library(frame: FrameType) -> bool:
-    """Tell whether a library made the call for the user, as ``frame.pipe(MPQ)`` does."""
+    """Return whether a frame is a library's and not the user's, as in ``frame.pipe(MPQ)``."""
     package = frame.f_globals.get("__name__", "").partition(".")[0]
     return package in _LIBRARIES
 
@@ -82,7 +84,7 @@ def _look_up(expression: ast.expr, frame: FrameType) -> object:
 
 
 def _may_be(function: Callable[..., object], callee: object) -> bool:
-    """Rule out calls like ``list(map(MPQ, tables))``, whose argument is not the data."""
+    """Return False for a call like ``list(map(MPQ, tables))``, whose argument is not the data."""
     if isinstance(callee, partial) and not callee.args and "X" not in callee.keywords:
         callee = callee.func
     return callee is function or callee is _UNKNOWN

@@ -1,4 +1,4 @@
-"""From whatever holds the user's numbers to float64 columns with labels."""
+"""`Table`: the user's numbers as a matrix of floats, with the labels that messages need."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -25,6 +25,7 @@ _NOT_NUMBERS = {
     "c": "complex numbers",
     "V": "records",
 }
+# A message lists at most this many columns.
 _MOST_NAMED = 5
 _HOW_TO_DROP = {
     "pandas": "X.dropna()",
@@ -36,20 +37,32 @@ _HOW_TO_DROP = {
 
 @dataclass(frozen=True)
 class Table:
-    """Numbers with one array row per column of the data, and the labels to name them by.
+    """The user's numbers, and what is needed to name their columns and rows in a message.
 
-    `container` and, for a file, the columns' `places` and the rows' `lines` in it let a message be
-    exact. Once rows have been left out, `positions` has where the others were.
+    Attributes
+    ----------
+    columns : ndarray of shape (d, n)
+        The numbers, transposed: each row of this array is a column of the user's table.
+    labels, index : sequence or None
+        The labels of the columns, and of the rows.
+    container : str
+        What held the data, such as "pandas" or "file". Advice is worded to suit it.
+    file_columns, lines : sequence of int
+        For a file, the number of each column, and the line of each row, counting from 1.
+    is_dated : bool
+        Whether a file has dates for its rows, even if `index` does not hold them.
+    kept_rows : ndarray or None
+        Once rows have been dropped or sorted, each row's position in the original table.
     """
 
     columns: Floats
     labels: Sequence[object] | None = None
     index: Any = None
     container: str = "array"
-    places: Sequence[int] = ()
+    file_columns: Sequence[int] = ()
     is_dated: bool = False
     lines: Ints | None = None
-    positions: Ints | None = None
+    kept_rows: Ints | None = None
 
     @property
     def has_dated_rows(self) -> bool:
@@ -61,7 +74,7 @@ class Table:
     @property
     def original_rows(self) -> Ints:
         """Each row's position in the table as it was given."""
-        return np.arange(self.columns.shape[1]) if self.positions is None else self.positions
+        return np.arange(self.columns.shape[1]) if self.kept_rows is None else self.kept_rows
 
     def take_rows(self, rows: slice | Ints) -> "Table":
         """Return some of the rows, with their labels."""
@@ -69,7 +82,7 @@ class Table:
         lines = None if self.lines is None else self.lines[rows]
         columns = self.columns[:, rows] if isinstance(rows, slice) else self.columns.take(rows, 1)
         return replace(
-            self, columns=columns, index=index, lines=lines, positions=self.original_rows[rows]
+            self, columns=columns, index=index, lines=lines, kept_rows=self.original_rows[rows]
         )
 
     def finite_rows(self) -> "Table":
@@ -90,7 +103,7 @@ class Table:
         return name if self.lines is None else f"{name} (line {self.lines[row]})"
 
     def check_finite(self) -> None:
-        """Refuse a missing or infinite value, naming the first."""
+        """Raise an error that names the first missing or infinite value, if there is one."""
         finite = np.isfinite(self.columns)
         if finite.all():
             return
@@ -108,20 +121,19 @@ class Table:
         )
 
     def describe_missing(self) -> str:
-        """Name the columns with the most gaps, as a sentence, if several columns have any."""
-        gaps = np.isnan(self.columns).sum(axis=1)
-        worst = np.argsort(-gaps, kind="stable")[: np.count_nonzero(gaps)]
+        """Name the columns with the most missing values, if several columns have any."""
+        missing = np.isnan(self.columns).sum(axis=1)
+        worst = np.argsort(-missing, kind="stable")[: np.count_nonzero(missing)]
         if len(worst) < 2:
             return ""
-        counts = listed((f"{self.quoted(j)} ({gaps[j]:,})" for j in worst), most=_MOST_NAMED)
+        counts = listed((f"{self.quoted(j)} ({missing[j]:,})" for j in worst), most=_MOST_NAMED)
         return f"The most gaps are in {counts}. "
 
     def how_to_leave_out(self, positions: Sequence[int]) -> str:
         """Write the code, or the flag, that leaves some columns out."""
         if self.container == "file":
-            return (
-                f"--columns {as_ranges(p for j, p in enumerate(self.places) if j not in positions)}"
-            )
+            kept = (number for j, number in enumerate(self.file_columns) if j not in positions)
+            return f"--columns {as_ranges(kept)}"
         if self.labels is None:
             return f"np.delete(X, {list(positions)}, axis=1)"
         if self.container == "pandas" and self._shared_labels:
@@ -150,12 +162,12 @@ class Table:
         return f"row {row}, column {self._label(column)} (counting from 0{label})"
 
     def locate(self, column: int, row: int) -> str:
-        """Name a cell by its line in a file, or else by its row's label."""
+        """Name a cell by its line in a file, or else by the label of its row."""
         place = f"row {self.name_row(row)}" if self.lines is None else f"line {self.lines[row]}"
         return f"{place}, column {self._label(column)}"
 
     def name_of(self, position: int) -> str:
-        """Return a name that no other column has."""
+        """Return a column's name, with its position added if another column has the same name."""
         if self.labels is None:
             return f"column {position}"
         return f"{self.labels[position]}{self._told_apart(position)}"
@@ -169,14 +181,17 @@ class Table:
         if self.labels is None:
             return str(position)
         label = str(self.labels[position])
-        if self.places and label == f"column {self.places[position]}":  # unnamed in its file
-            return str(self.places[position])
+        if self.file_columns and label == f"column {self.file_columns[position]}":
+            return str(self.file_columns[position])  # the column has no name in its file
         return repr(label) + self._told_apart(position)
 
     def _told_apart(self, position: int) -> str:
+        """Return what to add to a label that several columns share."""
         if self.labels is None or str(self.labels[position]) not in self._shared_labels:
             return ""
-        return f" (column {self.places[position]})" if self.places else f" (position {position})"
+        if self.file_columns:
+            return f" (column {self.file_columns[position]})"
+        return f" (position {position})"
 
     @cached_property
     def _shared_labels(self) -> set[str]:
@@ -185,30 +200,30 @@ class Table:
 
 
 def _plain_label(label: object) -> object:
+    """Convert one of NumPy's scalars to a plain Python value, or a date to text."""
     if isinstance(label, np.datetime64):
         return format_date(np.datetime_as_string(label, "s").replace("T", " "))
     return label.item() if isinstance(label, np.generic) else label
 
 
 def as_table(data: object) -> Table:
-    """Copy or view the data as a `Table`. The result's numbers are never written to."""
+    """Convert the user's data to a `Table`. That may share their memory, so never write to it."""
     if isinstance(data, Table):
         return data
     container, labels, index, columns = take_apart(data)
-    names = Table(np.empty((0, 0)), labels, index)
     if isinstance(columns, np.ndarray) and columns.dtype.kind in "biuf":
-        values = _as_float64(columns)
-    else:
-        if len(lengths := {len(column) for column in columns}) > 1:
-            raise DataError(f"the columns of X differ in length: {listed(sorted(lengths))}")
-        try:
-            values = np.array([_numbers_of(column, j, names) for j, column in enumerate(columns)])
-        except InputTypeError as error:
-            keys = {names.name_columns([j]): column for j, column in enumerate(columns)}
-            long_form = long_form_message(keys if index is None else keys | {"the index": index})
-            raise InputTypeError(long_form or str(error)) from None
-        values = values.reshape(len(columns), max(lengths, default=0))
-    return Table(values, labels, index, container)
+        return Table(_as_float64(columns), labels, index, container)
+    if len(lengths := {len(column) for column in columns}) > 1:
+        raise DataError(f"the columns of X differ in length: {listed(sorted(lengths))}")
+    names = Table(np.empty((0, 0)), labels, index)
+    try:
+        values = np.array([_numbers_of(column, j, names) for j, column in enumerate(columns)])
+    except InputTypeError as error:
+        # A column of text may name the series of a table in long form, which is the real fault.
+        named = {names.name_columns([j]): column for j, column in enumerate(columns)}
+        long_form = long_form_message(named if index is None else named | {"the index": index})
+        raise InputTypeError(long_form or str(error)) from None
+    return Table(values.reshape(len(columns), max(lengths, default=0)), labels, index, container)
 
 
 def _as_float64(values: NDArray[Any]) -> Floats:

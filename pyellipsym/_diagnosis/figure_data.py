@@ -181,7 +181,7 @@ def _panels_of_pairs(
     first, *others = list(finding.columns if finding else ()) + strongest
     for second in others:
         names = [table.name_of(first), table.name_of(second)]
-        pair = replace(table, columns=table.columns[[first, second]], labels=names, places=())
+        pair = replace(table, columns=table.columns[[first, second]], labels=names, file_columns=())
         if sample := sample_or_none(pair):  # unless the two are collinear
             sets = finding.sets if finding else {}
             return _scatter_plot(DraftFinding("", (0, 1), "", RobustFit.of(sample), sets=sets)), qq
@@ -190,8 +190,8 @@ def _panels_of_pairs(
 
 def _aliases(table: Table, rows: Ints) -> dict[str, str]:
     """Give a plain name to each label that is not ASCII, in case no font can draw it."""
-    places = table.places or range(len(table.columns))
-    aliases = {table.name_of(j): f"column {place}" for j, place in enumerate(places)}
+    file_columns = table.file_columns or range(len(table.columns))
+    aliases = {table.name_of(j): f"column {place}" for j, place in enumerate(file_columns)}
     aliases |= {
         str(label): f"no. {row}" for label, row in zip(table.row_labels(rows), rows, strict=True)
     }

@@ -114,7 +114,7 @@ def read_by_plan(plan: Plan, sheet: Sheet) -> Contents:
         labels=[column.label or sheet.name(column) for column in used],
         index=_row_labels(sheet, plan, date_columns),
         container="file",
-        places=[column.position for column in used],
+        file_columns=[column.position for column in used],
         is_dated=bool(date_columns),
         lines=sheet.lines if sheet.place == "line" else None,
     )

@@ -1,1 +1,1 @@
-"""The market study: a GARCH filter, rolling windows, and their plot."""
+"""Studying market data: returns from prices, volatility filters, and rolling windows."""

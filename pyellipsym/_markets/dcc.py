@@ -1,4 +1,4 @@
-"""Removing changing correlation: Engle's DCC(1,1), with the sample correlation as its target."""
+"""Removing changing correlation with Engle's DCC(1,1) model, targeted at the sample correlation."""
 
 from collections.abc import Iterator
 
@@ -8,16 +8,21 @@ import scipy
 from pyellipsym._errors import DataError
 from r_compat.support import Floats
 
+# This limits the memory that the daily correlation matrices take.
 _VALUES_AT_ONCE = 2**18
+# The fit starts from the best of these weights of the last shock and of the past.
 _STARTS = ((0.003, 0.98), (0.02, 0.95), (0.05, 0.8))
+# The two weights add up to at most this, which keeps the model stationary.
 _MOST_PERSISTENT = 0.9995
+# A correlation matrix whose smallest eigenvalue is below this cannot be inverted reliably.
 _SINGULAR = 1e-10
 
 
 def with_fixed_correlation(residuals: Floats) -> Floats:
-    """Whiten each row by its own day's correlation, and colour it by the mean one.
+    """Replace each day's correlation by the mean one. `residuals` has a row for each day.
 
-    Symmetric roots leave each column its meaning. `residuals` has a row for each day.
+    Each row is whitened by its own day's correlation matrix, and multiplied by the root of the mean
+    matrix. Both roots are symmetric, so each column still stands for the same series.
     """
     n, d = residuals.shape
     if d < 2:
@@ -37,7 +42,7 @@ def with_fixed_correlation(residuals: Floats) -> Floats:
 
 
 def _fit(residuals: Floats, target: Floats) -> tuple[float, float]:
-    """Return the weights of the last shock and of the past, by the Gaussian likelihood."""
+    """Return the weights of the last shock and of the past that maximise the normal likelihood."""
 
     def weights(free: Floats) -> tuple[float, float]:
         share, persistence = scipy.special.expit(free) * (1, _MOST_PERSISTENT)
@@ -59,7 +64,7 @@ def _fit(residuals: Floats, target: Floats) -> tuple[float, float]:
         cost,
         start,
         method="Nelder-Mead",
-        # The likelihood need be no nearer than this to its top: its own noise is larger.
+        # The tolerances are loose, because the likelihood's sampling error is larger still.
         options={"xatol": 1.0, "fatol": 0.02, "maxfev": 80, "initial_simplex": simplex},
     )
     return weights(fit.x)
@@ -68,12 +73,13 @@ def _fit(residuals: Floats, target: Floats) -> tuple[float, float]:
 def _correlations(
     residuals: Floats, target: Floats, shock: float, past: float
 ) -> Iterator[tuple[Floats, Floats]]:
-    """Yield runs of rows with their correlations. The recursion is a linear filter."""
+    """Yield the rows a block at a time, each with its day's correlation matrix."""
     n, d = residuals.shape
     state, step = np.zeros((1, d, d)), max(1, _VALUES_AT_ONCE // d**2)
     for start in range(0, n, step):
         rows = residuals[start : start + step]
         surprises = rows[:, :, None] * rows[:, None] - target
+        # The model's recursion is a linear filter of each entry, so SciPy can run it.
         moments, state = scipy.signal.lfilter([0, shock], [1, -past], surprises, axis=0, zi=state)
         moments += target
         scales = moments.diagonal(axis1=1, axis2=2) ** -0.5

@@ -1,4 +1,4 @@
-"""Removing volatility clustering before testing."""
+"""`garch_filter`, which removes changing volatility from returns before they are tested."""
 
 import warnings
 from dataclasses import replace
@@ -18,6 +18,7 @@ from pyellipsym._wording import counted
 from r_compat.support import Floats
 
 STARTS = ("arch", "fGarch")
+# The model has four parameters, which fewer rows cannot estimate at all.
 _FEWEST_ROWS = 30
 _REMEDIES = {
     "constant": 'To remove changing correlation too, pass correlation="dynamic", or --dcc',
@@ -77,7 +78,7 @@ def garch_filter(returns: Any, *, correlation: str = "constant", start: str = "a
 
 
 def filtered(table: Table, correlation: str, start: str) -> Table:
-    """Filter a table in time order."""
+    """Return the standardised residuals of a table that is in time order."""
     d, n = table.columns.shape
     if n < _FEWEST_ROWS or d == 0:
         raise DataError(

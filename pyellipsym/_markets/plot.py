@@ -77,7 +77,7 @@ def _draw_panel(axes: Any, test: str, windows: Any, level: float) -> None:
     axes.axhline(
         level, color=colours.ink, linestyle="--", linewidth=0.9, label=f"{level * 100:g}% level"
     )
-    # Each window owns the time up to halfway to its neighbours, so that a lone one shows.
+    # Shade halfway to the neighbouring windows, so that a single rejection is visible.
     edges = np.concatenate([x[:1], x[:-1] + np.diff(x) / 2, x[-1:]])
     for chosen, colour, label in [
         (p <= level, colours.orange, "rejected"),

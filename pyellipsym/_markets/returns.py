@@ -1,4 +1,4 @@
-"""From prices to returns."""
+"""From prices to returns: handling holidays, taking differences, and warning of stock splits."""
 
 import math
 from collections.abc import Callable
@@ -18,6 +18,13 @@ from pyellipsym._screening.missing_values import warn_of_costly_columns
 from pyellipsym._screening.ties import SMALLEST_HEAP
 from pyellipsym._wording import counted, listed
 from r_compat.support import Bools, is_na
+
+HOLIDAY_CHOICES = ("drop", "carry")
+# A warning lists at most this many columns.
+_MOST_NAMED = 5
+# Returns change sign on about half of the days, and yields seldom do. A column that does so on over
+# this share of the days is taken for returns.
+_SIGN_CHANGES = 0.25
 
 
 @entry_point
@@ -74,7 +81,7 @@ def returns(
 def returns_of(
     levels: Table, holidays: str | None, kind: str, note: Callable[[str], None]
 ) -> Table:
-    """Return the changes of a table in time order, and note what was done."""
+    """Return the changes of a table that is in time order, and `note` what was done."""
     _check_levels(levels, kind)
     levels = without_missing(levels, holidays, note, are_levels=True)
     d, n = levels.columns.shape
@@ -88,6 +95,7 @@ def returns_of(
 
 
 def _check_levels(levels: Table, kind: str) -> None:
+    """Raise an error for an infinite price, or for one that has no logarithm."""
     is_bad = np.isinf(levels.columns) | ((levels.columns <= 0) & (kind == "log"))
     if not is_bad.any():
         return
@@ -95,47 +103,50 @@ def _check_levels(levels: Table, kind: str) -> None:
     price, where = levels.columns[column, row], levels.locate(column, row)
     if np.isinf(price):
         raise DataError(f"{where}: the price is infinite. Correct it")
-    differences, as_gap, as_returns = 'kind="difference"', "set it to NaN", "test them as they are"
+    differences, as_missing, as_returns = (
+        'kind="difference"',
+        "set it to NaN",
+        "test them as they are",
+    )
     if levels.container == "file":
-        differences, as_gap = "--differences", f"pass --na {price:.15g}"
+        differences, as_missing = "--differences", f"pass --na {price:.15g}"
         as_returns = "leave out --prices"
-    advice = f"For yields or spreads, pass {differences}. If it marks a gap, {as_gap}"
-    # Returns change sign all the time, and a yield seldom does.
-    if np.mean(np.diff(levels.columns[column] > 0)) > 0.25:
+    advice = f"For yields or spreads, pass {differences}. If it marks a gap, {as_missing}"
+    if np.mean(np.diff(levels.columns[column] > 0)) > _SIGN_CHANGES:
         advice = f"If these are returns already, {as_returns}"
     raise DataError(f"{where}: the price {price:g} has no log return. {advice}")
-
-
-HOLIDAY_CHOICES = ("drop", "carry")
-_MOST_NAMED = 5
 
 
 def without_missing(
     table: Table, holidays: str | None, note: Callable[[str], None], *, are_levels: bool
 ) -> Table:
-    """Drop the rows with a blank, after carrying prices over those within a series if asked."""
-    blanks = np.isnan(table.columns)
-    if not blanks.any():
+    """Drop the incomplete rows of a table in time order, as `holidays` says.
+
+    With "carry", a missing value within a series is first filled in. It gets the last price if the
+    values `are_levels`, and a return of 0 if not.
+    """
+    missing = np.isnan(table.columns)
+    if not missing.any():
         return table
     if holidays is None:
-        column = int(blanks.sum(axis=1).argmax())
-        rows = counted(int(blanks.any(axis=0).sum()), "incomplete row")
+        column = int(missing.sum(axis=1).argmax())
+        rows = counted(int(missing.any(axis=0).sum()), "incomplete row")
         raise DataError(
-            f"{table.locate(column, int(blanks[column].argmax()))} is missing a value ({rows}). "
+            f"{table.locate(column, int(missing[column].argmax()))} is missing a value ({rows}). "
             f"{table.describe_missing()}Pass {_option(table, 'drop')} to drop those days, or "
             f"{_option(table, 'carry')} to carry the last price forward"
         )
-    filled = np.zeros_like(blanks)
+    filled = np.zeros_like(missing)
     if holidays == "carry":
-        has_begun = np.logical_or.accumulate(~blanks, axis=1)
-        goes_on = np.logical_or.accumulate(~blanks[:, ::-1], axis=1)[:, ::-1]
-        filled = blanks & has_begun & goes_on
-        latest = np.maximum.accumulate(np.where(blanks, 0, np.arange(blanks.shape[1])), axis=1)
+        has_begun = np.logical_or.accumulate(~missing, axis=1)
+        goes_on = np.logical_or.accumulate(~missing[:, ::-1], axis=1)[:, ::-1]
+        filled = missing & has_begun & goes_on
+        latest = np.maximum.accumulate(np.where(missing, 0, np.arange(missing.shape[1])), axis=1)
         carried = np.take_along_axis(table.columns, latest, axis=1) if are_levels else 0.0
         table = replace(table, columns=np.where(filled, carried, table.columns))
         how = "the last price" if are_levels else "a return of 0"
         note(f"filled {counted(int(filled.sum()), 'blank')} with {how}")
-    is_complete = np.asarray(~(blanks & ~filled).any(axis=0))
+    is_complete = np.asarray(~(missing & ~filled).any(axis=0))
     if dropped := np.count_nonzero(~is_complete):
         why = ""
         if holidays == "carry":
@@ -166,28 +177,32 @@ def _option(table: Table, choice: str) -> str:
     return f"--holidays {choice}" if table.container == "file" else f'holidays="{choice}"'
 
 
+# Jumps are looked for in a series of at least this many rows, among this many of its largest moves.
 _FEWEST_ROWS_FOR_JUMPS, _MOST_JUMPS = 20, 5
-# A jump is this many typical moves, this many times the column's largest other move, and this
-# many times what the other columns did that day: a crash is no split.
-_TYPICAL_MOVES, _LEAP, _ALONE = 16, 2.2, 5
+# A jump is this many typical moves, and this many times the column's next largest move. Lower
+# values would flag the ordinary extremes of heavy-tailed returns.
+_TYPICAL_MOVES, _TIMES_THE_NEXT = 16, 2.2
+# It is also this many times what the other columns did on that day, so that a crash is not flagged.
+_TIMES_THE_OTHERS = 5
 
 
 def warn_of_jumps(returns: Table, *, are_logs: bool = False) -> None:
-    """Name each jump's column and date. Of log returns, give the ratio of the prices too."""
+    """Warn of a move that dwarfs all the others of its column, as an unadjusted split does."""
     d, n = returns.columns.shape
     if n < _FEWEST_ROWS_FOR_JUMPS:
         return
     moves = np.abs(returns.columns - np.median(returns.columns, axis=1, keepdims=True))
-    # The upper quartile, since a stale price leaves many moves at zero.
+    # The median move may be zero if a price is stale, so use the upper quartile. On normal data
+    # that is 1.15 standard deviations.
     typical = np.quantile(moves, 0.75, axis=1, keepdims=True) / 1.15
     sizes = np.where(typical > 0, moves, 0) / np.maximum(typical, TINY)
     jumps = []
     for j in np.flatnonzero(sizes.max(axis=1) > _TYPICAL_MOVES).tolist():
         rows = np.argsort(-sizes[j])[: _MOST_JUMPS + 1]
         top = sizes[j, rows]
-        leaps = np.flatnonzero(top[:-1] > np.maximum(_LEAP * top[1:], _TYPICAL_MOVES))
+        leaps = np.flatnonzero(top[:-1] > np.maximum(_TIMES_THE_NEXT * top[1:], _TYPICAL_MOVES))
         for row in rows[: leaps.max(initial=-1) + 1].tolist():
-            if d == 1 or sizes[j, row] > _ALONE * np.median(np.delete(sizes[:, row], j)):
+            if d == 1 or sizes[j, row] > _TIMES_THE_OTHERS * np.median(np.delete(sizes[:, row], j)):
                 jumps.append((sizes[j, row], j, row))
     if not jumps:
         return

@@ -1,4 +1,4 @@
-"""The tests over rolling windows."""
+"""`rolling`, which runs the tests on each window of a table and sums up their warnings."""
 
 import math
 from collections import Counter
@@ -46,85 +46,46 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Row(NamedTuple):
-    """One test on one window."""
+# The study in the paper used this many replicates in both bootstraps.
+_PAPER_REPLICATES = 100
+_COLUMNS = ("start", "end", "n", "test", "statistic", "p.value", "reason", "warning")
+
+
+class _TestResult(NamedTuple):
+    """The last four columns of a row of the study's table."""
 
     statistic: float
     p_value: float
     reason: str | None
     warning: str | None
 
-
-@dataclass(frozen=True)
-class Findings:
-    """One window's rows, and its warnings. It is small, since it comes back from a worker."""
-
-    rows: list[Row]
-    warnings: list[EllipsymWarning]
-
     @classmethod
-    def of(cls, attempts: list[Outcome], warnings: list[EllipsymWarning]) -> Self:
-        """Keep what the study's table needs."""
-        rows = [
-            Row(math.nan, math.nan, each.outcome, None)
-            if isinstance(each.outcome, str)
-            else Row(each.outcome.statistic, each.outcome.p_value, None, each.warning)
-            for each in attempts
-        ]
-        return cls(rows, warnings)
+    def of(cls, result: Outcome) -> Self:
+        if isinstance(result.result, str):
+            return cls(math.nan, math.nan, result.result, None)
+        return cls(result.result.statistic, result.result.p_value, None, result.warning)
 
 
-def warn_of_windows(findings: list[Findings], labels: Sequence[str], said: Collection[str]) -> None:
-    """Give one warning of doubtful p-values, and one of all else whose topic is not yet `said`."""
-    total = counted(len(findings), "window")
-    counts: Counter[str] = Counter()
-    first: dict[str, str] = {}
-    for found in findings:
-        events = {
-            f"gave a {type(warning).__name__}": str(warning)
-            for warning in reversed(found.warnings)
-            if topic_of(warning) not in said
-        }
-        if reasons := [row.reason for row in found.rows if row.reason]:
-            events["could not be tested in full (see the column 'reason')"] = reasons[0]
-        counts.update(events.keys())
-        first = events | first
-    if counts:
-        lines = (f"{n:,} of {total} {what}. The first: {first[what]}" for what, n in counts.items())
-        warn(DataWarning("\n".join(lines)))
+class _WindowResult(NamedTuple):
+    """What one window gives. It is small, because it comes back from a worker."""
 
-    doubted = [found.rows for found in findings if any(row.warning for row in found.rows)]
-    if doubted:
-        tests = [
-            label for k, label in enumerate(labels) if any(rows[k].warning for rows in doubted)
-        ]
-        example = next(row.warning for row in doubted[0] if row.warning)
-        warn(
-            PValueWarning(
-                f"R's p-value cannot be trusted for {listed(tests, 'or')} in {len(doubted):,} of "
-                f"{total} (see the column 'warning'); in the first, {example}. Pass "
-                "calibrate=True for p-values that hold their level"
-            )
-        )
-
-
-_PAPER_REPLICATES = 100
-_COLUMNS = ("start", "end", "n", "test", "statistic", "p.value", "reason", "warning")
+    rows: list[_TestResult]
+    warnings: list[EllipsymWarning]
 
 
 @dataclass(frozen=True)
 class _Study:
-    """The work that is sent out. `randomness` is R's stream, or entropy for NumPy's."""
+    """Tests a range of windows, here or on a worker. `randomness` is R's stream, or a seed."""
 
     table: Table
     windows: list[Window]
     calls: list[Call]
     randomness: Stream | int
 
-    def __call__(self, positions: range) -> list[Findings]:
+    def __call__(self, positions: range) -> list[_WindowResult]:
         return [self.test_window(position) for position in positions]
 
-    def test_window(self, position: int) -> Findings:
+    def test_window(self, position: int) -> _WindowResult:
         """Run every call on one window."""
         rng: Rng = self.randomness
         if isinstance(rng, int):
@@ -132,10 +93,10 @@ class _Study:
         with collected_warnings() as warnings:
             try:
                 sample = as_any_sample(self.table.take_rows(self.windows[position].rows), "X")
-                attempts = run_calls(self.calls, sample, rng, progress=False, verdict_only=True)
+                outcomes = run_calls(self.calls, sample, rng, progress=False, verdict_only=True)
             except DataError as error:
-                attempts = [Outcome(str(error))] * len(self.calls)
-        return Findings.of(attempts, warnings)
+                outcomes = [Outcome(str(error))] * len(self.calls)
+        return _WindowResult([_TestResult.of(each) for each in outcomes], warnings)
 
     def expected_seconds(self) -> float:
         """Estimate the whole study's time on one core from its middle window."""
@@ -225,21 +186,60 @@ def rolling(
     warn_once_each(of_the_table)
     announce_if_long(study.expected_seconds(), progress)
 
-    findings = []
+    results = []
     with Progress(len(windows), "windows", progress) as bar, default_jobs(jobs):
         if stream:  # each call starts where the last left R's stream, so windows go in turn
             for position in range(len(windows)):
-                findings.append(study.test_window(position))
+                results.append(study.test_window(position))
                 bar.advance(1)
         else:
             for part in run_in_pieces(study, len(windows), 1, jobs, bar):
-                findings.extend(part)
-    warn_of_windows(findings, labels, said={topic_of(each) for each in of_the_table})
+                results.extend(part)
+    _warn_of_windows(results, labels, said={topic_of(each) for each in of_the_table})
 
     rows = [
         (each.start, each.end, each.rows.stop - each.rows.start, label, *row)
-        for each, found in zip(windows, findings, strict=True)
+        for each, found in zip(windows, results, strict=True)
         for label, row in zip(labels, found.rows, strict=True)
     ]
     frame: pd.DataFrame = pandas.DataFrame(rows, columns=_COLUMNS)
     return frame
+
+
+def _warn_of_windows(
+    results: list[_WindowResult], labels: Sequence[str], said: Collection[str]
+) -> None:
+    """Sum up the windows' warnings in two: one about R's p-values, and one about all else.
+
+    A topic that is in `said` has been warned of for the whole table, and is left out.
+    """
+    total = counted(len(results), "window")
+    counts: Counter[str] = Counter()
+    first: dict[str, str] = {}
+    for found in results:
+        events = {
+            f"gave a {type(warning).__name__}": str(warning)
+            for warning in reversed(found.warnings)
+            if topic_of(warning) not in said
+        }
+        if reasons := [row.reason for row in found.rows if row.reason]:
+            events["could not be tested in full (see the column 'reason')"] = reasons[0]
+        counts.update(events.keys())
+        first = events | first
+    if counts:
+        lines = (f"{n:,} of {total} {what}. The first: {first[what]}" for what, n in counts.items())
+        warn(DataWarning("\n".join(lines)))
+
+    doubted = [found.rows for found in results if any(row.warning for row in found.rows)]
+    if doubted:
+        tests = [
+            label for k, label in enumerate(labels) if any(rows[k].warning for rows in doubted)
+        ]
+        example = next(row.warning for row in doubted[0] if row.warning)
+        warn(
+            PValueWarning(
+                f"R's p-value cannot be trusted for {listed(tests, 'or')} in {len(doubted):,} of "
+                f"{total} (see the column 'warning'); in the first, {example}. Pass "
+                "calibrate=True for p-values that hold their level"
+            )
+        )

@@ -28,7 +28,7 @@ class Timeline:
     ----------
     table : Table
         The numbers. Its index is a ``DatetimeIndex`` on the wall clock if the data is dated, and
-        its positions are those in the caller's data.
+        its `kept_rows` are positions in the caller's data.
     dated : bool
     date_columns : tuple of int
         The positions of the columns that held the dates. It is empty if the index held them.
@@ -84,11 +84,11 @@ def as_timeline(data: Any) -> Timeline:
     if dates is None:
         rows = np.arange(table.columns.shape[1])
         index = pd.RangeIndex(len(rows)) if table.index is None else table.index
-        return Timeline(replace(table, index=index, positions=rows), dated=False, given=given)
+        return Timeline(replace(table, index=index, kept_rows=rows), dated=False, given=given)
     if dates.has_duplicates:
         repeated = format_date(dates[dates.duplicated()][0])
         raise DataError(f"X has the date {repeated} more than once. Keep one row for each date")
-    in_order = replace(table, index=dates, positions=None).take_rows(dates.argsort())
+    in_order = replace(table, index=dates, kept_rows=None).take_rows(dates.argsort())
     return Timeline(in_order, dated=True, date_positions=date_positions, given=given)
 
 

@@ -1,4 +1,4 @@
-"""Cutting a timeline into windows, by the calendar or by row counts."""
+"""Selecting rows by time: the windows of a rolling study, and a period between two dates."""
 
 import datetime
 import itertools
@@ -40,7 +40,8 @@ _UNITS: dict[str, int | datetime.timedelta] = {
 }
 _MONTHS_OF_ANCHOR = {"Month": 1, "Quarter": 3, "HalfYear": 6, "Year": 12}
 _ANCHOR = re.compile(r"(?:Custom)?(?:B|Business)?(Month|Quarter|HalfYear|Year)(?:Begin|End)")
-# Markets open a few days into January, and the data still covers that month.
+# Data that begins this soon after the first of a month covers that month. The days before it may be
+# a weekend and the New Year holidays.
 _OPENING_HOLIDAYS = datetime.timedelta(days=6)
 _DAY = datetime.timedelta(days=1)
 _WEEKEND, _MONTH = 2 * _DAY, 365.25 / 12 * _DAY
@@ -56,7 +57,7 @@ class Window:
 
 
 def cut_windows(timeline: Timeline, window: object, step: object) -> list[Window]:
-    """Return every window that fits."""
+    """Return every window that the data covers, or raise an error that says why none does."""
     index = timeline.table.index
     length = _as_length(window, "window")
     stride = _default_step(length) if is_na(step) else _as_length(step, "step")
@@ -104,7 +105,7 @@ def _as_length(value: object, name: str) -> "Length":
             length = _unanchored(value)
         else:
             return as_count(value, name, _EXPECTED)
-        if origin + 2 * length > origin + length > origin:  # DateOffset(month=2) stands still
+        if origin + 2 * length > origin + length > origin:  # false for DateOffset(month=2)
             return length
     except EllipsymError:
         raise
@@ -125,7 +126,10 @@ def _parsed_length(text: str, name: str) -> "Span":
 
 
 def _unanchored(offset: "pd.offsets.BaseOffset") -> "Span":
-    """Take an offset such as ``MonthEnd()`` for its length. It would only reach its next anchor."""
+    """Replace an offset such as ``MonthEnd()`` by its length, here one month.
+
+    Adding the offset itself would only move a date to the next end of a month.
+    """
     import pandas as pd
 
     if anchor := _ANCHOR.fullmatch(type(offset).__name__):
@@ -189,7 +193,7 @@ def _spacing(index: "pd.DatetimeIndex") -> "pd.Timedelta":
 
 
 def _next_due(index: Any) -> Any:
-    """Return when the row after the last would come. A window that stops by then lacks none."""
+    """Return when the row after the last one would come. A window that ends by then is complete."""
     spacing = _spacing(index)
     # Months differ in length, and so do quarters and years.
     due = index[-1] + (max(spacing, _longest(spacing)) if spacing >= 28 * _DAY else spacing)
@@ -204,13 +208,13 @@ def _next_due(index: Any) -> Any:
 
 
 def _longest(spacing: datetime.timedelta) -> datetime.timedelta:
-    """Return the most days that a spacing of whole months can have."""
+    """Return the most days that a spacing of about a month, a quarter or a year can have."""
     months = round(spacing / _MONTH)
     return _DAY * math.ceil(months * (_MONTH / _DAY) + 0.5)
 
 
 def rows_between(table: Table, first: str | None, last: str | None) -> Table:
-    """Return a period of a table in time order, with both ends. A month or a year counts whole."""
+    """Return the rows from `first` to `last`, inclusive. A month or a year is included whole."""
     is_within = np.ones(len(table.index), dtype=bool)
     if first is not None:
         is_within &= table.index >= _span_of(first, table)[0]

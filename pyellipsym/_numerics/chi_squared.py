@@ -1,4 +1,4 @@
-"""Upper tails of χ² laws, and of weighted sums of them."""
+"""Upper tail probabilities of χ² distributions, and of weighted sums of them."""
 
 import math
 from collections.abc import Sequence
@@ -17,9 +17,9 @@ def chi_squared_tail(x: float, df: int) -> float:
 def weighted_chi_squared_tail(x: float, terms: Sequence[tuple[float, int]]) -> float:
     """Return P(Σ weight · χ²(df) > x), for independent terms given as (weight, df).
 
-    With β the smallest weight, weight · χ²(df) has the law of β · χ²(df + 2K), where K is
-    negative binomial with size df / 2 and success chance β / weight. So the tail is an
-    average of χ² tails. Every term is positive, which keeps small p-values accurate.
+    Let β be the smallest weight. Then weight · χ²(df) is distributed as β · χ²(df + 2K), where K is
+    negative binomial with size df / 2 and success probability β / weight. So the tail is a weighted
+    mean of χ² tails. All its terms are positive, which keeps small p-values accurate.
     """
     terms = [(weight, df) for weight, df in terms if df > 0]
     smallest, largest = min(terms)[0], max(terms)[0]
@@ -39,7 +39,7 @@ def weighted_chi_squared_tail(x: float, terms: Sequence[tuple[float, int]]) -> f
 
 
 def _negative_binomial(size: float, chance: float, reach: float) -> tuple[int, Floats]:
-    """Return the first value worth keeping, and the masses from it on, to beyond `reach`."""
+    """Return the first value with a notable mass, and the masses from it to beyond `reach`."""
     mean = size * (1 - chance) / chance
     margin = 10 * math.sqrt(mean / chance) + 40 / chance
     start = max(0, math.floor(mean - margin))

@@ -1,8 +1,12 @@
-"""Spherical harmonics up to degree 4, without a table of them.
+"""Sums of spherical harmonics up to degree 4, computed without a table of the harmonics.
 
-By the addition theorem, the sum of ψ(u) ψ(v) over an orthonormal basis of the harmonics
-of one degree is a polynomial in u·v: the *kernel*. And (u·v)ᵏ is a weighted sum, over the
-monomials m of degree k, of m(u) m(v). So sums of harmonics reduce to sums of monomials.
+The spherical harmonics of degree k are orthonormal polynomials on the sphere. They do for
+directions what sines and cosines do for angles. Several tests need ‖Σᵢ ψ(uᵢ)‖², where ψ lists the
+harmonics of some degrees and the uᵢ are the rows' directions.
+
+By the addition theorem, ψ(u)·ψ(v) is a polynomial in u·v, called the *kernel*. So that squared norm
+is a combination of the power sums Σᵢⱼ (uᵢ·uⱼ)ᵏ. In turn, (u·v)ᵏ is a weighted sum of m(u) m(v) over
+the monomials m of degree k, which avoids visiting every pair of rows.
 """
 
 import math
@@ -43,10 +47,10 @@ def monomial_count(d: int, top_degree: int) -> int:
 
 
 def monomials(coordinates: Floats, top_degree: int) -> Floats:
-    """Evaluate the monomials up to a degree. The first axis runs over coordinates, then them.
+    """Evaluate all monomials up to a degree. The first axis runs over coordinates, or monomials.
 
-    The constant is 0 at the origin, so that a row with no direction adds nothing to any sum.
-    The result has the memory order of `coordinates`.
+    The constant monomial is 0 at the origin, so that a row with no direction adds nothing to any
+    sum. The result has the memory order of `coordinates`.
     """
     d = len(coordinates)
     values = np.empty_like(
@@ -76,14 +80,14 @@ def monomial_terms(d: int, top_degree: int) -> tuple[Ints, Floats]:
 
 @cache
 def _recipe(d: int, top_degree: int) -> list[tuple[int, slice, slice]]:
-    """List how to make the monomials of degree 2 and up: a coordinate times earlier ones."""
+    """List the steps that build the higher monomials, each as a coordinate times earlier ones."""
 
     def steps() -> Iterator[tuple[int, slice, slice]]:
         previous, end = 1, d + 1
         for degree in range(2, top_degree + 1):
             first = end
             for coordinate in range(d):
-                # Those with no later coordinate come first within their degree.
+                # Within a degree, the monomials that use no later coordinate come first.
                 size = math.comb(coordinate + degree - 1, degree - 1)
                 yield coordinate, slice(previous, previous + size), slice(end, end + size)
                 end += size

@@ -1,4 +1,9 @@
-"""The double sums Σᵢⱼ (xᵢ·xⱼ)ᵏ for k up to 4, without the n × n matrix of products."""
+"""The power sums Σᵢⱼ (xᵢ·xⱼ)ᵏ for k up to 4, without forming the n × n matrix of inner products.
+
+There are two algorithms, and an estimate of their times chooses between them. These sums are most
+of the work on a wide table. So replicates that need not match R may take their products in single
+precision. The totals are always in double precision.
+"""
 
 import math
 from collections.abc import Iterator
@@ -15,55 +20,17 @@ from r_compat.support import Floats
 
 Precision = type[np.float32] | type[np.float64]
 
+
+# These sizes keep a tile of inner products, or a block of monomials, in the processor's cache.
+_TILE_VALUES, _TALLEST, _BLOCK_VALUES = 2**16, 128, 2**17
+# A larger moment matrix would take too much memory.
+_MOST_MOMENTS = 2**23
+
 _current: ContextVar[Precision] = ContextVar("precision", default=np.float64)
 
 
-@contextmanager
-def working_precision(precision: Precision) -> Iterator[None]:
-    """Set the precision for the current thread."""
-    token = _current.set(precision)
-    try:
-        yield
-    finally:
-        _current.reset(token)
-
-
-def in_working_precision(values: NDArray[Any]) -> NDArray[Any]:
-    """Return values in the current precision."""
-    return values.astype(_current.get(), copy=False)
-
-
-_TILE_VALUES = 2**16
-_TALLEST = 128
-
-
-def even_parts(n: int, longest: int) -> int:
-    """Return the length that cuts n into the fewest parts, and those as even as can be."""
-    return math.ceil(n / math.ceil(n / longest))
-
-
-def tiles_below_diagonal(stack: Floats) -> Iterator[tuple[slice, Floats, bool]]:
-    """Yield some rows, their products with earlier rows or themselves, and which of those."""
-    count, _, n = stack.shape
-    stack = in_working_precision(stack)
-    height = even_parts(n, max(32, min(_TALLEST, math.isqrt(_TILE_VALUES // count))))
-    widest = max(height, _TILE_VALUES * 8 // (stack.itemsize * count * height))
-    for top in range(0, n, height):
-        place = slice(top, top + height)
-        # A copy, since BLAS is slower on a matrix times its own transpose at this size.
-        rows = np.ascontiguousarray(stack[..., place].mT)
-        yield place, rows @ stack[..., place], True
-        width = even_parts(top, widest) if top else 1
-        for left in range(0, top, width):
-            yield place, rows @ stack[..., left : min(left + width, top)], False
-
-
-_BLOCK_VALUES = 2**17
-_MOST_MOMENTS = 2**23
-
-
 def power_sums(stack: Floats) -> Floats:
-    """Return the sums for k = 0, ..., 4 of each sample, over its rows that are not zero."""
+    """Return the sums for k = 0, ..., 4 of each sample. Rows that are zero do not count."""
     _, d, n = stack.shape
     return (
         by_moments(stack)
@@ -119,7 +86,47 @@ def by_products(stack: Floats) -> Floats:
     return sums
 
 
+def tiles_below_diagonal(stack: Floats) -> Iterator[tuple[slice, Floats, bool]]:
+    """Yield the lower triangle of the matrix of inner products, a tile at a time.
+
+    Each item has the tile's rows as a slice, the tile, and whether it lies on the diagonal.
+    """
+    count, _, n = stack.shape
+    stack = in_working_precision(stack)
+    height = even_parts(n, max(32, min(_TALLEST, math.isqrt(_TILE_VALUES // count))))
+    widest = max(height, _TILE_VALUES * 8 // (stack.itemsize * count * height))
+    for top in range(0, n, height):
+        place = slice(top, top + height)
+        # A copy, since BLAS is slower on a matrix times its own transpose at this size.
+        rows = np.ascontiguousarray(stack[..., place].mT)
+        yield place, rows @ stack[..., place], True
+        width = even_parts(top, widest) if top else 1
+        for left in range(0, top, width):
+            yield place, rows @ stack[..., left : min(left + width, top)], False
+
+
+@contextmanager
+def working_precision(precision: Precision) -> Iterator[None]:
+    """Set the precision in which inner products are taken, for the current thread."""
+    token = _current.set(precision)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def in_working_precision(values: NDArray[Any]) -> NDArray[Any]:
+    """Convert values to the precision that `working_precision` has set."""
+    return values.astype(_current.get(), copy=False)
+
+
+def even_parts(n: int, longest: int) -> int:
+    """Return the length that cuts n into the fewest parts of at most `longest`, evenly."""
+    return math.ceil(n / math.ceil(n / longest))
+
+
 def _moments_seconds(d: int, n: int) -> float:
+    """Estimate the time of `by_moments`. The constants here and below are fitted to timings."""
     size = monomial_count(d, 2)
     return (
         n * size * (1.2e-9 + size * 2e-11) + size**2 * 2e-9 if size**2 <= _MOST_MOMENTS else np.inf
@@ -132,7 +139,7 @@ def _products_seconds(d: int, n: int) -> float:
 
 @cache
 def _weights(d: int) -> tuple[Floats, Floats]:
-    """Weigh the monomials for each k, as a product of degrees k // 2 and k − k // 2."""
+    """Return weights that give the sum for each k from moments of degrees k // 2 and k − k // 2."""
     degree, weight = monomial_terms(d, 2)
     left, right = (
         np.where(degree[:, None] == half, weight[:, None], 0.0)

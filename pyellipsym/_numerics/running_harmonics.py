@@ -1,4 +1,8 @@
-"""The largest squared norm that a running sum of harmonics reaches, by one of three routes."""
+"""The largest squared norm of a running sum of harmonics, for KoltchinskiiSakhanenko.
+
+There are three algorithms, which suit few columns, few rows, and many of both. An estimate of their
+times chooses among them, and ``scripts/benchmark.py algorithms`` checks that choice.
+"""
 
 import math
 from collections.abc import Callable
@@ -19,9 +23,8 @@ from pyellipsym._numerics.whitening import squared_norms
 from r_compat.support import Floats
 
 DEGREES = (1, 2, 3, 4)
-_FEATURE_VALUES = 2**19
-_MOMENT_VALUES = 2**17
-_LONGEST_STRIP = 25
+# These sizes keep the working arrays in the processor's cache.
+_FEATURE_VALUES, _MOMENT_VALUES, _LONGEST_STRIP = 2**19, 2**17, 25
 
 
 def largest_running_norm(directions: Floats) -> Floats:
@@ -37,7 +40,7 @@ def seconds(d: int, n: int) -> float:
 
 
 def algorithm_seconds(d: int, n: int) -> dict[Callable[[Floats], Floats], float]:
-    """Estimate each route's time for one sample. The constants are fitted to measurements."""
+    """Estimate each algorithm's time for one sample. The constants are fitted to timings."""
     features, size = monomial_count(d, TOP_DEGREE), monomial_count(d, 2)
     per_pair = 8e-10 + d * 4e-11
     block = _block_length(d, n)
@@ -97,7 +100,7 @@ def by_blocks(directions: Floats) -> Floats:
 
 
 def _block_length(d: int, n: int) -> int:
-    """Longer blocks suit a larger moment matrix, which is gone through once for each."""
+    """Return a block's length. It grows with the moment matrix, which each block reads once."""
     return even_parts(n, min(max(48, monomial_count(d, 2)), 512))
 
 
@@ -126,7 +129,7 @@ def _largest_norm(directions: Floats, with_earlier: Floats) -> Floats:
 
 
 def _cut(directions: Floats, length: int) -> Floats:
-    """Cut the rows into runs, along a new last axis. Zeros, which add nothing, fill the last."""
+    """Cut the rows into runs along a new last axis. The last run is padded with zeros."""
     count, d, n = directions.shape
     padded = np.zeros((count, d, math.ceil(n / length) * length))
     padded[..., :n] = directions
@@ -161,7 +164,7 @@ def _monomial_weights(d: int) -> Floats:
 
 @cache
 def _pair_weights(d: int) -> Floats:
-    """Weigh the products of any monomial with one of degree 2, in the kernel's terms above 1."""
+    """Return the kernel's weights for a monomial of degree up to 2 times one of degree 2."""
     degree, weight = monomial_terms(d, 2)
     coefficients = kernel_coefficients(d, DEGREES)[2 + degree]
     weights: Floats = np.outer(coefficients * weight, weight[degree == 2])

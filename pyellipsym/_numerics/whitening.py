@@ -1,4 +1,4 @@
-"""Centring, whitening, and polar coordinates."""
+"""Whitening, polar coordinates and moments, for one sample or a stack of samples."""
 
 import math
 
@@ -10,7 +10,7 @@ TINY = 1e-300
 """A floor for divisors, so that a row at the centre gets the direction 0."""
 
 TIE = 1e-12
-"""Norms this close, relatively, are tied: only rounding could tell them apart."""
+"""Norms this close, relatively, count as equal, since only rounding error tells them apart."""
 
 
 def squared_norms(rows: Floats) -> Floats:
@@ -22,9 +22,8 @@ def squared_norms(rows: Floats) -> Floats:
 def polar(rows: Floats) -> tuple[Floats, Floats]:
     """Return the norms and directions of the rows."""
     norms = np.sqrt(squared_norms(rows))
-    return norms, rows / np.maximum(norms, max(TINY, float(np.finfo(norms.dtype).tiny)))[
-        ..., None, :
-    ]
+    floor = max(TINY, float(np.finfo(norms.dtype).tiny))  # TINY is 0 in single precision
+    return norms, rows / np.maximum(norms, floor)[..., None, :]
 
 
 def outer_sum(left: Floats, right: Floats) -> Floats:
@@ -42,9 +41,10 @@ def invert(matrices: Floats) -> Floats:
 
 
 def whiten(stack: Floats, weights: Floats | None = None) -> Floats:
-    """Centre each sample, and apply the inverse Cholesky factor of its covariance over n.
+    """Centre each sample, and multiply it by the inverse Cholesky factor of its covariance.
 
-    With `weights`, which add up to 1 in each sample, the mean and covariance are weighted.
+    The covariance has the divisor n. If there are `weights`, which must add up to 1 in each sample,
+    both the mean and the covariance are weighted.
     """
     _, d, n = stack.shape
     if weights is None:
@@ -56,7 +56,7 @@ def whiten(stack: Floats, weights: Floats | None = None) -> Floats:
     try:
         lower = np.linalg.cholesky(covariance)
     except np.linalg.LinAlgError:
-        # A replicate can be singular, say when it draws the radius 0 again and again.
+        # A replicate can be singular, for example if it draws the radius 0 many times.
         ridge = 500 * np.finfo(stack.dtype).eps * np.linalg.trace(covariance) + TINY
         lower = np.linalg.cholesky(covariance + ridge[:, None, None] * np.eye(d))
     whitened: Floats = np.linalg.inv(lower) @ centred
@@ -64,7 +64,7 @@ def whiten(stack: Floats, weights: Floats | None = None) -> Floats:
 
 
 def t_weights(stack: Floats, df: float) -> Floats:
-    """Return the weights that a t law gives the rows of each sample, adding up to 1."""
+    """Return the weights that a t distribution gives the rows. They add up to 1 in each sample."""
     r2 = squared_norms(stack)
     n, ordered = r2.shape[-1], np.sort(r2)  # which is quicker than np.median
     median = (ordered[..., (n - 1) // 2] + ordered[..., n // 2]) / 2
@@ -75,7 +75,11 @@ def t_weights(stack: Floats, df: float) -> Floats:
 
 
 def to_symmetric_root(whitener: Floats) -> Floats:
-    """Return the rotation that turns `whitener` into the symmetric root that does its job."""
+    """Return the rotation that makes a whitening matrix symmetric.
+
+    Any two whitening matrices differ by a rotation. The symmetric one is the inverse symmetric
+    square root of the covariance, which R uses.
+    """
     left, _, right = np.linalg.svd(whitener)
     rotation: Floats = (left @ right).mT
     return rotation
@@ -91,10 +95,10 @@ def polar_by_norm(whitened: Floats) -> tuple[Floats, Floats]:
 
 
 def _stable_order(norms: Floats) -> Ints:
-    """Argsort non-negative values, with ties in their given order.
+    """Argsort non-negative values, and keep tied values in their original order.
 
-    Such floats sort as their bit patterns do. Writing each one's position over its last
-    bits lets a plain sort do the job, many times faster than a stable argsort.
+    Non-negative floats sort as their bit patterns do. We overwrite the last bits of each with its
+    position, and use a plain sort, which is many times faster than a stable argsort.
     """
     n: int = norms.shape[-1]
     position_bits = (1 << n.bit_length()) - 1
@@ -104,7 +108,7 @@ def _stable_order(norms: Floats) -> Ints:
 
 
 def excess_kurtosis(whitened: Floats) -> tuple[Floats, float]:
-    """Return Mardia's kurtosis relative to the normal's, less 1, and its standard error there."""
+    """Return Mardia's kurtosis over the normal's, less 1, and its standard error on normal data."""
     d, n = whitened.shape[-2:]
     r2 = squared_norms(whitened)
     normal = d * (d + 2) * (n - 1) / (n + 1)

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from pyellipsym._arguments import as_calibration, as_real
+from pyellipsym._arguments import as_calibration, as_share
 from pyellipsym._data.data_name import data_name
-from pyellipsym._errors import ArgumentError, entry_point
+from pyellipsym._errors import entry_point
 from pyellipsym._inference.p_value_warnings import (
     ROWS_FOR_CHI_SQUARED,
     few_rows_or_heavy_tails,
@@ -95,10 +95,7 @@ def prepare(
     sample: Sample, epsilon: object, rng: Rng, calibrate: object, progress: bool | None
 ) -> PreparedTest:
     """Check the arguments, and bind the test to a sample."""
-    expected = "at least 0 and below 1"
-    share, calibration = as_real(epsilon, "epsilon", expected), as_calibration(calibrate)
-    if not 0 <= share < 1:
-        raise ArgumentError(f"epsilon must be {expected}, not {epsilon}")
+    share, calibration = as_share(epsilon, "epsilon"), as_calibration(calibrate)
     # R whitens by the symmetric root. The choice matters only to `_strict_family`.
     rows = to_symmetric_root(sample.whitener) @ sample.whitened
     norms = squared_norms(rows)

@@ -1,4 +1,7 @@
-"""A choice of tests and their arguments, as every workflow takes it."""
+"""Reading the user's choice of tests and arguments, and running those calls on a sample.
+
+`run_all`, `rolling`, the command and the checks against R all take their tests in this form.
+"""
 
 import ast
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -46,7 +49,7 @@ class Call:
 
     @property
     def description(self) -> CatalogueEntry:
-        """What is known of the test."""
+        """The test's entry in the catalogue."""
         return TESTS[self.test]
 
     @property
@@ -67,7 +70,7 @@ class Call:
 
 
 def chosen_calls(tests: Tests) -> list[Call]:
-    """Read `tests`: names or functions, each alone or with a mapping of its arguments."""
+    """Read the argument `tests`, which has names or functions, with or without arguments."""
     pairs: list[Any]
     if isinstance(tests, Mapping):
         pairs = list(tests.items())
@@ -84,7 +87,10 @@ def chosen_calls(tests: Tests) -> list[Call]:
 
 
 def complete_calls(tests: Tests, R: object, usual_r: int, calibrate: object = False) -> list[Call]:
-    """Read `tests`, and fill in what a workflow supplies: c, `R` and `calibrate`."""
+    """Read `tests`, and fill in the arguments that a workflow supplies: `R`, `calibrate` and `c`.
+
+    `usual_r` is the number of bootstrap replicates if the user gives no `R`.
+    """
     replicates = usual_r if is_na(R) else as_replicates(R)
     calibration = as_calibration(calibrate)
     calls = []
@@ -93,17 +99,19 @@ def complete_calls(tests: Tests, R: object, usual_r: int, calibrate: object = Fa
         arguments = {**test.supplied, **call.arguments}
         if calibration and "calibrate" in test.defaults:
             arguments.setdefault("calibrate", calibration)
-        # An R that the user gave beside `calibrate` is passed on, for the test to warn of.
+        # If the user gave both `R` and `calibrate`, pass both on, and the test will warn of it.
         if test.bootstraps and not (is_na(R) and _is_calibrated(arguments)):
             arguments.setdefault("R", replicates)
         elif "calibrate" not in test.defaults and (calibration or not is_na(R)):
-            arguments.setdefault("R", calibration or replicates)  # it is always calibrated
+            arguments.setdefault(
+                "R", calibration or replicates
+            )  # in `diagnose`, R counts the calibration
         calls.append(Call(call.test, arguments))
     return calls
 
 
 def labels_of(calls: list[Call]) -> list[str]:
-    """Name calls by their test, adding the arguments where a test appears twice."""
+    """Name each call by its test. A test that appears twice is named with its arguments."""
     names = [call.test for call in calls]
     labels = [call.test if names.count(call.test) == 1 else str(call) for call in calls]
     if repeated := [label for label in labels if labels.count(label) > 1]:
@@ -150,6 +158,7 @@ def _name_of(test: object) -> str:
 
 
 def _plain(value: object) -> object:
+    """Convert an argument to JSON's types. A matrix is read column by column, as in R."""
     if is_na(value):
         return None
     if isinstance(value, list | tuple) or np.ndim(value):  # type: ignore[arg-type]
@@ -161,7 +170,7 @@ _R_CONSTANTS = {"NA": None, "TRUE": True, "FALSE": False}
 
 
 def parse_value(text: str) -> object:
-    """Read a number, a vector or a constant of R's. Anything else is a word."""
+    """Read a number, a vector, NA, TRUE or FALSE, without evaluating it. Other text stays text."""
     try:
         return _literal(ast.parse(text.strip(), mode="eval").body)
     except (SyntaxError, ValueError, TypeError):
@@ -169,7 +178,7 @@ def parse_value(text: str) -> object:
 
 
 def parse_calls(text: str) -> list[tuple[str, dict[str, object]]]:
-    """Read names or calls, divided by commas."""
+    """Read text such as "Schott, MPQ(epsilon=0.1)", without evaluating it."""
     try:
         tree = ast.parse(f"[{text}]", mode="eval").body
         if not isinstance(tree, ast.List):
@@ -202,15 +211,15 @@ def _literal(node: ast.expr) -> object:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A call's result or the reason why it has none, and any reasons to doubt its p-value."""
+    """A call's result, or the reason why it has none, and any reasons to doubt its p-value."""
 
-    outcome: HTest | str
-    doubts: Sequence[str] = ()
+    result: HTest | str
+    warning_reasons: Sequence[str] = ()
 
     @property
     def warning(self) -> str | None:
-        """The doubts in one phrase."""
-        return listed(self.doubts) or None
+        """The reasons to doubt the p-value, in one phrase."""
+        return listed(self.warning_reasons) or None
 
 
 def run_calls(
@@ -221,27 +230,30 @@ def run_calls(
     *,
     verdict_only: bool = False,
 ) -> list[Outcome]:
-    """Run calls in order. Doubts are returned for the workflow to report, not warned of."""
-    trials, attempts = _prepare(calls, sample, rng, progress)
-    announce_if_long(expected_seconds(list(trials.values())), progress)
-    results = run_together(list(trials.values()), verdict_only=verdict_only)
-    for (position, trial), result in zip(trials.items(), results, strict=True):
+    """Run calls in order. One that the data does not allow does not stop the others.
+
+    Doubtful p-values draw no warning here, so that the caller can give one warning for them all.
+    """
+    prepared, outcomes = _prepare(calls, sample, rng, progress)
+    announce_if_long(expected_seconds(list(prepared.values())), progress)
+    results = run_together(list(prepared.values()), verdict_only=verdict_only)
+    for (position, call), result in zip(prepared.items(), results, strict=True):
         if isinstance(result, DataError):
-            attempts[position] = Outcome(str(result))
+            outcomes[position] = Outcome(str(result))
         else:
-            attempts[position] = Outcome(result, warning_reasons_of(trial))
-    return [attempts[position] for position in range(len(calls))]
+            outcomes[position] = Outcome(result, warning_reasons_of(call))
+    return [outcomes[position] for position in range(len(calls))]
 
 
 def run_call(
     call: Call, sample: Sample | WideSample, rng: Rng, progress: bool | None
 ) -> HTest | str:
     """Return the result of one call, or the reason why this data does not allow it."""
-    return run_calls([call], sample, rng, progress)[0].outcome
+    return run_calls([call], sample, rng, progress)[0].result
 
 
 def expected_seconds_of(calls: Sequence[Call], table: Table) -> float:
-    """Estimate how long calls take on a table; no time if it cannot be tested."""
+    """Estimate how long calls take on a table. That is 0 if the table cannot be tested."""
     with collected_warnings():
         try:
             sample = as_any_sample(table, "X", screened=False)
@@ -253,10 +265,10 @@ def expected_seconds_of(calls: Sequence[Call], table: Table) -> float:
 def _prepare(
     calls: Sequence[Call], sample: Sample | WideSample, rng: Rng, progress: bool | None
 ) -> tuple[dict[int, Prepared], dict[int, Outcome]]:
-    trials, refusals = {}, {}
+    prepared, refusals = {}, {}
     for position, call in enumerate(calls):
         try:
-            trials[position] = call.prepare(sample, rng=rng, progress=progress)
+            prepared[position] = call.prepare(sample, rng=rng, progress=progress)
         except DataError as error:
             refusals[position] = Outcome(str(error))
-    return trials, refusals
+    return prepared, refusals

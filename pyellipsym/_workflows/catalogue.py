@@ -1,4 +1,4 @@
-"""One description of each test, which is all that the workflows know of it."""
+"""The catalogue of tests. The workflows and the command know a test only by its entry here."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -21,14 +21,14 @@ from r_compat import HTest
 
 @dataclass(frozen=True)
 class CatalogueEntry:
-    """A test.
+    """What the workflows need to know about a test.
 
     Attributes
     ----------
     function : callable
         The public function.
     prepare : callable
-        Takes a sample and all the function's other arguments, and returns a `Prepared`.
+        Takes a sample and the function's other arguments, and returns the prepared call.
     draws : {"always", "if calibrated"}
         When it draws random numbers. HufferPark always does in R, even for its limiting law.
     in_r : bool

@@ -1,4 +1,4 @@
-"""All six tests at once."""
+"""`run_all`, which runs several tests on one table."""
 
 import numpy as np
 
@@ -92,23 +92,26 @@ def run_all(
     if isinstance(sample, WideSample) and not any(call.description.takes_wide for call in calls):
         raise sample.refusal
     d, n = sample.table.columns.shape
-    # Asking for R's stream can warn, in a worker, so only calls that draw ask.
+    # In a worker process, asking for R's stream can give a warning. So do not ask unless a call
+    # needs random numbers.
     if is_na(rng) and not any(call.is_random for call in calls):
         rng = np.random.default_rng()
     randomness = r_stream(rng) or as_generator(rng)
     with default_jobs(as_jobs(nJobs)), collected_warnings() as warnings:
-        attempts = dict(zip(labels, run_calls(calls, sample, randomness, progress), strict=True))
+        outcomes = dict(zip(labels, run_calls(calls, sample, randomness, progress), strict=True))
     warn_once_each(warnings)
-    doubts = {label: each.doubts for label, each in attempts.items() if each.doubts}
+    warning_reasons = {
+        label: each.warning_reasons for label, each in outcomes.items() if each.warning_reasons
+    }
     advice = []
-    if doubts:
-        warn(p_value_warning(doubts))
+    if warning_reasons:
+        warn(p_value_warning(warning_reasons))
         advice.append(_MARKED)
     if labels == DEFAULT_TESTS:
         advice.append(_POINTER)
     return Summary(
-        {label: each.outcome for label, each in attempts.items()},
+        {label: each.result for label, each in outcomes.items()},
         f"data:  {sample.name} ({n:,} rows, {d} columns)",
         tuple(advice),
-        {label: attempts[label].warning for label in doubts},
+        {label: outcomes[label].warning for label in warning_reasons},
     )

@@ -19,7 +19,7 @@ from pyellipsym import _parallel, _progress
 @pytest.fixture
 def eager(monkeypatch):
     """Make even the smallest job worth sending to workers."""
-    monkeypatch.setattr(_parallel, "_TRIAL_SECONDS", 0)
+    monkeypatch.setattr(_parallel, "_TIMING_SECONDS", 0)
     monkeypatch.setattr(_parallel, "_WORTH_WORKERS_SECONDS", 0)
     monkeypatch.setattr(_parallel, "_TASK_SECONDS", 1e-9)
 
@@ -146,7 +146,7 @@ def test_a_daemonic_process_does_its_own_work(python):
     run = python("""
 import multiprocessing, warnings, pyellipsym as pe
 from pyellipsym import _parallel
-_parallel._TRIAL_SECONDS = _parallel._WORTH_WORKERS_SECONDS = 0
+_parallel._TIMING_SECONDS = _parallel._WORTH_WORKERS_SECONDS = 0
 def work():
     warnings.simplefilter("error")
     return pe.KoltchinskiiSakhanenko(pe.datasets.iris("versicolor"), nJobs=2).replicates
