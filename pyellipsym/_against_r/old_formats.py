@@ -109,7 +109,7 @@ def _views(sheet: Sheet) -> Iterator[Sheet]:
     """Yield the sheet; then with the last column of each name alone, as version 1 read R's."""
     yield sheet
     by_name = {column.label: column for column in sheet.columns if column.position}
-    if sheet.place == "row" and len(by_name) < sum(each.position > 0 for each in sheet.columns):
+    if sheet.row_word == "row" and len(by_name) < sum(each.position > 0 for each in sheet.columns):
         columns = [replace(each, position=place) for place, each in enumerate(by_name.values(), 1)]
         yield replace(sheet, columns=columns)
 

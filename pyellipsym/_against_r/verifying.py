@@ -19,7 +19,7 @@ from pyellipsym._data.table import Table, as_table
 from pyellipsym._errors import ArgumentError, EllipsymError, GoldenFileError, collected_warnings
 from pyellipsym._files import unpacking
 from pyellipsym._files.read_by_plan import read_by_plan
-from pyellipsym._files.reader import guess_plan, naming
+from pyellipsym._files.reader import guess_plan, naming_the_file
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._wording import counted
 from pyellipsym._workflows.calls import run_call
@@ -160,7 +160,7 @@ def _read(golden: Golden, file: str) -> Table:
     """Return the file's table that is the recorded one; or else the most like it."""
     shape = golden.data.get("columns"), golden.data.get("rows")
     alike, options = None, golden.options
-    with naming(file), collected_warnings():
+    with naming_the_file(file), collected_warnings():
         content = unpacking.read_bytes(file, options.encoding)
         for table in candidate_tables(golden, content, options):
             if table.columns.shape != shape:

@@ -9,8 +9,8 @@ from pyellipsym._cli.console import say
 from pyellipsym._data.table import Table
 from pyellipsym._errors import ArgumentError, collected_warnings, require, warn_once_each
 from pyellipsym._files.plan import ReadOptions
-from pyellipsym._files.read_by_plan import Contents
-from pyellipsym._files.reader import naming, read_file
+from pyellipsym._files.read_by_plan import FileContents
+from pyellipsym._files.reader import naming_the_file, read_file
 from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, as_sample
 from pyellipsym._markets import garch, returns
 from pyellipsym._markets.steps import MarketSteps
@@ -70,7 +70,7 @@ def read_options(options: argparse.Namespace) -> ReadOptions:
     return replace(ReadOptions(**choices), decimal=_DECIMAL_MARKS.get(options.decimal))
 
 
-def read_contents(options: argparse.Namespace, *, against_r: bool = False) -> Contents:
+def read_contents(options: argparse.Namespace, *, against_r: bool = False) -> FileContents:
     """Read the file, and say what was skipped or set aside. Checks against R draw no warning."""
     notes: list[str] = []
     with collected_warnings() as warnings:
@@ -80,9 +80,9 @@ def read_contents(options: argparse.Namespace, *, against_r: bool = False) -> Co
     return contents
 
 
-def complete_rows(contents: Contents, options: argparse.Namespace, *, against_r: bool) -> Table:
+def complete_rows(contents: FileContents, options: argparse.Namespace, *, against_r: bool) -> Table:
     """Return a file's complete rows, and say which were used."""
-    with naming(data_path(options)):
+    with naming_the_file(data_path(options)):
         table = contents.complete_rows()
     rows = table.columns.shape[1]
     if contents.plan.drop_na:
@@ -93,11 +93,11 @@ def complete_rows(contents: Contents, options: argparse.Namespace, *, against_r:
     return table
 
 
-def read_for_r(options: argparse.Namespace) -> tuple[Contents, Sample]:
+def read_for_r(options: argparse.Namespace) -> tuple[FileContents, Sample]:
     """Read and check the data, to be compared with R. That draws no warning."""
     contents = read_contents(options, against_r=True)
     table = complete_rows(contents, options, against_r=True)
-    with naming(data_path(options)):
+    with naming_the_file(data_path(options)):
         return contents, as_sample(table, data_name(options), screened=False)
 
 
@@ -139,7 +139,7 @@ def read_market_sample(options: argparse.Namespace) -> Sample | WideSample:
         table = read_returns(options)
     else:
         table = complete_rows(read_contents(options), options, against_r=False)
-    with naming(data_path(options)):
+    with naming_the_file(data_path(options)):
         return as_any_sample(table, data_name(options))
 
 
@@ -152,7 +152,7 @@ def read_returns(options: argparse.Namespace) -> Table:
             raise ArgumentError("--drop-na means --holidays drop, so it cannot go with carry")
         steps = replace(steps, holidays="drop")
     contents = read_contents(options)
-    with naming(data_path(options)):
+    with naming_the_file(data_path(options)):
         table = steps.apply(contents.in_time_order(options.day_first, say), say)
     say(contents.describe_use(len(table.index)))
     return table

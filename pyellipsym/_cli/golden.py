@@ -18,7 +18,7 @@ from pyellipsym._cli.data_flags import (
     read_options,
 )
 from pyellipsym._errors import ArgumentError
-from pyellipsym._files.read_by_plan import Contents
+from pyellipsym._files.read_by_plan import FileContents
 from pyellipsym._inference.sample import Sample
 from pyellipsym._wording import counted
 
@@ -137,7 +137,7 @@ def _add_choices(parser: argparse.ArgumentParser, out: str, embed: str) -> None:
     add_call_flags(parser, against_r=True)
 
 
-def _data_and_calls(options: argparse.Namespace) -> tuple[Contents, Sample, SeededCalls]:
+def _data_and_calls(options: argparse.Namespace) -> tuple[FileContents, Sample, SeededCalls]:
     sequence = checked_seed(options.seed), calls_for_r(chosen_tests(options))
     check_outputs(options, options.out)
     contents, sample = read_for_r(options)

@@ -1,4 +1,4 @@
-"""What one cell holds: a number, a date, a gap or text."""
+"""Reading numbers from the cells of a file, under the one decimal mark that the file uses."""
 
 import re
 from collections import Counter
@@ -21,8 +21,9 @@ _SPACES = " \xa0\u202f\u2009'’"
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    """Match a number as a spreadsheet may format it, such as -$1,234.5, (2.5), 12% or 20-."""
     mark = re.escape(decimal)
-    grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{thousands}{_SPACES}])(?:\d{{2,3}}(?P=gap))*\d{{3}}"
+    grouped = rf"[1-9]\d{{0,2}}(?P<comma>[{thousands}{_SPACES}])(?:\d{{2,3}}(?P=comma))*\d{{3}}"
     return re.compile(
         rf"(?P<open>\()?(?P<sign>[-+−–])?{_CURRENCY}(?(sign)|(?P<late>[-−])?)"
         rf"(?P<digits>(?:{grouped}|\d+)(?:{mark}\d*)?|{mark}\d+)(?P<exponent>[eE][-+]?\d+)?"
@@ -36,7 +37,10 @@ _INFINITY = re.compile(r"[-+]?inf(inity)?", re.I | re.ASCII)
 
 
 class TypedCell(str):
-    """A workbook's number or date. Its text serves to find the table, and its value is read."""
+    """A workbook's number or date. It acts as text while the table is being found.
+
+    Its `value` is what gets read, so no digit is lost.
+    """
 
     __slots__ = ("value",)
     value: float | date
@@ -48,7 +52,7 @@ class TypedCell(str):
 
 
 class Row(NamedTuple):
-    """The cells of one line, without their padding."""
+    """The cells of one line, stripped of white space."""
 
     line: int
     cells: list[str]
@@ -70,8 +74,8 @@ def read_number(cell: str, decimal: str) -> float | None:
     match = _PATTERNS[decimal].fullmatch(cell)
     if match is None:
         return float(cell) if _INFINITY.fullmatch(cell) else None
-    opening, sign, late_sign, digits, gap, exponent, percent, last_sign = match.groups()
-    digits = (digits.replace(gap, "") if gap else digits).replace(",", ".")
+    opening, sign, late_sign, digits, thousands_mark, exponent, percent, last_sign = match.groups()
+    digits = (digits.replace(thousands_mark, "") if thousands_mark else digits).replace(",", ".")
     if percent:  # shifting the exponent rounds once, where dividing would round twice
         exponent = f"e{int((exponent or 'e0')[1:6]) - 2}"
     value = float(digits + (exponent or ""))
@@ -79,30 +83,29 @@ def read_number(cell: str, decimal: str) -> float | None:
 
 
 def is_number(cell: str) -> bool:
-    """Tell whether a cell is a number under either decimal mark."""
+    """Return whether a cell is a number under either decimal mark."""
     return read_number(cell, ".") is not None or read_number(cell, ",") is not None
 
 
 def is_text(cell: str) -> bool:
-    """Tell whether a cell holds something other than a number."""
+    """Return whether a cell is neither a number nor a missing value."""
     return cell not in MISSING_WORDS and not is_number(cell)
 
 
-def shown(cell: str) -> str:
+def quoted(cell: str) -> str:
     """Quote a cell for a message."""
     return repr(cell if len(cell) <= 60 else cell[:57] + "...")
 
 
-# From columns of text to numbers, under the one decimal mark that the file uses.
-
-
+# To save time, only this many cells of a column vote on the decimal mark, and this many in all.
 _ENOUGH_VOTES, _ENOUGH_IN_ALL = 200, 20_000
+# Cells are parsed in blocks, so that one unusual cell slows down only its own block.
 _BLOCK_CELLS = 10_000
 _NOT_PLAIN = {mark: re.compile(rf"[^0-9{mark}eE+\-\nNA]") for mark in ".,"}
 
 
 def find_decimal_mark(columns: list[Column], separator: str | None, notes: list[str]) -> str:
-    """Return the mark that most cells prove. A cell like 1,234 proves neither."""
+    """Return the decimal mark that most cells require. A cell like 1,234 allows either."""
     undecided: dict[str, str] = {}
     enough = max(5, min(_ENOUGH_VOTES, _ENOUGH_IN_ALL // max(len(columns), 1)))
     votes: Counter[str] = Counter()
@@ -114,20 +117,20 @@ def find_decimal_mark(columns: list[Column], separator: str | None, notes: list[
     if "," in undecided or (undecided and separator == ";"):
         cell = undecided.get(",") or undecided["."]
         raise DataError(
-            f"{shown(cell)} is ambiguous: it is {read_number(cell, '.'):g} if the decimal mark is "
+            f"{quoted(cell)} is ambiguous: it is {read_number(cell, '.'):g} if the decimal mark is "
             f"a point, and {read_number(cell, ','):g} if it is a comma. Say which with "
             "--decimal point or --decimal comma"
         )
     if undecided and separator != ",":
         notes.append(
-            f"read {shown(undecided['.'])} with a decimal point; if points divide thousands, "
+            f"read {quoted(undecided['.'])} with a decimal point; if points divide thousands, "
             "pass --decimal comma"
         )
     return "."
 
 
 def parse_numbers(column: Column, plan: Plan) -> tuple[Floats, int | None]:
-    """Return numbers, with NaN for gaps and bad cells; and the row of the first bad cell."""
+    """Return a column's numbers, with NaN for missing or bad cells, and the first bad row."""
     numbers, first_bad = column.values, None
     if not column.is_numbers:
         parts = [_parsed(cells, plan.decimal) for cells in _blocks(column.values)]
@@ -147,6 +150,7 @@ def _blocks(cells: NDArray[Any]) -> Iterator[list[str]]:
 
 
 def _proven_marks(cells: NDArray[Any], undecided: dict[str, str]) -> Iterator[str]:
+    """Yield the mark of each cell that allows only one. Put examples of the rest in `undecided`."""
     if cells.dtype.kind == "M":
         return
     for block in _blocks(cells):

@@ -1,4 +1,8 @@
-"""Rows from text that commas, semicolons, tabs, bars or spaces divide."""
+"""Text files whose cells are separated by commas, semicolons, tabs, bars or spaces.
+
+Our own parser reads any such file. A large, clean one goes to NumPy's parser, which is much faster.
+Both round numbers correctly, so they give the same bits.
+"""
 
 import csv
 import io
@@ -19,14 +23,14 @@ from pyellipsym._files.unpacking import text_encoding
 
 _SPACE = " "
 _NAMED = {"tab": "\t", "\\t": "\t", "space": _SPACE, "comma": ",", "semicolon": ";"}
-_SNIFF_LINES = 200
-_SNIFF_CHARACTERS = 1000
+# The separator is guessed from this many lines, and this many characters of each, to save time.
+_SNIFF_LINES, _SNIFF_CHARACTERS = 200, 1000
 _DECLARED = re.compile(r'"?sep=(.)"?\r?\n?', re.I)  # Excel's hint, on a line of its own
 _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"|([^ \t\r\n]+)')
 
 
 def guess_dialect(content: bytes, plan: Plan, options: ReadOptions, notes: list[str]) -> Plan:
-    """Add the encoding, the separator, and the first line that may be the table's."""
+    """Add to a plan the encoding, the separator, and the first line that may be in the table."""
     encoding = text_encoding(content, options.encoding)
     if encoding == "cp1252" and options.encoding is None:
         notes.append("not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding")
@@ -77,7 +81,7 @@ def _split(lines: Iterable[str], separator: str, first_line: int) -> Rows:
 
 
 def _despite_quotes(line: str, separator: str, number: int, error: csv.Error) -> list[str]:
-    """Read text after a closing quote, as in `"Big" Co`, if no quote stays open on the line."""
+    """Split a line with text after a closing quote, as in `"Big" Co`, if no quote stays open."""
     with suppress(csv.Error):
         rows = list(csv.reader([line, ""], delimiter=separator, skipinitialspace=True))
         if len(rows) == 2:
@@ -122,7 +126,9 @@ def _score(head: list[str], separator: str) -> tuple[int, int]:
     return len(numbers), sum(map(len, numbers))
 
 
+# Our parser reads a smaller file quickly enough.
 SMALLEST_BYTES = 2**17
+# In these encodings, a line feed can be found by its byte.
 _BYTEWISE = ("utf-8", "utf-8-sig", "cp1252")
 # White space or controls that the two parsers would not strip alike.
 _UNUSUAL = b"\x00\x0b\x0c\x1a\x1c\x1d\x1e\x1f"
@@ -130,8 +136,11 @@ _UNUSUAL = b"\x00\x0b\x0c\x1a\x1c\x1d\x1e\x1f"
 _DOUBTFUL_TEXT = re.compile(r'"|\d,\d')
 
 
-def read_quickly(content: bytes, plan: Plan) -> Sheet | None:
-    """Read from the plan's first line to the end of the file, or return None."""
+def read_with_numpy(content: bytes, plan: Plan) -> Sheet | None:
+    """Read from the plan's first line to the end, or return None if anything is unusual.
+
+    Our own parser then reads the file, or says what is wrong with it.
+    """
     is_usual = plan.encoding in _BYTEWISE and plan.decimal == "." and plan.last_line is None
     if not is_usual or len(content) < SMALLEST_BYTES or any(code in content for code in _UNUSUAL):
         return None

@@ -25,7 +25,11 @@ from pyellipsym._wording import counted, listed
 def choose_columns(
     sheet: Sheet, plan: Plan, chosen: list[int] | None, decimal: str | None, notes: list[str]
 ) -> tuple[Plan, Sheet]:
-    """Complete a plan, given the user's choices. The sheet comes back with its numbers read."""
+    """Complete a plan with the columns to test, their decimal mark, and the date columns.
+
+    `chosen` and `decimal` are the user's choices, or None. The sheet is returned with its numbers
+    parsed.
+    """
     numeric = [column for column in sheet.columns if holds_numbers(column)]
     if chosen is None:
         voters = [column for column in numeric if column.stated_role != ROW_NAMES]
@@ -51,20 +55,21 @@ def choose_columns(
 
 
 def holds_numbers(column: Column) -> bool:
-    """Tell a column of numbers, which may have bad cells, from one of labels."""
+    """Return whether a column holds numbers, perhaps with some bad cells, and not labels."""
     if column.stated_role not in (None, ROW_NAMES):
         return False
     if column.is_numbers:
         return True
     cells = column.sampled_cells()
     numbers = list(filter(is_number, cells))
-    # Labels may be whole numbers here and there. Fractions mark a number column with bad cells.
+    # Some labels may be whole numbers. But if a tenth of the cells have decimals, this is a column
+    # of numbers with bad cells, which must be reported and not set aside.
     fractions = sum("." in number or "," in number for number in numbers)
     return bool(cells) and (2 * len(numbers) >= len(cells) or 10 * fractions >= len(cells))
 
 
 def named_columns(sheet: Sheet, choice: str) -> list[int]:
-    """Read ``--columns``: names, or places in the file from 1, divided by commas."""
+    """Read ``--columns``, which has names or numbers from 1, separated by commas."""
     is_one_name = any(column.label == choice for column in sheet.columns)
     words = [choice] if is_one_name else [word.strip() for word in choice.split(",")]
     chosen = [position for word in words for position in _matching(sheet, word)]
@@ -96,7 +101,11 @@ def _may_date_rows(column: Column) -> bool:
 
 
 def _with_dates(sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list[str]) -> Plan:
-    """Add the dates. A long file with one column of values is spread; more draw a warning."""
+    """Add the date columns to a plan, and look for long form.
+
+    A table in long form is pivoted if it has one column of values. If it has more, it gets a
+    warning.
+    """
     candidates = possible_date_columns(sheet.columns, roles)
     date_columns, spread_over = choose_date_columns(candidates), None
     if found := find_series(sheet.columns, candidates):

@@ -1,4 +1,4 @@
-"""Telling a file's header from its titles and its data."""
+"""Guessing what a file's first rows are: titles, a header, units, or already data."""
 
 import re
 from collections import Counter
@@ -15,15 +15,52 @@ from pyellipsym._dates.text import (
     may_be_excel_date,
 )
 from pyellipsym._errors import DataError
-from pyellipsym._files.cells import Row, is_number, is_text, shown
+from pyellipsym._files.cells import Row, is_number, is_text, quoted
 
 _UNIT = re.compile(r"[(\[].*[)\]]")
+# To save time on a wide table, dates are looked for in only this many fields.
 _FIELDS_FOR_DATES = 20
+# A field holds Excel's dates if at least this many of its steps rise, and over this share of them.
+# A measurement of five digits is seldom in order.
+_FEWEST_RISES, _SHARE_OF_RISES = 10, 0.75
+
+
+# To save time on a wide table, only about this many cells are looked at.
+_SAMPLE_CELLS = 20_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """Where the table begins, and what its columns are called.
+
+    Attributes
+    ----------
+    titles : list of Row
+        The rows before the data, other than the header.
+    labels : list of str
+    first_data : int
+        The position of the first row of data.
+    numeric : list of int
+        The fields that mostly hold numbers.
+    header : Row or None
+    header_is_short : bool
+        Whether the header lacks its first field, as when R's ``write.table`` writes row names.
+    short_labels : list of str
+        If `labels` join several rows, the names in the last of them.
+    """
+
+    titles: list[Row]
+    labels: list[str]
+    first_data: int
+    numeric: list[int]
+    header: Row | None = None
+    header_is_short: bool = False
+    short_labels: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
-class Body:
-    """A sample of the table's rows, by field, against which the first rows are judged."""
+class DataRows:
+    """A sample of the rows of data, by field. The first rows are judged by comparison with it."""
 
     fields: list[tuple[str, ...]]
 
@@ -46,68 +83,126 @@ class Body:
         """The first field that mostly holds dates, which may be Excel's serial days."""
         for position, cells in enumerate(self.fields[:_FIELDS_FOR_DATES]):
             rising = sum(a < b and may_be_excel_date(b) for a, b in pairwise(cells))
-            if 2 * sum(map(is_date_or_period, cells)) > len(cells) or rising > max(
-                0.75 * len(cells), 9
-            ):
+            is_rising = rising >= _FEWEST_RISES and rising > _SHARE_OF_RISES * len(cells)
+            if is_rising or 2 * sum(map(is_date_or_period, cells)) > len(cells):
                 return position
         return None
 
-    def is_about_series(self, row: Row) -> bool:
-        """Tell a row that has a word, such as "Transform:", where the others have their date."""
+    def is_metadata(self, row: Row) -> bool:
+        """Return whether a row has a word, such as "Transform:", where the others have dates."""
         if self.date_field is None or self.date_field >= len(row.cells):
             return False
         key = row.cells[self.date_field]
         return is_text(key) and not is_date_or_period(key) and not may_be_a_mistyped_date(key)
 
     def over_numbers(self, row: Row) -> list[str]:
-        """Return a row's cells in the number fields. One that is a field short lacks the first."""
+        """Return a row's cells in the numeric fields. A row one field short lacks the first."""
         cells = [""] * (len(row.cells) == self.width - 1) + row.cells
         return [cells[j] if j < len(cells) else "" for j in self.numeric]
 
     def is_title(self, row: Row) -> bool:
-        """Tell a lone cell of text, or text in too few fields to be the table's."""
+        """Return whether a row is one cell of text, or has too few fields for the table."""
         is_narrow = len(row.cells) < self.width - 1 or sum(map(bool, row.cells)) == 1
         return is_narrow and is_text(max(row.cells, key=len))
 
     def is_names(self, row: Row) -> bool:
-        """Tell a row that has text, and no number, where the numbers go."""
+        """Return whether a row has text, and no number, in the numeric fields."""
         cells = self.over_numbers(row)
         return sum(map(is_text, cells)) >= min(2, len(cells)) and not any(map(is_number, cells))
 
     def is_units(self, row: Row) -> bool:
-        """Tell a row of units, such as "cm, cm" or "(kg), (m)", from one of names."""
+        """Return whether a row looks like units, such as "cm, cm" or "(kg), (m)"."""
         cells = self.over_numbers(row)
         return len(set(cells)) < len(cells) or any(map(_UNIT.fullmatch, cells))
 
     def is_data(self, row: Row) -> bool:
-        """Tell a full row with a number, or a word like NA, wherever the numbers go."""
+        """Return whether a row has a number, or a word such as NA, in every numeric field."""
         cells = self.over_numbers(row)
         return len(row.cells) >= self.width and all(cells) and not any(map(is_text, cells))
 
 
-def find_header(head: list[Row], body: Body, has_header: bool | None) -> tuple[Row | None, int]:
+def find_layout(head: list[Row], has_header: bool | None) -> Layout:
+    """Find the layout from the first rows of a file that are not empty."""
+    with_numbers = [row for row in head if any(map(is_number, row.cells))]
+    if not with_numbers:
+        raise DataError(
+            f"no numbers were found; line {head[-1].line} reads {quoted(' '.join(head[-1].cells))}. "
+            "If columns are divided in an unusual way, name the separator with --sep"
+        )
+    width = Counter(len(row.cells) for row in reversed(with_numbers)).most_common(1)[0][0]
+    with_numbers = [row for row in with_numbers if len(row.cells) == width]
+    with_numbers = with_numbers[: max(10, _SAMPLE_CELLS // width)]
+    fields = list(zip(*(row.cells for row in with_numbers), strict=True))
+    while not any(fields[-1]):  # lines that end in a separator
+        fields.pop()
+    data_rows = DataRows(fields)
+
+    header, first_data = _find_header(head, data_rows, has_header)
+    if header is not None:
+        while first_data < len(head) and data_rows.is_metadata(head[first_data]):
+            first_data += 1
+    titles = [row for row in head[:first_data] if row is not header]
+    if header is None:
+        if titles and has_header is None and sum(map(bool, titles[-1].cells)) > 1:
+            raise _mismatch_error(titles[-1], width)
+        return Layout(
+            titles=titles, labels=[""] * width, first_data=first_data, numeric=data_rows.numeric
+        )
+
+    labels = [" ".join(cell.split()) for cell in header.cells]
+    short_labels: Sequence[str] = ()
+    levels = [row for row in head[:first_data] if data_rows.is_names(row)]
+    if len(levels) > 1 and data_rows.is_units(header) and len(labels) == width:
+        joined = _joined_labels(levels, data_rows)
+        if joined is not None and len(joined) == width:
+            short_labels = list(labels)
+            for position in data_rows.numeric:
+                labels[position] = " ".join(joined[position].split())
+    if labels[0] == "#" and len(labels) > width:  # numpy.savetxt's comment mark
+        del labels[0]
+    labels[0] = labels[0].removeprefix("# ")
+    if len(labels) < data_rows.width - 1:
+        raise _mismatch_error(header, width)
+    is_short = len(labels) == data_rows.width - 1
+    if is_short:
+        labels.insert(0, "")
+    labels += [""] * (width - len(labels))
+    return Layout(
+        titles=titles,
+        labels=labels,
+        first_data=first_data,
+        numeric=data_rows.numeric,
+        header=header,
+        header_is_short=is_short,
+        short_labels=short_labels,
+    )
+
+
+def _find_header(
+    head: list[Row], data_rows: DataRows, has_header: bool | None
+) -> tuple[Row | None, int]:
     """Return the header, if there is one, and the position of the first row of data."""
-    start = next((k for k, row in enumerate(head) if not body.is_title(row)), 0)
+    start = next((k for k, row in enumerate(head) if not data_rows.is_title(row)), 0)
     if has_header is False:
         return None, start
-    first_full = next((k for k, row in enumerate(head) if body.is_data(row)), len(head))
-    if named := [k for k in range(first_full) if body.is_names(head[k])]:
-        header = max(named, key=lambda k: (not body.is_units(head[k]), k))
+    first_full = next((k for k, row in enumerate(head) if data_rows.is_data(row)), len(head))
+    if named := [k for k in range(first_full) if data_rows.is_names(head[k])]:
+        header = max(named, key=lambda k: (not data_rows.is_units(head[k]), k))
         return head[header], named[-1] + 1
-    later = [row for row in head[start + 1 :] if len(row.cells) >= body.width]
-    if has_header or (later and _is_header_despite_numbers(head[start], later, body)):
+    later = [row for row in head[start + 1 :] if len(row.cells) >= data_rows.width]
+    if has_header or (later and _is_header_despite_numbers(head[start], later, data_rows)):
         return head[start], start + 1
     return None, start
 
 
-def joined_labels(rows: list[Row], body: Body) -> list[str] | None:
-    """Join several rows of names, as pandas writes for two levels, if that tells columns apart."""
+def _joined_labels(rows: list[Row], data_rows: DataRows) -> list[str] | None:
+    """Join rows of names, as pandas writes for two levels, until every column has its own."""
     levels = [row.cells for row in rows if len(row.cells) == len(rows[-1].cells)]
     labels: list[str] = []
     for cells in levels:
         filled = list(accumulate(cells, _or_left))
         labels = [f"{a} {b}".strip() for a, b in zip_longest(labels, filled, fillvalue="")]
-        if not body.is_units(Row(0, labels)):
+        if not data_rows.is_units(Row(0, labels)):
             return labels
     return None
 
@@ -117,16 +212,18 @@ def _or_left(left: str, cell: str) -> str:
     return cell or left
 
 
-def _is_header_despite_numbers(first: Row, later: list[Row], body: Body) -> bool:
-    """Judge a first row that has numbers over number columns, or refuse to."""
-    if _heads_row_names(first, [row.cells[0] for row in later], body.width):
+def _is_header_despite_numbers(first: Row, later: list[Row], data_rows: DataRows) -> bool:
+    """Decide whether a first row with numbers in it is a header. If that is unclear, raise."""
+    if _heads_row_names(first, [row.cells[0] for row in later], data_rows.width):
         return True
-    cells = body.over_numbers(first)
+    cells = data_rows.over_numbers(first)
     if texts := list(filter(is_text, cells)):
-        raise _ambiguity(first, f"has {shown(texts[0])} among numbers")
+        raise _ambiguity(first, f"has {quoted(texts[0])} among numbers")
     if (origin := _counts_up_from(cells)) is None:
         return False
-    below = [cell for row in later for cell in body.over_numbers(row) if cell not in MISSING_WORDS]
+    below = [
+        cell for row in later for cell in data_rows.over_numbers(row) if cell not in MISSING_WORDS
+    ]
     whole_below = all(cell.lstrip("-").isdigit() for cell in below)
     if origin == 0 and not whole_below:  # pandas' default names
         return True
@@ -136,7 +233,7 @@ def _is_header_despite_numbers(first: Row, later: list[Row], body: Body) -> bool
 
 
 def _heads_row_names(first: Row, first_cells: list[str], width: int) -> bool:
-    """Tell whether a row names a column of dates, or leaves one of row names unnamed."""
+    """Return whether a row names a column of dates, or leaves a column of row names unnamed."""
     corner = first.cells[0]
     if is_text(corner) and not is_date(corner) and all(map(is_date, first_cells)):
         return True
@@ -145,7 +242,7 @@ def _heads_row_names(first: Row, first_cells: list[str], width: int) -> bool:
 
 
 def look_like_row_names(cells: list[str]) -> bool:
-    """Tell whether cells are distinct, and begin as whole numbers or text."""
+    """Return whether cells are distinct, and are whole numbers or text."""
     are_names = all(cell.isdigit() or (cell and not is_number(cell)) for cell in cells[:200])
     return are_names and len(set(cells)) == len(cells)
 
@@ -161,85 +258,6 @@ def _ambiguity(row: Row, evidence: str) -> DataError:
     return DataError(
         f"line {row.line} {evidence}, so it could be a header or data. "
         "Say which with --header or --no-header"
-    )
-
-
-# How many cells of a wide table are looked at.
-_SAMPLE_CELLS = 20_000
-
-
-@dataclass(frozen=True, kw_only=True)
-class Layout:
-    """Where the table is.
-
-    `titles` are the rows before the data, other than the header. `header_is_short` if it lacks its
-    first field, as R's ``write.table`` writes it. Where `labels` join several rows, `short_labels`
-    are the names in the last of them. The `numeric` fields mostly hold numbers.
-    """
-
-    titles: list[Row]
-    labels: list[str]
-    first_data: int
-    numeric: list[int]
-    header: Row | None = None
-    header_is_short: bool = False
-    short_labels: Sequence[str] = ()
-
-
-def find_layout(head: list[Row], has_header: bool | None) -> Layout:
-    """Work out the layout from the first rows that are not empty."""
-    with_numbers = [row for row in head if any(map(is_number, row.cells))]
-    if not with_numbers:
-        raise DataError(
-            f"no numbers were found; line {head[-1].line} reads {shown(' '.join(head[-1].cells))}. "
-            "If columns are divided in an unusual way, name the separator with --sep"
-        )
-    width = Counter(len(row.cells) for row in reversed(with_numbers)).most_common(1)[0][0]
-    with_numbers = [row for row in with_numbers if len(row.cells) == width]
-    with_numbers = with_numbers[: max(10, _SAMPLE_CELLS // width)]
-    fields = list(zip(*(row.cells for row in with_numbers), strict=True))
-    while not any(fields[-1]):  # lines that end in a separator
-        fields.pop()
-    body = Body(fields)
-
-    header, first_data = find_header(head, body, has_header)
-    if header is not None:
-        while first_data < len(head) and body.is_about_series(head[first_data]):
-            first_data += 1
-    titles = [row for row in head[:first_data] if row is not header]
-    if header is None:
-        if titles and has_header is None and sum(map(bool, titles[-1].cells)) > 1:
-            raise _mismatch_error(titles[-1], width)
-        return Layout(
-            titles=titles, labels=[""] * width, first_data=first_data, numeric=body.numeric
-        )
-
-    labels = [" ".join(cell.split()) for cell in header.cells]
-    short_labels: Sequence[str] = ()
-    levels = [row for row in head[:first_data] if body.is_names(row)]
-    if len(levels) > 1 and body.is_units(header) and len(labels) == width:
-        joined = joined_labels(levels, body)
-        if joined is not None and len(joined) == width:
-            short_labels = list(labels)
-            for position in body.numeric:
-                labels[position] = " ".join(joined[position].split())
-    if labels[0] == "#" and len(labels) > width:  # numpy.savetxt's comment mark
-        del labels[0]
-    labels[0] = labels[0].removeprefix("# ")
-    if len(labels) < body.width - 1:
-        raise _mismatch_error(header, width)
-    is_short = len(labels) == body.width - 1
-    if is_short:
-        labels.insert(0, "")
-    labels += [""] * (width - len(labels))
-    return Layout(
-        titles=titles,
-        labels=labels,
-        first_data=first_data,
-        numeric=body.numeric,
-        header=header,
-        header_is_short=is_short,
-        short_labels=short_labels,
     )
 
 

@@ -1,4 +1,4 @@
-"""Guessing which of a file's rows are the table. Whatever is not data is noted."""
+"""Guessing which rows of a file are the table. Each row that is left out gets a note."""
 
 import re
 from collections.abc import Callable
@@ -8,14 +8,15 @@ from itertools import chain, islice
 from pyellipsym._columns.roles import ROW_NAMES
 from pyellipsym._dates.text import date_precision, is_date, is_date_or_period
 from pyellipsym._errors import DataError
-from pyellipsym._files.cells import Row, Rows, is_number, is_text, read_number, shown
+from pyellipsym._files.cells import Row, Rows, is_number, is_text, quoted, read_number
 from pyellipsym._files.guess_header import Layout, find_layout, look_like_row_names
 from pyellipsym._files.plan import Plan, ReadOptions
-from pyellipsym._files.sheet import CHUNK_ROWS, Sheet, gather, with_missing_as_na
+from pyellipsym._files.sheet import CHUNK_ROWS, Sheet, sheet_from_rows, with_missing_as_na
 from pyellipsym._wording import counted, listed
 
-_HEAD_ROWS = 200
-_LONGEST_FOOTER = 20
+# The header is looked for among this many rows, and the footer among this many. More would cost
+# time on every file.
+_HEAD_ROWS, _LONGEST_FOOTER = 200, 20
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.I)
 
 
@@ -27,10 +28,15 @@ def find_table(
     merge_tables: bool,
     shortcut: Callable[[Plan], Sheet | None] = lambda _: None,
 ) -> tuple[Plan, Sheet]:
-    """Add the table's lines and labels to a plan. Finding its end reads it, so return it too."""
+    """Add the table's lines and labels to a plan. That reads the table, so also return it.
+
+    `shortcut` tries to read the table with a faster parser, and may return None.
+    """
     last_filled = [0]
-    rows = _watched(with_missing_as_na(rows, plan.gaps), last_filled)
-    rows = _filled(rows if merge_tables else one_table(rows, options.table, notes), notes)
+    rows = _noting_last_line(with_missing_as_na(rows, plan.gaps), last_filled)
+    rows = _without_empty_rows(
+        rows if merge_tables else _one_table(rows, options.table, notes), notes
+    )
     if not (head := list(islice(rows, _HEAD_ROWS))):
         raise DataError("it is empty")
     layout = find_layout(head, options.header)
@@ -38,7 +44,7 @@ def find_table(
     if layout.header is None and options.header is None:
         notes.append("no header was found, so the first row is data; --header says otherwise")
     data = head[layout.first_data :]
-    # Row names under a short header are checked as text.
+    # The row names under a short header stay text, so that `_with_names` can check them.
     numeric = [field for field in layout.numeric if field or not layout.header_is_short]
     plan = replace(plan, labels=layout.labels, numeric=numeric)
 
@@ -46,13 +52,14 @@ def find_table(
     if len(head) == _HEAD_ROWS and data and not options.table and _has_decimal_points(data, plan):
         sheet = shortcut(replace(plan, first_line=data[0].line))
     if sheet is None or _is_footer([str(each.values[-1]) for each in sheet.columns], plan):
-        sheet = gather(_without_footer(chain(data, rows), plan, notes), plan)
+        sheet = sheet_from_rows(_without_footer(chain(data, rows), plan, notes), plan)
     last_line = int(sheet.lines[-1]) if sheet.lines[-1] < last_filled[0] else None
     plan = replace(plan, first_line=int(sheet.lines[0]), last_line=last_line)
     return plan, _with_names(sheet, layout)
 
 
-def _watched(rows: Rows, last_filled: list[int]) -> Rows:
+def _noting_last_line(rows: Rows, last_filled: list[int]) -> Rows:
+    """Pass rows on, and keep the line of the last one that is not empty in ``last_filled[0]``."""
     for row in rows:
         if any(row.cells):
             last_filled[0] = row.line
@@ -60,13 +67,13 @@ def _watched(rows: Rows, last_filled: list[int]) -> Rows:
 
 
 def _has_decimal_points(rows: list[Row], plan: Plan) -> bool:
-    """Tell whether no cell like 1.234 could mean thousands."""
+    """Return whether a point is certainly the decimal mark, so that 1.234 is not 1,234."""
     cells = (row.cells[j] for row in rows for j in plan.numeric if j < len(row.cells))
     return plan.separator == "," or any("." in c and read_number(c, ",") is None for c in cells)
 
 
-def _filled(rows: Rows, notes: list[str]) -> Rows:
-    """Leave out empty rows. Those amid the table could be lost observations, so count them."""
+def _without_empty_rows(rows: Rows, notes: list[str]) -> Rows:
+    """Leave out empty rows. Those within the table may be lost observations, so note them."""
     amid = pending = 0
     in_table = False
     for row in rows:
@@ -94,7 +101,7 @@ def _without_footer(rows: Rows, plan: Plan, notes: list[str]) -> Rows:
 
 
 def _is_footer(cells: list[str], plan: Plan) -> bool:
-    """Tell a row of totals, or a remark such as a source, from an observation."""
+    """Return whether a row is a total, or a remark such as a source, and not an observation."""
     first, *others = filter(None, cells)
     if _SUMMARY.fullmatch(first):
         return True
@@ -104,7 +111,7 @@ def _is_footer(cells: list[str], plan: Plan) -> bool:
 
 
 def _with_names(sheet: Sheet, layout: Layout) -> Sheet:
-    """Mark the columns of row names, which R and pandas leave unnamed, and drop blank ones."""
+    """Mark the columns of row names, which R and pandas leave unnamed. Drop empty columns."""
     columns = sheet.columns
     if layout.header_is_short and not look_like_row_names(columns[0].values.tolist()):
         raise DataError(
@@ -119,16 +126,16 @@ def _with_names(sheet: Sheet, layout: Layout) -> Sheet:
 
 
 def _skipped(row: Row, where: str) -> str:
-    return f"skipped line {row.line}, {where}: {shown(' '.join(filter(None, row.cells)))}"
+    return f"skipped line {row.line}, {where}: {quoted(' '.join(filter(None, row.cells)))}"
 
 
-# Fewer rows of numbers than this are part of a preamble.
+# Fewer rows of numbers than this are taken as part of the titles, and not as a table of their own.
 _FEWEST_ROWS = 3
 
 
 @dataclass
-class _Table:
-    """The table that is being gone through."""
+class _StackedTable:
+    """What is known so far of one of the tables in a file."""
 
     first_line: int
     last_row: Row | None = None
@@ -136,13 +143,13 @@ class _Table:
     headers: list[list[str]] = field(default_factory=list)
 
 
-def one_table(rows: Rows, wanted: int | None, notes: list[str]) -> Rows:
-    """Yield the rows of one table, counting from 1, and note the others.
+def _one_table(rows: Rows, wanted: int | None, notes: list[str]) -> Rows:
+    """Yield the rows of one table, counting from 1, in a file that may hold several.
 
-    A table ends at a repeat of its header. It also ends at an empty row, if text follows where
-    its numbers were, or the next numbers have another width or another kind of date.
+    A table ends where its header is repeated. It also ends at an empty row, if text follows in its
+    numeric fields, or if the next row of data has another width or another kind of date.
     """
-    tables, held = [_Table(1)], list[Row]()
+    tables, held = [_StackedTable(1)], list[Row]()
     for row in rows:
         table = tables[-1]
         if table.rows_of_data < _FEWEST_ROWS:
@@ -156,7 +163,7 @@ def one_table(rows: Rows, wanted: int | None, notes: list[str]) -> Rows:
                 continue
             if table.last_row and _starts_a_table(held, table.last_row):
                 start = next(each.line for each in held if any(each.cells))
-                tables.append(_Table(start, rows_of_data=1, headers=table.headers))
+                tables.append(_StackedTable(start, rows_of_data=1, headers=table.headers))
             if len(tables) == (wanted or 1):
                 yield from held[:-1]
             held = []
@@ -181,6 +188,7 @@ def _is_data(row: Row) -> bool:
 
 
 def _starts_a_table(held: list[Row], last: Row) -> bool:
+    """Return whether the `held` rows, which end in a row of data, begin a new table."""
     *between, first = held
     numeric = [position for position, cell in enumerate(last.cells) if is_number(cell)]
     for row in between:

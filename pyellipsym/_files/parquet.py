@@ -1,4 +1,4 @@
-"""Columns from a Parquet file. Each keeps its type, and times stay as stored until needed."""
+"""Parquet files, which ``pyarrow`` reads. Times are converted only when they are needed."""
 
 import io
 import json
@@ -78,7 +78,7 @@ def _floats(values: Any) -> NDArray[Any]:
 
 
 def _period_frequency(field: Any) -> str | None:
-    """Tell pandas' periods, whose type Arrow knows only after pandas has registered it."""
+    """Return the frequency of a column of pandas periods, even if pandas is not loaded."""
     if getattr(field.type, "extension_name", None) == "pandas.period":
         return str(field.type.freq)
     metadata = field.metadata or {}

@@ -1,16 +1,15 @@
-"""Everything that was guessed or said about a file, as plain values."""
+"""What the user says about a file (`ReadOptions`), and how it is then read (`Plan`)."""
 
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-# What the user can say about a file. Each field is a flag of the command.
-
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Choices for reading a file. None leaves a choice to the file's own evidence.
+    """The user's choices for reading a file. Each is a flag of the command.
 
-    Their names are stored in files, so they must not change.
+    A choice that is None is guessed from the file. Golden files store these fields by name, so the
+    names must not change.
     """
 
     columns: str | None = None
@@ -33,12 +32,14 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Plan:
-    """How to read a file with no guess. Golden files store it, so its fields are a format.
+    """Everything needed to read a file without guessing.
+
+    Golden files store these fields by name, so the names must not change.
 
     Attributes
     ----------
     encoding, separator : str or None
-        Those of a text file.
+        These are set only for a text file.
     part : str or None
         The sheet of a workbook, or the object in a workspace.
     first_line, last_line : int, and int or None
@@ -46,16 +47,16 @@ class Plan:
     labels : list of str
         One name for each field of a row of text or of a sheet.
     numeric : list of int
-        The fields, from 0, that no row may lack.
+        The fields that mostly hold numbers, counting from 0. A row that lacks one is an error.
     gaps : list of str
-        Words and numbers that stand for a missing value, beyond the usual ones.
+        Words and numbers that stand for a missing value, in addition to `MISSING_WORDS`.
     decimal : {".", ","}
     columns : list of int
-        The columns to test, by their places from 1.
+        The columns to test, counting from 1.
     dates : dict
-        The places of the columns that date the rows, by their roles.
+        The columns that date the rows, by their roles.
     series : int or None
-        In long form, the place of the column over which the one in `columns` is spread.
+        For a table in long form, the column that names the series. The table is then pivoted.
     drop_na : bool
     """
 

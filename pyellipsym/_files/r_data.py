@@ -1,4 +1,8 @@
-"""Columns from R's .rds and .RData files. Times stay as stored until they are needed."""
+"""R's .rds and .RData files, which ``rdata`` parses.
+
+We convert the parsed objects one at a time, as they are needed. An object that ``rdata`` cannot
+convert, such as a fitted model, then does not stand in the way of the table beside it.
+"""
 
 import io
 import warnings
@@ -17,15 +21,12 @@ from pyellipsym._files.sheet import Sheet, typed_sheet
 from pyellipsym._wording import listed
 from r_compat.support import Floats
 
-# The tree that ``rdata`` parses from R's files.
-#
-# Objects are converted one by one, as they are needed, so that one which ``rdata`` cannot convert
-# does not stand in the way.
-
-
 _WORKSPACE_HEADER = b"RDX3\nX\n"
 # The value of an argument that was never evaluated, which fitted models hold.
 _UNBOUND, _NULL = (252).to_bytes(4), (254).to_bytes(4)
+
+
+_NUMERIC = ("REAL", "INT")
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def objects_in(content: bytes) -> dict[str, Node]:
 
 
 def tagged(pairs: Any) -> dict[str, Node]:
-    """Take one of R's pair lists apart."""
+    """Return the items of one of R's pair lists, by name."""
     found = {}
     while pairs is not None and pairs.info.type.name == "LIST":
         symbol = pairs.tag.referenced_object or pairs.tag
@@ -99,7 +100,7 @@ def tagged(pairs: Any) -> dict[str, Node]:
 
 
 def _parse_past_unbound_values(content: bytes) -> Any:
-    """Parse with R's mark for an unbound value, which ``rdata`` does not know, read as NULL."""
+    """Parse a workspace, reading R's mark for an unbound value as NULL. ``rdata`` rejects it."""
     altreps = require("rdata.parser", "files").DEFAULT_ALTREP_MAP
     parser = require("rdata.parser._xdr", "files").ParserXDR(
         memoryview(content), expand_altrep=True, altrep_constructor_dict=altreps
@@ -116,11 +117,8 @@ def _parse_past_unbound_values(content: bytes) -> Any:
     return parser.parse_all().object
 
 
-_NUMERIC = ("REAL", "INT")
-
-
 def r_sheet(content: bytes, wanted: str | None, notes: list[str]) -> tuple[str, Sheet]:
-    """Return the name and columns of a matrix or data frame, or of the only one."""
+    """Return the name and the columns of the `wanted` matrix or data frame, or of the only one."""
     tables = {name: node for name, node in objects_in(content).items() if _is_table(node)}
     if not tables:
         raise DataError("it holds no matrix or data frame")

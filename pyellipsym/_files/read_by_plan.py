@@ -1,4 +1,4 @@
-"""Reading a file by a plan. Nothing here guesses."""
+"""Reading a file by its plan. Nothing here guesses."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -15,12 +15,12 @@ from pyellipsym._data.table import Table
 from pyellipsym._dates.text import format_date
 from pyellipsym._errors import DataError, require
 from pyellipsym._files import delimited, unpacking
-from pyellipsym._files.cells import is_number, parse_numbers, shown
+from pyellipsym._files.cells import is_number, parse_numbers, quoted
 from pyellipsym._files.delimited import delimited_rows
 from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.r_data import r_sheet
-from pyellipsym._files.sheet import Sheet, gather, with_missing_as_na
+from pyellipsym._files.sheet import Sheet, sheet_from_rows, with_missing_as_na
 from pyellipsym._files.workbook import spreadsheet_rows
 from pyellipsym._wording import counted, listed
 from r_compat.support import Floats
@@ -30,8 +30,21 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Contents:
-    """What a plan gives: a table with its gaps as NaN, and where its columns and dates are from."""
+class FileContents:
+    """What reading a file gives.
+
+    Attributes
+    ----------
+    plan : Plan
+    table : Table
+        The columns to test, with NaN for missing values.
+    sheet : Sheet
+        All the file's columns, for naming a cell in a message.
+    used : list of Column
+        The columns of `sheet` that are in `table`.
+    date_columns : dict
+        The columns that date the rows. They are read only when the dates are needed.
+    """
 
     plan: Plan
     table: Table
@@ -40,7 +53,7 @@ class Contents:
     date_columns: DateColumns
 
     def complete_rows(self) -> Table:
-        """Return the table, less its incomplete rows if the plan drops them."""
+        """Return the table. Incomplete rows are an error, unless the plan drops them."""
         is_complete = ~np.isnan(self.table.columns).any(axis=0)
         if is_complete.all():
             return self.table
@@ -49,7 +62,7 @@ class Contents:
         return self.table.take_rows(np.flatnonzero(is_complete))
 
     def dates(self, day_first: bool | None) -> "pd.DatetimeIndex":
-        """Return the rows' dates on the wall clock, refusing a repeated one."""
+        """Return the rows' dates on the wall clock. A repeated date is an error."""
         require("pandas", "study")
         dates = read_dates(self.date_columns, self.sheet.where, day_first)
         if dates.has_duplicates:
@@ -70,11 +83,11 @@ class Contents:
         return replace(self.table, index=dates).take_rows(dates.argsort())
 
     def describe_missing(self) -> str:
-        """Say, in sentences, which columns have the most gaps, and where the worst one's begin."""
-        gaps = np.isnan(self.table.columns)
-        worst = int(gaps.sum(axis=1).argmax())
-        where = self.sheet.where(self.used[worst], int(gaps[worst].argmax()))
-        rows = counted(int(gaps.any(axis=0).sum()), "incomplete row")
+        """Say which columns have the most missing values, and where the first of them is."""
+        missing = np.isnan(self.table.columns)
+        worst = int(missing.sum(axis=1).argmax())
+        where = self.sheet.where(self.used[worst], int(missing[worst].argmax()))
+        rows = counted(int(missing.any(axis=0).sum()), "incomplete row")
         return f"{where} is missing a value ({rows}). {self.table.describe_missing()}"
 
     def describe_use(self, rows: int) -> str:
@@ -91,23 +104,26 @@ def sheet_by_plan(content: bytes, plan: Plan) -> Sheet:
         return parquet_sheet(content)
     if unpacking.is_spreadsheet(content):
         rows = spreadsheet_rows(content, plan.part, [])[1]
-    elif (sheet := delimited.read_quickly(content, plan)) is not None:
+    elif (sheet := delimited.read_with_numpy(content, plan)) is not None:
         return sheet
     else:
         rows = delimited_rows(content, plan)
     rows = takewhile(lambda row: plan.last_line is None or row.line <= plan.last_line, rows)
     rows = (row for row in rows if row.line >= plan.first_line and any(row.cells))
-    return gather(with_missing_as_na(rows, plan.gaps), plan)
+    return sheet_from_rows(with_missing_as_na(rows, plan.gaps), plan)
 
 
-def read_by_plan(plan: Plan, sheet: Sheet) -> Contents:
-    """Take a plan's numbers and dates from its sheet."""
+def read_by_plan(plan: Plan, sheet: Sheet) -> FileContents:
+    """Take the numbers and the date columns that a plan names from its sheet."""
     used = [sheet[position] for position in plan.columns]
     numbers = [read_numbers(column, sheet, plan) for column in used]
     date_columns: DateColumns = {role: sheet[position] for role, position in plan.dates.items()}
     if plan.series is not None:
         used, rows = pivot_to_wide(sheet[plan.series], date_columns, numbers[0])
-        sheet, numbers = Sheet(used, sheet.lines[rows], sheet.place), [each.values for each in used]
+        sheet, numbers = (
+            Sheet(used, sheet.lines[rows], sheet.row_word),
+            [each.values for each in used],
+        )
         date_columns = {role: column.take(rows) for role, column in date_columns.items()}
     table = Table(
         np.array(numbers),
@@ -116,9 +132,27 @@ def read_by_plan(plan: Plan, sheet: Sheet) -> Contents:
         container="file",
         file_columns=[column.position for column in used],
         is_dated=bool(date_columns),
-        lines=sheet.lines if sheet.place == "line" else None,
+        lines=sheet.lines if sheet.row_word == "line" else None,
     )
-    return Contents(plan, table, sheet, used, date_columns)
+    return FileContents(plan, table, sheet, used, date_columns)
+
+
+def read_numbers(column: Column, sheet: Sheet, plan: Plan) -> Floats:
+    """Return a column's numbers, with NaN for missing values. Any other cell is an error."""
+    if column.values.dtype.kind == "M":
+        raise DataError(f"{sheet.name(column)} holds dates, not numbers. Leave it out")
+    numbers, row = parse_numbers(column, plan)
+    if row is not None:
+        cell = column.values[row]
+        mark = "point" if plan.decimal == "." else "comma"
+        cause = f" with a decimal {mark} (see --decimal)" if is_number(cell) else ""
+        raise DataError(
+            f"{sheet.where(column, row)}: {quoted(cell)} is not a number{cause}. "
+            "Correct it, name it as a gap with --na, or leave the column out with --columns"
+        )
+    if (infinite := np.isinf(numbers)).any():
+        raise DataError(f"{sheet.where(column, int(infinite.argmax()))} is infinite")
+    return numbers
 
 
 def _row_labels(sheet: Sheet, plan: Plan, date_columns: DateColumns) -> NDArray[Any] | None:
@@ -128,21 +162,3 @@ def _row_labels(sheet: Sheet, plan: Plan, date_columns: DateColumns) -> NDArray[
     if is_tested or column.is_numbers or column.has_repeats():
         return None
     return column.values
-
-
-def read_numbers(column: Column, sheet: Sheet, plan: Plan) -> Floats:
-    """Return a column's numbers, with NaN for gaps. Any other cell is an error."""
-    if column.values.dtype.kind == "M":
-        raise DataError(f"{sheet.name(column)} holds dates, not numbers. Leave it out")
-    numbers, row = parse_numbers(column, plan)
-    if row is not None:
-        cell = column.values[row]
-        mark = "point" if plan.decimal == "." else "comma"
-        cause = f" with a decimal {mark} (see --decimal)" if is_number(cell) else ""
-        raise DataError(
-            f"{sheet.where(column, row)}: {shown(cell)} is not a number{cause}. "
-            "Correct it, name it as a gap with --na, or leave the column out with --columns"
-        )
-    if (infinite := np.isinf(numbers)).any():
-        raise DataError(f"{sheet.where(column, int(infinite.argmax()))} is infinite")
-    return numbers

@@ -1,4 +1,4 @@
-"""Reading a file by a plan that is guessed from it and from the user's flags."""
+"""Reading a file from start to end: guess a plan, with the user's flags, and then follow it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,25 +13,26 @@ from pyellipsym._files.guess_rows import find_table
 from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.r_data import r_sheet
-from pyellipsym._files.read_by_plan import Contents, read_by_plan
+from pyellipsym._files.read_by_plan import FileContents, read_by_plan
 from pyellipsym._files.sheet import Sheet
 from pyellipsym._files.workbook import spreadsheet_rows
 
-_GAP_WORDS = ["?", "#N/A N/A"]
+# Missing values as the UCI repository and Bloomberg write them.
+_MISSING_IN_FILES = ["?", "#N/A N/A"]
 _LAYOUT_FLAGS = ("decimal", "header", "skip", "table")
 
 
-def read_file(path: str, options: ReadOptions, notes: list[str]) -> Contents:
-    """Read a file, or standard input for "-". `notes` gains what was skipped or set aside."""
-    with naming(path):
+def read_file(path: str, options: ReadOptions, notes: list[str]) -> FileContents:
+    """Read a file, or standard input for "-". Whatever is skipped or set aside goes in `notes`."""
+    with naming_the_file(path):
         return read_by_plan(
             *guess_plan(unpacking.read_bytes(path, options.encoding), options, notes)
         )
 
 
 @contextmanager
-def naming(path: str) -> Iterator[None]:
-    """Begin the messages of data errors with the file's name."""
+def naming_the_file(path: str) -> Iterator[None]:
+    """Put the file's name at the start of the message of any `DataError`."""
     try:
         yield
     except DataError as error:
@@ -39,7 +40,7 @@ def naming(path: str) -> Iterator[None]:
 
 
 def guess_plan(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[Plan, Sheet]:
-    """Return the plan, and the sheet that it describes, so that the file is parsed once."""
+    """Return the plan. Guessing has parsed the file, so also return the sheet."""
     plan, sheet = guess_sheet(content, options, notes)
     chosen = None if options.columns is None else named_columns(sheet, options.columns)
     return choose_columns(sheet, plan, chosen, options.decimal, notes)
@@ -48,31 +49,34 @@ def guess_plan(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[
 def guess_sheet(
     content: bytes, options: ReadOptions, notes: list[str], *, merge_tables: bool = False
 ) -> tuple[Plan, Sheet]:
-    """Guess where the table is, but not yet what its columns are."""
+    """Guess where the table is in the file, but not yet which of its columns to test.
+
+    `merge_tables` reads stacked tables as one, as format version 1 did.
+    """
     if options.skip < 0 or options.decimal not in (None, ".", ","):
         raise ArgumentError("--skip must not be negative, and --decimal is a point or a comma")
     if options.table is not None and options.table < 1:
         raise ArgumentError("--table counts from 1")
-    gaps = [*_GAP_WORDS, *(options.na or ())]
-    plan = Plan(gaps=gaps, decimal=options.decimal or ".", drop_na=options.drop_na)
+    missing_codes = [*_MISSING_IN_FILES, *(options.na or ())]
+    plan = Plan(gaps=missing_codes, decimal=options.decimal or ".", drop_na=options.drop_na)
     if unpacking.is_r_data(content):
-        _refuse_others(options, "an R file", "object")
+        _check_flags_apply(options, "an R file", "object")
         name, sheet = r_sheet(content, options.object, notes)
         return replace(plan, part=name), sheet
     if unpacking.is_parquet(content):
-        _refuse_others(options, "a Parquet file")
+        _check_flags_apply(options, "a Parquet file")
         return plan, parquet_sheet(content, is_limited=True)
     if unpacking.is_spreadsheet(content):
-        _refuse_others(options, "a workbook", "sheet", *_LAYOUT_FLAGS)
+        _check_flags_apply(options, "a workbook", "sheet", *_LAYOUT_FLAGS)
         name, rows = spreadsheet_rows(content, options.sheet, notes)
         rows = (row for row in rows if row.line > options.skip)
         return find_table(rows, replace(plan, part=name), options, notes, merge_tables)
-    _refuse_others(options, "a text file", "sep", "encoding", *_LAYOUT_FLAGS)
+    _check_flags_apply(options, "a text file", "sep", "encoding", *_LAYOUT_FLAGS)
     plan = guess_dialect(content, plan, options, notes)
-    shortcut = partial(delimited.read_quickly, content)
+    shortcut = partial(delimited.read_with_numpy, content)
     return find_table(delimited_rows(content, plan), plan, options, notes, merge_tables, shortcut)
 
 
-def _refuse_others(options: ReadOptions, kind: str, *usable: str) -> None:
+def _check_flags_apply(options: ReadOptions, kind: str, *usable: str) -> None:
     if unusable := options.to_dict().keys() - {"columns", "drop_na", "na", *usable}:
         raise DataError(f"--{min(unusable)} does not apply to {kind}")

@@ -1,4 +1,4 @@
-"""A file's table as columns, and how rows of cells become one."""
+"""`Sheet`: all the columns of a file's table, in the form that every format is read into."""
 
 from array import array
 from collections import Counter
@@ -15,24 +15,33 @@ from numpy.typing import NDArray
 from pyellipsym._columns.roles import DATES, Column
 from pyellipsym._dates.time_zones import in_zone
 from pyellipsym._errors import DataError
-from pyellipsym._files.cells import Row, Rows, TypedCell, is_number, shown
+from pyellipsym._files.cells import Row, Rows, TypedCell, is_number, quoted
 from pyellipsym._files.plan import Plan
 from pyellipsym._wording import counted
 from r_compat.support import Ints
 
 CHUNK_ROWS = 500
+"""Rows are converted this many at a time, so that few Python strings exist at once."""
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Columns, and the line or row (the `place`) of the file that each of their cells is from.
+    """The columns of a file's table.
 
-    `short_labels` has, by position, the last part of each label that joins several rows.
+    Attributes
+    ----------
+    columns : list of Column
+    lines : ndarray
+        For each row of the table, its line or row in the file.
+    row_word : {"line", "row"}
+        What a message calls those.
+    short_labels : dict
+        If the header has several rows, each column's name in the last of them, by its position.
     """
 
     columns: list[Column]
     lines: Ints
-    place: str = "line"
+    row_word: str = "line"
     short_labels: Mapping[int, str] = field(default_factory=dict)
 
     def __getitem__(self, position: int) -> Column:
@@ -50,7 +59,7 @@ class Sheet:
         """Name a cell as the user would find it in the file."""
         is_named = column.label and self._label_counts[column.label] == 1
         label = repr(column.label) if is_named else column.position
-        return f"{self.place} {self.lines[row]}, column {label}"
+        return f"{self.row_word} {self.lines[row]}, column {label}"
 
     @cached_property
     def _by_position(self) -> dict[int, Column]:
@@ -62,14 +71,14 @@ class Sheet:
 
 
 def typed_sheet(columns: list[Column]) -> Sheet:
-    """Put together the columns of a file that stores their types."""
+    """Return the sheet of a format that stores each column's type, as Parquet and R do."""
     if not columns or not len(columns[0].values):
         raise DataError("its table is empty")
     return Sheet(columns, np.arange(1, len(columns[0].values) + 1), "row")
 
 
 def with_missing_as_na(rows: Rows, codes: Sequence[str]) -> Rows:
-    """Write NA for the codes that are words. Numbers are compared once they are read."""
+    """Replace the words that stand for a missing value by NA. Numeric codes are replaced later."""
     words = frozenset(code for code in codes if not is_number(code))
     for row in rows:
         if words.isdisjoint(row.cells):
@@ -78,8 +87,8 @@ def with_missing_as_na(rows: Rows, codes: Sequence[str]) -> Rows:
             yield Row(row.line, ["NA" if cell in words else cell for cell in row.cells])
 
 
-def gather(rows: Rows, plan: Plan) -> Sheet:
-    """Turn rows of data into columns."""
+def sheet_from_rows(rows: Rows, plan: Plan) -> Sheet:
+    """Turn rows of cells into a sheet."""
     is_text_file, width = plan.separator is not None, len(plan.labels)
     lines = array("q")
     parts: list[list[NDArray[Any]]] = [[] for _ in range(width)]
@@ -87,7 +96,7 @@ def gather(rows: Rows, plan: Plan) -> Sheet:
         lines.extend(row.line for row in chunk)
         grid = [row.cells if len(row.cells) == width else _fitted(row, plan) for row in chunk]
         for part, cells in zip(parts, zip(*grid, strict=True), strict=True):
-            # NumPy's own strings, because a million of Python's are large.
+            # NumPy's string type takes far less memory than Python's strings do.
             part.append(np.array(cells, dtype="T" if is_text_file else object))
     if not lines:
         raise DataError("it has a header, and no rows of data")
@@ -101,12 +110,12 @@ def gather(rows: Rows, plan: Plan) -> Sheet:
 
 
 def _fitted(row: Row, plan: Plan) -> list[str]:
-    """Pad or trim a row that differs only in trailing cells that do not matter."""
+    """Pad or trim a row to the table's width, if only empty or unneeded cells differ."""
     cells, width = row.cells, len(plan.labels)
     if any(cells[width:]) or len(cells) <= max(plan.numeric, default=0):
         raise DataError(
             f"line {row.line} has {counted(len(cells), 'field')} where the table has "
-            f"{width}: {shown(' | '.join(cells))}"
+            f"{width}: {quoted(' | '.join(cells))}"
         )
     return (cells + [""] * width)[:width]
 

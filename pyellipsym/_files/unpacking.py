@@ -1,4 +1,7 @@
-"""Getting a file's bytes, unpacked, and its text encoding."""
+"""Getting a file's bytes, unpacking them, and recognising their format and text encoding.
+
+The format is recognised by the first bytes, since a file's name may be wrong or missing.
+"""
 
 import bz2
 import codecs
@@ -17,6 +20,8 @@ from pyellipsym._errors import ArgumentError, DataError
 from pyellipsym._wording import listed
 
 MOST_BYTES = 500 * 10**6
+"""Reading takes several times a file's size in memory, so a larger file is refused."""
+# The format and the encoding are recognised from this many bytes.
 _SNIFF_BYTES = 2**16
 _COMPRESSIONS: dict[bytes, Callable[[BinaryIO], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -24,6 +29,7 @@ _COMPRESSIONS: dict[bytes, Callable[[BinaryIO], Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
 }
 _IN_A_WORKBOOK = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+# The members of a zip that are not the user's files, and those that are not tables.
 _NO_FILE = re.compile(r".*/|(.*/)?(__MACOSX/.*|\.DS_Store)")
 _NO_TABLE = re.compile(
     r"(.*/)?(\.[^/]*|(read ?_?me|licen[cs]e|index$)[^/]*|[^/]*\.(md|pdf|html?|names))", re.I
@@ -34,6 +40,29 @@ _MARKED_ENCODINGS = (
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+
+
+ZIP = b"PK\x03\x04"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_R_DATA = re.compile(rb"RD[XAB]\d\n|X\n\x00|A\r?\n[23]\r?\n\d{6}\r?\n")
+_OTHERS = {
+    "a PDF document": rb"%PDF",
+    "an HDF5 or NetCDF file": rb"\x89HDF|CDF[\x01\x02\x05]",
+    "a MATLAB file": rb"MATLAB \d\.\d MAT",
+    "a Stata file": rb"<stata_dta>|[\x6e-\x73][\x01\x02]\x01\x00",
+    "an SPSS file": rb"\$FL[23]",
+    "a SAS file": rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}",
+    "a Feather or Arrow file": rb"ARROW1|FEA1",
+    "a NumPy file": rb"\x93NUMPY",
+    "a Python pickle": rb"\x80[\x02-\x05]",
+    "an SQLite database": rb"SQLite format 3",
+    "a Zstandard archive": rb"\x28\xb5\x2f\xfd",
+    "a 7z or RAR archive": rb"7z\xbc\xaf|Rar!\x1a",
+    "a tar archive": rb"(?s:.{257})ustar[\x00 ]",
+    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a",
+    "a JSON file": rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[\[{])',
+    "an HTML or XML page": rb"(\xef\xbb\xbf)?\s*(?i:<!doctype|<html|<\?xml|<table)",
+}
 
 
 def read_bytes(path: str, encoding: str | None) -> bytes:
@@ -50,7 +79,7 @@ def read_bytes(path: str, encoding: str | None) -> bytes:
 
 
 def text_encoding(content: bytes, chosen: str | None) -> str:
-    """Return the encoding: the chosen one, the marked one, UTF-8, or else Windows-1252."""
+    """Return the user's encoding, or else the one that the bytes show, or else Windows-1252."""
     if chosen is not None:
         try:
             b"text".decode(chosen, errors="replace")
@@ -62,7 +91,8 @@ def text_encoding(content: bytes, chosen: str | None) -> str:
             return encoding
     head = content[:_SNIFF_BYTES]
     even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > max(len(head) / 4, 10 * min(even, odd)):  # digits, two bytes each
+    # In UTF-16, every other byte of a digit is zero.
+    if max(even, odd) > max(len(head) / 4, 10 * min(even, odd)):
         return "utf-16-le" if odd > even else "utf-16-be"
     try:
         content.isascii() or content.decode("utf-8")
@@ -120,63 +150,37 @@ def _only_table(archive: zipfile.ZipFile) -> Any:
 
 
 def too_large() -> DataError:
-    """Word the refusal of a file that is beyond the limit once it is unpacked."""
+    """Return the error for a file that is too large once it is unpacked."""
     return DataError(
         f"it is larger than the limit of {MOST_BYTES // 10**6} MB. Load it in Python, and pass "
         "the array to the tests"
     )
 
 
-# Telling a file's format from its bytes, so that one which is not read can be named.
-
-
-ZIP = b"PK\x03\x04"
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
-_R_DATA = re.compile(rb"RD[XAB]\d\n|X\n\x00|A\r?\n[23]\r?\n\d{6}\r?\n")
-_OTHERS = {
-    "a PDF document": rb"%PDF",
-    "an HDF5 or NetCDF file": rb"\x89HDF|CDF[\x01\x02\x05]",
-    "a MATLAB file": rb"MATLAB \d\.\d MAT",
-    "a Stata file": rb"<stata_dta>|[\x6e-\x73][\x01\x02]\x01\x00",
-    "an SPSS file": rb"\$FL[23]",
-    "a SAS file": rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}",
-    "a Feather or Arrow file": rb"ARROW1|FEA1",
-    "a NumPy file": rb"\x93NUMPY",
-    "a Python pickle": rb"\x80[\x02-\x05]",
-    "an SQLite database": rb"SQLite format 3",
-    "a Zstandard archive": rb"\x28\xb5\x2f\xfd",
-    "a 7z or RAR archive": rb"7z\xbc\xaf|Rar!\x1a",
-    "a tar archive": rb"(?s:.{257})ustar[\x00 ]",
-    "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a",
-    "a JSON file": rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[\[{])',
-    "an HTML or XML page": rb"(\xef\xbb\xbf)?\s*(?i:<!doctype|<html|<\?xml|<table)",
-}
-
-
 def is_spreadsheet(content: bytes) -> bool:
-    """Tell a workbook by its first bytes. Any other zip has been opened by then."""
+    """Return whether the bytes are a workbook's. Any other zip has been unpacked already."""
     return content.startswith((ZIP, _OLD_OFFICE))
 
 
 def is_r_data(content: bytes) -> bool:
-    """Tell an .rds or .RData file."""
+    """Return whether the bytes are those of an .rds or .RData file."""
     return _R_DATA.match(content) is not None
 
 
 def is_parquet(content: bytes) -> bool:
-    """Tell a Parquet file, and not text that happens to begin with its mark."""
+    """Return whether the bytes are Parquet, and not text that happens to begin with PAR1."""
     return re.match(rb"PAR1[\x00-\x08\x15-\x1f]", content) is not None
 
 
 def refuse_other_formats(head: bytes) -> None:
-    """Name a known format that is not read."""
+    """Raise an error that names the format, if it is one that we know but do not read."""
     for name, mark in _OTHERS.items():
         if re.match(mark, head):
             raise unreadable(name)
 
 
 def unreadable(kind: str) -> DataError:
-    """Say what a file is, and what can be read."""
+    """Return the error for a format that we do not read."""
     return DataError(
         f"it is {kind}, which cannot be read here. Give delimited text, a workbook, Parquet, "
         ".rds or .RData; or load it in Python, and pass the table"

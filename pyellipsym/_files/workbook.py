@@ -1,4 +1,4 @@
-"""Rows from a workbook."""
+"""Workbooks, such as Excel's, which ``python-calamine`` reads."""
 
 import io
 from datetime import date

@@ -116,9 +116,9 @@ def by_both_parsers(read, monkeypatch):
 
 @pytest.mark.parametrize("form", CLEAN)
 def test_a_clean_file_goes_to_numpy_and_gives_the_same_bits(by_both_parsers, monkeypatch, form):
-    real, answers = delimited.read_quickly, []
+    real, answers = delimited.read_with_numpy, []
     monkeypatch.setattr(
-        delimited, "read_quickly", lambda *a: answers.append(real(*a)) or answers[-1]
+        delimited, "read_with_numpy", lambda *a: answers.append(real(*a)) or answers[-1]
     )
     fast, slow = by_both_parsers(CLEAN[form])
     assert fast == slow

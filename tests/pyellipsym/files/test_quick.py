@@ -33,7 +33,7 @@ def random_file(rng):
 
 
 def test_both_parsers_agree_on_random_files(read, monkeypatch):
-    real, taken, rng = delimited.read_quickly, Counter(), random.Random(0)
+    real, taken, rng = delimited.read_with_numpy, Counter(), random.Random(0)
 
     def counting(*arguments):
         sheet = real(*arguments)
@@ -47,7 +47,7 @@ def test_both_parsers_agree_on_random_files(read, monkeypatch):
         except pe.DataError as error:
             return str(error)
 
-    monkeypatch.setattr(delimited, "read_quickly", counting)
+    monkeypatch.setattr(delimited, "read_with_numpy", counting)
     for _ in range(400):
         text, na = random_file(rng), rng.choice([None, ["-99"]])
         assert outcome(text, 0, na) == outcome(text, 10**9, na), repr(text[:300])
