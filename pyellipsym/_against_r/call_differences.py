@@ -1,4 +1,4 @@
-"""What differs between one of R's calls and the port's, in words."""
+"""Explaining how a port's call differs from R's, in its data, arguments, stream or order."""
 
 import os
 import sys
@@ -11,7 +11,7 @@ from typing import cast
 
 import numpy as np
 
-from pyellipsym._against_r.table_differences import Tables, first_cell, likely_cause
+from pyellipsym._against_r.table_differences import TablePair, first_cell, likely_cause
 from pyellipsym._against_r.trace_format import CallSite, StreamPosition, TracedCall, fingerprint_of
 from pyellipsym._data.data_name import is_library
 from pyellipsym._errors import EllipsymError, collected_warnings
@@ -19,11 +19,9 @@ from pyellipsym._inference.runner import PreparedTest
 from pyellipsym._wording import counted
 from r_compat.support import Floats, Stream
 
-# The line of the port that called a test, and the tables that it can see.
-
 
 class Caller:
-    """The innermost frame of the user's own code."""
+    """The line of the user's own code that called a test."""
 
     def __init__(self) -> None:
         frame = sys._getframe()
@@ -59,19 +57,19 @@ def _is_ours(frame: FrameType) -> bool:
 
 
 DATA_ROUNDING = 1e-9
-"""The usual tolerance for data, in units of a column's spread."""
+"""Rounding error may move a cell by this much, in units of its column's spread."""
 
 
 def data_difference(traced: TracedCall, columns: Floats) -> float:
-    """Return the largest gap between the two tables, in units of a column's spread."""
+    """Return the largest difference between R's table and the port's, in units of spread."""
     if traced.shape != columns.T.shape or traced.fingerprint is None:
         return np.inf
     with np.errstate(all="ignore"):
         if traced.columns is None:
-            gaps = traced.fingerprint.gaps(fingerprint_of(columns))
+            differences = traced.fingerprint.differences(fingerprint_of(columns))
         else:
-            gaps = Tables(traced.columns.T, columns.T, 0).gaps()
-    return float(np.nan_to_num(gaps, nan=np.inf).max())
+            differences = TablePair(traced.columns.T, columns.T, 0).differences()
+    return float(np.nan_to_num(differences, nan=np.inf).max())
 
 
 def describe_data(traced: TracedCall, columns: Floats, tolerance: float, caller: Caller) -> str:
@@ -83,11 +81,11 @@ def describe_data(traced: TracedCall, columns: Floats, tolerance: float, caller:
         )
         said.append(f"The port's table is {ours}, and R's is {theirs}.")
     if traced.columns is not None:
-        tables = Tables(traced.columns.T, columns.T, tolerance)
+        tables = TablePair(traced.columns.T, columns.T, tolerance)
         said = said or [first_cell(tables)]
         said.append(likely_cause(tables, caller.tables()))
     elif not said and traced.fingerprint:
-        centres, spreads, _ = traced.fingerprint.gaps(fingerprint_of(columns)) <= tolerance
+        centres, spreads, _ = traced.fingerprint.differences(fingerprint_of(columns)) <= tolerance
         if centres and spreads:
             said.append("The columns have R's centres and spreads, with values in another order.")
         said.append(
@@ -128,17 +126,18 @@ def _shown(value: object) -> str:
     return "NA" if value is None else repr(value)
 
 
-# Telling who has drawn more random numbers: R, or the port.
-
-
-_BLOCK = 2**18
-_FARTHEST_AHEAD = 2**25
+# R's position is looked for up to this many uniforms ahead of the port's, a block at a time. That
+# bounds the time spent when the two have different seeds.
+_FARTHEST_AHEAD, _BLOCK = 2**25, 2**18
 
 
 def describe_stream_difference(
     stream: Stream, theirs: StreamPosition, drawn_at_last_call: int | None
 ) -> str:
-    """Say how the port's stream differs from R's. The last call is None if it was seeded since."""
+    """Say who has drawn more random numbers, R or the port, and how many more.
+
+    `drawn_at_last_call` is None if the port has set its seed since its last call.
+    """
     position = _uniforms_before(theirs, stream.restarted(), stream.drawn + _FARTHEST_AHEAD)
     if position is None:
         return (
@@ -164,6 +163,7 @@ def describe_stream_difference(
 
 
 def _uniforms_before(mark: StreamPosition, stream: Stream, farthest: int) -> int | None:
+    """Return how many uniforms a stream yields before it reaches a position, if it does."""
     while stream.drawn <= farthest:
         words = np.floor(stream.peek(_BLOCK + 1) * 2**32)
         found = np.flatnonzero((words[:-1] == mark[0]) & (words[1:] == mark[1]))
@@ -173,15 +173,13 @@ def _uniforms_before(mark: StreamPosition, stream: Stream, farthest: int) -> int
     return None
 
 
-# R's calls paired with the port's, and what their order says of a missing or extra one.
-
-
+# To save time, a call that the port makes too early is looked for among only this many of R's.
 _CALLS_LOOKED_AHEAD = 200
 
 
 @dataclass(frozen=True)
-class Pair:
-    """One of R's calls, by its position, and the port's line that stands for it."""
+class CallPair:
+    """One of R's calls, with its position in the trace, and the port's line that corresponds."""
 
     position: int
     traced: TracedCall
@@ -190,12 +188,12 @@ class Pair:
 
 
 def missing_or_extra(
-    pair: Pair,
-    earlier: Sequence[Pair],
+    pair: CallPair,
+    earlier: Sequence[CallPair],
     calls: list[TracedCall],
     is_it: Callable[[TracedCall], bool],
 ) -> str | None:
-    """Look for the port's call, which `is_it` recognises, among R's neighbouring ones."""
+    """Say that a call is missing or extra, if `is_it` finds the port's call elsewhere in R's."""
     if is_it(pair.traced):
         return None
     for skipped, traced in enumerate(calls[pair.position + 1 :][:_CALLS_LOOKED_AHEAD], 1):
@@ -209,8 +207,10 @@ def missing_or_extra(
     return None
 
 
-def miscounted_loop(pair: Pair, earlier: Sequence[Pair], calls: list[TracedCall]) -> str | None:
-    """Tell whether one side has left a loop that the other is still in."""
+def miscounted_loop(
+    pair: CallPair, earlier: Sequence[CallPair], calls: list[TracedCall]
+) -> str | None:
+    """Say so if one script seems to have left a loop that the other is still in."""
     to_come = [each.site for each in calls[pair.position :]]
     for_theirs = [each for each in earlier if each.traced.site == pair.traced.site]
     for_ours = [each for each in earlier if each.site == pair.site]

@@ -1,4 +1,4 @@
-"""Judging our results against R's."""
+"""Comparing our results with R's, and reporting on them."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,11 @@ from r_compat.support import is_na
 
 AGREE, DISAGREE, NOT_COMPARED = "agree", "DISAGREE", "R gives no number"
 ROUNDING = 1e-12
-_WELL_CONDITIONED = 300
+"""An absolute difference this small is always allowed."""
+# R's statistics are accurate to the first tolerance if the whitening matrix has a condition number
+# below this, and otherwise to the second. `scripts/differential.py` tests that.
+_WELL_CONDITIONED, _USUAL_RTOL, _ILL_CONDITIONED_RTOL = 300, 1e-9, 1e-6
+# The report on a trace prints at most this many calls.
 _MOST_OF_A_TRACE = 10
 
 
@@ -27,7 +31,8 @@ def tolerance_for(sample: Sample, rtol: object = None) -> float:
     or are nearly collinear.
     """
     if is_na(rtol):
-        return 1e-9 if np.linalg.cond(sample.whitener) < _WELL_CONDITIONED else 1e-6
+        is_accurate = np.linalg.cond(sample.whitener) < _WELL_CONDITIONED
+        return _USUAL_RTOL if is_accurate else _ILL_CONDITIONED_RTOL
     return as_share(rtol, "rtol")
 
 

@@ -1,4 +1,4 @@
-"""The same calls in Python and in R, from one seed."""
+"""`crosscheck`, which runs the same calls in Python and in R, from the same seed."""
 
 from pyellipsym._against_r.comparison import Comparison, Report, tolerance_for
 from pyellipsym._against_r.reference import PACKAGE, calls_for_r, checked_seed, without_labels

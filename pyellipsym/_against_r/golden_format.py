@@ -1,4 +1,8 @@
-"""The golden file: R's answers for one table, as JSON. docs/validation.md describes it."""
+"""The golden file, which holds R's answers on one table as JSON. docs/validation.md describes it.
+
+The file identifies its table by a checksum. It also holds weighted sums of blocks of rows, which
+tell a table that another parser has read, with other last digits, from one that was edited.
+"""
 
 import hashlib
 import json
@@ -101,8 +105,8 @@ def read_document(path: Path) -> dict[str, Any]:
 
 
 @contextmanager
-def blaming(path: Path) -> Iterator[None]:
-    """Turn a fault in parsing into an error that names the file."""
+def reporting_damage(path: Path) -> Iterator[None]:
+    """Turn an error in parsing a file into a `GoldenFileError` that names it."""
     try:
         yield
     except (TypeError, ValueError) as error:
@@ -121,23 +125,23 @@ def _dump_call(call: Call, answer: Answer) -> dict[str, Any]:
 
 def parse(document: dict[str, Any]) -> Golden:
     """Read the golden file of one table. A damaged one raises `ValueError` or `TypeError`."""
-    version = field(document, "format_version", int)
+    version = json_field(document, "format_version", int)
     if version < 1:
         raise ValueError("'format_version' is below 1")
-    data = field(document, "data", dict)
-    field(data, "sha256", str)
+    data = json_field(document, "data", dict)
+    json_field(data, "sha256", str)
     for name, kind in [("values", list)] if "values" in data else [("file", str), ("read", dict)]:
-        field(data, name, kind)
+        json_field(data, name, kind)
     if version > 1 and "values" not in data:
-        shape = block_count(field(data, "rows", int)), field(data, "columns", int)
-        if np.array(field(data, "sums", list), dtype=float).shape != shape:
+        shape = block_count(json_field(data, "rows", int)), json_field(data, "columns", int)
+        if np.array(json_field(data, "sums", list), dtype=float).shape != shape:
             raise ValueError("'sums' has the wrong shape")
     if "values" not in data:
         _check_types(data["read"], ReadOptions)
     if version > 2 and "values" not in data:
-        _check_plan(field(data, "plan", dict))
-    scripts = [_parse_script(script) for script in filled_list(document, "scripts")]
-    return Golden(field(document, "recorded_with", dict), data, scripts, version)
+        _check_plan(json_field(data, "plan", dict))
+    scripts = [_parse_script(script) for script in json_list(document, "scripts")]
+    return Golden(json_field(document, "recorded_with", dict), data, scripts, version)
 
 
 def _check_plan(stored: dict[str, Any]) -> None:
@@ -156,6 +160,7 @@ def _check_types(stored: dict[str, Any], record: type) -> None:
 
 
 def _fits(value: object, kind: Any) -> bool:
+    """Return whether a JSON value is of a type such as ``list[str] | None``."""
     origin, inner = get_origin(kind), get_args(kind)
     if origin is UnionType:
         return any(_fits(value, each) for each in inner)
@@ -166,11 +171,11 @@ def _fits(value: object, kind: Any) -> bool:
 
 
 def _parse_script(script: object) -> RecordedCalls:
-    calls = [_parse_call(call) for call in filled_list(script, "calls")]
+    calls = [_parse_call(call) for call in json_list(script, "calls")]
     rtol = _number(script, "rtol")
     if not 0 <= rtol < 1:
         raise ValueError("'rtol' is not between 0 and 1")
-    if (seed := field(script, "seed", int | None)) is None:
+    if (seed := json_field(script, "seed", int | None)) is None:
         if any(call.is_random for call, _ in calls):
             raise ValueError("a script that draws random numbers has no seed")
         return RecordedCalls(None, rtol, calls, None)
@@ -178,25 +183,25 @@ def _parse_script(script: object) -> RecordedCalls:
 
 
 def _parse_call(entry: object) -> tuple[Call, Answer]:
-    (call,) = chosen_calls({field(entry, "test", str): field(entry, "args", dict)})
+    (call,) = chosen_calls({json_field(entry, "test", str): json_field(entry, "args", dict)})
     if not call.description.in_r:
         raise ValueError(f"R has no {call.test}")
     for name in call.description.supplied:
-        field(call.arguments, name, object)
+        json_field(call.arguments, name, object)
     result = HTest(
         _number(entry, "statistic"),
         _number(entry, "p.value"),
-        field(entry, "method", str),
+        json_field(entry, "method", str),
         "X",
-        field(entry, "alternative", str),
-        r_output=field(entry, "printed", str),
+        json_field(entry, "alternative", str),
+        r_output=json_field(entry, "printed", str),
         p_value_kind=None,
     )
-    return call, Answer(result, tuple(field(entry, "warnings", list)))
+    return call, Answer(result, tuple(json_field(entry, "warnings", list)))
 
 
-def field(parent: object, name: str, kind: Any) -> Any:
-    """Return a JSON object's value, which must be of a type."""
+def json_field(parent: object, name: str, kind: Any) -> Any:
+    """Return a field of a JSON object. It must be there, and be of the given type."""
     if not isinstance(parent, dict) or name not in parent:
         raise ValueError(f"{name!r} is missing")
     if not isinstance(parent[name], kind):
@@ -205,29 +210,29 @@ def field(parent: object, name: str, kind: Any) -> Any:
 
 
 def _number(parent: object, name: str) -> float:
-    if not abs(value := field(parent, name, int | float)) < math.inf:
+    if not abs(value := json_field(parent, name, int | float)) < math.inf:
         raise ValueError(f"{name!r} is not finite")
     return float(value)
 
 
-def filled_list(parent: object, name: str) -> list[Any]:
-    """Return a JSON object's list, which must not be empty."""
-    if not (items := field(parent, name, list)):
+def json_list(parent: object, name: str) -> list[Any]:
+    """Return a field of a JSON object that must be a list, and not empty."""
+    if not (items := json_field(parent, name, list)):
         raise ValueError(f"{name!r} is empty")
     return list(items)
 
 
-# Telling the recorded table, read by a less exact parser, from one that was edited.
-
-
+# Another parser may change a number by this much, relatively.
 _RELATIVE = 1e-14
-# pandas 2 reads 16 decimals at most, which leaves only 12 digits of 0.0001234...
+# pandas 2 reads at most 16 decimals, which leaves only 12 digits of 0.0001234... So this absolute
+# change is allowed too, up to this relative one.
 _LAST_DECIMAL, _AT_MOST = 1e-16, 1e-12
+# More blocks would locate an edit better, but make the file larger. Stored files depend on this.
 _MOST_BLOCKS = 16
 
 
 def first_edit(original: Floats, table: Table) -> str | None:
-    """Name the first cell that differs by more than reading explains. The shapes are equal."""
+    """Name the first cell that differs by more than a parser explains. The shapes must be equal."""
     with np.errstate(all="ignore"):
         is_edited = ~(np.abs(table.columns - original) <= _allowance(original))
     if not is_edited.any():
@@ -240,12 +245,12 @@ def first_edit(original: Floats, table: Table) -> str | None:
 
 
 def block_sums(columns: Floats) -> list[list[float]]:
-    """Return weighted sums, for each block of rows and each column. They stand in for the table."""
+    """Return a weighted sum for each block of rows and each column."""
     return [(columns[:, rows] * weights).sum(axis=1).tolist() for rows, weights in _blocks(columns)]
 
 
 def first_edited_block(sums: Any, table: Table) -> str | None:
-    """Name the first block whose sum differs by more than reading explains."""
+    """Name the first block whose sum differs by more than a parser explains."""
     allowances = block_sums(_allowance(table.columns))
     with np.errstate(all="ignore"):
         is_edited = ~(np.abs(np.subtract(block_sums(table.columns), sums)) <= allowances)

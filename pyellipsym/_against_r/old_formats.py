@@ -1,7 +1,8 @@
-"""The tables that a golden file's data file may stand for, the likeliest first.
+"""Finding the table of an old golden file within its data file.
 
-Format version 3 stores its plan. Versions 1 and 2 store flags alone, and the guesses that went
-with them have since been mended. Their shape and checksum tell which plan gives their table.
+Format version 3 stores the plan by which its data file was read. Versions 1 and 2 store only the
+user's flags, and the reader's guesses have been corrected since. So we try the tables that those
+older guesses could have given. The stored shape and checksum show which one is right.
 """
 
 import re
@@ -26,9 +27,10 @@ from pyellipsym._files.reader import guess_plan, guess_sheet
 from pyellipsym._files.sheet import Sheet
 from r_compat.support import Floats
 
-_MOST_CHOICES = 500
-_MOST_ROWS_ABOVE = 10
-# Names that versions 1 and 2 took as proof: of dates; and over whole numbers, of other keys.
+# These bound the time of the search: the sets of columns tried, and the rows of titles taken in.
+_MOST_CHOICES, _MOST_ROWS_ABOVE = 500, 10
+# Versions 1 and 2 set a column aside if its name matched the first pattern, or if it matched the
+# second and held whole numbers. These patterns are history, and must not follow today's rules.
 _DATE_NAME = re.compile(r"(.*[ _.])?(date|datetime|timestamp|datum)", re.I)
 _KEY_NAME = re.compile(
     r".*(id|index|idx|row|rownames|obs|n[or]\.?|date|year|yr|permno|permco|gvkey|cusip|cik|zip"
@@ -38,7 +40,7 @@ _KEY_NAME = re.compile(
 
 
 def candidate_tables(golden: Golden, content: bytes, options: ReadOptions) -> Iterator[Table]:
-    """Yield the table by the stored plan, by today's guess, and by what older guesses may give."""
+    """Yield the table by the stored plan, then by today's guess, then by the older guesses."""
     if golden.plan is not None:
         # The same numbers may since have been saved in another layout.
         with suppress(DataError, LookupError):
@@ -49,27 +51,27 @@ def candidate_tables(golden: Golden, content: bytes, options: ReadOptions) -> It
         return
     # Version 1 took a leading row of "#N/A N/A" for a title, where today it is incomplete.
     options = replace(options, drop_na=options.drop_na or golden.format_version == 1)
-    for plan, sheet in _extents(content, options):
+    for plan, sheet in _row_choices(content, options):
         with suppress(DataError):
-            for choice in _choices(plan, sheet, options, golden.data.get("columns", 0)):
+            for choice in _column_choices(plan, sheet, options, golden.data.get("columns", 0)):
                 with suppress(DataError):
                     yield read_by_plan(*choice).complete_rows()
 
 
-def _extents(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, Sheet]]:
-    """Yield the first table or all stacked ones, with some leading rows taken in or left off."""
+def _row_choices(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, Sheet]]:
+    """Yield the first table or all stacked ones, each also with some rows above it taken in."""
     for is_merged in (False, True):
         try:
             plan, sheet = guess_sheet(content, options, [], merge_tables=is_merged)
         except DataError:
-            if unpacking.is_parquet(content):  # whose size was once not limited
+            if unpacking.is_parquet(content):  # older releases did not limit its size
                 yield (
                     Plan(gaps=options.na or [], drop_na=options.drop_na),
                     sheet_by_plan(content, Plan()),
                 )
             continue
         yield plan, sheet
-        if not plan.labels:  # its format states the rows
+        if not plan.labels:  # Parquet and R's files leave no doubt about the rows
             return
         above = range(plan.first_line - 1, options.skip, -1)[:_MOST_ROWS_ABOVE]
         for line in [*_lines_by_line_feeds(content, plan), *above]:
@@ -80,21 +82,21 @@ def _extents(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, Sheet
 
 
 def _lines_by_line_feeds(content: bytes, plan: Plan) -> list[int]:
-    """Return where version 2 began a large file, if lone carriage returns misled its count."""
+    """Return the line at which version 2 began a large file with lone carriage returns."""
     line = len(content[: delimited.start_of_line(content, plan.first_line)].splitlines()) + 1
     return [line] if plan.separator and line > plan.first_line else []
 
 
-def _choices(
+def _column_choices(
     plan: Plan, sheet: Sheet, options: ReadOptions, count: int
 ) -> Iterator[tuple[Plan, Sheet]]:
-    """Yield plans with `count` columns: with the doubtful ones in or out, long or wide."""
-    for view in _views(sheet):
+    """Yield plans that give `count` columns, with each choice among the doubtful columns."""
+    for candidate in _sheet_choices(sheet):
         if options.columns is None:
-            sure, doubtful = _sure_and_doubtful(view, plan)
+            sure, doubtful = _sure_and_doubtful(candidate, plan)
         else:
             try:
-                sure, doubtful = named_columns(view, options.columns), []
+                sure, doubtful = named_columns(candidate, options.columns), []
             except DataError:
                 continue
         for size in {count, 1, 2}:  # in long form: the values, and perhaps the series' numbers
@@ -102,11 +104,11 @@ def _choices(
             for extra in islice(extras, _MOST_CHOICES):
                 chosen = sorted([*sure, *extra]) if extra else sure
                 with suppress(DataError):
-                    yield from _long_and_wide(plan, view, chosen, options.decimal, count)
+                    yield from _pivot_choices(plan, candidate, chosen, options.decimal, count)
 
 
-def _views(sheet: Sheet) -> Iterator[Sheet]:
-    """Yield the sheet; then with the last column of each name alone, as version 1 read R's."""
+def _sheet_choices(sheet: Sheet) -> Iterator[Sheet]:
+    """Yield the sheet, and then only the last column of each name, as version 1 read R's files."""
     yield sheet
     by_name = {column.label: column for column in sheet.columns if column.position}
     if sheet.row_word == "row" and len(by_name) < sum(each.position > 0 for each in sheet.columns):
@@ -115,7 +117,7 @@ def _views(sheet: Sheet) -> Iterator[Sheet]:
 
 
 def _sure_and_doubtful(sheet: Sheet, plan: Plan) -> tuple[list[int], list[int]]:
-    """Return the columns that every version tests; and the rest, the likeliest first."""
+    """Return the columns that every version tests, and then the rest, the likeliest first."""
     columns = [
         replace(column, values=_as_numbers(column, plan))
         for column in sheet.columns
@@ -135,14 +137,15 @@ def _sure_and_doubtful(sheet: Sheet, plan: Plan) -> tuple[list[int], list[int]]:
 
 
 def _as_numbers(column: Column, plan: Plan) -> Floats:
-    """Read a column by whichever decimal mark leaves fewer gaps."""
+    """Read a column with the decimal mark that leaves fewer bad cells."""
     readings = (parse_numbers(column, replace(plan, decimal=mark))[0] for mark in ".,")
     return min(readings, key=lambda numbers: int(np.isnan(numbers).sum()))
 
 
-def _long_and_wide(
+def _pivot_choices(
     plan: Plan, sheet: Sheet, chosen: list[int], decimal: str | None, count: int
 ) -> Iterator[tuple[Plan, Sheet]]:
+    """Yield the chosen columns as they stand, and pivoted from long form."""
     if not chosen:
         return
     guessed, sheet = choose_columns(sheet, plan, chosen, decimal, [])

@@ -1,4 +1,7 @@
-"""Following a port's calls through a trace, up to the first that is not R's."""
+"""Checking a port: running it, and comparing each of its calls with the next one in R's trace.
+
+The check stops at the first call that differs. `call_differences` explains how it differs.
+"""
 
 import runpy
 import sys
@@ -13,7 +16,7 @@ from typing import NoReturn
 from pyellipsym._against_r import call_differences
 from pyellipsym._against_r.call_differences import (
     Caller,
-    Pair,
+    CallPair,
     miscounted_loop,
     missing_or_extra,
     shown_path,
@@ -28,82 +31,47 @@ from pyellipsym._wording import counted
 from r_compat import HTest, set_seed
 from r_compat.support import Stream, is_na, seeded_stream
 
-# The two tables may differ by rounding, which a nearly collinear one magnifies.
+# The port's table may differ from R's by rounding error, which a nearly collinear table magnifies.
 _RESULT_RTOL = 1e-6
 
 
-@dataclass
-class Agreement:
-    """The calls that agree so far. If it `is_loose`, their tables need only be near R's."""
-
-    is_loose: bool
-    count: int = 0
-    _without_stream: int = 0
-    _verdicts_turned: int = 0
-    _largest_gaps: dict[str, tuple[float, Pair]] = field(default_factory=dict)
-
-    def add(self, pair: Pair, ours: HTest, theirs: HTest, data_difference: float) -> str | None:
-        """Count a call, or else say how its result differs."""
-        call = pair.traced.call
-        if call.is_random and not pair.has_rs_stream:
-            self._without_stream += 1
-            theirs = replace(theirs, p_value=ours.p_value)
-        quantities = Comparison(call, ours, theirs, _RESULT_RTOL).quantities()
-        # Tables that are only near each other cannot give the same numbers.
-        is_same_table = not self.is_loose or (
-            data_difference == 0 and pair.traced.columns is not None
-        )
-        wrong = next((each for each in quantities if not each.agrees), None)
-        if wrong and is_same_table:
-            cause = "See the page on differences from R."
-            if wrong.name == "p-value" and call.is_random:
-                cause = "With rng=, a test does not draw R's numbers: leave it out."
-            values = f"{wrong.python:.10g} in the port, and {wrong.r:.10g} in R"
-            return f"The {wrong.name} is {values}. {cause}"
-        gaps = {f"a {each.name}": each.difference for each in quantities}
-        for what, gap in {
-            "the data, in units of a column's spread,": data_difference,
-            **gaps,
-        }.items():
-            if what not in self._largest_gaps or gap > self._largest_gaps[what][0]:
-                self._largest_gaps[what] = gap, pair
-        self._verdicts_turned += (ours.p_value <= LEVEL) != (theirs.p_value <= LEVEL)
-        self.count += 1
-        return None
-
-    def describe(self, script: str) -> list[str]:
-        """Give the count, and whatever qualifies it."""
-        verb = "agrees" if self.count == 1 else "agree"
-        lines = [f"{counted(self.count, 'call')} {verb} with {script}."]
-        if self.is_loose:
-            for what, (gap, pair) in self._largest_gaps.items():
-                where = f"{pair.traced.site} and {pair.site}"
-                lines.append(f"The largest gap in {what} is {gap:.2g}, at {where}.")
-            lines.append(
-                f"The verdict at {LEVEL:.0%} differs in {self._verdicts_turned:,} of them."
-            )
-        if self._without_stream:
-            lines.append(
-                "R set no seed, so the p-value is not compared where it is simulated: in "
-                f"{counted(self._without_stream, 'call')}."
-            )
-        return lines
+def run_port(port: Path, arguments: Sequence[str], check: "PortCheck") -> None:
+    """Run a script as ``python port.py`` would, until it ends, fails or differs from R."""
+    argv, path = sys.argv, list(sys.path)
+    sys.argv = [str(port), *arguments]
+    sys.path.insert(0, str(port.resolve().parent))
+    set_seed(None)
+    try:
+        with check.watching():
+            runpy.run_path(str(port), run_name="__main__")
+        check.finish()
+    except SystemExit as exit:
+        check.finish(f"it exited with status {exit.code}." if exit.code else None)
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [k for k, frame in enumerate(frames) if frame.filename == str(port)]
+        if own:
+            print("".join(traceback.format_list(frames[own[0] :])), end="", file=sys.stderr)
+        place = f"{shown_path(str(port))}:{frames[own[-1]].lineno}" if own else None
+        check.finish(f"{type(error).__name__}: {error}", place)
+    finally:
+        sys.argv, sys.path[:] = argv, path
 
 
 class _Stop(BaseException):
-    """Ends the port at its first fault. A port's own ``except Exception`` lets it through."""
+    """Stops the port at its first difference. Its own ``except Exception`` cannot catch this."""
 
 
 class PortCheck:
-    """The state of a check. It prints as the report, and is true while the port agrees."""
+    """Observes a port's calls. It prints as the report, and is true while the port agrees."""
 
     def __init__(self, trace: Trace, tolerance: object = None) -> None:
         allowed = 0.0 if is_na(tolerance) else as_share(tolerance, "tolerance")
         self._trace, self._tolerance = trace, max(allowed, call_differences.DATA_ROUNDING)
         self._agreement = Agreement(is_loose=allowed > call_differences.DATA_ROUNDING)
         self._next = 0
-        self._pairs: list[Pair] = []
-        self._awaiting_results: dict[int, Pair] = {}
+        self._pairs: list[CallPair] = []
+        self._awaiting_results: dict[int, CallPair] = {}
         self._last_drawn: tuple[Stream, int] | None = None
         self._fault: str | None = None
 
@@ -116,10 +84,10 @@ class PortCheck:
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        """Compare the calls that are made within, and leave at the first fault."""
+        """Compare the calls that are made in the block, and leave it at the first difference."""
         import joblib
 
-        # Without workers, a loop's calls are made here, and in order.
+        # Without joblib's workers, a parallel loop makes its calls in this process, and in order.
         with joblib.parallel_config("sequential"), observed_by(self), suppress(_Stop):
             yield
 
@@ -158,10 +126,10 @@ class PortCheck:
             self._next += 1
         if self._next == len(calls):
             extra = "An extra call: R's calls have all been made. Its last is named here."
-            self._fail(Pair(self._next, calls[-1], site), [extra])
+            self._fail(CallPair(self._next, calls[-1], site), [extra])
         traced, stream = calls[self._next], seeded_stream()
         is_in_step = stream is not None and position_of(stream) == traced.stream
-        pair = Pair(self._next, traced, site, has_rs_stream=is_in_step)
+        pair = CallPair(self._next, traced, site, has_rs_stream=is_in_step)
         if faults := self._faults(pair, test, caller):
             self._fail(pair, faults)
         self._next += 1
@@ -177,11 +145,11 @@ class PortCheck:
             return
         if isinstance(outcome, DataError):
             self._fail(pair, [f"R has a result, and pyellipsym has none: {outcome}."])
-        gap = call_differences.data_difference(pair.traced, test.sample.table.columns)
-        if fault := self._agreement.add(pair, outcome, pair.traced.result, gap):
+        difference = call_differences.data_difference(pair.traced, test.sample.table.columns)
+        if fault := self._agreement.add(pair, outcome, pair.traced.result, difference):
             self._fail(pair, [f"The result differs. {fault}"])
 
-    def _faults(self, pair: Pair, test: PreparedTest, caller: Caller) -> list[str]:
+    def _faults(self, pair: CallPair, test: PreparedTest, caller: Caller) -> list[str]:
         traced, columns, faults = pair.traced, test.sample.table.columns, []
         is_other_data = call_differences.data_difference(traced, columns) > self._tolerance
         if traced.site.test != test.name:
@@ -209,7 +177,7 @@ class PortCheck:
         hint = miscounted_loop(pair, self._pairs, calls)
         return [*faults, hint] if hint else faults
 
-    def _stream_fault(self, pair: Pair, *, matters: bool) -> str | None:
+    def _stream_fault(self, pair: CallPair, *, matters: bool) -> str | None:
         traced, stream = pair.traced, seeded_stream()
         if pair.has_rs_stream or traced.stream is None or not traced.is_seeded:
             return None
@@ -235,7 +203,7 @@ class PortCheck:
         if stream := seeded_stream():
             self._last_drawn = stream, stream.drawn
 
-    def _fail(self, pair: Pair, faults: list[str]) -> NoReturn:
+    def _fail(self, pair: CallPair, faults: list[str]) -> NoReturn:
         heading = (
             f"Call {pair.position + 1:,} differs, after {self._agreement.count:,} that agree.\n"
             f"  R:     {pair.traced.site}  {pair.traced.site.test}\n"
@@ -245,28 +213,70 @@ class PortCheck:
         raise _Stop
 
 
+@dataclass
+class Agreement:
+    """Compares the results of calls whose data and arguments agree, and counts those calls.
+
+    `is_loose` says that the user gave a tolerance. The port's tables then need only be near R's,
+    and differences in the results are reported without failing.
+    """
+
+    is_loose: bool
+    count: int = 0
+    _without_stream: int = 0
+    _verdicts_turned: int = 0
+    _largest_differences: dict[str, tuple[float, CallPair]] = field(default_factory=dict)
+
+    def add(self, pair: CallPair, ours: HTest, theirs: HTest, data_difference: float) -> str | None:
+        """Count a call that agrees and return None, or else say how its result differs."""
+        call = pair.traced.call
+        if call.is_random and not pair.has_rs_stream:
+            self._without_stream += 1
+            theirs = replace(theirs, p_value=ours.p_value)
+        quantities = Comparison(call, ours, theirs, _RESULT_RTOL).quantities()
+        # Tables that are only near each other cannot give the same numbers.
+        is_same_table = not self.is_loose or (
+            data_difference == 0 and pair.traced.columns is not None
+        )
+        wrong = next((each for each in quantities if not each.agrees), None)
+        if wrong and is_same_table:
+            cause = "See the page on differences from R."
+            if wrong.name == "p-value" and call.is_random:
+                cause = "With rng=, a test does not draw R's numbers: leave it out."
+            values = f"{wrong.python:.10g} in the port, and {wrong.r:.10g} in R"
+            return f"The {wrong.name} is {values}. {cause}"
+        differences = {f"a {each.name}": each.difference for each in quantities}
+        for what, difference in {
+            "the data, in units of a column's spread,": data_difference,
+            **differences,
+        }.items():
+            if (
+                what not in self._largest_differences
+                or difference > self._largest_differences[what][0]
+            ):
+                self._largest_differences[what] = difference, pair
+        self._verdicts_turned += (ours.p_value <= LEVEL) != (theirs.p_value <= LEVEL)
+        self.count += 1
+        return None
+
+    def describe(self, script: str) -> list[str]:
+        """Say how many calls agree, and anything that qualifies that."""
+        verb = "agrees" if self.count == 1 else "agree"
+        lines = [f"{counted(self.count, 'call')} {verb} with {script}."]
+        if self.is_loose:
+            for what, (difference, pair) in self._largest_differences.items():
+                where = f"{pair.traced.site} and {pair.site}"
+                lines.append(f"The largest gap in {what} is {difference:.2g}, at {where}.")
+            lines.append(
+                f"The verdict at {LEVEL:.0%} differs in {self._verdicts_turned:,} of them."
+            )
+        if self._without_stream:
+            lines.append(
+                "R set no seed, so the p-value is not compared where it is simulated: in "
+                f"{counted(self._without_stream, 'call')}."
+            )
+        return lines
+
+
 def _worded(heading: str, faults: list[str]) -> str:
     return "\n".join([heading, *(f"- {fault}" for fault in faults)])
-
-
-def run_port(port: Path, arguments: Sequence[str], check: PortCheck) -> None:
-    """Run it to its end, its first fault or its first error."""
-    argv, path = sys.argv, list(sys.path)
-    sys.argv = [str(port), *arguments]
-    sys.path.insert(0, str(port.resolve().parent))
-    set_seed(None)
-    try:
-        with check.watching():
-            runpy.run_path(str(port), run_name="__main__")
-        check.finish()
-    except SystemExit as exit:
-        check.finish(f"it exited with status {exit.code}." if exit.code else None)
-    except Exception as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        own = [k for k, frame in enumerate(frames) if frame.filename == str(port)]
-        if own:
-            print("".join(traceback.format_list(frames[own[0] :])), end="", file=sys.stderr)
-        place = f"{shown_path(str(port))}:{frames[own[-1]].lineno}" if own else None
-        check.finish(f"{type(error).__name__}: {error}", place)
-    finally:
-        sys.argv, sys.path[:] = argv, path

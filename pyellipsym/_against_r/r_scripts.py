@@ -1,4 +1,4 @@
-"""One self-contained R script that records a golden file."""
+"""Writing an R script that records a golden file, and needs no other file to run."""
 
 import json
 import textwrap
@@ -53,7 +53,7 @@ _TEMPLATE = """{first_line}
 def recording_script(
     columns: Floats, sequences: Sequence[SeededCalls], rtol: float, *, keep_failures: bool = False
 ) -> str:
-    """Write the script. See record.R for `keep_failures`."""
+    """Return the script, with the table in it. record.R describes `keep_failures`."""
     record = files("pyellipsym._against_r").joinpath("record.R").read_text("utf-8")
     return _TEMPLATE.format(
         first_line=FIRST_LINE,
@@ -93,7 +93,7 @@ def _call(call: Call) -> str:
 
 
 def assigned(name: str, source: str) -> str:
-    """Assign an expression to a name, below the comment that it begins with."""
+    """Return R code that assigns `source` to a name. Its opening comment stays above it."""
     lines = source.rstrip().split("\n")
     first = next(k for k, line in enumerate(lines) if not line.startswith("#"))
     lines[first] = f"{name} <- {lines[first]}"

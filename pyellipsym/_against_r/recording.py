@@ -38,9 +38,9 @@ def record_scripts(
     source: DataFile | None,
     progress: bool | None = None,
 ) -> str:
-    """Run the plans in R, store the answers, and return the name of the route to R.
+    """Run sequences of calls in R, store the answers, and return the name of the route to R.
 
-    With no `source`, the table is stored too.
+    If there is a `source`, the golden file refers to that data file. Otherwise it holds the table.
     """
     check_target(path, golden_format.FORMAT, "a golden file")
     _check_calls(sample, sequences)
@@ -56,14 +56,14 @@ def record_scripts(
 
 
 def write_script(path: Path, sample: Sample, sequences: Sequence[SeededCalls], rtol: float) -> None:
-    """Write an R script that records the plans, with the table in it."""
+    """Write an R script that records the sequences of calls, with the table in it."""
     check_target(path, FIRST_LINE, "a script that pyellipsym wrote")
     _check_calls(sample, sequences)
     write_atomically(path, recording_script(sample.table.columns, sequences, rtol).encode())
 
 
 def check_target(path: Path, mark: str, kind: str) -> None:
-    """Refuse to replace a file that does not begin as one of its `kind` does."""
+    """Raise an error if `path` exists and lacks the `mark` of the files that we may replace."""
     check_writable(path)
     if is_replaced_by_writing(path) and path.stat().st_size:
         with path.open("rb") as existing:
@@ -74,7 +74,7 @@ def check_target(path: Path, mark: str, kind: str) -> None:
 
 
 def _check_calls(sample: Sample, sequences: Sequence[SeededCalls]) -> None:
-    """Fail early on a call that we refuse, since it could never be verified."""
+    """Raise our own error for a call that we refuse, before R spends time on it."""
     with collected_warnings():
         for _, calls in sequences:
             for call in calls:

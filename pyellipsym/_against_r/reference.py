@@ -1,4 +1,4 @@
-"""What is asked of the real R package, and what it answers."""
+"""The calls that can be put to the real R package, and the form of its answers."""
 
 from dataclasses import dataclass
 
@@ -10,6 +10,7 @@ from r_compat.support import as_seed
 
 PACKAGE = "ellipticalsymmetry"
 PACKAGES = (PACKAGE, "ICSNP", "doRNG")
+# R's bootstraps are slow, and a few replicates show as well as many whether the streams agree.
 _FEW_REPLICATES = 20
 
 SeededCalls = tuple[int | None, list[Call]]

@@ -1,4 +1,4 @@
-"""The two ways to the real R package: rpy2, or else Rscript."""
+"""The two routes to the real R package: rpy2 if it works, and otherwise Rscript."""
 
 import json
 import math
@@ -21,7 +21,7 @@ from r_compat.support import Floats
 
 @dataclass(frozen=True)
 class Replies:
-    """R's answer or error for each call of a plan, and the uniform that it drew next."""
+    """R's answer or error for each call of a sequence, and the uniform that it drew afterwards."""
 
     answers: list[Answer | str]
     next_uniform: float | None
@@ -117,6 +117,6 @@ class ThroughRscript:
 
 
 def _named(result: HTest, data_name: str) -> HTest:
-    """Put the data's name in. R is not sent it, since its locale could respell it."""
+    """Put the data's name into R's result. R is not sent the name, since its locale may alter it."""
     printed = str(result.r_output).replace("\ndata:  X\n", f"\ndata:  {data_name}\n")
     return replace(result, data_name=data_name, r_output=printed)

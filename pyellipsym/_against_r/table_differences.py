@@ -1,6 +1,7 @@
-"""How a port's table differs from R's, and the slip that would explain it.
+"""Finding the porting mistake that would turn R's table into the port's.
 
-Tables here have a row for each observation. A cause is given only if it accounts for every cell.
+The tables here have a row for each observation, as in the user's scripts. Each function tries some
+common mistakes, and returns a sentence if the numbers show one of them.
 """
 
 import math
@@ -13,40 +14,45 @@ from pyellipsym._against_r.trace_format import spreads_of
 from pyellipsym._wording import counted, listed, plain_number
 from r_compat.support import Bools, Floats, Ints
 
+# The relative error that storing a number in a trace, and computing with it, can leave.
 _LAST_DIGITS = 1e-13
-_FARTHEST_SHIFT = 3
-_LONGEST_RECYCLED = 24
+# Ranges of rows are tried up to this far apart, and recycled vectors up to this length. More would
+# cost time, and these mistakes are seldom larger.
+_FARTHEST_SHIFT, _LONGEST_RECYCLED = 3, 24
+# Differences below this share of a column's spread may come from another optimiser.
 _LIKE_AN_OPTIMISER = 0.05
+# Two causes are only suggested, and then they must account for this share of the rows or cells.
+_MANY = 0.2
 _POSITIONS = "R counts from 1 and includes a range's end; Python does neither"
 
 
 @dataclass(frozen=True)
-class Tables:
+class TablePair:
     """R's table and the port's. `tolerance` is in units of a column's spread."""
 
     theirs: Floats
     ours: Floats
     tolerance: float
 
-    def gaps(self) -> Floats:
-        """Return each cell's difference, on the scale of the tolerance."""
+    def differences(self) -> Floats:
+        """Return each cell's difference, in units of its column's spread."""
         beyond_rounding = np.abs(self.ours - self.theirs) - _LAST_DIGITS * np.abs(self.theirs)
-        gaps: Floats = np.maximum(beyond_rounding, 0) / spreads_of(self.theirs.T)
-        return gaps
+        differences: Floats = np.maximum(beyond_rounding, 0) / spreads_of(self.theirs.T)
+        return differences
 
     def near(self, one: Floats, other: Floats) -> Bools:
-        """Tell which cells of two rearranged tables agree."""
+        """Return which cells of two arrays agree within the tolerance."""
         slack = max(self.tolerance, 1e-9) * spreads_of(self.theirs.T).min()
         return np.isclose(one, other, rtol=1e-9, atol=slack)
 
     def same(self, one: Floats, other: Floats) -> bool:
-        """Tell whether two rearranged tables agree."""
+        """Return whether two arrays have the same shape, and agree in every cell."""
         return one.shape == other.shape and one.size > 0 and bool(self.near(one, other).all())
 
 
-def first_cell(tables: Tables) -> str:
+def first_cell(tables: TablePair) -> str:
     """Name the first cell that differs."""
-    differs = ~(tables.gaps() <= tables.tolerance)
+    differs = ~(tables.differences() <= tables.tolerance)
     i, j = np.argwhere(differs)[0]
     return (
         f"{differs.sum():,} of {differs.size:,} cells differ. The first is R's [{i + 1}, {j + 1}], "
@@ -54,8 +60,8 @@ def first_cell(tables: Tables) -> str:
     )
 
 
-def likely_cause(tables: Tables, variables: Iterable[tuple[str, Floats]]) -> str | None:
-    """Return the first slip that turns R's table into the port's. `variables` are the port's."""
+def likely_cause(tables: TablePair, variables: Iterable[tuple[str, Floats]]) -> str | None:
+    """Return the first mistake that explains the difference. `variables` are the port's tables."""
     cause = _rearranged(tables) or _taken_elsewhere(tables, variables) or _other_rows(tables)
     if cause or tables.ours.shape != tables.theirs.shape:
         return cause
@@ -63,7 +69,8 @@ def likely_cause(tables: Tables, variables: Iterable[tuple[str, Floats]]) -> str
         return _recycled(tables) or _mapped(tables) or _nearly_equal(tables)
 
 
-def _rearranged(tables: Tables) -> str | None:
+def _rearranged(tables: TablePair) -> str | None:
+    """Look for a transpose, the wrong order of filling, or other columns."""
     theirs, ours = tables.theirs, tables.ours
     if tables.same(ours, theirs.T):
         return "The port's table is the transpose of R's."
@@ -91,8 +98,8 @@ def _rearranged(tables: Tables) -> str | None:
     return None
 
 
-def _taken_elsewhere(tables: Tables, variables: Iterable[tuple[str, Floats]]) -> str | None:
-    """Look for both tables' rows in a larger one of the port's, and compare their positions."""
+def _taken_elsewhere(tables: TablePair, variables: Iterable[tuple[str, Floats]]) -> str | None:
+    """Look for rows that are off by one within a larger table that the port holds."""
     if tables.ours.shape != tables.theirs.shape:
         return None
     for name, source in variables:
@@ -114,7 +121,8 @@ def _taken_elsewhere(tables: Tables, variables: Iterable[tuple[str, Floats]]) ->
     return None
 
 
-def _other_rows(tables: Tables) -> str | None:
+def _other_rows(tables: TablePair) -> str | None:
+    """Look for a shifted range of rows, or rows that are reordered, missing or extra."""
     theirs, ours = tables.theirs, tables.ours
     if ours.shape[1] != theirs.shape[1]:
         return None
@@ -138,7 +146,7 @@ def _other_rows(tables: Tables) -> str | None:
         return f"The port lacks R's rows {listed(np.flatnonzero(given < 0) + 1)}, counting from 1."
     if (given >= 0).all() and len(ours) > len(theirs):
         return f"R lacks the port's rows {listed(np.flatnonzero(found < 0))}, counting from 0."
-    if np.mean((found >= 0) & (found != np.arange(len(ours)))) > 0.2:
+    if np.mean((found >= 0) & (found != np.arange(len(ours)))) > _MANY:
         return (
             f"{np.count_nonzero(found >= 0):,} of the port's rows are elsewhere in R's table, so "
             "both take rows from one source, at other positions. They may be off by one."
@@ -146,7 +154,7 @@ def _other_rows(tables: Tables) -> str | None:
     return None
 
 
-def _places(tables: Tables, rows: Floats, source: Floats) -> Ints:
+def _places(tables: TablePair, rows: Floats, source: Floats) -> Ints:
     """Return where each row is in `source`, or -1."""
     weights = np.cos(np.arange(1, rows.shape[1] + 1)) / spreads_of(tables.theirs.T)
     keys, sought = source @ weights, rows @ weights
@@ -158,7 +166,7 @@ def _places(tables: Tables, rows: Floats, source: Floats) -> Ints:
     return places
 
 
-def _recycled(tables: Tables) -> str | None:
+def _recycled(tables: TablePair) -> str | None:
     """Look for a difference or a ratio that is constant, or repeats, down each column."""
     theirs, ours = tables.theirs, tables.ours
     n, d = ours.shape
@@ -186,7 +194,8 @@ def _recycled(tables: Tables) -> str | None:
     return None
 
 
-def _mapped(tables: Tables) -> str | None:
+def _mapped(tables: TablePair) -> str | None:
+    """Look for a linear map, a factor for each row, or the same numbers in other cells."""
     theirs, ours = tables.theirs, tables.ours
     n, d = ours.shape
     design = np.column_stack([theirs - theirs.mean(axis=0), np.ones(n)])
@@ -203,14 +212,14 @@ def _mapped(tables: Tables) -> str | None:
     return None
 
 
-def _nearly_equal(tables: Tables) -> str | None:
-    gaps = tables.gaps()
-    differing = np.flatnonzero((gaps > tables.tolerance).any(axis=0))
-    if gaps.max() < _LIKE_AN_OPTIMISER and (gaps > tables.tolerance).mean() > 0.2:
+def _nearly_equal(tables: TablePair) -> str | None:
+    differences = tables.differences()
+    differing = np.flatnonzero((differences > tables.tolerance).any(axis=0))
+    if differences.max() < _LIKE_AN_OPTIMISER and (differences > tables.tolerance).mean() > _MANY:
         return (
-            f"No gap is over {plain_number(float(gaps.max()), 2)} of its column's spread. If "
+            f"No gap is over {plain_number(float(differences.max()), 2)} of its column's spread. If "
             "another optimiser or fewer digits explain that, allow it with the option tolerance."
         )
-    if len(differing) < gaps.shape[1]:
+    if len(differing) < differences.shape[1]:
         return f"The gaps are only in R's column {listed(differing + 1, 'and column')}."
     return None

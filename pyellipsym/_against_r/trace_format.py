@@ -1,38 +1,39 @@
-"""A trace: the calls that an R script made. docs/validation.md describes its golden file."""
+"""The trace, which holds the calls that an R script made. docs/validation.md describes its file."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyellipsym._against_r.golden_format import field, filled_list
+from pyellipsym._against_r.golden_format import json_field, json_list
 from pyellipsym._wording import counted
 from pyellipsym._workflows.calls import Call, chosen_calls
 from r_compat import HTest
 from r_compat.support import Floats, Stream
 
-# Three numbers that stand in for a table that a trace does not keep. hook.R computes them too.
-
-
-# A fingerprint sums the cells' errors, so it gets more room than one cell.
+# A fingerprint adds up the errors of many cells, so it gets this many times the tolerance of one.
 _ROOM = 5
 
 
 class Fingerprint(NamedTuple):
-    """The columns' centres and spreads, and the order of their values. None has units."""
+    """Three numbers that stand in for a table that a large trace does not keep.
+
+    They sum up the columns' centres, their spreads, and the order of their values. hook.R computes
+    the same three in R.
+    """
 
     centres: float
     spreads: float
     pattern: float
 
-    def gaps(self, other: "Fingerprint") -> Floats:
-        """Return how far apart the three are, on the scale of a tolerance for cells."""
-        gaps: Floats = np.abs(np.subtract(self, other)) / (_ROOM * (1 + np.abs(self)))
-        return gaps
+    def differences(self, other: "Fingerprint") -> Floats:
+        """Return how far apart two fingerprints are, on the scale of the tolerance for a cell."""
+        differences: Floats = np.abs(np.subtract(self, other)) / (_ROOM * (1 + np.abs(self)))
+        return differences
 
 
 def spreads_of(columns: Floats) -> Floats:
-    """Return each column's mean distance from its mean."""
+    """Return each column's mean absolute deviation."""
     spreads: Floats = np.abs(columns - columns.mean(axis=1, keepdims=True)).mean(axis=1)
     return spreads
 
@@ -51,7 +52,7 @@ def fingerprint_of(columns: Floats) -> Fingerprint:
 
 
 StreamPosition = tuple[int, ...]
-"""Where a stream stands: its next two uniforms, times 2³² and rounded down."""
+"""Where a random stream stands: its next two uniforms, times 2³² and rounded down."""
 
 
 class CallSite(NamedTuple):
@@ -105,7 +106,7 @@ class Trace:
     ran_loop_in_order: bool
 
     def remarks(self) -> list[str]:
-        """Say what the trace lacks."""
+        """Say which calls cannot be checked in full, and why."""
         remarks = []
         if failed := [call for call in self.calls if call.result is None]:
             remarks.append(
@@ -122,26 +123,30 @@ class Trace:
 
 
 def is_trace(document: dict[str, Any]) -> bool:
-    """Tell a trace from a golden file of one table."""
+    """Return whether a golden file is a trace, and not R's answers on one table."""
     return document.get("kind") == "trace"
 
 
 def parse_trace(document: dict[str, Any]) -> Trace:
     """Read a trace. A damaged one raises `ValueError` or `TypeError`."""
     sites = [
-        CallSite(field(each, "test", str), field(each, "file", str), field(each, "line", int))
-        for each in filled_list(document, "sites")
+        CallSite(
+            json_field(each, "test", str),
+            json_field(each, "file", str),
+            json_field(each, "line", int),
+        )
+        for each in json_list(document, "sites")
     ]
-    tables = [np.array(rows, dtype=float).T for rows in field(document, "tables", list)]
+    tables = [np.array(rows, dtype=float).T for rows in json_field(document, "tables", list)]
     try:
-        calls = [_parse_call(each, sites, tables) for each in filled_list(document, "calls")]
+        calls = [_parse_call(each, sites, tables) for each in json_list(document, "calls")]
     except IndexError:
         raise ValueError("a call names a site or a table that is missing") from None
     return Trace(
-        script=field(document, "script", str),
-        recorded_with=field(document, "recorded_with", dict),
+        script=json_field(document, "script", str),
+        recorded_with=json_field(document, "recorded_with", dict),
         calls=calls,
-        ran_loop_in_order=field(document, "ran_loop_in_order", bool),
+        ran_loop_in_order=json_field(document, "ran_loop_in_order", bool),
     )
 
 
@@ -149,7 +154,7 @@ def _parse_call(entry: dict[str, Any], sites: list[CallSite], tables: list[Float
     def numbers(name: str, count: int | None = None) -> Floats | None:
         if name not in entry:
             return None
-        values = np.array(field(entry, name, list), dtype=float)
+        values = np.array(json_field(entry, name, list), dtype=float)
         if values.shape != (count or len(values),):
             raise ValueError(f"{name!r} has the wrong length")
         return values
@@ -157,10 +162,10 @@ def _parse_call(entry: dict[str, Any], sites: list[CallSite], tables: list[Float
     def pair(name: str) -> StreamPosition | None:
         return None if (values := numbers(name, 2)) is None else tuple(map(int, values))
 
-    site = sites[field(entry, "site", int)]
+    site = sites[json_field(entry, "site", int)]
     (call,) = chosen_calls({site.test: entry.get("args")})
     shape, fingerprint = pair("shape"), numbers("fingerprint", 3)
-    columns = tables[field(entry, "table", int)] if "table" in entry else None
+    columns = tables[json_field(entry, "table", int)] if "table" in entry else None
     if columns is not None and columns.T.shape != shape:
         raise ValueError("a table has the wrong shape")
     result, numbered = None, numbers("result", 2)
@@ -184,5 +189,5 @@ def _parse_call(entry: dict[str, Any], sites: list[CallSite], tables: list[Float
 
 
 def position_of(stream: Stream) -> StreamPosition:
-    """Return where a stream stands, as hook.R does."""
+    """Return where a stream stands, as hook.R computes it."""
     return tuple(int(uniform * 2**32) for uniform in stream.peek(2))

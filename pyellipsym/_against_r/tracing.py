@@ -17,7 +17,7 @@ from pyellipsym._workflows.catalogue import TESTS
 from pyellipsym._writing import write_atomically
 from r_compat.bridge.scripting import literal, run_script
 
-# About 2 MB of JSON.
+# A trace keeps tables with this many values in all, or about 2 MB of JSON, and then fingerprints.
 _MOST_VALUES = 100_000
 _TEMPLATE = """{first_line}
 #
@@ -55,12 +55,12 @@ _FOR_PYTHON = (
 
 
 def is_r_script(path: object) -> bool:
-    """Tell the path of an R script from a table or its path."""
+    """Return whether a value is the path of an R script, and not a table or a data file."""
     return isinstance(path, str | os.PathLike) and Path(path).suffix.lower() == ".r"
 
 
 def run_traced(script: Path, arguments: Sequence[str], *, all_tables: bool) -> tuple[Trace, bytes]:
-    """Run a script with its output in view. Return its trace, and that as a golden file."""
+    """Run a script, showing its output. Return its trace, and the content of the trace's file."""
     if not script.is_file():
         raise ArgumentError(f"there is no script {script}")
     content = run_script(_tracer(script, arguments, all_tables, _FOR_PYTHON), in_view=True)
@@ -110,7 +110,7 @@ def load_trace(path: Path) -> Trace:
             f"{path} holds R's answers on one table, and is not the trace of a script. Make one "
             "with `pyellipsym golden trace`"
         )
-    with golden_format.blaming(path):
+    with golden_format.reporting_damage(path):
         return parse_trace(document)
 
 

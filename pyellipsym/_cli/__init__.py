@@ -1,4 +1,8 @@
-"""The command ``pyellipsym``."""
+"""The command ``pyellipsym``.
+
+Each subcommand has a file with `register`, which adds its flags, and `run`. The flags that several
+of them share are in `data_flags` and `call_flags`.
+"""
 
 import argparse
 import io
@@ -31,7 +35,7 @@ pyellipsym golden verify answers.json
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command. It returns 0; 1 if R disagrees; 2 for bad input; or 70 for a bug."""
+    """Run the command. Return 0, or 1 if R disagrees, 2 for bad input, and 70 for a bug of ours."""
     options = _parse(list(sys.argv[1:] if arguments is None else arguments))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -53,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _INTERRUPTED
         except SystemExit:
             raise
-        except BaseException:  # a panic in compiled code is no Exception
+        except BaseException:  # a panic in a compiled library is not an Exception
             traceback.print_exc()
             say("error: this is unexpected, and no verdict on the data. Please report it")
             return _OUR_FAULT
@@ -67,7 +71,7 @@ def _show_once(said: set[str], warning: Warning | str, *_: object, **__: object)
 
 
 def _parse(words: list[str]) -> argparse.Namespace:
-    """Read the words. For a command that runs scripts, those beyond -- are the scripts'."""
+    """Parse the command line. If the command runs scripts, the words after -- go to those."""
     runs_scripts = words[:1] == ["check-port"] or words[:2] == ["golden", "trace"]
     if "--" in words and (runs_scripts or words[:2] == ["golden", "script"]):
         cut = words.index("--")
@@ -88,7 +92,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _joined(arguments: Sequence[str]) -> list[str]:
-    """Mend two things that argparse would misread: `--calibrate FILE` and `--na -99,99`."""
+    """Rewrite two things that argparse would misread: `--calibrate FILE` and `--na -99,99`."""
     words: list[str] = []
     for word in arguments:
         if words[-1:] == ["--calibrate"] and not re.fullmatch(r"-?[\d.]+([eE]\d+)?", word):

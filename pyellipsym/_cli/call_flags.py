@@ -23,7 +23,7 @@ _R_ARGUMENTS = {
 
 
 def add_call_flags(parser: argparse.ArgumentParser, *, against_r: bool) -> None:
-    """Add --tests and the tests' arguments. Those that R lacks are left out `against_r`."""
+    """Add --tests and the tests' arguments. With `against_r`, add only those that R has."""
     group = parser.add_argument_group("tests")
     add = group.add_argument
     add(

@@ -1,4 +1,7 @@
-"""How the commands speak: results on standard output, all else on standard error."""
+"""What the commands share in parsing and output.
+
+Results go to standard output, pictures to their files, and everything else to standard error.
+"""
 
 import argparse
 import io
@@ -14,6 +17,8 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 from pyellipsym._errors import ArgumentError, require
 from pyellipsym._wording import listed
 from pyellipsym._writing import write_atomically
+
+_KINDS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
 
 class Parser(argparse.ArgumentParser):
@@ -50,7 +55,7 @@ def add_json_flag(parser: Parser) -> None:
 
 
 def take_script_arguments(parser: Parser) -> None:
-    """Let a command have the words after ``--``, which `main` keeps from the parser."""
+    """Say that a command passes the words after ``--`` to its scripts. `main` splits them off."""
     parser.set_defaults(script_arguments=[])
     parser.description = f"{parser.description} Arguments after -- go to the scripts."
 
@@ -66,12 +71,6 @@ def print_json(records: list[dict[str, Any]] | dict[str, Any]) -> None:
     print(json.dumps(records, indent=2, allow_nan=False))
 
 
-# The flag --plot.
-
-
-_KINDS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
-
-
 def add_plot_flag(parser: argparse._ActionsContainer) -> None:
     """Add --plot."""
     purpose = f"the figure: {listed(_KINDS, 'or')}"
@@ -80,7 +79,7 @@ def add_plot_flag(parser: argparse._ActionsContainer) -> None:
 
 @contextmanager
 def without_inherited_backend() -> Iterator[None]:
-    """Hide a notebook's MPLBACKEND, which stops matplotlib's import in another environment."""
+    """Hide MPLBACKEND. A notebook sets it to a backend that this Python may not have."""
     inherited = os.environ.pop("MPLBACKEND", None)
     try:
         yield
@@ -90,7 +89,7 @@ def without_inherited_backend() -> Iterator[None]:
 
 
 def check_picture(path: Path | None) -> None:
-    """Refuse, before any long work, a picture that could not be drawn."""
+    """Raise an error if the picture could not be drawn. Call this before any long work."""
     if path is not None:
         if path.suffix.lower() not in _KINDS:
             raise ArgumentError(f"--plot must end in {listed(_KINDS, 'or')}")

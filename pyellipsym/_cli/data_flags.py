@@ -1,4 +1,4 @@
-"""The flags that say which data to read, and how."""
+"""The flags that say which data to read and how, and the reading itself."""
 
 import argparse
 from dataclasses import fields, replace
@@ -71,7 +71,7 @@ def read_options(options: argparse.Namespace) -> ReadOptions:
 
 
 def read_contents(options: argparse.Namespace, *, against_r: bool = False) -> FileContents:
-    """Read the file, and say what was skipped or set aside. Checks against R draw no warning."""
+    """Read the file, and say what was skipped or set aside. With `against_r`, give no warnings."""
     notes: list[str] = []
     with collected_warnings() as warnings:
         contents = read_file(data_path(options), read_options(options), notes)
@@ -94,7 +94,7 @@ def complete_rows(contents: FileContents, options: argparse.Namespace, *, agains
 
 
 def read_for_r(options: argparse.Namespace) -> tuple[FileContents, Sample]:
-    """Read and check the data, to be compared with R. That draws no warning."""
+    """Read and check data that will be compared with R, without any warnings."""
     contents = read_contents(options, against_r=True)
     table = complete_rows(contents, options, against_r=True)
     with naming_the_file(data_path(options)):
@@ -102,7 +102,7 @@ def read_for_r(options: argparse.Namespace) -> tuple[FileContents, Sample]:
 
 
 def check_outputs(options: argparse.Namespace, *outputs: Path | None) -> None:
-    """Refuse outputs that cannot be written, or would replace the data or each other."""
+    """Raise an error if an output cannot be written, or would replace the data or another one."""
     path = data_path(options)
     taken = [Path("/dev/stdin" if path == "-" else path)]
     for output in filter(None, outputs):
@@ -115,7 +115,7 @@ def check_outputs(options: argparse.Namespace, *outputs: Path | None) -> None:
 
 
 def add_market_flags(parser: argparse.ArgumentParser) -> None:
-    """Add the flags, in the order in which they apply."""
+    """Add the flags for prices and time, in the order in which `MarketSteps` applies them."""
     add = parser.add_argument_group("prices and time").add_argument
     add("--day-first", action="store_const", const=True, help="01/02/2008 is 1 February")
     add("--month-first", dest="day_first", action="store_const", const=False, help="or 2 January")

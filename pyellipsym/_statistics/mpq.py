@@ -146,7 +146,7 @@ def _quantile(norms: Floats, share: float) -> Floats:
 
 
 def _strict_family(u: Floats) -> Floats:
-    """Return Σ_h (Σᵢ h(uᵢ))² for the one family in which R leaves out a row at the cut.
+    """Return Σ_h (Σᵢ h(uᵢ))² over the family of harmonics for which R omits a row at the cut.
 
     For 2 ≤ a < b ≤ d, h = u_a u_b (3 (u_1² + ... + u_{a−1}²) − (a − 1) u_a²), normalised.
     """

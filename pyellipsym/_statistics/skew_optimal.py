@@ -1,4 +1,4 @@
-"""The tests of Babić and others that are optimal against skew-elliptical laws."""
+"""Babić and others (2019): the test that is optimal against skew-elliptical distributions."""
 
 from collections.abc import Callable
 from functools import partial
@@ -21,10 +21,10 @@ _TITLE = "SkewOptimal test for elliptical symmetry"
 DENSITIES = ("t", "logistic", "powerExp")
 
 Density = Callable[[Floats], tuple[Floats, Floats]]
-"""Maps r² to w = φ(r) / r and r² dw/dr², where φ = −f′/f.
+"""A radial density f, as a function from r² to w = φ(r) / r and r² dw/dr², where φ = −f′/f.
 
-The statistic ignores a factor of w and a constant added to it. Each density drops the
-constant that would swamp the rest where f is nearly Gaussian.
+The statistic does not change if w is scaled, or if a constant is added to it. When f is nearly
+normal, w is nearly constant, so each density subtracts that constant to keep its accuracy.
 """
 
 

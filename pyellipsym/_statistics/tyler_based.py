@@ -1,4 +1,4 @@
-"""What PseudoGaussian and SkewOptimal share: Tyler's scatter, and a χ²(d) law."""
+"""What PseudoGaussian and SkewOptimal share: a `location`, Tyler's scatter and a χ²(d) limit."""
 
 import math
 from collections.abc import Mapping
@@ -27,22 +27,83 @@ from pyellipsym._screening.screen import warn_of_central_rows
 from r_compat import c
 from r_compat.support import Floats, is_na
 
+# R's early stop draws a warning if it changes the statistic by this much, relatively.
 _NOTICEABLE = 1e-3
-# In simulation, a statistic Q was never off by more than 30 (1 + 1 / √Q) times the defect,
-# relatively. Where that bound is small, the fixed point need not be computed.
+# In simulation, the relative error of a statistic Q never exceeded 30 (1 + 1 / √Q) times
+# `tyler.defect`. If that bound, with a margin, is not noticeable, the fixed point is not computed.
 _SENSITIVITY = 40
 _NO_FIXED_POINT = (
     "Tyler's scatter has no fixed point on this data: too many rows lie on one line or plane "
     "through the centre"
 )
 _OTHER_TESTS = "Use a test that does not need it, such as MPQ with calibrate=True"
-# Some fifteen steps, for each value of the sample.
+# The measured time of about fifteen steps of the iteration, for each value of the sample.
 _SECONDS_PER_VALUE = 5e-8
+
+
+def as_location(location: object, table: Table) -> Floats | None:
+    """Return the centre that the user gave, or None if it has an NA and must be estimated."""
+    if is_na(location):
+        return None
+    d = len(table.columns)
+    location = in_column_order(location, table)
+    if isinstance(location, np.ma.MaskedArray):
+        location = location.tolist()
+    values = c(location)
+    if values.dtype.kind not in "iuf":
+        raise InputTypeError(f"location must be NA, one number or {d} numbers, not {location!r}")
+    if any(map(math.isnan, values)):
+        return None
+    if len(values) not in (1, d):
+        raise ArgumentError(
+            f"location must have 1 value or {d}, one for each column of X, and has {len(values)}"
+        )
+    if not np.isfinite(values).all():
+        raise ArgumentError(f"location must be finite, not {location!r}")
+    return np.broadcast_to(np.asarray(values, dtype=float), d)
+
+
+def prepare_tyler_test(
+    *,
+    name: str,
+    title: str,
+    arguments: Mapping[str, object],
+    statistic: Statistic,
+    sample: Sample,
+    location: Floats | None,
+    rng: Rng,
+    calibrate: object,
+    converge: object,
+    progress: bool | None,
+) -> PreparedTest:
+    """Check the arguments that both tests have, and bind one to a sample."""
+    calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
+    rows, whitener = sample.whitened_about(location)
+    warn_of_central_rows(rows, "adds nothing to Tyler's scatter or the sums over directions")
+    bound = TylerTest(statistic, whitener, sample.unit, location is None, to_fixed_point)
+    return PreparedTest(
+        name=name,
+        title=title,
+        arguments={"location": location, **arguments, "converge": to_fixed_point},
+        sample=sample,
+        data_statistic=partial(bound.data_statistic, rows),
+        replicate_statistic=bound.replicate_statistic,
+        null=calibrated_or(
+            chi_squared_null(sample.d), calibration, rng, progress, location=location
+        ),
+        seconds=_SECONDS_PER_VALUE * rows.size,
+        # The χ² limit of these two tests holds well enough at every sample size and tail weight.
+        warning_reasons=partial(repeated_rows, sample, sample.d, central_rows_count=False),
+    )
 
 
 @dataclass(frozen=True)
 class TylerTest:
-    """A statistic of rows standardised by Tyler's scatter, bound to a sample's units."""
+    """A statistic of rows that are standardised by Tyler's scatter.
+
+    R's rule for stopping depends on the data's units, so this holds the sample's `whitener` and
+    `unit`.
+    """
 
     statistic: Statistic
     whitener: Floats
@@ -50,7 +111,7 @@ class TylerTest:
     estimate_centre: bool
     converge: bool
 
-    @np.errstate(all="ignore")  # a collapsing shape overflows, and is reported in words
+    @np.errstate(all="ignore")  # a collapsing shape overflows, which we report ourselves
     def data_statistic(self, rows: Floats) -> Floats:
         """Return the statistic of the data, with a warning if R's iteration stops early."""
         stack = rows[None]
@@ -72,7 +133,7 @@ class TylerTest:
 
     @np.errstate(all="ignore")
     def replicate_statistic(self, batch: Batch) -> Floats:
-        """Return the statistics of replicates. Both tests use the one fit of each batch."""
+        """Return the statistics of a batch of replicates. The two tests share its fit."""
         standardise = partial(self._standardised, batch.root, batch.spherical)
         return self.statistic(batch.shared(("tyler", self.converge), standardise))
 
@@ -114,59 +175,3 @@ class TylerTest:
                     "Pass converge=True for that one"
                 )
             )
-
-
-def prepare_tyler_test(
-    *,
-    name: str,
-    title: str,
-    arguments: Mapping[str, object],
-    statistic: Statistic,
-    sample: Sample,
-    location: Floats | None,
-    rng: Rng,
-    calibrate: object,
-    converge: object,
-    progress: bool | None,
-) -> PreparedTest:
-    """Check the arguments that both tests have, and bind one to a sample."""
-    calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
-    rows, whitener = sample.whitened_about(location)
-    warn_of_central_rows(rows, "adds nothing to Tyler's scatter or the sums over directions")
-    bound = TylerTest(statistic, whitener, sample.unit, location is None, to_fixed_point)
-    return PreparedTest(
-        name=name,
-        title=title,
-        arguments={"location": location, **arguments, "converge": to_fixed_point},
-        sample=sample,
-        data_statistic=partial(bound.data_statistic, rows),
-        replicate_statistic=bound.replicate_statistic,
-        null=calibrated_or(
-            chi_squared_null(sample.d), calibration, rng, progress, location=location
-        ),
-        seconds=_SECONDS_PER_VALUE * rows.size,
-        # The χ² limit of these two tests holds well enough at every sample size and tail weight.
-        warning_reasons=partial(repeated_rows, sample, sample.d, central_rows_count=False),
-    )
-
-
-def as_location(location: object, table: Table) -> Floats | None:
-    """Return the centre that the caller specified, or None if any of it is NA."""
-    if is_na(location):
-        return None
-    d = len(table.columns)
-    location = in_column_order(location, table)
-    if isinstance(location, np.ma.MaskedArray):
-        location = location.tolist()
-    values = c(location)
-    if values.dtype.kind not in "iuf":
-        raise InputTypeError(f"location must be NA, one number or {d} numbers, not {location!r}")
-    if any(map(math.isnan, values)):
-        return None
-    if len(values) not in (1, d):
-        raise ArgumentError(
-            f"location must have 1 value or {d}, one for each column of X, and has {len(values)}"
-        )
-    if not np.isfinite(values).all():
-        raise ArgumentError(f"location must be finite, not {location!r}")
-    return np.broadcast_to(np.asarray(values, dtype=float), d)
