@@ -1,4 +1,4 @@
-"""The benchmark's sections on an earlier commit, and on algorithms. Run them through benchmark.py."""
+"""The benchmark's sections on an earlier commit and on algorithms. benchmark.py runs them."""
 
 import subprocess
 import sys

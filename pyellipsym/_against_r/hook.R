@@ -30,7 +30,7 @@ function(folder, tests, drawing_tests, most_values) {
     floor(stats::runif(2) * 2^32)
   }
 
-  # fingerprint.py describes this.
+  # Fingerprint, in trace_format.py, describes this.
   fingerprint <- function(X) {
     n <- nrow(X)
     d <- ncol(X)

@@ -117,6 +117,6 @@ class ThroughRscript:
 
 
 def _named(result: HTest, data_name: str) -> HTest:
-    """Put the data's name into R's result. R is not sent the name, since its locale may alter it."""
+    """Put the data's name into R's result. R is not sent it, since its locale may alter it."""
     printed = str(result.r_output).replace("\ndata:  X\n", f"\ndata:  {data_name}\n")
     return replace(result, data_name=data_name, r_output=printed)

@@ -217,8 +217,8 @@ def _nearly_equal(tables: TablePair) -> str | None:
     differing = np.flatnonzero((differences > tables.tolerance).any(axis=0))
     if differences.max() < _LIKE_AN_OPTIMISER and (differences > tables.tolerance).mean() > _MANY:
         return (
-            f"No gap is over {plain_number(float(differences.max()), 2)} of its column's spread. If "
-            "another optimiser or fewer digits explain that, allow it with the option tolerance."
+            f"No gap is over {plain_number(float(differences.max()), 2)} of its column's spread. "
+            "If another optimiser or fewer digits explain that, allow it with the option tolerance."
         )
     if len(differing) < differences.shape[1]:
         return f"The gaps are only in R's column {listed(differing + 1, 'and column')}."

@@ -125,8 +125,9 @@ def find_layout(head: list[Row], has_header: bool | None) -> Layout:
     """Find the layout from the first rows of a file that are not empty."""
     with_numbers = [row for row in head if any(map(is_number, row.cells))]
     if not with_numbers:
+        last = head[-1]
         raise DataError(
-            f"no numbers were found; line {head[-1].line} reads {quoted(' '.join(head[-1].cells))}. "
+            f"no numbers were found; line {last.line} reads {quoted(' '.join(last.cells))}. "
             "If columns are divided in an unusual way, name the separator with --sep"
         )
     width = Counter(len(row.cells) for row in reversed(with_numbers)).most_common(1)[0][0]
