@@ -1,4 +1,4 @@
-"""The result of a hypothesis test."""
+"""`HTest`, the result of a hypothesis test, and R's way of printing it and its numbers."""
 
 import math
 import re
@@ -6,8 +6,6 @@ import sys
 import textwrap
 from dataclasses import dataclass, field
 from typing import Any, Literal
-
-PValueKind = Literal["asymptotic", "bootstrap", "calibrated"]
 
 _OLD_TITLE = re.compile(r"(bootstrap|calibrated) p-value \(based on ([\d.e+]+) replicates\)$")
 _ATTRIBUTE_OF_R_NAME = {
@@ -17,6 +15,11 @@ _ATTRIBUTE_OF_R_NAME = {
     "p.value": "p_value",
     "alternative": "alternative",
 }
+
+
+# R breaks a title at this width under its default options.
+_WRAP_WIDTH = 71
+PValueKind = Literal["asymptotic", "bootstrap", "calibrated"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,7 +59,7 @@ class HTest:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        # A pickle from before these fields existed has them only in its title.
+        # A pickle from 3b6259a lacks these two fields, but its title gives them.
         if "p_value_kind" not in state and (found := _OLD_TITLE.search(self.method)):
             vars(self).update(p_value_kind=found[1], replicates=int(float(found[2])))
 
@@ -98,12 +101,6 @@ class HTest:
             lines.append(f"alternative hypothesis: {self.alternative}")
         # R ends with an empty line; print() supplies the second of the two newlines.
         return "\n".join(lines) + "\n"
-
-
-# Numbers and paragraphs as R prints them under its default options.
-
-
-_WRAP_WIDTH = 71
 
 
 def format_number(value: float, digits: int = 15) -> str:

@@ -1,4 +1,8 @@
-"""Arrays of integers or booleans that refuse a fraction, where NumPy would cut it off."""
+"""Arrays of integers or booleans that raise an error where NumPy would truncate a fraction.
+
+In R, assigning 0.5 into ``c(0, 0)`` stores 0.5. Here that vector must hold integers, so that it can
+index an array, and NumPy would silently store 0.
+"""
 
 from typing import Any
 
@@ -7,7 +11,7 @@ from numpy.typing import NDArray
 
 
 class WholeArray(np.ndarray[Any, Any]):
-    """An array that can index, and so cannot be of doubles. It is otherwise a plain one."""
+    """An array that refuses a value that it cannot hold exactly. It is otherwise a plain one."""
 
     def __setitem__(self, key: Any, value: Any) -> None:
         super().__setitem__(key, self._unchanged(value))

@@ -8,8 +8,7 @@ from r_compat._checks import as_number
 from r_compat._htest import PValueKind, format_number, format_p_value
 from r_compat._na import NAType, is_na
 from r_compat._random.draws import chi_squared_from
-from r_compat._random.generators import Lecuyer
-from r_compat._random.generators import Streams as LoopStreams
+from r_compat._random.generators import Lecuyer, LoopStreams
 from r_compat._random.state import as_seed, as_stream, seeded_stream
 from r_compat._random.stream import Stream
 from r_compat._typing import Bools, Floats, Ints, Number

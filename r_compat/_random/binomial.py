@@ -6,6 +6,7 @@ import scipy
 from r_compat._random.rejection import Parameter, read, some
 from r_compat._typing import Bools, Floats, Ints
 
+# These limits decide which draws R makes, so they cannot be tuned.
 LARGEST_MEAN_TO_INVERT = 30
 _LARGEST_INVERTED = 111
 OVERFLOWING_DISTANCE = 46341

@@ -1,4 +1,9 @@
-"""Exponential, gamma and t samplers: Ahrens and Dieter's SA (1972), GS (1974) and GD (1982)."""
+"""Exponential, gamma and t samplers: Ahrens and Dieter's SA (1972), GS (1974) and GD (1982).
+
+`rejection` describes the form of a sampler. If every draw has its own shape, the position at which
+a draw starts can only be found after the one before it. The second half of this file does that in a
+plain loop, by repeating the samplers' tests on single numbers.
+"""
 
 import math
 from functools import partial
@@ -137,19 +142,13 @@ def _gd_log_quotient(t: Floats, shape: Parameter) -> Floats:
     return quotient
 
 
-# Where each gamma draw starts in a block of uniforms, when every draw has its own shape.
-#
-# That can only be found one draw after another, so these are the tests of gamma.py, for one number
-# at a time. The draws themselves still come from there.
-
-
 def starts_of_gammas(block: Floats, shapes: Floats) -> Ints:
-    """Return the starts of as many draws as the block holds."""
+    """Return where each gamma draw starts in a block of uniforms, as far as the block lasts."""
     return _starts(block, shapes, lead=0)
 
 
 def starts_of_t(block: Floats, df: Floats) -> Ints:
-    """Do so for Student's t, which takes a normal first."""
+    """Return where each t draw starts. It takes two uniforms for a normal, and then a gamma."""
     return _starts(block, df / 2, lead=2)
 
 
@@ -179,7 +178,7 @@ def _starts(block: Floats, shapes: Floats, lead: int) -> Ints:
 
 
 class _Walk:
-    """What each position of a block would give, ready to be read as Python's floats."""
+    """The uniform, normal and exponential at each position of a block, as Python's floats."""
 
     def __init__(self, block: Floats) -> None:
         exponentials, ends = exponential(block, np.arange(len(block)))
@@ -187,6 +186,7 @@ class _Walk:
         self._exponentials, self._ends = exponentials.data, ends.data
 
     def after_gs(self, at: int, shape: float) -> int:
+        """Return the position after a draw by algorithm GS."""
         bound = 1 + shape / math.e
         while True:
             p, drawn, at = bound * self.uniforms[at], self._exponentials[at + 1], self._ends[at + 1]
@@ -198,7 +198,7 @@ class _Walk:
                 return at
 
     def after_gd(self, at: int, shape: float) -> int:
-        """Go on from a normal that the squeeze did not accept."""
+        """Return the position after a draw by algorithm GD whose first try failed the squeeze."""
         if math.log(1 - self.uniforms[at + 2]) <= _scalar_log_quotient(self.normals[at], shape):
             return at + 3
         at += 3

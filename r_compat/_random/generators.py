@@ -1,8 +1,9 @@
-"""L'Ecuyer's MRG32k3a, as R's doRNG deals it out: one stream per loop iteration.
+"""R's two uniform generators, the Mersenne Twister and L'Ecuyer's MRG32k3a.
 
-The generator is two linear recurrences of order three, so each later value is a fixed
-combination of the three in the state. One matrix product therefore yields a whole run of
-values for a whole batch of streams. Arrays have the two recurrences on their first axis.
+The Twister is R's default. doRNG uses L'Ecuyer's, and gives each iteration of a loop a stream of
+its own. That generator is two linear recurrences of order three, so every later value is a fixed
+combination of the three in its state. One matrix product therefore gives a long run of values for
+many streams at once. Its arrays have the two recurrences on their first axis.
 """
 
 import math
@@ -17,8 +18,6 @@ import scipy
 from r_compat._random.normal import fine_uniform
 from r_compat._typing import Floats, Ints
 
-# What both of R's generators share: seeding, and turning uniforms into other draws.
-
 
 def seed_words(seed: int) -> Iterator[int]:
     """Yield the 32-bit words from which R builds a generator's state."""
@@ -29,31 +28,12 @@ def seed_words(seed: int) -> Iterator[int]:
         yield seed
 
 
-def index_cost(n: int) -> tuple[int, float]:
-    """Return the uniforms that one try at an index below `n` takes, and its chance to succeed."""
-    bits = (n - 1).bit_length()
-    return bits // 16 + 1, n / 2**bits
-
-
-def index_tries(uniforms: Floats, n: int) -> Ints:
-    """Turn uniforms into tries at an index below `n`. The caller rejects those ≥ `n`."""
-    width, _ = index_cost(n)
-    pieces = (uniforms * 65536).astype(np.int64)
-    tries = pieces[..., ::width]
-    for offset in range(1, width):
-        tries = tries << 16 | pieces[..., offset::width]
-    return tries & ((1 << (n - 1).bit_length()) - 1)
-
-
-# R's default generator, the Mersenne Twister.
-
-
 _KEY_LENGTH = 624
 _INSTEAD_OF_ZERO = 0.5 * 2.328306437080797e-10
 
 
 class Twister:
-    """A source of uniforms. Its state is a position, and then the key."""
+    """The Mersenne Twister, seeded as in R. Its state is a position, and then the key."""
 
     name, code, state_length = "Mersenne-Twister", 10403, 1 + _KEY_LENGTH
 
@@ -68,7 +48,7 @@ class Twister:
 
     @classmethod
     def seeded(cls, seed: int) -> Self:
-        """Return it as ``set.seed(seed)`` leaves it."""
+        """Return the generator as ``set.seed(seed)`` leaves it."""
         return cls(np.array([_KEY_LENGTH, *islice(seed_words(seed), 1, _KEY_LENGTH + 1)]))
 
     @property
@@ -101,11 +81,12 @@ _STEP = np.array(
 )
 _TO_UNIT_INTERVAL = 2.328306549295727688e-10
 _LOG2_STREAM_LENGTH = 127
+# A run of this many uniforms stays in the processor's cache.
 _LOG2_LONGEST_RUN = 14
 
 
 class Lecuyer:
-    """A source of uniforms. Its state is three values of each recurrence."""
+    """L'Ecuyer's generator. Its state is the last three values of each recurrence."""
 
     name, code, state_length = "L'Ecuyer-CMRG", 10407, 6
 
@@ -116,7 +97,7 @@ class Lecuyer:
 
     @classmethod
     def seeded(cls, seed: int) -> Self:
-        """Return it as ``set.seed(seed)`` leaves it."""
+        """Return the generator as ``set.seed(seed)`` leaves it."""
         words = (word for word in seed_words(seed) if word < _M2)
         return cls(np.fromiter(islice(words, 6), np.int64))
 
@@ -147,8 +128,8 @@ class Lecuyer:
         return np.hstack(list(states)).astype(np.int64)
 
 
-class Streams:
-    """The streams ``start`` to ``start + count - 1`` of a loop, drawn from side by side."""
+class LoopStreams:
+    """The streams ``start`` to ``start + count - 1`` of a loop, which are drawn from together."""
 
     def __init__(self, first: Lecuyer, start: int, count: int) -> None:
         self._count = count
@@ -167,7 +148,7 @@ class Streams:
         return drawn
 
     def final_indices(self, n: int, count: int) -> Ints:
-        """Draw a row of indices below `n` ≤ 2³¹ from each stream, which is then spent."""
+        """Draw a row of indices below `n` ≤ 2³¹ from each stream. No draw may follow this one."""
         width, chance = index_cost(n)
         runs, found = [], np.zeros(self._count, np.int64)
         while (missing := count - found.min()) > 0:
@@ -209,7 +190,7 @@ def _reduce(values: Floats) -> Floats:
 
 
 def _split(matrix: Floats) -> Floats:
-    """Stack 2¹⁶ times a matrix above it, to meet the high and low halves of a state."""
+    """Stack 2¹⁶ times a matrix on top of it, to multiply the high and low halves of a state."""
     return np.concatenate([_reduce(matrix * 2**16), matrix], axis=1)
 
 
@@ -232,7 +213,7 @@ def _jump(log2_steps: int) -> Floats:
 
 
 def _orbit(states: Floats, log2_stride: int, count: int) -> Floats:
-    """Extend `states` to `count` rows by doubling; the first copy is a stride further on."""
+    """Extend `states` to `count` rows, by repeatedly appending a copy that has been advanced."""
     while states.shape[1] < count:
         states = np.concatenate([states, _times(states, _jump(log2_stride))], axis=1)
         log2_stride += 1
@@ -241,7 +222,23 @@ def _orbit(states: Floats, log2_stride: int, count: int) -> Floats:
 
 @cache
 def _run_coefficients() -> Floats:
-    """Return columns that each give one later value from a state, ready split."""
+    """Return the matrix whose columns each give one later value from a state, already `_split`."""
     unit_states_after_each_step = _orbit(_STEP, 0, 3 * 2**_LOG2_LONGEST_RUN)
     newest = unit_states_after_each_step[..., -1].reshape(2, -1, 3)
     return np.ascontiguousarray(_split(newest.mT))
+
+
+def index_cost(n: int) -> tuple[int, float]:
+    """Return how many uniforms one try at an index below `n` takes, and its chance of success."""
+    bits = (n - 1).bit_length()
+    return bits // 16 + 1, n / 2**bits
+
+
+def index_tries(uniforms: Floats, n: int) -> Ints:
+    """Turn uniforms into tries at an index below `n`. The caller rejects those ≥ `n`."""
+    width, _ = index_cost(n)
+    pieces = (uniforms * 65536).astype(np.int64)
+    tries = pieces[..., ::width]
+    for offset in range(1, width):
+        tries = tries << 16 | pieces[..., offset::width]
+    return tries & ((1 << (n - 1).bit_length()) - 1)

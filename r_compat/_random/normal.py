@@ -1,4 +1,4 @@
-"""The normal quantile by Wichura's algorithm AS 241 (1988), which R uses, to the last bit."""
+"""Normal draws as R makes them: two uniforms, and Wichura's (1988) quantile algorithm AS 241."""
 
 import numpy as np
 import scipy
@@ -73,7 +73,7 @@ def _ratio(x: Floats, polynomials: tuple[tuple[float, ...], tuple[float, ...]]) 
 
 
 def fine_uniform(first: Floats, second: Floats) -> Floats:
-    """Make one uniform of two, since one has too few bits to invert the normal law at."""
+    """Combine two uniforms into one with more bits, which the tails of the normal need."""
     fine = np.floor(first * 2**27)
     fine += second
     fine *= 2.0**-27

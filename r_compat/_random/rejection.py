@@ -1,8 +1,11 @@
-"""Rejection samplers that run from many positions of a block of uniforms at once.
+"""Running a rejection sampler from many positions in a block of uniforms at once.
 
-A sampler takes the block, the start positions and its parameters, each one number or one for
-each position. It returns the draws and the positions after them. A draw that ran off the block
-has an end beyond its length, and no meaning.
+R makes one draw after another, and each takes as many uniforms as it needs. To vectorise that, we
+run the sampler from every position, and afterwards keep the draws that R would have made.
+
+A *sampler* takes the block, the start positions and its parameters. Each parameter is one number,
+or has one for each position. It returns the draws, and the position after each. If that position is
+beyond the block, the draw ran out of uniforms and must not be used.
 """
 
 from collections.abc import Callable
@@ -12,6 +15,8 @@ import numpy as np
 
 from r_compat._typing import Bools, Floats, Ints
 
+# With this few draws pending, NumPy's time for each call dominates. So they are then tried from
+# this many positions at once.
 _FEW, _LOOKAHEAD = 100, 24
 
 Parameter = Any
@@ -56,7 +61,7 @@ def _one_try(
 def _several_tries(
     attempt: Try, block: Floats, at: Ints, given: list[Parameter]
 ) -> tuple[Floats, Ints, Bools]:
-    """Try from all the next positions, and follow the rejections. Few draws cost only calls."""
+    """Try from each of the next few positions, and follow the rejections to the last try."""
     owners, offsets = np.divmod(np.arange(len(at) * _LOOKAHEAD), _LOOKAHEAD)
     starts = at[owners] + offsets
     values, ends, accepted = attempt(block, starts, *(some(each, owners) for each in given))

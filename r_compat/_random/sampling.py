@@ -15,6 +15,7 @@ from r_compat._typing import Bools, Floats, Ints, Number
 from r_compat._vectors import c, numbers
 from r_compat._whole import guarded
 
+# R's own limits, at which it refuses or changes its algorithm.
 _LARGEST_POPULATION = 4.5e15
 _HASHING_POPULATION = 10**7
 _MOST_LIKELY_WITHOUT_ALIASES = 200

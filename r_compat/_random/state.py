@@ -1,4 +1,4 @@
-"""The stream that draws come from: the global one, or that of a loop's task."""
+"""Choosing the stream that draws come from: `set_seed`'s, or that of a task in a `dorng` loop."""
 
 import os
 import sys
@@ -17,7 +17,8 @@ from r_compat._random.generators import Lecuyer
 from r_compat._random.stream import KINDS, Stream
 from r_compat._typing import Ints, Number
 
-# Workers that start afresh inherit nothing but the environment.
+# A worker that is not forked inherits only the environment. This variable tells it that its parent
+# had set a seed.
 _SEEDED_BY = "R_COMPAT_SEEDED_BY"
 _REMEDY = (
     "Give each task its own seed: run the tasks with r_compat.dorng, call set_seed(k) within task "
@@ -180,9 +181,6 @@ def _warn_in_a_worker() -> None:
     warnings.warn(f"set_seed was called in another process. {trouble}. {_REMEDY}", stacklevel=4)
 
 
-# Loops whose tasks each have a random stream of their own, as doRNG deals them out.
-
-
 Value = TypeVar("Value")
 Result = TypeVar("Result")
 
@@ -240,6 +238,7 @@ def dorng(
 
 
 def _dealer(options: object) -> Stream:
+    """Return the stream from which a loop's streams are seeded."""
     if options is None:
         return any_stream()
     given = np.ravel(np.array(options))

@@ -14,9 +14,12 @@ from r_compat._typing import Floats, Ints
 Generator = Twister | Lecuyer
 KINDS: tuple[type[Generator], ...] = (Twister, Lecuyer)
 
-_FEWEST_AHEAD = 624
-_BLOCK = 2**17
+# These affect only speed and memory. Uniforms are generated at least this many at a time, and
+# samplers run on blocks of at most this many.
+_FEWEST_AHEAD, _BLOCK = 624, 2**17
+# `_draw_varying` tries this many positions on either side of a draw's likely start.
 _WIDEST_BAND = 24
+# `_follow_chain` takes 2 to this power steps at a time.
 _LOG2_LEAP = 5
 
 
@@ -56,7 +59,7 @@ class Stream:
         return Stream.of(self.kind(self._origin))
 
     def here(self) -> Generator:
-        """Return a generator that stands where this stream does. Its own has run ahead."""
+        """Return a generator at this stream's position. The stream's own one has run ahead."""
         state, drawn = self._last_known
         generator = self.kind(state)
         generator.skip(self.drawn - drawn)
@@ -64,7 +67,7 @@ class Stream:
         return generator
 
     def deal(self, count: int) -> Lecuyer:
-        """Return the first of `count` streams for a loop, and move on as R's doRNG does."""
+        """Return the first of `count` streams for a loop, and advance as R's doRNG does."""
         if self.kind is Twister:
             return Lecuyer.seeded(int(self.uniforms(1)[0] * (2**32 - 1)))
         first = Lecuyer(self.here().state)

@@ -1,4 +1,4 @@
-"""A sequence of calls into R that share one random stream."""
+"""`Session`, which calls R through rpy2. Values cross as objects, and never as R code."""
 
 import importlib
 import math
@@ -88,15 +88,15 @@ class Session:
         r = self._r
         with self._lock:
             answer = self._isolated_call(
-                to_r(r, package),
-                to_r(r, name),
-                to_r_list(r, arguments),
+                _to_r(r, package),
+                _to_r(r, name),
+                _to_r_list(r, arguments),
                 self._stream,
-                to_r(r, data_name),
+                _to_r(r, data_name),
             )
             parts = dict(zip(answer.names, answer, strict=True))
             self._stream = parts.pop("stream", self._stream)
-            reply = {key: from_r(r, part) for key, part in parts.items()}
+            reply = {key: _from_r(r, part) for key, part in parts.items()}
         if "interrupted" in reply:
             raise KeyboardInterrupt
         if "missing" in reply:
@@ -124,10 +124,7 @@ def _connect() -> tuple[Any, Any, Any]:
     return rinterface, lock, wrapper
 
 
-# Values between Python and R. They cross as objects, and never as code.
-
-
-def to_r(rinterface: Any, value: object) -> Any:
+def _to_r(rinterface: Any, value: object) -> Any:
     """Make an R vector or matrix of a scalar, sequence or array. Numbers become doubles."""
     if is_na(value):
         return rinterface.BoolSexpVector([rinterface.NA_Logical])
@@ -147,20 +144,20 @@ def to_r(rinterface: Any, value: object) -> Any:
     return vector
 
 
-def to_r_list(rinterface: Any, items: Sequence[tuple[str, object]]) -> Any:
+def _to_r_list(rinterface: Any, items: Sequence[tuple[str, object]]) -> Any:
     """Make an R list of (name, value) pairs. An empty name marks a positional argument."""
-    values = rinterface.ListSexpVector([to_r(rinterface, value) for _, value in items])
+    values = rinterface.ListSexpVector([_to_r(rinterface, value) for _, value in items])
     values.do_slot_assign("names", rinterface.StrSexpVector([name for name, _ in items]))
     return values
 
 
-def from_r(rinterface: Any, value: Any) -> Any:
+def _from_r(rinterface: Any, value: Any) -> Any:
     """Copy an R value out: vectors to arrays or lists of text, named lists to dicts."""
     if value is rinterface.NULL or value.typeof == rinterface.RTYPES.NILSXP:
         return None
     if isinstance(value, rinterface.ListSexpVector):
-        items = [from_r(rinterface, item) for item in value]
-        names = from_r(rinterface, value.names)
+        items = [_from_r(rinterface, item) for item in value]
+        names = _from_r(rinterface, value.names)
         return items if names is None else dict(zip(names, items, strict=True))
     if isinstance(value, rinterface.StrSexpVector):
         return [NA if item is rinterface.NA_Character else item for item in value]

@@ -159,7 +159,7 @@ def test_streams_of_dorng(rscript, n):
     expected = np.loadtxt(io.StringIO(printed))
     rows = expected[:-1].reshape(5, -1)
     rc.set_seed(3)
-    streams = generators.Streams(seeded_stream().deal(5), 0, 5)
+    streams = generators.LoopStreams(seeded_stream().deal(5), 0, 5)
     assert_allclose(streams.normals(2 * n), rows[:, : 2 * n], rtol=1e-13)
     assert_array_equal(streams.final_indices(n, n) + 1, rows[:, 2 * n :])
     assert rc.runif(1)[0] == expected[-1]
