@@ -1,26 +1,32 @@
-"""Tyler's estimator of scatter.
+"""Tyler's estimator of scatter, by R's iteration or to its fixed point.
 
-The iteration is affine equivariant, so it runs on whitened rows, where it is accurate
-whatever the units. Its state is the *inverse* shape of those rows, the precision. Only
-R's rule for stopping depends on the units, and it sees them through the whitener.
+The iteration is affine equivariant, so it runs on whitened rows, where it is accurate whatever the
+units. It updates the *precision*: the inverse of the scatter, up to a factor. Only R's rule for
+stopping depends on the data's units, and the sample's whitener converts to those.
 """
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from pyellipsym._numerics.whitening import TINY, invert, outer_sum, to_symmetric_root
+from pyellipsym._numerics.whitening import (
+    TINY,
+    has_few_products,
+    invert,
+    outer_products,
+    outer_sum,
+    to_symmetric_root,
+)
 from r_compat.support import Floats
 
-R_STEPS = 100
-_R_TOLERANCE = 1e-6
+R_STEPS, _R_TOLERANCE = 100, 1e-6
+# If this many steps do not halve the defect, the scatter is collapsing and has no fixed point.
 _STEPS_TO_HALVE = 250
-_FEW_COLUMNS = 4
-_MOST_VALUES_TO_EXPAND = 2**15
+# A defect that is this small, and has stopped falling, is rounding error.
+_ROUNDING_FLOOR = 1e-7
 
 
 @dataclass(frozen=True)
@@ -32,23 +38,70 @@ class Fit:
 
 
 def fit_as_r_does(stack: Floats, whitener: Floats, unit: float) -> Fit:
-    """Iterate until the inverse shape, in the data's units and of trace 1, moves by under 1e-6.
+    """Iterate until the precision, in the data's units and with trace 1, moves by under 1e-6.
 
-    A stack stops as one, when its moves are that small together.
+    The samples of a stack stop together, when the norm of all their moves is that small.
     """
-    precision, weighted_scatter = invert(outer_sum(stack, stack)), _scatter_of(stack)
+    count, d, _ = stack.shape
+    start = invert(outer_sum(stack, stack))
     # R's start is not normalised. Far from trace 1 its size is immaterial, and could overflow.
-    previous = whitener.T @ precision @ whitener / min(max(unit, 1e-50), 1e50) ** 2
+    previous = (whitener.T @ start @ whitener).ravel() / min(max(unit, 1e-50), 1e50) ** 2
+    is_small = count == 1 and d <= 3 and has_few_products(stack)
+    steps = (_steps_of_small_sample if is_small else _steps)(stack, start, whitener)
+    for precision, current in itertools.islice(steps, R_STEPS):
+        move, previous = current - previous, current
+        if move.dot(move) < _R_TOLERANCE**2:
+            return Fit(precision.reshape(count, d, d), True)
+    return Fit(precision.reshape(count, d, d), False)
+
+
+def _steps(stack: Floats, precision: Floats, whitener: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """Yield each step's precision, and its entries in the data's units, where its trace is 1."""
+    count, d, _ = stack.shape
     trace_weights = (whitener @ whitener.T).reshape(-1, 1)  # tr(A′ V A) is linear in V
-    for _ in range(R_STEPS):
-        precision = invert(weighted_scatter(precision))
-        precision /= precision.reshape(len(stack), 1, -1) @ trace_weights
-        current = whitener.T @ precision @ whitener
-        move = current - previous
-        if np.vdot(move, move) < _R_TOLERANCE**2:
-            return Fit(precision, True)
-        previous = current
-    return Fit(precision, False)
+    products = outer_products(stack) if has_few_products(stack) else None
+    has_zero_row = np.count_nonzero(stack) < stack.size
+    while True:
+        if products is None:
+            scatter = _weighted_scatter(stack, precision)
+        else:  # both the distances and the scatter are linear in each row's x x′
+            distances = precision.reshape(count, 1, -1) @ products
+            if has_zero_row:
+                np.maximum(distances, TINY, out=distances)
+            scatter = (products @ np.reciprocal(distances, out=distances).mT).reshape(count, d, d)
+        precision = invert(scatter)
+        precision /= precision.reshape(count, 1, -1) @ trace_weights
+        yield precision, (whitener.T @ precision @ whitener).ravel()
+
+
+def _steps_of_small_sample(
+    stack: Floats, start: Floats, whitener: Floats
+) -> Iterator[tuple[Floats, Floats]]:
+    """Do as `_steps` does for one sample with two or three columns, twice as fast.
+
+    At this size the time goes to calling NumPy. So matrices are flat, and are inverted by formula.
+    """
+    rows, precision = stack[0], start.ravel()
+    if np.count_nonzero(rows) < rows.size:
+        rows = rows[:, rows.any(axis=0)]
+    products, trace_weights = outer_products(rows), (whitener @ whitener.T).ravel()
+    to_data_units = (whitener[:, None, :, None] * whitener[:, None]).reshape(start.size, -1)
+    while True:
+        scatter = products.dot(np.reciprocal(precision.dot(products)))
+        precision = np.array(_adjugate(scatter.tolist()))
+        precision /= precision.dot(trace_weights)
+        yield precision, precision.dot(to_data_units)
+
+
+def _adjugate(entries: list[float]) -> list[float]:
+    """Return the inverse, times the determinant, of a flat symmetric 2 × 2 or 3 × 3 matrix."""
+    if len(entries) == 4:
+        xx, xy, _, yy = entries
+        return [yy, -xy, -xy, xx]
+    xx, xy, xz, _, yy, yz, _, _, zz = entries
+    a, b, c = yy * zz - yz * yz, xz * yz - xy * zz, xy * yz - xz * yy
+    d, e, f = xx * zz - xz * xz, xy * xz - xx * yz, xx * yy - xy * xy
+    return [a, b, c, b, d, e, c, e, f]
 
 
 def fit_fixed_point(stack: Floats, precision: Floats, tolerance: float = 1e-12) -> Fit:
@@ -57,10 +110,10 @@ def fit_fixed_point(stack: Floats, precision: Floats, tolerance: float = 1e-12) 
     for step in itertools.count():
         scatter = _weighted_scatter(stack, precision)
         distance = _defect(scatter, precision)
-        if distance < tolerance or last_distance <= distance < 1e-7:  # or at rounding's floor
+        if distance < tolerance or last_distance <= distance < _ROUNDING_FLOOR:
             return Fit(precision, True)
         if step % _STEPS_TO_HALVE == 0:
-            if not distance < milestone / 2:  # stalled: the shape is collapsing
+            if not distance < milestone / 2:
                 break
             milestone = distance
         precision, last_distance = invert(scatter), distance
@@ -74,31 +127,12 @@ def defect(stack: Floats, precision: Floats) -> float:
 
 
 def standardise(stack: Floats, precision: Floats, whitener: Floats) -> Floats:
-    """Whiten by the symmetric root of Tyler's scatter, scaled so that r² averages d."""
+    """Whiten by the symmetric root of Tyler's scatter, and scale so that r² averages d."""
     root = np.linalg.cholesky(precision).mT
     rows: Floats = to_symmetric_root(root @ whitener) @ root @ stack
     flat = rows.reshape(len(rows), -1)
     rows *= np.sqrt(flat.shape[1] / np.vecdot(flat, flat))[:, None, None]
     return rows
-
-
-def _scatter_of(stack: Floats) -> Callable[[Floats], Floats]:
-    """Return `_weighted_scatter` of a stack, made ready for many steps."""
-    count, d, n = stack.shape
-    if d > _FEW_COLUMNS or stack.size > _MOST_VALUES_TO_EXPAND:
-        return partial(_weighted_scatter, stack)
-    # Both the distances and the scatter are linear in each row's x x′.
-    products = (stack[:, :, None] * stack[:, None]).reshape(count, d * d, n)
-    has_zero_row = np.count_nonzero(stack) < stack.size
-
-    def weighted_scatter(precision: Floats) -> Floats:
-        distances = precision.reshape(count, 1, -1) @ products
-        if has_zero_row:
-            np.maximum(distances, TINY, out=distances)
-        scatter: Floats = products @ np.reciprocal(distances, out=distances).mT
-        return scatter.reshape(count, d, d)
-
-    return weighted_scatter
 
 
 def _weighted_scatter(stack: Floats, precision: Floats) -> Floats:

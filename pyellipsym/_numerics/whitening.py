@@ -35,6 +35,17 @@ def outer_sum(left: Floats, right: Floats) -> Floats:
     return left @ right.mT
 
 
+def outer_products(rows: Floats) -> Floats:
+    """Return x x′ for every row x, flattened to d² entries."""
+    products = rows[..., :, None, :] * rows[..., None, :, :]
+    return products.reshape(*rows.shape[:-2], -1, rows.shape[-1])
+
+
+def has_few_products(rows: Floats) -> bool:
+    """Return whether `outer_products` are few enough to stay in the cache, and so save time."""
+    return bool(rows.shape[-2] <= 4 and rows.size <= 2**15)
+
+
 def invert(matrices: Floats) -> Floats:
     """Invert a stack of matrices."""
     return np.asarray(np.linalg.inv(matrices), dtype=float)
