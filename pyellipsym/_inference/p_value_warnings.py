@@ -8,9 +8,14 @@ false rejections that pass without a warning against needless warnings on well-b
 import math
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from pyellipsym._errors import PValueWarning
 from pyellipsym._inference.sample import Sample
+from pyellipsym._numerics.whitening import squared_norms
+from pyellipsym._screening.ties import tied_pairs
 from pyellipsym._wording import counted, listed
+from r_compat.support import Floats
 
 # The fewest rows that a test needs, as multiples of d². A bootstrap needs fewer than a χ² limit.
 ROWS_FOR_CHI_SQUARED, ROWS_FOR_BOOTSTRAP = 1.5, 0.125
@@ -22,6 +27,9 @@ _ROWS_PER_KURTOSIS = 4
 _STANDARD_ERRORS = 2.0
 # How far repeated rows may move a statistic, in its standard deviations under the null.
 _TOLERABLE_SHIFT = 0.2
+# A whitened row is near the centre if its squared norm is below this multiple of d. That takes in
+# the zero returns of a holiday, and few other rows.
+_CENTRAL = 0.05
 
 
 def p_value_warning(reasons_by_test: Mapping[str, Sequence[str]]) -> PValueWarning:
@@ -63,12 +71,18 @@ def repeated_rows(sample: Sample, df: int, *, central_rows_count: bool) -> list[
     If a row has m duplicates on average, the statistic grows by the factor 1 + m. Some statistics
     give little weight to rows near the centre, and for those `central_rows_count` is false.
     """
-    repeats = sample.repeats
-    if repeats is None:
+    rows = (
+        slice(None) if central_rows_count else squared_norms(sample.whitened) > _CENTRAL * sample.d
+    )
+
+    def shift(values: Floats) -> float:
+        mean_duplicates = 2 * tied_pairs(np.sort(values[rows])) / sample.n
+        return mean_duplicates * math.sqrt(df / 2)
+
+    # Equal rows tie in the first column too, and one column is much quicker to check.
+    if shift(sample.table.columns[0]) <= _TOLERABLE_SHIFT:
         return []
-    duplicates = repeats.mean_duplicates
-    if not central_rows_count:
-        duplicates = repeats.mean_duplicates_off_centre(sample.whitened)
-    if duplicates * math.sqrt(df / 2) <= _TOLERABLE_SHIFT:
+    repeats = sample.repeats
+    if repeats is None or shift(repeats.keys) <= _TOLERABLE_SHIFT:
         return []
     return [f"it has {counted(repeats.count, 'repeated row')}"]

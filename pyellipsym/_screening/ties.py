@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._numerics.whitening import TINY, squared_norms
+from pyellipsym._numerics.whitening import TINY
 from r_compat.support import Floats, Ints
 
 # Rounding to a step below this many standard deviations changes no test, and is ignored.
@@ -161,9 +161,6 @@ def _heap_of(values: Floats) -> Heap | None:
     return None
 
 
-# A whitened row is near the centre if its squared norm is below this multiple of d. That takes in
-# the zero returns of a holiday, and few other rows.
-_CENTRAL = 0.05
 # Rounding explains the repeats up to this multiple of their expected number, plus this many
 # standard errors. The multiple allows for columns that are dependent but not correlated.
 _TIMES_EXPECTED, _STANDARD_ERRORS = 1.5, 4
@@ -190,22 +187,13 @@ class RepeatedRows:
         A number for each row, which only equal rows share.
     count : int
         How many rows repeat an earlier one.
-    mean_duplicates : float
-        How many other rows a row equals, on average. A sum over the rows has
-        1 + `mean_duplicates` times the variance that the tests assume.
     is_from_rounding : bool
         Whether coarse rounding explains them. Otherwise they are copies of one observation.
     """
 
     keys: Floats
     count: int
-    mean_duplicates: float
     is_from_rounding: bool
-
-    def mean_duplicates_off_centre(self, whitened: Floats) -> float:
-        """Return `mean_duplicates` without counting the rows near the centre."""
-        is_outside = squared_norms(whitened) > _CENTRAL * len(whitened)
-        return 2 * _tied_pairs(np.sort(self.keys[is_outside])) / len(self.keys)
 
     def first_of_each(self) -> Ints:
         """Return, for each row, the position of the first row that equals it."""
@@ -226,8 +214,8 @@ def find_repeated_rows(columns: Floats) -> RepeatedRows | None:
         return None
 
     # Compare the pairs of equal rows with the number that independent columns would give.
-    pairs, all_pairs = _tied_pairs(ordered), n * (n - 1) / 2
-    chance = math.prod(_tied_pairs(column) / all_pairs for column in np.sort(columns))
+    pairs, all_pairs = tied_pairs(ordered), n * (n - 1) / 2
+    chance = math.prod(tied_pairs(column) / all_pairs for column in np.sort(columns))
     expected = all_pairs * chance
     if expected > _WORTH_CORRELATIONS * pairs:
         # Correlated columns tie together more often, by one over the root of their determinant.
@@ -239,7 +227,7 @@ def find_repeated_rows(columns: Floats) -> RepeatedRows | None:
     # Strongly dependent columns on a grid, such as ratings, repeat more often than expected.
     if not is_from_rounding and chance > _SMALLEST_TIE_CHANCE**d and _is_a_grid(columns, n - count):
         is_from_rounding = not _rare_rows_repeat(columns, keys)
-    return RepeatedRows(keys, count, 2 * pairs / n, is_from_rounding)
+    return RepeatedRows(keys, count, is_from_rounding)
 
 
 def distinct_rows(columns: Floats) -> Ints:
@@ -264,9 +252,12 @@ def _occurrences(values: Floats) -> Ints:
     return counts[level]
 
 
-def _tied_pairs(ordered: Floats) -> int:
-    """Count the pairs of equal values. Each value ties with those back to its first occurrence."""
+def tied_pairs(ordered: Floats) -> int:
+    """Count the pairs of equal values in a sorted array."""
+    if not np.count_nonzero(ordered[1:] == ordered[:-1]):
+        return 0
     n = len(ordered)
+    # Each value ties with those back to its first occurrence.
     return n * (n - 1) // 2 - int(ordered.searchsorted(ordered).sum())
 
 
