@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyellipsym._numerics.harmonics import TOP_DEGREE, monomial_count, monomial_terms, monomials
+from pyellipsym._numerics.whitening import has_few_products, outer_products
 from r_compat.support import Floats
 
 Precision = type[np.float32] | type[np.float64]
@@ -42,6 +43,10 @@ def power_sums(stack: Floats) -> Floats:
 def fourth_power_sum(stack: Floats) -> Floats:
     """Return the sum for k = 4 alone."""
     count, d, n = stack.shape
+    if count == 1 and has_few_products(stack):  # as `by_moments`, in far fewer calls of NumPy
+        products = outer_products(stack)
+        moments = (products @ products.mT).reshape(count, -1)
+        return np.asarray(np.vecdot(moments, moments))
     if _moments_seconds(d, n) < _products_seconds(d, n):
         return by_moments(stack)[:, 4]
     sums = np.zeros(count)
