@@ -18,6 +18,7 @@ from pyellipsym._numerics.whitening import (
     invert,
     outer_products,
     outer_sum,
+    squared_norms,
     to_symmetric_root,
 )
 from r_compat.support import Floats
@@ -28,6 +29,8 @@ _STEPS_TO_HALVE = 250
 # A defect that is this small, and has stopped falling, is rounding error.
 _ROUNDING_FLOOR = 1e-7
 
+Steps = Iterator[tuple[Floats, float]]
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -37,26 +40,25 @@ class Fit:
     stopped: bool
 
 
-def fit_as_r_does(stack: Floats, whitener: Floats, unit: float) -> Fit:
+def fit_as_r_does(stack: Floats, start: Floats, whitener: Floats, unit: float) -> Fit:
     """Iterate until the precision, in the data's units and with trace 1, moves by under 1e-6.
 
-    The samples of a stack stop together, when the norm of all their moves is that small.
+    R's `start` is the inverse of Σ x x′. The samples of a stack stop together, when the norm of all
+    their moves is that small.
     """
     count, d, _ = stack.shape
-    start = invert(outer_sum(stack, stack))
     # R's start is not normalised. Far from trace 1 its size is immaterial, and could overflow.
-    previous = (whitener.T @ start @ whitener).ravel() / min(max(unit, 1e-50), 1e50) ** 2
+    in_data_units = whitener.T @ start @ whitener / min(max(unit, 1e-50), 1e50) ** 2
     is_small = count == 1 and d <= 3 and has_few_products(stack)
-    steps = (_steps_of_small_sample if is_small else _steps)(stack, start, whitener)
-    for precision, current in itertools.islice(steps, R_STEPS):
-        move, previous = current - previous, current
-        if move.dot(move) < _R_TOLERANCE**2:
+    steps = (_small_steps if is_small else _steps)(stack, start, in_data_units, whitener)
+    for precision, move in itertools.islice(steps, R_STEPS):
+        if move < _R_TOLERANCE:
             return Fit(precision.reshape(count, d, d), True)
     return Fit(precision.reshape(count, d, d), False)
 
 
-def _steps(stack: Floats, precision: Floats, whitener: Floats) -> Iterator[tuple[Floats, Floats]]:
-    """Yield each step's precision, and its entries in the data's units, where its trace is 1."""
+def _steps(stack: Floats, precision: Floats, in_data_units: Floats, whitener: Floats) -> Steps:
+    """Yield each step's precision, and how far it has moved in the data's units."""
     count, d, _ = stack.shape
     trace_weights = (whitener @ whitener.T).reshape(-1, 1)  # tr(A′ V A) is linear in V
     products = outer_products(stack) if has_few_products(stack) else None
@@ -71,26 +73,27 @@ def _steps(stack: Floats, precision: Floats, whitener: Floats) -> Iterator[tuple
             scatter = (products @ np.reciprocal(distances, out=distances).mT).reshape(count, d, d)
         precision = invert(scatter)
         precision /= precision.reshape(count, 1, -1) @ trace_weights
-        yield precision, (whitener.T @ precision @ whitener).ravel()
+        previous, in_data_units = in_data_units, whitener.T @ precision @ whitener
+        move = in_data_units - previous
+        yield precision, math.sqrt(np.vdot(move, move))
 
 
-def _steps_of_small_sample(
-    stack: Floats, start: Floats, whitener: Floats
-) -> Iterator[tuple[Floats, Floats]]:
-    """Do as `_steps` does for one sample with two or three columns, twice as fast.
+def _small_steps(stack: Floats, start: Floats, in_data_units: Floats, whitener: Floats) -> Steps:
+    """Do as `_steps` does for one sample with two or three columns, in under half the time.
 
     At this size the time goes to calling NumPy. So matrices are flat, and are inverted by formula.
     """
-    rows, precision = stack[0], start.ravel()
+    rows, precision, current = stack[0], start.ravel(), in_data_units.ravel().tolist()
     if np.count_nonzero(rows) < rows.size:
         rows = rows[:, rows.any(axis=0)]
-    products, trace_weights = outer_products(rows), (whitener @ whitener.T).ravel()
+    products, trace_weights = outer_products(rows), whitener.dot(whitener.T).ravel()
     to_data_units = (whitener[:, None, :, None] * whitener[:, None]).reshape(start.size, -1)
     while True:
         scatter = products.dot(np.reciprocal(precision.dot(products)))
         precision = np.array(_adjugate(scatter.tolist()))
         precision /= precision.dot(trace_weights)
-        yield precision, precision.dot(to_data_units)
+        previous, current = current, precision.dot(to_data_units).tolist()
+        yield precision, math.dist(current, previous)
 
 
 def _adjugate(entries: list[float]) -> list[float]:
@@ -121,15 +124,23 @@ def fit_fixed_point(stack: Floats, precision: Floats, tolerance: float = 1e-12) 
     return Fit(precision, False)
 
 
-def defect(stack: Floats, precision: Floats) -> float:
-    """Measure, whatever the units, how far `precision` is from solving Tyler's equation."""
-    return _defect(_weighted_scatter(stack, precision), precision)
+def defect(standardised: Floats) -> float:
+    """Do as `_defect` does, from one sample's standardised rows: quicker, but only to 1e-7."""
+    moments = (standardised / np.maximum(squared_norms(standardised), TINY)).dot(standardised.T)
+    d, trace = len(moments), sum(moments.diagonal().tolist())
+    return math.sqrt(max(d**2 * np.vdot(moments, moments) / trace**2 - d, _ROUNDING_FLOOR**2))
 
 
-def standardise(stack: Floats, precision: Floats, whitener: Floats) -> Floats:
-    """Whiten by the symmetric root of Tyler's scatter, and scale so that r² averages d."""
+def standardise(stack: Floats, precision: Floats, whitener: Floats | None) -> Floats:
+    """Whiten by Tyler's scatter, and scale the rows so that r² averages d.
+
+    With the sample's `whitener`, this uses the symmetric root, as R does. Without it, the result is
+    a rotation of R's, which is quicker to find.
+    """
     root = np.linalg.cholesky(precision).mT
-    rows: Floats = to_symmetric_root(root @ whitener) @ root @ stack
+    if whitener is not None:
+        root = to_symmetric_root(root @ whitener) @ root
+    rows: Floats = root @ stack
     flat = rows.reshape(len(rows), -1)
     rows *= np.sqrt(flat.shape[1] / np.vecdot(flat, flat))[:, None, None]
     return rows

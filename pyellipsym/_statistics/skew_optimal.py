@@ -127,6 +127,7 @@ def prepare(
         title=_TITLE,
         arguments=arguments,
         statistic=statistic,
+        is_rotation_invariant=True,
         sample=sample,
         location=centre,
         rng=rng,
@@ -145,13 +146,13 @@ def specified_statistic(y: Floats) -> Floats:
 
 def unspecified_statistic(y: Floats, density: Density) -> Floats:
     """Return Δ′ Γ⁻¹ Δ, which is d ‖Σ s u‖² / Σ s² for the scores s = r − d φ(r) / K."""
-    _, d, n = y.shape
+    d, n = y.shape[-2:]
     r2 = squared_norms(y)
     w, slope = density(r2)
     k = (d * w + 2 * slope).sum(axis=-1, keepdims=True) / n
     score_over_r = k - d * w  # times K, which cancels
     score_over_r /= np.maximum(np.abs(score_over_r).max(axis=-1, keepdims=True), TINY)
-    delta = np.vecdot(y, score_over_r[:, None])
+    delta = np.vecdot(y, score_over_r[..., None, :])
     with np.errstate(invalid="ignore"):
         q: Floats = d * np.vecdot(delta, delta) / np.vecdot(r2, score_over_r**2)
     return q

@@ -23,6 +23,7 @@ from pyellipsym._inference.replicates import Batch, Rng, Statistic
 from pyellipsym._inference.runner import PreparedTest, observed_value
 from pyellipsym._inference.sample import Sample
 from pyellipsym._numerics import tyler
+from pyellipsym._numerics.whitening import invert, outer_sum
 from pyellipsym._screening.screen import warn_of_central_rows
 from r_compat import c
 from r_compat.support import Floats, is_na
@@ -69,6 +70,7 @@ def prepare_tyler_test(
     title: str,
     arguments: Mapping[str, object],
     statistic: Statistic,
+    is_rotation_invariant: bool,
     sample: Sample,
     location: Floats | None,
     rng: Rng,
@@ -80,7 +82,9 @@ def prepare_tyler_test(
     calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
     rows, whitener = sample.whitened_about(location)
     warn_of_central_rows(rows, "adds nothing to Tyler's scatter or the sums over directions")
-    bound = TylerTest(statistic, whitener, sample.unit, location is None, to_fixed_point)
+    bound = TylerTest(
+        statistic, is_rotation_invariant, whitener, sample.unit, location is None, to_fixed_point
+    )
     return PreparedTest(
         name=name,
         title=title,
@@ -102,10 +106,11 @@ class TylerTest:
     """A statistic of rows that are standardised by Tyler's scatter.
 
     R's rule for stopping depends on the data's units, so this holds the sample's `whitener` and
-    `unit`.
+    `unit`. The `statistic` takes a stack of samples or a single one, which is quicker.
     """
 
     statistic: Statistic
+    is_rotation_invariant: bool
     whitener: Floats
     unit: float
     estimate_centre: bool
@@ -113,22 +118,25 @@ class TylerTest:
 
     @np.errstate(all="ignore")  # a collapsing shape overflows, which we report ourselves
     def data_statistic(self, rows: Floats) -> Floats:
-        """Return the statistic of the data, with a warning if R's iteration stops early."""
-        stack = rows[None]
+        """Return the statistic of whitened rows, with a warning if R's iteration stops early."""
+        stack, (d, n) = rows[None], rows.shape
         try:
-            fit = self._fit(stack)
-            values = self._value(stack, fit) if fit.stopped else None
+            fit = self._fit(stack, start=np.eye(d)[None] / n)
+            standardised = self._standardised_data(stack, fit) if fit.stopped else None
         except np.linalg.LinAlgError:
             raise ConvergenceError(f"{_NO_FIXED_POINT}. {_OTHER_TESTS}") from None
-        if values is None:
+        if standardised is None:
             raise ConvergenceError(
                 f"{_NO_FIXED_POINT}. {_OTHER_TESTS}"
                 if self.converge
                 else f"Tyler's scatter did not converge in R's {tyler.R_STEPS} steps. "
                 "Pass converge=True to iterate further"
             )
+        values = self.statistic(standardised)
         if not self.converge:
-            self._warn_if_stopped_early(stack, fit, observed_value(values))
+            root = math.sqrt(observed := observed_value(values))
+            if _SENSITIVITY * tyler.defect(standardised) * (1 + root) >= _NOTICEABLE * root:
+                self._warn_if_stopped_early(stack, fit, observed)
         return values
 
     @np.errstate(all="ignore")
@@ -142,27 +150,26 @@ class TylerTest:
         if self.estimate_centre:
             stack -= stack.mean(axis=-1, keepdims=True)
         try:
-            return tyler.standardise(stack, self._fit(stack).precision, self.whitener)
+            fit = self._fit(stack, start=invert(outer_sum(stack, stack)))
+            return tyler.standardise(stack, fit.precision, self.whitener)
         except np.linalg.LinAlgError:
             if len(stack) == 1:
                 return np.full_like(stack, np.nan)
             return np.concatenate([self._standardised(root, one[None]) for one in spherical])
 
-    def _fit(self, stack: Floats) -> tyler.Fit:
-        fit = tyler.fit_as_r_does(stack, self.whitener, self.unit)
+    def _fit(self, stack: Floats, start: Floats) -> tyler.Fit:
+        fit = tyler.fit_as_r_does(stack, start, self.whitener, self.unit)
         return tyler.fit_fixed_point(stack, fit.precision) if self.converge else fit
 
-    def _value(self, stack: Floats, fit: tyler.Fit) -> Floats:
-        return self.statistic(tyler.standardise(stack, fit.precision, self.whitener))
+    def _standardised_data(self, stack: Floats, fit: tyler.Fit) -> Floats:
+        whitener = None if self.is_rotation_invariant else self.whitener
+        return tyler.standardise(stack, fit.precision, whitener).reshape(stack.shape[1:])
 
     def _warn_if_stopped_early(self, stack: Floats, fit: tyler.Fit, observed: float) -> None:
         limit = None
         with suppress(np.linalg.LinAlgError):
-            root = math.sqrt(observed)
-            if _SENSITIVITY * tyler.defect(stack, fit.precision) * (1 + root) < _NOTICEABLE * root:
-                return
             if (fixed := tyler.fit_fixed_point(stack, fit.precision, 1e-7)).stopped:
-                limit = float(self._value(stack, fixed)[0])
+                limit = self.statistic(self._standardised_data(stack, fixed)).item()
         if limit is None:
             warn(
                 ConvergenceWarning(f"{_NO_FIXED_POINT}, so R's number is doubtful. {_OTHER_TESTS}")
