@@ -15,7 +15,6 @@ from pyellipsym._inference.sample import Sample
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._screening.ties import tied_pairs
 from pyellipsym._wording import counted, listed
-from r_compat.support import Floats
 
 # The fewest rows that a test needs, as multiples of d². A bootstrap needs fewer than a χ² limit.
 ROWS_FOR_CHI_SQUARED, ROWS_FOR_BOOTSTRAP = 1.5, 0.125
@@ -71,18 +70,16 @@ def repeated_rows(sample: Sample, df: int, *, central_rows_count: bool) -> list[
     If a row has m duplicates on average, the statistic grows by the factor 1 + m. Some statistics
     give little weight to rows near the centre, and for those `central_rows_count` is false.
     """
-    rows = (
-        slice(None) if central_rows_count else squared_norms(sample.whitened) > _CENTRAL * sample.d
-    )
-
-    def shift(values: Floats) -> float:
-        mean_duplicates = 2 * tied_pairs(np.sort(values[rows])) / sample.n
-        return mean_duplicates * math.sqrt(df / 2)
-
-    # Equal rows tie in the first column too, and one column is much quicker to check.
-    if shift(sample.table.columns[0]) <= _TOLERABLE_SHIFT:
-        return []
+    tolerable_pairs = _TOLERABLE_SHIFT / math.sqrt(df / 2) * sample.n / 2
+    if not central_rows_count:
+        is_outside = squared_norms(sample.whitened) > _CENTRAL * sample.d
+        # Equal rows tie in the first column too, and one column is much quicker to check.
+        if tied_pairs(np.sort(sample.table.columns[0][is_outside])) <= tolerable_pairs:
+            return []
     repeats = sample.repeats
-    if repeats is None or shift(repeats.keys) <= _TOLERABLE_SHIFT:
+    if repeats is None:
+        return []
+    pairs = repeats.pairs if central_rows_count else tied_pairs(np.sort(repeats.keys[is_outside]))
+    if pairs <= tolerable_pairs:
         return []
     return [f"it has {counted(repeats.count, 'repeated row')}"]

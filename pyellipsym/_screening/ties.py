@@ -185,14 +185,15 @@ class RepeatedRows:
     ----------
     keys : ndarray
         A number for each row, which only equal rows share.
-    count : int
-        How many rows repeat an earlier one.
+    count, pairs : int
+        How many rows repeat an earlier one, and how many pairs of rows are equal.
     is_from_rounding : bool
         Whether coarse rounding explains them. Otherwise they are copies of one observation.
     """
 
     keys: Floats
     count: int
+    pairs: int
     is_from_rounding: bool
 
     def first_of_each(self) -> Ints:
@@ -227,7 +228,7 @@ def find_repeated_rows(columns: Floats) -> RepeatedRows | None:
     # Strongly dependent columns on a grid, such as ratings, repeat more often than expected.
     if not is_from_rounding and chance > _SMALLEST_TIE_CHANCE**d and _is_a_grid(columns, n - count):
         is_from_rounding = not _rare_rows_repeat(columns, keys)
-    return RepeatedRows(keys, count, is_from_rounding)
+    return RepeatedRows(keys, count, pairs, is_from_rounding)
 
 
 def distinct_rows(columns: Floats) -> Ints:
@@ -254,8 +255,6 @@ def _occurrences(values: Floats) -> Ints:
 
 def tied_pairs(ordered: Floats) -> int:
     """Count the pairs of equal values in a sorted array."""
-    if not np.count_nonzero(ordered[1:] == ordered[:-1]):
-        return 0
     n = len(ordered)
     # Each value ties with those back to its first occurrence.
     return n * (n - 1) // 2 - int(ordered.searchsorted(ordered).sum())
