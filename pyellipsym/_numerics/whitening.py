@@ -98,11 +98,16 @@ def to_symmetric_root(whitener: Floats) -> Floats:
 
 def polar_by_norm(whitened: Floats) -> tuple[Floats, Floats]:
     """Return the norms and directions of each sample's rows, from the innermost outwards."""
-    count, d, n = whitened.shape
     norms, directions = polar(whitened)
+    return np.sort(norms), ordered_by(norms, directions)
+
+
+def ordered_by(norms: Floats, stack: Floats) -> Floats:
+    """Return each sample's rows in the order of their `norms`. Tied rows keep their order."""
+    count, d, n = stack.shape
     order = _stable_order(norms.astype(float, copy=False))
     row_starts = np.arange(0, count * d * n, n).reshape(count, d, 1)
-    return np.sort(norms), directions.take(row_starts + order[:, None])
+    return stack.take(row_starts + order[:, None])
 
 
 def _stable_order(norms: Floats) -> Ints:

@@ -18,7 +18,7 @@ from pyellipsym._inference.runner import PreparedTest, run_test
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._numerics import running_harmonics
 from pyellipsym._numerics.harmonics import dimension
-from pyellipsym._numerics.whitening import polar_by_norm
+from pyellipsym._numerics.whitening import ordered_by, polar
 from pyellipsym._screening.screen import warn_of_central_rows
 from r_compat import HTest
 from r_compat.support import Floats, Number
@@ -128,7 +128,8 @@ def prepare(
 def statistic(whitened: Floats) -> Floats:
     """Return n^(-1/2) maxⱼ ‖Σ_{k ≤ j} ψ(u_k)‖, with the rows taken by increasing norm."""
     n: int = whitened.shape[-1]
-    return np.sqrt(running_harmonics.largest_running_norm(polar_by_norm(whitened)[1]) / n)
+    norms, directions = polar(whitened)
+    return np.sqrt(running_harmonics.largest_running_norm(ordered_by(norms, directions)) / n)
 
 
 def _warning_reasons(sample: Sample) -> list[str]:

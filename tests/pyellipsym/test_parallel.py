@@ -170,8 +170,8 @@ def test_a_long_job_says_so_before_its_first_statistic(monkeypatch, returns, job
         raise KeyboardInterrupt
 
     monkeypatch.setattr(sys, "stderr", Terminal())
-    for module in ("_statistics.koltchinskii_sakhanenko", "_diagnosis.terms"):
-        monkeypatch.setattr(f"pyellipsym.{module}.polar_by_norm", stop)
+    monkeypatch.setattr("pyellipsym._statistics.koltchinskii_sakhanenko.polar", stop)
+    monkeypatch.setattr("pyellipsym._diagnosis.terms.polar_by_norm", stop)
     with pytest.raises(KeyboardInterrupt):
         job(returns)
     assert re.match(r"pyellipsym: this will take about \d+ minutes", sys.stderr.getvalue())
