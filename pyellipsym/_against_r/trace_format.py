@@ -68,32 +68,18 @@ class CallSite(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class TracedCall:
-    """One of R's calls.
-
-    Attributes
-    ----------
-    shape : pair of int or None
-        Rows and columns; None if R was not given a table of numbers.
-    columns : ndarray of shape (d, n), or None
-        The table, if the trace kept it.
-    stream, stream_after : Mark or None
-        None if R had no stream yet. The second is there only with `state`.
-    state : ndarray or None
-        R's ``.Random.seed``, if the call draws and can be replayed.
-    result : HTest or None
-        None if R stopped or gave NaN.
-    """
+    """One of R's calls."""
 
     site: CallSite
     call: Call
-    shape: tuple[int, ...] | None
+    shape: tuple[int, ...] | None  # rows and columns, or None if R was not given a table
     fingerprint: Fingerprint | None
-    columns: Floats | None
+    columns: Floats | None  # the table, of shape (d, n), if the trace kept it
     is_seeded: bool
-    stream: StreamPosition | None
-    stream_after: StreamPosition | None
-    state: Floats | None
-    result: HTest | None
+    stream: StreamPosition | None  # None if R had no random stream yet
+    stream_after: StreamPosition | None  # present only with `state`
+    state: Floats | None  # R's .Random.seed, if the call draws and can be replayed
+    result: HTest | None  # None if R stopped or gave NaN
 
 
 @dataclass(frozen=True)

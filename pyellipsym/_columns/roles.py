@@ -70,25 +70,13 @@ _CALENDAR_PARTS = {
 
 @dataclass(frozen=True)
 class Column:
-    """One column of a file or a frame, before it is converted to numbers.
+    """One column of a file or a frame, before it is converted to numbers."""
 
-    Attributes
-    ----------
-    position : int
-        Its place in the table. In a file, that counts from 1.
-    label : str
-    values : ndarray
-        Floats, text, or times in the form in which they were stored.
-    stated_role : str or None
-        The role that its stored type or its place in the file gives it.
-    to_dates : callable or None
-        Converts stored times to dates. That can fail, so it is done only if the dates are needed.
-    """
-
-    position: int
+    position: int  # its place in the table, which in a file counts from 1
     label: str
-    values: NDArray[Any]
-    stated_role: str | None = None
+    values: NDArray[Any]  # floats, text, or times in the form in which they were stored
+    stated_role: str | None = None  # the role that its stored type or its place gives it
+    # Converts stored times to dates. That can fail, so it is done only if the dates are needed.
     to_dates: Callable[[NDArray[Any]], "pd.DatetimeIndex"] | None = None
 
     @property

@@ -37,32 +37,16 @@ _HOW_TO_DROP = {
 
 @dataclass(frozen=True)
 class Table:
-    """The user's numbers, and what is needed to name their columns and rows in a message.
+    """The user's numbers, and what is needed to name their columns and rows in a message."""
 
-    Attributes
-    ----------
-    columns : ndarray of shape (d, n)
-        The numbers, transposed: each row of this array is a column of the user's table.
-    labels, index : sequence or None
-        The labels of the columns, and of the rows.
-    container : str
-        What held the data, such as "pandas" or "file". Advice is worded to suit it.
-    file_columns, lines : sequence of int
-        For a file, the number of each column, and the line of each row, counting from 1.
-    is_dated : bool
-        Whether a file has dates for its rows, even if `index` does not hold them.
-    kept_rows : ndarray or None
-        Once rows have been dropped or sorted, each row's position in the original table.
-    """
-
-    columns: Floats
-    labels: Sequence[object] | None = None
-    index: Any = None
-    container: str = "array"
-    file_columns: Sequence[int] = ()
-    is_dated: bool = False
-    lines: Ints | None = None
-    kept_rows: Ints | None = None
+    columns: Floats  # of shape (d, n): each row of this array is a column of the user's table
+    labels: Sequence[object] | None = None  # of the columns
+    index: Any = None  # the labels of the rows, or None
+    container: str = "array"  # what held the data, such as "pandas" or "file", to word advice for
+    file_columns: Sequence[int] = ()  # each column's number in its file, counting from 1
+    is_dated: bool = False  # whether a file has dates, even if `index` does not hold them
+    lines: Ints | None = None  # each row's line in its file, counting from 1
+    kept_rows: Ints | None = None  # after dropping or sorting rows, their original positions
 
     @property
     def has_dated_rows(self) -> bool:

@@ -32,23 +32,13 @@ _VALUES_AT_ONCE = 2**18
 
 
 class Match(NamedTuple):
-    """A pattern that explains a part, and the columns that it involves.
+    """A pattern that explains a part, and the columns that it involves."""
 
-    Attributes
-    ----------
-    score : float
-        The pattern's z², less the cost of naming its columns.
-    columns : tuple of int
-    pattern : {"each", "together", "opposed"}
-        Whether the departure lies along each column, or along a pair's sum or difference.
-    is_own : bool
-        Whether it lies along the columns' `RobustFit.own_axes`, and not their `RobustFit.axes`.
-    """
-
-    score: float
+    score: float  # the pattern's z², less the cost of naming its columns
     columns: tuple[int, ...]
+    # Whether the departure lies along each column, or along a pair's sum or difference.
     pattern: Literal["each", "together", "opposed"] = "each"
-    is_own: bool = False
+    is_own: bool = False  # whether it lies along `RobustFit.own_axes`, and not `RobustFit.axes`
 
 
 def best_matches(fit: RobustFit, degree: int) -> list[Match]:

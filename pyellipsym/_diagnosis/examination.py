@@ -16,27 +16,16 @@ from r_compat.support import Floats, Ints
 
 @dataclass(frozen=True, kw_only=True)
 class Examination(ABC):
-    """A table with its verdict. `whole_table` and `pairs` each have a subclass.
-
-    Attributes
-    ----------
-    table : Table
-    rows : ndarray
-        The positions of the rows that count. The copies of a row count as one observation.
-    terms : ndarray of shape (1 + replicates, terms)
-        The statistics that the verdict combines, for the data and then for each replicate.
-    verdict : Verdict
-    logged : tuple of int
-        The columns that the diagnosis has replaced by their logarithms, to try that remedy.
-    """
+    """A table with its verdict. `whole_table` and `pairs` each have a subclass."""
 
     title: ClassVar[str]
 
     table: Table
-    rows: Ints
+    rows: Ints  # the positions of the rows that count: the copies of a row count once
+    # The statistics that the verdict combines: a row for the data, and one for each replicate.
     terms: Floats
     verdict: Verdict
-    logged: tuple[int, ...] = ()
+    logged: tuple[int, ...] = ()  # the columns that were replaced by their logs, to try that remedy
 
     @property
     @abstractmethod
@@ -80,33 +69,16 @@ class SeriesPlot:
 
 @dataclass(frozen=True)
 class DraftFinding:
-    """A finding before it goes into the result, with columns and rows given by position.
+    """A finding before it goes into the result, with columns and rows given by position."""
 
-    Attributes
-    ----------
-    kind, columns, sentence, rows
-        As in `Diagnosis.findings`.
-    fit : RobustFit
-        The data in which the finding shows. All positions refer to its table.
-    sets : dict
-        Rows that the figure draws in a colour of their own, by their entry in the legend.
-    logged : tuple of int
-        The columns of `fit` that are logarithms.
-    match : Match or None
-        For a departure of the contours, the pattern that it follows.
-    series : SeriesPlot or None
-        For serial dependence, what the figure draws in place of a scatter plot.
-    remedied : Examination or None
-        For a cause that has a remedy, the table after that remedy.
-    """
-
-    kind: str
+    kind: str  # this, `columns`, `sentence` and `rows` are as in `Diagnosis.findings`
     columns: tuple[int, ...]
     sentence: str
-    fit: RobustFit
+    fit: RobustFit  # the data in which the finding shows, to whose table all positions refer
     rows: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
-    sets: dict[str, Ints] = field(default_factory=dict)
-    logged: tuple[int, ...] = ()
-    match: Match | None = None
+    sets: dict[str, Ints] = field(default_factory=dict)  # rows to colour, by their legend entry
+    logged: tuple[int, ...] = ()  # the columns of `fit` that are logarithms
+    match: Match | None = None  # for a departure of the contours, the pattern that it follows
+    # For serial dependence, the plot that replaces the scatter plot.
     series: SeriesPlot | None = None
-    remedied: Examination | None = None
+    remedied: Examination | None = None  # for a cause with a remedy, the table after that remedy

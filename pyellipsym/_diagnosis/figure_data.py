@@ -36,81 +36,38 @@ _CIRCLE = np.array([np.cos(_TURN), np.sin(_TURN)])
 
 @dataclass(frozen=True)
 class ScatterPlot:
-    """Two columns in their own units. A column that `is_net` is its residual on the others.
-
-    Attributes
-    ----------
-    points, is_outer : ndarray
-        Some of the rows, and whether each is in the outermost quarter.
-    ellipses : ndarray of shape (3, 2, m)
-        The fitted ellipses that hold `SHARES` of all the rows.
-    outer_ellipse : ndarray of shape (2, m) or None
-        The ellipse of the outer rows' own mean and covariance.
-    spokes : ndarray of shape (k, 2, 2)
-        The ends of the lines along which arms or corners were found.
-    counts : ndarray or None
-        How many rows share each point.
-    sets : list
-        Entries for the legend, each with the points that it marks.
-    labels : list
-        The names of outliers, each with the position of its point.
-    is_log : pair of bool
-        Whether each axis has a log scale.
-    """
+    """Two columns in their own units. A column that `is_net` is its residual on the others."""
 
     names: tuple[str, str]
     is_net: tuple[bool, bool]
-    points: Floats
-    is_outer: Bools
-    ellipses: Floats
-    outer_ellipse: Floats | None
-    spokes: Floats
-    counts: Ints | None = None
-    sets: Sequence[tuple[str, Bools]] = ()
-    labels: Sequence[tuple[str, int]] = ()
-    is_log: tuple[bool, bool] = (False, False)
+    points: Floats  # some of the rows, of shape (2, m)
+    is_outer: Bools  # whether each point is in the outermost quarter
+    ellipses: Floats  # the three fitted ellipses, which hold `SHARES` of all the rows
+    outer_ellipse: Floats | None  # the ellipse of the outer rows' own mean and covariance
+    spokes: Floats  # the ends of the lines along which arms or corners were found
+    counts: Ints | None = None  # how many rows share each point
+    sets: Sequence[tuple[str, Bools]] = ()  # legend entries, each with the points that it marks
+    labels: Sequence[tuple[str, int]] = ()  # outliers' names, each with the position of its point
+    is_log: tuple[bool, bool] = (False, False)  # whether each axis has a log scale
 
 
 @dataclass(frozen=True)
 class FigureData:
-    """The content of the three panels.
+    """The content of the three panels."""
 
-    Attributes
-    ----------
-    n, d : int
-        The table's rows and columns.
-    is_found : bool
-        Whether the verdict finds a departure.
-    plane : ScatterPlot
-        The first panel.
-    scores : ndarray of shape (4,)
-        Each part, in standard deviations from its replicates' mean.
-    ranges : ndarray of shape (3, 4)
-        The replicates' lowest score, and their 95th and 99th percentiles.
-    angles : ndarray of shape (k,)
-        Quantiles of the outer rows' angles to the axis that `axis_name` names.
-    envelope : ndarray of shape (3, k)
-        The 2.5th, 50th and 97.5th percentiles of those, over the replicates.
-    aliases : dict or None
-        What to call a column or row whose name no font can draw.
-    course : SeriesPlot or None
-        If there is one, it is the first panel in place of `plane`.
-    named_columns : list or None
-        This is set only for a wide table. Its `angles` are then the columns' sorted z-scores for
-        the part `axis_name`, and these are the names to write beside them, each with its position.
-    """
-
-    n: int
-    d: int
-    is_found: bool
-    plane: ScatterPlot
-    scores: Floats
-    ranges: Floats
+    n: int  # the table's rows
+    d: int  # and its columns
+    is_found: bool  # whether the verdict finds a departure
+    plane: ScatterPlot  # the first panel
+    scores: Floats  # each of the four parts, in standard deviations from its replicates' mean
+    ranges: Floats  # the replicates' lowest score, and their 95th and 99th percentiles
     axis_name: str
-    angles: Floats
-    envelope: Floats
-    aliases: Mapping[str, str] | None = None
-    course: SeriesPlot | None = None
+    angles: Floats  # quantiles of the outer rows' angles to the axis that `axis_name` names
+    envelope: Floats  # the 2.5th, 50th and 97.5th percentiles of those, over the replicates
+    aliases: Mapping[str, str] | None = None  # what to call a label that no font can draw
+    course: SeriesPlot | None = None  # if there is one, it is the first panel in place of `plane`
+    # This is set only for a wide table. Its `angles` are then the columns' sorted z-scores for the
+    # part `axis_name`, and these are the names to write beside them, each with its position.
     named_columns: Sequence[tuple[str, int]] | None = None
 
 

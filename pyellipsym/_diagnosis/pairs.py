@@ -53,30 +53,17 @@ _SECONDS_PER_VALUE = 4e-6
 
 @dataclass(frozen=True, kw_only=True)
 class PairsExamination(Examination):
-    """An `Examination` by pairs of columns. Its arrays keep the table's order of columns.
-
-    Attributes
-    ----------
-    generator : numpy.random.Generator
-        Draws the sign flips.
-    order : ndarray
-        The columns, in the order in which they were paired.
-    standardised, residuals : ndarray of shape (d, n)
-        The standardised columns, and their residuals on their leading factor.
-    loadings, factor : ndarray of shape (d,), and (n,)
-        That factor.
-    z_scores : ndarray of shape (4, 1 + replicates, d)
-        Each column's z-score in each of the four sets of scores, for the data and some replicates.
-    """
+    """An `Examination` by pairs of columns. Its arrays keep the table's order of columns."""
 
     title = "Diagnosis of elliptical symmetry by pairs of columns"
 
-    generator: np.random.Generator
-    order: Ints
-    standardised: Floats
-    residuals: Floats
-    loadings: Floats
-    factor: Floats
+    generator: np.random.Generator  # draws the sign flips
+    order: Ints  # the columns, in the order in which they were paired
+    standardised: Floats  # the standardised columns, of shape (d, n)
+    residuals: Floats  # their residuals on their leading factor
+    loadings: Floats  # each column's loading on that factor
+    factor: Floats  # its value in each row
+    # Each column's z-score, of shape (4 sets of scores, the data and some replicates, d).
     z_scores: Floats
 
     @cached_property

@@ -24,41 +24,21 @@ _ROWS_FOR_THE_MAP = 10_000
 
 @dataclass(frozen=True)
 class RobustFit:
-    """The robustly standardised rows of a table, and how they relate to the user's columns.
-
-    Attributes
-    ----------
-    table : Table
-    rows : ndarray
-        The positions of the rows that count, from the innermost to the outermost.
-    radii, directions : ndarray of shape (n,), and (d, n)
-        The polar coordinates of those rows after standardising, in the same order.
-    centre, scale : ndarray of shape (d,)
-        Each column's robust centre and scale.
-    scores : ndarray
-        Each column less its centre, over its scale. This has all the table's rows, in the table's
-        order, with their values rounded as the user gave them.
-    axes : ndarray of shape (d, d)
-        Projecting a standardised row on ``axes[j]`` gives its score in column j.
-    own_axes : ndarray of shape (d, d)
-        A standardised row moves along ``own_axes[j]`` if its value in column j alone changes.
-    netted : tuple of int
-        The columns that have been replaced by their residuals on the other columns.
-    combined : int or None
-        A column that has been replaced by a combination of all the columns.
-    """
+    """The robustly standardised rows of a table, and how they relate to the user's columns."""
 
     table: Table
-    rows: Ints
-    radii: Floats
-    directions: Floats
-    centre: Floats
-    scale: Floats
+    rows: Ints  # the positions of the rows that count, from the innermost to the outermost
+    radii: Floats  # the radii of those rows after standardising, in the same order
+    directions: Floats  # and their directions, of shape (d, n)
+    centre: Floats  # each column's robust centre
+    scale: Floats  # and its robust scale
+    # Each column less its centre, over its scale. This has all the table's rows, in the table's
+    # order, with their values rounded as the user gave them.
     scores: Floats
-    axes: Floats
-    own_axes: Floats
-    netted: tuple[int, ...] = ()
-    combined: int | None = None
+    axes: Floats  # projecting a standardised row on axes[j] gives its score in column j
+    own_axes: Floats  # a standardised row moves along own_axes[j] if only its column j changes
+    netted: tuple[int, ...] = ()  # columns that were replaced by their residuals on the others
+    combined: int | None = None  # a column that was replaced by a combination of all the columns
 
     @classmethod
     def of(cls, sample: Sample, rows: Ints | None = None, whitened: Floats | None = None) -> Self:

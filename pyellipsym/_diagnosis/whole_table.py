@@ -47,26 +47,15 @@ _SECONDS_PER_VALUE = 1e-7
 
 @dataclass(frozen=True, kw_only=True)
 class WholeTableExamination(Examination):
-    """An `Examination` of all the columns at once.
-
-    Attributes
-    ----------
-    sample : Sample
-    whitened : ndarray of shape (d, n)
-        The rows that count, unrounded and whitened.
-    null, replicates : Resampling and Replicates
-        How many replicates are drawn, and from what.
-    angles : ndarray
-        The `outer_angles` of the replicates, for the Q-Q plot.
-    """
+    """An `Examination` of all the columns at once."""
 
     title = "Diagnosis of elliptical symmetry"
 
     sample: Sample
-    whitened: Floats
-    null: Resampling
-    replicates: Replicates
-    angles: Floats
+    whitened: Floats  # the rows that count, unrounded and whitened, of shape (d, n)
+    null: Resampling  # how many replicates are drawn
+    replicates: Replicates  # and from what distribution
+    angles: Floats  # the `outer_angles` of the replicates, for the Q-Q plot
 
     @cached_property
     def fit(self) -> RobustFit:

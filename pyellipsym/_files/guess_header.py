@@ -31,31 +31,15 @@ _SAMPLE_CELLS = 20_000
 
 @dataclass(frozen=True, kw_only=True)
 class Layout:
-    """Where the table begins, and what its columns are called.
+    """Where the table begins, and what its columns are called."""
 
-    Attributes
-    ----------
-    titles : list of Row
-        The rows before the data, other than the header.
-    labels : list of str
-    first_data : int
-        The position of the first row of data.
-    numeric : list of int
-        The fields that mostly hold numbers.
-    header : Row or None
-    header_is_short : bool
-        Whether the header lacks its first field, as when R's ``write.table`` writes row names.
-    short_labels : list of str
-        If `labels` join several rows, the names in the last of them.
-    """
-
-    titles: list[Row]
+    titles: list[Row]  # the rows before the data, other than the header
     labels: list[str]
-    first_data: int
-    numeric: list[int]
+    first_data: int  # the position of the first row of data
+    numeric: list[int]  # the fields that mostly hold numbers
     header: Row | None = None
-    header_is_short: bool = False
-    short_labels: Sequence[str] = ()
+    header_is_short: bool = False  # whether it lacks its first field, as R's write.table does
+    short_labels: Sequence[str] = ()  # if `labels` join several rows, the names in the last
 
 
 @dataclass(frozen=True)

@@ -35,41 +35,19 @@ class Plan:
     """Everything needed to read a file without guessing.
 
     Golden files store these fields by name, so the names must not change.
-
-    Attributes
-    ----------
-    encoding, separator : str or None
-        These are set only for a text file.
-    part : str or None
-        The sheet of a workbook, or the object in a workspace.
-    first_line, last_line : int, and int or None
-        Where the rows of data are, counting from 1. None is the end of the file.
-    labels : list of str
-        One name for each field of a row of text or of a sheet.
-    numeric : list of int
-        The fields that mostly hold numbers, counting from 0. A row that lacks one is an error.
-    gaps : list of str
-        Words and numbers that stand for a missing value, in addition to `MISSING_WORDS`.
-    decimal : {".", ","}
-    columns : list of int
-        The columns to test, counting from 1.
-    dates : dict
-        The columns that date the rows, by their roles.
-    series : int or None
-        For a table in long form, the column that names the series. The table is then pivoted.
-    drop_na : bool
     """
 
-    encoding: str | None = None
-    separator: str | None = None
-    part: str | None = None
-    first_line: int = 1
-    last_line: int | None = None
-    labels: list[str] = field(default_factory=list)
+    encoding: str | None = None  # set only for a text file
+    separator: str | None = None  # set only for a text file
+    part: str | None = None  # the sheet of a workbook, or the object in a workspace
+    first_line: int = 1  # where the rows of data begin, counting from 1
+    last_line: int | None = None  # where they end, or None for the end of the file
+    labels: list[str] = field(default_factory=list)  # a name for each field of text or of a sheet
+    # The fields that mostly hold numbers, counting from 0. A row that lacks one is an error.
     numeric: list[int] = field(default_factory=list)
-    gaps: list[str] = field(default_factory=list)
+    gaps: list[str] = field(default_factory=list)  # codes for NA, in addition to `MISSING_WORDS`
     decimal: str = "."
-    columns: list[int] = field(default_factory=list)
-    dates: dict[str, int] = field(default_factory=dict)
-    series: int | None = None
+    columns: list[int] = field(default_factory=list)  # the columns to test, counting from 1
+    dates: dict[str, int] = field(default_factory=dict)  # the date columns, by their roles
+    series: int | None = None  # in long form, the column that names the series to pivot by
     drop_na: bool = False

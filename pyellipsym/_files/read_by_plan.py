@@ -31,26 +31,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class FileContents:
-    """What reading a file gives.
-
-    Attributes
-    ----------
-    plan : Plan
-    table : Table
-        The columns to test, with NaN for missing values.
-    sheet : Sheet
-        All the file's columns, for naming a cell in a message.
-    used : list of Column
-        The columns of `sheet` that are in `table`.
-    date_columns : dict
-        The columns that date the rows. They are read only when the dates are needed.
-    """
+    """What reading a file gives."""
 
     plan: Plan
-    table: Table
-    sheet: Sheet
-    used: list[Column]
-    date_columns: DateColumns
+    table: Table  # the columns to test, with NaN for missing values
+    sheet: Sheet  # all the file's columns, for naming a cell in a message
+    used: list[Column]  # the columns of `sheet` that are in `table`
+    date_columns: DateColumns  # these are parsed only when the dates are needed
 
     def complete_rows(self) -> Table:
         """Return the table. Incomplete rows are an error, unless the plan drops them."""

@@ -26,22 +26,12 @@ CHUNK_ROWS = 500
 
 @dataclass(frozen=True)
 class Sheet:
-    """The columns of a file's table.
-
-    Attributes
-    ----------
-    columns : list of Column
-    lines : ndarray
-        For each row of the table, its line or row in the file.
-    row_word : {"line", "row"}
-        What a message calls those.
-    short_labels : dict
-        If the header has several rows, each column's name in the last of them, by its position.
-    """
+    """The columns of a file's table."""
 
     columns: list[Column]
-    lines: Ints
-    row_word: str = "line"
+    lines: Ints  # for each row of the table, its line or row in the file
+    row_word: str = "line"  # what a message calls those: "line" or "row"
+    # If the header has several rows, each column's name in the last of them, by its position.
     short_labels: Mapping[int, str] = field(default_factory=dict)
 
     def __getitem__(self, position: int) -> Column:

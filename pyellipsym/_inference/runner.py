@@ -33,37 +33,19 @@ _SECONDS_PER_VALUE = 1.5e-8
 
 @dataclass(kw_only=True)
 class PreparedTest:
-    """A call of one of the six tests, with its arguments checked and nothing computed yet.
+    """A call of one of the six tests, with its arguments checked and nothing computed yet."""
 
-    Attributes
-    ----------
-    name, title : str
-        The function's name, and the title that R prints.
-    arguments : dict
-        Those of R's arguments that affect the result, with defaults filled in. `check_port`
-        compares them with the arguments of R's call.
-    sample : Sample
-    data_statistic : callable
-        Computes the statistic of the data.
-    replicate_statistic : callable
-        Computes the statistics of a batch of replicates.
-    null : LimitingDistribution or Resampling
-        Where the p-value comes from.
-    seconds : float
-        About how long it takes to compute one statistic.
-    warning_reasons : callable
-        Lists the reasons not to trust R's p-value on this data.
-    """
-
-    name: str
-    title: str
+    name: str  # the function's name
+    title: str  # the title that R prints
+    # Those of R's arguments that affect the result, with defaults filled in. `check_port` compares
+    # them with the arguments of R's call.
     arguments: Mapping[str, object]
     sample: Sample
-    data_statistic: Callable[[], Floats]
-    replicate_statistic: BatchStatistic
-    null: Null
-    seconds: float
-    warning_reasons: Callable[[], list[str]]
+    data_statistic: Callable[[], Floats]  # computes the statistic of the data
+    replicate_statistic: BatchStatistic  # computes the statistics of a batch of replicates
+    null: Null  # where the p-value comes from
+    seconds: float  # about how long it takes to compute one statistic
+    warning_reasons: Callable[[], list[str]]  # lists the reasons not to trust R's p-value here
 
     @property
     def is_calibrated(self) -> bool:

@@ -36,29 +36,16 @@ _FARTHEST_LOCATION = 1e7
 
 @dataclass(frozen=True)
 class Sample:
-    """A table that has passed the input checks, with its whitened rows.
+    """A table that has passed the input checks, with its whitened rows."""
 
-    Attributes
-    ----------
-    table : Table
-        The numbers as the user gave them.
-    name : str
-        What the results call the data.
-    whitened : ndarray of shape (d, n)
-        The centred rows, times the inverse of the lower Cholesky factor of their covariance. The
-        covariance has the divisor n.
-    whitener, unit : ndarray of shape (d, d), and float
-        That inverse is ``whitener / unit``. Storing the two apart keeps it from overflowing.
-    is_screened : bool
-        Whether the user is warned of doubtful data. A comparison with R gives no such warnings.
-    """
-
-    table: Table
-    name: str
+    table: Table  # the numbers as the user gave them
+    name: str  # what the results call the data
+    # The centred rows, of shape (d, n), times the inverse of the lower Cholesky factor of their
+    # covariance. The covariance has the divisor n.
     whitened: Floats
-    whitener: Floats
-    unit: float
-    is_screened: bool
+    whitener: Floats  # that inverse is whitener / unit
+    unit: float  # storing this apart keeps the whitener from overflowing
+    is_screened: bool  # whether doubtful data draws warnings, which a comparison with R omits
 
     @property
     def d(self) -> int:

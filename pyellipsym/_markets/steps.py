@@ -13,30 +13,16 @@ from pyellipsym._wording import counted
 
 @dataclass(frozen=True, kw_only=True)
 class MarketSteps:
-    """The user's choice of steps. Each field is a flag of the command.
+    """The user's choice of steps. Each field is a flag of the command."""
 
-    Attributes
-    ----------
-    holidays : {"drop", "carry"} or None
-        What to do about missing values.
-    prices, differences : bool
-        Whether to take log returns, or differences.
-    garch, dcc : bool
-        Whether to filter out changing volatility, or changing correlation as well.
-    garch_start : str or None
-        The `start` of `garch_filter`. Giving it implies `garch`.
-    first, last : str or None
-        The period to keep.
-    """
-
-    holidays: str | None = None
-    prices: bool = False
-    differences: bool = False
-    garch: bool = False
-    dcc: bool = False
-    garch_start: str | None = None
-    first: str | None = None
-    last: str | None = None
+    holidays: str | None = None  # "drop" or "carry": what to do about missing values
+    prices: bool = False  # take log returns
+    differences: bool = False  # take differences
+    garch: bool = False  # filter out changing volatility
+    dcc: bool = False  # filter out changing correlation as well
+    garch_start: str | None = None  # the `start` of `garch_filter`, which implies `garch`
+    first: str | None = None  # where the period to keep begins
+    last: str | None = None  # and where it ends
 
     def apply(self, table: Table, note: Callable[[str], None]) -> Table:
         """Take a table that is in time order through the steps, and `note` what each one does."""

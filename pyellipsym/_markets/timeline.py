@@ -22,24 +22,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Timeline:
-    """A table in time order.
+    """A table in time order."""
 
-    Attributes
-    ----------
-    table : Table
-        The numbers. Its index is a ``DatetimeIndex`` on the wall clock if the data is dated, and
-        its `kept_rows` are positions in the caller's data.
-    dated : bool
-    date_columns : tuple of int
-        The positions of the columns that held the dates. It is empty if the index held them.
-    given : object
-        The caller's data, as a pandas frame if it had named columns.
-    """
-
+    # The numbers. If the data is dated, the index is a DatetimeIndex on the wall clock. The
+    # `kept_rows` are positions in the caller's data.
     table: Table
     dated: bool
-    date_positions: tuple[int, ...] = ()
-    given: Any = None
+    date_positions: tuple[int, ...] = ()  # the columns that held the dates, unless the index did
+    given: Any = None  # the caller's data, as a pandas frame if it had named columns
 
     def like(self, data: Any, table: Table) -> Any:
         """Return a table derived from this one in the same kind of container as `data`."""

@@ -179,22 +179,12 @@ _RARE, _FEWEST_RARE_ROWS, _SHARE_OF_COPIES = 0.02, 10, 0.35
 
 @dataclass(frozen=True)
 class RepeatedRows:
-    """The rows of a table that equal another row.
+    """The rows of a table that equal another row."""
 
-    Attributes
-    ----------
-    keys : ndarray
-        A number for each row, which only equal rows share.
-    count, pairs : int
-        How many rows repeat an earlier one, and how many pairs of rows are equal.
-    is_from_rounding : bool
-        Whether coarse rounding explains them. Otherwise they are copies of one observation.
-    """
-
-    keys: Floats
-    count: int
-    pairs: int
-    is_from_rounding: bool
+    keys: Floats  # a number for each row, which only equal rows share
+    count: int  # how many rows repeat an earlier one
+    pairs: int  # how many pairs of rows are equal
+    is_from_rounding: bool  # if rounding does not explain them, they are copies of one observation
 
     def first_of_each(self) -> Ints:
         """Return, for each row, the position of the first row that equals it."""

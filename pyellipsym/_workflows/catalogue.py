@@ -21,35 +21,17 @@ from r_compat import HTest
 
 @dataclass(frozen=True)
 class CatalogueEntry:
-    """What the workflows need to know about a test.
+    """What the workflows need to know about a test."""
 
-    Attributes
-    ----------
-    function : callable
-        The public function.
-    prepare : callable
-        Takes a sample and the function's other arguments, and returns the prepared call.
-    draws : {"always", "if calibrated"}
-        When it draws random numbers. HufferPark always does in R, even for its limiting law.
-    in_r : bool
-        Whether the R package has it. R has the arguments that are not keyword-only.
-    is_default : bool
-        Whether it runs when no tests are chosen.
-    bootstraps : bool
-        Whether its `R` counts bootstrap replicates, which calibration replaces.
-    takes_wide : bool
-        Whether it takes a table with too few rows to be whitened.
-    supplied : dict
-        Arguments that it requires, with the values that workflows give them.
-    """
-
-    function: Callable[..., HTest]
-    prepare: Callable[..., Prepared]
+    function: Callable[..., HTest]  # the public function
+    prepare: Callable[..., Prepared]  # takes a sample and the function's other arguments
+    # When it draws random numbers. HufferPark always does in R, even for its limiting distribution.
     draws: Literal["always", "if calibrated"] = "if calibrated"
-    in_r: bool = True
-    is_default: bool = True
-    bootstraps: bool = False
-    takes_wide: bool = False
+    in_r: bool = True  # whether R has it, with those of its arguments that are not keyword-only
+    is_default: bool = True  # whether it runs when no tests are chosen
+    bootstraps: bool = False  # whether `R` counts bootstrap replicates, which calibration replaces
+    takes_wide: bool = False  # whether it takes a table with too few rows to be whitened
+    # Arguments that it requires, with the values that workflows give them.
     supplied: Mapping[str, object] = field(default_factory=dict)
 
     @cached_property
