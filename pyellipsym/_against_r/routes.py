@@ -4,7 +4,7 @@ import json
 import math
 import warnings
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -27,39 +27,18 @@ class Replies:
     next_uniform: float | None
 
 
-class Route(Protocol):
-    """A way to run calls in R."""
-
-    name: str
-
-    def versions(self) -> dict[str, str]:
-        """Return the versions of R and its packages, or say what to install."""
-
-    def run(self, sample: Sample, sequence: SeededCalls, bar: Progress) -> Replies:
-        """Run calls as one script would."""
-
-
-def choose_route() -> Route:
-    """Return rpy2 if it can start R, and otherwise Rscript."""
-    try:
-        Session()
-    except RUnavailableError:
-        return ThroughRscript()
-    return ThroughRpy2()
-
-
 class ThroughRpy2:
-    """R within this process. See `Route`."""
+    """R within this process."""
 
     name = "rpy2"
 
     def versions(self) -> dict[str, str]:
-        """See `Route`."""
+        """Return the versions of R and its packages, or say what to install."""
         session = Session()
         return {"R": session.version(), **{name: session.version(name) for name in PACKAGES}}
 
     def run(self, sample: Sample, sequence: SeededCalls, bar: Progress) -> Replies:
-        """See `Route`."""
+        """Run calls in one session, as a script would."""
         seed, calls = sequence
         session, answers = Session(seed), []
         for call in calls:
@@ -81,12 +60,12 @@ class ThroughRpy2:
 
 
 class ThroughRscript:
-    """R in a process of its own, running the script that users can run. See `Route`."""
+    """R in a process of its own, running the script that users can run."""
 
     name = "Rscript"
 
     def versions(self) -> dict[str, str]:
-        """See `Route`."""
+        """Return the versions of R and its packages, or say what to install."""
         found: dict[str, str] = self._document(np.zeros((1, 1)), [])["recorded_with"]
         for package, version in found.items():
             if version is None:
@@ -94,7 +73,7 @@ class ThroughRscript:
         return found
 
     def run(self, sample: Sample, sequence: SeededCalls, bar: Progress) -> Replies:
-        """See `Route`."""
+        """Run calls as one script."""
         bar.announce(f"R: {', '.join(map(str, sequence[1]))}"[:60])
         (script,) = self._document(sample.table.columns, [sequence])["scripts"]
         bar.advance(len(sequence[1]))
@@ -114,6 +93,18 @@ class ThroughRscript:
         texts = entry["method"], "X", entry["alternative"]
         result = HTest(statistic, p_value, *texts, r_output=entry["printed"], p_value_kind=None)
         return Answer(_named(result, data_name), tuple(entry["warnings"]))
+
+
+Route = ThroughRpy2 | ThroughRscript
+
+
+def choose_route() -> Route:
+    """Return rpy2 if it can start R, and otherwise Rscript."""
+    try:
+        Session()
+    except RUnavailableError:
+        return ThroughRscript()
+    return ThroughRpy2()
 
 
 def _named(result: HTest, data_name: str) -> HTest:

@@ -7,7 +7,7 @@ its position. So a result never depends on the number of workers.
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from typing import ClassVar, Protocol, Self
+from typing import Self
 
 import numpy as np
 
@@ -31,24 +31,14 @@ Rng = Number | np.random.Generator | np.random.BitGenerator | np.random.SeedSequ
 """What the argument `rng` can be. The command and the checks against R pass a `Stream`."""
 
 
-class RandomSource(Protocol):
-    """Supplies the random numbers of a batch of replicates."""
-
-    is_r: ClassVar[bool]
-
-    def draw(self, batch: range, d: int, n: int, resample: bool) -> tuple[Floats, Ints | None]:
-        """Return normals of shape (replicates, d, n), and row indices if `resample` is true."""
-
-
 @dataclass(frozen=True)
 class NumpySource:
     """Draws from NumPy, with an independent generator for each batch."""
 
-    is_r: ClassVar[bool] = False
     entropy: int
 
     def draw(self, batch: range, d: int, n: int, resample: bool) -> tuple[Floats, Ints | None]:
-        """See `RandomSource`."""
+        """Return normals of shape (replicates, d, n), and row indices if `resample` is true."""
         seed = np.random.SeedSequence(self.entropy, spawn_key=(batch.start,))
         generator = np.random.Generator(np.random.SFC64(seed))
         normals = generator.standard_normal((len(batch), d, n))
@@ -59,14 +49,16 @@ class NumpySource:
 class RSource:
     """Draws the numbers that R does, from one L'Ecuyer stream for each replicate."""
 
-    is_r: ClassVar[bool] = True
     first: Lecuyer
 
     def draw(self, batch: range, d: int, n: int, resample: bool) -> tuple[Floats, Ints | None]:
-        """See `RandomSource`."""
+        """Return what `NumpySource.draw` does."""
         streams = LoopStreams(self.first, batch.start, len(batch))
         normals = streams.normals(d * n).reshape(len(batch), d, n)
         return normals, streams.final_indices(n, n) if resample else None
+
+
+RandomSource = NumpySource | RSource
 
 
 def r_stream(rng: Rng) -> Stream | None:
@@ -160,26 +152,9 @@ class Replicates:
         radii = self.radii if indices is None else self.radii.take(indices)
         rows *= (radii / np.sqrt(squared_norms(rows)))[:, None]
         _, d, n = rows.shape
-        is_single = not self.source.is_r and d >= _SINGLE_FROM_COLUMNS and n in _SINGLE_ROWS
+        is_ours = isinstance(self.source, NumpySource)  # R's own replicates need all their digits
+        is_single = is_ours and d >= _SINGLE_FROM_COLUMNS and n in _SINGLE_ROWS
         return Batch(rows, self.root, np.float32 if is_single else np.float64)
-
-
-@dataclass(frozen=True)
-class _BatchLoop:
-    """Computes the statistics of a range of replicates. It is small, because workers get a copy."""
-
-    statistics: Sequence[BatchStatistic]
-    replicates: Replicates
-    batch_size: int
-
-    def __call__(self, piece: range) -> list[Floats]:
-        _keep_freed_memory()
-        found: list[list[Floats]] = [[] for _ in self.statistics]
-        for start in range(0, len(piece), self.batch_size):
-            batch = self.replicates.draw(piece[start : start + self.batch_size])
-            for values, statistic in zip(found, self.statistics, strict=True):
-                values.append(statistic(batch))
-        return [np.concatenate(values) for values in found]
 
 
 def replicate_statistics(
@@ -195,9 +170,17 @@ def replicate_statistics(
     data's shape, so a statistic has the same values whichever others share the loop.
     """
     batch_size = max(1, _BATCH_VALUES // (len(replicates.root) * len(replicates.radii)))
-    return run_in_pieces(
-        _BatchLoop(statistics, replicates, batch_size), count, batch_size, jobs, bar
-    )
+    work = partial(_statistics_of, statistics, replicates, batch_size)
+    return run_in_pieces(work, count, batch_size, jobs, bar)
+
+
+def _statistics_of(
+    statistics: Sequence[BatchStatistic], replicates: Replicates, batch_size: int, piece: range
+) -> list[Floats]:
+    _keep_freed_memory()
+    batches = (replicates.draw(piece[k : k + batch_size]) for k in range(0, len(piece), batch_size))
+    found = [[statistic(batch) for statistic in statistics] for batch in batches]
+    return [np.concatenate(values) for values in zip(*found, strict=True)]
 
 
 def _of_whitened(statistic: Statistic, batch: Batch) -> Floats:
