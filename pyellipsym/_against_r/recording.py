@@ -11,14 +11,13 @@ from typing import Any, NamedTuple
 from pyellipsym._against_r import golden_format
 from pyellipsym._against_r.golden_format import Golden, RecordedCalls, block_sums
 from pyellipsym._against_r.r_scripts import FIRST_LINE, recording_script
-from pyellipsym._against_r.reference import Answer, SeededCalls
+from pyellipsym._against_r.reference import SeededCalls
 from pyellipsym._against_r.routes import Replies, choose_route
 from pyellipsym._errors import DataError, GoldenFileError, collected_warnings
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._inference.runner import run_together
 from pyellipsym._inference.sample import Sample
 from pyellipsym._progress import Progress
-from pyellipsym._workflows.calls import Call
 from pyellipsym._writing import check_writable, is_replaced_by_writing, write_atomically
 
 
@@ -84,18 +83,15 @@ def _check_calls(sample: Sample, sequences: Sequence[SeededCalls]) -> None:
 
 
 def _as_script(sequence: SeededCalls, rtol: float, replies: Replies) -> RecordedCalls:
-    seed, calls = sequence
-    pairs = zip(calls, replies.answers, strict=True)
-    answers = [(call, _recordable(call, answer)) for call, answer in pairs]
+    (seed, calls), answers = sequence, []
+    for call, answer in zip(calls, replies.answers, strict=True):
+        if isinstance(answer, str) or not math.isfinite(
+            answer.result.statistic + answer.result.p_value
+        ):
+            why = answer if isinstance(answer, str) else "it gives NaN"
+            raise DataError(f"R has no answer to record for {call} ({why}). Leave it out")
+        answers.append((call, answer))
     return RecordedCalls(seed, rtol, answers, replies.next_uniform)
-
-
-def _recordable(call: Call, answer: Answer | str) -> Answer:
-    if isinstance(answer, str):
-        raise DataError(f"R has no answer to record for {call} ({answer}). Leave it out")
-    if not math.isfinite(answer.result.statistic + answer.result.p_value):
-        raise DataError(f"R has no answer to record for {call} (it gives NaN). Leave it out")
-    return answer
 
 
 def _describe(sample: Sample, path: Path, source: DataFile | None) -> dict[str, Any]:

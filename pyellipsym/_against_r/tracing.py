@@ -102,20 +102,15 @@ def _tracer(script: Path, arguments: Sequence[str], all_tables: bool, ending: st
     )
 
 
-def load_trace(path: Path) -> Trace:
-    """Read a golden file that must be a trace."""
-    document = golden_format.read_document(path)
-    if not is_trace(document):
-        raise GoldenFileError(
-            f"{path} holds R's answers on one table, and is not the trace of a script. Make one "
-            "with `pyellipsym golden trace`"
-        )
-    with golden_format.reporting_damage(path):
-        return parse_trace(document)
-
-
 def trace_from(study: Path, arguments: Sequence[str] = ()) -> Trace:
     """Read a trace, or make one if `study` is the R script."""
     if is_r_script(study):
         return run_traced(study, arguments, all_tables=False)[0]
-    return load_trace(study)
+    document = golden_format.read_document(study)
+    if not is_trace(document):
+        raise GoldenFileError(
+            f"{study} holds R's answers on one table, and is not the trace of a script. Make one "
+            "with `pyellipsym golden trace`"
+        )
+    with golden_format.reporting_damage(study):
+        return parse_trace(document)

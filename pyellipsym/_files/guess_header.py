@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise, zip_longest
@@ -185,16 +185,11 @@ def _joined_labels(rows: list[Row], data_rows: DataRows) -> list[str] | None:
     levels = [row.cells for row in rows if len(row.cells) == len(rows[-1].cells)]
     labels: list[str] = []
     for cells in levels:
-        filled = list(accumulate(cells, _or_left))
+        filled: Iterable[str] = accumulate(cells, lambda left, cell: cell or left)  # merged cells
         labels = [f"{a} {b}".strip() for a, b in zip_longest(labels, filled, fillvalue="")]
         if not data_rows.is_units(Row(0, labels)):
             return labels
     return None
-
-
-def _or_left(left: str, cell: str) -> str:
-    """Fill an empty cell from its left, as for merged cells."""
-    return cell or left
 
 
 def _is_header_despite_numbers(first: Row, later: list[Row], data_rows: DataRows) -> bool:

@@ -106,11 +106,12 @@ def _read_all(
 ) -> bytes:
     head = file.read(_SNIFF_BYTES)
     opener = next((o for magic, o in _COMPRESSIONS.items() if head.startswith(magic)), None)
-    if not may_decompress:
-        opener = None
+    opener = opener if may_decompress else None
     is_binary = is_spreadsheet(head) or is_r_data(head) or is_parquet(head)
     if not (opener or is_binary):
-        refuse_other_formats(head)
+        for name, mark in _OTHERS.items():
+            if re.match(mark, head):
+                raise unreadable(name)
         if _CONTROL.search(head.decode(text_encoding(head, encoding), errors="replace")):
             raise unreadable("a binary file")
     content = io.BytesIO(head)
@@ -170,13 +171,6 @@ def is_r_data(content: bytes) -> bool:
 def is_parquet(content: bytes) -> bool:
     """Return whether the bytes are Parquet, and not text that happens to begin with PAR1."""
     return re.match(rb"PAR1[\x00-\x08\x15-\x1f]", content) is not None
-
-
-def refuse_other_formats(head: bytes) -> None:
-    """Raise an error that names the format, if it is one that we know but do not read."""
-    for name, mark in _OTHERS.items():
-        if re.match(mark, head):
-            raise unreadable(name)
 
 
 def unreadable(kind: str) -> DataError:

@@ -7,6 +7,7 @@ from pyellipsym._errors import DataError, require
 from pyellipsym._files.cells import Row, Rows, TypedCell
 from pyellipsym._wording import listed
 
+_PROTECTED = "it is a workbook that a password protects. Save a copy without one"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 
@@ -14,7 +15,7 @@ def spreadsheet_rows(content: bytes, sheet: str | None, notes: list[str]) -> tup
     """Return the name and rows of a sheet, or of the only one that holds a table."""
     calamine = require("python_calamine", "files")
     if _ENCRYPTED in content:
-        raise _protected()
+        raise DataError(_PROTECTED)
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = book.sheet_names
@@ -22,7 +23,7 @@ def spreadsheet_rows(content: bytes, sheet: str | None, notes: list[str]) -> tup
             names = [_named_sheet(sheet, names)]
         sheets = {name: book.get_sheet_by_name(name) for name in names}
     except calamine.PasswordError:
-        raise _protected() from None
+        raise DataError(_PROTECTED) from None
     except calamine.CalamineError as error:
         raise DataError(f"it is not a workbook that can be read ({error})") from None
     tables = [name for name in names if min(sheets[name].height, sheets[name].width) > 1]
@@ -34,10 +35,6 @@ def spreadsheet_rows(content: bytes, sheet: str | None, notes: list[str]) -> tup
         notes.append(f"read the sheet {tables[0]!r}, the only one with a table")
     rows = enumerate(sheets[tables[0]].to_python(skip_empty_area=False), start=1)
     return tables[0], (Row(line, list(map(_as_cell, cells))) for line, cells in rows)
-
-
-def _protected() -> DataError:
-    return DataError("it is a workbook that a password protects. Save a copy without one")
 
 
 def _named_sheet(wanted: str, names: list[str]) -> str:

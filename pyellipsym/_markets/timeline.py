@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +15,6 @@ from pyellipsym._data.containers import aligned_columns, is_arrow, is_polars
 from pyellipsym._data.table import Table, as_table
 from pyellipsym._dates.text import format_date
 from pyellipsym._errors import DataError, require
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)

@@ -162,15 +162,10 @@ def _starts(index: Any, stride: Any, length: Any) -> Iterator[tuple[int, Any]]:
 
 
 def _cut(index: Any, starts: Iterator[tuple[int, Any]], length: "Length") -> Iterator[Window]:
-    if isinstance(length, int):
-        return _by_rows(index, starts, length)
-    return _by_calendar(index, starts, length)
-
-
-def _by_rows(index: Any, starts: Iterator[tuple[int, Any]], length: int) -> Iterator[Window]:
-    for row, _ in starts:
-        if row + length > len(index):
-            return
+    if not isinstance(length, int):
+        yield from _by_calendar(index, starts, length)
+        return
+    for row, _ in itertools.takewhile(lambda start: start[0] + length <= len(index), starts):
         yield Window(slice(row, row + length), index[row], index[row + length - 1])
 
 

@@ -9,6 +9,7 @@ beyond the block, the draw ran out of uniforms and must not be used.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,20 +47,14 @@ def until_accepted(attempt: Try, block: Floats, at: Ints, *given: Parameter) -> 
     pending = np.flatnonzero(~accepted)
     while len(pending):
         left = [some(parameter, pending) for parameter in given]
-        again = _several_tries if len(pending) <= _FEW else _one_try
-        values[pending], ends[pending], accepted = again(attempt, block, ends[pending], left)
+        again = partial(_several_tries, attempt) if len(pending) <= _FEW else attempt
+        values[pending], ends[pending], accepted = again(block, ends[pending], *left)
         pending = pending[~accepted & (ends[pending] <= len(block))]
     return values, ends
 
 
-def _one_try(
-    attempt: Try, block: Floats, at: Ints, given: list[Parameter]
-) -> tuple[Floats, Ints, Bools]:
-    return attempt(block, at, *given)
-
-
 def _several_tries(
-    attempt: Try, block: Floats, at: Ints, given: list[Parameter]
+    attempt: Try, block: Floats, at: Ints, *given: Parameter
 ) -> tuple[Floats, Ints, Bools]:
     """Try from each of the next few positions, and follow the rejections to the last try."""
     owners, offsets = np.divmod(np.arange(len(at) * _LOOKAHEAD), _LOOKAHEAD)
