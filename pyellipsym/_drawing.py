@@ -1,5 +1,6 @@
 """What the figures share: colours that suit matplotlib's style, and fonts for the user's labels."""
 
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -9,7 +10,7 @@ if TYPE_CHECKING:
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Options for drawing the user's text, so that a dollar sign does not start a formula."""
 # These fonts are never used. They draw a box for every character, or only draw in colour.
-_UNUSABLE_FONTS = ("Last Resort", "LastResort", "Emoji")
+_UNUSABLE_FONTS = re.compile("Last ?Resort|Emoji")
 
 
 class Palette(NamedTuple):
@@ -52,13 +53,10 @@ def make_legible(figure: "Figure", aliases: Mapping[str, str]) -> None:
     lacking = {letter for text in texts for letter in text.get_text() if letter != "\n"}
     families = list(rcParams["font.family"])
     for family in families:
-        lacking -= _letters_in(
-            font_manager.findfont(font_manager.FontProperties(family=[family])), lacking
-        )
+        font_file = font_manager.findfont(font_manager.FontProperties(family=[family]))
+        lacking -= _letters_in(font_file, lacking)
     for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name):
-        is_usable = font.style == "normal" and not any(
-            word in font.name for word in _UNUSABLE_FONTS
-        )
+        is_usable = font.style == "normal" and not _UNUSABLE_FONTS.search(font.name)
         if lacking and is_usable and (found := _letters_in(font.fname, lacking)):
             families.append(font.name)
             lacking -= found

@@ -65,10 +65,8 @@ def _row_choices(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, S
             plan, sheet = guess_sheet(content, options, [], merge_tables=is_merged)
         except DataError:
             if unpacking.is_parquet(content):  # older releases did not limit its size
-                yield (
-                    Plan(gaps=options.na or [], drop_na=options.drop_na),
-                    sheet_by_plan(content, Plan()),
-                )
+                plan = Plan(gaps=options.na or [], drop_na=options.drop_na)
+                yield plan, sheet_by_plan(content, plan)
             continue
         yield plan, sheet
         if not plan.labels:  # Parquet and R's files leave no doubt about the rows

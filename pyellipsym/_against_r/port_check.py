@@ -189,11 +189,8 @@ class PortCheck:
         )
 
     def _is_like(self, test: PreparedTest, traced: TracedCall) -> bool:
-        if traced.site.test != test.name:
-            return False
-        return (
-            call_differences.data_difference(traced, test.sample.table.columns) <= self._tolerance
-        )
+        difference = call_differences.data_difference(traced, test.sample.table.columns)
+        return traced.site.test == test.name and difference <= self._tolerance
 
     def _is_same_call(self, test: PreparedTest, traced: TracedCall) -> bool:
         is_like = self._is_like(test, traced)
@@ -225,7 +222,7 @@ class Agreement:
     count: int = 0
     _without_stream: int = 0
     _verdicts_turned: int = 0
-    _largest_differences: dict[str, tuple[float, CallPair]] = field(default_factory=dict)
+    _largest: dict[str, tuple[float, CallPair]] = field(default_factory=dict)
 
     def add(self, pair: CallPair, ours: HTest, theirs: HTest, data_difference: float) -> str | None:
         """Count a call that agrees and return None, or else say how its result differs."""
@@ -245,16 +242,11 @@ class Agreement:
                 cause = "With rng=, a test does not draw R's numbers: leave it out."
             values = f"{wrong.python:.10g} in the port, and {wrong.r:.10g} in R"
             return f"The {wrong.name} is {values}. {cause}"
-        differences = {f"a {each.name}": each.difference for each in quantities}
-        for what, difference in {
-            "the data, in units of a column's spread,": data_difference,
-            **differences,
-        }.items():
-            if (
-                what not in self._largest_differences
-                or difference > self._largest_differences[what][0]
-            ):
-                self._largest_differences[what] = difference, pair
+        differences = {"the data, in units of a column's spread,": data_difference}
+        differences |= {f"a {each.name}": each.difference for each in quantities}
+        for what, difference in differences.items():
+            if what not in self._largest or difference > self._largest[what][0]:
+                self._largest[what] = difference, pair
         self._verdicts_turned += (ours.p_value <= LEVEL) != (theirs.p_value <= LEVEL)
         self.count += 1
         return None
@@ -264,7 +256,7 @@ class Agreement:
         verb = "agrees" if self.count == 1 else "agree"
         lines = [f"{counted(self.count, 'call')} {verb} with {script}."]
         if self.is_loose:
-            for what, (difference, pair) in self._largest_differences.items():
+            for what, (difference, pair) in self._largest.items():
                 where = f"{pair.traced.site} and {pair.site}"
                 lines.append(f"The largest gap in {what} is {difference:.2g}, at {where}.")
             lines.append(

@@ -110,9 +110,7 @@ def _taken_elsewhere(tables: TablePair, variables: Iterable[tuple[str, Floats]])
             moved = source.take(places + shift, axis=0, mode="wrap")
             # A row that the source holds twice may have been found in the wrong place.
             is_repeated = _places(tables, tables.theirs, source[::-1]) != len(source) - 1 - places
-            if not is_repeated.all() and tables.same(
-                moved[~is_repeated], tables.ours[~is_repeated]
-            ):
+            if tables.same(moved[~is_repeated], tables.ours[~is_repeated]):
                 return (
                     f"The rows are off by one: each of the port's is the row of {name} just "
                     f"{'after' if shift > 0 else 'before'} R's. R counts from 1, and so do sample "

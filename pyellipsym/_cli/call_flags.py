@@ -85,17 +85,13 @@ def chosen_tests(options: argparse.Namespace) -> list[tuple[str, dict[str, Any]]
         if not any(name in call.description.defaults for call in calls):
             raise ArgumentError(f"--{name} is not an argument of any chosen test")
 
-    def applies(name: str, test: str) -> bool:
-        is_limiting_law = name == "R" and flags[name] is None
-        return name in TESTS[test].defaults and (test == "HufferPark" or not is_limiting_law)
+    def flags_for(test: str) -> dict[str, Any]:
+        own = {name: value for name, value in flags.items() if name in TESTS[test].defaults}
+        if test != "HufferPark" and own.get("R") is None:  # only HufferPark can take R=NA
+            own.pop("R", None)
+        return own
 
-    return [
-        (
-            call.test,
-            {k: v for k, v in flags.items() if applies(k, call.test)} | dict(call.arguments),
-        )
-        for call in calls
-    ]
+    return [(call.test, flags_for(call.test) | dict(call.arguments)) for call in calls]
 
 
 def randomness(options: argparse.Namespace) -> Rng:

@@ -125,9 +125,8 @@ def _within(numbers: Floats, bounds: tuple[float, float]) -> bool:
 
 
 def _are_months(numbers: Floats, years: tuple[int, int]) -> bool:
-    return _within(numbers, (100 * years[0], 100 * years[1] + 99)) and _within(
-        numbers % 100, (1, 12)
-    )
+    is_in_range = _within(numbers, (100 * years[0], 100 * years[1] + 99))
+    return is_in_range and _within(numbers % 100, (1, 12))
 
 
 def _are_days(numbers: Floats, years: tuple[int, int]) -> bool:

@@ -17,7 +17,7 @@ from pyellipsym._diagnosis.robust_fit import MOST_NAMES, RobustFit
 from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._diagnosis.whole_table import WholeTableExamination
-from pyellipsym._numerics.whitening import TINY, polar
+from pyellipsym._numerics.whitening import TINY, even_ranks, polar
 from pyellipsym._wording import counted
 from r_compat.support import Floats
 
@@ -161,15 +161,14 @@ def _skewed_columns(fit: RobustFit, skews: dict[int, tuple[float, float]], degre
 def _spread(fit: RobustFit, columns: tuple[int, ...]) -> Said:
     """Compare how far the tails reach, in interquartile ranges, in these columns and the rest."""
     d, n = fit.scores.shape
+    least = max(math.log(_NOTABLE), _CLEAR * _SPREAD_ERROR / math.sqrt(n))
     for share in sorted(measures.tail_shares(n)):
         low, lower, upper, high = np.quantile(fit.scores, [share, 0.25, 0.75, 1 - share], axis=1)
         if (upper == lower).any():
             return None
         reach = (high - low) / (upper - lower)
         own, others = reach[columns[0]], float(np.median(np.delete(reach, columns)))
-        if abs(math.log(own / others)) > max(
-            math.log(_NOTABLE), _CLEAR * _SPREAD_ERROR / math.sqrt(n)
-        ):
+        if abs(math.log(own / others)) > least:
             break
     else:
         return None
@@ -209,10 +208,8 @@ def _lopsided_pair(fit: RobustFit, i: int, j: int, *, is_opposed: bool) -> Said:
     if sign * fit.axes[i] @ fit.axes[j] < _OPPOSED:
         if bend := _bend(fit, i, j) or _bend(fit, j, i):
             return bend
-        winsorized = measures.winsorized(pair)
-        if not (
-            found := _clear_skew((pair / np.maximum(winsorized.std(axis=1), TINY)[:, None]).sum(0))
-        ):
+        scales = np.maximum(measures.winsorized(pair).std(axis=1, keepdims=True), TINY)
+        if not (found := _clear_skew((pair / scales).sum(axis=0))):
             return None
         return (i, j), (
             f"The contours of {first} and {second} are lopsided: once both are standardised, the "
@@ -269,7 +266,7 @@ def _arms_or_corners(fit: RobustFit, columns: tuple[int, ...]) -> Said:
     d, n = fit.scores.shape
     chosen = list(columns) if len(columns) > 1 else [*columns, *np.delete(np.arange(d), columns)]
     size = max(_SIMULATED_VALUES // d, _FEWEST_SIMULATED_ROWS)
-    radii = fit.radii[((np.arange(size) + 0.5) * len(fit.radii) / size).astype(int)]
+    radii = fit.radii[even_ranks(len(fit.radii), size)]
     directions = polar(np.random.default_rng(0).standard_normal((d, size)))[1]
     elliptical = fit.axes[chosen] @ (directions * radii)
 

@@ -44,9 +44,8 @@ def draw(
     else:
         _draw_scatter(data, content, colours)
     _draw_evidence(evidence, content, p_values, colours)
-    (_draw_directions if content.named_columns is None else _draw_columns)(
-        directions, content, colours
-    )
+    draw_qq_plot = _draw_directions if content.named_columns is None else _draw_columns
+    draw_qq_plot(directions, content, colours)
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)
         legend = axes.legend(
@@ -210,9 +209,8 @@ def _axis_limits(scatter: ScatterPlot) -> tuple[Floats, Floats]:
         np.maximum(points.min(axis=1), low - _REACH * (high - low)),
         np.minimum(points.max(axis=1), high + _REACH * (high - low)),
     )
-    margin = _MARGIN * np.where(
-        high > low, high - low, np.ptp(points, axis=1) + (np.ptp(points, axis=1) == 0)
-    )
+    extent = np.ptp(points, axis=1)
+    margin = _MARGIN * np.where(high > low, high - low, extent + (extent == 0))
     corners = np.array([low - margin, high + margin])
     corners[:, is_log] = np.exp(corners[:, is_log])
     return corners[0], corners[1]

@@ -22,7 +22,7 @@ from pyellipsym._diagnosis.terms import DEGREES, PARTS, outer_angles
 from pyellipsym._diagnosis.whole_table import WholeTableExamination
 from pyellipsym._errors import DataError
 from pyellipsym._inference.sample import sample_or_none
-from pyellipsym._numerics.whitening import TINY, squared_norms
+from pyellipsym._numerics.whitening import TINY, even_ranks, squared_norms
 from r_compat.support import Bools, Floats, Ints
 
 SHARES = (0.5, 0.9, 0.99)
@@ -170,9 +170,7 @@ def _scatter_plot(finding: DraftFinding, *, has_spokes: bool = False) -> Scatter
         return values
 
     far = finding.rows[:_MOST_POINTS] if finding.kind == "outliers" else finding.rows[:0]
-    evenly_ranked = fit.rows[
-        np.unique(((np.arange(_MOST_POINTS) + 0.5) * n / _MOST_POINTS).astype(int))
-    ]
+    evenly_ranked = fit.rows[np.unique(even_ranks(n, _MOST_POINTS))]
     scores = fit.scores[pair]
     rows, counts = _distinct_points(scores, np.concatenate([far, evenly_ranked]))
     sets = {"far rows": far} if len(far) else finding.sets

@@ -13,6 +13,7 @@ import numpy as np
 
 from pyellipsym._numerics.power_sums import in_working_precision, power_sums
 from pyellipsym._numerics.whitening import (
+    even_ranks,
     excess_kurtosis,
     outer_sum,
     polar,
@@ -21,7 +22,7 @@ from pyellipsym._numerics.whitening import (
     t_weights,
     whiten,
 )
-from r_compat.support import Bools, Floats, Ints
+from r_compat.support import Bools, Floats
 
 
 class PartSpec(NamedTuple):
@@ -114,7 +115,8 @@ def outer_angles(cosines: Floats) -> Floats:
     `cosines` are those of all the rows, from the innermost outwards.
     """
     outer = np.sort(-cosines[..., first_outer_row(cosines.shape[-1]) :])
-    angles: Floats = np.degrees(np.arccos(np.clip(-outer[..., _ranks(outer.shape[-1])], -1, 1)))
+    ranks = even_ranks(outer.shape[-1], min(outer.shape[-1], _MOST_QUANTILES))
+    angles: Floats = np.degrees(np.arccos(np.clip(-outer[..., ranks], -1, 1)))
     return angles
 
 
@@ -135,11 +137,6 @@ def _weights_for(n: int, is_light: Bools) -> Floats:
     if n >= TALL:
         flat[2:] = np.minimum(steep[2:], steep[2:, [round(_RISING_SHARE_IF_TALL * n)]])
     return np.where(is_light[:, None], flat[:, None], steep[:, None])
-
-
-def _ranks(count: int) -> Ints:
-    shown = min(count, _MOST_QUANTILES)
-    return ((np.arange(shown) + 0.5) * count / shown).astype(np.int64)
 
 
 def _degree_one(u: Floats, weights: Floats) -> Floats:

@@ -205,9 +205,8 @@ def anchored(terms: Floats, anchors: Floats) -> Floats:
     """Shift the terms to the anchors' mean, as far as the difference is more than noise."""
     difference = anchors.mean(axis=0) - terms.mean(axis=0)
     noise = terms.var(axis=0) * (1 / len(anchors) + 1 / len(terms))
-    shifted: Floats = terms + difference * np.maximum(
-        1 - noise / np.maximum(difference**2, TINY), 0
-    )
+    share = np.maximum(1 - noise / np.maximum(difference**2, TINY), 0)
+    shifted: Floats = terms + difference * share
     return shifted
 
 

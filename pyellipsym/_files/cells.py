@@ -167,8 +167,7 @@ def _parsed(cells: list[str], decimal: str) -> tuple[Floats, int | None]:
     if not _NOT_PLAIN[decimal].search(text) and text.count("\n") < len(cells):
         with suppress(ValueError):  # the slow way finds the bad cell
             plain = text.replace(",", ".").split("\n")
-            return np.array(
-                [np.nan if cell in MISSING_WORDS else float(cell) for cell in plain]
-            ), None
+            floats = [np.nan if cell in MISSING_WORDS else float(cell) for cell in plain]
+            return np.array(floats), None
     numbers = [np.nan if cell in MISSING_WORDS else read_number(cell, decimal) for cell in cells]
     return np.array(numbers, dtype=float), numbers.index(None) if None in numbers else None

@@ -194,9 +194,8 @@ def _starts_a_table(held: list[Row], last: Row) -> bool:
     for row in between:
         cells = [row.cells[position] for position in numeric if position < len(row.cells)]
         is_title = sum(map(bool, row.cells)) == 1 and any(map(is_text, row.cells))
-        if not is_date_or_period(next(iter(row.cells), "")) and (
-            is_title or any(map(is_text, cells))
-        ):
+        is_dated = is_date_or_period(next(iter(row.cells), ""))
+        if not is_dated and (is_title or any(map(is_text, cells))):
             return True
     if len(first.cells) != len(last.cells):
         return True

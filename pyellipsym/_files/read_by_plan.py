@@ -107,10 +107,8 @@ def read_by_plan(plan: Plan, sheet: Sheet) -> FileContents:
     date_columns: DateColumns = {role: sheet[position] for role, position in plan.dates.items()}
     if plan.series is not None:
         used, rows = pivot_to_wide(sheet[plan.series], date_columns, numbers[0])
-        sheet, numbers = (
-            Sheet(used, sheet.lines[rows], sheet.row_word),
-            [each.values for each in used],
-        )
+        sheet = Sheet(used, sheet.lines[rows], sheet.row_word)
+        numbers = [each.values for each in used]
         date_columns = {role: column.take(rows) for role, column in date_columns.items()}
     table = Table(
         np.array(numbers),

@@ -13,7 +13,7 @@ import numpy as np
 
 from pyellipsym._arguments import as_generator
 from pyellipsym._numerics.power_sums import Precision, working_precision
-from pyellipsym._numerics.whitening import squared_norms, whiten
+from pyellipsym._numerics.whitening import even_ranks, squared_norms, whiten
 from pyellipsym._parallel import run_in_pieces
 from pyellipsym._progress import Progress
 from r_compat.support import (
@@ -141,8 +141,9 @@ class Replicates:
 
     def with_rows(self, n: int) -> Self:
         """Return replicates of only n rows, whose radii are evenly spaced quantiles of these."""
-        ranks = ((np.arange(n) + 0.5) * len(self.radii) / n).astype(int)
-        return replace(self, radii=np.sort(self.radii)[ranks], copy_of=None)
+        return replace(
+            self, radii=np.sort(self.radii)[even_ranks(len(self.radii), n)], copy_of=None
+        )
 
     def draw(self, batch: range) -> Batch:
         """Return the replicates at the given positions."""

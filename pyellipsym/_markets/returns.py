@@ -103,11 +103,8 @@ def _check_levels(levels: Table, kind: str) -> None:
     price, where = levels.columns[column, row], levels.locate(column, row)
     if np.isinf(price):
         raise DataError(f"{where}: the price is infinite. Correct it")
-    differences, as_missing, as_returns = (
-        'kind="difference"',
-        "set it to NaN",
-        "test them as they are",
-    )
+    differences, as_missing = 'kind="difference"', "set it to NaN"
+    as_returns = "test them as they are"
     if levels.container == "file":
         differences, as_missing = "--differences", f"pass --na {price:.15g}"
         as_returns = "leave out --prices"

@@ -33,11 +33,8 @@ _current: ContextVar[Precision] = ContextVar("precision", default=np.float64)
 def power_sums(stack: Floats) -> Floats:
     """Return the sums for k = 0, ..., 4 of each sample. Rows that are zero do not count."""
     _, d, n = stack.shape
-    return (
-        by_moments(stack)
-        if _moments_seconds(d, n) < _products_seconds(d, n)
-        else by_products(stack)
-    )
+    algorithm = by_moments if _moments_seconds(d, n) < _products_seconds(d, n) else by_products
+    return algorithm(stack)
 
 
 def fourth_power_sum(stack: Floats) -> Floats:
@@ -133,9 +130,8 @@ def even_parts(n: int, longest: int) -> int:
 def _moments_seconds(d: int, n: int) -> float:
     """Estimate the time of `by_moments`. The constants here and below are fitted to timings."""
     size = monomial_count(d, 2)
-    return (
-        n * size * (1.2e-9 + size * 2e-11) + size**2 * 2e-9 if size**2 <= _MOST_MOMENTS else np.inf
-    )
+    seconds = n * size * (1.2e-9 + size * 2e-11) + size**2 * 2e-9
+    return seconds if size**2 <= _MOST_MOMENTS else np.inf
 
 
 def _products_seconds(d: int, n: int) -> float:

@@ -43,10 +43,8 @@ def unrounded(columns: Floats, steps: Floats) -> Floats:
     coarse = np.flatnonzero(steps).tolist()
     span = np.ptp(columns, axis=1)
     given = (columns - np.median(columns, axis=1, keepdims=True)) / span[:, None]
-    candidates = [
-        *(_student_t(d, df) for df in _DEGREES_OF_FREEDOM),
-        *(_light_tailed(d, k) for k in _POWERS),
-    ]
+    candidates = [_student_t(d, df) for df in _DEGREES_OF_FREEDOM]
+    candidates += [_light_tailed(d, power) for power in _POWERS]
 
     def drawn(j: int) -> Floats:
         values: Floats = given[j] + steps[j] / span[j] * generator.uniform(-0.5, 0.5, n)
@@ -63,10 +61,8 @@ def unrounded(columns: Floats, steps: Floats) -> Floats:
         r2 = squared_norms(whitener @ centred)
         median = max(float(np.median(r2)), TINY)
         fitted = _likeliest(candidates, r2[:: 1 + n // _ROWS_FOR_TAILS] / median, d)
-        precision, r2 = (
-            whitener.T @ whitener * (fitted.median / median),
-            r2 * (fitted.median / median),
-        )
+        scale = fitted.median / median
+        precision, r2 = whitener.T @ whitener * scale, r2 * scale
         for j in coarse:
             move = drawn(j) - rows[j]
             pull = precision[j] @ rows - precision[j] @ centre

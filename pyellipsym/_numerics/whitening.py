@@ -129,3 +129,8 @@ def excess_kurtosis(whitened: Floats) -> tuple[Floats, float]:
     r2 = squared_norms(whitened)
     normal = d * (d + 2) * (n - 1) / (n + 1)
     return np.vecdot(r2, r2) / n / normal - 1, math.sqrt(8 / (n * d * (d + 2)))
+
+
+def even_ranks(n: int, count: int) -> Ints:
+    """Return the ranks, from 0, of `count` evenly spaced quantiles of n values."""
+    return ((np.arange(count) + 0.5) * n / count).astype(np.int64)

@@ -69,9 +69,8 @@ def _missing_code(ordered: Floats) -> tuple[float, int] | None:
         if code not in _USUAL_CODES:
             is_far = count > 2 and distance > _DISTANCE_IF_UNUSUAL * whole_range
         elif count == 1:
-            is_far = (
-                distance > _DISTANCE_IF_SINGLE * whole_range and abs(code) > _SMALLEST_SINGLE_CODE
-            )
+            is_large = abs(code) > _SMALLEST_SINGLE_CODE
+            is_far = is_large and distance > _DISTANCE_IF_SINGLE * whole_range
         elif code < -99 or code >= 999:
             is_far = distance > max(_DISTANCE_IF_UNMISTAKABLE * middle_range, 1)
         else:

@@ -107,16 +107,15 @@ def _warn_if_long_form(table: Table, roles: dict[int, str]) -> bool:
     series: dict[str, NDArray[Any]] = {}
     times: dict[str, NDArray[Any]] = {}
     for j, role in roles.items():
-        (series if role in (IDENTIFIER, GROUP) else times)[table.name_columns([j])] = table.columns[
-            j
-        ]
+        keys = series if role in (IDENTIFIER, GROUP) else times
+        keys[table.name_columns([j])] = table.columns[j]
     for level in range(getattr(table.index, "nlevels", 0)):
         values = table.index.get_level_values(level)
         name = "the index" if values.name is None else f"the index {values.name!r}"
         (times if hasattr(values, "year") else series)[name] = values.factorize()[0]
-    if keys := find_long_form(series, times):
-        warn_of_long_form(*keys)
-    return keys is not None
+    if found := find_long_form(series, times):
+        warn_of_long_form(*found)
+    return found is not None
 
 
 def _warn_of_heaps(table: Table, ordered: Floats, explained: list[int]) -> None:

@@ -103,9 +103,7 @@ def complete_calls(tests: Tests, R: object, usual_r: int, calibrate: object = Fa
         if test.bootstraps and not (is_na(R) and _is_calibrated(arguments)):
             arguments.setdefault("R", replicates)
         elif "calibrate" not in test.defaults and (calibration or not is_na(R)):
-            arguments.setdefault(
-                "R", calibration or replicates
-            )  # in `diagnose`, R counts the calibration
+            arguments.setdefault("R", calibration or replicates)  # `diagnose` always calibrates
         calls.append(Call(call.test, arguments))
     return calls
 

@@ -23,11 +23,8 @@ def find(exam: Examination) -> DraftFinding | None:
         value, rows, end, _ = heaps[j]
         place = f"on {_ENDS[end]}" if end else "on one value"
         if is_readable(value):
-            place = (
-                f"{place}, {plain_number(value, 6)}"
-                if end
-                else f"on exactly {plain_number(value, 6)}"
-            )
+            shown = plain_number(value, 6)
+            place = f"{place}, {shown}" if end else f"on exactly {shown}"
         described.append(f"{rows / columns.shape[1]:.0%} of {fit.quoted(j)} {place}")
     text = f"Many rows sit on one value: {'; '.join(described)}. "
     if others := heaped[_MOST_DESCRIBED:]:
