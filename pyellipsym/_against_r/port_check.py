@@ -14,13 +14,6 @@ from pathlib import Path
 from typing import NoReturn
 
 from pyellipsym._against_r import call_differences
-from pyellipsym._against_r.call_differences import (
-    Caller,
-    CallPair,
-    miscounted_loop,
-    missing_or_extra,
-    shown_path,
-)
 from pyellipsym._against_r.comparison import Comparison
 from pyellipsym._against_r.trace_format import CallSite, Trace, TracedCall, position_of
 from pyellipsym._arguments import as_share
@@ -52,7 +45,9 @@ def run_port(port: Path, arguments: Sequence[str], check: "PortCheck") -> None:
         own = [k for k, frame in enumerate(frames) if frame.filename == str(port)]
         if own:
             print("".join(traceback.format_list(frames[own[0] :])), end="", file=sys.stderr)
-        place = f"{shown_path(str(port))}:{frames[own[-1]].lineno}" if own else None
+        place = (
+            f"{call_differences.shown_path(str(port))}:{frames[own[-1]].lineno}" if own else None
+        )
         check.finish(f"{type(error).__name__}: {error}", place)
     finally:
         sys.argv, sys.path[:] = argv, path
@@ -70,8 +65,8 @@ class PortCheck:
         self._trace, self._tolerance = trace, max(allowed, call_differences.DATA_ROUNDING)
         self._agreement = Agreement(is_loose=allowed > call_differences.DATA_ROUNDING)
         self._next = 0
-        self._pairs: list[CallPair] = []
-        self._awaiting_results: dict[int, CallPair] = {}
+        self._pairs: list[call_differences.CallPair] = []
+        self._awaiting_results: dict[int, call_differences.CallPair] = {}
         self._last_drawn: tuple[Stream, int] | None = None
         self._fault: str | None = None
 
@@ -117,7 +112,7 @@ class PortCheck:
         """Compare a call's test, random stream, data and arguments with those of R's next."""
         if self._fault:
             raise _Stop
-        caller, calls = Caller(), self._trace.calls
+        caller, calls = call_differences.Caller(), self._trace.calls
         site = CallSite(test.name, caller.file, caller.line)
         # A port need not make a call in which R failed.
         while self._next < len(calls) and not calls[self._next].result:
@@ -126,10 +121,10 @@ class PortCheck:
             self._next += 1
         if self._next == len(calls):
             extra = "An extra call: R's calls have all been made. Its last is named here."
-            self._fail(CallPair(self._next, calls[-1], site), [extra])
+            self._fail(call_differences.CallPair(self._next, calls[-1], site), [extra])
         traced, stream = calls[self._next], seeded_stream()
         is_in_step = stream is not None and position_of(stream) == traced.stream
-        pair = CallPair(self._next, traced, site, has_rs_stream=is_in_step)
+        pair = call_differences.CallPair(self._next, traced, site, has_rs_stream=is_in_step)
         if faults := self._faults(pair, test, caller):
             self._fail(pair, faults)
         self._next += 1
@@ -149,7 +144,9 @@ class PortCheck:
         if fault := self._agreement.add(pair, outcome, pair.traced.result, difference):
             self._fail(pair, [f"The result differs. {fault}"])
 
-    def _faults(self, pair: CallPair, test: PreparedTest, caller: Caller) -> list[str]:
+    def _faults(
+        self, pair: call_differences.CallPair, test: PreparedTest, caller: call_differences.Caller
+    ) -> list[str]:
         traced, columns, faults = pair.traced, test.sample.table.columns, []
         is_other_data = call_differences.data_difference(traced, columns) > self._tolerance
         if traced.site.test != test.name:
@@ -172,12 +169,12 @@ class PortCheck:
         if not faults:
             return []
         calls, is_it = self._trace.calls, partial(self._is_same_call, test)
-        if misplaced := missing_or_extra(pair, self._pairs, calls, is_it):
+        if misplaced := call_differences.missing_or_extra(pair, self._pairs, calls, is_it):
             return [misplaced]
-        hint = miscounted_loop(pair, self._pairs, calls)
+        hint = call_differences.miscounted_loop(pair, self._pairs, calls)
         return [*faults, hint] if hint else faults
 
-    def _stream_fault(self, pair: CallPair, *, matters: bool) -> str | None:
+    def _stream_fault(self, pair: call_differences.CallPair, *, matters: bool) -> str | None:
         traced, stream = pair.traced, seeded_stream()
         if pair.has_rs_stream or traced.stream is None or not traced.is_seeded:
             return None
@@ -200,7 +197,7 @@ class PortCheck:
         if stream := seeded_stream():
             self._last_drawn = stream, stream.drawn
 
-    def _fail(self, pair: CallPair, faults: list[str]) -> NoReturn:
+    def _fail(self, pair: call_differences.CallPair, faults: list[str]) -> NoReturn:
         heading = (
             f"Call {pair.position + 1:,} differs, after {self._agreement.count:,} that agree.\n"
             f"  R:     {pair.traced.site}  {pair.traced.site.test}\n"
@@ -222,9 +219,11 @@ class Agreement:
     count: int = 0
     _without_stream: int = 0
     _verdicts_turned: int = 0
-    _largest: dict[str, tuple[float, CallPair]] = field(default_factory=dict)
+    _largest: dict[str, tuple[float, call_differences.CallPair]] = field(default_factory=dict)
 
-    def add(self, pair: CallPair, ours: HTest, theirs: HTest, data_difference: float) -> str | None:
+    def add(
+        self, pair: call_differences.CallPair, ours: HTest, theirs: HTest, data_difference: float
+    ) -> str | None:
         """Count a call that agrees and return None, or else say how its result differs."""
         call = pair.traced.call
         if call.is_random and not pair.has_rs_stream:

@@ -7,11 +7,6 @@ from pathlib import Path
 
 from pyellipsym._against_r import golden_format
 from pyellipsym._against_r.comparison import ROUNDING, Comparison, Report, tolerance_for
-from pyellipsym._against_r.golden_format import (
-    Golden,
-    first_edit,
-    first_edited_block,
-)
 from pyellipsym._against_r.old_formats import candidate_tables
 from pyellipsym._against_r.trace_format import Trace, TracedCall, is_trace, parse_trace, position_of
 from pyellipsym._data.table import Table, as_table
@@ -80,7 +75,7 @@ def _compare_traced(
     return Comparison(traced.call, ours, theirs, tolerance_for(sample), place=str(traced.site))
 
 
-def _verify_answers(golden: Golden, path: Path, data: object, heading: str) -> Report:
+def _verify_answers(golden: golden_format.Golden, path: Path, data: object, heading: str) -> Report:
     sample = as_sample(_recorded_table(golden, path, data), "X", screened=False)
     comparisons, faults = [], []
     for script in golden.scripts:
@@ -96,7 +91,7 @@ def _verify_answers(golden: Golden, path: Path, data: object, heading: str) -> R
     return Report(heading, comparisons, faults)
 
 
-def _recorded_table(golden: Golden, path: Path, data: object) -> Table:
+def _recorded_table(golden: golden_format.Golden, path: Path, data: object) -> Table:
     """Return the table that R was given, or one that differs from it only as parsers do."""
     table = _given_table(golden, path, data)
     if _is_exact(golden, table):
@@ -110,9 +105,9 @@ def _recorded_table(golden: Golden, path: Path, data: object) -> Table:
     if then != (n, d):
         change = f"it was {then[0]} x {then[1]}, and is now {n} x {d}"
     elif original and _is_exact(golden, original):
-        change, table = first_edit(original.columns, table), original
+        change, table = golden_format.first_edit(original.columns, table), original
     elif golden.format_version > 1 and "values" not in golden.data:
-        change = first_edited_block(golden.data["sums"], table)
+        change = golden_format.first_edited_block(golden.data["sums"], table)
     if change:
         raise GoldenFileError(
             f"the data has changed since {path} was recorded: {change}. Restore the data, or "
@@ -121,11 +116,11 @@ def _recorded_table(golden: Golden, path: Path, data: object) -> Table:
     return table
 
 
-def _is_exact(golden: Golden, table: Table) -> bool:
+def _is_exact(golden: golden_format.Golden, table: Table) -> bool:
     return bool(golden_format.checksum(table.columns) == golden.data["sha256"])
 
 
-def _given_table(golden: Golden, path: Path, data: object) -> Table:
+def _given_table(golden: golden_format.Golden, path: Path, data: object) -> Table:
     """Return the table that the user passed, or else the one that the file holds or refers to."""
     if data is not None and not isinstance(data, str | os.PathLike):
         return as_table(data)
@@ -144,7 +139,7 @@ def _given_table(golden: Golden, path: Path, data: object) -> Table:
         ) from None
 
 
-def _table_in_file(golden: Golden, file: str) -> Table:
+def _table_in_file(golden: golden_format.Golden, file: str) -> Table:
     """Return the recorded table if the data file can be read to give it, or else the most alike."""
     shape = golden.data.get("columns"), golden.data.get("rows")
     alike, options = None, golden.options
@@ -155,7 +150,9 @@ def _table_in_file(golden: Golden, file: str) -> Table:
                 continue
             if _is_exact(golden, table):
                 return table
-            is_near = "sums" in golden.data and not first_edited_block(golden.data["sums"], table)
+            is_near = "sums" in golden.data and not golden_format.first_edited_block(
+                golden.data["sums"], table
+            )
             if alike is None or is_near:
                 alike = table
         return alike or read_by_plan(*guess_plan(content, options, [])).complete_rows()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pyellipsym._against_r.port_check import PortCheck, run_port
 from pyellipsym._against_r.tracing import trace_from
-from pyellipsym._cli.console import Commands, add_command, take_script_arguments
+from pyellipsym._cli import console
 from pyellipsym._errors import ArgumentError, PValueWarning
 
 _EXAMPLES = """
@@ -16,10 +16,10 @@ pyellipsym check-port study.json port.py --tolerance 0.01
 """
 
 
-def register(commands: Commands) -> None:
+def register(commands: console.Commands) -> None:
     """Add the command."""
     purpose = "run a port of an R script, and exit 1 at its first call that is not R's"
-    parser = add_command(commands, "check-port", purpose, _EXAMPLES)
+    parser = console.add_command(commands, "check-port", purpose, _EXAMPLES)
     add = parser.add_argument
     add("study", type=Path, metavar="STUDY", help="the R script, or its trace")
     add("port", type=Path, metavar="PORT", help="the Python script")
@@ -29,7 +29,7 @@ def register(commands: Commands) -> None:
         help="let cells differ by this much of their column's spread, as after another "
         "optimiser, and report the largest gaps",
     )
-    take_script_arguments(parser)
+    console.take_script_arguments(parser)
     parser.set_defaults(run=run)
 
 

@@ -4,16 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from pyellipsym._cli.call_flags import add_call_flags, chosen_tests, randomness
-from pyellipsym._cli.console import (
-    Commands,
-    add_command,
-    add_plot_flag,
-    check_picture,
-    say,
-    write_picture,
-)
-from pyellipsym._cli.data_flags import add_data_flags, add_market_flags, check_outputs, read_returns
+from pyellipsym._cli import call_flags, console, data_flags
 from pyellipsym._markets.plot import plot_rolling
 from pyellipsym._markets.rolling import rolling
 from pyellipsym._wording import counted
@@ -26,35 +17,35 @@ pyellipsym rolling --example eustock --garch --window 260 --step 20 --plot study
 """
 
 
-def register(commands: Commands) -> None:
+def register(commands: console.Commands) -> None:
     """Add the command."""
-    parser = add_command(commands, "rolling", "run tests on rolling windows", _EXAMPLES)
+    parser = console.add_command(commands, "rolling", "run tests on rolling windows", _EXAMPLES)
     group = parser.add_argument_group("study")
     add = group.add_argument
     add("--window", type=_length, default="1 year", help="'1 year' (default), 6m, or a row count")
     add("--step", type=_length, help="likewise (default: a month, or a twelfth of a row count)")
     add("--out", "-o", type=Path, metavar="CSV", help="the results (default: standard output)")
-    add_plot_flag(group)
-    add_data_flags(parser)
-    add_market_flags(parser)
-    add_call_flags(parser, against_r=False)
+    console.add_plot_flag(group)
+    data_flags.add_data_flags(parser)
+    data_flags.add_market_flags(parser)
+    call_flags.add_call_flags(parser, against_r=False)
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
     """Write the table, and the picture if one is asked for."""
-    tests = chosen_tests(options)
+    tests = call_flags.chosen_tests(options)
     out = None if options.out == Path("-") else options.out
-    check_outputs(options, out, options.plot)
-    check_picture(options.plot)
+    data_flags.check_outputs(options, out, options.plot)
+    console.check_picture(options.plot)
 
     result = rolling(
-        read_returns(options),
+        data_flags.read_returns(options),
         options.window,
         options.step,
         tests=tests,
         nJobs=options.nJobs,
-        rng=randomness(options),
+        rng=call_flags.randomness(options),
         calibrate=options.calibrate,
         progress=options.progress,
     )
@@ -64,9 +55,9 @@ def run(options: argparse.Namespace) -> int:
         sys.stdout.write(table)
     else:
         write_atomically(out, table.encode())
-        say(f"wrote {counted(len(result) // len(tests), 'window')} to {out}")
+        console.say(f"wrote {counted(len(result) // len(tests), 'window')} to {out}")
     if options.plot:
-        write_picture(options.plot, plot_rolling(result))
+        console.write_picture(options.plot, plot_rolling(result))
     return 0
 
 

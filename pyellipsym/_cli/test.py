@@ -2,9 +2,7 @@
 
 import argparse
 
-from pyellipsym._cli.call_flags import add_call_flags, chosen_tests, randomness
-from pyellipsym._cli.console import Commands, add_command, add_json_flag, print_json
-from pyellipsym._cli.data_flags import add_data_flags, add_market_flags, read_market_sample
+from pyellipsym._cli import call_flags, console, data_flags
 from pyellipsym._errors import DataError
 from pyellipsym._workflows.run_all import run_all
 
@@ -17,31 +15,31 @@ pyellipsym test returns.csv --tests 'MPQ(epsilon=0.1), HufferPark(c=2, R=200)' -
 """
 
 
-def register(commands: Commands) -> None:
+def register(commands: console.Commands) -> None:
     """Add the command."""
-    parser = add_command(commands, "test", "run tests on a table", _EXAMPLES)
-    add_json_flag(parser)
-    add_data_flags(parser)
-    add_market_flags(parser)
-    add_call_flags(parser, against_r=False)
+    parser = console.add_command(commands, "test", "run tests on a table", _EXAMPLES)
+    console.add_json_flag(parser)
+    data_flags.add_data_flags(parser)
+    data_flags.add_market_flags(parser)
+    call_flags.add_call_flags(parser, against_r=False)
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
     """Print each result as R does, and then the table of them all."""
-    tests = chosen_tests(options)
+    tests = call_flags.chosen_tests(options)
     summary = run_all(
-        read_market_sample(options),
+        data_flags.read_market_sample(options),
         tests=tests,
         nJobs=options.nJobs,
-        rng=randomness(options),
+        rng=call_flags.randomness(options),
         calibrate=options.calibrate,
         progress=options.progress,
     )
     if not summary:
         raise DataError("; ".join(f"{test}: {why}" for test, why in summary.outcomes.items()))
     if options.json:
-        print_json(summary.to_records())
+        console.print_json(summary.to_records())
     else:
         print(*summary.values(), sep="\n")
         if len(tests) > 1:

@@ -14,10 +14,7 @@ from pyellipsym._diagnosis.pairs import examine_pairs, pairs_seconds
 from pyellipsym._diagnosis.result import Diagnosis, Finding, Part
 from pyellipsym._diagnosis.terms import DEGREES, PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._diagnosis.whole_table import (
-    examine_whole_table,
-    whole_table_seconds,
-)
+from pyellipsym._diagnosis.whole_table import examine_whole_table, whole_table_seconds
 from pyellipsym._errors import ArgumentWarning, entry_point, warn
 from pyellipsym._inference.p_values import Resampling
 from pyellipsym._inference.replicates import Rng, numpy_source

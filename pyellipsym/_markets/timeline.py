@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 
 from pyellipsym._columns.long_form import long_form_message
-from pyellipsym._columns.row_dates import (
-    dates_of_frame,
-)
+from pyellipsym._columns.row_dates import dates_of_frame
 from pyellipsym._data.containers import aligned_columns, is_arrow, is_polars
 from pyellipsym._data.table import Table, as_table
 from pyellipsym._dates.text import format_date

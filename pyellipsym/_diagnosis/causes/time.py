@@ -12,12 +12,7 @@ from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._errors import DataWarning, warn
 from pyellipsym._inference.sample import sample_or_none
 from pyellipsym._numerics.whitening import TINY, polar
-from pyellipsym._screening.serial_dependence import (
-    autocorrelations,
-    changing_volatilities,
-    kind_of_dependence,
-    persistence,
-)
+from pyellipsym._screening import serial_dependence
 from r_compat.support import Floats, Ints
 
 # Fewer rows than this cannot show dependence.
@@ -77,19 +72,21 @@ def dependence_in(fit: RobustFit) -> _Dependence | None:
         return None
     rows = fit.rows[order]
     scores = fit.scores[:, rows]
-    kind = kind_of_dependence(scores, fit.directions[:, order], is_dated=fit.table.has_dated_rows)
+    kind = serial_dependence.kind_of_dependence(
+        scores, fit.directions[:, order], is_dated=fit.table.has_dated_rows
+    )
     if kind is None:
         return None
     if kind == "alike":
         return _alike(fit, rows)
-    if columns := changing_volatilities(scores):
+    if columns := serial_dependence.changing_volatilities(scores):
         return _volatilities(fit, rows, columns)
     return _correlations(fit, rows)
 
 
 def _alike(fit: RobustFit, rows: Ints) -> _Dependence:
     scores = winsorized(fit.scores[:, rows])
-    lag_one = autocorrelations(scores - scores.mean(axis=1, keepdims=True))
+    lag_one = serial_dependence.autocorrelations(scores - scores.mean(axis=1, keepdims=True))
     columns = [int(j) for j in np.argsort(-lag_one) if lag_one[j] >= lag_one.max() / 2] or [0]
     text = (
         f"Neighbouring rows are alike: in {fit.named(columns)}, a "
@@ -130,7 +127,9 @@ def _volatilities(fit: RobustFit, rows: Ints, columns: list[int]) -> _Dependence
 def _correlations(fit: RobustFit, rows: Ints) -> _Dependence:
     scores = winsorized(fit.scores[:, rows])
     pairs = list(combinations(range(min(len(scores), _MOST_PAIRED)), 2))
-    z_scores = [persistence(polar(scores[[i, j]])[1].prod(axis=0)[None]) for i, j in pairs]
+    z_scores = [
+        serial_dependence.persistence(polar(scores[[i, j]])[1].prod(axis=0)[None]) for i, j in pairs
+    ]
     i, j = pairs[int(np.argmax(z_scores))]
     x, y = scores[i], scores[j]
     ends, (mx, my, xx, yy, xy) = _moving_means(np.array([x, y, x * x, y * y, x * y]), rows)
