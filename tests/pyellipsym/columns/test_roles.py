@@ -4,8 +4,14 @@ import polars as pl
 import pytest
 
 N = 40
+
+
 RNG = np.random.default_rng(0)
+
+
 MEASURED = pd.DataFrame(RNG.normal(size=(N, 2)), columns=["a", "b"])
+
+
 MEASUREMENTS = {
     "return_to_date": RNG.normal(size=N),
     "paid to date": 8000 + RNG.integers(1, 900, N).cumsum(),
@@ -19,6 +25,8 @@ MEASUREMENTS = {
     "time": RNG.integers(100, 160, N),
     "population": np.sort(RNG.integers(4e8, 2e9, N)),
 }
+
+
 KEYS = {
     "date": 1990 + np.arange(N) / 12,
     "birth_date": RNG.integers(20000, 35000, N),
@@ -53,3 +61,12 @@ def test_a_name_alone_sets_nothing_aside(labels_read, name):
 @pytest.mark.parametrize("name", KEYS)
 def test_a_name_whose_values_agree_does(labels_read, name):
     assert labels_read(MEASURED.assign(**{name: KEYS[name]})) == ["a", "b"]
+
+
+ROWS = np.random.default_rng(0).normal(size=(12, 2)).round(2).tolist()
+
+
+def test_a_year_is_set_aside_unless_it_is_chosen(read):
+    text = pd.DataFrame(ROWS).add_prefix("x").assign(year=[2007, 2009, 2008] * 4).to_csv()
+    assert read(text)[0] == ROWS
+    assert read(text, columns="x0,year")[1] == ["x0", "year"]

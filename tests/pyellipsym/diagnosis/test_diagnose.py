@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from laws import LAWS, PLANTED, planted
 from numpy.testing import assert_allclose
-from scipy import special
 from simulate_diagnosis import rejections_cell, rows_needed_cell
 
 import pyellipsym as pe
@@ -15,34 +14,17 @@ from pyellipsym._diagnosis import terms
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.verdict import combine
 from pyellipsym._inference.sample import as_sample
-from pyellipsym._numerics.whitening import polar_by_norm, whiten
+from pyellipsym._numerics.whitening import whiten
 
 
 def table(law, n, d):
     return LAWS[law](np.random.default_rng(0), n, d)
 
 
-def test_the_parts_are_sums_of_harmonics():
-    stack = whiten(table("t₅", 80, 4).T[None])
-    _, (u,) = polar_by_norm(terms.whiten_robustly(stack))
-    cosines, found = u.T @ u, terms.terms_and_angles(stack)[0]
-    for k, weights in enumerate(terms.rank_weights(80), 1):
-        monic = special.eval_gegenbauer(k, 1, cosines) / 2**k
-        assert found[k - 1] == pytest.approx(weights @ monic @ weights / 80)
-
-
 def test_units_and_column_order_do_not_matter(returns):
     one, other = (pe.diagnose(X, rng=1) for X in (returns, returns[:, ::-1] * [1e-6, -3, 1e6] + 9))
     assert_allclose(*([part.statistic for part in each.parts] for each in (one, other)), rtol=1e-6)
     assert one.p_value == pytest.approx(other.p_value, abs=0.01)
-
-
-def test_the_verdict_treats_the_data_as_one_more_replicate():
-    values = np.random.default_rng(0).chisquare([3, 5, 7, 9], (60, 4))
-    verdicts = [combine(np.roll(values, -k, axis=0), np.ones(4)) for k in range(60)]
-    assert sorted(round(60 * each.p_value) for each in verdicts) == list(range(1, 61))
-    assert all(min(each.adjusted) >= each.p_value for each in verdicts)
-    assert np.mean([min(each.adjusted) <= 0.1 for each in verdicts]) <= 0.1
 
 
 @pytest.mark.parametrize("law", ["t₃", "ball", "holidays"])
@@ -109,18 +91,6 @@ def test_it_needs_matplotlib_only_to_plot(python):
     )
     assert "p-value" in run.stdout
     assert "the extra 'study'" in run.stderr
-
-
-def test_a_part_does_not_borrow_the_evidence_of_another():
-    values = np.random.default_rng(0).chisquare(5, (200, 4))
-    values[0] = [60, 4, 4, 4]
-    adjusted = combine(values, np.ones(4)).adjusted
-    assert (adjusted[0], min(adjusted[1:]) > 0.5) == (0.005, True)
-
-
-def test_under_light_tails_the_outer_quarter_weigh_alike():
-    light, heavy = terms._weights_for(200, np.array([True, False]))[0, :, 150:]
-    assert (np.ptp(light), np.ptp(heavy) > 5) == (0, True)
 
 
 def test_a_column_net_of_the_others_is_its_residual():

@@ -1,13 +1,23 @@
 import gzip
+import random
+from collections import Counter
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import pyellipsym as pe
-from pyellipsym._files import unpacking
+from pyellipsym._files import delimited, unpacking
 
 ROWS = [[1.5, -20], [1234.25, 3], [0.125, 7]]
+
+
 PLAIN = "a,b\n1.5,-20\n1234.25,3\n0.125,7\n"
+
+
 ACCENTED = "Stadt,a,b\nKöln,1.5,-20\nZürich,1234.25,3\n€,0.125,7\n"
+
+
 FORMS = {
     "plain": PLAIN,
     "write.csv": '"","a","b"\n"1",1.5,-20\n"2",1234.25,3\n"3",0.125,7\n',
@@ -156,16 +166,124 @@ def test_a_file_past_the_limit_is_refused(read, monkeypatch, pack):
         read(pack(b"1,2\n" * 10**5))
 
 
-@pytest.mark.parametrize(
-    ("choice", "labels"), [("c,a", ["c", "a"]), ("2-3", ["a", "b"]), ("1, b", ["id", "b"])]
-)
-def test_columns_are_chosen_by_name_or_place(read, choice, labels):
-    assert read("id,a,b,c,d\n1,2,3,4,NA\n2,6,7,8,9\n", columns=choice)[1] == labels
+def test_whole_numbers_before_a_comma_and_a_space(read):
+    assert read("a, b, c\n20481, 2016, -0.5\n31577, 12, 0.25\n")[0][1] == [31577, 12, 0.25]
 
 
-@pytest.mark.parametrize(
-    ("choice", "cause"), [("a,z", "names 'z', but"), ("a,2", "twice"), ("Stadt,a", "'Köln' is not")]
+LARGE = pd.DataFrame(
+    np.random.default_rng(1).normal(size=(400, 2)) * [1e-7, 1e9],
+    pd.date_range("2000", periods=400),
+    ["a", "b"],
 )
-def test_a_bad_choice_of_columns(read, choice, cause):
-    with pytest.raises(pe.DataError, match=cause):
-        read(ACCENTED, columns=choice)
+
+
+CLEAN = {
+    "dates": LARGE.to_csv(),
+    "no header": LARGE.to_csv(index=False, header=False),
+    "title and CRLF": "A title\r\n" + LARGE.to_csv(sep=";", lineterminator="\r\n") + "\r\n",
+    "quoted": LARGE.reset_index(drop=True).to_csv(quoting=1),
+    "spaces": LARGE.to_string(index=False, float_format=repr)
+    .replace("np.float64(", "")
+    .replace(")", ""),
+}
+
+
+ODD = [
+    "2009-01-01,NA,1",
+    "2009-01-01,1,2,3",
+    "2009-01-01,inf,1",
+    "2009-01-01,1_0,1",
+    "Total,1,2",
+    "\n2009-01-01,1,2",
+    "2009-01-01,-nan,1",
+]
+
+
+@pytest.fixture
+def by_both_parsers(read, monkeypatch):
+    def outcome(text, smallest):
+        monkeypatch.setattr(delimited, "SMALLEST_BYTES", smallest)
+        try:
+            return read(text)
+        except pe.DataError as error:
+            return str(error)
+
+    return lambda text: (outcome(text, 0), outcome(text, 10**9))
+
+
+@pytest.mark.parametrize("form", CLEAN)
+def test_a_clean_file_goes_to_numpy_and_gives_the_same_bits(by_both_parsers, monkeypatch, form):
+    real, answers = delimited.read_with_numpy, []
+    monkeypatch.setattr(
+        delimited, "read_with_numpy", lambda *a: answers.append(real(*a)) or answers[-1]
+    )
+    fast, slow = by_both_parsers(CLEAN[form])
+    assert fast == slow
+    assert fast[0] == LARGE.to_numpy().tolist()
+    assert answers[0] is not None
+
+
+@pytest.mark.parametrize("line", ODD)
+def test_an_odd_line_far_down_is_judged_by_our_parser(by_both_parsers, line):
+    fast, slow = by_both_parsers(CLEAN["dates"] + line + "\n")
+    assert fast == slow
+
+
+def test_points_that_may_divide_thousands_are_not_left_to_numpy(by_both_parsers):
+    fast, slow = by_both_parsers("a;b\n" + "".join(f"1.{k};{k % 7}\n" for k in range(100, 400)))
+    assert fast == slow
+    assert "ambiguous" in slow
+
+
+LINE_ENDS = ["\n", "\n", "\r\n", "\r\n", "\r", "\r\r\n", "\n\r", "\n\n"]
+
+
+TITLES = ["A title", "", "Returns, 2008", '"Two\nlines"', '"Two\rlines"', "# note"]
+
+
+LABELS = ["x", '"x y"', '"Big" Co', '5" pipe', ' "p,q"', '"a""b"', "", "?", '"1,5"', "é", '"a\nb"']
+
+
+ODD_NUMBERS = ["NA", "", '"1.5"', " 2.5 ", '"1.5" ', ' "2"', "1e999", "1_0", "?", '"1,234"', "-99"]
+
+
+def random_file(rng):
+    separator, end = rng.choice(",,;\t| "), rng.choice(LINE_ENDS)
+    style = rng.choice(["{:.6f}", "{:.3f}", '"{:.6f}"', "{:.0f}", "{!r}"])
+    key = rng.choice([None, "2020-01-{:02}", "r{}", "{}"])
+    rows = [[style.format(rng.gauss(0, 30)) for _ in "ab"] for _ in range(260)]
+    if key:
+        rows = [[key.format(k), *row] for k, row in enumerate(rows, 1)]
+        if rng.random() < 0.5:
+            rows[rng.randrange(260)][0] = rng.choice(LABELS)
+    if rng.random() < 0.3:
+        rows[rng.randrange(260)][-1] = rng.choice(ODD_NUMBERS)
+    header = rng.choice([[], [["a", "b"]], [["key", "a", "b"][not key :]]])
+    lines = rng.sample(TITLES, rng.randrange(3)) + [separator.join(row) for row in header + rows]
+    lines += rng.choice([[], [], ["Source: none"], [separator.join(["Total", "1", "2"])]])
+    ends = [end] * len(lines)
+    if rng.random() < 0.3:
+        ends[rng.choice([0, 1, 230, -1])] = rng.choice([*LINE_ENDS, ""])
+    return "".join(line + end for line, end in zip(lines, ends, strict=True))
+
+
+def test_both_parsers_agree_on_random_files(read, monkeypatch):
+    real, taken, rng = delimited.read_with_numpy, Counter(), random.Random(0)
+
+    def counting(*arguments):
+        sheet = real(*arguments)
+        taken[sheet is not None] += 1
+        return sheet
+
+    def outcome(text, smallest, na):
+        monkeypatch.setattr(delimited, "SMALLEST_BYTES", smallest)
+        try:
+            return read(text, na=na, drop_na=True)
+        except pe.DataError as error:
+            return str(error)
+
+    monkeypatch.setattr(delimited, "read_with_numpy", counting)
+    for _ in range(400):
+        text, na = random_file(rng), rng.choice([None, ["-99"]])
+        assert outcome(text, 0, na) == outcome(text, 10**9, na), repr(text[:300])
+    assert taken[True] > 50

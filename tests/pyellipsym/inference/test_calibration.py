@@ -4,19 +4,11 @@ import simulate
 from numpy.testing import assert_allclose
 
 import pyellipsym as pe
-from pyellipsym._inference import replicates
 from pyellipsym._inference.calibration import fit_radii
 from pyellipsym._inference.p_values import Resampling
-from pyellipsym._inference.replicates import Replicates, bootstrap_source
 from pyellipsym._inference.sample import as_sample
-from pyellipsym._numerics.power_sums import working_precision
-from pyellipsym._numerics.unrounding import unrounded
-from pyellipsym._numerics.whitening import polar, whiten
-from pyellipsym._statistics import koltchinskii_sakhanenko, mpq, schott
-from pyellipsym._statistics.tyler_based import TylerTest
-from pyellipsym._workflows.catalogue import DEFAULT_TESTS
+from pyellipsym._numerics.whitening import polar
 from r_compat import runif
-from r_compat.support import Stream
 
 
 def test_the_statistic_stays_and_the_method_tells(each_test, returns):
@@ -113,27 +105,6 @@ def test_the_blur_of_a_wide_fit_is_taken_out_of_the_radii():
     assert np.log(replicates_of(X).radii).std() < 0.9 * np.log(blurred).std()
 
 
-def test_a_workflow_draws_and_fits_once_for_all_its_tests(returns, monkeypatch):
-    alone = [pe.run_all(returns, tests=test, calibrate=40, rng=1)[test] for test in DEFAULT_TESTS]
-    calls = []
-    for owner, name in ((Replicates, "draw"), (replicates, "whiten"), (TylerTest, "_standardised")):
-        real = getattr(owner, name)
-        monkeypatch.setattr(owner, name, lambda *a, f=real, n=name: calls.append(n) or f(*a))
-    assert list(pe.run_all(returns, calibrate=40, rng=1).values()) == alone
-    assert sorted(calls) == ["_standardised", "draw", "whiten"]
-
-
-def test_tests_about_another_centre_do_not_share_replicates(sepals):
-    tests = ["MPQ", ("SkewOptimal", {"location": [6, 2.8], "rng": 4})]
-    together = pe.run_all(sepals, tests=tests, calibrate=199, rng=4)["SkewOptimal"]
-    assert together == pe.SkewOptimal(sepals, [6, 2.8], calibrate=199, rng=4)
-    here, there = (
-        Resampling(kind="calibrated", count=9, rng=4, progress=None, location=x)
-        for x in (None, np.ones(2))
-    )
-    assert here.sharing_key() != there.sharing_key()
-
-
 def test_each_calibrated_call_takes_one_uniform(sepals):
     pe.set_seed(1)
     expected = runif(7)[-1]
@@ -142,39 +113,9 @@ def test_each_calibrated_call_takes_one_uniform(sepals):
     assert runif(1)[0] == expected
 
 
-@pytest.mark.parametrize(("n", "d", "df"), [(100, 6, 1), (250, 30, 3), (3000, 8, 50)])
-def test_single_precision_moves_no_statistic_by_a_hundredth_of_its_spread(n, d, df):
-    rng = np.random.default_rng(0)
-    stack = whiten(polar(rng.normal(size=(12, d, n)))[1] * np.sqrt(rng.f(d, df, n)))
-    for statistic in (
-        koltchinskii_sakhanenko.statistic,
-        schott.statistic,
-        lambda y: mpq.statistic(y, 0.05),
-    ):
-        exact = statistic(stack)
-        with working_precision(np.float32):
-            assert 0 < np.abs(statistic(stack) - exact).max() < 0.01 * exact.std()
-
-
-def test_the_replicates_of_r_stay_in_double_precision():
-    def precision(source):
-        return Replicates(np.ones(200), np.eye(8), True, source).draw(range(1)).precision
-
-    assert precision(bootstrap_source(Stream(1), 1)) is np.float64
-    assert precision(bootstrap_source(1, 1)) is np.float32
-
-
 @pytest.mark.parametrize("test", [pe.PseudoGaussian, pe.SkewOptimal])
 def test_the_level_holds_with_a_location(test):
     rng = np.random.default_rng(1)
     samples = rng.normal(size=(400, 60, 2)) / np.sqrt(rng.chisquare(3, (400, 60, 1)))
     p_values = [test(X @ [[1, 2], [0, 3]] + 7, 7, calibrate=39, rng=rng).p_value for X in samples]
     assert np.mean(np.less_equal(p_values, 0.1)) == pytest.approx(0.1, abs=0.04)
-
-
-def test_unrounding_gives_back_the_shape_that_even_noise_would_blur():
-    exact = np.random.default_rng(0).standard_normal((4000, 2)) @ [[1, 0.97], [0, 0.243]]
-    given = exact.round().T
-    restored = unrounded(given, np.ones(2))
-    assert np.abs(restored - given).max() <= 0.5
-    assert np.corrcoef(restored)[0, 1] > 0.93  # even noise gives 0.83

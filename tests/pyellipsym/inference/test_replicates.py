@@ -3,7 +3,10 @@ import pytest
 
 import pyellipsym as pe
 from pyellipsym._inference.replicates import Replicates, bootstrap_source, replicate_statistics
+from pyellipsym._numerics.power_sums import working_precision
+from pyellipsym._numerics.whitening import polar, whiten
 from pyellipsym._progress import Progress
+from pyellipsym._statistics import koltchinskii_sakhanenko, mpq, schott
 from r_compat import runif
 from r_compat.support import Stream
 
@@ -49,3 +52,25 @@ def test_no_two_replicates_are_the_same(rng):
     )
     values = [value for (run,) in runs for value in run]
     assert len(values) == len(set(values)) == 30
+
+
+@pytest.mark.parametrize(("n", "d", "df"), [(100, 6, 1), (250, 30, 3), (3000, 8, 50)])
+def test_single_precision_moves_no_statistic_by_a_hundredth_of_its_spread(n, d, df):
+    rng = np.random.default_rng(0)
+    stack = whiten(polar(rng.normal(size=(12, d, n)))[1] * np.sqrt(rng.f(d, df, n)))
+    for statistic in (
+        koltchinskii_sakhanenko.statistic,
+        schott.statistic,
+        lambda y: mpq.statistic(y, 0.05),
+    ):
+        exact = statistic(stack)
+        with working_precision(np.float32):
+            assert 0 < np.abs(statistic(stack) - exact).max() < 0.01 * exact.std()
+
+
+def test_the_replicates_of_r_stay_in_double_precision():
+    def precision(source):
+        return Replicates(np.ones(200), np.eye(8), True, source).draw(range(1)).precision
+
+    assert precision(bootstrap_source(Stream(1), 1)) is np.float64
+    assert precision(bootstrap_source(1, 1)) is np.float32

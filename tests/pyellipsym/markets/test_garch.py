@@ -70,3 +70,17 @@ def test_the_model_is_a_gaussian_garch_1_1_with_a_constant_mean():
     bounds = [(-1, 1), (1e-4, 1), (0, 1), (0, 1)]
     best = optimize.minimize(cost, [0, 0.05, 0.05, 0.9], bounds=bounds, tol=1e-12).x
     assert_allclose(pe.garch_filter(x), (x - best[0]) / np.sqrt(variances(*best)), atol=2e-3)
+
+
+@pytest.mark.live
+def test_the_start_of_fgarch_gives_its_residuals(rscript, tmp_path):
+    X = pe.datasets.eustock()[:, :3].copy()
+    X[:, 2] *= np.exp(np.linspace(0, 3, len(X)) ** 2 / 3)  # so that α + β > 1
+    np.savetxt(tmp_path / "X.txt", X)
+    printed = rscript("""
+        fit <- function(x) fGarch::garchFit(~ garch(1, 1), x, trace = FALSE)
+        for (x in read.table("X.txt")) cat(with(list(f = fit(x)), f@residuals / f@sigma.t), "")
+    """)
+    theirs = np.array(printed.split(), dtype=float).reshape(3, -1).T
+    assert np.abs(pe.garch_filter(X, start="fGarch") - theirs).max() < 0.005
+    assert np.abs(pe.garch_filter(X[:, :2]) - theirs[:, :2]).max() > 0.05

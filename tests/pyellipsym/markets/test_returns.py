@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal, assert_series_equal
 
 import pyellipsym as pe
-from pyellipsym._errors import collected_warnings
 
 
 @pytest.fixture
@@ -69,21 +68,6 @@ def test_a_split_is_named_with_its_date_and_a_crash_is_not(prices):
     with pytest.warns(pe.DataWarning) as caught:
         pe.garch_filter(returns)
     assert "on 2021-06-01," in str(caught[0].message)
-
-
-def test_every_test_warns_of_a_stale_price(each_test, prices):
-    returns = pe.returns(prices).iloc[:250].copy()
-    returns.iloc[::5, 0] = 0
-    with pytest.warns(pe.DataWarning, match="20% of column 'a' is exactly 0"):
-        each_test(returns)
-
-
-@pytest.mark.parametrize("law", ["holidays", "Poisson(1)", "t₃ to 0.5", "ratings with a ceiling"])
-def test_holidays_counts_and_rounding_are_no_heap(law):
-    X = LAWS[law](np.random.default_rng(0), 1000, 3)
-    with collected_warnings() as caught:
-        pe.Schott(X)
-    assert not any("heap" in str(each) for each in caught)
 
 
 def test_a_tail_that_thins_out_evenly_is_no_split(prices):

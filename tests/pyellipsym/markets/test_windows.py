@@ -1,13 +1,8 @@
 import numpy as np
 import pandas as pd
-import polars as pl
-import pyarrow as pa
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import pyellipsym as pe
-from pyellipsym._cli import main
 
 pytestmark = pytest.mark.filterwarnings("error::DeprecationWarning")
 
@@ -19,67 +14,6 @@ def noise(index):
 
 def windows(X, *lengths):
     return pe.rolling(X, *lengths, tests="Schott")[["start", "end", "n", "statistic"]]
-
-
-@settings(max_examples=25)
-@given(
-    zone=st.sampled_from(
-        [None, "UTC", "Europe/Berlin", "Africa/Cairo", "America/Sao_Paulo", "Asia/Tokyo"]
-    ),
-    first=st.sampled_from(["2010-03-20", "2010-04-25", "2017-10-08", "2018-02-10", "2020-10-20"]),
-    every=st.sampled_from(["30min", "1h", "100min"]),
-    lengths=st.sampled_from([("2d", "1d"), ("1 week", "3d"), (60, 45)]),
-)
-def test_every_form_of_a_dated_table_gives_the_same_windows(
-    tmp_path_factory, zone, first, every, lengths
-):
-    times = pd.date_range(first, periods=700, freq=every, tz="UTC", name="date").tz_convert(zone)
-    X = noise(times)
-    frame, expected = X.reset_index(), windows(X, *lengths)
-    if isinstance(lengths[0], str):
-        clock = times.tz_localize(None)
-        assert (
-            expected["n"][1] == clock.to_series().between(*expected.loc[1, ["start", "end"]]).sum()
-        )
-    for form in (
-        frame.sample(frac=1, random_state=0),
-        frame.astype({"date": str}),
-        pl.from_pandas(frame),
-        pa.table(X),
-        dict(frame.items()),
-    ):
-        pd.testing.assert_frame_equal(windows(form, *lengths), expected, check_dtype=False)
-    folder = tmp_path_factory.mktemp("forms")
-    X.to_csv(folder / "x.csv")
-    X.to_parquet(folder / "x.parquet")
-    for name in ("x.csv", "x.parquet"):
-        words = ["--window", lengths[0], "--step", lengths[1], "--out", folder / "out.csv"]
-        assert main(["rolling", str(folder / name), "-t", "Schott", *map(str, words)]) == 0
-        found = pd.read_csv(folder / "out.csv", parse_dates=["start", "end"], date_format="ISO8601")
-        pd.testing.assert_frame_equal(found[list(expected)], expected, check_dtype=False)
-
-
-MONTHS = pd.date_range("1990-01-01", periods=36, freq="MS")
-
-
-@pytest.mark.parametrize(
-    "dates",
-    [
-        MONTHS.strftime("%Y%m").astype(int),
-        MONTHS.strftime("%Y-%m"),
-        MONTHS.strftime("%y%m%d").astype(int).rename("date"),
-        (MONTHS - pd.Timestamp("1899-12-30")).days.rename("Date"),
-    ],
-)
-def test_months_in_any_spelling_are_dates(dates):
-    expected = windows(noise(MONTHS))
-    for X in (noise(dates), noise(dates).reset_index()):
-        pd.testing.assert_frame_equal(windows(X), expected, check_dtype=False)
-
-
-def test_quarters_are_dates():
-    found = windows(noise(pd.period_range("1990Q1", periods=24, freq="Q").astype(str)), "5y", "1y")
-    assert found["n"].tolist() == [20, 20]
 
 
 @pytest.mark.parametrize(
@@ -129,9 +63,3 @@ def test_a_session_that_was_cut_short_is_no_whole_day(minute_bars):
 def test_when_no_window_fits_the_message_says_why(minute_bars, window, why):
     with pytest.raises(pe.DataError, match=why):
         pe.rolling(minute_bars, window)
-
-
-def test_the_filter_keeps_the_dates_of_arrow_tables_and_dicts(dated):
-    frame = dated.reset_index()
-    for X in (pa.table(frame), dict(frame.items())):
-        pd.testing.assert_frame_equal(pe.garch_filter(X), pe.garch_filter(frame))

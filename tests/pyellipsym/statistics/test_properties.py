@@ -113,3 +113,32 @@ def test_a_far_location_costs_no_digits():
     X, rng = skewed(0)
     found = [pe.PseudoGaussian(rng.permutation(X), -1e5, converge=True).statistic for _ in range(3)]
     assert np.ptp(found) < 1e-9 * found[0]
+
+
+AROUND_A_ROW = np.array([[0, 0], [1, 2], [-3, 1], [2, -3], [4, 1], [-1, -2], [5, 6], [-8, -5]])
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        lambda X: pe.KoltchinskiiSakhanenko(X, rng=1),
+        lambda X: pe.MPQ(X, epsilon=0),
+        pe.PseudoGaussian,
+        pe.SkewOptimal,
+        lambda X: pe.SkewOptimal(X, f="logistic"),
+        lambda X: pe.SkewOptimal(X, f="powerExp"),
+    ],
+)
+def test_a_row_at_the_centre_gives_a_finite_answer_and_a_warning(test):
+    statistics = []
+    for X in (AROUND_A_ROW, AROUND_A_ROW * 0.1 + 0.7):
+        with pytest.warns(pe.DataWarning, match="1 row exactly at the centre"):
+            statistics.append(test(X).statistic)
+    assert statistics[0] == pytest.approx(statistics[1], rel=1e-9)
+
+
+def test_a_row_at_the_centre_adds_nothing():
+    with pytest.warns(pe.DataWarning):
+        whole = pe.KoltchinskiiSakhanenko(AROUND_A_ROW, R=1).statistic
+    without = pe.KoltchinskiiSakhanenko(AROUND_A_ROW[1:], R=1).statistic
+    assert whole * 8**0.5 == pytest.approx(without * 7**0.5)

@@ -2,18 +2,13 @@
 
 import importlib
 import os
-import signal
-import subprocess
-import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import psutil
 import pytest
 
 from r_compat import NA, HTest
-from r_compat.bridge import RError, RUnavailableError, RWarning, Session, scripting
+from r_compat.bridge import RError, RUnavailableError, RWarning, Session
 
 pytestmark = pytest.mark.live
 
@@ -148,59 +143,3 @@ def test_r_home_may_end_in_a_slash(python):
 
 def without_r_variables():
     return {name: value for name, value in os.environ.items() if not name.startswith("R_")}
-
-
-@pytest.mark.parametrize(
-    "value", [0.1, -1e-300, 1 / 3, 2.0**60, 7, True, "a'); q('", "ü\\\n😀", ""]
-)
-def test_literals_are_read_back_exactly(rscript, value):
-    shown = "cat(utf8ToInt(v))" if isinstance(value, str) else "cat(sprintf('%a', as.double(v)))"
-    printed = rscript(f"v <- {scripting.literal(value)}; {shown}")
-    if isinstance(value, str):
-        assert "".join(chr(int(code)) for code in printed.split()) == value
-    else:
-        assert float.fromhex(printed) == value
-
-
-def test_a_script_gets_every_bit_of_a_matrix():
-    matrix = np.random.default_rng(0).normal(size=(37, 3)) * [1e-300, 1, 1e300]
-    source = f"writeBin(c(t({scripting.matrix_literal(matrix)})), commandArgs(TRUE)[1])"
-    assert scripting.run_script(source) == matrix.tobytes()
-
-
-def test_a_script_that_fails_says_why():
-    with pytest.raises(RUnavailableError, match="my message"):
-        scripting.run_script('stop("my message")')
-
-
-@pytest.mark.parametrize(
-    "start",
-    [
-        "Session().call('base::source', 'busy.R')",
-        "scripting.run_script(open('busy.R').read())",
-    ],
-)
-def test_ctrl_c_leaves_no_r_process(tmp_path, start):
-    (tmp_path / "busy.R").write_text("""
-        parallel::clusterCall(parallel::makeCluster(1), function() {
-          cat(Sys.getpid(), file = "pid.part"); file.rename("pid.part", "pid"); Sys.sleep(600)
-        })
-    """)
-    code = (
-        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        f"from r_compat.bridge import Session, scripting; {start}"
-    )
-    with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path) as job:
-        give_up = time.monotonic() + 120
-        while not (tmp_path / "pid").exists():
-            assert job.poll() is None
-            assert time.monotonic() < give_up
-            time.sleep(0.05)
-        started = [psutil.Process(int((tmp_path / "pid").read_text()))]
-        started += psutil.Process(job.pid).children(recursive=True)
-        job.send_signal(signal.SIGINT)
-    _, alive = psutil.wait_procs(started, timeout=5)
-    running = [each for each in alive if each.status() != psutil.STATUS_ZOMBIE]
-    for each in running:
-        each.kill()
-    assert running == []

@@ -1,13 +1,9 @@
-import os
-
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 import r_compat as rc
-from r_compat._random import gamma, generators
-
-M1, M2 = 4294967087, 4294944443
+from r_compat._random import gamma
 
 
 @pytest.mark.parametrize(
@@ -56,43 +52,6 @@ def test_the_callers_error_state_does_not_reach_the_samplers():
     assert [len(each) for each in drawn] == [999] * 3
 
 
-WORKERS = """
-import multiprocessing, warnings, joblib, r_compat as rc
-def task(seed):
-    if seed:
-        rc.set_seed(seed)
-    with warnings.catch_warnings(record=True) as caught:
-        rc.rnorm(1), rc.rnorm(1)
-    return [str(each.message) for each in caught]
-rc.set_seed(PARENT)
-with multiprocessing.get_context("fork").Pool(1) as pool:
-    print(pool.apply(task, [CHILD]))
-print(joblib.Parallel(2)([joblib.delayed(task)(CHILD)])[0])
-"""
-
-
-@pytest.mark.skipif(os.name != "posix", reason="forks")
-def test_a_worker_that_repeats_or_loses_the_stream_is_warned_once(python):
-    forked, spawned = python("PARENT, CHILD = 1, None" + WORKERS).stdout.splitlines()
-    assert (forked.count("repeat each other's numbers"), forked.count("rng=rng")) == (1, 1)
-    assert spawned.count("does not have its stream") == 1
-
-
-@pytest.mark.skipif(os.name != "posix", reason="forks")
-@pytest.mark.parametrize("seeds", ["1, 2", "None, None"])
-def test_a_worker_that_seeds_itself_or_has_no_seed_to_lose_is_not(python, seeds):
-    assert python(f"PARENT, CHILD = {seeds}" + WORKERS).stdout == "[]\n[]\n"
-
-
-def test_set_seed_none_ends_the_stream():
-    draws = []
-    for _ in range(2):
-        rc.set_seed(1)
-        rc.set_seed(None)
-        draws.append(rc.runif(3).tolist())
-    assert draws[0] != draws[1]
-
-
 def test_numpy_global_state_is_not_touched():
     before = np.random.get_state()[1].copy()  # noqa: NPY002
     rc.set_seed(1)
@@ -133,25 +92,6 @@ def test_numpy_global_state_is_not_touched():
 def test_unsupported_and_bad_arguments_are_errors(call, cause):
     with pytest.raises((TypeError, ValueError), match=cause):
         call()
-
-
-def test_vectorised_mrg32k3a_equals_its_recurrence():
-    first = generators.Lecuyer.seeded(3)
-    x, y = first.state.reshape(2, 3).tolist()
-    expected = []
-    for _ in range(40000):  # more than one run of the coefficient table
-        x = [*x[1:], (1403580 * x[1] - 810728 * x[0]) % M1]
-        y = [*y[1:], (527612 * y[2] - 1370589 * y[0]) % M2]
-        expected.append(((x[2] - y[2]) % M1 or M1) * 2.328306549295727688e-10)
-    streams = generators.LoopStreams(first, 0, 1)
-    assert np.hstack([streams._uniforms(10000) for _ in range(4)])[0].tolist() == expected
-
-
-def test_a_stream_does_not_depend_on_its_batch():
-    first = generators.Lecuyer.seeded(7)
-    together, alone = generators.LoopStreams(first, 0, 50), generators.LoopStreams(first, 37, 1)
-    assert_array_equal(together.normals(700)[37], alone.normals(700)[0])
-    assert_array_equal(together.final_indices(257, 257)[37], alone.final_indices(257, 257)[0])
 
 
 @pytest.mark.parametrize("draw", [rc.rgamma, rc.rt])

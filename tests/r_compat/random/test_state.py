@@ -1,3 +1,5 @@
+import os
+
 import joblib
 import numpy as np
 import pytest
@@ -64,3 +66,40 @@ def test_a_saved_state_goes_on_from_where_it_was(kind):
 def test_a_bad_state_is_refused(state, words):
     with pytest.raises(ValueError, match=words):
         rc.set_random_seed(state)
+
+
+WORKERS = """
+import multiprocessing, warnings, joblib, r_compat as rc
+def task(seed):
+    if seed:
+        rc.set_seed(seed)
+    with warnings.catch_warnings(record=True) as caught:
+        rc.rnorm(1), rc.rnorm(1)
+    return [str(each.message) for each in caught]
+rc.set_seed(PARENT)
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(pool.apply(task, [CHILD]))
+print(joblib.Parallel(2)([joblib.delayed(task)(CHILD)])[0])
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="forks")
+def test_a_worker_that_repeats_or_loses_the_stream_is_warned_once(python):
+    forked, spawned = python("PARENT, CHILD = 1, None" + WORKERS).stdout.splitlines()
+    assert (forked.count("repeat each other's numbers"), forked.count("rng=rng")) == (1, 1)
+    assert spawned.count("does not have its stream") == 1
+
+
+@pytest.mark.skipif(os.name != "posix", reason="forks")
+@pytest.mark.parametrize("seeds", ["1, 2", "None, None"])
+def test_a_worker_that_seeds_itself_or_has_no_seed_to_lose_is_not(python, seeds):
+    assert python(f"PARENT, CHILD = {seeds}" + WORKERS).stdout == "[]\n[]\n"
+
+
+def test_set_seed_none_ends_the_stream():
+    draws = []
+    for _ in range(2):
+        rc.set_seed(1)
+        rc.set_seed(None)
+        draws.append(rc.runif(3).tolist())
+    assert draws[0] != draws[1]

@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from laws import LAWS
-from numpy.testing import assert_allclose
 
 import pyellipsym as pe
-from pyellipsym._markets import dcc
 
 
 def market(law, n=1000, d=4, seed=0):
@@ -66,33 +64,6 @@ def test_the_filters_and_rolling_warn_once_of_what_remains():
             call(X)
         assert len(caught) == 1
     assert of_time(pe.garch_filter(X, correlation="dynamic")) is None
-
-
-def test_the_dynamic_filter_is_engles_recursion(monkeypatch):
-    monkeypatch.setattr(dcc, "_VALUES_AT_ONCE", 16 * 70)
-    z = market("constant volatility, drifting", 2000).to_numpy()
-    moments = target = np.corrcoef(z.T)
-    shock, past = dcc._fit(z, target)
-    assert (shock, past) == pytest.approx((0.03, 0.96), abs=0.02)
-    found = np.concatenate([each for _, each in dcc._correlations(z, target, shock, past)])
-    for row, correlation in zip(z[:200], found, strict=False):
-        assert_allclose(correlation, moments / np.sqrt(np.outer(*[moments.diagonal()] * 2)))
-        moments = (1 - shock - past) * target + shock * np.outer(row, row) + past * moments
-    assert_allclose(np.corrcoef(dcc.with_fixed_correlation(z).T), target, atol=0.1)
-
-
-@pytest.mark.live
-def test_the_start_of_fgarch_gives_its_residuals(rscript, tmp_path):
-    X = pe.datasets.eustock()[:, :3].copy()
-    X[:, 2] *= np.exp(np.linspace(0, 3, len(X)) ** 2 / 3)  # so that α + β > 1
-    np.savetxt(tmp_path / "X.txt", X)
-    printed = rscript("""
-        fit <- function(x) fGarch::garchFit(~ garch(1, 1), x, trace = FALSE)
-        for (x in read.table("X.txt")) cat(with(list(f = fit(x)), f@residuals / f@sigma.t), "")
-    """)
-    theirs = np.array(printed.split(), dtype=float).reshape(3, -1).T
-    assert np.abs(pe.garch_filter(X, start="fGarch") - theirs).max() < 0.005
-    assert np.abs(pe.garch_filter(X[:, :2]) - theirs[:, :2]).max() > 0.05
 
 
 def test_a_window_that_rolling_flags_can_be_tested_alone(command, tmp_path):

@@ -1,0 +1,28 @@
+import numpy as np
+import pandas as pd
+
+ROWS = np.random.default_rng(0).normal(size=(12, 2)).round(2).tolist()
+
+
+MONTHLY = "".join(f"1990{k + 1:02},{a},{b}\n" for k, (a, b) in enumerate(ROWS))
+
+
+HEADER = "date,a,b\n"
+
+
+def test_rows_about_the_series_are_skipped(read):
+    rows, labels, notes = read(HEADER + "factors,0,1\nTransform:,5,5\n" + MONTHLY)
+    assert (rows, labels) == (ROWS, ["a", "b"])
+    assert "Transform" in notes
+
+
+def test_they_are_found_wherever_the_dates_are(read):
+    lines = "".join(f"{a},{b},{40000 + k}\n" for k, (a, b) in enumerate(ROWS))
+    assert read("a,b,date\n4,4,digits\n" + lines)[0] == ROWS
+
+
+def test_two_levels_of_names_are_joined(read):
+    names = pd.MultiIndex.from_product([["Close", "Open"], ["A", "B"]], names=["Price", "Ticker"])
+    index = pd.date_range("2020", periods=12, name="Date")
+    text = pd.DataFrame(np.hstack([ROWS, np.square(ROWS)]), index, names).to_csv()
+    assert read(text, columns="Close A,Close B")[0] == ROWS

@@ -1,0 +1,30 @@
+import datetime
+
+import pytest
+
+import pyellipsym as pe
+
+ROWS = [[1.234, -20], [5.678, 3], [9.125, 7]]
+
+
+def test_a_sheet_with_a_title_and_dates(read, workbook):
+    days = [[None, datetime.date(2020, 1, k + 1), *row] for k, row in enumerate(ROWS)]
+    rows, labels, notes = read(workbook(data=[["Title"], [], [None, "day", "a", "b"], *days]))
+    assert (rows, labels) == (ROWS, ["a", "b"])
+    assert "day (dates)" in notes
+
+
+def test_a_decimal_mark_applies_to_text_cells_alone(read, workbook):
+    assert read(workbook(data=[["a", "b"], ["1,5", 1.234], [2, 3]]))[0] == [[1.5, 1.234], [2, 3]]
+
+
+def test_a_bad_cell_names_its_row(read, workbook):
+    with pytest.raises(pe.DataError, match="row 5, column 'b': 'x' is not a number"):
+        read(workbook(data=[["a", "b"], *ROWS, [1, "x"]]))
+
+
+def test_several_sheets_need_a_choice(read, workbook):
+    path = workbook(one=[[1, 3], [3, 4]], two=ROWS)
+    with pytest.raises(pe.DataError, match=r"'one' and 'two'.*--sheet"):
+        read(path)
+    assert read(path, sheet="two")[0] == ROWS
