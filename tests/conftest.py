@@ -41,6 +41,11 @@ def why_unavailable(package):
     return None
 
 
+def pytest_itemcollected(item):
+    if item.get_closest_marker("live"):  # starting R takes a second or more
+        item.add_marker("slow")
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("live") and (reason := why_unavailable("base")):
         if item.config.getoption("--require-r"):

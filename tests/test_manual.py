@@ -28,6 +28,7 @@ def in_a_copy(tmp_path, monkeypatch):
     plt.close("all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", pages_with(">>> "))
 def test_python_examples(page):
     outcome = doctest.testfile(
@@ -36,6 +37,7 @@ def test_python_examples(page):
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", pages_with("```console"))
 def test_commands(page, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)

@@ -67,6 +67,7 @@ def test_workers_do_not_oversubscribe_blas(backend):
         assert max(run_in_pieces(blas_threads, 2)) <= max(1, joblib.cpu_count() // 2)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gets_the_work_and_gives_the_same_answers(returns):
     distributed = pytest.importorskip("distributed")
     expected = [p_values(returns, seed, nJobs=1) for seed in (None, 7)]
@@ -82,6 +83,7 @@ def test_a_dask_cluster_gets_the_work_and_gives_the_same_answers(returns):
         assert len({task["worker"] for task in tasks.data}) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 def test_ctrl_c_leaves_no_busy_workers(tmp_path):
     code = """

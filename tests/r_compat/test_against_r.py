@@ -15,7 +15,6 @@ from r_compat.support import seeded_stream
 
 pytestmark = pytest.mark.live
 
-
 MANY = 10**5
 SIGMA = np.array([[2, 1, 0.3], [1, 3, -0.5], [0.3, -0.5, 4.5]])
 SPREAD = np.random.default_rng(0).uniform(0.01, 1, 5000)

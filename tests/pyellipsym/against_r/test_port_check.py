@@ -163,7 +163,7 @@ def test_the_context_manager():
     with pe.golden.check_port(SCRIPTS / "study.json") as report:
         runpy.run_path(SCRIPTS / "study.py")
     assert str(report).startswith("12 calls agree")
-    both_lines = pytest.raises(AssertionError, match=r"(?s)study.R:7 .*test_check_port.py:\d+")
+    both_lines = pytest.raises(AssertionError, match=r"(?s)study.R:7 .*test_port_check.py:\d+")
     with both_lines, pe.golden.check_port(SCRIPTS / "study.json"):
         pe.Schott(pe.datasets.iris())
     with (

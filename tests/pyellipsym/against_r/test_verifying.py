@@ -37,6 +37,7 @@ def scale(field, factor, script=0):
     return change
 
 
+@pytest.mark.slow
 def test_our_own_files_verify(root, command):
     run = command("golden", "verify", *sorted((root / "golden").glob("*.json")))
     assert (run.status, run.err, run.out.count("calls agree with R")) == (0, "", 14)
@@ -50,6 +51,7 @@ def test_verify_returns_the_comparisons_and_leaves_the_seed_alone(golden, sepals
     assert pe.KoltchinskiiSakhanenko(sepals) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -105,6 +107,7 @@ def test_the_checksum_is_of_the_numbers(golden):
         pe.golden.verify(golden)
 
 
+@pytest.mark.slow
 def test_data_that_has_moved_can_be_named(golden, golden_table):
     moved = (golden.parent / "data/stackloss.csv").rename(golden.parent / "moved.csv")
     with pytest.raises(pe.GoldenFileError, match="--data"):

@@ -24,6 +24,7 @@ def file(tmp_path, prices):
     return tmp_path / "closes.csv"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("choice", "fill"), [("carry", "ffill"), ("drop", "dropna")])
 def test_from_prices_to_a_table_and_a_picture(command, file, prices, tmp_path, choice, fill):
     out, plot = tmp_path / "study.csv", tmp_path / "study.png"
@@ -55,6 +56,7 @@ def test_prices_taken_for_returns_are_pointed_out(command, file):
     assert run.err.count("pass --prices") == 1
 
 
+@pytest.mark.slow
 def test_standard_output_is_appended_to_and_not_erased(file, tmp_path):
     (log := tmp_path / "log").write_text("earlier\n")
     words = ["rolling", file, "--drop-na", "--prices", "-t", "MPQ", "--out", "/dev/stdout"]

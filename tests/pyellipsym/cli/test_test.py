@@ -31,6 +31,7 @@ def test_one_test_prints_as_r_does(command, file, sepals):
     assert command("test", file, "--tests", "SkewOptimal", "--f", "logistic").out == expected + "\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "call"),
     [

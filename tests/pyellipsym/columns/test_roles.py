@@ -4,13 +4,8 @@ import polars as pl
 import pytest
 
 N = 40
-
-
 RNG = np.random.default_rng(0)
-
-
 MEASURED = pd.DataFrame(RNG.normal(size=(N, 2)), columns=["a", "b"])
-
 
 MEASUREMENTS = {
     "return_to_date": RNG.normal(size=N),
@@ -25,7 +20,6 @@ MEASUREMENTS = {
     "time": RNG.integers(100, 160, N),
     "population": np.sort(RNG.integers(4e8, 2e9, N)),
 }
-
 
 KEYS = {
     "date": 1990 + np.arange(N) / 12,

@@ -9,8 +9,6 @@ import pytest
 import pyellipsym as pe
 
 WHOLE = np.random.default_rng(0).integers(0, 100, (40, 3))
-
-
 NAMES = ["a", "b", "c"]
 
 

@@ -116,6 +116,7 @@ def test_one_wild_value_turns_no_sentence(command, root):
     assert ("low values of 'AAA'" in text, "high values" in text) == (True, False)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:so many rows of X share")
 @pytest.mark.parametrize("unit", [1e-20, 1, 1e20])
 def test_no_number_is_absurd(frame, diagnosed, unit):

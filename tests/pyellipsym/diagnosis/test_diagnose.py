@@ -27,6 +27,7 @@ def test_units_and_column_order_do_not_matter(returns):
     assert one.p_value == pytest.approx(other.p_value, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["t₃", "ball", "holidays"])
 def test_it_holds_its_level(law):
     assert 0.02 <= rejections_cell(law, 100, 4, samples=200) <= 0.09
@@ -101,6 +102,7 @@ def test_a_column_net_of_the_others_is_its_residual():
     assert (view.scale[0] * view.scores[0]).std() == pytest.approx(residuals.std(), rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["t₅ to 0.5", "normal to 1"])
 def test_it_holds_its_level_on_rounded_laws(law):
     assert 0.01 <= rejections_cell(law, 250, 2, samples=150) <= 0.1
@@ -115,6 +117,7 @@ def test_calibrated_tests_keep_their_power_on_counts():
     assert pe.SkewOptimal(table("Poisson(1)", 1000, 2), calibrate=99, rng=1).p_value == 0.01
 
 
+@pytest.mark.slow
 def test_the_size_is_the_rows_that_show_it_half_of_the_time():
     rows, power = rows_needed_cell("Clayton", 1500, 3, subsamples=40)
     assert (rows < 300, 0.25 < power < 0.75) == (True, True)

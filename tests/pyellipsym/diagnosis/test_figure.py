@@ -87,6 +87,7 @@ def test_a_name_that_no_font_has_gives_way_to_its_place(frame, diagnosed, monkey
     assert (data.get_xlabel(), data.get_ylabel()) == ("column 0", "Δx")
 
 
+@pytest.mark.slow
 def test_the_command_ignores_a_backend_that_it_inherited(tmp_path):
     words = ["diagnose", "--example", "eustock", "--R", "19", "--plot", tmp_path / "d.png"]
     environment = os.environ | {"MPLBACKEND": "a_notebooks_own"}

@@ -5,6 +5,7 @@ from simulate_diagnosis import causes_cell
 import pyellipsym as pe
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["t₃", "t margins", "skew-t"])
 def test_no_cause_is_claimed_of_heavy_or_skewed_laws(law):
     counts = causes_cell(law, 250, 3, samples=20)

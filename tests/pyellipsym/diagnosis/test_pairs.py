@@ -22,6 +22,7 @@ def skewed():
     return X, pe.diagnose(X, R=199, rng=1)
 
 
+@pytest.mark.slow
 def test_it_holds_its_level_under_heavy_tails():
     assert 0.015 <= rejections_cell("t₃, one factor", 30, 60, samples=200) <= 0.095
 
@@ -109,6 +110,7 @@ def test_workflows_and_the_command_run_it(command, tmp_path):
     assert "`pyellipsym diagnose` can" in command("test", tmp_path / "wide.csv").err
 
 
+@pytest.mark.slow
 def test_with_few_rows_the_data_has_the_mean_of_its_replicates():
     rng = np.random.default_rng(0)
     tables = (as_table(LAWS["t₃, no correlation"](rng, 12, 400)) for _ in range(30))

@@ -40,6 +40,7 @@ def test_anchors_move_a_term_only_beyond_their_noise():
     assert (whole_table.anchored(terms, anchors) - terms)[0] == pytest.approx([0, 2], abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_replicates_of_a_long_table_have_the_mean_of_full_ones():
     rng = np.random.default_rng(0)
     sample = as_sample(LAWS["normal"](rng, 20_000, 12), "X")

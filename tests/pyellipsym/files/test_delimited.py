@@ -10,13 +10,8 @@ import pyellipsym as pe
 from pyellipsym._files import delimited, unpacking
 
 ROWS = [[1.5, -20], [1234.25, 3], [0.125, 7]]
-
-
 PLAIN = "a,b\n1.5,-20\n1234.25,3\n0.125,7\n"
-
-
 ACCENTED = "Stadt,a,b\nKöln,1.5,-20\nZürich,1234.25,3\n€,0.125,7\n"
-
 
 FORMS = {
     "plain": PLAIN,
@@ -176,7 +171,6 @@ LARGE = pd.DataFrame(
     ["a", "b"],
 )
 
-
 CLEAN = {
     "dates": LARGE.to_csv(),
     "no header": LARGE.to_csv(index=False, header=False),
@@ -186,7 +180,6 @@ CLEAN = {
     .replace("np.float64(", "")
     .replace(")", ""),
 }
-
 
 ODD = [
     "2009-01-01,NA,1",
@@ -236,14 +229,8 @@ def test_points_that_may_divide_thousands_are_not_left_to_numpy(by_both_parsers)
 
 
 LINE_ENDS = ["\n", "\n", "\r\n", "\r\n", "\r", "\r\r\n", "\n\r", "\n\n"]
-
-
 TITLES = ["A title", "", "Returns, 2008", '"Two\nlines"', '"Two\rlines"', "# note"]
-
-
 LABELS = ["x", '"x y"', '"Big" Co', '5" pipe', ' "p,q"', '"a""b"', "", "?", '"1,5"', "é", '"a\nb"']
-
-
 ODD_NUMBERS = ["NA", "", '"1.5"', " 2.5 ", '"1.5" ', ' "2"', "1e999", "1_0", "?", '"1,234"', "-99"]
 
 
@@ -267,6 +254,7 @@ def random_file(rng):
     return "".join(line + end for line, end in zip(lines, ends, strict=True))
 
 
+@pytest.mark.slow
 def test_both_parsers_agree_on_random_files(read, monkeypatch):
     real, taken, rng = delimited.read_with_numpy, Counter(), random.Random(0)
 

@@ -2,11 +2,7 @@ import numpy as np
 import pandas as pd
 
 ROWS = np.random.default_rng(0).normal(size=(12, 2)).round(2).tolist()
-
-
 MONTHLY = "".join(f"1990{k + 1:02},{a},{b}\n" for k, (a, b) in enumerate(ROWS))
-
-
 HEADER = "date,a,b\n"
 
 

@@ -4,14 +4,8 @@ import pytest
 import pyellipsym as pe
 
 ROWS = np.random.default_rng(0).normal(size=(12, 2)).round(2).tolist()
-
-
 MONTHLY = "".join(f"1990{k + 1:02},{a},{b}\n" for k, (a, b) in enumerate(ROWS))
-
-
 YEARLY = "1990,1.5,2\n1991,7,3.5\n1992,4,8\n"
-
-
 HEADER = "date,a,b\n"
 
 

@@ -11,8 +11,6 @@ import pytest
 import pyellipsym as pe
 
 ROWS = [[1.234, -20], [5.678, 3], [9.125, 7]]
-
-
 FRAME = pd.DataFrame(ROWS, columns=["a", "b"], dtype=float)
 
 
@@ -50,6 +48,7 @@ def test_a_column_that_is_not_tested_is_not_converted(read, values):
     assert read(saved(lambda file: pq.write_table(table, file)))[:2] == (ROWS, ["a", "b"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("frequency", ["D", "Q"])
 def test_parquet_periods_keep_their_type_in_a_new_process(python, tmp_path, frequency):
     periods = pd.period_range("2020-01-06", periods=20, freq=frequency, name="when")

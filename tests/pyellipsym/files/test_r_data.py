@@ -7,8 +7,6 @@ from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.reader import read_file
 
 ROWS = [[1.234, -20], [5.678, 3], [9.125, 7]]
-
-
 FRAME = pd.DataFrame(ROWS, columns=["a", "b"], dtype=float)
 
 

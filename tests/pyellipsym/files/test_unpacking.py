@@ -9,8 +9,6 @@ import pytest
 import pyellipsym as pe
 
 ROWS = [[1.234, -20], [5.678, 3], [9.125, 7]]
-
-
 FRAME = pd.DataFrame(ROWS, columns=["a", "b"], dtype=float)
 
 

@@ -66,6 +66,7 @@ def rates(law, n, d, samples):
     return {row.test: row for row in simulate.size_cell(law, n, d, samples)}
 
 
+@pytest.mark.slow
 def test_calibration_holds_the_level_where_r_does_not():
     found = rates("t₃", 100, 3, samples=1200)
     assert found["KS"].rejected > 0.09
@@ -74,6 +75,7 @@ def test_calibration_holds_the_level_where_r_does_not():
     assert max(row.rejected_silently for row in found.values()) <= 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("law", "n", "d"), [("holidays", 260, 3), ("resampled", 60, 6)])
 def test_calibration_holds_with_repeated_rows(law, n, d):
     found = rates(law, n, d, samples=200)
@@ -113,6 +115,7 @@ def test_each_calibrated_call_takes_one_uniform(sepals):
     assert runif(1)[0] == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", [pe.PseudoGaussian, pe.SkewOptimal])
 def test_the_level_holds_with_a_location(test):
     rng = np.random.default_rng(1)

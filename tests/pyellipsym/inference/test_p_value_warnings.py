@@ -62,6 +62,7 @@ def test_a_p_value_that_holds_is_not_doubted(test, law, n, d):
     assert doubts(test, table(law, n, d)) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("decimals", [1, 15])
 def test_ample_normal_data_is_seldom_doubted(each_test, decimals):
     tables = (table("normal", 40, 2, seed).round(decimals) for seed in range(200))

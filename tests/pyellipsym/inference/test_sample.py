@@ -8,8 +8,6 @@ import pytest
 import pyellipsym as pe
 
 WHOLE = np.random.default_rng(0).integers(0, 100, (40, 3))
-
-
 NAMES = ["a", "b", "c"]
 
 
@@ -28,7 +26,6 @@ def with_cell(value, dtype=float):
 
 
 DAY = datetime.date(2020, 1, 1)
-
 
 REFUSED = {
     "NaN": (with_cell(np.nan), r"missing value in row 7, column 1.*np\.isnan"),

@@ -21,6 +21,7 @@ def windows(X, *lengths):
     return pe.rolling(X, *lengths, tests="Schott")[["start", "end", "n", "statistic"]]
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     zone=st.sampled_from(

@@ -15,6 +15,7 @@ def tail_by_laplace_inversion(x, terms):
         return float(mpmath.invertlaplace(transform, x))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("d", "c"), [(2, 1), (2, 2), (3, 1), (3, 3), (4, 5)])
 @pytest.mark.parametrize("times_the_mean", [0.01, 0.5, 1, 2, 4])
 def test_tail_agrees_with_laplace_inversion(d, c, times_the_mean):

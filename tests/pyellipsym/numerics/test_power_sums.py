@@ -14,6 +14,7 @@ def directions(shape):
     return polar(rows)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("route", [power_sums.by_moments, power_sums.by_products])
 def test_power_sums_equal_the_double_sum(shape, route):

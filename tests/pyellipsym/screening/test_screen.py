@@ -7,16 +7,9 @@ import pyellipsym as pe
 
 pytestmark = pytest.mark.filterwarnings("error::pyellipsym.DataWarning")
 
-
 N = 120
-
-
 RNG = np.random.default_rng(0)
-
-
 MEASURED = pd.DataFrame(RNG.normal(size=(N, 2)), columns=["a", "b"])
-
-
 DAYS = pd.bdate_range("2001-01-01", periods=N)
 
 
@@ -39,7 +32,6 @@ SUSPECTS = {
     "once": (with_code(-999, 1), "-999 1 time"),
     "other code": (with_code(8888, 5), "8888 5 times"),
 }
-
 
 MEASUREMENTS = {
     "counts": RNG.poisson(2, N),

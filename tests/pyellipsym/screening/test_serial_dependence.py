@@ -7,13 +7,8 @@ from pyellipsym._errors import collected_warnings
 
 pytestmark = pytest.mark.filterwarnings("error::pyellipsym.DataWarning")
 
-
 N = 120
-
-
 RNG = np.random.default_rng(0)
-
-
 MEASURED = pd.DataFrame(RNG.normal(size=(N, 2)), columns=["a", "b"])
 
 

@@ -84,6 +84,7 @@ def matrices(draw):
     return draw(arrays(float, shape, elements=draw(CELLS), fill=st.nothing()))
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(X=matrices(), calibrate=st.sampled_from([False, False, 5]))
 def test_any_matrix_gives_a_sound_result_or_our_own_error(X, calibrate):

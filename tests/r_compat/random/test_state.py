@@ -83,6 +83,7 @@ print(joblib.Parallel(2)([joblib.delayed(task)(CHILD)])[0])
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="forks")
 def test_a_worker_that_repeats_or_loses_the_stream_is_warned_once(python):
     forked, spawned = python("PARENT, CHILD = 1, None" + WORKERS).stdout.splitlines()
@@ -90,6 +91,7 @@ def test_a_worker_that_repeats_or_loses_the_stream_is_warned_once(python):
     assert spawned.count("does not have its stream") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="forks")
 @pytest.mark.parametrize("seeds", ["1, 2", "None, None"])
 def test_a_worker_that_seeds_itself_or_has_no_seed_to_lose_is_not(python, seeds):
