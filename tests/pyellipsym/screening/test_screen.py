@@ -31,6 +31,11 @@ SUSPECTS = {
     "French": (with_code(-99.99, 4), "-99.99 4 times"),
     "once": (with_code(-999, 1), "-999 1 time"),
     "other code": (with_code(8888, 5), "8888 5 times"),
+    "time": (RNG.exponential(size=N).cumsum(), "a timestamp"),
+    "three months": (RNG.integers(200701, 200704, N), "a date"),
+    "unnamed years": (RNG.integers(1950, 2020, N), "a year"),
+    "account": (10**6 + RNG.choice(8 * 10**6, N, replace=False), "an identifier"),
+    "branch": (RNG.choice([20100, 35170, 48050, 51230, 66010], N), "a group code"),
 }
 
 MEASUREMENTS = {

@@ -14,3 +14,9 @@ def test_too_many_cells_are_refused(sector):
 def test_huffer_park_warns_of_jobs_only_when_they_are_set(sepals):
     with pytest.warns(pe.ArgumentWarning, match="nJobs"):
         assert pe.HufferPark(sepals, 2, nJobs=2) == pe.HufferPark(sepals, 2)
+
+
+def test_many_shells_are_found_by_search_as_few_are_by_comparison(monkeypatch, returns):
+    by_search = pe.HufferPark(returns, c=40).statistic
+    monkeypatch.setattr("pyellipsym._statistics.huffer_park._FEW_SHELLS", 40)
+    assert pe.HufferPark(returns, c=40).statistic == by_search

@@ -8,3 +8,12 @@ def test_a_floor_or_a_ceiling(frame, diagnosed, sign, end):
     first = diagnosed(sign * X).findings[0]
     assert (first.kind, first.columns, first.rows) == ("heap", ("a",), tuple(X.index[on_it]))
     assert f"{on_it.mean():.0%} of 'a' on its {end}" in first.sentence
+
+
+@pytest.mark.filterwarnings("ignore::pyellipsym.DataWarning")
+def test_a_heap_in_the_middle_is_put_down_to_stale_values(frame, diagnosed):
+    X = frame("normal", 500, 3)
+    X.loc[::3, "b"] = 0.5
+    first = diagnosed(X).findings[0]
+    assert (first.kind, first.columns) == ("heap", ("b",))
+    assert "33% of 'b' on exactly 0.5. Check for stale" in first.sentence

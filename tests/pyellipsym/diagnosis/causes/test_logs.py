@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 
 def kinds(result):
@@ -16,3 +17,21 @@ def test_logs_are_offered_for_the_skewed_columns_alone(frame, diagnosed):
 def test_logs_are_not_offered_where_they_would_not_help(frame, diagnosed):
     assert "logs" not in kinds(diagnosed(frame("skew-t", 600, 2) + 1000))
     assert "logs" not in kinds(diagnosed(20 - frame("logs", 600, 2)))
+
+
+@pytest.mark.parametrize(
+    ("law", "power", "what"), [("stress", 0.75, "a much smaller"), ("skew-normal", 1, "another")]
+)
+def test_logs_are_offered_if_they_help_and_a_departure_remains(frame, diagnosed, law, power, what):
+    (finding,) = diagnosed(np.exp(power * frame(law, 1500, 2))).findings
+    assert finding.kind == "logs"
+    assert finding.sentence.endswith(f"so {what} departure remains.")
+
+
+def test_typos_are_found_on_logs_and_quoted_in_their_own_units(frame, diagnosed):
+    X = np.exp(frame("normal", 300, 2))
+    X.loc[::30, "a"] = 2.5e-6 * np.arange(1, 11)
+    result = diagnosed(X)
+    assert kinds(result) == ["logs", "outliers"]
+    assert result.findings[1].sentence.startswith("On logs, 10 rows")
+    assert "The farthest has 0.0000025 in 'a'" in result.findings[1].sentence

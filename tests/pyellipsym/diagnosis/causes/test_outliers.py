@@ -39,3 +39,10 @@ def test_far_rows_that_hide_a_departure_are_named(frame, diagnosed):
     result = diagnosed(X)
     assert (result.p_value > 0.05, kinds(result)) == (True, ["outliers"])
     assert "so a departure remains" in result.sentences[0]
+
+
+def test_a_row_that_no_single_error_explains_has_its_extreme_columns_named(frame, diagnosed):
+    X = frame("normal", 300, 4)
+    X.loc[::50, ["a", "c"]] += 60
+    first = diagnosed(X).findings[0]
+    assert (first.kind, len(first.rows), set(first.columns)) == ("outliers", 6, {"a", "c"})
