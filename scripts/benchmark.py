@@ -262,7 +262,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", metavar="SECTION")
     parser.add_argument("--returns", type=Path, help="a CSV of dated returns, for `rolling`")
-    parser.add_argument("--baseline", default="ae72877", help="the commit for `portfolio`")
+    parser.add_argument("--baseline", default="c1965ca", help="the commit for `portfolio`")
     options = parser.parse_args()
     warnings.simplefilter("ignore", pe.EllipsymWarning)
     plain = (

@@ -15,8 +15,13 @@ from pyellipsym._numerics.whitening import polar
 ROOT = Path(__file__).resolve().parents[1]
 DIAGNOSED = [(250, 3), (1250, 30), (5000, 30), (100_000, 10), (10**6, 3), (250, 400), (1250, 2000)]
 WORK = [
-    ("Schott(X)", 250, 3, 2000),
-    ("SkewOptimal(X)", 250, 3, 2000),
+    *((f"{test}(X)", 250, 3, 2000) for test in ("MPQ", "Schott", "PseudoGaussian", "SkewOptimal")),
+    ("SkewOptimal(X)", 250, 10, 500),
+    ("HufferPark(X, 3)", 250, 3, 1000),
+    ("HufferPark(X, 3, 1000, nJobs=1)", 250, 3, 30),
+    ("KoltchinskiiSakhanenko(X, nJobs=1)", 250, 3, 20),
+    ("run_all(X, calibrate=True, nJobs=1)", 250, 3, 5),
+    ("rolling(X, 250, 20, nJobs=1)", 1250, 3, 2),
     *(("diagnose(X, nJobs=1)", n, d, 5 if n * d < 1000 else 1) for n, d in DIAGNOSED if n > d),
 ]
 LOADTXT = """
@@ -28,7 +33,7 @@ HOPELESS = 4
 
 
 def portfolio(folder: Path, baseline: str) -> Table:
-    """Race an earlier commit, on one worker."""
+    """Race an earlier commit on one worker, taking turns."""
     earlier = folder / "earlier"
     archive = ["git", "archive", "-o", folder / "earlier.zip", baseline, "pyellipsym", "r_compat"]
     subprocess.run(archive, cwd=ROOT, check=True)
@@ -36,8 +41,12 @@ def portfolio(folder: Path, baseline: str) -> Table:
         files.extractall(earlier)
     yield "work", "data", baseline, "now", "times faster"
     for call, n, d, runs in WORK:
-        then, now = (in_child(call, n, d, runs, version)[0] for version in (earlier, ROOT))
-        yield f"`{call}`", f"{n:,} × {d}", shown(then), shown(now), f"{then / now:.1f}"
+        turns = [
+            [in_child(call, n, d, runs, version)[0] for version in (earlier, ROOT)]
+            for _ in range(TURNS)
+        ]
+        then, now = np.min(turns, axis=0)
+        yield f"`{call}`", f"{n:,} × {d}", shown(then), shown(now), f"{then / now:.2f}"
 
     path = folder / "clean.csv"
     table = np.random.default_rng(1).standard_normal((10**6, 3))
@@ -47,7 +56,7 @@ def portfolio(folder: Path, baseline: str) -> Table:
     times = [[wall_time([sys.executable, *w], home) for w, home in runs] for _ in range(TURNS)]
     then, now, floor = np.min(times, axis=0)
     label = f"`pyellipsym test`, over `numpy.loadtxt` and the test ({shown(floor)})"
-    yield label, "1,000,000 × 3", f"{then / floor:.2f}", f"{now / floor:.2f}", f"{then / now:.1f}"
+    yield label, "1,000,000 × 3", f"{then / floor:.2f}", f"{now / floor:.2f}", f"{then / now:.2f}"
 
 
 def algorithms(_: Path) -> Table:
