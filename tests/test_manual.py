@@ -40,10 +40,19 @@ def test_python_examples(page):
 @pytest.mark.slow
 @pytest.mark.parametrize("page", pages_with("```console"))
 def test_commands(page, monkeypatch):
+    if page.name == "README.md":  # its commands are run from the top of a clone
+        monkeypatch.chdir("..")
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     for command, expected in COMMAND.findall(page.read_text("utf-8")):
         printed = subprocess.run(command, shell=True, capture_output=True, encoding="utf-8").stdout
         assert doctest.OutputChecker().check_output(expected, printed, FLAGS), printed
+
+
+def test_the_readmes_first_command_prints_what_it_shows(command):
+    page = (ROOT / "README.md").read_text("utf-8")
+    (_, first), (_, shown) = re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL)[:2]
+    printed = command(*first.rpartition("&& pyellipsym ")[2].split()).out
+    assert doctest.OutputChecker().check_output(shown, printed, FLAGS), printed
 
 
 def test_the_porting_page_shows_its_files_and_its_test_passes():
