@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pyellipsym._against_r.comparison import Report, tolerance_for
 from pyellipsym._against_r.port_check import PortCheck
-from pyellipsym._against_r.recording import record_scripts, write_script
+from pyellipsym._against_r.recording import record_sequences, write_script
 from pyellipsym._against_r.reference import SeededCalls, calls_for_r, checked_seed, without_labels
 from pyellipsym._against_r.tracing import is_r_script, trace_from, write_trace, write_tracer
 from pyellipsym._against_r.verifying import verify_file
@@ -57,7 +57,7 @@ def record(
     verify : Check the file.
     """
     sample, sequence = _sample_and_calls(X, tests, R, seed)
-    return record_scripts(
+    return record_sequences(
         Path(path), sample, [sequence], tolerance_for(sample, rtol), None, progress
     )
 

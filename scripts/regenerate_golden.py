@@ -8,7 +8,7 @@ It needs what `pyellipsym crosscheck` needs. The tables in golden/data are input
 import sys
 from pathlib import Path
 
-from pyellipsym._against_r.recording import DataFile, record_scripts
+from pyellipsym._against_r.recording import DataFile, record_sequences
 from pyellipsym._against_r.reference import SeededCalls
 from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.reader import read_file
@@ -114,7 +114,7 @@ def regenerate(name: str) -> None:
     source = DataFile(path, ReadOptions(), contents.plan)
     plans = EDGE_CASES.get(name) or dataset_plans(name, sample.d)
     rtol = 1e-6 if name in BADLY_SCALED else 1e-9
-    record_scripts(GOLDEN / f"{name}.json", sample, plans, rtol, source)
+    record_sequences(GOLDEN / f"{name}.json", sample, plans, rtol, source)
     print(f"recorded {name}", flush=True)
 
 

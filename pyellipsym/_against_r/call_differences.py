@@ -184,25 +184,25 @@ class CallPair:
     position: int
     traced: TracedCall
     site: CallSite
-    has_rs_stream: bool = True
+    is_in_step: bool = True
 
 
 def missing_or_extra(
     pair: CallPair,
     earlier: Sequence[CallPair],
     calls: list[TracedCall],
-    is_it: Callable[[TracedCall], bool],
+    matches: Callable[[TracedCall], bool],
 ) -> str | None:
-    """Say that a call is missing or extra, if `is_it` finds the port's call elsewhere in R's."""
-    if is_it(pair.traced):
+    """Say that a call is missing or extra, if `matches` finds the port's call elsewhere in R's."""
+    if matches(pair.traced):
         return None
     for skipped, traced in enumerate(calls[pair.position + 1 :][:_CALLS_LOOKED_AHEAD], 1):
-        if is_it(traced):
+        if matches(traced):
             return (
                 f"A call is missing: the port's is the one that R makes {counted(skipped, 'call')} "
                 f"later, at {traced.site}. The port lacks {pair.traced.call} at {pair.traced.site}."
             )
-    if earlier and pair.site != earlier[-1].site and is_it(earlier[-1].traced):
+    if earlier and pair.site != earlier[-1].site and matches(earlier[-1].traced):
         return f"An extra call: the port has already made it, at {earlier[-1].site}."
     return None
 

@@ -184,9 +184,9 @@ def _parse_script(script: object) -> RecordedCalls:
 
 def _parse_call(entry: object) -> tuple[Call, Answer]:
     (call,) = chosen_calls({json_field(entry, "test", str): json_field(entry, "args", dict)})
-    if not call.description.in_r:
+    if not call.entry.in_r:
         raise ValueError(f"R has no {call.test}")
-    for name in call.description.supplied:
+    for name in call.entry.supplied:
         json_field(call.arguments, name, object)
     result = HTest(
         _number(entry, "statistic"),

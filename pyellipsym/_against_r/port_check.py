@@ -124,7 +124,7 @@ class PortCheck:
             self._fail(call_differences.CallPair(self._next, calls[-1], site), [extra])
         traced, stream = calls[self._next], seeded_stream()
         is_in_step = stream is not None and position_of(stream) == traced.stream
-        pair = call_differences.CallPair(self._next, traced, site, has_rs_stream=is_in_step)
+        pair = call_differences.CallPair(self._next, traced, site, is_in_step=is_in_step)
         if faults := self._faults(pair, test, caller):
             self._fail(pair, faults)
         self._next += 1
@@ -168,15 +168,15 @@ class PortCheck:
                 )
         if not faults:
             return []
-        calls, is_it = self._trace.calls, partial(self._is_same_call, test)
-        if misplaced := call_differences.missing_or_extra(pair, self._pairs, calls, is_it):
+        calls, matches = self._trace.calls, partial(self._is_same_call, test)
+        if misplaced := call_differences.missing_or_extra(pair, self._pairs, calls, matches):
             return [misplaced]
         hint = call_differences.miscounted_loop(pair, self._pairs, calls)
         return [*faults, hint] if hint else faults
 
     def _stream_fault(self, pair: call_differences.CallPair, *, matters: bool) -> str | None:
         traced, stream = pair.traced, seeded_stream()
-        if pair.has_rs_stream or traced.stream is None or not traced.is_seeded:
+        if pair.is_in_step or traced.stream is None or not traced.is_seeded:
             return None
         if stream is None:
             return "R has set a seed, and the port has not: call set_seed." if matters else None
@@ -226,16 +226,14 @@ class Agreement:
     ) -> str | None:
         """Count a call that agrees and return None, or else say how its result differs."""
         call = pair.traced.call
-        if call.is_random and not pair.has_rs_stream:
+        if call.is_random and not pair.is_in_step:
             self._without_stream += 1
             theirs = replace(theirs, p_value=ours.p_value)
         quantities = Comparison(call, ours, theirs, _RESULT_RTOL).quantities()
         # Tables that are only near each other cannot give the same numbers.
-        is_same_table = not self.is_loose or (
-            data_difference == 0 and pair.traced.columns is not None
-        )
+        must_match = not self.is_loose or (data_difference == 0 and pair.traced.columns is not None)
         wrong = next((each for each in quantities if not each.agrees), None)
-        if wrong and is_same_table:
+        if wrong and must_match:
             cause = "See the page on differences from R."
             if wrong.name == "p-value" and call.is_random:
                 cause = "With rng=, a test does not draw R's numbers: leave it out."

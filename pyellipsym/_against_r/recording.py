@@ -29,7 +29,7 @@ class DataFile(NamedTuple):
     plan: Plan
 
 
-def record_scripts(
+def record_sequences(
     path: Path,
     sample: Sample,
     sequences: Sequence[SeededCalls],
@@ -47,7 +47,7 @@ def record_scripts(
     recorded_with = route.versions()
     with Progress(sum(len(calls) for _, calls in sequences), "calls", progress, slow=True) as bar:
         scripts = [
-            _as_script(sequence, rtol, route.run(sample, sequence, bar)) for sequence in sequences
+            _as_recorded(sequence, rtol, route.run(sample, sequence, bar)) for sequence in sequences
         ]
     golden = Golden(recorded_with, _describe(sample, path, source), scripts)
     write_atomically(path, golden_format.dumps(golden).encode())
@@ -82,7 +82,7 @@ def _check_calls(sample: Sample, sequences: Sequence[SeededCalls]) -> None:
                     raise result
 
 
-def _as_script(sequence: SeededCalls, rtol: float, replies: Replies) -> RecordedCalls:
+def _as_recorded(sequence: SeededCalls, rtol: float, replies: Replies) -> RecordedCalls:
     (seed, calls), answers = sequence, []
     for call, answer in zip(calls, replies.answers, strict=True):
         if isinstance(answer, str) or not math.isfinite(

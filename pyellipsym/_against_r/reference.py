@@ -29,10 +29,10 @@ def calls_for_r(tests: Tests, R: object = None) -> list[Call]:
     """Read `tests`, with few replicates by default, and only the arguments that R has."""
     calls = complete_calls(tests, R, _FEW_REPLICATES)
     for call in calls:
-        if not call.description.in_r:
+        if not call.entry.in_r:
             raise ArgumentError(f"R has no {call.test} to compare with. Leave it out of the tests")
         for name in call.arguments:
-            if name not in call.description.r_arguments:
+            if name not in call.entry.r_arguments:
                 raise ArgumentError(f"R's {call.test} has no argument {name!r} to compare with")
     return calls
 

@@ -82,7 +82,7 @@ def chosen_tests(options: argparse.Namespace) -> list[tuple[str, dict[str, Any]]
         name: getattr(options, name) for name in (*_R_ARGUMENTS, "converge") if name in options
     }
     for name in flags:
-        if not any(name in call.description.defaults for call in calls):
+        if not any(name in call.entry.defaults for call in calls):
             raise ArgumentError(f"--{name} is not an argument of any chosen test")
 
     def flags_for(test: str) -> dict[str, Any]:

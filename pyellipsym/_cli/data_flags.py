@@ -136,14 +136,14 @@ def add_market_flags(parser: argparse.ArgumentParser) -> None:
 def read_market_sample(options: argparse.Namespace) -> Sample | WideSample:
     """Read and check the data. Rows stay in the file's order unless a flag needs time order."""
     if any(getattr(options, field.name) for field in fields(MarketSteps)):
-        table = read_returns(options)
+        table = read_in_time_order(options)
     else:
         table = complete_rows(read_contents(options), options, against_r=False)
     with naming_the_file(data_path(options)):
         return as_any_sample(table, data_name(options))
 
 
-def read_returns(options: argparse.Namespace) -> Table:
+def read_in_time_order(options: argparse.Namespace) -> Table:
     """Read the file in time order, and apply the flags for prices and time."""
     require("pandas", "study")
     steps = MarketSteps(**{each.name: getattr(options, each.name) for each in fields(MarketSteps)})

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pyellipsym._against_r.comparison import tolerance_for
-from pyellipsym._against_r.recording import DataFile, record_scripts, write_script
+from pyellipsym._against_r.recording import DataFile, record_sequences, write_script
 from pyellipsym._against_r.reference import SeededCalls, calls_for_r, checked_seed
 from pyellipsym._against_r.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._against_r.verifying import verify_file
@@ -75,7 +75,7 @@ def record(options: argparse.Namespace) -> int:
     source = None
     if is_lasting_file and not options.embed:
         source = DataFile(Path(options.file), data_flags.read_options(options), contents.plan)
-    route = record_scripts(
+    route = record_sequences(
         options.out,
         sample,
         [sequence],

@@ -40,7 +40,7 @@ def run(options: argparse.Namespace) -> int:
     console.check_picture(options.plot)
 
     result = rolling(
-        data_flags.read_returns(options),
+        data_flags.read_in_time_order(options),
         options.window,
         options.step,
         tests=tests,

@@ -262,7 +262,7 @@ def _are_row_numbers(values: Floats, label: str) -> bool:
 def _are_like_codes(values: Floats) -> bool:
     """Return False for what measurements do: repeat, in no order, around a middle value."""
     is_distinct, is_large = len(np.unique(values)) == len(values), values.min() >= _SMALLEST_CODE
-    return bool(is_distinct or is_large or is_sorted(values, MOSTLY_SORTED) or _is_even(values))
+    return bool(is_distinct or is_large or is_sorted(values, MOSTLY_SORTED) or _is_uniform(values))
 
 
 def likely_role(values: Floats, label: str, *, among_ratings: bool) -> str | None:
@@ -296,7 +296,7 @@ def _likely_date(values: Floats, levels: Floats, label: str) -> str | None:
     convention = convention_of(levels)
     if convention == "yyyymm" and len(levels) > 2:
         return DATES
-    is_like_time = is_sorted(values) or _is_even(values)
+    is_like_time = is_sorted(values) or _is_uniform(values)
     if _YEAR_NAME.fullmatch(label) and levels[0] >= 0 and levels[-1] <= YEARS[1]:
         return YEAR
     if _USUAL_YEARS[0] <= levels[0] and levels[-1] <= _USUAL_YEARS[1] and is_like_time:
@@ -311,7 +311,7 @@ def _likely_serial(values: Floats, levels: Floats, label: str) -> str | None:
         if (np.diff(levels) == 1).all() or (is_sorted(values) and _has_a_usual_step(levels)):
             return COUNTER
         has_one_length = len(f"{levels[0]:.0f}") == len(f"{levels[-1]:.0f}")
-        if levels[0] >= _SMALLEST_UNNAMED_IDENTIFIER and has_one_length and _is_even(values):
+        if levels[0] >= _SMALLEST_UNNAMED_IDENTIFIER and has_one_length and _is_uniform(values):
             return IDENTIFIER
     return IDENTIFIER if _ID_NAME.fullmatch(label) else None
 
@@ -358,7 +358,7 @@ def _has_a_usual_step(values: Floats) -> bool:
     return bool(2 * counts.max(initial=0) > counts.sum() + 1)
 
 
-def _is_even(values: Floats) -> bool:
+def _is_uniform(values: Floats) -> bool:
     """Return whether the values are spread evenly over their range, judging by their kurtosis."""
     squares = ((values - values.mean()) / max(np.ptp(values), 1)) ** 2
     highest = next(limit for rows, limit in _HIGHEST_EVEN_KURTOSIS.items() if len(values) >= rows)

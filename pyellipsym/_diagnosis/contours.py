@@ -21,7 +21,7 @@ from pyellipsym._numerics.whitening import TINY, even_ranks, polar
 from pyellipsym._wording import counted
 from r_compat.support import Floats
 
-Said = tuple[tuple[int, ...], str] | None
+Description = tuple[tuple[int, ...], str] | None
 """A sentence's columns and its text, or None if the measure does not bear the sentence out."""
 
 # More sentences than this would bury the first.
@@ -98,7 +98,7 @@ def _describe_part(fit: RobustFit, degree: int) -> DraftFinding | None:
     return None
 
 
-def _describe_match(fit: RobustFit, measured: RobustFit, degree: int, match: Match) -> Said:
+def _describe_match(fit: RobustFit, measured: RobustFit, degree: int, match: Match) -> Description:
     """Choose the measure that suits a match. `measured` is `fit`, or `fit` net of other columns."""
     if degree == 4:
         return _arms_or_corners(measured, match.columns)
@@ -146,7 +146,9 @@ def _compare_tails(share: float, size: float) -> str:
     )
 
 
-def _skewed_columns(fit: RobustFit, skews: dict[int, tuple[float, float]], degree: int) -> Said:
+def _skewed_columns(
+    fit: RobustFit, skews: dict[int, tuple[float, float]], degree: int
+) -> Description:
     chief = max(skews, key=lambda j: abs(skews[j][1]))
     whose = "its" if len(skews) == 1 else f"for {fit.quoted(chief)}, the"
     ways = []
@@ -158,7 +160,7 @@ def _skewed_columns(fit: RobustFit, skews: dict[int, tuple[float, float]], degre
     return tuple(skews), text
 
 
-def _spread(fit: RobustFit, columns: tuple[int, ...]) -> Said:
+def _spread(fit: RobustFit, columns: tuple[int, ...]) -> Description:
     """Compare how far the tails reach, in interquartile ranges, in these columns and the rest."""
     d, n = fit.scores.shape
     least = max(math.log(_NOTABLE), _CLEAR * _SPREAD_ERROR / math.sqrt(n))
@@ -184,7 +186,7 @@ def _spread(fit: RobustFit, columns: tuple[int, ...]) -> Said:
     )
 
 
-def _correlation(fit: RobustFit, i: int, j: int) -> Said:
+def _correlation(fit: RobustFit, i: int, j: int) -> Description:
     """Compare the correlation of two columns in the inner rows and in the outer rows."""
     pair = measures.winsorized(fit.scores[[i, j]])
     parts = pair[:, fit.inner_rows], pair[:, fit.outer_rows]
@@ -201,7 +203,7 @@ def _correlation(fit: RobustFit, i: int, j: int) -> Said:
     )
 
 
-def _lopsided_pair(fit: RobustFit, i: int, j: int, *, is_opposed: bool) -> Said:
+def _lopsided_pair(fit: RobustFit, i: int, j: int, *, is_opposed: bool) -> Description:
     """Compare how often two columns are extreme together in one direction and in the other."""
     first, second, sign = fit.quoted(i), fit.quoted(j), -1 if is_opposed else 1
     pair = np.array([fit.scores[i], sign * fit.scores[j]])
@@ -242,7 +244,7 @@ def _lopsided_pair(fit: RobustFit, i: int, j: int, *, is_opposed: bool) -> Said:
     )
 
 
-def _bend(fit: RobustFit, i: int, j: int) -> Said:
+def _bend(fit: RobustFit, i: int, j: int) -> Description:
     """Check whether column j lies on the same side of its regression on column i at both ends."""
     x, y = measures.winsorized(fit.scores[[i, j]])
     if np.ptp(x) == 0:
@@ -261,7 +263,7 @@ def _bend(fit: RobustFit, i: int, j: int) -> Said:
     )
 
 
-def _arms_or_corners(fit: RobustFit, columns: tuple[int, ...]) -> Said:
+def _arms_or_corners(fit: RobustFit, columns: tuple[int, ...]) -> Description:
     """Count how often columns are extreme together, here and in a simulated elliptical sample."""
     d, n = fit.scores.shape
     chosen = list(columns) if len(columns) > 1 else [*columns, *np.delete(np.arange(d), columns)]

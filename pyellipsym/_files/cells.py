@@ -23,7 +23,7 @@ _SPACES = " \xa0\u202f\u2009'’"
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     """Match a number as a spreadsheet may format it, such as -$1,234.5, (2.5), 12% or 20-."""
     mark = re.escape(decimal)
-    grouped = rf"[1-9]\d{{0,2}}(?P<comma>[{thousands}{_SPACES}])(?:\d{{2,3}}(?P=comma))*\d{{3}}"
+    grouped = rf"[1-9]\d{{0,2}}(?P<group>[{thousands}{_SPACES}])(?:\d{{2,3}}(?P=group))*\d{{3}}"
     return re.compile(
         rf"(?P<open>\()?(?P<sign>[-+−–])?{_CURRENCY}(?(sign)|(?P<late>[-−])?)"
         rf"(?P<digits>(?:{grouped}|\d+)(?:{mark}\d*)?|{mark}\d+)(?P<exponent>[eE][-+]?\d+)?"

@@ -47,9 +47,9 @@ def p_value_warning(reasons_by_test: Mapping[str, Sequence[str]]) -> PValueWarni
     )
 
 
-def few_rows_or_heavy_tails(sample: Sample, rows_needed: float) -> list[str]:
-    """Object to fewer rows than `rows_needed` times d², or else to tails that are too heavy."""
-    if sample.n < rows_needed * sample.d**2:
+def few_rows_or_heavy_tails(sample: Sample, multiple: float) -> list[str]:
+    """Object to fewer rows than `multiple` times d², or else to tails that are too heavy."""
+    if sample.n < multiple * sample.d**2:
         return [f"{sample.n:,} rows are too few for {sample.d} columns"]
     heaviest = min(VERY_HEAVY_TAILS, sample.n / (_ROWS_PER_KURTOSIS * sample.d**2))
     return tails_outside(sample, -math.inf, heaviest)
@@ -64,14 +64,14 @@ def tails_outside(sample: Sample, lightest: float, heaviest: float) -> list[str]
     return [f"the tails are too {weight}, with {1 + excess:.2f} times the normal's kurtosis"]
 
 
-def repeated_rows(sample: Sample, df: int, *, central_rows_count: bool) -> list[str]:
+def repeated_rows(sample: Sample, df: int, *, include_centre: bool) -> list[str]:
     """Object to repeated rows, if they would visibly inflate a statistic that is about χ²(df).
 
     If a row has m duplicates on average, the statistic grows by the factor 1 + m. Some statistics
-    give little weight to rows near the centre, and for those `central_rows_count` is false.
+    give little weight to rows near the centre, and for those `include_centre` is false.
     """
     tolerable_pairs = _TOLERABLE_SHIFT / math.sqrt(df / 2) * sample.n / 2
-    if not central_rows_count:
+    if not include_centre:
         is_outside = squared_norms(sample.whitened) > _CENTRAL * sample.d
         # Equal rows tie in the first column too, and one column is much quicker to check.
         if tied_pairs(np.sort(sample.table.columns[0][is_outside])) <= tolerable_pairs:
@@ -79,7 +79,7 @@ def repeated_rows(sample: Sample, df: int, *, central_rows_count: bool) -> list[
     repeats = sample.repeats
     if repeats is None:
         return []
-    pairs = repeats.pairs if central_rows_count else tied_pairs(np.sort(repeats.keys[is_outside]))
+    pairs = repeats.pairs if include_centre else tied_pairs(np.sort(repeats.keys[is_outside]))
     if pairs <= tolerable_pairs:
         return []
     return [f"it has {counted(repeats.count, 'repeated row')}"]

@@ -18,7 +18,7 @@ _MOST_PERSISTENT = 0.9995
 _SINGULAR = 1e-10
 
 
-def with_fixed_correlation(residuals: Floats) -> Floats:
+def remove_dynamic_correlation(residuals: Floats) -> Floats:
     """Replace each day's correlation by the mean one. `residuals` has a row for each day.
 
     Each row is whitened by its own day's correlation matrix, and multiplied by the root of the mean

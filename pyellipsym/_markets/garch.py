@@ -10,7 +10,7 @@ from pyellipsym._arguments import as_choice
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.causes.time import warn_of_change
 from pyellipsym._errors import ConvergenceWarning, DataError, entry_point, require, warn
-from pyellipsym._markets.dcc import with_fixed_correlation
+from pyellipsym._markets.dcc import remove_dynamic_correlation
 from pyellipsym._markets.returns import warn_of_jumps
 from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._screening.screen import screen_complete_rows
@@ -90,7 +90,7 @@ def filtered(table: Table, correlation: str, start: str) -> Table:
     warn_of_jumps(table)
     residuals = np.array([_residuals(table, column, start) for column in range(d)])
     if correlation == "dynamic":
-        residuals = np.ascontiguousarray(with_fixed_correlation(residuals.T).T)
+        residuals = np.ascontiguousarray(remove_dynamic_correlation(residuals.T).T)
     result = replace(table, columns=residuals)
     warn_of_change(result, "the residuals", remedy=_REMEDIES[correlation])
     return result

@@ -69,7 +69,7 @@ class _TestResult(NamedTuple):
 class _WindowResult(NamedTuple):
     """What one window gives. It is small, because it comes back from a worker."""
 
-    rows: list[_TestResult]
+    tests: list[_TestResult]
     warnings: list[EllipsymWarning]
 
 
@@ -173,7 +173,7 @@ def rolling(
     calls, jobs = complete_calls(tests, R, _PAPER_REPLICATES, calibrate), as_jobs(nJobs)
     labels = labels_of(calls)
     timeline = as_timeline(X)
-    may_be_wide = suits_pairs(timeline.table) and any(call.description.takes_wide for call in calls)
+    may_be_wide = suits_pairs(timeline.table) and any(call.entry.takes_wide for call in calls)
     if (error := shape_error(timeline.table)) and not may_be_wide:
         raise error
     windows = cut_windows(timeline, window, step)
@@ -200,7 +200,7 @@ def rolling(
     rows = [
         (each.start, each.end, each.rows.stop - each.rows.start, label, *row)
         for each, found in zip(windows, results, strict=True)
-        for label, row in zip(labels, found.rows, strict=True)
+        for label, row in zip(labels, found.tests, strict=True)
     ]
     frame: pd.DataFrame = pandas.DataFrame(rows, columns=_COLUMNS)
     return frame
@@ -222,7 +222,7 @@ def _warn_of_windows(
             for warning in reversed(found.warnings)
             if topic_of(warning) not in said
         }
-        if reasons := [row.reason for row in found.rows if row.reason]:
+        if reasons := [row.reason for row in found.tests if row.reason]:
             events["could not be tested in full (see the column 'reason')"] = reasons[0]
         counts.update(events.keys())
         first = events | first
@@ -230,7 +230,7 @@ def _warn_of_windows(
         lines = (f"{n:,} of {total} {what}. The first: {first[what]}" for what, n in counts.items())
         warn(DataWarning("\n".join(lines)))
 
-    doubted = [found.rows for found in results if any(row.warning for row in found.rows)]
+    doubted = [found.tests for found in results if any(row.warning for row in found.tests)]
     if doubted:
         tests = [
             label for k, label in enumerate(labels) if any(rows[k].warning for rows in doubted)

@@ -27,7 +27,7 @@ DEGREES = (1, 2, 3, 4)
 _FEATURE_VALUES, _MOMENT_VALUES, _LONGEST_STRIP = 2**19, 2**17, 25
 
 
-def largest_running_norm(directions: Floats) -> Floats:
+def largest_squared_norm(directions: Floats) -> Floats:
     """Return maxⱼ Σ_ψ (Σ_{k ≤ j} ψ(u_k))² of each sample, over the harmonics of degrees 1 to 4."""
     _, d, n = directions.shape
     costs = algorithm_seconds(d, n)

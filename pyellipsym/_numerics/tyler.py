@@ -37,7 +37,7 @@ class Fit:
     """A stack of precisions, and whether the iteration met its rule for stopping."""
 
     precision: Floats
-    stopped: bool
+    converged: bool
 
 
 def fit_as_r_does(stack: Floats, start: Floats, whitener: Floats, unit: float) -> Fit:

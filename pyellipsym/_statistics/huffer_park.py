@@ -325,7 +325,7 @@ def _warning_reasons(sample: Sample, cells: int, *, is_bootstrap: bool) -> list[
         reasons = tails_outside(sample, *_NEARLY_NORMAL_TAILS)
     if is_sparse:
         reasons.insert(0, f"{n:,} rows leave its {cells:,} cells too sparse")
-    return reasons + repeated_rows(sample, cells, central_rows_count=True)
+    return reasons + repeated_rows(sample, cells, include_centre=True)
 
 
 # Rows that tie at the value nearest a column's mean all fall in one sector. Chance moves a count by

@@ -129,10 +129,10 @@ def statistic(whitened: Floats) -> Floats:
     """Return n^(-1/2) maxⱼ ‖Σ_{k ≤ j} ψ(u_k)‖, with the rows taken by increasing norm."""
     n: int = whitened.shape[-1]
     norms, directions = polar(whitened)
-    return np.sqrt(running_harmonics.largest_running_norm(ordered_by(norms, directions)) / n)
+    return np.sqrt(running_harmonics.largest_squared_norm(ordered_by(norms, directions)) / n)
 
 
 def _warning_reasons(sample: Sample) -> list[str]:
     harmonics = sum(dimension(sample.d, degree) for degree in running_harmonics.DEGREES)
     reasons = few_rows_or_heavy_tails(sample, ROWS_FOR_BOOTSTRAP)
-    return reasons + repeated_rows(sample, harmonics, central_rows_count=True)
+    return reasons + repeated_rows(sample, harmonics, include_centre=True)

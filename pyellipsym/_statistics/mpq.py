@@ -96,7 +96,7 @@ def prepare(
 ) -> PreparedTest:
     """Check the arguments, and bind the test to a sample."""
     share, calibration = as_share(epsilon, "epsilon"), as_calibration(calibrate)
-    # R whitens by the symmetric root. The choice matters only to `_strict_family`.
+    # R whitens by the symmetric root. The choice matters only to `_strict_harmonics`.
     rows = to_symmetric_root(sample.whitener) @ sample.whitened
     norms = squared_norms(rows)
     if not norms.all() and _quantile(norms[None], share) == 0:
@@ -130,7 +130,7 @@ def statistic(whitened: Floats, epsilon: float) -> Floats:
     total = power_sums(outer) @ kernel_coefficients(d, _DEGREES)
     # A row can lie exactly at the cut. R then counts it for all harmonics except one family.
     if d > 2 and (reaching != beyond).any():
-        total += _strict_family(directions * beyond[:, None]) - _strict_family(outer)
+        total += _strict_harmonics(directions * beyond[:, None]) - _strict_harmonics(outer)
     q: Floats = np.maximum(total, 0) / n
     return q
 
@@ -145,7 +145,7 @@ def _quantile(norms: Floats, share: float) -> Floats:
     return cut
 
 
-def _strict_family(u: Floats) -> Floats:
+def _strict_harmonics(u: Floats) -> Floats:
     """Return Σ_h (Σᵢ h(uᵢ))² over the family of harmonics for which R omits a row at the cut.
 
     For 2 ≤ a < b ≤ d, h = u_a u_b (3 (u_1² + ... + u_{a−1}²) − (a − 1) u_a²), normalised.
@@ -164,4 +164,4 @@ def _warning_reasons(sample: Sample, df: int, epsilon: float) -> list[str]:
     # MPQ leaves out the innermost rows, so a few repeated rows at the centre do no harm.
     are_many = sample.repeats is not None and sample.repeats.count > epsilon * sample.n / 2
     reasons = few_rows_or_heavy_tails(sample, ROWS_FOR_CHI_SQUARED)
-    return reasons + repeated_rows(sample, df, central_rows_count=are_many)
+    return reasons + repeated_rows(sample, df, include_centre=are_many)

@@ -131,4 +131,4 @@ def statistic(whitened: Floats) -> Floats:
 def _warning_reasons(sample: Sample, df: int) -> list[str]:
     # Rows near the centre add almost nothing to fourth moments, even if they repeat.
     reasons = few_rows_or_heavy_tails(sample, ROWS_FOR_CHI_SQUARED)
-    return reasons or repeated_rows(sample, df, central_rows_count=False)
+    return reasons or repeated_rows(sample, df, include_centre=False)

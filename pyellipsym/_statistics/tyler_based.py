@@ -97,7 +97,7 @@ def prepare_tyler_test(
         ),
         seconds=_SECONDS_PER_VALUE * rows.size,
         # The χ² limit of these two tests holds well enough at every sample size and tail weight.
-        warning_reasons=partial(repeated_rows, sample, sample.d, central_rows_count=False),
+        warning_reasons=partial(repeated_rows, sample, sample.d, include_centre=False),
     )
 
 
@@ -122,7 +122,7 @@ class TylerTest:
         stack, (d, n) = rows[None], rows.shape
         try:
             fit = self._fit(stack, start=np.eye(d)[None] / n)
-            standardised = self._standardised_data(stack, fit) if fit.stopped else None
+            standardised = self._standardised_data(stack, fit) if fit.converged else None
         except np.linalg.LinAlgError:
             raise ConvergenceError(f"{_NO_FIXED_POINT}. {_OTHER_TESTS}") from None
         if standardised is None:
@@ -168,7 +168,7 @@ class TylerTest:
     def _warn_if_stopped_early(self, stack: Floats, fit: tyler.Fit, observed: float) -> None:
         limit = None
         with suppress(np.linalg.LinAlgError):
-            if (fixed := tyler.fit_fixed_point(stack, fit.precision, 1e-7)).stopped:
+            if (fixed := tyler.fit_fixed_point(stack, fit.precision, 1e-7)).converged:
                 limit = self.statistic(self._standardised_data(stack, fixed)).item()
         if limit is None:
             warn(

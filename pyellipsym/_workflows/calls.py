@@ -48,14 +48,14 @@ class Call:
         return f"{self.test}({', '.join(shown)})"
 
     @property
-    def description(self) -> CatalogueEntry:
+    def entry(self) -> CatalogueEntry:
         """The test's entry in the catalogue."""
         return TESTS[self.test]
 
     @property
     def is_random(self) -> bool:
         """Whether the call draws random numbers after `set_seed`."""
-        return self.description.draws == "always" or _is_calibrated(self.arguments)
+        return self.entry.draws == "always" or _is_calibrated(self.arguments)
 
     def plain_arguments(self) -> dict[str, Any]:
         """Return the arguments as JSON's types, with None for NA."""
@@ -63,10 +63,10 @@ class Call:
 
     def prepare(self, sample: Sample | WideSample, **shared: object) -> Prepared:
         """Bind the call to a sample. Its own arguments take precedence over the `shared` ones."""
-        if isinstance(sample, WideSample) and not self.description.takes_wide:
+        if isinstance(sample, WideSample) and not self.entry.takes_wide:
             raise sample.refusal
-        arguments = {**self.description.defaults, **shared, **self.arguments}
-        return self.description.prepare(sample, **arguments)
+        arguments = {**self.entry.defaults, **shared, **self.arguments}
+        return self.entry.prepare(sample, **arguments)
 
 
 def chosen_calls(tests: Tests) -> list[Call]:
@@ -95,7 +95,7 @@ def complete_calls(tests: Tests, R: object, usual_r: int, calibrate: object = Fa
     calibration = as_calibration(calibrate)
     calls = []
     for call in chosen_calls(tests):
-        test = call.description
+        test = call.entry
         arguments = {**test.supplied, **call.arguments}
         if calibration and "calibrate" in test.defaults:
             arguments.setdefault("calibrate", calibration)

@@ -89,7 +89,7 @@ def run_all(
     calls = complete_calls(tests, R, _USUAL_REPLICATES, calibrate)
     labels = labels_of(calls)
     sample = as_any_sample(X, data_name(run_all, X))
-    if isinstance(sample, WideSample) and not any(call.description.takes_wide for call in calls):
+    if isinstance(sample, WideSample) and not any(call.entry.takes_wide for call in calls):
         raise sample.refusal
     d, n = sample.table.columns.shape
     # In a worker process, asking for R's stream can give a warning. So do not ask unless a call

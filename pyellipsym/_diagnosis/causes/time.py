@@ -34,7 +34,7 @@ class _Dependence(NamedTuple):
     """A description of serial dependence. `is_change` is false if neighbours are merely alike."""
 
     columns: tuple[int, ...]
-    evidence: str
+    text: str
     remedy: str
     series: SeriesPlot
     is_change: bool = True
@@ -44,7 +44,7 @@ def find(exam: Examination) -> DraftFinding | None:
     """Report dependence between the rows, taken in the table's order."""
     if not (found := dependence_in(exam.fit)):
         return None
-    sentence = f"{found.evidence} That alone can cause a rejection. {found.remedy}."
+    sentence = f"{found.text} That alone can cause a rejection. {found.remedy}."
     return DraftFinding("time", found.columns, sentence, exam.fit, series=found.series)
 
 
@@ -58,7 +58,7 @@ def warn_of_change(table: Table, what: str, *, remedy: str | None = None) -> Non
     if found and found.is_change:  # the input screen has already warned of rows that are alike
         warn(
             DataWarning(
-                f"change over time remains in {what}. {found.evidence} The tests then reject too "
+                f"change over time remains in {what}. {found.text} The tests then reject too "
                 f"often. {remedy or found.remedy}"
             ),
             topic="change over time",

@@ -22,4 +22,4 @@ def test_the_dynamic_filter_is_engles_recursion(monkeypatch):
     for row, correlation in zip(z[:200], found, strict=False):
         assert_allclose(correlation, moments / np.sqrt(np.outer(*[moments.diagonal()] * 2)))
         moments = (1 - shock - past) * target + shock * np.outer(row, row) + past * moments
-    assert_allclose(np.corrcoef(dcc.with_fixed_correlation(z).T), target, atol=0.1)
+    assert_allclose(np.corrcoef(dcc.remove_dynamic_correlation(z).T), target, atol=0.1)

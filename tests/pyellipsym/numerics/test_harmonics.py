@@ -18,5 +18,5 @@ def test_kernel_is_the_gegenbauer_polynomial(d, degree):
 def test_on_the_circle_harmonics_are_sines_and_cosines():
     angles = np.random.default_rng(0).uniform(0, 7, 100)
     sums = np.exp(1j * np.outer([1, 2, 3, 4], angles)).cumsum(axis=1)
-    found = running_harmonics.largest_running_norm(np.array([[np.cos(angles), np.sin(angles)]]))
+    found = running_harmonics.largest_squared_norm(np.array([[np.cos(angles), np.sin(angles)]]))
     assert found[0] == pytest.approx((2 * abs(sums) ** 2).sum(axis=0).max())

@@ -20,7 +20,7 @@ def test_the_quick_steps_stop_where_the_general_ones_do(monkeypatch, d, zero_row
     _, quick = fitted(d, zero_row=zero_row)
     monkeypatch.setattr(tyler, "has_few_products", lambda _: False)
     _, general = fitted(d, zero_row=zero_row)
-    assert (quick.stopped, general.stopped) == (True, True)
+    assert (quick.converged, general.converged) == (True, True)
     np.testing.assert_allclose(quick.precision, general.precision, rtol=1e-10)
 
 
