@@ -4,6 +4,7 @@
 - `recording` stores R's answers in a golden file, and `verifying` checks them later without R.
 - `tracing` records the calls that an R script makes, and `port_check` compares a port with them.
 
-`golden_format` and `trace_format` define the two kinds of file. The ``.R`` files are the code that
-runs within R, and `r_scripts` and `tracing` assemble them into scripts.
+A golden file is of one of two kinds: R's answers on one table (`golden_format`), or the trace of a
+script (`trace_format`). `comparison` holds the tolerances and the report. The ``.R`` files are the
+code that runs within R, and `r_scripts` and `tracing` assemble them into scripts.
 """

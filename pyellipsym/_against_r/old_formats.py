@@ -1,4 +1,4 @@
-"""Finding the table of an old golden file within its data file.
+"""Finding a golden file's table within its data file, which is a search if the format is old.
 
 Format version 3 stores the plan by which its data file was read. Versions 1 and 2 store only the
 user's flags, and the reader's guesses have been corrected since. So we try the tables that those
@@ -39,8 +39,9 @@ _KEY_NAME = re.compile(
 )
 
 
-def candidate_tables(golden: Golden, content: bytes, options: ReadOptions) -> Iterator[Table]:
+def candidate_tables(golden: Golden, content: bytes) -> Iterator[Table]:
     """Yield the table by the stored plan, then by today's guess, then by the older guesses."""
+    options = golden.options
     if golden.plan is not None:
         # The same numbers may since have been saved in another layout.
         with suppress(DataError, LookupError):
@@ -97,7 +98,8 @@ def _column_choices(
                 sure, doubtful = named_columns(candidate, options.columns), []
             except DataError:
                 continue
-        for size in {count, 1, 2}:  # in long form: the values, and perhaps the series' numbers
+        # Long form has one column of values, and perhaps one that numbers the series.
+        for size in {count, 1, 2}:
             extras = combinations(doubtful, size - len(sure)) if size >= len(sure) else ()
             for extra in islice(extras, _MOST_CHOICES):
                 chosen = sorted([*sure, *extra]) if extra else sure

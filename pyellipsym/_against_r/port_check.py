@@ -1,6 +1,6 @@
 """Checking a port: running it, and comparing each of its calls with the next one in R's trace.
 
-The check stops at the first call that differs. `call_differences` explains how it differs.
+The check stops at the first call that differs. `call_differences` finds and explains differences.
 """
 
 import runpy
@@ -58,7 +58,10 @@ class _Stop(BaseException):
 
 
 class PortCheck:
-    """Observes a port's calls. It prints as the report, and is true while the port agrees."""
+    """Checks a port's calls: within `watching`, the runner calls `before` and `after` for each.
+
+    It prints as the report, and is true while the port agrees.
+    """
 
     def __init__(self, trace: Trace, tolerance: object = None) -> None:
         allowed = 0.0 if is_na(tolerance) else as_share(tolerance, "tolerance")

@@ -21,7 +21,7 @@ _LAST_DIGITS = 1e-13
 _FARTHEST_SHIFT, _LONGEST_RECYCLED = 3, 24
 # Differences below this share of a column's spread may come from another optimiser.
 _LIKE_AN_OPTIMISER = 0.05
-# Two causes are only suggested, and then they must account for this share of the rows or cells.
+# To blame rows from other positions, or another optimiser, this share of rows or cells must fit.
 _MANY = 0.2
 _POSITIONS = "R counts from 1 and includes a range's end; Python does neither"
 

@@ -17,7 +17,8 @@ from pyellipsym._workflows.catalogue import TESTS
 from pyellipsym._writing import write_atomically
 from r_compat.bridge.scripting import literal, run_script
 
-# A trace keeps tables with this many values in all, or about 2 MB of JSON, and then fingerprints.
+# A trace keeps tables up to this many values, or about 2 MB of JSON, and then only fingerprints.
+# For the first two calls from each line, hook.R allows four times as many.
 _MOST_VALUES = 100_000
 _TEMPLATE = """{first_line}
 #

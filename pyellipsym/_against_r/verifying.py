@@ -145,7 +145,7 @@ def _table_in_file(golden: golden_format.Golden, file: str) -> Table:
     alike, options = None, golden.options
     with naming_the_file(file):
         content = unpacking.read_bytes(file, options.encoding)
-        for table in candidate_tables(golden, content, options):
+        for table in candidate_tables(golden, content):
             if table.columns.shape != shape:
                 continue
             if _is_exact(golden, table):
@@ -155,4 +155,5 @@ def _table_in_file(golden: golden_format.Golden, file: str) -> Table:
             )
             if alike is None or is_near:
                 alike = table
+        # If no table has the right shape, give the usual reading or its error.
         return alike or read_by_plan(*guess_plan(content, options, [])).complete_rows()

@@ -1,7 +1,7 @@
 """The command ``pyellipsym``.
 
-Each subcommand has a file with `register`, which adds its flags, and `run`. The flags that several
-of them share are in `data_flags` and `call_flags`.
+Each subcommand has a file, whose `register` adds its flags and names the function that runs it. The
+flags that several of them share are in `data_flags` and `call_flags`.
 """
 
 import argparse

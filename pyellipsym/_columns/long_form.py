@@ -14,7 +14,7 @@ from r_compat.support import Floats, Ints
 Key = TypeVar("Key")
 
 # These trade missed panels against tables that only happen to have two repeating columns. A panel
-# has this many dates, and at most this many distinct dates for each row.
+# has at least this many dates, and their number is at most this share of the rows.
 _FEWEST_DATES, _MOST_DATES_PER_ROW = 3, 0.6
 # Once pivoted, it has at most this many cells for each row that it had. The others are missing.
 _CELLS_PER_ROW = 3

@@ -1,8 +1,9 @@
 """The role of each column: a measurement, a date, a label, a counter or a code.
 
-The same rules serve files and tables in memory. A column's name counts only if its values agree.
-There are two degrees of confidence. `roles_of` goes by what is certain, and the file reader sets
-such columns aside. `likely_role` adds what is probable, which draws only a warning.
+The same rules serve files and tables in memory.
+There are two degrees of confidence. `roles_of` goes by what is certain, so a name counts only if
+the values agree. The file reader sets such columns aside. `likely_role` adds what is probable,
+which draws only a warning.
 """
 
 import math

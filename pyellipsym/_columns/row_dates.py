@@ -58,7 +58,7 @@ def choose_date_columns(candidates: Sequence[DateColumns]) -> DateColumns:
     """Return the first candidate that gives each row its own date.
 
     If none does, return one whose days repeat, so that the user is told when the dates are needed.
-    Years or months that repeat are no fault, and the table then has no dates.
+    Repeated years, or months such as 1990M01, are no fault, and the table then has no dates.
     """
     if len(candidates) == 1 and not _is_coarse(candidates[0]):
         return candidates[0]  # the result is the same, without the time to compare every row

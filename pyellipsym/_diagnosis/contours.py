@@ -2,7 +2,7 @@
 
 `attribution` suggests the columns. Each function here then measures the departure on those columns
 in a way that a reader can check. If the measure does not clearly show the departure, the function
-returns None, and nothing is said.
+returns None, and nothing is said. `describe_pairs`, at the end, does this job for a wide table.
 """
 
 import math
@@ -222,7 +222,7 @@ def _lopsided_pair(fit: RobustFit, i: int, j: int, *, is_opposed: bool) -> Descr
         highs, lows = measures.largest(pair, share), measures.largest(-pair, share)
         up, down = int(highs.all(axis=0).sum()), int(lows.all(axis=0).sum())
         is_untied = min(*highs.mean(axis=1), *lows.mean(axis=1)) > _UNTIED * share
-        if is_untied and _differ(up, down, spread=up + down):
+        if is_untied and _differ(up, down, variance=up + down):
             break
     else:
         return None
@@ -283,6 +283,7 @@ def _arms_or_corners(fit: RobustFit, columns: tuple[int, ...]) -> Description:
     for share in _EXTREME_SHARES:
         found, marked = together(fit.scores[chosen], share)
         usual, _ = together(elliptical, share)
+        # This is roughly how many independent large moves the two shares rest on.
         moves = share * n * math.sqrt(len(columns) * (len(chosen) - 1) / min(len(columns), 2))
         is_untied = marked > _UNTIED * share
         if is_untied and _differ(found * moves, usual * moves, usual * (1 - usual) * moves):
@@ -304,10 +305,10 @@ def _arms_or_corners(fit: RobustFit, columns: tuple[int, ...]) -> Description:
     )
 
 
-def _differ(count: float, other: float, spread: float) -> bool:
-    """Return whether two counts clearly differ. `spread` is the variance of their difference."""
+def _differ(count: float, other: float, variance: float) -> bool:
+    """Return whether two counts clearly differ, given the variance of their difference."""
     is_notable = max(count, other) > _NOTABLE * min(count, other)
-    return is_notable and abs(count - other) > max(_CLEAR * math.sqrt(spread), 2)
+    return is_notable and abs(count - other) > max(_CLEAR * math.sqrt(variance), 2)
 
 
 def describe_pairs(exam: PairsExamination) -> list[DraftFinding]:

@@ -67,7 +67,7 @@ def diagnose(
     sum of their reciprocals. It does not depend on units or column order, beyond simulation
     noise. A large p-value does not show that the data is elliptical. A p-value after a remedy,
     such as logs, is a description and no test. A very wide table is diagnosed by pairs of
-    columns, and a long one's replicates are shorter than it. See :doc:`/diagnosis`.
+    columns, and a very tall one's replicates are shorter than it. See :doc:`/diagnosis`.
 
     The Q-Q plot follows Li, Fang and Zhu (1997), as cited in [1]_.
 
@@ -115,7 +115,7 @@ class PreparedDiagnosis:
         return result if verdict_only else _with_reasons(result, exam)
 
     def examine(self) -> Examination:
-        """Reach the verdict. This is the one place that chooses between the two methods."""
+        """Reach the verdict, by pairs of columns or from the whole table."""
         source = numpy_source(self.null.rng)
         if isinstance(self.sample, WideSample) or self.by_pairs:
             generator = np.random.default_rng(source.entropy)

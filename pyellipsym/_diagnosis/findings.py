@@ -1,7 +1,8 @@
 """Which findings a diagnosis reports, and in what order.
 
 A plain cause, such as outliers or groups, is more useful than a description of the contours. So
-the causes are tried first, and the contours are described only if a departure remains.
+the causes are tried first, and the contours are described only if a departure remains that logs
+and groups do not account for. Serial dependence is reported even if no departure is found.
 """
 
 from typing import cast
@@ -43,7 +44,7 @@ def _of_whole_table(exam: WholeTableExamination) -> list[DraftFinding]:
         if not rest.verdict.rejects:
             return remedies
 
-    if logged := rest.logged:
+    if logged := rest.logged:  # groups and heaps are then described in the units of the data
         others = _found(groups.find(exam), heap.find(exam))
         # A column that separates two groups can look skewed, but logs would not mend that.
         is_mistaken = any(each.kind == "groups" and each.columns == logged[:1] for each in others)

@@ -1,4 +1,4 @@
-"""The verdict from pairs of columns, for a table that is too wide to be standardised as a whole.
+"""The verdict from pairs of columns, for a wide table. `sample.suits_pairs` says which those are.
 
 If a distribution is elliptical, so is every pair of its columns. Each column is paired with a
 dozen others, and each row scores the harmonics of degrees 3 and 4 in those pairs. Error in a
@@ -129,7 +129,7 @@ def examine_pairs(table: Table, count: int, generator: np.random.Generator) -> P
     columns, fixed = table.columns[:, rows], np.random.default_rng(_SEED)
     d, n = columns.shape
     # Sorting before shuffling makes the pairs independent of the columns' units and order.
-    keys = np.abs(_standardised(columns)) @ np.cos(np.arange(n))
+    keys = np.abs(_standardised(columns)) @ np.cos(np.arange(n))  # any fixed, irregular vector
     order = np.argsort(keys, kind="stable")[fixed.permutation(d)]
     columns = columns[order]
     jitter = grid_steps(columns)[:, None] * fixed.uniform(-0.5, 0.5, (d, n))

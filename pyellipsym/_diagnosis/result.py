@@ -52,7 +52,8 @@ class Diagnosis(HTest):
     p_value : float
         The one calibrated p-value, of the data as it was given.
     statistic : float
-        The log of the weighted mean of 1 / p over the verdict's terms.
+        The log of the weighted mean of 1 / p over the verdict's terms. If a term exceeds all its
+        replicates, its p is extrapolated, and can be far below 1 / (R + 1).
     findings : tuple
         What was found, the most useful first. Each has a ``kind``, the ``columns`` concerned, the
         ``rows`` concerned (their labels, or else their positions), and a ``sentence``. The kind
@@ -78,7 +79,7 @@ class Diagnosis(HTest):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        if "findings" not in state:  # a pickle from ae72877 has them only in its parts
+        if "findings" not in state:  # an older pickle has them only in its parts
             said = {part.sentence: part for part in self.parts}
             found = (
                 Finding(said[s].name, said[s].columns, (), s) for s in self.sentences if s in said
@@ -157,7 +158,7 @@ class Diagnosis(HTest):
         if self.rows_needed is None:
             return []
         text = f"About {self.rows_needed:,} such rows would show the departure half of the time."
-        if self.p_value * (1 + (self.replicates or 0)) < 1.5:
+        if round(self.p_value * (1 + (self.replicates or 0))) <= 1:
             text += f" The p-value is the smallest that {self.replicates:,} replicates allow."
         return [text]
 

@@ -52,7 +52,8 @@ TALL = 2000
 _STEPS, _WEIGHTS_DF = 6, 3
 # The powers of the rank scores in degrees 1 and 2, 3, and 4. A higher power gives more weight to
 # the outer rows, where most departures show, but rests on fewer of them.
-_LOW_DEGREE_POWER, _THIRD_DEGREE_POWER, _FOURTH_DEGREE_POWER = 1.5, 1.2, 1.6
+_LOW_DEGREE_POWER, _FOURTH_DEGREE_POWER = 1.5, 1.6
+_THIRD_DEGREE_POWER = _FOURTH_DEGREE_POWER * 3 / 4  # `terms_and_angles` relies on this ratio
 # Tails are light if the kurtosis is this many standard errors below the normal's.
 _LIGHT_TAILS = 1.5
 # Under light tails, the weights of degrees 1 and 2 rise over only these inner shares of the rows.

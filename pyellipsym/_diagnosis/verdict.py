@@ -20,7 +20,7 @@ FEWEST_ROWS_NEEDED = 10
 
 
 class Verdict(NamedTuple):
-    """The combined statistic and its p-value, and each term's evidence and adjusted p-value."""
+    """The combined statistic and its p-value, and each term's log(weight / p) and adjusted p."""
 
     statistic: float
     p_value: float
@@ -36,7 +36,7 @@ class Verdict(NamedTuple):
 def combine(terms: Floats, weights: Floats) -> Verdict:
     """Reach a verdict. `terms` has a column for each term, and the data in its first row.
 
-    The combined statistic is the log of the weighted mean of 1 / p over the terms.
+    The combined statistic is the log of the weighted mean of 1 / p, with each p from `_evidence`.
     """
     evidence = np.array([_evidence(column) for column in terms.T])
     weighted = evidence + np.log(weights / weights.sum())[:, None]
@@ -87,7 +87,7 @@ def share_needed(terms: Floats, weights: Floats) -> float:
 
     It assumes that a share of the rows has that share of each term's excess over the replicates.
     """
-    data, replicates = terms[0], terms[1:1000]
+    data, replicates = terms[0], terms[1:1000]  # more replicates would only cost time
     low, high = math.log(_LEAST_SHARE), 0.0
     for _ in range(_BISECTIONS):
         share = math.exp(middle := (low + high) / 2)

@@ -1,6 +1,7 @@
 """The verdict from all the columns at once, which is the usual method.
 
-It computes the five `terms` for the data and for calibration replicates, and combines them.
+It computes the five `terms` for the data and for calibration replicates, and combines them. A
+replicate has the radii of the data under a robust fit, and new, uniform directions.
 """
 
 import math
@@ -112,7 +113,7 @@ def examine_whole_table(
 ) -> WholeTableExamination:
     """Compute the terms of a sample and of its replicates, and reach the verdict."""
     rows = np.arange(sample.n) if sample.copy_of is None else np.unique(sample.copy_of)
-    whitened = calibration_rows(sample, None)
+    whitened = calibration_rows(sample, location=None)
     if sample.copy_of is not None or sample.steps.any():
         whitened = whiten(whitened[None, :, rows])[0]
 
@@ -210,7 +211,7 @@ def anchored(terms: Floats, anchors: Floats) -> Floats:
     return shifted
 
 
-# Beyond this many rows for each column, the terms grow in proportion to the rows.
+# Beyond this many times d + 5 rows, the terms grow in proportion to the rows.
 _ROWS_TO_SETTLE = 40
 # These trade the noise of `rows_needed` against time.
 _SUBSAMPLES, _SUBSAMPLE_REPLICATES = 40, 99

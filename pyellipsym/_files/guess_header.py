@@ -20,13 +20,13 @@ from pyellipsym._files.cells import Row, is_number, is_text, quoted
 _UNIT = re.compile(r"[(\[].*[)\]]")
 # To save time on a wide table, dates are looked for in only this many fields.
 _FIELDS_FOR_DATES = 20
-# A field holds Excel's dates if at least this many of its steps rise, and over this share of them.
+# A field holds Excel's dates if this many cells, and over this share, exceed the cell above them.
 # A measurement of five digits is seldom in order.
 _FEWEST_RISES, _SHARE_OF_RISES = 10, 0.75
 
 
-# To save time on a wide table, only about this many cells are looked at.
-_SAMPLE_CELLS = 20_000
+# To save time, only about this many cells are looked at, but always this many rows.
+_SAMPLE_CELLS, _FEWEST_SAMPLED_ROWS = 20_000, 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +95,7 @@ class DataRows:
         return sum(map(is_text, cells)) >= min(2, len(cells)) and not any(map(is_number, cells))
 
     def is_units(self, row: Row) -> bool:
-        """Return whether a row looks like units, such as "cm, cm" or "(kg), (m)"."""
+        """Return whether a row repeats a cell or has one in brackets, as "cm, cm, (kg)" does."""
         cells = self.over_numbers(row)
         return len(set(cells)) < len(cells) or any(map(_UNIT.fullmatch, cells))
 
@@ -116,7 +116,7 @@ def find_layout(head: list[Row], has_header: bool | None) -> Layout:
         )
     width = Counter(len(row.cells) for row in reversed(with_numbers)).most_common(1)[0][0]
     with_numbers = [row for row in with_numbers if len(row.cells) == width]
-    with_numbers = with_numbers[: max(10, _SAMPLE_CELLS // width)]
+    with_numbers = with_numbers[: max(_FEWEST_SAMPLED_ROWS, _SAMPLE_CELLS // width)]
     fields = list(zip(*(row.cells for row in with_numbers), strict=True))
     while not any(fields[-1]):  # lines that end in a separator
         fields.pop()
@@ -166,7 +166,10 @@ def find_layout(head: list[Row], has_header: bool | None) -> Layout:
 def _find_header(
     head: list[Row], data_rows: DataRows, has_header: bool | None
 ) -> tuple[Row | None, int]:
-    """Return the header, if there is one, and the position of the first row of data."""
+    """Return the header, if there is one, and the position of the first row of data.
+
+    Of the rows of names above the first full row of numbers, it is the last that is not units.
+    """
     start = next((k for k, row in enumerate(head) if not data_rows.is_title(row)), 0)
     if has_header is False:
         return None, start

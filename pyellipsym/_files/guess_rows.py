@@ -146,20 +146,20 @@ class _StackedTable:
 def _one_table(rows: Rows, wanted: int | None, notes: list[str]) -> Rows:
     """Yield the rows of one table, counting from 1, in a file that may hold several.
 
-    A table ends where its header is repeated. It also ends at an empty row, if text follows in its
-    numeric fields, or if the next row of data has another width or another kind of date.
+    A table ends where the file's first header is repeated. It also ends at an empty row, if text
+    follows in its numeric fields, or if the next row of data has another width or kind of date.
     """
     tables, held = [_StackedTable(1)], list[Row]()
     for row in rows:
         table = tables[-1]
         if table.rows_of_data < _FEWEST_ROWS:
-            if _is_data(row):
+            if _has_numbers(row):
                 table.rows_of_data += 1
             elif not table.rows_of_data and sum(map(is_text, row.cells)) > 1:
                 table.headers.append(row.cells)
         elif held or not any(row.cells) or row.cells in table.headers:
             held.append(row)
-            if not _is_data(row):
+            if not _has_numbers(row):
                 continue
             if table.last_row and _starts_a_table(held, table.last_row):
                 start = next(each.line for each in held if any(each.cells))
@@ -182,8 +182,8 @@ def _one_table(rows: Rows, wanted: int | None, notes: list[str]) -> Rows:
         )
 
 
-def _is_data(row: Row) -> bool:
-    numbers = sum(map(is_number, row.cells[:50]))
+def _has_numbers(row: Row) -> bool:
+    numbers = sum(map(is_number, row.cells[:50]))  # enough to tell, and quick in a wide table
     return numbers > 1 or (numbers == 1 and is_date_or_period(row.cells[0]) and len(row.cells) > 1)
 
 

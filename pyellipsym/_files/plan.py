@@ -32,7 +32,7 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Plan:
-    """Everything needed to read a file without guessing.
+    """Everything needed to read a file's numbers without guessing.
 
     Golden files store these fields by name, so the names must not change.
     """

@@ -1,4 +1,4 @@
-"""Reading a file by its plan. Nothing here guesses."""
+"""Reading a file by its plan, which fixes every number. Dates are interpreted later, if needed."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

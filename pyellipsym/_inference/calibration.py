@@ -89,15 +89,15 @@ def _fit_null(
 
 def fit_radii(rows: Floats, *, estimate_centre: bool) -> tuple[Floats, Floats] | None:
     """Fit a centre and a shape. Return the rows' radii and the shape's root, or None on failure."""
-    # Leaving out repeated rows has changed the mean and the covariance, so whiten again.
+    # The caller may have left out repeated rows, so whiten again.
     excess, error = excess_kurtosis(whiten(rows[None])[0] if estimate_centre else rows)
     if excess < -error:
         # Under light tails the outer rows say most about the centre. This is the maximum likelihood
         # fit for the density exp(−r⁴).
-        fit = _m_estimate(rows, 3, 4, estimate_centre)
+        fit = _m_estimate(rows, estimate_centre, centre_power=3, shape_power=4)
     else:
         # Hettmansperger and Randles's estimate: the spatial median with Tyler's shape.
-        fit = _m_estimate(rows, 0, 0, estimate_centre)
+        fit = _m_estimate(rows, estimate_centre, centre_power=0, shape_power=0)
         if fit and estimate_centre:
             fit = _reweighted(*fit)
     return None if fit is None else (np.sqrt(squared_norms(fit[0])), fit[1])
@@ -119,7 +119,8 @@ def _corrected_radii(radii: Floats, rows: Floats, copy_of: Ints | None) -> Float
     def surplus(power: float) -> float:
         return math.sqrt(squared_norms(whiten(directions * radii**power)).var()) - target
 
-    reach = _FARTHEST_POWER * len(rows) / len(radii)
+    d, n = rows.shape
+    reach = _FARTHEST_POWER * d / n
     previous, at_previous = 1.0, surplus(1.0)
     power = 1 - math.copysign(reach / 2, at_previous)
     for _ in range(2):  # the secant method
@@ -146,7 +147,7 @@ def _reweighted(rows: Floats, root: Floats) -> tuple[Floats, Floats]:
 
 
 def _m_estimate(
-    rows: Floats, centre_power: int, shape_power: int, estimate_centre: bool
+    rows: Floats, estimate_centre: bool, *, centre_power: int, shape_power: int
 ) -> tuple[Floats, Floats] | None:
     """Transform the rows until Σ r^centre_power u = 0 and Σ r^shape_power u u′ ∝ I.
 

@@ -67,7 +67,7 @@ def r_stream(rng: Rng) -> Stream | None:
         return rng
     if is_na(rng):
         return seeded_stream()
-    as_generator(rng)  # refuse a bad `rng` even where it would go unused
+    as_generator(rng)  # this raises an error for a bad `rng`
     return None
 
 

@@ -1,7 +1,7 @@
 """Running tests: from a `PreparedTest` to its statistic, its p-value and an `HTest`.
 
-Each of the six functions checks its arguments and builds a `PreparedTest`, without computing
-anything. Because of that, `run_all` and `rolling` can estimate the time first, and can let several
+Each of the six functions checks its arguments and builds a `PreparedTest`, without computing its
+statistic. Because of that, `run_all` and `rolling` can estimate the time first, and can let several
 calibrated tests share one set of replicates.
 """
 
@@ -33,7 +33,7 @@ _SECONDS_PER_VALUE = 1.5e-8
 
 @dataclass(kw_only=True)
 class PreparedTest:
-    """A call of one of the six tests, with its arguments checked and nothing computed yet."""
+    """A call of one of the six tests, with its arguments checked and no statistic yet."""
 
     name: str  # the function's name
     title: str  # the title that R prints
@@ -83,8 +83,8 @@ def run_together(
 ) -> list[HTest | DataError]:
     """Return each call's result, or the error if the data does not allow that call.
 
-    The calls take their random numbers in order, so R's stream advances as it would for separate
-    calls. The replicates are computed afterwards, once for all the tests that can share them.
+    The calls take their seeds in order, so R's stream advances as it would for separate calls. The
+    replicates are drawn afterwards, once for all the tests that can share them.
     """
     results: dict[int, HTest | DataError] = {}
     sharing: dict[Hashable, dict[int, _ResampledTest]] = {}
@@ -148,7 +148,7 @@ def _limiting_result(test: PreparedTest, null: LimitingDistribution) -> HTest:
 
 
 class _ResampledTest:
-    """A test that has its statistic and its random numbers, and counts replicates as they come."""
+    """A test that has its statistic and its seed, and counts replicates as they come."""
 
     def __init__(self, test: PreparedTest, null: Resampling) -> None:
         self.test, self.null = test, null

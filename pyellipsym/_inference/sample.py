@@ -43,9 +43,9 @@ class Sample:
     # The centred rows, of shape (d, n), times the inverse of the lower Cholesky factor of their
     # covariance. The covariance has the divisor n.
     whitened: Floats
-    whitener: Floats  # that inverse is whitener / unit
-    unit: float  # storing this apart keeps the whitener from overflowing
-    is_screened: bool  # whether doubtful data draws warnings, which a comparison with R omits
+    whitener: Floats  # whitened is whitener @ (centred / unit)
+    unit: float  # the smallest range of a column, which is kept apart to avoid overflow
+    is_screened: bool  # whether the screen, and HufferPark's warning of rounding, apply
 
     @property
     def d(self) -> int:
@@ -65,7 +65,7 @@ class Sample:
 
     @cached_property
     def repeats(self) -> RepeatedRows | None:
-        """The repeated rows, or None if there are too few to matter."""
+        """The repeated rows, or None if there are none or harmless rounding explains them."""
         return find_repeated_rows(self.table.columns)
 
     @cached_property

@@ -41,7 +41,7 @@ def garch_filter(returns: Any, *, correlation: str = "constant", start: str = "a
         "dynamic" removes changing correlation too, by a DCC(1,1). It needs more rows than columns.
     start : {"arch", "fGarch"}, default "arch"
         Where the variance starts: at that of the first rows, or at that of them all, which gives
-        the residuals of R's ``fGarch::garchFit``. Like that, it lets α + β exceed 1.
+        the residuals of R's ``fGarch::garchFit``. With "fGarch", α + β may exceed 1, as in R.
 
     Returns
     -------

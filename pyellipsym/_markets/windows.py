@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 _EXPECTED = "a row count, or a length such as '1 year', '6 months', '90 days', '2h' or '30min'"
 _LENGTH = re.compile(r"\s*(\d*)\s*([a-z]+)\s*", re.I)
-# Each unit's spellings, and its length in months or in time.
+# Each unit's spellings, with pandas' MS, ME and the like, and its length in months or in time.
 _UNITS: dict[str, int | datetime.timedelta] = {
     r"y(ears?|[se])?": 12,
     r"q(uarters?|[se])?": 3,

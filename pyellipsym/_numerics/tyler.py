@@ -3,6 +3,9 @@
 The iteration is affine equivariant, so it runs on whitened rows, where it is accurate whatever the
 units. It updates the *precision*: the inverse of the scatter, up to a factor. Only R's rule for
 stopping depends on the data's units, and the sample's whitener converts to those.
+
+At the fixed point, the directions u of the standardised rows satisfy d · mean(u u′) = I. The
+*defect* of a precision is the norm of the difference between those two sides.
 """
 
 import itertools
@@ -23,7 +26,7 @@ from pyellipsym._numerics.whitening import (
 )
 from r_compat.support import Floats
 
-R_STEPS, _R_TOLERANCE = 100, 1e-6
+R_STEPS, _R_TOLERANCE = 100, 1e-6  # R's limit on the steps, and the move at which it stops
 # If this many steps do not halve the defect, the scatter is collapsing and has no fixed point.
 _STEPS_TO_HALVE = 250
 # A defect that is this small, and has stopped falling, is rounding error.
@@ -58,7 +61,7 @@ def fit_as_r_does(stack: Floats, start: Floats, whitener: Floats, unit: float) -
 
 
 def _steps(stack: Floats, precision: Floats, in_data_units: Floats, whitener: Floats) -> Steps:
-    """Yield each step's precision, and how far it has moved in the data's units."""
+    """Yield each step's precision, and how far it moved in the data's units, without end."""
     count, d, _ = stack.shape
     trace_weights = (whitener @ whitener.T).reshape(-1, 1)  # tr(A′ V A) is linear in V
     products = outer_products(stack) if has_few_products(stack) else None
@@ -109,23 +112,23 @@ def _adjugate(entries: list[float]) -> list[float]:
 
 def fit_fixed_point(stack: Floats, precision: Floats, tolerance: float = 1e-12) -> Fit:
     """Iterate from `precision` until it solves Tyler's equation, which may have no solution."""
-    last_distance = milestone = math.inf
+    last = milestone = math.inf
     for step in itertools.count():
         scatter = _weighted_scatter(stack, precision)
-        distance = _defect(scatter, precision)
-        if distance < tolerance or last_distance <= distance < _ROUNDING_FLOOR:
+        current = _defect(scatter, precision)
+        if current < tolerance or last <= current < _ROUNDING_FLOOR:
             return Fit(precision, True)
         if step % _STEPS_TO_HALVE == 0:
-            if not distance < milestone / 2:
+            if not current < milestone / 2:
                 break
-            milestone = distance
-        precision, last_distance = invert(scatter), distance
+            milestone = current
+        precision, last = invert(scatter), current
         precision /= precision.trace(axis1=1, axis2=2)[:, None, None]
     return Fit(precision, False)
 
 
 def defect(standardised: Floats) -> float:
-    """Do as `_defect` does, from one sample's standardised rows: quicker, but only to 1e-7."""
+    """Return the defect from one sample's standardised rows: quickly, but only to 1e-7."""
     moments = (standardised / np.maximum(squared_norms(standardised), TINY)).dot(standardised.T)
     d, trace = len(moments), sum(moments.diagonal().tolist())
     return math.sqrt(max(d**2 * np.vdot(moments, moments) / trace**2 - d, _ROUNDING_FLOOR**2))
@@ -155,8 +158,8 @@ def _weighted_scatter(stack: Floats, precision: Floats) -> Floats:
 
 
 def _defect(scatter: Floats, precision: Floats) -> float:
-    """Return the distance from the identity of the directions' scaled second moments."""
-    moments = scatter @ precision  # similar to those moments, so it has their eigenvalues
+    """Return the largest defect in a stack, to full accuracy."""
+    moments = scatter @ precision  # this has the eigenvalues of Σ u u′
     d = moments.shape[-1]
     excess = moments * (d / moments.trace(axis1=1, axis2=2))[:, None, None] - np.eye(d)
     return math.sqrt(np.abs(np.einsum("kij,kji->k", excess, excess)).max())

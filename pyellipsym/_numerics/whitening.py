@@ -47,7 +47,7 @@ def has_few_products(rows: Floats) -> bool:
 
 
 def invert(matrices: Floats) -> Floats:
-    """Invert a stack of matrices."""
+    """Invert a stack of matrices, with a result that mypy knows to be of doubles."""
     return np.asarray(np.linalg.inv(matrices), dtype=float)
 
 

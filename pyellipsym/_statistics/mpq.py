@@ -98,8 +98,8 @@ def prepare(
     share, calibration = as_share(epsilon, "epsilon"), as_calibration(calibrate)
     # R whitens by the symmetric root. The choice matters only to `_strict_harmonics`.
     rows = to_symmetric_root(sample.whitener) @ sample.whitened
-    norms = squared_norms(rows)
-    if not norms.all() and _quantile(norms[None], share) == 0:
+    r2 = squared_norms(rows)
+    if not r2.all() and _quantile(r2[None], share) == 0:
         warn_of_central_rows(rows, "adds nothing to the sums over directions")
 
     df = sum(dimension(sample.d, degree) for degree in _DEGREES)
@@ -128,7 +128,7 @@ def statistic(whitened: Floats, epsilon: float) -> Floats:
     reaching, beyond = norms >= cut * (1 - TIE), norms > cut * (1 + TIE)
     outer = directions * reaching[:, None]
     total = power_sums(outer) @ kernel_coefficients(d, _DEGREES)
-    # A row can lie exactly at the cut. R then counts it for all harmonics except one family.
+    # R counts a row exactly at the cut for most harmonics, but not all. Correct for the others.
     if d > 2 and (reaching != beyond).any():
         total += _strict_harmonics(directions * beyond[:, None]) - _strict_harmonics(outer)
     q: Floats = np.maximum(total, 0) / n
@@ -146,7 +146,7 @@ def _quantile(norms: Floats, share: float) -> Floats:
 
 
 def _strict_harmonics(u: Floats) -> Floats:
-    """Return Σ_h (Σᵢ h(uᵢ))² over the family of harmonics for which R omits a row at the cut.
+    """Return Σ_h (Σᵢ h(uᵢ))² over the harmonics for which R omits a row at the cut.
 
     For 2 ≤ a < b ≤ d, h = u_a u_b (3 (u_1² + ... + u_{a−1}²) − (a − 1) u_a²), normalised.
     """

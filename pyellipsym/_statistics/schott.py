@@ -1,5 +1,6 @@
 """Schott (2002): a Wald test on the fourth moments."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -86,7 +87,7 @@ def Schott(
 def prepare(sample: Sample, rng: Rng, calibrate: object, progress: bool | None) -> PreparedTest:
     """Check the arguments, and bind the test to a sample."""
     calibration, d = as_calibration(calibrate), sample.d
-    df = d**2 + d * (d - 1) * (d**2 + 7 * d - 6) // 24 - 1
+    df = math.comb(d + 3, 4) - 1
     return PreparedTest(
         name="Schott",
         title=_TITLE,
@@ -129,6 +130,6 @@ def statistic(whitened: Floats) -> Floats:
 
 
 def _warning_reasons(sample: Sample, df: int) -> list[str]:
-    # Rows near the centre add almost nothing to fourth moments, even if they repeat.
     reasons = few_rows_or_heavy_tails(sample, ROWS_FOR_CHI_SQUARED)
+    # Rows near the centre add almost nothing to fourth moments, even if they repeat.
     return reasons or repeated_rows(sample, df, include_centre=False)

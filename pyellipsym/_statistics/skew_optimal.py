@@ -160,8 +160,8 @@ def unspecified_statistic(y: Floats, density: Density) -> Floats:
 
 def _student_t(nu: float, r2: Floats) -> tuple[Floats, Floats]:
     """Return w and its slope for f = (1 + r² / ν)^(−(ν + d) / 2)."""
-    near, far = nu / (nu + r2), r2 / (nu + r2)  # these add up to 1
-    return (-far if nu > 1 else near), -near * far
+    near, far = nu / (nu + r2), r2 / (nu + r2)  # near = 1 − far, so either can serve as w
+    return (-far if nu > 1 else near), -near * far  # take the one that keeps more digits
 
 
 def _logistic(r2: Floats) -> tuple[Floats, Floats]:

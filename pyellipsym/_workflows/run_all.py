@@ -45,7 +45,7 @@ def run_all(
         ``(test, arguments)`` pair.
         ``"diagnose"`` can be among them. One that is listed twice is named with its arguments.
     R : int, optional
-        The replicates of both bootstraps; 1000 by default.
+        The replicates of both bootstraps; 1000 by default. If given, it applies to `diagnose` too.
     nJobs, rng, calibrate, progress
         Apply to every test. See `KoltchinskiiSakhanenko`.
 

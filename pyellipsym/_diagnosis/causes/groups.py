@@ -132,8 +132,8 @@ def _split(columns: Floats, fewest: int, needed: float) -> Bools | None:
 def _promising_projections(rows: Floats) -> list[Floats]:
     """Project whitened rows on the axes that would separate equal groups, and unequal ones."""
     r2 = squared_norms(rows)
-    projections = np.empty((min(3, len(rows)), len(r2)))
-    projections[:, np.argsort(r2, kind="stable")] = best_splits(*polar_by_norm(rows[None]))[0][0]
+    by_radius = best_splits(*polar_by_norm(rows[None]))[0][0]
+    projections = by_radius[:, np.argsort(np.argsort(r2, kind="stable"))]
     most_skewed, heaviest_tailed = rows @ r2, np.linalg.eigh(rows * r2 @ rows.T)[1][:, -1]
     return [*projections, most_skewed @ rows, heaviest_tailed @ rows]
 
@@ -156,7 +156,7 @@ def _best_valley(values: Floats, fewest: int) -> _Valley:
     widest = fewest + int(np.diff(ordered[fewest - 1 : n - fewest + 1]).argmax())
     lower, upper = ordered[:widest], ordered[widest:]
     width = (upper[0] - lower[-1]) / max(lower.std(), upper.std(), 1e-9 * np.ptp(ordered), TINY)
-    if width > _WIDE:
+    if width > _WIDE:  # such a valley always passes, and a wider one ranks higher
         return _Valley(_CLEAR_WITHIN_A_GROUP + width, (upper[0] + lower[-1]) / 2, True)
 
     low, high = ordered[fewest // 2], ordered[n - 1 - fewest // 2]
@@ -177,7 +177,7 @@ def _best_valley(values: Floats, fewest: int) -> _Valley:
 # A column separates two groups if their medians are this many within-group standard deviations
 # apart. Beyond the second value, one column separates them no better than another.
 _APART, _FAR_APART = 1.5, 7.0
-# The sentence names the columns that separate this share as well as the best one.
+# The sentence names each column whose separation is at least this share of the best column's.
 _WORTH_NAMING = 0.6
 
 

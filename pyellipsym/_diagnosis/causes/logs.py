@@ -19,10 +19,9 @@ from r_compat.support import Floats
 # Logs are tried if some column's `mean_skew` exceeds this value and this many standard errors, and
 # its logs have under this share of it. Each try costs as much as a whole diagnosis.
 _LEAST_SKEW, _STANDARD_ERRORS, _SHARE_LEFT = 0.1, 2.0, 0.6
-# Logs are advised, even if a departure remains, when it then takes this many times the rows to
-# show.
+# Logs are advised even if a departure remains, if it needs this many times the rows to be detected.
 _MUCH_SMALLER = 4
-# They are also advised if they halve a skew this large, at which one tail is four times the other.
+# So too if they bring a skew above this (one tail is four times the other) to below half of this.
 _EXTREME_SKEW = 0.6
 
 
@@ -81,7 +80,7 @@ def _find_by_pairs(exam: PairsExamination) -> DraftFinding | None:
     if on_logs.verdict.rejects:
         return None
     text = _sentence(on_logs, chosen, "and no departure is found")
-    return DraftFinding("logs", chosen, text, exam.fit, remedied=on_logs)
+    return DraftFinding("logs", chosen, text, exam.fit)
 
 
 def _with_logs(table: Table, columns: Floats, chosen: tuple[int, ...]) -> Table:

@@ -16,7 +16,7 @@ from pyellipsym._numerics.whitening import TINY
 from pyellipsym._wording import counted, digits_to_tell_apart, is_readable, listed, plain_number
 from r_compat.support import Floats, Ints
 
-# At most this share of the rows, and this many, can be outliers. More would be a group.
+# Beyond two rows, at most this share and this many can be outliers. More would be a group.
 _LARGEST_SHARE, _MOST_ROWS = 0.05, 500
 # A jump is at least this ratio, and this many times the mean of the ratios after it. Lower values
 # would find smaller errors, but would also name rows of heavy-tailed elliptical samples.
@@ -74,7 +74,7 @@ def _stands_out(row: Floats, far: Floats, rest: Floats) -> bool:
 
 
 def _is_jump(value: float, below: Floats, count: int) -> bool:
-    """Judge the step up from the falling values `below` to `value`, the least of `count` others."""
+    """Return whether `value`, the least of `count` outliers, is far above the sorted `below`."""
     if value <= _LEAST_RATIO * below[0]:
         return False
     depth = min(max(_FEWEST_BELOW, len(below) // 10), _MOST_BELOW, len(below) - 1)
