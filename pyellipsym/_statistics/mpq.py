@@ -161,7 +161,9 @@ def _strict_harmonics(u: Floats) -> Floats:
 
 
 def _warning_reasons(sample: Sample, df: int, epsilon: float) -> list[str]:
-    # MPQ leaves out the innermost rows, so a few repeated rows at the centre do no harm.
-    are_many = sample.repeats is not None and sample.repeats.count > epsilon * sample.n / 2
     reasons = few_rows_or_heavy_tails(sample, ROWS_FOR_CHI_SQUARED)
+    if sample.repeats is None:
+        return reasons
+    # MPQ leaves out the innermost rows, so a few repeated rows at the centre do no harm.
+    are_many = sample.repeats.count > epsilon * sample.n / 2
     return reasons + repeated_rows(sample, df, include_centre=are_many)
