@@ -9,9 +9,7 @@ from functools import partial
 from types import CodeType, FrameType
 
 _FALLBACK = "X"
-_LIBRARIES = frozenset(
-    {"pyellipsym", "pandas", "polars", "joblib", "concurrent", "threading", "multiprocessing"}
-)
+_LIBRARIES = frozenset({"pandas", "polars", "joblib", "concurrent", "threading", "multiprocessing"})
 _MOST_CACHED = 1024
 _UNKNOWN = object()
 # Parsing the caller's source is slow, so each call site is parsed once. The key is the identity of
