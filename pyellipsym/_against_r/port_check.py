@@ -222,7 +222,7 @@ class Agreement:
     count: int = 0
     _without_stream: int = 0
     _verdicts_turned: int = 0
-    _largest: dict[str, tuple[float, call_differences.CallPair]] = field(default_factory=dict)
+    _largest_gaps: dict[str, tuple[float, call_differences.CallPair]] = field(default_factory=dict)
 
     def add(
         self, pair: call_differences.CallPair, ours: HTest, theirs: HTest, data_difference: float
@@ -245,8 +245,8 @@ class Agreement:
         differences = {"the data, in units of a column's spread,": data_difference}
         differences |= {f"a {each.name}": each.difference for each in quantities}
         for what, difference in differences.items():
-            if what not in self._largest or difference > self._largest[what][0]:
-                self._largest[what] = difference, pair
+            if what not in self._largest_gaps or difference > self._largest_gaps[what][0]:
+                self._largest_gaps[what] = difference, pair
         self._verdicts_turned += (ours.p_value <= LEVEL) != (theirs.p_value <= LEVEL)
         self.count += 1
         return None
@@ -256,7 +256,7 @@ class Agreement:
         verb = "agrees" if self.count == 1 else "agree"
         lines = [f"{counted(self.count, 'call')} {verb} with {script}."]
         if self.is_loose:
-            for what, (difference, pair) in self._largest.items():
+            for what, (difference, pair) in self._largest_gaps.items():
                 where = f"{pair.traced.site} and {pair.site}"
                 lines.append(f"The largest gap in {what} is {difference:.2g}, at {where}.")
             lines.append(

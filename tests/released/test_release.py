@@ -81,10 +81,17 @@ def test_pickled_results_open_print_and_draw(version, diagnoses):
         pyplot.close(figure)
 
 
-def test_pickles_open_in_a_process_that_has_imported_nothing(python):
-    path = RELEASES[3] / "results.pickle"
+@pytest.mark.parametrize(("name", "count"), [("results", 17), ("port_checks", 3)])
+def test_pickles_open_in_a_process_that_has_imported_nothing(python, name, count):
+    path = RELEASES[3] / f"{name}.pickle"
     run = python(f"import pickle; print(len(pickle.load(open({str(path)!r}, 'rb'))))")
-    assert run.stdout == "17\n", run.stderr
+    assert run.stdout == f"{count}\n", run.stderr
+
+
+def test_pickled_port_checks_keep_their_report_and_verdict():
+    stored = pickle.loads((RELEASES[3] / "port_checks.pickle").read_bytes())
+    assert [agreed for _, _, agreed in stored] == [True, False, False]
+    assert [(check, str(check), bool(check)) for check, _, _ in stored] == stored
 
 
 def test_a_trace_verifies_and_its_port_passes(command):
