@@ -1,7 +1,7 @@
 """Opening pickles that name a class by the module in which an earlier release kept it."""
 
 import sys
-from importlib import import_module
+from pkgutil import resolve_name
 from types import ModuleType
 
 # For each module that is gone, where its classes are now. A package comes before its modules.
@@ -39,8 +39,7 @@ class _OldModule(ModuleType):
     def __getattr__(self, name: str) -> object:
         if name not in _MOVED[self.__name__]:
             raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        module, _, new_name = _MOVED[self.__name__][name].partition(":")
-        return getattr(import_module(module), new_name)
+        return resolve_name(_MOVED[self.__name__][name])
 
 
 def register_old_modules() -> None:
