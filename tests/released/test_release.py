@@ -91,7 +91,9 @@ def test_pickles_open_in_a_process_that_has_imported_nothing(python, name, count
 def test_pickled_port_checks_keep_their_report_and_verdict():
     stored = pickle.loads((RELEASES[3] / "port_checks.pickle").read_bytes())
     assert [agreed for _, _, agreed in stored] == [True, False, False]
-    assert [(check, str(check), bool(check)) for check, _, _ in stored] == stored
+    for check, report, agreed in stored:
+        assert str(check) == report
+        assert bool(check) == agreed
 
 
 def test_a_trace_verifies_and_its_port_passes(command):
