@@ -18,8 +18,9 @@ from r_compat._random.draws import (
     rnorm,
     rt,
     runif,
+    rweibull,
 )
-from r_compat._random.multivariate import mvrnorm, rmsn, rmst, rmvnorm, rmvt
+from r_compat._random.multivariate import mvrnorm, rmsn, rmst, rmvnorm, rmvt, rWishart
 from r_compat._random.sampling import sample
 from r_compat._random.state import dorng, get_random_seed, set_random_seed, set_seed
 from r_compat._vectors import c, cbind, matrix, rbind, rep, seq
@@ -40,6 +41,7 @@ __all__ = [
     "get_random_seed",
     "matrix",
     "mvrnorm",
+    "rWishart",
     "rbeta",
     "rbind",
     "rbinom",
@@ -57,6 +59,7 @@ __all__ = [
     "rnorm",
     "rt",
     "runif",
+    "rweibull",
     "sample",
     "scale",
     "seq",

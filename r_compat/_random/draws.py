@@ -67,6 +67,17 @@ def rlogis(n: ArrayLike, location: ArrayLike = 0, scale: ArrayLike = 1) -> Float
 
 
 @np.errstate(all="ignore")
+def rweibull(n: ArrayLike, shape: ArrayLike, scale: ArrayLike = 1) -> Floats:
+    """Draw `n` Weibull values as R's ``rweibull`` does."""
+    count = _how_many(n)
+    shapes, spread = _recycled(shape, "shape", count), _not_negative(scale, "scale", count)
+    if np.any(shapes <= 0):
+        raise ValueError("shape must be positive")
+    uniforms = any_stream().uniforms(_drawn(spread > 0, count))
+    return _located((-np.log(uniforms)) ** (1 / _where(shapes, spread > 0)), 0, spread, count)
+
+
+@np.errstate(all="ignore")
 def rexp(n: ArrayLike, rate: ArrayLike = 1) -> Floats:
     """Draw `n` exponentials as R's ``rexp`` does."""
     count = _how_many(n)

@@ -67,6 +67,19 @@ def student_t(block: Floats, at: Ints, df: Parameter) -> tuple[Floats, Ints]:
     return _normal(block, at) / divisors, ends
 
 
+def chi_or_normal(block: Floats, at: Ints, df: Parameter) -> tuple[Floats, Ints]:
+    """Draw a cell of Bartlett's triangle: the root of a χ²(df), or a normal where `df` is 0."""
+
+    def chi(block: Floats, at: Ints, df: Parameter) -> tuple[Floats, Ints]:
+        halves, ends = standard_gamma(block, at, df / 2)
+        return np.sqrt(2 * halves), ends
+
+    def normal(block: Floats, at: Ints, df: Parameter) -> tuple[Floats, Ints]:
+        return _normal(block, at), at + 2
+
+    return either(df > 0, chi, normal, block, at, df)
+
+
 def _normal(block: Floats, at: Ints) -> Floats:
     return normal_from(read(block, at), read(block, at + 1))
 

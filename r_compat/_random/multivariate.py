@@ -1,4 +1,4 @@
-"""The multivariate generators of R's packages mvtnorm, MASS and sn."""
+"""The multivariate generators of R, and of its packages mvtnorm, MASS and sn."""
 
 import math
 import warnings
@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from r_compat._checks import as_count, as_number
 from r_compat._linalg import as_square, chol
 from r_compat._random.draws import rchisq, rnorm
+from r_compat._random.gamma import chi_or_normal
+from r_compat._random.state import any_stream
 from r_compat._typing import Floats, Number
 from r_compat._vectors import numbers
 
@@ -155,6 +157,42 @@ def rmst(
     symmetric = rnorm(count * d).reshape(d, count).T @ root
     rows = spreads * (np.abs(rnorm(count))[:, None] * delta + symmetric)
     return centre + _with_t_tails(rows, degrees)
+
+
+def rWishart(n: Number, df: Number, Sigma: ArrayLike) -> Floats:
+    """Draw `n` Wishart matrices as R's ``rWishart`` does.
+
+    Parameters
+    ----------
+    n : int
+    df : float
+        The degrees of freedom, at least d.
+    Sigma : array_like of shape (d, d)
+        The scale matrix. As in R, only its upper triangle is read.
+
+    Returns
+    -------
+    ndarray of shape (d, d, n)
+        R's ``W[, , 1]`` is ``W[:, :, 0]``.
+    """
+    scale, count, degrees = as_square(Sigma, "Sigma"), as_count(n, "n"), as_number(df, "df")
+    d = len(scale)
+    if count == 0:
+        raise ValueError("n must be at least 1")
+    if degrees < d:
+        raise ValueError(f"df must be at least {d}, the number of rows of Sigma, and is {df!r}")
+    try:
+        root = chol(scale)
+    except ValueError:
+        raise ValueError("Sigma is not positive definite") from None
+    # Bartlett's triangle is drawn by columns, each with its diagonal cell first.
+    rows, columns = np.array([(i, j) for j in range(d) for i in (j, *range(j))]).T
+    cell_df = np.where(rows == columns, degrees - columns, 0)
+    cells = any_stream().draw(chi_or_normal, count * len(rows), np.tile(cell_df, count))
+    triangles = np.zeros((count, d, d))
+    triangles[:, rows, columns] = cells.reshape(count, -1)
+    factors = triangles @ root
+    return np.moveaxis(factors.mT @ factors, 0, -1)
 
 
 def _with_t_tails(rows: Floats, df: float) -> Floats:

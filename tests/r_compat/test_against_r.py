@@ -28,6 +28,8 @@ SPREAD = np.random.default_rng(0).uniform(0.01, 1, 5000)
         ("stats::rnorm", (10, [10, 20, 30], [0, 1])),
         ("stats::rnorm", ([5, 6, 7],)),
         *((f"stats::{name}", (MANY, 1, [2, 0, 0.5])) for name in ("rlnorm", "rcauchy", "rlogis")),
+        ("stats::rweibull", (MANY, 0.7)),
+        ("stats::rweibull", (MANY, [2, 0.1], [3, 0, 0.5])),
         ("stats::rexp", (MANY, 3)),
         ("stats::rexp", (MANY, [0.5, np.inf, 7])),
         *(("stats::rchisq", (10**6, df)) for df in (0, 0.3, 1, 2, 3, 8, 27)),
@@ -70,6 +72,9 @@ SPREAD = np.random.default_rng(0).uniform(0.01, 1, 5000)
         ("MASS::mvrnorm", (MANY, [1, 2], SIGMA[:2, :2])),
         ("MASS::mvrnorm", (MANY, [1, 2, 3], np.diag([2.0, 5, 2]))),
         ("MASS::mvrnorm", (1, [0, 0, 0], np.eye(3))),
+        *(("stats::rWishart", (5000, df, SIGMA)) for df in (3, 3.5, 40)),
+        ("stats::rWishart", (1, 12, np.eye(12))),
+        ("stats::rWishart", (3, 2, np.array([[4.0]]))),
         ("sn::rmsn", (MANY, [1, 2, 3], SIGMA, [3, 0, -1])),
         ("sn::rmsn", (1, 4, SIGMA, [0, 0, 0])),
         *(("sn::rmst", (MANY, [1, 2, 3], SIGMA, [3, 0, -1], nu)) for nu in (1, 5, np.inf)),
@@ -81,7 +86,7 @@ def test_draws_and_the_place_they_leave_the_stream(function, arguments):
     ours = getattr(rc, function.partition("::")[2])(*arguments)
     theirs = r.call(function, *arguments)
     # A sum of products that nearly cancels keeps the rounding of its largest term.
-    largest = np.abs(theirs).max(axis=1, keepdims=True) if theirs.ndim == 2 else np.abs(theirs)
+    largest = np.abs(theirs).max(axis=1, keepdims=True) if theirs.ndim > 1 else np.abs(theirs)
     assert ours.shape == theirs.shape
     assert (np.abs(ours - theirs) <= 1e-11 * largest).all()
     assert rc.runif(1) == r.call("stats::runif", 1)
