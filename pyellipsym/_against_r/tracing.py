@@ -6,6 +6,7 @@ import os
 from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from pyellipsym._against_r import golden_format
 from pyellipsym._against_r.golden_format import FORMAT, FORMAT_VERSION
@@ -15,7 +16,8 @@ from pyellipsym._against_r.trace_format import Trace, is_trace, parse_trace
 from pyellipsym._errors import ArgumentError, GoldenFileError
 from pyellipsym._workflows.catalogue import TESTS
 from pyellipsym._writing import write_atomically
-from r_compat.bridge.scripting import literal, run_script
+from r_compat.bridge.launching import cleaning_up_on_signals, run_rscript
+from r_compat.bridge.scripting import literal
 
 # A trace keeps tables up to this many values, or about 2 MB of JSON, and then only fingerprints.
 # For the first two calls from each line, hook.R allows four times as many.
@@ -64,7 +66,17 @@ def run_traced(script: Path, arguments: Sequence[str], *, all_tables: bool) -> t
     """Run a script, showing its output. Return its trace, and the content of the trace's file."""
     if not script.is_file():
         raise ArgumentError(f"there is no script {script}")
-    content = run_script(_tracer(script, arguments, all_tables, _FOR_PYTHON), in_view=True)
+    with cleaning_up_on_signals(), TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        tracer, out = Path(folder, "tracer.R"), Path(folder, "trace.json")
+        tracer.write_text(_tracer(script, arguments, all_tables, _FOR_PYTHON), "utf-8")
+        # What a profile prints belongs to the user's script, which runs the profile for itself.
+        status = run_rscript(["--no-restore", "--no-init-file", tracer, out], {})
+        if status or not out.exists():
+            raise GoldenFileError(
+                f"the tracer stopped with exit status {status}, after R's message above. No "
+                "trace was written"
+            )
+        content = out.read_bytes()
     document = json.loads(content)
     if "refusal" in document:
         raise GoldenFileError(f"{document['refusal']}. No trace was written")

@@ -4,16 +4,9 @@ Like `r_compat.support`, this is an interface for pyellipsym, and is not promise
 """
 
 import math
-import os
 import re
-import signal
-import subprocess
-import sys
 import tempfile
 import textwrap
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from importlib.resources import files
 from pathlib import Path
 
@@ -21,8 +14,8 @@ import numpy as np
 
 from r_compat._na import is_na
 from r_compat._typing import Floats
-from r_compat.bridge._discovery import find_program
 from r_compat.bridge._errors import RUnavailableError
+from r_compat.bridge.launching import cleaning_up_on_signals, run_rscript
 
 __all__ = ["isolated_call_source", "literal", "matrix_literal", "missing_package", "run_script"]
 
@@ -81,76 +74,18 @@ def missing_package(package: str) -> RUnavailableError:
     )
 
 
-def run_script(source: str, *, in_view: bool = False) -> bytes:
-    """Run ``Rscript SCRIPT OUTPUT``, and return the file that it wrote.
-
-    If `in_view`, it has this process's input and output. However this ends, no process that the
-    script started is left running.
-    """
-    rscript = find_program("Rscript")
+def run_script(source: str) -> bytes:
+    """Run ``Rscript SCRIPT OUTPUT`` out of sight, and return the file that it wrote."""
     with (
-        _cleaning_up_on_signals(),
+        cleaning_up_on_signals(),
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
     ):
         script, output, log = (Path(folder, name) for name in ("script.R", "output", "log"))
         script.write_text(source, "utf-8")
-        sys.stdout.flush()
         with log.open("wb") as printed:
-            process = subprocess.Popen(
-                # What a profile prints belongs to the user's script, which runs it for itself.
-                [rscript, "--no-restore", *(["--no-init-file"] if in_view else []), script, output],
-                stdin=None if in_view else subprocess.DEVNULL,
-                stdout=None if in_view else printed,
-                stderr=None if in_view else printed,
-                env=os.environ | {"TMPDIR": folder},  # a killed R cannot clean up after itself
-                start_new_session=True,
-            )
-            try:
-                process.wait()
-            finally:
-                _kill_with_its_children(process)
-        if process.returncode or not output.exists():
+            # A killed R cannot clean up after itself, so its temporary files go in our folder.
+            status = run_rscript(["--no-restore", script, output], {"TMPDIR": folder}, printed)
+        if status or not output.exists():
             said = " ".join(log.read_text(errors="replace").split())[-400:]
-            raise RUnavailableError(f"{rscript} failed, with status {process.returncode}: {said}")
+            raise RUnavailableError(f"Rscript failed, with status {status}: {said}")
         return output.read_bytes()
-
-
-class _Terminated(BaseException):
-    """Carries a signal out through the clean-up."""
-
-
-@contextmanager
-def _cleaning_up_on_signals() -> Iterator[None]:
-    """Let a signal that would end this process at once do so only after the clean-up."""
-
-    def interrupt(number: int, _: object) -> None:
-        for each in fatal:
-            signal.signal(each, signal.SIG_IGN)
-        raise _Terminated(number)
-
-    fatal = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP", "SIGQUIT")]
-    fatal = [each for each in fatal if signal.getsignal(each) == signal.SIG_DFL]
-    if threading.current_thread() is not threading.main_thread():  # which alone may handle them
-        fatal = []
-    received = None
-    try:
-        for each in fatal:
-            signal.signal(each, interrupt)
-        yield
-    except _Terminated as termination:
-        (received,) = termination.args
-    finally:
-        for each in fatal:
-            signal.signal(each, signal.SIG_DFL)
-    if received:
-        signal.raise_signal(received)
-
-
-def _kill_with_its_children(process: subprocess.Popen[bytes]) -> None:
-    if sys.platform == "win32":
-        if process.poll() is None:
-            subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
-    else:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.wait()

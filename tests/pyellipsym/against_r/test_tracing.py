@@ -74,6 +74,16 @@ def test_the_script_runs_as_it_does_alone():
     assert (len(list(pe.golden.verify("t.json"))), Path("ran").exists()) == (8, False)
 
 
+def test_the_script_has_the_users_locale_and_temporary_folder(monkeypatch, tmp_path):
+    for name in ("LANG", "LC_ALL", "LC_CTYPE"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    done = traced(
+        "Schott(X); cat(sQuote('a')); cat(1, file = file.path(Sys.getenv('TMPDIR'), 'f'))"
+    )
+    assert (done.stdout.endswith("'a'"), Path("f").exists()) == (True, True)
+
+
 @pytest.mark.parametrize(
     ("code", "words"),
     [
