@@ -4,7 +4,7 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -35,6 +35,11 @@ def default_jobs(jobs: int) -> Iterator[None]:
         yield
     finally:
         _default_jobs.reset(token)
+
+
+def without_workers() -> AbstractContextManager[None]:
+    """Keep the work within a block in this process, whatever its `nJobs`."""
+    return default_jobs(_NESTED)
 
 
 def run_in_pieces(
@@ -72,7 +77,7 @@ def run_in_pieces(
 
 
 def _run_piece(work: Callable[[range], Result], piece: range) -> Result:
-    with default_jobs(_NESTED):
+    with without_workers():
         return work(piece)
 
 

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from pyellipsym._against_r.tracing import is_r_script
-from pyellipsym._cli import check_port, crosscheck, diagnose, golden, rolling, test
+from pyellipsym._cli import check_port, crosscheck, diagnose, golden, rolling, run, test
 from pyellipsym._cli.console import Parser, say, without_inherited_backend
 from pyellipsym._errors import EllipsymError, MissingExtraError, topic_of
 from pyellipsym._version import __version__
@@ -27,7 +27,8 @@ pyellipsym test --example eustock
 pyellipsym test returns.csv --tests MPQ,Schott --json
 pyellipsym diagnose returns.csv --plot diagnosis.png
 pyellipsym rolling closes.csv --prices --dcc --holidays drop --plot study.png
-pyellipsym check-port study.R port.py
+pyellipsym run study.R
+pyellipsym check-port study.R port.py --strict
 pyellipsym crosscheck returns.csv
 pyellipsym golden record returns.csv --out answers.json
 pyellipsym golden verify answers.json
@@ -41,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), without_inherited_backend():
         warnings.simplefilter("default", UserWarning)
-        warnings.showwarning = partial(_show_once, set())
+        warnings.showwarning = partial(_show_once, set(), "calibrate" in options)
         try:
             status: int = options.run(options)
             sys.stdout.flush()
@@ -64,14 +65,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return status
 
 
-def _show_once(said: set[str], warning: Warning | str, *_: object, **__: object) -> None:
+def _show_once(
+    said: set[str], has_calibrate: bool, warning: Warning | str, *_: object, **__: object
+) -> None:
     if topic_of(warning) not in said:
         said.add(topic_of(warning))
-        say(f"warning: {str(warning).replace('calibrate=True', '--calibrate (calibrate=True)')}")
+        remedy = "--calibrate (calibrate=True)" if has_calibrate else "calibrate=True"
+        say(f"warning: {str(warning).replace('calibrate=True', remedy)}")
 
 
 def _parse(words: list[str]) -> argparse.Namespace:
-    """Parse the command line. If the command runs scripts, the words after -- go to those."""
+    """Parse the command line, but not the words for scripts: all of `run`'s, or those after --."""
+    if words[:1] == ["run"] and words[1:2] not in ([], ["-h"], ["--help"]):
+        return argparse.Namespace(run=run.run, rscript_words=words[1:])
     runs_scripts = words[:1] == ["check-port"] or words[:2] == ["golden", "trace"]
     if "--" in words and (runs_scripts or words[:2] == ["golden", "script"]):
         cut = words.index("--")
@@ -86,7 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = Parser(prog="pyellipsym", description="Test elliptical symmetry.", epilog=_EXAMPLES)
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (test, diagnose, rolling, check_port, crosscheck, golden):
+    for command in (test, diagnose, rolling, run, check_port, crosscheck, golden):
         command.register(commands)
     return parser
 

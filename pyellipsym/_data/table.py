@@ -30,6 +30,7 @@ _MOST_NAMED = 5
 _HOW_TO_DROP = {
     "pandas": "X.dropna()",
     "polars": "X.fill_nan(None).drop_nulls()",
+    "R": "na.omit(X)",
     "masked": "np.ma.compress_rows(X)",
     "array": "X = np.array(X, dtype=float); X = X[~np.isnan(X).any(axis=1)]",
 }
@@ -42,7 +43,7 @@ class Table:
     columns: Floats  # of shape (d, n): each row of this array is a column of the user's table
     labels: Sequence[object] | None = None  # of the columns
     index: Any = None  # the labels of the rows, or None
-    container: str = "array"  # what held the data, such as "pandas" or "file", to word advice for
+    container: str = "array"  # what held the data, such as "pandas", "file" or "R"
     file_columns: Sequence[int] = ()  # each column's number in its file, counting from 1
     is_dated: bool = False  # whether a file has dates, even if `index` does not hold them
     lines: Ints | None = None  # each row's line in its file, counting from 1
@@ -118,6 +119,8 @@ class Table:
         if self.container == "file":
             kept = (number for j, number in enumerate(self.file_columns) if j not in positions)
             return f"--columns {as_ranges(kept)}"
+        if self.container == "R":
+            return f"X[, -c({', '.join(str(position + 1) for position in positions)})]"
         if self.labels is None:
             return f"np.delete(X, {list(positions)}, axis=1)"
         if self.container == "pandas" and self._shared_labels:
@@ -131,7 +134,7 @@ class Table:
 
     def how_to_transpose(self) -> str:
         """Say how to swap the rows and the columns."""
-        return "save it that way round" if self.container == "file" else "try X.T"
+        return {"file": "save it that way round", "R": "try t(X)"}.get(self.container, "try X.T")
 
     def name_columns(self, positions: Iterable[int]) -> str:
         """Write "columns 'a' and 'b'", by position if there are no labels."""
@@ -141,6 +144,8 @@ class Table:
 
     def name_cell(self, column: int, row: int) -> str:
         """Write "row 4, column 'b'", with the row's label if it has one."""
+        if self.container == "R":
+            return f"row {row + 1}, column {self._label(column)}"
         labelled = self.index is not None and str(self.index[row]) != str(row)
         label = f"; its label is {self.index[row]}" if labelled else ""
         return f"row {row}, column {self._label(column)} (counting from 0{label})"

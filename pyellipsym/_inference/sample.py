@@ -189,7 +189,7 @@ def shape_error(table: Table) -> DataError | None:
         return None
     said = [f"X has {counted(n, 'row')}, and {d} columns need at least {d + 2} rows"]
     if suits_pairs(table):
-        command = "`pyellipsym diagnose`" if table.container == "file" else "diagnose(X)"
+        command = "`pyellipsym diagnose`" if table.container in ("file", "R") else "diagnose(X)"
         said.append(f"R's tests cannot take so wide a table, but {command} can")
     if d > n >= 2 and table.has_dated_rows:
         said.append("With more columns than rows, use fewer of them, or a longer period")

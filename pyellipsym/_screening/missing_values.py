@@ -43,6 +43,8 @@ def warn_of_missing_codes(table: Table, ordered: Floats) -> list[int]:
             remedy = (
                 f"drop those rows, as with X.filter(pl.all_horizontal(pl.all() != {value:.15g}))"
             )
+        if table.container == "R":
+            remedy = f"drop those rows, as with na.omit(replace(X, X == {value:.15g}, NA))"
         if table.container == "file":
             remedy = f"pass --na {value:.15g} --drop-na"
         warn(

@@ -147,9 +147,9 @@ def _warn_of_heaps(table: Table, ordered: Floats, explained: list[int]) -> None:
 
 def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
     """Name the autocorrelated columns, and the usual causes."""
-    returns = "pass --prices"
-    if table.container != "file":
-        returns = "test their returns: returns(X), or np.diff(np.log(X), axis=0)"
+    returns = {"file": "pass --prices", "R": "test their returns: diff(log(as.matrix(X)))"}.get(
+        table.container, "test their returns: returns(X), or np.diff(np.log(X), axis=0)"
+    )
     warn(
         DataWarning(
             f"the rows of X are not independent: in {table.name_columns(correlations)}, a value "

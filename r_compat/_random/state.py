@@ -78,8 +78,7 @@ def get_random_seed() -> Ints:
     """
     if (stream := seeded_stream()) is None:
         raise ValueError("there is no stream to save: call set_seed first")
-    signed = stream.here().state.astype(np.uint32).view(np.int32)
-    return np.append(stream.kind.code, signed).astype(np.int64)
+    return stream.random_seed()
 
 
 def set_random_seed(state: ArrayLike) -> None:

@@ -66,6 +66,11 @@ class Stream:
         self._last_known = generator.state, self.drawn
         return generator
 
+    def random_seed(self) -> Ints:
+        """Return the stream's position as the integers of R's ``.Random.seed``."""
+        signed = self.here().state.astype(np.uint32).view(np.int32)
+        return np.append(self.kind.code, signed).astype(np.int64)
+
     def deal(self, count: int) -> Lecuyer:
         """Return the first of `count` streams for a loop, and advance as R's doRNG does."""
         if self.kind is Twister:

@@ -1,0 +1,140 @@
+"""Running the tests that an R script calls, and summing up their warnings."""
+
+import re
+import threading
+import traceback
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyellipsym._data.table import Table
+from pyellipsym._errors import (
+    EllipsymError,
+    EllipsymWarning,
+    collected_warnings,
+    entry_point,
+    topic_of,
+    warn,
+)
+from pyellipsym._inference.runner import PreparedTest, run_test
+from pyellipsym._inference.sample import as_sample
+from pyellipsym._parallel import without_workers
+from pyellipsym._stand_in.server import Message
+from pyellipsym._wording import counted
+from pyellipsym._workflows.catalogue import TESTS
+from r_compat.support import Floats, Stream, as_stream
+
+# Two warnings are of one kind if they differ only in their figures, quoted names and plurals.
+_PARTICULARS = re.compile(r"-?\d[\d.,]*|(?<!\w)'[^']*'|s\b")
+_NA_INTEGER = -(2**31)
+
+
+class Answers:
+    """Answers the stand-in's calls, from any thread, and keeps their warnings for the end."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._calls = 0
+        self._counts: Counter[str] = Counter()
+        self._first: dict[str, tuple[EllipsymWarning, str]] = {}
+
+    def answer(self, request: Message) -> dict[str, object]:
+        """Return the fields of a test's result, or the message of its error."""
+        try:
+            with collected_warnings() as warnings:
+                reply = _result(request)
+        except EllipsymError as error:
+            reply, warnings = {"error": str(error)}, []
+        except Exception as error:  # R would otherwise see only a closed connection
+            traceback.print_exc()
+            return {"error": f"pyellipsym failed unexpectedly, with {error!r}. Please report it"}
+        kinds = {_PARTICULARS.sub("", topic_of(warning)): warning for warning in warnings}
+        with self._lock:
+            self._calls += 1
+            self._counts.update(kinds.keys())
+            for kind, warning in kinds.items():
+                self._first.setdefault(kind, (warning, _as_written(request)))
+        return reply
+
+    def warn(self) -> None:
+        """Give the first warning of each kind, with the number of calls that drew that kind."""
+        with self._lock:
+            counts, first = self._counts.most_common(), dict(self._first)
+        for kind, count in counts:
+            warning, call = first[kind]
+            where = call
+            if count > 1:
+                where = f"{count:,} of {counted(self._calls, 'call')}, first {call}"
+            warn(type(warning)(f"in {where}: {warning}"))
+        if any(re.search("calibrate=|converge=", str(warning)) for warning, _ in first.values()):
+            warn(
+                EllipsymWarning(
+                    "an R script cannot pass calibrate or converge. To use them, save the table "
+                    "with write.csv, and run `pyellipsym test FILE` with --calibrate or --converge"
+                )
+            )
+
+
+@entry_point
+def _result(request: Message) -> dict[str, object]:
+    entry = TESTS[request["test"].item()]
+    arguments = {name: _as_argument(request[name]) for name in entry.r_arguments & set(request)}
+    rng = _random_source(request["seed"], request["generator"]) if len(request["seed"]) else 0
+    sample = as_sample(_as_table(request), "X")
+    test = entry.prepare(sample, **entry.defaults | arguments | {"rng": rng, "progress": False})
+    assert isinstance(test, PreparedTest)
+    # The script may have workers of its own, and ours could outlive an interrupt.
+    with without_workers():
+        result = run_test(test, progress=False)
+    return {
+        "statistic": result.statistic,
+        "p_value": result.p_value,
+        "df": result.df,
+        "method": result.method,
+        "alternative": result.alternative,
+        "seed": _as_r_integers(rng) if isinstance(rng, Stream) else None,
+    }
+
+
+def _as_table(request: Message) -> Table:
+    n, d = map(int, request["shape"])
+    names = request["columns"].tolist() or [""] * d
+    # As in a file, columns count from 1, and one that has no name goes by its number.
+    labels = [name or f"column {number}" for number, name in enumerate(names, 1)]
+    return Table(request["X"].reshape(d, n), labels, container="R", file_columns=range(1, d + 1))
+
+
+def _as_argument(vector: NDArray[Any]) -> object:
+    """Convert an R vector. NA becomes None, and a whole number an int, which messages show well."""
+    values = [None if value != value else value for value in vector.tolist()]
+    values = [int(x) if isinstance(x, float) and x.is_integer() else x for x in values]
+    return values[0] if len(values) == 1 else values
+
+
+def _random_source(seed: Floats, generator: NDArray[np.str_]) -> Stream | np.random.Generator:
+    """Return R's stream. If we lack its generator, return one that R's state seeds, and warn."""
+    try:
+        return as_stream(seed)
+    except ValueError:
+        kinds = ", ".join(f'"{kind}"' for kind in generator)
+        warn(
+            EllipsymWarning(
+                f"pyellipsym cannot reproduce the random number generator RNGkind({kinds}). The "
+                "p-value is valid, but it is not the real package's, and later random numbers may "
+                'differ too. For the same numbers, use "Mersenne-Twister" or "L\'Ecuyer-CMRG", '
+                'with "Inversion" and "Rejection"'
+            )
+        )
+        return np.random.default_rng(np.nan_to_num(np.abs(seed)).astype(np.uint32))
+
+
+def _as_r_integers(stream: Stream) -> Floats:
+    words = stream.random_seed()
+    return np.where(words == _NA_INTEGER, np.nan, words)
+
+
+def _as_written(request: Message) -> str:
+    name = request["data_name"].item()
+    return f"{request['test'].item()}({name if len(name) <= 40 else name[:37] + '...'})"

@@ -1,0 +1,20 @@
+# The tests that draw leave the random stream where the real ones do.
+suppressMessages(library(ellipticalsymmetry))
+X <- as.matrix(trees)
+invisible(KoltchinskiiSakhanenko(X, R = 2))
+print(length(.Random.seed))
+set.seed(1)
+KoltchinskiiSakhanenko(matrix(rt(80, 5), 40), R = 30)
+runif(1)
+HufferPark(X, 2, R = 20L + sample(5, 1), sec = "permutations")
+HufferPark(matrix(rnorm(120), 60), c = 2, R = 25, sector = "bivariateangles", g = 3, nJobs = 1)
+suppressWarnings(HufferPark(X, 2))
+rnorm(2)
+options(scipen = -5, digits = 4)
+HufferPark(X, 1, R = 10)
+options(scipen = 0)
+RNGkind("L'Ecuyer-CMRG")
+set.seed(2)
+KoltchinskiiSakhanenko(X, R = 15)$p.value
+suppressWarnings(HufferPark(X, 2))$p.value
+print(.Random.seed)
