@@ -148,6 +148,7 @@ function(folder, tests, drawing_tests, most_values) {
     notes <- list(
       calls = calls, tables = tables, sites = lapply(sites, as.list), failure = failure,
       is_unfinished = !is.null(open_call), ran_loop_in_order = ran_loop_in_order,
+      is_stand_in = nzchar(system.file("stand-in", package = "ellipticalsymmetry")),
       versions = c(R = format(getRversion()), vapply(packages, getNamespaceVersion, ""))
     )
     saveRDS(notes, file.path(folder, "notes"), compress = FALSE)

@@ -7,6 +7,13 @@ function(X, about_data, packages, plans, out, golden_writer, isolated_call, keep
   number <- json$number
   items <- json$items
   fields <- json$fields
+  if (nzchar(system.file("stand-in", package = packages[[1]]))) {
+    stop(
+      "this ", packages[[1]], " is the stand-in of `pyellipsym run`, and not the real package. ",
+      "Run this outside `pyellipsym run`, with the real one first in R's libraries",
+      call. = FALSE
+    )
+  }
   versions <- vapply(c(R = "base", packages), function(package) {
     # Loading the supporting packages takes a second, and few calls need them.
     loads <- package != packages[[1]] || suppressMessages(requireNamespace(package, quietly = TRUE))

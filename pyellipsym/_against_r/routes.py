@@ -35,6 +35,11 @@ class ThroughRpy2:
     def versions(self) -> dict[str, str]:
         """Return the versions of R and its packages, or say what to install."""
         session = Session()
+        if session.call("base::system.file", "stand-in", package=PACKAGE) != [""]:
+            raise RUnavailableError(
+                f"this {PACKAGE} is the stand-in of `pyellipsym run`, and not the real package. "
+                "Run this outside `pyellipsym run`, with the real one first in R's libraries"
+            )
         return {"R": session.version(), **{name: session.version(name) for name in PACKAGES}}
 
     def run(self, sample: Sample, sequence: SeededCalls, bar: Progress) -> Replies:

@@ -29,6 +29,12 @@ function(script, arguments, hook, json, version, source_lines, tests) {
   if (status != 0 || is.null(notes) || notes$is_unfinished) {
     return(sprintf("%s stopped early, with exit status %d", script, status))
   }
+  if (notes$is_stand_in) {
+    return(paste(
+      script, "loaded the stand-in of `pyellipsym run`, and not the real package. Put the real",
+      "one first in R's libraries"
+    ))
+  }
   if (file.exists(file.path(folder, "worker"))) {
     return(paste(
       script, "calls the tests on parallel workers, where they cannot be seen in order. Trace it",

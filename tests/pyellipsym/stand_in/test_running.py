@@ -1,5 +1,6 @@
 """``pyellipsym run`` in a real R. Each scripts/NAME.txt is what the real package printed."""
 
+import os
 import re
 import signal
 import subprocess
@@ -9,6 +10,8 @@ from pathlib import Path
 
 import psutil
 import pytest
+
+from pyellipsym._stand_in import standing_in
 
 pytestmark = pytest.mark.live
 
@@ -139,3 +142,24 @@ def test_an_interrupt_lets_r_clean_up_and_leaves_nothing_running(number):
     _, alive = psutil.wait_procs(started, timeout=5)
     assert [each for each in alive if each.status() != psutil.STATUS_ZOMBIE] == []
     assert Path("cleaned").exists()
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "pe.crosscheck(X, tests='Schott')",
+        "pe.golden.record('out.json', X, tests='Schott')",
+        "sys.modules['rpy2'] = None; pe.crosscheck(X, tests='Schott')",
+        "sys.modules['rpy2'] = None; pe.golden.record('out.json', X, tests='Schott')",
+        "pe.golden.script('s.R', X); subprocess.run(['Rscript', 's.R', 'out.json'], check=True)",
+        "os.environ['R_LIBS'] = os.environ['PYELLIPSYM_LIBRARY']; "
+        "pe.golden.trace('s.R', 'out.json')",
+    ],
+)
+def test_the_stand_in_is_never_taken_for_the_real_package(python, code):
+    Path("s.R").write_text(START + "Schott(X)" if "trace" in code else "")
+    with standing_in() as variables:
+        start = "import os, subprocess, sys, pyellipsym as pe; X = pe.datasets.iris('setosa'); "
+        done = python(start + code, env=os.environ | variables)
+    assert (done.returncode, Path("out.json").exists()) == (1, False)
+    assert "the stand-in of `pyellipsym run`" in done.stderr
