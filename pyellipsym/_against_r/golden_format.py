@@ -109,7 +109,7 @@ def reporting_damage(path: Path) -> Iterator[None]:
     """Turn an error in parsing a file into a `GoldenFileError` that names it."""
     try:
         yield
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise GoldenFileError(f"{path} is damaged: {error}. Restore or record it again") from None
 
 

@@ -124,10 +124,7 @@ def parse_trace(document: dict[str, Any]) -> Trace:
         for each in json_list(document, "sites")
     ]
     tables = [np.array(rows, dtype=float).T for rows in json_field(document, "tables", list)]
-    try:
-        calls = [_parse_call(each, sites, tables) for each in json_list(document, "calls")]
-    except IndexError:
-        raise ValueError("a call names a site or a table that is missing") from None
+    calls = [_parse_call(each, sites, tables) for each in json_list(document, "calls")]
     return Trace(
         script=json_field(document, "script", str),
         recorded_with=json_field(document, "recorded_with", dict),
@@ -143,21 +140,34 @@ def _parse_call(entry: dict[str, Any], sites: list[CallSite], tables: list[Float
         values = np.array(json_field(entry, name, list), dtype=float)
         if values.shape != (count or len(values),):
             raise ValueError(f"{name!r} has the wrong length")
+        if np.isinf(values).any():  # the tracer writes null for those
+            raise ValueError(f"{name!r} has an infinite value")
         return values
 
     def pair(name: str) -> StreamPosition | None:
-        return None if (values := numbers(name, 2)) is None else tuple(map(int, values))
+        if (values := numbers(name, 2)) is not None and np.isnan(values).any():
+            raise ValueError(f"{name!r} has a null")
+        return None if values is None else tuple(map(int, values))
 
-    site = sites[json_field(entry, "site", int)]
-    (call,) = chosen_calls({site.test: entry.get("args")})
+    def position(name: str, count: int) -> int:
+        if not 0 <= (found := int(json_field(entry, name, int))) < count:
+            raise ValueError(f"a call names a {name} that is missing")
+        return found
+
+    site = sites[position("site", len(sites))]
+    (call,) = chosen_calls({site.test: json_field({"args": {}} | entry, "args", dict)})
     shape, fingerprint = pair("shape"), numbers("fingerprint", 3)
-    columns = tables[json_field(entry, "table", int)] if "table" in entry else None
+    columns = tables[position("table", len(tables))] if "table" in entry else None
     if columns is not None and columns.T.shape != shape:
         raise ValueError("a table has the wrong shape")
     result, numbered = None, numbers("result", 2)
     if numbered is not None and np.isfinite(numbered).all():
         if shape is None or fingerprint is None:
-            raise ValueError("a call has a result and no data")
+            raise ValueError(f"the call at {site} has a result and no data")
+        # R gives no result for a table with NA. A constant column makes all the fingerprint null.
+        is_partly_null = 0 < np.isnan(fingerprint).sum() < len(fingerprint)
+        if is_partly_null or (columns is not None and not np.isfinite(columns).all()):
+            raise ValueError(f"the data of the call at {site} has a null or infinite value")
         statistic, p_value = numbered.tolist()
         result = HTest(statistic, p_value, site.test, "X", "", p_value_kind=None)
     return TracedCall(

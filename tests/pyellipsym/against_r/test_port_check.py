@@ -1,6 +1,7 @@
 """Against traces that the real package wrote, so no R is needed."""
 
 import json
+import math
 import re
 import runpy
 from pathlib import Path
@@ -189,13 +190,35 @@ def test_an_edited_trace_disagrees(tmp_path, key, place):
         pe.golden.verify(tmp_path / "t.json")
 
 
-@pytest.mark.parametrize("damage", [{"site": 99}, {"shape": [1, 1]}, {"result": "x"}, {"args": 3}])
+DAMAGE = [
+    *({"site": site} for site in (99, -1, None)),
+    *({"shape": shape} for shape in ([1, 1], [None, 3], [math.inf, 3])),
+    *({"stream": stream} for stream in ([None, 1], [math.inf, 1])),
+    *({"fingerprint": [1, 1, value]} for value in (None, math.inf)),
+    {"result": "x"},
+    {"result": [10**400, 0]},
+    {"args": 3},
+    {"args": None},
+    {"table": -1},
+]
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_trace_is_refused(tmp_path, damage):
     document = json.loads((SCRIPTS / "study.json").read_text())
     document["calls"][0] |= damage
     (tmp_path / "t.json").write_text(json.dumps(document))
     with pytest.raises(pe.GoldenFileError, match="damaged"):
         pe.golden.verify(tmp_path / "t.json")
+
+
+@pytest.mark.parametrize("cell", [None, math.inf])
+def test_a_damaged_table_is_refused(check, tmp_path, cell):
+    document = json.loads((SCRIPTS / "study.json").read_text())
+    document["tables"][0][0][0] = cell
+    (tmp_path / "t.json").write_text(json.dumps(document))
+    run = check(trace=tmp_path / "t.json")
+    assert (run.status, "damaged" in run.err) == (2, True)
 
 
 def edited_trace(tmp_path, edit):
