@@ -1,5 +1,8 @@
 # Runs as the traced script's R starts, and in every R that it starts. It notes each call to the
 # tests, and leaves the notes in `folder` when R ends. It prints nothing and draws nothing.
+#
+# A %dorng% loop keeps its workers. They save their calls in files, which are named by task, so that
+# the process that began the loop can note them in order.
 function(folder, tests, drawing_tests, most_values) {
   if (!nzchar(Sys.getenv("PYELLIPSYM_TRACED"))) Sys.setenv(PYELLIPSYM_TRACED = Sys.getpid())
   traced_process <- as.integer(Sys.getenv("PYELLIPSYM_TRACED"))
@@ -12,9 +15,11 @@ function(folder, tests, drawing_tests, most_values) {
   waves <- NULL
   statement <- 1L
   open_call <- NULL
-  failure <- NULL
+  task <- NULL # on a worker, the task of a %dorng% loop that it is running
+  is_in_loop <- FALSE
   is_seeded <- FALSE
-  ran_loop_in_order <- FALSE
+  last_error <- NULL
+  failure <- NULL
 
   replace <- function(name, home, change) {
     original <- home[[name]]
@@ -54,39 +59,59 @@ function(folder, tests, drawing_tests, most_values) {
     known_tables[[key]] <- length(tables)
   }
 
-  site_of <- function(test, stack) {
+  # Where in the source each call on the stack was made, from the innermost outwards.
+  references_in <- function(stack) {
     references <- lapply(stack, attr, "srcref")
-    references <- rev(references[lengths(references) > 0])
-    written <- deparse(stack[[length(stack)]], 60L, TRUE, NULL, nlines = 1L)
-    key <- paste(c(statement, test, written, vapply(references, `[`, 0L, 1L)), collapse = " ")
+    rev(references[lengths(references) > 0])
+  }
+
+  site_of <- function(call) {
+    lines <- vapply(call$references, `[`, 0L, 1L)
+    key <- paste(c(statement, call$test, call$written, lines), collapse = " ")
     if (is.null(sites[[key]])) {
-      sites[[key]] <- list2env(list(
-        id = length(sites) + 1, count = 0, test = test, statement = statement, written = written,
-        references = references
-      ))
+      about <- call[c("test", "written", "references")]
+      sites[[key]] <- list2env(c(about, id = length(sites) + 1, count = 0, statement = statement))
     }
     sites[[key]]
   }
 
+  # Adds a finished call to the trace, with its table if there is room. A worker passes it on.
+  note <- function(call) {
+    site <- site_of(call)
+    site$count <- site$count + 1
+    call$table <- if (!is.null(call$X)) keep_table(call$X, call$fingerprint, site$count <= 2)
+    if (is.null(call$table)) call$X <- NULL
+    if (is.null(call$table) || values_kept > 4 * most_values) call$state <- NULL
+    values_kept <<- values_kept + length(call$state) / 2
+    if (is_seeded) call$unseeded <- NULL
+    if (is_in_loop) call$in_loop <- TRUE
+    if (Sys.getpid() == traced_process) {
+      call[c("X", "written", "references")] <- NULL
+      calls[[length(calls) + 1]] <<- c(call, site = site$id)
+    } else if (identical(task$process, Sys.getpid()) && dir.exists(task$loop)) {
+      task$calls <<- task$calls + 1L
+      name <- sprintf("call %010d %010d", task$number, task$calls)
+      saveRDS(call, file.path(task$loop, name), compress = FALSE)
+    } else {
+      file.create(file.path(folder, "worker"))
+    }
+  }
+
   enter <- function(test, frame, given, stack) {
-    if (Sys.getpid() != traced_process) return(file.create(file.path(folder, "worker")))
     # An argument may draw numbers or call a test, so it is evaluated first.
     arguments <- mget(given, frame)
     if (!is.null(open_call)) failure <<- "a test began within another"
-    site <- site_of(test, stack)
-    site$count <- site$count + 1
-    call <- list(site = site$id, args = arguments[given != "X"], stream = next_uniforms())
-    if (!is_seeded) call$unseeded <- TRUE
-    X <- if (is.data.frame(arguments$X)) as.matrix(arguments$X) else arguments$X
-    if (is.matrix(X) && (is.numeric(X) || is.logical(X)) && length(X)) {
-      X <- matrix(as.double(unclass(X)), nrow(X))
+    call <- list(
+      test = test, written = deparse(stack[[length(stack)]], 60L, TRUE, NULL, nlines = 1L),
+      references = references_in(stack), args = arguments[given != "X"], stream = next_uniforms(),
+      unseeded = TRUE
+    )
+    X <- if (length(dim(arguments$X)) == 2) as.matrix(arguments$X)
+    if ((is.numeric(X) || is.logical(X)) && length(X)) {
+      call$X <- matrix(as.double(unclass(X)), nrow(X))
       call$shape <- dim(X)
-      call$fingerprint <- fingerprint(X)
-      call$table <- keep_table(X, call$fingerprint, site$count <= 2)
-      if (test %in% drawing_tests && !is.null(call$table) && values_kept <= 4 * most_values) {
-        call$state <- workspace$.Random.seed
-        values_kept <<- values_kept + length(call$state) / 2
-      }
+      call$fingerprint <- fingerprint(call$X)
+      if (test %in% drawing_tests) call$state <- workspace$.Random.seed
     }
     open_call <<- call
   }
@@ -95,8 +120,8 @@ function(folder, tests, drawing_tests, most_values) {
     if (is.null(call <- open_call)) return()
     open_call <<- NULL
     if (is.list(result)) call$result <- c(result$statistic, result$p.value)
-    if (!is.null(call$state)) call$stream_after <- next_uniforms()
-    calls[[length(calls) + 1]] <<- call
+    if (call$test %in% drawing_tests) call$stream_after <- next_uniforms()
+    note(call)
   }
 
   # Code in the function's own body, as trace() puts it, leaves its data.name and messages alone.
@@ -111,45 +136,80 @@ function(folder, tests, drawing_tests, most_values) {
   setHook(packageEvent("ellipticalsymmetry", "onLoad"), function(package, ...) {
     for (test in tests) replace(test, asNamespace(package), with_notes(test))
   })
-  if (Sys.getpid() != traced_process) return(invisible())
 
-  # A %dorng% loop gives the same numbers without its workers, and then its calls have an order.
-  in_order <- function(original) function(obj, ex) {
-    backend <- asNamespace("foreach")$.foreachGlobals
-    if (is.null(open_call) && foreach::getDoParRegistered()) {
-      ran_loop_in_order <<- ran_loop_in_order || foreach::getDoParName() != "doSEQ"
-      registered <- as.list(backend, all.names = TRUE)
-      on.exit(list2env(registered, backend))
-      foreach::registerDoSEQ()
+  # A task finds this function by its name, in whichever process it runs.
+  setHook("pyellipsym task", function(loop, owner, number) {
+    file.create(file.path(loop, paste("task", number)))
+    if (Sys.getpid() == owner) return()
+    task <<- list(loop = loop, number = number, process = Sys.getpid(), calls = 0L)
+  })
+
+  # The loop gets one more variable, which numbers its tasks.
+  with_numbered_tasks <- function(original) function(obj, ex) {
+    code <- substitute(ex)
+    if (!is.null(open_call) || !inherits(obj, "foreach")) { # a test's own bootstrap is such a loop
+      return(eval.parent(as.call(list(original, obj, code))))
     }
     is_seeded <<- is_seeded || !is.null(obj$options$RNG)
-    eval.parent(as.call(list(original, obj, substitute(ex))))
+    outer <- references_in(sys.calls())
+    was_in_loop <- is_in_loop
+    is_in_loop <<- TRUE
+    dir.create(loop <- tempfile("loop", folder))
+    on.exit({
+      for (path in sort(list.files(loop, "^call", full.names = TRUE), method = "radix")) {
+        call <- readRDS(path)
+        call$references <- c(call$references, outer)
+        note(call)
+      }
+      unlink(loop, recursive = TRUE)
+      is_in_loop <<- was_in_loop
+    })
+    obj$args$.pyellipsym_task <- quote(iterators::icount())
+    obj$argnames <- c(obj$argnames, ".pyellipsym_task")
+    about <- bquote(base::list(.(loop), .(Sys.getpid()), .pyellipsym_task))
+    announce <- bquote(base::lapply(base::getHook("pyellipsym task"), base::do.call, .(about)))
+    result <- eval.parent(as.call(list(original, obj, call("{", announce, code))))
+    if (length(list.files(loop, "^task")) < length(attr(result, "rng"))) {
+      file.create(file.path(folder, "unreached"))
+    }
+    result
   }
   setHook(packageEvent("doRNG", "onLoad"), function(package, ...) {
-    replace("%dorng%", asNamespace(package), in_order)
+    replace("%dorng%", asNamespace(package), with_numbered_tasks)
   })
   replace("set.seed", baseenv(), function(original) function(seed, ...) {
     if (is.null(open_call)) is_seeded <<- !is.null(seed)
     original(seed, ...)
   })
+  if (Sys.getpid() != traced_process) return(invisible())
 
+  # The source gives each call its line. Rscript keeps none, so a function must not print with it.
   options(keep.source = TRUE)
+  replace("print.function", baseenv(), function(original) function(x, useSource = FALSE, ...) {
+    original(x, useSource, ...)
+  })
   addTaskCallback(function(...) {
     statement <<- statement + 1L
+    last_error <<- NULL
     TRUE
   })
-  # Under options(error = ...), R goes on after an error, and its exit status is 0.
   globalCallingHandlers(error = function(condition) {
-    if (is.null(failure)) failure <<- conditionMessage(condition)
+    # message(e) and warning(e) signal an error that was caught, only to show it.
+    if (!is.null(findRestart("muffleMessage")) || !is.null(findRestart("muffleWarning"))) return()
+    last_error <<- conditionMessage(condition)
+    # Under options(error = ...), R goes on after an error, and its exit status is 0.
+    if (!is.null(getOption("error")) && is.null(failure)) failure <<- last_error
   })
   reg.finalizer(environment(), onexit = TRUE, function(...) {
     if (Sys.getpid() != traced_process) return()
-    packages <- intersect(c("ellipticalsymmetry", "ICSNP", "doRNG"), loadedNamespaces())
+    is_there <- function(package, ...) nzchar(system.file(..., package = package))
+    packages <- Filter(is_there, c("ellipticalsymmetry", "ICSNP", "doRNG"))
+    versions <- vapply(packages, utils::packageDescription, "", fields = "Version")
     notes <- list(
       calls = calls, tables = tables, sites = lapply(sites, as.list), failure = failure,
-      is_unfinished = !is.null(open_call), ran_loop_in_order = ran_loop_in_order,
-      is_stand_in = nzchar(system.file("stand-in", package = "ellipticalsymmetry")),
-      versions = c(R = format(getRversion()), vapply(packages, getNamespaceVersion, ""))
+      last_error = last_error, is_unfinished = !is.null(open_call),
+      is_stand_in = is_there("ellipticalsymmetry", "stand-in"),
+      versions = c(R = format(getRversion()), versions)
     )
     saveRDS(notes, file.path(folder, "notes"), compress = FALSE)
   })

@@ -25,7 +25,8 @@ function(script, arguments, hook, json, version, source_lines, tests) {
   noted <- file.path(folder, "notes")
   notes <- if (file.exists(noted)) readRDS(noted)
   so_far <- sprintf(" after %d %s", length(notes$calls), ngettext(length(notes$calls), "call", "calls"))
-  if (!is.null(notes$failure)) return(paste0(script, " stopped", so_far, ": ", notes$failure))
+  failure <- c(notes$failure, if (status != 0) notes$last_error)
+  if (length(failure)) return(paste0(script, " stopped", so_far, ": ", failure[1]))
   if (status != 0 || is.null(notes) || notes$is_unfinished) {
     return(sprintf("%s stopped early, with exit status %d", script, status))
   }
@@ -41,7 +42,22 @@ function(script, arguments, hook, json, version, source_lines, tests) {
       "with one worker, as with mc.cores = 1, or use %dorng%"
     ))
   }
+  if (file.exists(file.path(folder, "unreached"))) {
+    return(paste(
+      script, "runs a %dorng% loop on workers that the tracer cannot reach, such as those of",
+      "another machine. Trace it with workers on this one, as from makeCluster(2)"
+    ))
+  }
   if (!length(notes$calls)) return(paste(script, "made no call to the six tests"))
+  sites <- notes$sites[order(vapply(notes$sites, `[[`, 0, "id"))]
+  on_vector <- Find(function(call) !is.null(call$result) && is.null(call$shape), notes$calls)
+  if (!is.null(on_vector)) {
+    place <- lines$locate(sites[[on_vector$site]])
+    return(sprintf(
+      "%s:%d gives %s a vector, for which R's p-value means nothing. Give it two columns or more",
+      place$file, place$line, on_vector$test
+    ))
+  }
 
   text <- json$text
   number <- json$number
@@ -70,20 +86,19 @@ function(script, arguments, hook, json, version, source_lines, tests) {
   calls <- paste0(
     "{", substring(field("site", from_zero), 2), field("args", as_objects), field("shape"),
     field("fingerprint"), field("table", from_zero), field("stream"),
-    field("unseeded", function(values) "true"), field("state"), field("stream_after"),
-    field("result"), "}"
+    field("unseeded", function(values) "true"), field("in_loop", function(values) "true"),
+    field("state"), field("stream_after"), field("result"), "}"
   )
   site <- function(site) {
     place <- lines$locate(site)
     json$fields(c(test = text(site$test), file = text(place$file), line = number(place$line)), ",")
   }
-  sites <- notes$sites[order(vapply(notes$sites, `[[`, 0, "id"))]
   json$write(version, c(
     kind = text("trace"),
     recorded_with = json$fields(vapply(notes$versions, text, "")),
     script = text(script),
     script_args = json$items(vapply(arguments, text, ""), ","),
-    ran_loop_in_order = tolower(notes$ran_loop_in_order),
+    ran_loop_in_order = "false",
     sites = json$items(vapply(sites, site, "")),
     calls = json$items(calls),
     tables = json$items(vapply(notes$tables, json$rows, ""))

@@ -42,9 +42,14 @@ _TEMPLATE = """{first_line}
   start_hook <- bquote(local(envir = new.env(parent = baseenv()), {{
     do.call(.(hook), c(Sys.getenv("PYELLIPSYM_NOTES"), .(settings)))
   }}))
-  script <- {script}
+  # In a locale that lacks a name's letters, as C does, the name keeps its bytes.
+  native <- function(text) {{
+    if (length(text)) Encoding(text)[is.na(iconv(text, "UTF-8", ""))] <- "unknown"
+    text
+  }}
+  script <- native({script})
   if (!file.exists(script) && file.exists(basename(script))) script <- basename(script)
-  arguments <- as.character(c({arguments}, named[-1]))
+  arguments <- as.character(c(native({arguments}), named[-1]))
   code <- deparse(start_hook)
   refusal <- trace(script, arguments, code, json, {version}, source_lines, settings$tests)
 {ending}

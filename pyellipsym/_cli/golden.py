@@ -94,8 +94,6 @@ def trace(options: argparse.Namespace) -> int:
     console.say(
         f"traced {counted(len(traced.calls), 'call')} into {options.out}", *traced.remarks()
     )
-    if traced.ran_loop_in_order:
-        console.say("a %dorng% loop ran without its workers, which gives the same numbers")
     return 0
 
 

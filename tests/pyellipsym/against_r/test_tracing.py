@@ -58,6 +58,7 @@ def test_the_script_runs_as_it_does_alone():
     if (sys.nframe() == 0) print(f(2))
     print(commandArgs(TRUE)); print(sub(".*=", "", grep("^--file", commandArgs(), value = TRUE)))
     source("more.R")
+    f; cat("no line break, and a return\\r")
     do.call(ellipticalsymmetry::Schott, list(X = X))$p.value
     for (i in 1:2) {
       a <- Schott(X)
@@ -70,7 +71,7 @@ def test_the_script_runs_as_it_does_alone():
     done = traced(code, "--", *words)
     assert done.stdout == run("Rscript", "study.R", *words).stdout != ""
     places = [(site["file"], site["line"]) for site in stored()["sites"]]
-    assert places == [("study.R", 7), ("more.R", 4), *(("study.R", k) for k in (12, 14, 15))]
+    assert places == [("study.R", 7), ("more.R", 4), *(("study.R", k) for k in (13, 15, 16))]
     assert (len(list(pe.golden.verify("t.json"))), Path("ran").exists()) == (8, False)
 
 
@@ -93,6 +94,13 @@ def test_the_script_has_the_users_locale_and_temporary_folder(monkeypatch, tmp_p
         ("Schott(X); tools::pskill(Sys.getpid(), 9)", "stopped early"),
         ("Schott(X))", "stopped"),
         ("1", "no call"),
+        ("Schott(X)\nMPQ(X[, 1])", "study.R:5 gives MPQ a vector"),
+        (
+            "library(doRNG); Sys.setenv(R_TESTS = ''); cl <- parallel::makeCluster(1)\n"
+            "doParallel::registerDoParallel(cl); Schott(X)\n"
+            "foreach(k = 1:2) %dorng% ellipticalsymmetry::Schott(X)",
+            "workers that the tracer cannot reach",
+        ),
         ("Schott(X); parallel::mclapply(1:2, function(k) Schott(X), mc.cores = 2)", "workers"),
         (
             "Schott(X); parallel::parLapply(parallel::makeCluster(1), list(X),"
@@ -107,16 +115,70 @@ def test_a_partial_trace_is_never_written(code, words):
     assert words in done.stderr.splitlines()[-1]
 
 
-def test_a_dorng_loop_is_traced_in_order_and_its_port_passes():
-    Path("study.R").write_text(
-        START + "library(doRNG); foreach::registerDoSEQ()\n"
-        "p <- foreach(k = 1:3) %dorng% Schott(X + rnorm(60))\nSchott(X + runif(60))"
-    )
+BACKENDS = {
+    "none": "registerDoSEQ()",
+    "forks": "registerDoParallel(2)",
+    "cluster": "registerDoParallel(cl <- makeCluster(2)); clusterEvalQ(cl, size <- 60)",
+}
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("loop", ["%dorng%", "%dopar%"])
+def test_a_loop_is_traced_on_its_own_workers_and_its_port_passes(backend, loop):
+    code = f"""library(doRNG); library(doParallel); {BACKENDS[backend]}
+    if (!exists("cl")) size <- 60
+    if ("{loop}" == "%dopar%") registerDoRNG()
+    p <- foreach(k = 1:5, .packages = "ellipticalsymmetry") {loop} {{
+      cat("task\\n")
+      Y <- X + rnorm(size)
+      c(Schott(Y)$p.value, Schott(Y[-k, ])$p.value)
+    }}
+    Schott(X)$p.value
+    """
+    done = traced(code)
+    assert done.stdout == run("Rscript", "study.R").stdout
+    assert [site["line"] for site in stored()["sites"]] == [10, 10, 12]
     Path("port.py").write_text(
-        PORT + "dorng(lambda k: Schott(X + matrix(rnorm(60), 30)), range(3), nJobs=2)\n"
-        "Schott(X + matrix(runif(60), 30))"
+        PORT + "def task(k):\n"
+        "    Y = X + matrix(rnorm(60), 30)\n"
+        "    Schott(Y), Schott(Y[seq(30) != k + 1])\n"
+        "dorng(task, range(5), nJobs=2); Schott(X)"
     )
-    assert run("check-port", "study.R", "port.py").stdout.endswith("4 calls agree with study.R.\n")
+    assert run("check-port", "t.json", "port.py").stdout.startswith("11 calls agree")
+
+
+def test_one_tasks_assignments_do_not_reach_the_next():
+    code = """library(doRNG); doParallel::registerDoParallel(2)
+    cat(foreach(k = 1:4, .combine = c) %dorng% { X <- X + rnorm(60); Schott(X)$p.value })
+    """
+    assert traced(code).stdout == run("Rscript", "study.R").stdout != ""
+
+
+def test_a_loop_within_a_task_keeps_its_place():
+    code = """library(doRNG); doParallel::registerDoParallel(2)
+    p <- foreach(i = 1:2) %dorng% {
+      Schott(X[1:(10 * i), ])
+      foreach(j = 1:2) %dorng% Schott(X[1:(10 * i + j), ])
+    }
+    """
+    assert traced(code).returncode == 0
+    assert [call["shape"][0] for call in stored()["calls"]] == [10, 11, 12, 20, 21, 22]
+
+
+@pytest.mark.parametrize("profile", ["", PROFILES[1]])
+@pytest.mark.parametrize("shown", ["message(e)", "warning(e)"])
+def test_an_error_that_is_caught_and_shown_is_no_crash(shown, profile):
+    Path(".Rprofile").write_text(profile + "\n")
+    done = traced(f"tryCatch(stop('oh'), error = function(e) {shown}); Schott(X)")
+    assert (done.returncode, len(stored()["calls"])) == (0, 1)
+
+
+def test_names_and_arguments_need_not_be_ascii_in_the_c_locale(monkeypatch):
+    monkeypatch.setenv("LC_ALL", "C")
+    Path("étude.R").write_text(START + "cat(commandArgs(TRUE), Schott(X)$method)")
+    done = run("golden", "trace", "étude.R", "--out", "é.json", "--", "à")
+    assert (done.returncode, done.stdout[:8]) == (0, "à Schott")
+    assert (stored("é.json")["script"], stored("é.json")["script_args"]) == ("étude.R", ["à"])
 
 
 def test_a_large_trace_stays_small_and_says_so():

@@ -18,7 +18,7 @@ for (i in 1:4) {
 failed <- try(Schott(X[1:2, ] * NA), silent = TRUE)
 print(HufferPark(X[, 1:2], 2, R = 9, nJobs = 1))
 print(SkewOptimal(as.data.frame(X[-5, ] * c(1, 10, 100))))
-registerDoParallel(2)
+registerDoParallel(makeCluster(2))
 looped <- foreach(n = c(20, 25), .packages = "ellipticalsymmetry") %dorng% {
   KoltchinskiiSakhanenko(matrix(rt(2 * n, 5), n), R = 3, nJobs = 1)$p.value + runif(1)
 }

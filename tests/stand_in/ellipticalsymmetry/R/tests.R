@@ -24,7 +24,7 @@ Schott <- function(X) {
   answer(statistic, p_value, "Schott test for elliptical symmetry", deparse(substitute(X)))
 }
 
-MPQ <- function(X, epsilon = 0.05) answer(X[1, 1], epsilon, "MPQ", deparse(substitute(X)))
+MPQ <- function(X, epsilon = 0.05) answer(X[[1]], epsilon, "MPQ", deparse(substitute(X)))
 KoltchinskiiSakhanenko <- function(X, R = 1000, nJobs = -1) MPQ(X, stats::runif(1))
 HufferPark <- function(X, c, R = NA, sector = "orthants", g = NA, nJobs = -1) MPQ(X)
 PseudoGaussian <- function(X, location = NA) MPQ(X)
