@@ -1,6 +1,7 @@
 """Golden files: record R's answers once, and check against them anywhere, without R."""
 
 import os
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,8 +10,9 @@ from pyellipsym._against_r.comparison import Report, tolerance_for
 from pyellipsym._against_r.port_check import PortCheck
 from pyellipsym._against_r.recording import record_sequences, write_script
 from pyellipsym._against_r.reference import SeededCalls, calls_for_r, checked_seed, without_labels
-from pyellipsym._against_r.tracing import is_r_script, trace_from, write_trace, write_tracer
+from pyellipsym._against_r.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._against_r.verifying import verify_file
+from pyellipsym._arguments import as_flag
 from pyellipsym._errors import InputTypeError, entry_point
 from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._workflows.calls import Tests
@@ -109,7 +111,7 @@ def trace(
     args: Sequence[object] = (),
     all_tables: bool = False,
 ) -> int:
-    """Run an R script, unedited, and store its calls to the six tests in a golden file.
+    """Run an R script, unedited, and store its calls to the six tests and its output.
 
     It needs ``Rscript`` and the package ``ellipticalsymmetry``. See :doc:`/porting`.
 
@@ -144,11 +146,17 @@ def trace(
 
 @contextmanager
 def check_port(
-    study: str | os.PathLike[str], *, tolerance: Number | None = None, args: Sequence[object] = ()
+    study: str | os.PathLike[str],
+    *,
+    tolerance: Number | None = None,
+    args: Sequence[object] = (),
+    strict: bool = False,
+    quick: bool = False,
 ) -> Iterator[PortCheck]:
-    """Assert that the code in a ``with`` block makes the calls that an R script made.
+    """Assert that the code in a ``with`` block does what an R script did.
 
-    Each call's test, data, arguments, random stream and result are compared, in order.
+    Each call's test, data, arguments, random stream and result are compared, in order. Then the
+    numbers that the block printed are compared with R's. ``sys.exit(0)`` ends the block normally.
 
     Parameters
     ----------
@@ -158,29 +166,38 @@ def check_port(
         How far a cell may be from R's, as a share of its column's mean absolute deviation. It is
         for data from another optimiser. Results are then reported, and need not be equal.
     args : list, optional
-        The R script's command-line arguments.
+        The command-line arguments of both scripts. By default, those stored in the trace.
+    strict : bool, default False
+        Also fail if the port lacks a number that R printed, or the R script has changed since it
+        was traced. Otherwise the first is reported on standard error, and the second is a warning.
+    quick : bool, default False
+        Run the R script as ``pyellipsym run`` does, without the real package.
 
     Yields
     ------
     object
-        Afterwards, it prints how many calls agree, and any gaps.
+        Its method ``run(path)`` runs a script as ``python path ARGS`` would. After the block, the
+        object prints as the report.
 
     Raises
     ------
     AssertionError
-        At the first call that differs, with both lines and the likely cause.
+        If a call differs, or no call was compared. It names the line in each script.
 
     See Also
     --------
     trace : Make the trace.
     """
     __tracebackhide__ = True  # pytest then points at the user's line
-    check = PortCheck(trace_from(Path(study), _as_words(args)), tolerance)
+    flags = {"strict": as_flag(strict, "strict"), "quick": as_flag(quick, "quick")}
+    check = PortCheck(Path(study), _as_words(args), tolerance, **flags)
     with check.watching():
         yield check
     check.finish()
     if not check:
         raise AssertionError(f"the port disagrees with R.\n{check}")
+    if check.lacks_numbers:
+        print(check, file=sys.stderr)
 
 
 @entry_point

@@ -1,8 +1,10 @@
-"""Explaining how a port's call differs from R's, in its data, arguments, stream or order."""
+"""Explaining how a port's call differs from R's, in its data or its arguments."""
 
+import ast
+import linecache
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,12 +14,11 @@ from typing import cast
 import numpy as np
 
 from pyellipsym._against_r.table_differences import TablePair, first_cell, likely_cause
-from pyellipsym._against_r.trace_format import CallSite, StreamPosition, TracedCall, fingerprint_of
+from pyellipsym._against_r.trace_format import CallSite, TracedCall, fingerprint_of
 from pyellipsym._data.data_name import is_library
 from pyellipsym._errors import EllipsymError, collected_warnings
 from pyellipsym._inference.runner import PreparedTest
-from pyellipsym._wording import counted
-from r_compat.support import Floats, Stream
+from r_compat.support import Floats
 
 
 class Caller:
@@ -45,6 +46,15 @@ class Caller:
                     table = np.asarray(value, dtype=float)
                     if table.ndim == 2 and table.size:
                         yield name, table
+
+    def find(self, is_sought: Callable[[ast.AST], bool]) -> str | None:
+        """Return the file and line of a piece of code, within the file that called the test."""
+        with suppress(SyntaxError):  # a notebook's cell need not be Python
+            linecache.checkcache(self._frame.f_code.co_filename)
+            tree = ast.parse("".join(linecache.getlines(self._frame.f_code.co_filename)))
+            lines = [getattr(node, "lineno", 0) for node in ast.walk(tree) if is_sought(node)]
+            return f"{self.file}:{min(lines)}" if lines else None
+        return None
 
 
 def shown_path(path: str) -> str:
@@ -126,57 +136,6 @@ def _shown(value: object) -> str:
     return "NA" if value is None else repr(value)
 
 
-# R's position is looked for up to this many uniforms ahead of the port's, a block at a time. That
-# bounds the time spent when the two have different seeds.
-_FARTHEST_AHEAD, _BLOCK = 2**25, 2**18
-
-
-def describe_stream_difference(
-    stream: Stream, theirs: StreamPosition, drawn_at_last_call: int | None
-) -> str:
-    """Say who has drawn more random numbers, R or the port, and how many more.
-
-    `drawn_at_last_call` is None if the port has set its seed since its last call.
-    """
-    position = _uniforms_before(theirs, stream.restarted(), stream.drawn + _FARTHEST_AHEAD)
-    if position is None:
-        return (
-            "R's stream is nowhere in the port's. They have different seeds, one was seeded again "
-            "where the other was not, or R is in a %dorng% loop, which needs r_compat.dorng."
-        )
-    start, since = drawn_at_last_call or 0, "the last call"
-    if drawn_at_last_call is None or position < start:
-        start, since = 0, "the seed was set"
-    surplus = stream.drawn - position
-    more, fewer = ("the port", "R") if surplus > 0 else ("R", "the port")
-    text = (
-        f"Since {since}, {more} has drawn {counted(abs(surplus), 'more uniform')} than {fewer}: "
-        f"{stream.drawn - start:,} in the port, and {position - start:,} in R."
-    )
-    if surplus % 2 == 0:
-        text += f" That is as many as {counted(abs(surplus) // 2, 'normal')} take."
-    if position < (drawn_at_last_call or 0):
-        return f"{text} R has gone back, so it may have set its seed again."
-    if surplus > 0:
-        return f"{text} R's ifelse does not draw for a branch that no element takes; np.where does."
-    return f"{text} To step over an R routine that draws, use r_compat.set_random_seed."
-
-
-def _uniforms_before(mark: StreamPosition, stream: Stream, farthest: int) -> int | None:
-    """Return how many uniforms a stream yields before it reaches a position, if it does."""
-    while stream.drawn <= farthest:
-        words = np.floor(stream.peek(_BLOCK + 1) * 2**32)
-        found = np.flatnonzero((words[:-1] == mark[0]) & (words[1:] == mark[1]))
-        if len(found):
-            return stream.drawn + int(found[0])
-        stream.uniforms(_BLOCK)
-    return None
-
-
-# To save time, a call that the port makes too early is looked for among only this many of R's.
-_CALLS_LOOKED_AHEAD = 200
-
-
 @dataclass(frozen=True)
 class CallPair:
     """One of R's calls, with its position in the trace, and the port's line that corresponds."""
@@ -185,46 +144,3 @@ class CallPair:
     traced: TracedCall
     site: CallSite
     is_in_step: bool = True
-
-
-def missing_or_extra(
-    pair: CallPair,
-    earlier: Sequence[CallPair],
-    calls: list[TracedCall],
-    matches: Callable[[TracedCall], bool],
-) -> str | None:
-    """Say that a call is missing or extra, if `matches` finds the port's call elsewhere in R's."""
-    if matches(pair.traced):
-        return None
-    for skipped, traced in enumerate(calls[pair.position + 1 :][:_CALLS_LOOKED_AHEAD], 1):
-        if matches(traced):
-            return (
-                f"A call is missing: the port's is the one that R makes {counted(skipped, 'call')} "
-                f"later, at {traced.site}. The port lacks {pair.traced.call} at {pair.traced.site}."
-            )
-    if earlier and pair.site != earlier[-1].site and matches(earlier[-1].traced):
-        return f"An extra call: the port has already made it, at {earlier[-1].site}."
-    return None
-
-
-def miscounted_loop(
-    pair: CallPair, earlier: Sequence[CallPair], calls: list[TracedCall]
-) -> str | None:
-    """Say so if one script seems to have left a loop that the other is still in."""
-    to_come = [each.site for each in calls[pair.position :]]
-    for_theirs = [each for each in earlier if each.traced.site == pair.traced.site]
-    for_ours = [each for each in earlier if each.site == pair.site]
-    if for_theirs and all(each.site != pair.site for each in for_theirs):
-        total = len(for_theirs) + to_come.count(pair.traced.site)
-        return (
-            f"A call may be missing, or this one extra: R calls {pair.traced.site} {total:,} "
-            f"times, and so far the port has called {for_theirs[-1].site} {len(for_theirs):,}."
-        )
-    if for_ours and for_ours[-1].traced.site not in to_come:
-        return (
-            f"This may be an extra call: {pair.site} has stood for {for_ours[-1].traced.site}, "
-            f"which R leaves after {counted(len(for_ours), 'call')}."
-        )
-    if pair.site.test != pair.traced.site.test:
-        return "It may be an extra call, or R's may be missing."
-    return None

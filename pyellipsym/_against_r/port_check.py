@@ -1,24 +1,27 @@
-"""Checking a port: running it, and comparing each of its calls with the next one in R's trace.
+"""Checking a port: comparing its calls, and then what it prints, with the trace of an R script.
 
-The check stops at the first call that differs. `call_differences` finds and explains differences.
+The check fails at the first call that differs. The modules named ``*_differences`` explain why.
 """
 
 import runpy
+import shlex
 import sys
-import traceback
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, field, replace
-from functools import partial
+from os import PathLike
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from pyellipsym._against_r import call_differences
+from pyellipsym._against_r import call_differences, order_differences, stream_differences
+from pyellipsym._against_r.call_differences import Caller, CallPair, shown_path
 from pyellipsym._against_r.comparison import Comparison
-from pyellipsym._against_r.trace_format import CallSite, Trace, TracedCall, position_of
+from pyellipsym._against_r.printed_numbers import CopiedOutput, compare_printed
+from pyellipsym._against_r.trace_format import CallSite, TracedCall, position_of
+from pyellipsym._against_r.tracing import is_r_script, trace_from
 from pyellipsym._arguments import as_share
 from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._errors import DataError
+from pyellipsym._errors import DataError, EllipsymWarning, warn
 from pyellipsym._inference.runner import PreparedTest, observed_by
 from pyellipsym._wording import counted
 from r_compat import HTest, set_seed
@@ -28,72 +31,136 @@ from r_compat.support import Stream, is_na, seeded_stream
 _RESULT_RTOL = 1e-6
 
 
-def run_port(port: Path, arguments: Sequence[str], check: "PortCheck") -> None:
-    """Run a script as ``python port.py`` would, until it ends, fails or differs from R."""
-    argv, path = sys.argv, list(sys.path)
-    sys.argv = [str(port), *arguments]
-    sys.path.insert(0, str(port.resolve().parent))
-    set_seed(None)
-    try:
-        with check.watching():
-            runpy.run_path(str(port), run_name="__main__")
-        check.finish()
-    except SystemExit as exit:
-        check.finish(f"it exited with status {exit.code}." if exit.code else None)
-    except Exception as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        own = [k for k, frame in enumerate(frames) if frame.filename == str(port)]
-        if own:
-            print("".join(traceback.format_list(frames[own[0] :])), end="", file=sys.stderr)
-        place = (
-            f"{call_differences.shown_path(str(port))}:{frames[own[-1]].lineno}" if own else None
-        )
-        check.finish(f"{type(error).__name__}: {error}", place)
-    finally:
-        sys.argv, sys.path[:] = argv, path
-
-
 class _Stop(BaseException):
-    """Stops the port at its first difference. Its own ``except Exception`` cannot catch this."""
+    """Stops a port that differs from R. Its own ``except Exception`` cannot catch this."""
 
 
 class PortCheck:
-    """Checks a port's calls: within `watching`, the runner calls `before` and `after` for each.
+    """Checks a port: within `watching`, the runner calls `before` and `after` for each call.
 
-    It prints as the report, and is true while the port agrees.
+    It prints as the report, and is true while the port passes.
     """
 
-    def __init__(self, trace: Trace, tolerance: object = None) -> None:
+    # These are set here because a pickle from c1965ca lacks them.
+    _findings: Sequence[str] = ()  # what the report says after the count of calls
+    _fails_strictly = False
+    lacks_numbers = False  # whether R printed a number that the port did not
+
+    def __init__(
+        self, study: Path, arguments: Sequence[str], tolerance: object, *, strict: bool, quick: bool
+    ) -> None:
         allowed = 0.0 if is_na(tolerance) else as_share(tolerance, "tolerance")
-        self._trace, self._tolerance = trace, max(allowed, call_differences.DATA_ROUNDING)
+        self._trace = trace_from(study, arguments, quick=quick)
+        self._tolerance = max(allowed, call_differences.DATA_ROUNDING)
+        self._arguments = tuple(arguments) or self._trace.arguments
+        self._is_strict, self._is_quick = strict, quick
         self._agreement = Agreement(is_loose=allowed > call_differences.DATA_ROUNDING)
         self._next = 0
-        self._pairs: list[call_differences.CallPair] = []
-        self._awaiting_results: dict[int, call_differences.CallPair] = {}
+        self._pairs: list[CallPair] = []
+        self._awaiting_results: dict[int, CallPair] = {}
         self._last_drawn: tuple[Stream, int] | None = None
+        self._printed: list[str] = []
         self._fault: str | None = None
+        self._suspicion: tuple[CallPair, order_differences.Suspicion] | None = None
+        self._staleness = None
+        if not is_r_script(study) and (script := self._trace.changed_script(study)):
+            self._staleness = (
+                f"{shown_path(str(script))} has changed since it was traced, so the port is "
+                "checked against what it used to do. Trace it again"
+            )
+            if not strict:  # a strict check says it in its report
+                warn(EllipsymWarning(self._staleness))
 
     def __bool__(self) -> bool:
-        return self._fault is None
+        return self._fault is None and not self._fails_strictly
 
     def __repr__(self) -> str:
-        lines = self._agreement.describe(self._trace.script) + self._trace.remarks()
-        return self._fault or "\n".join(lines)
+        if self._fault:
+            return "\n".join([self._fault, *self._findings])
+        agreement = self._agreement.describe(self._trace.script)
+        return "\n".join([*agreement, *self._trace.remarks(), *self._findings])
+
+    def run(self, port: str | PathLike[str]) -> None:
+        """Run a script as ``python port.py`` would, with the R script's arguments."""
+        argv, path = sys.argv, list(sys.path)
+        sys.argv = [str(port), *self._arguments]
+        sys.path.insert(0, str(Path(port).resolve().parent))
+        set_seed(None)
+        try:
+            runpy.run_path(str(port), run_name="__main__")
+        finally:
+            sys.argv, sys.path[:] = argv, path
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        """Compare the calls that are made in the block, and leave it at the first difference."""
+        """Compare the calls that are made in the block, and leave it if they differ from R's."""
         import joblib
 
+        output: Any = CopiedOutput(sys.stdout, self._printed)
         # Without joblib's workers, a parallel loop makes its calls in this process, and in order.
-        with joblib.parallel_config("sequential"), observed_by(self), suppress(_Stop):
-            yield
+        with joblib.parallel_config("sequential"), observed_by(self), redirect_stdout(output):
+            try:
+                yield
+            except (_Stop, Exception, SystemExit) as ending:
+                is_normal = isinstance(ending, SystemExit) and ending.code in (None, 0)
+                if not (is_normal or self._fault):  # an error must not hide an earlier difference
+                    raise
 
     def finish(self, stopped: str | None = None, place: str | None = None) -> None:
-        """Note that the port has ended, or has `stopped` with an error."""
+        """Complete the report, now that the port has ended, or has `stopped` with an error."""
+        self._suspicion = None
+        self._fault = self._fault or self._fault_at_the_end(stopped, place)
+        findings = self._other_causes() if self._fault else self._printed_results()
+        if self._staleness and self._is_strict:
+            findings.append(f"{self._staleness}.")
+            self._fails_strictly = True
+        if self._is_quick:
+            findings.append(
+                "This was a quick check: pyellipsym answered the R script's calls, and not the "
+                "real package."
+            )
+        self._findings = findings
+
+    def _printed_results(self) -> list[str]:
+        if self._trace.output is None:
+            agree, report = (
+                False,
+                [
+                    "The printed results were not compared, because an earlier release made this "
+                    "trace, without R's output. Trace the script again."
+                ],
+            )
+        else:
+            agree, report = compare_printed(self._trace.output, "".join(self._printed))
+            self.lacks_numbers = not agree
+        self._fails_strictly = self._is_strict and not agree
+        if not (agree or self._is_strict):
+            report.append("Only a strict check fails for this: pass --strict, or strict=True.")
+        return report
+
+    def _other_causes(self) -> list[str]:
+        """List what is known to set the two runs apart, whatever the port's code."""
+        trace, causes = self._trace, []
+        if self._arguments != trace.arguments:
+            theirs = f"the arguments {shlex.join(trace.arguments)}" if trace.arguments else "none"
+            causes.append(
+                f"The port was given the arguments {shlex.join(self._arguments)}, and R {theirs}."
+            )
+        if trace.ran_loop_in_order:
+            causes.append(
+                "An earlier release made this trace, and ran a %dorng% loop without its workers. "
+                "That changes the numbers if a task assigns to a variable. Trace the script again."
+            )
+        return causes
+
+    def _fault_at_the_end(self, stopped: str | None, place: str | None) -> str | None:
         left = [call for call in self._trace.calls[self._next :] if call.result]
-        if self._fault or not (left or stopped):
-            return
+        if not (left or stopped):
+            if self._agreement.count:
+                return None
+            return _worded(
+                "No call was compared, so the port has not passed.", self._trace.remarks()
+            )
         said = []
         if stopped:
             said.append(f"The port stopped{f' at {place}' if place else ''}: {stopped}")
@@ -107,16 +174,15 @@ class PortCheck:
             said.append(f"The port's last call was at {self._pairs[-1].site}.")
         elif not stopped:
             said.append("Calls in other processes are not seen: run loops with r_compat.dorng.")
-        self._fault = _worded(
-            f"The port ends after {counted(self._agreement.count, 'call')}.", said
-        )
+        return _worded(f"The port ends after {counted(self._agreement.count, 'call')}.", said)
 
     def before(self, test: PreparedTest) -> None:
         """Compare a call's test, random stream, data and arguments with those of R's next."""
-        if self._fault:
-            raise _Stop
-        caller, calls = call_differences.Caller(), self._trace.calls
+        caller, calls = Caller(), self._trace.calls
         site = CallSite(test.name, caller.file, caller.line)
+        if self._fault:
+            self._follow_suspicion(test, site)
+            return
         # A port need not make a call in which R failed.
         while self._next < len(calls) and not calls[self._next].result:
             if self._is_like(test, calls[self._next]):
@@ -124,12 +190,13 @@ class PortCheck:
             self._next += 1
         if self._next == len(calls):
             extra = "An extra call: R's calls have all been made. Its last is named here."
-            self._fail(call_differences.CallPair(self._next, calls[-1], site), [extra])
+            self._fail(CallPair(self._next, calls[-1], site), [extra])
         traced, stream = calls[self._next], seeded_stream()
         is_in_step = stream is not None and position_of(stream) == traced.stream
-        pair = call_differences.CallPair(self._next, traced, site, is_in_step=is_in_step)
+        pair = CallPair(self._next, traced, site, is_in_step=is_in_step)
         if faults := self._faults(pair, test, caller):
-            self._fail(pair, faults)
+            self._explain(pair, test, faults)
+            return
         self._next += 1
         self._pairs.append(pair)
         self._awaiting_results[id(test)] = pair
@@ -137,9 +204,9 @@ class PortCheck:
 
     def after(self, test: PreparedTest, outcome: HTest | DataError) -> None:
         """Compare a call's result with R's."""
-        pair = self._awaiting_results.pop(id(test))
+        pair = self._awaiting_results.pop(id(test), None)
         self._note_stream()
-        if pair.traced.result is None:
+        if self._fault or pair is None or pair.traced.result is None:
             return
         if isinstance(outcome, DataError):
             self._fail(pair, [f"R has a result, and pyellipsym has none: {outcome}."])
@@ -147,9 +214,7 @@ class PortCheck:
         if fault := self._agreement.add(pair, outcome, pair.traced.result, difference):
             self._fail(pair, [f"The result differs. {fault}"])
 
-    def _faults(
-        self, pair: call_differences.CallPair, test: PreparedTest, caller: call_differences.Caller
-    ) -> list[str]:
+    def _faults(self, pair: CallPair, test: PreparedTest, caller: Caller) -> list[str]:
         traced, columns, faults = pair.traced, test.sample.table.columns, []
         is_other_data = call_differences.data_difference(traced, columns) > self._tolerance
         if traced.site.test != test.name:
@@ -160,7 +225,11 @@ class PortCheck:
             arguments = call_differences.describe_arguments(traced, test, self._tolerance)
             if arguments:
                 faults.append(f"An argument differs. {arguments}")
-        if stream := self._stream_fault(pair, matters=is_other_data or traced.call.is_random):
+        if is_other_data and not pair.is_in_step:
+            numpy = stream_differences.describe_numpy_draws(seeded_stream(), traced, caller)
+            if numpy:
+                return [*faults, f"The data differs. {numpy}"]
+        if stream := self._stream_fault(pair, caller, is_other_data or traced.call.is_random):
             faults.append(f"The random stream differs. {stream}")
         if is_other_data:
             how = call_differences.describe_data(traced, columns, self._tolerance, caller)
@@ -169,24 +238,51 @@ class PortCheck:
                 faults.append(
                     "R has drawn random numbers with no set.seed, which no port can match."
                 )
-        if not faults:
-            return []
-        calls, matches = self._trace.calls, partial(self._is_same_call, test)
-        if misplaced := call_differences.missing_or_extra(pair, self._pairs, calls, matches):
-            return [misplaced]
-        hint = call_differences.miscounted_loop(pair, self._pairs, calls)
-        return [*faults, hint] if hint else faults
+        return faults
 
-    def _stream_fault(self, pair: call_differences.CallPair, *, matters: bool) -> str | None:
+    def _stream_fault(self, pair: CallPair, caller: Caller, matters: bool) -> str | None:
         traced, stream = pair.traced, seeded_stream()
         if pair.is_in_step or traced.stream is None or not traced.is_seeded:
             return None
         if stream is None:
-            return "R has set a seed, and the port has not: call set_seed." if matters else None
+            remedy = "call set_seed, and draw with the functions of r_compat"
+            return f"R has set a seed, and the port has not: {remedy}." if matters else None
         last_stream, drawn = self._last_drawn or (None, 0)
-        return call_differences.describe_stream_difference(
-            stream, traced.stream, drawn if last_stream is stream else None
+        return stream_differences.describe_stream_difference(
+            stream, traced, drawn if last_stream is stream else None, caller
         )
+
+    def _explain(self, pair: CallPair, test: PreparedTest, faults: list[str]) -> None:
+        """Fail with the `faults`, or with what the order of the calls shows to be behind them."""
+        calls, earlier, is_same = self._trace.calls, self._pairs, self._is_same_call
+        suspicion: order_differences.Suspicion
+        if is_same(test, pair.traced):  # so only the stream differs
+            suspicion = order_differences.EarlyDraws(pair, calls, is_same)
+        elif made := order_differences.later_position(pair.position, test, calls, is_same):
+            faults = [order_differences.missing_call(pair, made, calls)]
+            suspicion = order_differences.LateCall(pair, made, calls, is_same)
+        elif earlier and pair.site != earlier[-1].site and is_same(test, earlier[-1].traced):
+            self._fail(
+                pair, [f"An extra call: the port has already made it, at {earlier[-1].site}."]
+            )
+        else:
+            hint = order_differences.miscounted_loop(pair, earlier, calls)
+            self._fail(pair, [*faults, hint] if hint else faults)
+        self._fault, self._suspicion = self._report(pair, faults), (pair, suspicion)
+        self._note_stream()
+
+    def _follow_suspicion(self, test: PreparedTest, site: CallSite) -> None:
+        """Let a port that has failed go on, for as long as its calls may show the cause."""
+        if self._suspicion is None:
+            raise _Stop
+        (pair, suspicion), stream = self._suspicion, seeded_stream()
+        has_drawn = stream is not None and self._last_drawn != (stream, stream.drawn)
+        if cause := suspicion.see(test, site, has_drawn):
+            self._fail(pair, [cause])
+        if not suspicion.is_open:
+            self._suspicion = None
+            raise _Stop
+        self._note_stream()
 
     def _is_like(self, test: PreparedTest, traced: TracedCall) -> bool:
         difference = call_differences.data_difference(traced, test.sample.table.columns)
@@ -200,14 +296,17 @@ class PortCheck:
         if stream := seeded_stream():
             self._last_drawn = stream, stream.drawn
 
-    def _fail(self, pair: call_differences.CallPair, faults: list[str]) -> NoReturn:
+    def _fail(self, pair: CallPair, faults: list[str]) -> NoReturn:
+        self._fault, self._suspicion = self._report(pair, faults), None
+        raise _Stop
+
+    def _report(self, pair: CallPair, faults: list[str]) -> str:
         heading = (
             f"Call {pair.position + 1:,} differs, after {self._agreement.count:,} that agree.\n"
             f"  R:     {pair.traced.site}  {pair.traced.site.test}\n"
             f"  port:  {pair.site}  {pair.site.test}"
         )
-        self._fault = _worded(heading, faults)
-        raise _Stop
+        return _worded(heading, faults)
 
 
 @dataclass
@@ -222,11 +321,9 @@ class Agreement:
     count: int = 0
     _without_stream: int = 0
     _verdicts_turned: int = 0
-    _largest_gaps: dict[str, tuple[float, call_differences.CallPair]] = field(default_factory=dict)
+    _largest_gaps: dict[str, tuple[float, CallPair]] = field(default_factory=dict)
 
-    def add(
-        self, pair: call_differences.CallPair, ours: HTest, theirs: HTest, data_difference: float
-    ) -> str | None:
+    def add(self, pair: CallPair, ours: HTest, theirs: HTest, data_difference: float) -> str | None:
         """Count a call that agrees and return None, or else say how its result differs."""
         call = pair.traced.call
         if call.is_random and not pair.is_in_step:

@@ -1,14 +1,18 @@
 # Runs `script` in an R of its own, under the code `hook`, and writes its calls through `json`.
 #
+# `is_quick` allows the stand-in of `pyellipsym run`, which the file in R_TESTS then loads.
 # Returns NULL, or why the trace would not be whole, in which case nothing is written.
-function(script, arguments, hook, json, version, source_lines, tests) {
+function(script, arguments, hook, json, version, source_lines, tests, is_quick) {
   if (!file.exists(script)) return(paste("there is no script", script))
   lines <- tryCatch(source_lines(script, tests), error = conditionMessage)
   if (is.character(lines)) return(paste(script, "stopped before it began:", sub("\n.*", "", lines)))
   folder <- tempfile()
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))
-  writeLines(hook, file.path(folder, "hook.R"))
+  writeLines(c(hook, if (is_quick) readLines(Sys.getenv("R_TESTS"))), file.path(folder, "hook.R"))
+  # The checksum leaves out carriage returns, which git may add.
+  code <- readBin(script, "raw", file.size(script))
+  writeBin(code[code != 13], file.path(folder, "script"))
   # Every R that starts runs the file R_TESTS, workers too, and the user's profile still runs.
   settings <- c(R_TESTS = file.path(folder, "hook.R"), PYELLIPSYM_NOTES = folder)
   # R forgets the lines within a loop at the top level when it compiles that.
@@ -20,7 +24,23 @@ function(script, arguments, hook, json, version, source_lines, tests) {
   })
   do.call(Sys.setenv, as.list(settings))
   Sys.unsetenv("PYELLIPSYM_TRACED")
-  status <- system2(file.path(R.home("bin"), "Rscript"), shQuote(c(script, arguments)))
+  command <- shQuote(c(file.path(R.home("bin"), "Rscript"), script, arguments))
+  running <- pipe(paste(command, collapse = " "), "rb")
+  # The output is shown as it comes, and kept. A read of more than a byte would wait for the rest.
+  output <- raw()
+  shown <- 0
+  show <- function() {
+    cat(rawToChar(output[shown + seq_len(length(output) - shown)]))
+    shown <<- length(output)
+  }
+  while (length(byte <- readBin(running, "raw"))) {
+    if (byte != 0) output[length(output) + 1] <- byte
+    if (byte == 10 || byte == 13) show()
+  }
+  show()
+  status <- close(running)
+  if (.Platform$OS.type == "unix" && status > 255) status <- status %/% 256L
+  output <- strsplit(iconv(rawToChar(output), "UTF-8", "UTF-8", sub = "?"), "\r?\n")[[1]]
 
   noted <- file.path(folder, "notes")
   notes <- if (file.exists(noted)) readRDS(noted)
@@ -30,7 +50,7 @@ function(script, arguments, hook, json, version, source_lines, tests) {
   if (status != 0 || is.null(notes) || notes$is_unfinished) {
     return(sprintf("%s stopped early, with exit status %d", script, status))
   }
-  if (notes$is_stand_in) {
+  if (notes$is_stand_in && !is_quick) {
     return(paste(
       script, "loaded the stand-in of `pyellipsym run`, and not the real package. Put the real",
       "one first in R's libraries"
@@ -98,7 +118,9 @@ function(script, arguments, hook, json, version, source_lines, tests) {
     recorded_with = json$fields(vapply(notes$versions, text, "")),
     script = text(script),
     script_args = json$items(vapply(arguments, text, ""), ","),
+    script_md5 = text(tools::md5sum(file.path(folder, "script"))),
     ran_loop_in_order = "false",
+    output = json$items(vapply(output, text, "")),
     sites = json$items(vapply(sites, site, "")),
     calls = json$items(calls),
     tables = json$items(vapply(notes$tables, json$rows, ""))

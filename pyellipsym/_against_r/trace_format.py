@@ -1,6 +1,8 @@
-"""The trace, which holds the calls that an R script made. docs/validation.md describes its file."""
+"""The trace, which holds an R script's calls and output. docs/validation.md describes its file."""
 
+import hashlib
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -77,19 +79,35 @@ class TracedCall:
     columns: Floats | None  # the table, of shape (d, n), if the trace kept it
     is_seeded: bool
     stream: StreamPosition | None  # None if R had no random stream yet
-    stream_after: StreamPosition | None  # present only with `state`
+    stream_after: StreamPosition | None  # present only if the call draws
     state: Floats | None  # R's .Random.seed, if the call draws and can be replayed
     result: HTest | None  # None if R stopped or gave NaN
+    is_in_loop: bool = False  # whether it is known to be in a %dorng% loop
 
 
 @dataclass(frozen=True)
 class Trace:
-    """An R script's calls, in order."""
+    """An R script's calls, in order, and what it printed."""
 
     script: str
     recorded_with: dict[str, str]
     calls: list[TracedCall]
-    ran_loop_in_order: bool
+    ran_loop_in_order: bool  # c1965ca ran a %dorng% loop without its workers
+    arguments: tuple[str, ...] = ()
+    # c1965ca did not store these two.
+    output: tuple[str, ...] | None = None
+    script_md5: str | None = None
+
+    def changed_script(self, path: Path) -> Path | None:
+        """Return the script if it has changed since it was traced into `path`, and can be found."""
+        folder, script = path.absolute().parent, Path(self.script)
+        places = [each / script for each in (folder, Path(), *folder.parents)]
+        found = next((each for each in [*places, folder / script.name] if each.is_file()), None)
+        if found is None or self.script_md5 is None:
+            return None
+        content = found.read_bytes().replace(b"\r", b"")  # git may change the ends of lines
+        is_same = hashlib.md5(content, usedforsecurity=False).hexdigest() == self.script_md5
+        return None if is_same else found
 
     def remarks(self) -> list[str]:
         """Say which calls cannot be checked in full, and why."""
@@ -130,7 +148,17 @@ def parse_trace(document: dict[str, Any]) -> Trace:
         recorded_with=json_field(document, "recorded_with", dict),
         calls=calls,
         ran_loop_in_order=json_field(document, "ran_loop_in_order", bool),
+        arguments=_words(document, "script_args"),
+        output=_words(document, "output") if "output" in document else None,
+        script_md5=json_field(document, "script_md5", str) if "script_md5" in document else None,
     )
+
+
+def _words(document: dict[str, Any], name: str) -> tuple[str, ...]:
+    words = json_field(document, name, list)
+    if not all(isinstance(word, str) for word in words):
+        raise TypeError(f"{name!r} must hold text")
+    return tuple(words)
 
 
 def _parse_call(entry: dict[str, Any], sites: list[CallSite], tables: list[Floats]) -> TracedCall:
@@ -181,6 +209,7 @@ def _parse_call(entry: dict[str, Any], sites: list[CallSite], tables: list[Float
         stream_after=pair("stream_after"),
         state=numbers("state"),
         result=result,
+        is_in_loop="in_loop" in entry,
     )
 
 

@@ -4,6 +4,7 @@ import json
 import math
 import os
 from collections.abc import Sequence
+from contextlib import ExitStack
 from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +15,7 @@ from pyellipsym._against_r.r_scripts import FIRST_LINE, assigned, golden_writer
 from pyellipsym._against_r.recording import check_target
 from pyellipsym._against_r.trace_format import Trace, is_trace, parse_trace
 from pyellipsym._errors import ArgumentError, GoldenFileError
+from pyellipsym._stand_in import standing_in
 from pyellipsym._workflows.catalogue import TESTS
 from pyellipsym._writing import write_atomically
 from r_compat.bridge.launching import cleaning_up_on_signals, run_rscript
@@ -51,7 +53,9 @@ _TEMPLATE = """{first_line}
   if (!file.exists(script) && file.exists(basename(script))) script <- basename(script)
   arguments <- as.character(c(native({arguments}), named[-1]))
   code <- deparse(start_hook)
-  refusal <- trace(script, arguments, code, json, {version}, source_lines, settings$tests)
+  refusal <- trace(
+    script, arguments, code, json, {version}, source_lines, settings$tests, is_quick = {is_quick}
+  )
 {ending}
 }})(sys.nframe() == 0)
 """
@@ -67,15 +71,22 @@ def is_r_script(path: object) -> bool:
     return isinstance(path, str | os.PathLike) and Path(path).suffix.lower() == ".r"
 
 
-def run_traced(script: Path, arguments: Sequence[str], *, all_tables: bool) -> tuple[Trace, bytes]:
-    """Run a script, showing its output. Return its trace, and the content of the trace's file."""
+def run_traced(
+    script: Path, arguments: Sequence[str], *, all_tables: bool = False, quick: bool = False
+) -> tuple[Trace, bytes]:
+    """Run a script, showing its output. Return its trace, and the content of the trace's file.
+
+    If `quick`, pyellipsym answers the script's calls. Such a trace must never be stored.
+    """
     if not script.is_file():
         raise ArgumentError(f"there is no script {script}")
-    with cleaning_up_on_signals(), TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with cleaning_up_on_signals(), ExitStack() as stack:
+        folder = stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
+        variables = stack.enter_context(standing_in()) if quick else {}
         tracer, out = Path(folder, "tracer.R"), Path(folder, "trace.json")
-        tracer.write_text(_tracer(script, arguments, all_tables, _FOR_PYTHON), "utf-8")
+        tracer.write_text(_tracer(script, arguments, all_tables, _FOR_PYTHON, quick), "utf-8")
         # What a profile prints belongs to the user's script, which runs the profile for itself.
-        status = run_rscript(["--no-restore", "--no-init-file", tracer, out], {})
+        status = run_rscript(["--no-restore", "--no-init-file", tracer, out], variables)
         if status or not out.exists():
             raise GoldenFileError(
                 f"the tracer stopped with exit status {status}, after R's message above. No "
@@ -102,7 +113,9 @@ def write_tracer(script: Path, out: Path, arguments: Sequence[str], *, all_table
     write_atomically(out, _tracer(script, arguments, all_tables, _FOR_A_USER).encode())
 
 
-def _tracer(script: Path, arguments: Sequence[str], all_tables: bool, ending: str) -> str:
+def _tracer(
+    script: Path, arguments: Sequence[str], all_tables: bool, ending: str, is_quick: bool = False
+) -> str:
     folder = files("pyellipsym._against_r")
     names = ("hook", "source_lines", "trace")
     functions = [assigned(name, folder.joinpath(f"{name}.R").read_text("utf-8")) for name in names]
@@ -116,14 +129,20 @@ def _tracer(script: Path, arguments: Sequence[str], all_tables: bool, ending: st
         script=literal(script.as_posix()),
         arguments=literal(list(arguments)),
         version=FORMAT_VERSION,
+        is_quick=literal(is_quick),
         ending=ending,
     )
 
 
-def trace_from(study: Path, arguments: Sequence[str] = ()) -> Trace:
+def trace_from(study: Path, arguments: Sequence[str], *, quick: bool) -> Trace:
     """Read a trace, or make one if `study` is the R script."""
     if is_r_script(study):
-        return run_traced(study, arguments, all_tables=False)[0]
+        return run_traced(study, arguments, quick=quick)[0]
+    if quick:
+        raise ArgumentError(
+            f"a quick check runs an R script, and {study} is a trace, which needs no running. Name "
+            "the script, or leave out quick"
+        )
     document = golden_format.read_document(study)
     if not is_trace(document):
         raise GoldenFileError(

@@ -28,6 +28,7 @@ from r_compat.support import Floats, Stream, as_stream
 
 # Two warnings are of one kind if they differ only in their figures, quoted names and plurals.
 _PARTICULARS = re.compile(r"-?\d[\d.,]*|(?<!\w)'[^']*'|s\b")
+_PYTHON_ONLY = re.compile("calibrate=|converge=")
 _NA_INTEGER = -(2**31)
 
 
@@ -68,9 +69,10 @@ class Answers:
             if count > 1:
                 where = f"{count:,} of {counted(self._calls, 'call')}, first {call}"
             warn(type(warning)(f"in {where}: {warning}"))
-        if any(re.search("calibrate=|converge=", str(warning)) for warning, _ in first.values()):
+        advising = [each for each, _ in first.values() if _PYTHON_ONLY.search(str(each))]
+        if advising:
             warn(
-                EllipsymWarning(
+                type(advising[0])(
                     "an R script cannot pass calibrate or converge. To use them, save the table "
                     "with write.csv, and run `pyellipsym test FILE` with --calibrate or --converge"
                 )

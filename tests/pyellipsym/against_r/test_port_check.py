@@ -4,6 +4,9 @@ import json
 import math
 import re
 import runpy
+import shutil
+import textwrap
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -56,7 +59,7 @@ def test_three_faults_are_found_one_after_another(check):
             "X + matrix([0.3, 0, 0], n, 3)",
         ),
         (
-            *(12, 15, "the port has drawn 600 more uniforms"),
+            *(12, 15, "the port has drawn 600 more uniforms.*np.where at port.py:14"),
             f"matrix(runif(n * 3), n) < 0.005, {branch}",
             f"(wild := matrix(runif(n * 3), n) < 0.005), {branch} if wild.any() else 0",
         ),
@@ -67,7 +70,9 @@ def test_three_faults_are_found_one_after_another(check):
         assert run.status == 1
         assert re.search(rf"(?s)power.R:{r_line} .*port.py:{line} .*{cause}", run.out)
         edits.append(edit)
-    assert check(*edits, **files).out.endswith("66 calls agree with power.R.\n")
+    assert check(*edits, **files).out.endswith(
+        "66 calls agree with power.R.\nThe printed results agree: the port has R's 17 numbers.\n"
+    )
 
 
 FAULTS = [
@@ -82,6 +87,20 @@ FAULTS = [
     ("X[:30]", "X[:30].round(3)", 7, 9, "another optimiser"),
     ("set_seed(3)", "set_seed(4)", 7, 9, "different seeds"),
     ("set_seed(3)", "", 7, 9, "call set_seed"),
+    ("rnorm(120)", "np.random.default_rng(3).normal(size=120)", 7, 9, "NumPy's.*py:8.*r_compat"),
+    ("set_seed(3)", "np.random.seed(3); rnorm = np.random.randn", 7, 9, "NumPy's generator"),
+    ("rnorm(60), 30)", "np.random.randn(60), 30)", 16, 14, "NumPy's generator, at port.py:13"),
+    ("set_seed(3)", "set_seed(4); np.random.default_rng()", 7, 9, "different seeds"),
+    (
+        'pe.MPQ(X[:, 1:3], epsilon=0.1)\npe.SkewOptimal(scale(X), f="logistic")',
+        'pe.SkewOptimal(scale(X), f="logistic")\npe.MPQ(X[:, 1:3], epsilon=0.1)',
+        *(11, 10, "in another order. This one is R's call 3.*call 2 later, at port.py:11"),
+    ),
+    (
+        "for _ in range(4):\n    Y = matrix(rnorm(60), 30) @ chol(S)",
+        "tables = [matrix(rnorm(60), 30) @ chol(S) for _ in range(4)]\nfor Y in tables:",
+        *(16, 14, "The port draws its data ahead"),
+    ),
     ("X[:, 1:3]", "X[:, :2]", 11, 10, "its column 2 is R's 1"),
     ("X[:, 1:3]", "X[:, [2, 1]]", 11, 10, "columns are R's 2 and 1"),
     (", epsilon=0.1", "", 11, 10, "epsilon is 0.05 in the port, and 0.1 in R"),
@@ -89,9 +108,9 @@ FAULTS = [
     ("pe.MPQ(X[:, 1:3], epsilon=0.1)", "", 11, 11, "missing.*at study.R:12"),
     ("pe.MPQ(X[:, 1:3], epsilon=0.1)", "pe.Schott(X[:30])", 11, 10, "extra call"),
     ("pe.MPQ(X[:, 1:3], epsilon=0.1)", "pe.Schott(X[:, 1:3])", 11, 10, "calls Schott, and R MPQ"),
-    ("scale(X)", "(X - X.mean(0)) / X.std(0)", 12, 11, "ddof=1"),
+    ("scale(X)", "(X - X.mean(0)) / X.std(0)", 12, 11, "NumPy's by n unless ddof=1"),
     (', f="logistic"', "", 12, 11, "f is 't' in the port, and 'logistic' in R"),
-    ("chol(S)\n", "chol(S).T\n", 16, 14, "linear map"),
+    ("chol(S)\n", "chol(S).T\n", 16, 14, "linear map.*NumPy's is lower"),
     ("location=[0, 0]", "location=[0, 1]", 16, 14, r"location is \(0, 1\) in the port"),
     ("for _ in range(4):", "for _ in runif(3):", 16, 14, "the port has drawn 3 more uniforms"),
     ("range(4)", "range(1, 4)", 16, 15, "missing.*lacks PseudoGaussian"),
@@ -115,6 +134,8 @@ def test_a_fault_is_found_with_both_lines_and_its_cause(check, old, new, r_line,
     run = check((old, new))
     assert run.status == 1
     assert re.search(rf"(?s)study.R:{r_line} .*port.py:{line} .*{cause}", run.out), run.out
+    for word in ("ifelse", "ahead", "another order", "NumPy's", "dorng"):
+        assert word in cause or word not in run.out, run.out
 
 
 @pytest.mark.parametrize(
@@ -247,3 +268,102 @@ def test_a_tracer_holds_its_arguments_as_text(command, tmp_path):
     tracer = tmp_path / "tracer.R"
     assert command("golden", "script", "-o", tracer, "study.R", "--", "7", "'); q('").status == 0
     assert ("c('7', intToUtf8(" in tracer.read_text(), "q('" in tracer.read_text()) == (True, False)
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch, root):
+    """The manual's study, its trace and its port, in the working directory."""
+    for name in ("study.R", "study.json", "port.py"):
+        shutil.copy(root / "docs" / name, tmp_path)
+    monkeypatch.chdir(tmp_path)
+
+    def edit(name, old, new):
+        assert old in Path(name).read_text()
+        Path(name).write_text(Path(name).read_text().replace(old, new))
+
+    return edit
+
+
+CHECK = "check-port", "study.json", "port.py"
+
+
+def test_a_wrong_result_is_always_reported_and_fails_a_strict_check(command, study, capsys):
+    assert command(*CHECK, "--strict").status == 0
+    study("port.py", "p < 0.05", "p < 0.1")
+    lenient, strict = command(*CHECK), command(*CHECK, "--strict")
+    assert (lenient.status, strict.status) == (0, 1)
+    for run in (lenient, strict):
+        assert "Line 1 of R's output:  0.03 0.05 0.01 0.63 0.3386688\n" in run.out
+        assert re.search(r"port lacks .* and 0\.63\.", run.out)
+
+    with pe.golden.check_port("study.json") as check:
+        check.run("port.py")
+    assert "printed results differ" in capsys.readouterr().err
+    differing = pytest.raises(AssertionError, match="printed results differ")
+    with differing, pe.golden.check_port("study.json", strict=True) as check:
+        check.run("port.py")
+
+
+def test_a_changed_script_is_a_warning_and_fails_a_strict_check(command, study, monkeypatch):
+    Path("study.R").write_bytes(Path("study.R").read_bytes().replace(b"\n", b"\r\n"))
+    assert command(*CHECK, "--strict").status == 0
+    study("study.R", "runs <- 100", "runs <- 200")
+    lenient, strict = command(*CHECK), command(*CHECK, "--strict")
+    assert (lenient.status, "warning: study.R has changed" in lenient.err) == (0, True)
+    assert (strict.status, "study.R has changed" in strict.out) == (1, True)
+    Path("tests").mkdir()
+    Path("study.json").rename("tests/study.json")
+    monkeypatch.chdir("tests")
+    assert command("check-port", "study.json", "../port.py", "--strict").status == 1
+    Path("../study.R").unlink()
+    assert command("check-port", "study.json", "../port.py", "--strict").status == 0
+
+
+def test_an_old_trace_passes_but_not_strictly(command, root):
+    folder = root / "tests/released/c1965ca/trace"
+    words = "check-port", folder / "study.json", folder / "port.py"
+    lenient, strict = command(*words), command(*words, "--strict")
+    assert (lenient.status, strict.status) == (0, 1)
+    assert "not compared" in lenient.out
+    assert "Trace the script again" in strict.out
+
+
+def test_other_arguments_than_the_stored_ones_are_named(command, root):
+    folder = root / "tests/released/c1965ca/trace"
+    run = command("check-port", folder / "study.json", folder / "port.py", "--", "21")
+    assert "given the arguments 21, and R the arguments 20" in run.out
+
+
+def test_a_check_of_no_call_is_no_pass(command, tmp_path):
+    def keep_the_failed_call(calls):
+        calls[:] = [call for call in calls if "result" not in call]
+
+    (tmp_path / "port.py").touch()
+    run = command("check-port", edited_trace(tmp_path, keep_the_failed_call), tmp_path / "port.py")
+    assert (run.status, "No call was compared" in run.out) == (1, True)
+
+
+@pytest.mark.parametrize(("runs", "passes"), [(100, True), (99, False)])
+def test_a_port_may_have_a_main_and_exit(study, runs, passes):
+    body = textwrap.indent(Path("port.py").read_text().replace("= 100", f"= {runs}"), "    ")
+    main = "if __name__ == '__main__':\n    assert len(sys.argv) == 1\n"
+    Path("port.py").write_text(f"import sys\n{main}{body}    sys.exit(0)\n")
+    outcome = nullcontext() if passes else pytest.raises(AssertionError, match="missing")
+    with outcome, pe.golden.check_port("study.json", strict=True) as check:
+        check.run("port.py")
+    assert bool(check) == passes
+
+
+def test_data_drawn_ahead_is_named_even_if_the_calls_are_reordered_too(command, study):
+    Path("port.py").write_text(
+        Path("port.py").read_text().partition("for i")[0] + "tables = [table for _ in range(runs) "
+        "for table in (rmvt(100, Sigma, df=8), rmst(100, [0, 0], Sigma, [3, 0], nu=8))]\n"
+        "[test(table) for test in (Schott, SkewOptimal) for table in tables]"
+    )
+    run = command(*CHECK)
+    assert (run.status, "draws its data ahead" in run.out) == (1, True), run.out
+
+
+def test_a_trace_cannot_be_checked_quickly(command, study):
+    run = command(*CHECK, "--quick")
+    assert (run.status, "is a trace" in run.err) == (2, True)

@@ -37,7 +37,7 @@ def in_a_project(library, tmp_path, monkeypatch):
 
 def run(*words):
     program = [] if words[0] == "Rscript" else [sys.executable, "-m", "pyellipsym"]
-    return subprocess.run([*program, *words], capture_output=True, text=True)
+    return subprocess.run([*program, *words], capture_output=True, text=True, errors="replace")
 
 
 def traced(code, *words):
@@ -181,6 +181,34 @@ def test_names_and_arguments_need_not_be_ascii_in_the_c_locale(monkeypatch):
     assert (stored("é.json")["script"], stored("é.json")["script_args"]) == ("étude.R", ["à"])
 
 
+def test_the_trace_holds_the_output_whatever_its_bytes():
+    done = traced(r"""invisible(Schott(X)); cat('é "a"', '\n\n'); cat('\xff 1\r2')""")
+    assert stored()["output"] == ['é "a" ', "", "? 1\r2"], done.stderr
+
+
+def test_a_quick_check_needs_no_package_and_says_what_it_is(monkeypatch):
+    monkeypatch.delenv("R_LIBS")
+    monkeypatch.setenv("R_LIBS_USER", "none")
+    Path("study.R").write_text(
+        START + "library(doRNG); doParallel::registerDoParallel(2); n <- commandArgs(TRUE)\n"
+        "unlist(foreach(k = 1:3) %dorng% KoltchinskiiSakhanenko(X, as.numeric(n))$p.value)"
+    )
+    Path("port.py").write_text(
+        PORT + "import sys\n"
+        "print(dorng(lambda k: KoltchinskiiSakhanenko(X, int(sys.argv[1])).p_value, range(3)))"
+    )
+    done = run("check-port", "study.R", "port.py", "--quick", "--strict", "--", "500")
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "3 calls agree" in done.stdout
+    assert "pyellipsym answered the R script's calls" in done.stdout
+
+
+def test_r_may_be_the_one_that_draws_ahead():
+    traced("tables <- replicate(3, X + rnorm(60), FALSE); p <- lapply(tables, Schott)")
+    Path("port.py").write_text(PORT + "for _ in 'abc': Schott(X + matrix(rnorm(60), 30))")
+    assert "R draws its data ahead" in run("check-port", "t.json", "port.py").stdout
+
+
 def test_a_large_trace_stays_small_and_says_so():
     done = traced("for (k in 1:300) MPQ(matrix(rnorm(3000), 1000)); MPQ(X + 1)")
     calls = stored()["calls"]
@@ -194,7 +222,7 @@ def test_a_large_trace_stays_small_and_says_so():
 
 @pytest.mark.parametrize("profile", PROFILES)
 def test_a_tracer_needs_no_python_and_no_profile_spoils_it(profile):
-    assert traced("Schott(X * 1e5)").returncode == 0
+    assert traced("result <- Schott(X * 1e5)").returncode == 0
     Path(".Rprofile").write_text(profile + "\n")
     pe.golden.script("tracer.R", "study.R")
     assert run("Rscript", "tracer.R", "there.json").returncode == 0
@@ -250,5 +278,6 @@ def test_the_stored_traces_are_what_the_real_package_gives(name, monkeypatch, tm
     monkeypatch.delenv("R_LIBS")
     monkeypatch.chdir(Path(__file__).parent / "scripts")
     assert pe.golden.trace(f"{name}.R", tmp_path / "t.json") == len(stored(f"{name}.json")["calls"])
-    assert stored(tmp_path / "t.json")["sites"] == stored(f"{name}.json")["sites"]
+    for key in ("sites", "output", "script_md5"):
+        assert stored(tmp_path / "t.json")[key] == stored(f"{name}.json")[key]
     assert pe.golden.verify(tmp_path / "t.json")

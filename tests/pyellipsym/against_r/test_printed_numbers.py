@@ -1,0 +1,103 @@
+"""The texts on R's side have the layout that R 4.2.2 prints."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from pyellipsym._against_r.printed_numbers import compare_printed
+
+MATRIX = "     [,1] [,2] [,3]\n[1,] 0.05  0.7 0.91\n[2,] 0.06  0.8 0.92"
+WRAPPED = """    n size_of_test
+1  50         0.05
+2 100         0.06
+  power_of_test
+1           0.7
+2           0.8"""
+
+
+def compare(r_output, port_output):
+    agree, lines = compare_printed(r_output.split("\n"), port_output)
+    return agree, "\n".join(lines)
+
+
+@pytest.mark.parametrize(
+    ("r_output", "port_output"),
+    [
+        ("[1] 0.3386688", "np.float64(0.33866881234)"),
+        (" [1] 0.5 0.25\n[13] 7", "start 12:30\n[0.5  0.25\n 7.  ]"),
+        ("[1] 1e-04 -1.5e+10 -Inf", "0.0001 -15000000000.0 -inf"),
+        ("[1] 0 1", "3e-17 0.99999999"),
+        ("[1] 1234568", "1234567.8"),
+        ("[1] 3.330669e-16", "2.9e-16"),
+        ("data:  X[1:30, ]\nstatistic = 99.123, p-value < 2.2e-16", "99.12345 1e-30"),
+        (MATRIX, "[[0.05 0.7  0.91]\n [0.06 0.8  0.92]]"),
+        (MATRIX, "0.05 0.06\n0.7 0.8\n0.91 0.92"),
+        (WRAPPED, "     n  size  power\n0   50  0.05    0.7\n1  100  0.06    0.8"),
+        (WRAPPED, "{'n': [50, 100], 'size': [0.05, 0.06], 'power': [0.7, 0.8]}"),
+        (" 2.5%   50% \n0.115 0.210 ", "[0.115 0.21 ]"),
+        ("   Min. 1st Qu. 3rd Qu. \n   0.11    0.16    0.26 ", "0.11 0.16 0.26"),
+        ("[[1]]\n[1] 0.5\n\n[[2]]\n[[2]]$a\n[1] 0.25", "[0.5, {'a': 0.25}]"),
+        (", , 2\n\n     [,1]\n[1,]  0.2", "0.2"),
+        ("   V1 run.2 \n  0.3   0.4 ", "0.3 0.4"),
+        (" num [1:2] 0.15 0.25", "0.15 0.25"),
+        ("   user  system elapsed \n  0.101   0.000   0.102 \n[1] 0.5", "0.5"),
+        ("Time difference of 1.2 secs\nrows 1-30", "rows 1 to 30"),
+    ],
+)
+def test_layout_and_labels_do_not_matter(r_output, port_output):
+    agree, report = compare(r_output, port_output)
+    assert (agree, report.count("\n"), "results agree" in report) == (True, 0, True), report
+
+
+@pytest.mark.parametrize(
+    ("r_output", "port_output", "said"),
+    [
+        ("[1] 0.3386688", "0.3386689", "lacks 0.3386688."),
+        ("[1] 0.3386688", "0.339", "it prints 0.339, with fewer digits"),
+        ("[1] -0.25", "0.25", "lacks -0.25."),
+        ("power 1", "power 0.6", "lacks 1."),
+        ("size 0", "size 0.04", "lacks 0."),
+        ("power 85%", "power 80%", "lacks 85."),
+        ("power0.93", "power0.5", "lacks 0.93."),
+        ("power....0.93", "power....0.5", "lacks 0.93."),
+        ("interval [3,7]", "interval [3,8]", "lacks 7."),
+        ("p-value < 2.2e-16", "1e-9", "lacks < 2.2e-16."),
+        ("[1] 0.5", "", "lacks 0.5."),
+        ("size 0.05\npower 0.9", "size 0.9\npower 0.05", "in another order"),
+        ("a 0.05\nb 0.1\nc 0.05", "0.07 0.1 0.05", "Line 1 of R's output:  a 0.05\n"),
+        ("a 0.05\nb 0.1\nc 0.05", "0.05 0.1 0.07", "Line 3 of R's output:  c 0.05\n"),
+        (MATRIX, "0.7 0.05 0.91\n0.8 0.06 0.92", "lacks 2 of R's 6"),
+        (MATRIX, "0.05 0.06 0.7 0.85001 0.91 0.92", "[2,] 0.06  0.8 0.92\n  The port lacks 0.8."),
+        ("    5 0.25\n   10 0.50", "6 0.25 10 0.5", "lacks 5."),
+    ],
+)
+def test_a_number_that_the_port_lacks_is_named(r_output, port_output, said):
+    agree, report = compare(r_output, port_output)
+    assert (agree, said in report) == (False, True), report
+
+
+def test_an_agreement_to_one_digit_is_pointed_out():
+    agree, report = compare("power 0.9", "power 0.94")
+    assert (agree, "0.9 on line 1, where the port has 0.94" in report) == (True, True)
+
+
+def test_an_output_without_numbers_is_not_called_an_agreement():
+    assert compare("[1] TRUE", "False") == (
+        True,
+        "R printed no numbers, so there are no printed results to compare.",
+    )
+
+
+def test_as_few_numbers_are_lacking_as_can_be():
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        theirs, ours = (rng.integers(3, size=rng.integers(1, 7)).tolist() for _ in "ab")
+        most = max(
+            size
+            for size in range(len(theirs) + 1)
+            if set(itertools.combinations(theirs, size)) & set(itertools.combinations(ours, size))
+        )
+        agree, report = compare(" ".join(map(str, theirs)), str(ours))
+        assert agree == (most == len(theirs))
+        assert agree or f"lacks {len(theirs) - most} of" in report
