@@ -59,4 +59,4 @@ def test_the_porting_page_shows_its_files_and_its_test_passes():
     page = (ROOT / "docs/porting.md").read_text("utf-8")
     assert all(Path(name).read_text() in page for name in ("study.R", "port.py"))
     exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[-1], scope := {})
-    scope["test_the_port_makes_the_calls_of_r"]()
+    scope["test_the_port_does_what_r_does"]()

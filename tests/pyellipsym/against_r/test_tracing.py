@@ -1,4 +1,4 @@
-"""The tracer and the recorder in a real R, on a stand-in for the CRAN package."""
+"""The tracer and the recorder in a real R, on a toy in place of the CRAN package."""
 
 import json
 import os
@@ -24,7 +24,7 @@ PROFILES = ["options(scipen = -5, OutDec = ',', digits = 3)", "options(error = f
 @pytest.fixture(scope="session")
 def library(tmp_path_factory, root):
     folder = tmp_path_factory.mktemp("library")
-    packages = (root / "tests/stand_in").iterdir()
+    packages = (root / "tests/toy_packages").iterdir()
     subprocess.run(["R", "CMD", "INSTALL", "-l", folder, *packages], check=True)
     return folder
 
