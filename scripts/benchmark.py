@@ -2,8 +2,8 @@
 
     python scripts/benchmark.py [SECTION ...] [--returns FILE] [--baseline COMMIT]
 
-It prints Markdown, and takes about a quarter of an hour. `speed` and `tracing` need Rscript and
-the CRAN package ellipticalsymmetry; `generators` needs Rscript with MASS, mvtnorm and sn;
+It prints Markdown, and takes about a quarter of an hour. `speed`, `scripts` and `tracing` need
+Rscript and the CRAN package ellipticalsymmetry; `generators` needs R with MASS, mvtnorm and sn;
 `portfolio` needs git and the project's history; it, `filters` and `rolling` need the extra `study`.
 """
 
@@ -82,6 +82,11 @@ for (run in 1:5000) {
   SkewOptimal(matrix(rt(300, 5), 100))
 }
 """
+R_SCRIPTS = {
+    "one default `KoltchinskiiSakhanenko`": "KoltchinskiiSakhanenko(matrix(rnorm(750), 250))",
+    "1,000 calls of `Schott`": "mean(replicate(1000, Schott(matrix(rnorm(750), 250))$p.value))",
+    "one call of `Schott`": "Schott(matrix(rnorm(750), 250))",
+}
 R_TIMER = """
 suppressMessages(library(ellipticalsymmetry))
 X <- as.matrix(read.csv(commandArgs(TRUE)[1], header = FALSE))
@@ -114,6 +119,20 @@ def speed(folder: Path) -> Table:
             ratio = f"{in_r / ours:,.0f}" if in_r > 10 * ours else f"{in_r / ours:.2f}"
             yield label, size, shown(in_r), shown(ours), ratio
         pe.set_seed(None)
+
+
+def scripts(folder: Path) -> Table:
+    """Time whole R scripts with the real package, and under `pyellipsym run`."""
+    real, ours = ["Rscript", "study.R"], [sys.executable, "-m", "pyellipsym", "run", "study.R"]
+    yield "script, on 250 × 3", "Rscript", "`pyellipsym run`", "times faster"
+    for label, code in R_SCRIPTS.items():
+        (folder / "study.R").write_text(f"library(ellipticalsymmetry); set.seed(1); {code}")
+        in_r = with_run = math.inf
+        for turn in range(TURNS):
+            if turn == 0 or in_r < 60:
+                in_r = min(in_r, wall_time(real, folder))
+            with_run = min(with_run, wall_time(ours, folder))
+        yield label, shown(in_r), shown(with_run), f"{in_r / with_run:.3g}"
 
 
 def generators(_: Path) -> Table:
@@ -267,6 +286,7 @@ def main() -> None:
     warnings.simplefilter("ignore", pe.EllipsymWarning)
     plain = (
         speed,
+        scripts,
         generators,
         calibration,
         diagnosis,

@@ -1,8 +1,11 @@
 """Running an unedited R script, while pyellipsym answers its calls to the six tests.
 
-The folder ``package`` is a small R package with the name of the real one: the *stand-in*. `library`
-installs it and has R load it. Each of its functions sends its arguments to the `server` in this
-process, which has `answers` run the test.
+The folder ``package`` is a small R package with the name of the real one: the *stand-in*. Each of
+its functions sends its arguments to this process.
+
+- ``library.py`` installs the stand-in, and has R load it.
+- ``server.py`` receives the calls, and sends back the replies.
+- ``answers.py`` runs the tests.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""Running the tests that an R script calls, and summing up their warnings."""
+"""Running the tests that an R script calls, and summing up their warnings.
+
+A request has the ``test``, its arguments, the ``data_name``, and the table as ``X`` (by columns),
+``shape`` and ``columns``. If the test draws, ``seed`` is R's .Random.seed and ``generator`` its
+RNGkind(); otherwise both are empty. A reply has either an ``error`` or the fields in `_result`.
+"""
 
 import re
 import threading
@@ -67,7 +72,7 @@ class Answers:
             warning, call = first[kind]
             where = call
             if count > 1:
-                where = f"{count:,} of {counted(self._calls, 'call')}, first {call}"
+                where = f"{count:,} of the script's {counted(self._calls, 'call')}, first {call}"
             warn(type(warning)(f"in {where}: {warning}"))
         advising = [each for each, _ in first.values() if _PYTHON_ONLY.search(str(each))]
         if advising:
@@ -83,7 +88,7 @@ class Answers:
 def _result(request: Message) -> dict[str, object]:
     entry = TESTS[request["test"].item()]
     arguments = {name: _as_argument(request[name]) for name in entry.r_arguments & set(request)}
-    rng = _random_source(request["seed"], request["generator"]) if len(request["seed"]) else 0
+    rng = _random_source(request["seed"], request["generator"]) if len(request["seed"]) else None
     sample = as_sample(_as_table(request), "X")
     test = entry.prepare(sample, **entry.defaults | arguments | {"rng": rng, "progress": False})
     assert isinstance(test, PreparedTest)

@@ -1,4 +1,4 @@
-# The connection to pyellipsym. server.py describes the messages.
+# The connection to pyellipsym. server.py describes a message's bytes, and answers.py its fields.
 
 # By process number, since a forked worker inherits its parent's connection and must not use it.
 connections <- new.env()
@@ -66,7 +66,7 @@ decode <- function(words, numbers) {
   for (field in strsplit(strsplit(words[1], ",", fixed = TRUE)[[1]], " ", fixed = TRUE)) {
     taken <- seq_len(as.integer(field[3]))
     fields[[field[1]]] <- left[[field[2]]][taken]
-    left[[field[2]]] <- left[[field[2]]][-taken]
+    left[[field[2]]] <- left[[field[2]]][seq_along(left[[field[2]]]) > length(taken)]
   }
   fields
 }

@@ -52,12 +52,14 @@ htest <- function(test, written, X, arguments, draws = FALSE, scale = 1) {
   if (!is.null(reply$seed)) {
     assign(".Random.seed", as.integer(reply$seed), workspace)
   } else if (draws) {
-    stats::runif(1) # pyellipsym lacks this generator, and the next call needs other numbers
+    # pyellipsym lacks this generator. Advance it, or the next call would get the same seed.
+    stats::runif(1)
   }
-  # R itself rounds the tail and writes the count, so that both print as the real package's do.
+  # Computed as 1 - pchisq, a tiny p-value is rounded as the real package's is.
   if (!is.null(reply$df)) {
     reply$p_value <- 1 - stats::pchisq(reply$statistic / as.double(scale), reply$df)
   }
+  # R writes the number of replicates, which depends on options such as scipen.
   method <- reply$method
   if (!is.null(arguments$R)) method <- sub("based on \\S+", paste("based on", arguments$R), method)
   structure(class = "htest", list(
