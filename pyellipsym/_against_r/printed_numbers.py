@@ -4,179 +4,50 @@ The port must print each of R's numbers, in R's order, and may print others betw
 free: a table may be printed by rows or by columns, and its labels are not counted as numbers.
 """
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
-from itertools import chain, groupby
-from typing import Any, TextIO
+from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
+from pyellipsym._against_r.printed_text import Order, PrintedNumber, numbers_of_port, passages_of_r
 from pyellipsym._wording import counted, listed
-from r_compat.support import Bools, Floats
+from r_compat.support import Floats
 
-_NUMBER = re.compile(
-    r"""
-      <\ ?2(?:\.22?)?e-16                       # a p-value that R cannot tell from 0
-    | (?<!\w)-?[iI]nf\b
-    | (?: (?<!\w)(?<!\w\.)-?\d+\.?\d*           # not the digits in a name such as V1 or run.2
-        | (?<![\w.])-?\.\d+
-        | (?<=[^\W\d])\d+\.\d+                  # as from paste0("power", 0.9)
-      ) (?:[eE][-+]?\d+)?
-    """,
-    re.VERBOSE,
+Pairing = list[tuple[PrintedNumber, int | None]]
+"""Each of R's numbers, with its position among the port's if it has one."""
+
+_HOW_TO_PRINT_MORE = (
+    "To print more digits, call np.set_printoptions(precision=12) or "
+    'pd.set_option("display.precision", 12).'
 )
-# What R prints with digits in it, but is not a result.
-_NOT_RESULTS = re.compile(
-    r"""
-      ^\ *\[\d+\] | \[\d+,\] | \[,\d+\] | \[\[\d+\]\]    # index labels
-    | \[1:\d+(?:,\ 1:\d+)*\]                    # sizes in str()
-    | ^,\ ,\ \d.*                               # the heading of a slice of an array
-    | ^data:\ \ .*                              # the expression that a test was given
-    | (?:1st|3rd)\ Qu\.                         # labels of summary()
-    | ^\#\ A\ tibble:.*
-    | ^(?:\ *[\d.]+%)+\ \n(?!.*%)               # the labels of quantile()
-    | ^\ +user\ +system\ +elapsed\ \n.*         # system.time()
-    | ^Time\ difference\ of\ .*
-    """,
-    re.MULTILINE | re.VERBOSE,
-)
-# R computes a p-value as 1 − cdf, which has this absolute error. Statistics agree to this share.
-_EPSILON, _RELATIVE = 2.3e-16, 1e-9
-# By default R prints this many significant digits, but drops zeros at the end.
-_R_DIGITS = 7
-
-
-@dataclass(frozen=True)
-class PrintedNumber:
-    """A number as it was printed, and its line, counting from 1."""
-
-    text: str
-    line: int
-
-    @property
-    def decimal(self) -> Decimal:
-        """The number, with as many digits as were printed."""
-        return Decimal("0e-16" if self.text.startswith("<") else self.text)
-
-    @property
-    def digits(self) -> int:
-        """The number of significant digits."""
-        return len(self.decimal.as_tuple().digits)
-
-    def is_rounding_of(self, values: Floats) -> Bools:
-        """Return which of some values would be printed as this number, to its digits."""
-        value, exponent = float(self.decimal), self.decimal.as_tuple().exponent
-        if not isinstance(exponent, int) or np.isinf(value):
-            return np.equal(values, value)
-        # R prints a power of exactly 0 or 1 as one digit, which must not stand for 0.4 or 0.6.
-        if self.text.lstrip("-").isdigit() and abs(value) < 10:
-            exponent = 1 - _R_DIGITS
-        half_a_unit = 0.5 * 10.0 ** min(exponent, 300)
-        return np.abs(values - value) <= half_a_unit + _RELATIVE * abs(value) + _EPSILON
-
-
-Order = list[PrintedNumber]
-
-
-class CopiedOutput:
-    """Stands for standard output, and keeps a copy of what is written to it."""
-
-    def __init__(self, stream: TextIO, copy: list[str]) -> None:
-        self._stream, self._copy = stream, copy
-
-    def write(self, text: str) -> int:
-        """Write some text."""
-        self._copy.append(text)
-        return self._stream.write(text)
-
-    def writelines(self, lines: Iterable[str]) -> None:
-        """Write several pieces of text."""
-        self.write("".join(lines))
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
 
 
 def compare_printed(r_lines: Sequence[str], port_output: str) -> tuple[bool, list[str]]:
     """Return whether the port printed all of R's numbers, and the lines of a report."""
-    passages = list(_passages(r_lines))
+    passages = list(passages_of_r(r_lines))
     total = sum(len(orders[0]) for orders in passages)
     if not total:
         return True, ["R printed no numbers, so there are no printed results to compare."]
-    printed = _numbers_in(re.sub(r"(?m)^data:  .*", "", port_output), 0)
+    printed = numbers_of_port(port_output)
     values = np.array([float(number.decimal) for number in printed])
     found = _match(passages, values)
-    lacking = [number for number, position in found if position is None]
-    if not lacking:
+    if not (lacking := _name_the_lacking(found, printed, values)):
         agree = f"The printed results agree: the port has R's {counted(total, 'number')}."
-        return True, [agree, *_loose_agreements(found, printed)]
-    taken = {position for _, position in found}
-    spare = [number for position, number in enumerate(printed) if position not in taken]
-    spare_values = np.array([float(number.decimal) for number in spare])
+        return True, [agree, *_loose_agreements(found, printed), *_transposed(passages, found)]
     report = [
         f"The printed results differ: the port lacks {len(lacking):,} of R's "
         f"{counted(total, 'number')}."
     ]
-    lacking.sort(key=lambda number: number.line)
-    for line, numbers in groupby(lacking, lambda number: number.line):
-        named = [_with_what_is_near(number, spare, spare_values) for number in numbers]
+    for line, of_line in groupby(sorted(lacking, key=lambda each: each[0]), lambda each: each[0]):
+        named = [name for _, name in of_line]
         report.append(f"- Line {line:,} of R's output:  {r_lines[line - 1].strip()}")
         report.append(f"  The port lacks {listed(named, most=len(named))}.")
+    if any("fewer digits" in name for _, name in lacking):
+        report.append(_HOW_TO_PRINT_MORE)
     return False, report
 
 
-def _numbers_in(text: str, line: int) -> list[PrintedNumber]:
-    return [PrintedNumber(found, line) for found in _NUMBER.findall(text)]
-
-
-def _passages(lines: Sequence[str]) -> Iterator[list[Order]]:
-    """Cut R's output into lines and tables. For each, yield the orders its numbers may come in."""
-    text = "\n".join(lines)
-    results = _NOT_RESULTS.sub(lambda label: re.sub(".", " ", label[0]), text).split("\n")
-    start = 0
-    while start < len(lines):
-        # R prints a wide table in parts, one below the other, each with the same rows.
-        parts: list[list[Order]] = []
-        while (rows := _rows_below(lines, start)) and (not parts or len(rows) == len(parts[0])):
-            parts.append([_numbers_in(_without_label(lines[k], results[k]), k + 1) for k in rows])
-            start = rows.stop
-        if parts:
-            yield _orders_of(parts)
-        else:
-            yield [_numbers_in(results[start], start + 1)]
-            start += 1
-
-
-def _rows_below(lines: Sequence[str], header: int) -> range:
-    """Return the rows of the table whose column labels are at a line. There may be none.
-
-    In R's tables, every row is as long as the header, and has its label where the header is blank.
-    """
-    stop = header + 1
-    while stop < len(lines) and len(lines[stop]) == len(lines[header]) and lines[header].strip():
-        label = re.match(r" *\S+", lines[stop])
-        if not label or lines[header][: label.end() + 1].strip():
-            break
-        stop += 1
-    return range(header + 1, stop)
-
-
-def _without_label(row: str, results: str) -> str:
-    return results[len(row) - len(re.sub(r"^ *\S+", "", row)) :]
-
-
-def _orders_of(parts: list[list[Order]]) -> list[Order]:
-    """Return a table's numbers as printed, by whole rows, and by columns if the rows are alike."""
-    rows = [list(chain(*pieces)) for pieces in zip(*parts, strict=True)]
-    orders = [list(chain(*chain(*parts))), list(chain(*rows))]
-    if len(set(map(len, rows))) == 1:
-        orders.append(list(chain(*zip(*rows, strict=True))))
-    return orders
-
-
-def _match(passages: list[list[Order]], values: Floats) -> list[tuple[PrintedNumber, int | None]]:
+def _match(passages: list[list[Order]], values: Floats) -> Pairing:
     """Pair as many of R's numbers as can be paired in order with positions in `values`.
 
     This is the longest common subsequence. ``lengths[j]`` is its length for R's numbers so far and
@@ -201,7 +72,7 @@ def _match(passages: list[list[Order]], values: Floats) -> list[tuple[PrintedNum
         lengths, more = max((extended(lengths, each) for each in orders), key=lambda x: x[0].sum())
         steps += more
     # Going back, a number can be paired with the last value at which its step's lengths rose.
-    found: list[tuple[PrintedNumber, int | None]] = []
+    found: Pairing = []
     end = len(values)
     for number, packed in reversed(steps):
         rises = np.flatnonzero(np.unpackbits(np.frombuffer(packed, np.uint8))[:end])
@@ -211,9 +82,7 @@ def _match(passages: list[list[Order]], values: Floats) -> list[tuple[PrintedNum
     return found[::-1]
 
 
-def _loose_agreements(
-    found: list[tuple[PrintedNumber, int | None]], printed: list[PrintedNumber]
-) -> list[str]:
+def _loose_agreements(found: Pairing, printed: list[PrintedNumber]) -> list[str]:
     """Say so if R printed so few digits of a number that another result could pass for it."""
     loose = [
         f"{number.text} on line {number.line:,}, where the port has {printed[position].text}"
@@ -230,13 +99,39 @@ def _loose_agreements(
     ]
 
 
-def _with_what_is_near(number: PrintedNumber, spare: list[PrintedNumber], values: Floats) -> str:
-    """Name a number that the port lacks, and say if it has it elsewhere or with fewer digits."""
-    if number.is_rounding_of(values).any():
-        return f"{number.text} (it prints that, but in another order)"
-    if len(spare):
+def _transposed(passages: list[list[Order]], found: Pairing) -> list[str]:
+    """Point out a square table that agrees only by columns, since its shape cannot show a slip."""
+    remarks, start = [], 0
+    for orders in passages:
+        taken = [number for number, _ in found[start : start + len(orders[0])]]
+        start += len(taken)
+        is_square = len({number.line for number in taken}) ** 2 == len(taken)
+        if is_square and taken not in orders[:2]:
+            remarks.append(
+                f"The port prints R's table from line {taken[0].line:,} by columns. Check that "
+                "its labels are transposed too."
+            )
+    return remarks
+
+
+def _name_the_lacking(
+    found: Pairing, printed: list[PrintedNumber], values: Floats
+) -> list[tuple[int, str]]:
+    """Return the line and a name for each number that the port lacks, with what it has instead."""
+    taken = np.array([-1, *(place for _, place in found if place is not None), len(values)])
+    spare, lacking, paired = np.delete(values, taken[1:-1]), [], 0
+    for number, place in found:
+        if place is not None:
+            paired += 1
+            continue
+        name, value = number.text, np.array(float(number.decimal))
+        # These are the port's numbers at the place where this one belongs.
+        there = np.arange(taken[paired] + 1, taken[paired + 1])
         with np.errstate(invalid="ignore"):
-            nearest = spare[np.abs(values - float(number.decimal)).argmin()]
-        if nearest.digits > 2 and nearest.is_rounding_of(np.array(float(number.decimal))):
-            return f"{number.text} (it prints {nearest.text}, with fewer digits)"
-    return number.text
+            nearest = printed[there[np.abs(values[there] - value).argmin()]] if len(there) else None
+        if nearest and nearest.digits > 2 and nearest.is_rounding_of(value):
+            name += f" (it prints {nearest.text}, with fewer digits)"
+        elif not name.isdigit() and number.is_rounding_of(spare).any():  # counts recur by chance
+            name += " (it has that number, but in another order)"
+        lacking.append((number.line, name))
+    return lacking

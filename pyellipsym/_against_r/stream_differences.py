@@ -59,7 +59,7 @@ def describe_stream_difference(
         f"{stream.drawn - start:,} in the port, and {position - start:,} in R."
     )
     if surplus % 2 == 0:
-        text += f" That is as many as {counted(abs(surplus) // 2, 'normal')} take."
+        text += f" That would be {counted(abs(surplus) // 2, 'normal draw')}."
     if position < (drawn_at_last_call or 0):
         return f"{text} R has gone back, so it may have set its seed again."
     if surplus > 0 and (place := caller.find(_draws_within_where)):

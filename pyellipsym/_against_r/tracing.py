@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from importlib.resources import files
@@ -13,6 +14,7 @@ from pyellipsym._against_r import golden_format
 from pyellipsym._against_r.golden_format import FORMAT, FORMAT_VERSION
 from pyellipsym._against_r.r_scripts import FIRST_LINE, assigned, golden_writer
 from pyellipsym._against_r.recording import check_target
+from pyellipsym._against_r.reference import PACKAGE
 from pyellipsym._against_r.trace_format import Trace, is_trace, parse_trace
 from pyellipsym._errors import ArgumentError, GoldenFileError
 from pyellipsym._stand_in import standing_in
@@ -137,11 +139,17 @@ def _tracer(
 def trace_from(study: Path, arguments: Sequence[str], *, quick: bool) -> Trace:
     """Read a trace, or make one if `study` is the R script."""
     if is_r_script(study):
-        return run_traced(study, arguments, quick=quick)[0]
+        try:
+            return run_traced(study, arguments, quick=quick)[0]
+        except GoldenFileError as error:
+            if quick or not re.search(rf"stopped after 0 calls: .*\W{PACKAGE}\W", str(error)):
+                raise
+            remedy = "To check without that package, pass --quick, or quick=True"
+            raise GoldenFileError(f"{error}. {remedy}") from None
     if quick:
         raise ArgumentError(
             f"a quick check runs an R script, and {study} is a trace, which needs no running. Name "
-            "the script, or leave out quick"
+            "the script, or leave out --quick (quick=True)"
         )
     document = golden_format.read_document(study)
     if not is_trace(document):

@@ -14,6 +14,7 @@ WRAPPED = """    n size_of_test
   power_of_test
 1           0.7
 2           0.8"""
+FRAME = "   case  rate\n0  null  0.25\n1  skew  0.75"
 
 
 def compare(r_output, port_output):
@@ -40,6 +41,12 @@ def compare(r_output, port_output):
         ("[[1]]\n[1] 0.5\n\n[[2]]\n[[2]]$a\n[1] 0.25", "[0.5, {'a': 0.25}]"),
         (", , 2\n\n     [,1]\n[1,]  0.2", "0.2"),
         ("   V1 run.2 \n  0.3   0.4 ", "0.3 0.4"),
+        ("   40    60    80 \n0.550 0.622 0.644 ", "40    0.550\n60    0.622\n80    0.644"),
+        ("0.01 0.05  0.1 \n0.25 0.33 0.58 ", "[0.25, 0.33, 0.58]"),
+        ("\n0 1 2 \n7 3 2 ", "[7 3 2]"),
+        ("(0,0.5] (0.5,1] \n      7       8 ", "7 8"),
+        ("\r  |      |   0%\r  |===   |  50%\r  |======| 100%\n[1] 0.5", "0.5"),
+        ('"","V1"\n"1",0.5\n"2",0.25', ",V1\n0,0.5\n1,0.25"),
         (" num [1:2] 0.15 0.25", "0.15 0.25"),
         ("   user  system elapsed \n  0.101   0.000   0.102 \n[1] 0.5", "0.5"),
         ("Time difference of 1.2 secs\nrows 1-30", "rows 1 to 30"),
@@ -69,6 +76,14 @@ def test_layout_and_labels_do_not_matter(r_output, port_output):
         ("a 0.05\nb 0.1\nc 0.05", "0.05 0.1 0.07", "Line 3 of R's output:  c 0.05\n"),
         (MATRIX, "0.7 0.05 0.91\n0.8 0.06 0.92", "lacks 2 of R's 6"),
         (MATRIX, "0.05 0.06 0.7 0.85001 0.91 0.92", "[2,] 0.06  0.8 0.92\n  The port lacks 0.8."),
+        ("  case rate\n1 null    0\n2 skew    1", FRAME, "lacks 2 of R's 2"),
+        ("a=0.5 b=0.7 \nc=0.1 d=0.2 ", "0.6 0.7 0.1 0.2", "lacks 0.5."),
+        ("size 0 power 1", "0    0.25\n1    0.75\nName: 1, dtype: float64", "lacks 0 and 1."),
+        ("size 0 power 1", "      0     1\n0  0.25  0.75", "lacks 0 and 1."),
+        ("0.03 0.05 \n0.91 0.92 ", "0.04 0.05 0.91 0.92", "lacks 0.03."),
+        ("\n0.03 0.05 \n0.91 0.92 ", "0.04 0.05 0.91 0.92", "lacks 0.03."),
+        ("0.44787 0.5 0.7", "0.2 0.5 0.448 0.7", "lacks 0.44787."),
+        ("[1] 0.001234567", "[0.00123457]", "np.set_printoptions"),
         ("    5 0.25\n   10 0.50", "6 0.25 10 0.5", "lacks 5."),
     ],
 )
@@ -80,6 +95,13 @@ def test_a_number_that_the_port_lacks_is_named(r_output, port_output, said):
 def test_an_agreement_to_one_digit_is_pointed_out():
     agree, report = compare("power 0.9", "power 0.94")
     assert (agree, "0.9 on line 1, where the port has 0.94" in report) == (True, True)
+
+
+def test_a_square_table_that_agrees_only_by_columns_is_pointed_out():
+    table = "  null skew\na 0.10 0.58\nb 0.33 0.92"
+    assert "by columns" not in compare(table, "0.1 0.58 0.33 0.92")[1]
+    agree, report = compare(table, "0.1 0.33 0.58 0.92")
+    assert (agree, "table from line 2 by columns" in report) == (True, True)
 
 
 def test_an_output_without_numbers_is_not_called_an_agreement():

@@ -197,6 +197,7 @@ def test_a_quick_check_needs_no_package_and_says_what_it_is(monkeypatch):
         PORT + "import sys\n"
         "print(dorng(lambda k: KoltchinskiiSakhanenko(X, int(sys.argv[1])).p_value, range(3)))"
     )
+    assert "--quick" in run("check-port", "study.R", "port.py").stderr
     done = run("check-port", "study.R", "port.py", "--quick", "--strict", "--", "500")
     assert done.returncode == 0, done.stdout + done.stderr
     assert "3 calls agree" in done.stdout
