@@ -73,7 +73,8 @@ class Answers:
             where = call
             if count > 1:
                 where = f"{count:,} of the script's {counted(self._calls, 'call')}, first {call}"
-            warn(type(warning)(f"in {where}: {warning}"))
+            text = re.sub(rf"Pass (?={_PYTHON_ONLY.pattern})", "In Python, pass ", str(warning))
+            warn(type(warning)(f"in {where}: {text}"))
         advising = [each for each, _ in first.values() if _PYTHON_ONLY.search(str(each))]
         if advising:
             warn(

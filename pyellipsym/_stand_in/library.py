@@ -14,11 +14,14 @@ from r_compat.bridge.launching import find_program
 
 _SOURCE = Path(__file__).with_name("package")
 # Every R that starts runs the file that R_TESTS names, workers too. Once the stand-in is loaded,
-# library() and :: use it, however the script changes its library paths. Its library goes last, so
-# that installed.packages() lists it and install.packages() does not write there.
+# library() and :: use it, even if the real package is installed. Its library goes last, so that
+# install.packages() does not write there. As a site library, it survives a call of .libPaths().
 _STARTUP = """local({
   library <- Sys.getenv("PYELLIPSYM_LIBRARY")
   .libPaths(c(.libPaths(), library))
+  unlockBinding(".Library.site", baseenv())
+  assign(".Library.site", c(.Library.site, library), baseenv())
+  lockBinding(".Library.site", baseenv())
   invisible(loadNamespace("ellipticalsymmetry", lib.loc = library))
 })
 """

@@ -114,6 +114,12 @@ def test_the_users_libraries_stay_first_and_untouched(monkeypatch):
     assert list(Path("mine").iterdir()) == []
 
 
+def test_a_script_may_replace_its_library_paths(monkeypatch):
+    monkeypatch.setenv("R_LIBS_USER", "none")
+    code = ".libPaths('.'); library(ellipticalsymmetry); class(Schott(trees))"
+    assert subprocess.run([*RUN, "-e", code], capture_output=True).stdout == b'[1] "htest"\n'
+
+
 def test_it_runs_where_no_cache_can_be_written(monkeypatch):
     Path("file").touch()
     monkeypatch.setenv("XDG_CACHE_HOME", "file")
