@@ -18,6 +18,7 @@ from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, is_number, is_text, quoted
 
 _UNIT = re.compile(r"[(\[].*[)\]]")
+_DESCRIPTION = re.compile(r"\{.*\}|.*\?.*|(\S+\s+){5,}\S+", re.DOTALL)
 # To save time on a wide table, dates are looked for in only this many fields.
 _FIELDS_FOR_DATES = 20
 # A field holds Excel's dates if this many cells, and over this share, exceed the cell above them.
@@ -39,7 +40,7 @@ class Layout:
     numeric: list[int]  # the fields that mostly hold numbers
     header: Row | None = None
     header_is_short: bool = False  # whether it lacks its first field, as R's write.table does
-    short_labels: Sequence[str] = ()  # if `labels` join several rows, the names in the last
+    short_labels: Sequence[str] = ()  # if there are several rows of names, those in the last
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,11 @@ class DataRows:
         cells = self.over_numbers(row)
         return len(set(cells)) < len(cells) or any(map(_UNIT.fullmatch, cells))
 
+    def is_description(self, row: Row) -> bool:
+        """Return whether a row is mostly questions, sentences or JSON, as in a survey's export."""
+        cells = self.over_numbers(row)
+        return 2 * sum(_DESCRIPTION.fullmatch(cell) is not None for cell in cells) > len(cells)
+
     def is_data(self, row: Row) -> bool:
         """Return whether a row has a number, or a word such as NA, in every numeric field."""
         cells = self.over_numbers(row)
@@ -135,8 +141,9 @@ def find_layout(head: list[Row], has_header: bool | None) -> Layout:
         )
 
     labels = [" ".join(cell.split()) for cell in header.cells]
-    short_labels: Sequence[str] = ()
     levels = [row for row in head[:first_data] if data_rows.is_names(row)]
+    is_last = not levels or header is levels[-1] or len(levels[-1].cells) != len(labels)
+    short_labels = [] if is_last else [" ".join(cell.split()) for cell in levels[-1].cells]
     if len(levels) > 1 and data_rows.is_units(header) and len(labels) == width:
         joined = _joined_labels(levels, data_rows)
         if joined is not None and len(joined) == width:
@@ -168,15 +175,22 @@ def _find_header(
 ) -> tuple[Row | None, int]:
     """Return the header, if there is one, and the position of the first row of data.
 
-    Of the rows of names above the first full row of numbers, it is the last that is not units.
+    Of the rows of names above the first full row of numbers, it is the last that is neither units
+    nor descriptions.
     """
     start = next((k for k, row in enumerate(head) if not data_rows.is_title(row)), 0)
     if has_header is False:
         return None, start
     first_full = next((k for k, row in enumerate(head) if data_rows.is_data(row)), len(head))
     if named := [k for k in range(first_full) if data_rows.is_names(head[k])]:
-        header = max(named, key=lambda k: (not data_rows.is_units(head[k]), k))
-        return head[header], named[-1] + 1
+        rows = [head[k] for k in named]
+        # A survey's export has names, questions and JSON, and its questions may be short.
+        if rows[-1].cells[-1].startswith("{") and data_rows.is_description(rows[-1]):
+            rows = rows[-3:][:1]
+        header = min(
+            rows[::-1], key=lambda row: (data_rows.is_units(row), data_rows.is_description(row))
+        )
+        return header, named[-1] + 1
     later = [row for row in head[start + 1 :] if len(row.cells) >= data_rows.width]
     if has_header or (later and _is_header_despite_numbers(head[start], later, data_rows)):
         return head[start], start + 1

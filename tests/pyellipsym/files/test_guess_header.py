@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pytest
 
 ROWS = np.random.default_rng(0).normal(size=(12, 2)).round(2).tolist()
 MONTHLY = "".join(f"1990{k + 1:02},{a},{b}\n" for k, (a, b) in enumerate(ROWS))
@@ -22,3 +23,20 @@ def test_two_levels_of_names_are_joined(read):
     index = pd.date_range("2020", periods=12, name="Date")
     text = pd.DataFrame(np.hstack([ROWS, np.square(ROWS)]), index, names).to_csv()
     assert read(text, columns="Close A,Close B")[0] == ROWS
+
+
+@pytest.mark.parametrize(
+    "below",
+    [
+        'Age,Height\n"{""ImportId"":""QID1""}","{""ImportId"":""QID2""}"\n',
+        "How warm was it?,How loud was it?\n",
+    ],
+)
+def test_a_surveys_columns_are_named_by_its_first_row(read, below):
+    rows, labels, notes = read(f"Q1,Q2\n{below}1.5,2\n7,3.5\n4,8\n")
+    assert (len(rows), labels, "skipped line 2" in notes) == (3, ["Q1", "Q2"], True)
+
+
+def test_a_surveys_columns_can_still_be_chosen_by_their_questions(read):
+    text = "Q1,Q2\nHow warm?,How loud?\n1.5,2\n7,3.5\n4,8\n"
+    assert read(text, columns="How loud?,Q1")[1] == ["Q2", "Q1"]
