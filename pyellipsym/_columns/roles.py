@@ -58,6 +58,8 @@ _GROUP_NAME = _named(
 )
 # What pandas and R's readers call an unnamed column of row numbers.
 _UNNAMED = re.compile(r"unnamed: \d+|\.\.\.1|rownames", re.I)
+# What R calls its own row names when it reads them back, the first time and later.
+_REREAD_BY_R = re.compile(r"X(\.\d)?")
 # What pandas calls an unnamed index in Arrow. Other writers keep the name but lose the metadata.
 _STORED_INDEX = re.compile(r"__index_level_\d+__")
 # The parts of a date other than the year, each with its names and its largest value.
@@ -311,6 +313,10 @@ def _likely_serial(values: Floats, levels: Floats, label: str) -> str | None:
     if len(levels) == len(values):
         if (np.diff(levels) == 1).all() or (is_sorted(values) and _has_a_usual_step(levels)):
             return COUNTER
+        # The row names of a subset show at least two of these three signs.
+        is_named = _REREAD_BY_R.fullmatch(label) is not None
+        if levels[0] >= 0 and sum([is_named, is_sorted(values), _is_uniform(values)]) >= 2:
+            return ROW_NAMES
         has_one_length = len(f"{levels[0]:.0f}") == len(f"{levels[-1]:.0f}")
         if levels[0] >= _SMALLEST_UNNAMED_IDENTIFIER and has_one_length and _is_uniform(values):
             return IDENTIFIER

@@ -106,3 +106,14 @@ def test_columns_that_share_a_name_are_told_apart():
     X = MEASURED.assign(c=np.arange(N)).set_axis(["a", "b", "a"], axis=1)
     with pytest.warns(pe.DataWarning, match=r"'a' \(position 2\).*X.iloc\[:, \[0, 1\]\]"):
         pe.Schott(X)
+
+
+@pytest.mark.parametrize(("name", "order"), [("X", np.sort), ("X.1", np.sort), ("X", np.asarray)])
+def test_the_row_names_of_a_sparse_subset_are_warned_of(name, order):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(100, 2)), columns=["a", "b"])
+    frame.insert(0, name, order(rng.choice(1000, 100, replace=False) + 1))
+    with pytest.warns(pe.DataWarning, match=f"'{name}' looks like row names"):
+        pe.Schott(frame)
+    frame[name] = rng.normal(1e4, 2e3, 100).round()
+    pe.Schott(frame)  # a measurement called X draws no warning, which would be an error here
