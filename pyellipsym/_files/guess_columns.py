@@ -9,6 +9,9 @@ from pyellipsym._columns.roles import (
     CALENDAR,
     CLOCK,
     DATE_NAME,
+    DATES,
+    EMPTY,
+    LABELS,
     NUMBERS,
     ROW_NAMES,
     Column,
@@ -45,6 +48,8 @@ def choose_columns(
         if first_bad is None:  # the others stay text, so that a message can quote the cell
             clean[column.position] = parsed[column.position]
     roles = roles_of([parsed.get(column.position, column) for column in sheet.columns])
+    # A column of which no cell could be read is not empty, and its first cell must be reported.
+    roles |= {place: NUMBERS for place in parsed.keys() - clean if roles[place] == EMPTY}
     sheet = replace(sheet, columns=[clean.get(each.position, each) for each in sheet.columns])
     used = chosen or [position for position, role in roles.items() if role == NUMBERS]
     roles |= dict.fromkeys(used, NUMBERS)

@@ -18,3 +18,8 @@ def test_columns_are_chosen_by_name_or_place(read, choice, labels):
 def test_a_bad_choice_of_columns(read, choice, cause):
     with pytest.raises(pe.DataError, match=cause):
         read(ACCENTED, columns=choice)
+
+
+def test_a_column_with_the_other_decimal_mark_is_not_called_empty(read):
+    with pytest.raises(pe.DataError, match=r"line 2, column 'b': '4,18' is not a number with a"):
+        read("a;b;c\n4.11;4,18;4.31\n5.43;5,72;5.72\n5.73;4,89;5.52\n")
