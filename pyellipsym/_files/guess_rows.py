@@ -5,13 +5,24 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
+import numpy as np
+
 from pyellipsym._columns.roles import ROW_NAMES
-from pyellipsym._dates.text import date_precision, is_date, is_date_or_period
+from pyellipsym._dates.text import date_precision, is_date_or_period
 from pyellipsym._errors import DataError
-from pyellipsym._files.cells import Row, Rows, is_number, is_text, quoted, read_number
+from pyellipsym._files.cells import (
+    Row,
+    Rows,
+    is_number,
+    is_text,
+    parse_numbers,
+    quoted,
+    read_number,
+)
 from pyellipsym._files.guess_header import Layout, find_layout, look_like_row_names
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.sheet import CHUNK_ROWS, Sheet, sheet_from_rows, with_missing_as_na
+from pyellipsym._screening.summary_rows import summary_rows
 from pyellipsym._wording import counted, listed
 
 # The header is looked for among this many rows, and the footer among this many. More would cost
@@ -105,9 +116,27 @@ def _is_footer(cells: list[str], plan: Plan) -> bool:
     first, *others = filter(None, cells)
     if _SUMMARY.fullmatch(first):
         return True
-    is_remark = is_text(first) and not is_date(first) and any(map(str.isalpha, first))
-    fields = {j for j, cell in enumerate(cells) if cell}
-    return is_remark and (not others or first.startswith("#")) and not set(plan.numeric) <= fields
+    if not is_text(first) or is_date_or_period(first) or not any(map(str.isalpha, first)):
+        return False
+    numeric = [cells[j] if j < len(cells) else "" for j in plan.numeric]
+    if (not others or first.startswith("#")) and not all(numeric):
+        return True
+    # One word in every numeric field, as in "S41, n.d., n.d.", is a code for a missing value.
+    is_code = all(numeric) and len(set(others)) == 1 and " " not in others[0]
+    return any(map(is_text, others)) and not (is_code or any(map(is_number, numeric)))
+
+
+def count_summary_rows(plan: Plan, sheet: Sheet, notes: list[str]) -> int:
+    """Return how many rows at the end of a sheet are means, totals or the like, and note them."""
+    numbers = np.array([parse_numbers(sheet[position], plan)[0] for position in plan.columns])
+    found, n = summary_rows(numbers), len(sheet.lines)
+    if not found or len(found) < n - min(found):  # if other rows follow, the screen warns
+        return 0
+    notes += [
+        f"skipped {sheet.row_word} {sheet.lines[row]}, which is {what} of the rows above"
+        for row, what in found.items()
+    ]
+    return len(found)
 
 
 def _with_names(sheet: Sheet, layout: Layout) -> Sheet:

@@ -86,9 +86,9 @@ class FileContents:
 def sheet_by_plan(content: bytes, plan: Plan) -> Sheet:
     """Return the columns that a plan describes."""
     if unpacking.is_r_data(content):
-        return r_sheet(content, plan.part, [])[1]
+        return r_sheet(content, plan.part, [])[1].first_rows(plan.last_line)
     if unpacking.is_parquet(content):
-        return parquet_sheet(content)
+        return parquet_sheet(content).first_rows(plan.last_line)
     if unpacking.is_spreadsheet(content):
         rows = spreadsheet_rows(content, plan.part, [])[1]
     elif (sheet := delimited.read_with_numpy(content, plan)) is not None:

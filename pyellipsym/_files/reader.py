@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
-from pyellipsym._errors import ArgumentError, DataError
+from pyellipsym._errors import ArgumentError, DataError, collected_warnings, warn_once_each
 from pyellipsym._files import delimited, unpacking
 from pyellipsym._files.delimited import delimited_rows, guess_dialect
 from pyellipsym._files.guess_columns import choose_columns, named_columns
-from pyellipsym._files.guess_rows import find_table
+from pyellipsym._files.guess_rows import count_summary_rows, find_table
 from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.r_data import r_sheet
@@ -43,7 +43,17 @@ def guess_plan(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[
     """Return the plan. Guessing has parsed the file, so also return the sheet."""
     plan, sheet = guess_sheet(content, options, notes)
     chosen = None if options.columns is None else named_columns(sheet, options.columns)
-    return choose_columns(sheet, plan, chosen, options.decimal, notes)
+    # Summary rows show only in the parsed numbers, and the columns' roles may differ without them.
+    trial_notes: list[str] = []
+    with collected_warnings() as warnings:
+        trial = choose_columns(sheet, plan, chosen, options.decimal, trial_notes)
+    if count := count_summary_rows(*trial, notes):
+        sheet = sheet.first_rows(-count)
+        plan = replace(plan, last_line=int(sheet.lines[-1]))
+        return choose_columns(sheet, plan, chosen, options.decimal, notes)
+    notes += trial_notes
+    warn_once_each(warnings)
+    return trial
 
 
 def guess_sheet(

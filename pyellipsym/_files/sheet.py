@@ -3,7 +3,7 @@
 from array import array
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, partial
 from itertools import islice
@@ -38,6 +38,11 @@ class Sheet:
         if position not in self._by_position:
             raise DataError(f"it has no column {position}")
         return self._by_position[position]
+
+    def first_rows(self, count: int | None) -> "Sheet":
+        """Return the first rows, or for None all of them."""
+        columns = [replace(column, values=column.values[:count]) for column in self.columns]
+        return replace(self, columns=columns, lines=self.lines[:count])
 
     def name(self, column: Column) -> str:
         """Return a name that no other column has."""

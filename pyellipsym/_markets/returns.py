@@ -15,6 +15,8 @@ from pyellipsym._errors import DataError, DataWarning, entry_point, warn
 from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._numerics.whitening import TINY
 from pyellipsym._screening.missing_values import warn_of_costly_columns
+from pyellipsym._screening.serial_dependence import autocorrelations, dependent_columns
+from pyellipsym._screening.summary_rows import warn_of_summary_rows
 from pyellipsym._screening.ties import SMALLEST_HEAP
 from pyellipsym._wording import counted, listed
 from r_compat.support import Bools, is_na
@@ -83,6 +85,7 @@ def returns_of(
 ) -> Table:
     """Return the changes of a table that is in time order, and `note` what was done."""
     _check_levels(levels, kind)
+    warn_of_summary_rows(levels)
     levels = without_missing(levels, holidays, note, are_levels=True)
     d, n = levels.columns.shape
     if n < 2 or d == 0:

@@ -24,6 +24,7 @@ from pyellipsym._errors import DataWarning, warn
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._screening.missing_values import warn_of_missing_codes
 from pyellipsym._screening.serial_dependence import dependent_columns
+from pyellipsym._screening.summary_rows import warn_of_summary_rows
 from pyellipsym._screening.ties import SMALLEST_HEAP, heaps_in_sorted
 from pyellipsym._wording import counted, listed
 from r_compat.support import Floats
@@ -56,6 +57,7 @@ def screen(table: Table, centred: Floats, *, is_wide: bool = False) -> None:
     # A counter or a run of codes is autocorrelated too, but one warning is enough.
     explained = _warn_of_roles(table) + warn_of_missing_codes(table, ordered)
     _warn_of_heaps(table, ordered, explained)
+    warn_of_summary_rows(table)
     others = [j for j in range(len(centred)) if j not in explained]
     measured = centred[others] if explained else centred
     if dependent := dependent_columns(measured, is_dated=table.has_dated_rows):

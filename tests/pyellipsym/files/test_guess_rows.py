@@ -25,3 +25,18 @@ def test_an_empty_or_bad_row_does_not_end_a_table(read):
     assert read(HEADER + MONTHLY.replace("199007", "\n199007"))[0] == ROWS
     with pytest.raises(pe.DataError, match=r"'n\.d\.' is not a number.*--na"):
         read(HEADER + MONTHLY + "\n199101,n.d.,n.d.\n199102,1,2\n")
+
+
+@pytest.mark.parametrize(
+    "remarks",
+    [",March is an estimate,As of 2 May", "Notes:,provisional,", ",,revised", "x,a b,a b"],
+)
+def test_a_closing_row_of_remarks_is_skipped(read, remarks):
+    rows, _, notes = read(f"{HEADER}{MONTHLY}{remarks}\n")
+    assert (rows, "skipped line 14, below the data" in notes) == (ROWS, True)
+
+
+@pytest.mark.parametrize("last", ["199101,not known,1.5", "199101,not known,", "S13,n.d.,n.d."])
+def test_a_last_observation_with_a_bad_cell_is_no_remark(read, last):
+    with pytest.raises(pe.DataError, match=r"line 14.* is not a number"):
+        read(f"{HEADER}{MONTHLY}{last}\n")

@@ -17,13 +17,17 @@ FLAGS = {
     "metadata_rows.csv": "",
     "missing_words.data": "--drop-na",
     "multirow_header.csv": "",
+    "notes_row.csv": "",
     "period_dates.csv": "",
     "r_repeated_names.rds": "",
     "r_scaled_column.rds": "",
     "r_time_index.rds": "",
     "r_time_zone.rds": "",
+    "row_numbers.csv": "--columns 2-4",
     "sentinel.csv": "--na -99.99 --drop-na",
     "stacked.csv": "",
+    "summary_rows.csv": "",
+    "three_headers.csv": "",
 }
 
 
@@ -40,7 +44,7 @@ def test_a_file_gives_the_result_of_its_twin(command, name):
     assert found["statistic"] == pytest.approx(expected["statistic"], rel=1e-12)
 
 
-@pytest.mark.parametrize("name", FLAGS)
+@pytest.mark.parametrize("name", sorted(FLAGS.keys() - {"notes_row.csv"}))  # its twin has no dates
 def test_a_file_gives_the_windows_of_its_twin(command, tmp_path, name):
     def windows(path, *flags):
         words = ("-t", "Schott", "--window", 12, "--step", 2, "--out", tmp_path / "out.csv")

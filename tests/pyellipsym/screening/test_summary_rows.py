@@ -1,0 +1,89 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import pyellipsym as pe
+from pyellipsym._screening.summary_rows import summary_rows
+
+RNG = np.random.default_rng(0)
+EXACT = RNG.normal([20, 5, 300], [2, 1, 40], (40, 3))
+X = EXACT.round(2)
+MEAN, SD, TOTAL = X.mean(axis=0), X.std(axis=0, ddof=1), X.sum(axis=0)
+CLOSINGS = {
+    "mean": [MEAN],
+    "total": [TOTAL],
+    "deviation": [SD],
+    "mean and deviation": [MEAN, SD],
+    "median first": [np.median(X, axis=0), MEAN, X.max(axis=0)],
+    "of all rows above": [TOTAL, np.vstack([X, TOTAL]).mean(axis=0)],
+    "before the data was rounded": [EXACT.sum(axis=0), EXACT.mean(axis=0)],
+    "totals and a mean": [[TOTAL[0], MEAN[1], TOTAL[2]]],
+    "with a ratio": [[TOTAL[0], TOTAL[1], 1.5]],
+    "with a blank": [[np.nan, *MEAN[1:]]],
+    "describe": pd.DataFrame(X).describe().to_numpy(),
+}
+
+
+def as_csv(rows):
+    lines = [f"S{k},{','.join(map(str, row))}" for k, row in enumerate(np.asarray(rows).tolist())]
+    return "\n".join(["name,a,b,c", *lines]).replace("nan", "") + "\n"
+
+
+@pytest.mark.parametrize("decimals", [3, 15])
+@pytest.mark.parametrize("closing", CLOSINGS)
+def test_a_file_is_read_without_them_whatever_their_labels(read, closing, decimals):
+    rows, _, notes = read(as_csv([*X, *np.round(CLOSINGS[closing], decimals)]))
+    assert rows == X.tolist()
+    assert notes.count("of the rows above") == len(CLOSINGS[closing])
+
+
+def test_a_counter_with_its_own_mean_is_still_set_aside(read, tmp_path):
+    frame = pd.DataFrame(X, columns=list("abc")).assign(k=np.arange(1, 41))
+    frame.loc[40] = frame.mean()
+    frame.to_parquet(tmp_path / "t.parquet", index=False)
+    rows, labels, notes = read(tmp_path / "t.parquet")
+    assert (rows, labels, "skipped row 41, which is the mean" in notes) == (
+        X.tolist(),
+        ["a", "b", "c"],
+        True,
+    )
+
+
+@pytest.mark.parametrize("summary", ["mean", "sum", "std"])
+@pytest.mark.parametrize("values", [X, EXACT, EXACT.astype("f4")])
+def test_in_memory_they_are_tested_with_a_warning(summary, values):
+    frame = pd.DataFrame(values)
+    frame.loc[summary] = frame.agg(summary)
+    with pytest.warns(pe.DataWarning) as caught:
+        result = pe.Schott(frame)
+    assert any(
+        "from row 40" in str(each.message) and "X[:40]" in str(each.message) for each in caught
+    )
+    assert result.statistic != pe.Schott(frame[:40]).statistic
+
+
+def test_returns_warns_of_them_among_prices():
+    with pytest.warns(pe.DataWarning, match="the mean of the rows above"):
+        pe.returns(np.vstack([prices := 100 + EXACT.cumsum(axis=0) / 50, prices.mean(axis=0)]))
+
+
+def test_a_subtotal_that_rows_follow_is_only_warned_of(command, tmp_path):
+    (tmp_path / "t.csv").write_text(as_csv([*X, TOTAL.round(2), *EXACT[:3].round(1)]))
+    run = command("test", tmp_path / "t.csv", "--tests", "Schott")
+    assert "using 44 rows" in run.err
+    assert "from line 42 on, it holds the total" in run.err
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda rng: rng.integers(1, 6, (8, 30)),
+        lambda rng: rng.poisson(0.3, (12, 30)),
+        lambda rng: rng.normal(50, 10, (2, 15)).round(),
+        lambda rng: (rng.normal(20, 2, 40) + rng.normal(0, 0.3, (3, 40))).round(1),
+        lambda rng: np.maximum.accumulate(rng.normal(size=(3, 30)).round(2), axis=1),
+    ],
+)
+def test_rows_of_data_are_not_taken_for_them(draw):
+    rng = np.random.default_rng(1)
+    assert [found for _ in range(200) if (found := summary_rows(draw(rng) * 1.0))] == []
