@@ -148,6 +148,7 @@ def _check_plan(stored: dict[str, Any]) -> None:
     _check_types(stored, Plan)
     plan = Plan(**stored)
     is_usable = plan.first_line >= 1 and plan.columns and (plan.series is None or plan.dates)
+    is_usable = is_usable and len(plan.own_dates) in (0, len(plan.columns))
     if not (is_usable and plan.decimal in (".", ",") and len(plan.separator or ",") == 1):
         raise ValueError("'plan' cannot be followed")
 

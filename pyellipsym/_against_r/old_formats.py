@@ -17,7 +17,7 @@ from pyellipsym._against_r.golden_format import Golden
 from pyellipsym._columns.long_form import find_series
 from pyellipsym._columns.roles import DATES, NUMBERS, Column, roles_of
 from pyellipsym._data.table import Table
-from pyellipsym._errors import DataError
+from pyellipsym._errors import DataError, MissingExtraError
 from pyellipsym._files import delimited, unpacking
 from pyellipsym._files.cells import parse_numbers
 from pyellipsym._files.guess_columns import choose_columns, holds_numbers, named_columns
@@ -46,7 +46,7 @@ def candidate_tables(golden: Golden, content: bytes) -> Iterator[Table]:
         # The same numbers may since have been saved in another layout.
         with suppress(DataError, LookupError):
             yield read_by_plan(golden.plan, sheet_by_plan(content, golden.plan)).complete_rows()
-    with suppress(DataError):
+    with suppress(DataError, MissingExtraError):
         yield read_by_plan(*guess_plan(content, options, [])).complete_rows()
     if golden.plan is not None:
         return
@@ -150,7 +150,7 @@ def _pivot_choices(
         return
     guessed, sheet = choose_columns(sheet, plan, chosen, decimal, [])
     if len(chosen) == count:
-        yield replace(guessed, columns=chosen, series=None), sheet
+        yield replace(guessed, columns=chosen, series=None, own_dates=[]), sheet
     if len(chosen) > 2:
         return
     yield guessed, sheet

@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -105,6 +104,6 @@ def _describe(sample: Sample, path: Path, source: DataFile | None) -> dict[str, 
     return data | {
         "file": file.as_posix(),
         "read": source.options.to_dict(),
-        "plan": asdict(source.plan),
+        "plan": source.plan.to_dict(),
         "sums": block_sums(columns),
     }

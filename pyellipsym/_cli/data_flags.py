@@ -73,8 +73,11 @@ def read_options(options: argparse.Namespace) -> ReadOptions:
 def read_contents(options: argparse.Namespace, *, against_r: bool = False) -> FileContents:
     """Read the file, and say what was skipped or set aside. With `against_r`, give no warnings."""
     notes: list[str] = []
+    carries = getattr(options, "holidays", None) == "carry"
     with collected_warnings() as warnings:
-        contents = read_file(data_path(options), read_options(options), notes)
+        contents = read_file(
+            data_path(options), read_options(options), notes, keep_unshared=carries
+        )
     say(*notes)
     warn_once_each([] if against_r else warnings)
     return contents

@@ -75,17 +75,18 @@ def long_form_message(named: Mapping[str, Any]) -> str | None:
     ]
     if found := find_series(columns, possible_date_columns(columns, roles_of(columns))):
         series, date_columns = found
-        return f"{_describe(series.label, date_columns[DATES].label)}. {_HOW_TO_PIVOT}"
+        return f"{describe_long_form(series.label, date_columns[DATES].label)}. {_HOW_TO_PIVOT}"
     return None
 
 
 def warn_of_long_form(series: str, time: str, remedy: str = _HOW_TO_PIVOT) -> None:
     """Warn that a table in long form is being tested as it stands."""
-    message = f"{_describe(series, time)}. It is tested as given. {remedy}"
+    message = f"{describe_long_form(series, time)}. It is tested as given. {remedy}"
     warn(DataWarning(message), topic="long form")
 
 
-def _describe(series: str, time: str) -> str:
+def describe_long_form(series: str, time: str) -> str:
+    """Say that a table has a row for each pair of two of its keys."""
     return (
         f"X is in long form, with a row for each pair of {series} and {time}. The tests need a "
         "column for each series, and a row for each date"

@@ -154,6 +154,8 @@ def roles_of(columns: Sequence[Column]) -> dict[int, str]:
 def _role_of(column: Column) -> str:
     if column.stated_role in (DATES, CLOCK):
         return column.stated_role
+    if column.stated_role == LABELS and column.is_numbers:
+        return LABELS
     is_row_names = column.stated_role == ROW_NAMES or is_stored_index(column.label)
     role = _role_of_numbers(column, is_row_names) if column.is_numbers else _role_of_text(column)
     return ROW_NAMES if is_row_names and role not in (DATES, CLOCK) else role

@@ -119,24 +119,43 @@ def _seconds_in(clock: Column) -> Floats:
     return clock.values if clock.stated_role == CLOCK else seconds_from_hhmmss(clock.values)
 
 
+def columns_of_frame(data: Any) -> list[Column]:
+    """Return the index and the columns of a pandas object or a `Table`.
+
+    Columns count from 0, and the index is at -1. Of an index with several levels, only a level of
+    dates is returned, and one of times of day, at -2.
+    """
+    import pandas as pd
+
+    columns = []
+    if isinstance(data.index, pd.MultiIndex):
+        count = data.index.nlevels
+        levels = [_as_column(k, data.index.get_level_values(k)) for k in range(count)]
+        roles = roles_of(levels) if len(data.index) else {}
+        for role, position in ((DATES, _INDEX), (CLOCK, _INDEX - 1)):
+            found = [each for each in levels if roles.get(each.position) == role]
+            if found:
+                finest = max(found, key=lambda each: len(set(each.values.tolist())))
+                columns.append(replace(finest, position=position))
+    elif data.index is not None:
+        index = _as_column(_INDEX, pd.Index(data.index))
+        columns.append(replace(index, stated_role=index.stated_role or ROW_NAMES))
+    if isinstance(data, pd.DataFrame):
+        columns += [_as_column(j, pd.Index(each)) for j, (_, each) in enumerate(data.items())]
+    return columns
+
+
 def dates_of_frame(data: Any) -> tuple["pd.DatetimeIndex | None", tuple[int, ...]]:
     """Return the dates of a pandas object or a `Table`, and the positions of their columns.
 
     The dates are None if the rows have none. The positions are empty if they come from the index.
     """
-    import pandas as pd
-
-    columns = []
-    if data.index is not None and not isinstance(data.index, pd.MultiIndex):
-        index = _as_column(_INDEX, pd.Index(data.index))
-        columns.append(replace(index, stated_role=index.stated_role or ROW_NAMES))
-    if isinstance(data, pd.DataFrame):
-        columns += [_as_column(j, pd.Index(each)) for j, (_, each) in enumerate(data.items())]
+    columns = columns_of_frame(data)
     if not columns or not len(columns[0].values):
         return None, ()
     if not (date_columns := _choose_in_frame(columns)):
         return None, ()
-    positions = tuple(each.position for each in date_columns.values() if each.position != _INDEX)
+    positions = tuple(each.position for each in date_columns.values() if each.position > _INDEX)
     try:
         dates = read_dates(
             date_columns, lambda _, row: f"X has no date in row {row} (counting from 0)"
@@ -173,7 +192,13 @@ def _as_column(position: int, values: "pd.Index[Any]") -> Column:
         values = values.to_timestamp()
     if values.dtype.kind == "M":
         dates = pd.DatetimeIndex(values)
-        return Column(position, label, dates.to_numpy("M8[us]"), DATES, lambda _: dates)
+
+        def to_dates(times: Any) -> "pd.DatetimeIndex":
+            naive = pd.DatetimeIndex(times, name=dates.name)
+            return naive if dates.tz is None else naive.tz_localize("UTC").tz_convert(dates.tz)
+
+        stored = dates if dates.tz is None else dates.tz_convert(None)
+        return Column(position, label, stored.to_numpy(), DATES, to_dates)
     if values.dtype.kind in "biuf":
         return Column(position, label, values.to_numpy(float, na_value=np.nan))
     cells = np.where(values.isna(), "NA", np.array([str(value) for value in values], dtype=object))

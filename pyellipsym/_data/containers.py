@@ -5,6 +5,7 @@ A container is recognised by its attributes, so that none of those libraries has
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,35 @@ def aligned_columns(columns: Mapping[Any, Any]) -> tuple[dict[Any, Any], Any]:
                 )
             aligned[label] = column.reindex(index)
     return aligned, index
+
+
+def in_pandas(data: Any) -> Any:
+    """Convert a container with named columns to a pandas frame. Leave any other as it is."""
+    import pandas as pd
+
+    if is_polars(data):
+        columns = {}
+        for series in data.get_columns():
+            values, zone = series.to_numpy(), getattr(series.dtype, "time_zone", None)
+            columns[series.name] = (
+                pd.to_datetime(values, utc=True).tz_convert(zone) if zone else values
+            )
+        return pd.DataFrame(columns)
+    if is_arrow(data):
+        return data.to_pandas()
+    if type(data) is np.ndarray and data.dtype.names and data.ndim == 1:
+        data = {name: data[name] for name in data.dtype.names}
+    if isinstance(data, Mapping):
+        columns = aligned_columns(data)[0]
+        with suppress(ValueError, TypeError):  # `as_table` will say what is wrong
+            return pd.DataFrame(columns)
+    return data
+
+
+def categorical_columns(data: Any) -> tuple[int, ...]:
+    """Return the positions of the columns that a pandas frame holds as categories."""
+    dtypes = data.dtypes if hasattr(data, "iloc") and data.ndim == 2 else ()
+    return tuple(j for j, dtype in enumerate(dtypes) if hasattr(dtype, "categories"))
 
 
 def take_apart(data: Any) -> tuple[str, Sequence[object] | None, Any, Any]:

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyellipsym._columns.long_form import long_form_message
-from pyellipsym._data.containers import is_polars, take_apart
+from pyellipsym._data.containers import categorical_columns, is_polars, take_apart
+from pyellipsym._data.dated_frames import dating_columns, joined_by_date
 from pyellipsym._dates.text import format_date, is_date_label, is_date_or_period
 from pyellipsym._errors import ArgumentError, DataError, InputTypeError
 from pyellipsym._wording import as_ranges, counted, listed
@@ -48,6 +49,9 @@ class Table:
     is_dated: bool = False  # whether a file has dates, even if `index` does not hold them
     lines: Ints | None = None  # each row's line in its file, counting from 1
     kept_rows: Ints | None = None  # after dropping or sorting rows, their original positions
+    categorical: Sequence[int] = ()  # the columns that were stored as categories
+    is_pivoted: bool = False  # whether these columns were spread from a file in long form
+    flags: frozenset[str] = frozenset()  # the command's flags that were given, not to advise again
 
     @property
     def has_dated_rows(self) -> bool:
@@ -99,11 +103,11 @@ class Table:
         extent = f"{counted(int(bad_rows.sum()), 'row')} of {len(bad_rows):,}"
         if np.isinf(self.columns[column, row]):
             raise DataError(f"X has an infinite value in {where}. Correct or drop it ({extent})")
-        raise DataError(
-            f"X has a missing value in {where}. {self.describe_missing()}"
-            f"To drop the incomplete rows ({extent}), "
-            f"use {_HOW_TO_DROP.get(self.container, _HOW_TO_DROP['array'])}"
-        )
+        how = _HOW_TO_DROP.get(self.container, _HOW_TO_DROP["array"])
+        remedy = f"To drop the incomplete rows ({extent}), use {how}"
+        if bad_rows.all():
+            remedy = "No row is complete, so fill in or leave out the columns with the most gaps"
+        raise DataError(f"X has a missing value in {where}. {self.describe_missing()}{remedy}")
 
     def describe_missing(self) -> str:
         """Name the columns with the most missing values, if several columns have any."""
@@ -117,6 +121,10 @@ class Table:
     def how_to_leave_out(self, positions: Sequence[int]) -> str:
         """Write the code, or the flag, that leaves some columns out."""
         if self.container == "file":
+            if len(self.columns) - len(positions) < 2:
+                return "a file with more columns, since the tests need two"
+            if self.is_pivoted:
+                return "a file without the rows of those series"
             kept = (number for j, number in enumerate(self.file_columns) if j not in positions)
             return f"--columns {as_ranges(kept)}"
         if self.container == "R":
@@ -204,6 +212,15 @@ def as_table(data: object) -> Table:
         return Table(_as_float64(columns), labels, index, container)
     if len(lengths := {len(column) for column in columns}) > 1:
         raise DataError(f"the columns of X differ in length: {listed(sorted(lengths))}")
+    dating = [] if labels is None else dating_columns(labels, columns)
+    kept = [j for j in range(len(columns)) if j not in dating]
+    categorical = np.flatnonzero(np.isin(kept, categorical_columns(data))).tolist()
+    if dating and labels is not None:  # the dates label the rows, as an index would
+        has_others = len(dating) > 1 or (index is not None and is_date_label(index[0]))
+        if has_others and (joined := joined_by_date(data)) is not data:
+            return as_table(joined)
+        index = columns[dating[0]]
+        labels, columns = [labels[j] for j in kept], [columns[j] for j in kept]
     names = Table(np.empty((0, 0)), labels, index)
     try:
         values = np.array([_numbers_of(column, j, names) for j, column in enumerate(columns)])
@@ -212,7 +229,8 @@ def as_table(data: object) -> Table:
         named = {names.name_columns([j]): column for j, column in enumerate(columns)}
         long_form = long_form_message(named if index is None else named | {"the index": index})
         raise InputTypeError(long_form or str(error)) from None
-    return Table(values.reshape(len(columns), max(lengths, default=0)), labels, index, container)
+    values = values.reshape(len(columns), max(lengths, default=0))
+    return Table(values, labels, index, container, categorical=categorical)
 
 
 def _as_float64(values: NDArray[Any]) -> Floats:

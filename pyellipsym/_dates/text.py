@@ -197,6 +197,16 @@ def _unusual_as_iso(cell: str) -> str:
     return cell if len(cell) == 8 and cell.isdecimal() else ""
 
 
+def is_likely_day_first(cells: Sequence[str]) -> bool:
+    """Return whether more dates prove that the day comes first than that the month does."""
+    with suppress(DataError):
+        matches = [
+            found for cell in _with_full_years(cells) if (found := _YEAR_LAST.fullmatch(cell))
+        ]
+        return bool(matches) and _day_comes_first(matches)
+    return False
+
+
 def _day_comes_first(matches: list[re.Match[str]]) -> bool:
     day_first, month_first = (sum(int(match[k]) > 12 for match in matches) for k in (1, 2))
     if day_first == month_first:

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from pyellipsym._columns.long_form import find_series, warn_of_long_form
+from pyellipsym._columns.own_dates import first_disagreement, owners_of
 from pyellipsym._columns.roles import (
     CALENDAR,
     CLOCK,
@@ -127,7 +128,35 @@ def _with_dates(sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list[str
             remedy = "Name one column with --columns, and it is spread over the series"
             warn_of_long_form(repr(name), repr(when), remedy)
     dates = {role: column.position for role, column in date_columns.items()}
-    return replace(plan, dates=dates, series=spread_over)
+    plan = replace(plan, dates=dates, series=spread_over)
+    return plan if found else _with_own_dates(sheet, plan, roles, notes)
+
+
+def _with_own_dates(sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list[str]) -> Plan:
+    """If date columns disagree, plan to join the series by date, or else say which dates count."""
+    dates = [column for column in sheet.columns if roles[column.position] == DATES]
+    if DATES not in plan.dates:
+        return plan
+    leader = sheet[plan.dates[DATES]]
+    if not (found := first_disagreement([leader, *(each for each in dates if each is not leader)])):
+        return plan
+    # A column that --columns leaves out has not been parsed, and so has the role of labels.
+    series = [
+        column
+        for column in sheet.columns
+        if roles[column.position] == NUMBERS
+        or (roles[column.position] == LABELS and holds_numbers(column))
+    ]
+    if CLOCK not in plan.dates and (owners := owners_of(series, dates)):
+        owner = {one.position: other.position for one, other in zip(series, owners, strict=True)}
+        return replace(plan, own_dates=[owner[position] for position in plan.columns])
+    other, row = found
+    notes.append(
+        f"the rows are dated by {sheet.name(leader)}, and {sheet.name(other)} disagrees with it, "
+        f"as in {sheet.row_word} {sheet.lines[row]}. Each row is taken as it stands. To have "
+        "series joined by date, put each after its own date column, and give those columns one name"
+    )
+    return plan
 
 
 def _note_what_is_set_aside(

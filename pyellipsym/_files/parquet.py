@@ -1,7 +1,9 @@
 """Parquet files, which ``pyarrow`` reads. Times are converted only when they are needed."""
 
+import base64
 import io
 import json
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -32,12 +34,27 @@ def parquet_sheet(content: bytes, *, is_limited: bool = False) -> Sheet:
     except (arrow.ArrowException, OSError) as error:
         raise DataError(f"it is not a Parquet file that can be read ({error})") from None
     index, columns = stored_index_names(table), []
+    described = (table.schema.pandas_metadata or {}).get("columns", [])
+    categorical = {c.get("field_name") for c in described if c.get("pandas_type") == "categorical"}
+    categorical |= _stored_as_dictionaries(metadata)
     for position, (field, values) in enumerate(zip(table.schema, table.columns, strict=True), 1):
         contents, role, to_dates = _contents(field, values.combine_chunks())
+        if field.name in categorical and role is None:  # Parquet keeps only text as categories
+            role = LABELS
         if field.name in index and role not in (DATES, CLOCK):
             role = ROW_NAMES
         columns.append(Column(position, field.name, contents, role, to_dates))
     return typed_sheet(columns)
+
+
+def _stored_as_dictionaries(metadata: Any) -> set[str]:
+    """Return the columns that were categories in the Arrow table that the file was written from."""
+    arrow = require("pyarrow", "files")
+    with suppress(KeyError, ValueError, arrow.ArrowException):
+        stored = base64.b64decode((metadata.metadata or {})[b"ARROW:schema"])
+        schema = arrow.ipc.read_schema(arrow.py_buffer(stored))
+        return {field.name for field in schema if arrow.types.is_dictionary(field.type)}
+    return set()
 
 
 def _unpacked_size(metadata: Any) -> int:

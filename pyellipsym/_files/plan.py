@@ -51,3 +51,9 @@ class Plan:
     dates: dict[str, int] = field(default_factory=dict)  # the date columns, by their roles
     series: int | None = None  # in long form, the column that names the series to pivot by
     drop_na: bool = False
+    # If the series are joined by date, the date column of each of the `columns`.
+    own_dates: list[int] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields to store. Earlier releases refuse `own_dates`, so it is optional."""
+        return {name: value for name, value in asdict(self).items() if value or name != "own_dates"}

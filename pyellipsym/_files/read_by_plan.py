@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyellipsym._columns.long_form import pivot_to_wide
+from pyellipsym._columns.own_dates import join_by_date
 from pyellipsym._columns.roles import DATES, Column
 from pyellipsym._columns.row_dates import DateColumns, read_dates
 from pyellipsym._data.table import Table
@@ -38,6 +39,7 @@ class FileContents:
     sheet: Sheet  # all the file's columns, for naming a cell in a message
     used: list[Column]  # the columns of `sheet` that are in `table`
     date_columns: DateColumns  # these are parsed only when the dates are needed
+    joining: str | None = None  # a note, if the series were joined by date
 
     def complete_rows(self) -> Table:
         """Return the table. Incomplete rows are an error, unless the plan drops them."""
@@ -65,7 +67,8 @@ class FileContents:
         if not self.date_columns:
             note("no dates were found, so the rows are taken as oldest first")
             return replace(self.table, index=pd.Index(np.arange(1, len(self.sheet.lines) + 1)))
-        note(f"dates are from {', '.join(map(self.sheet.name, self.date_columns.values()))}")
+        if not self.joining:
+            note(f"dates are from {', '.join(map(self.sheet.name, self.date_columns.values()))}")
         dates = self.dates(day_first)
         return replace(self.table, index=dates).take_rows(dates.argsort())
 
@@ -100,8 +103,11 @@ def sheet_by_plan(content: bytes, plan: Plan) -> Sheet:
     return sheet_from_rows(with_missing_as_na(rows, plan.gaps), plan)
 
 
-def read_by_plan(plan: Plan, sheet: Sheet) -> FileContents:
-    """Take the numbers and the date columns that a plan names from its sheet."""
+def read_by_plan(plan: Plan, sheet: Sheet, *, keep_unshared: bool = False) -> FileContents:
+    """Take the numbers and the date columns that a plan names from its sheet.
+
+    If the series are joined by date, `keep_unshared` keeps the dates that some of them lack.
+    """
     used = [sheet[position] for position in plan.columns]
     numbers = [read_numbers(column, sheet, plan) for column in used]
     date_columns: DateColumns = {role: sheet[position] for role, position in plan.dates.items()}
@@ -110,6 +116,15 @@ def read_by_plan(plan: Plan, sheet: Sheet) -> FileContents:
         sheet = Sheet(used, sheet.lines[rows], sheet.row_word)
         numbers = [each.values for each in used]
         date_columns = {role: column.take(rows) for role, column in date_columns.items()}
+    joining = None
+    if plan.own_dates:
+        series = [replace(each, values=values) for each, values in zip(used, numbers, strict=True)]
+        owners = [sheet[position] for position in plan.own_dates]
+        joined = join_by_date(series, owners, sheet.where, keep_unshared=keep_unshared)
+        numbers, date_columns = joined.series, {DATES: joined.dates}
+        joining = joined.describe(keep_unshared=keep_unshared)
+        # A joined row comes from several lines, so messages name it by its date.
+        sheet = Sheet(sheet.columns, joined.dates.values, "date")
     table = Table(
         np.array(numbers),
         labels=[column.label or sheet.name(column) for column in used],
@@ -119,7 +134,7 @@ def read_by_plan(plan: Plan, sheet: Sheet) -> FileContents:
         is_dated=bool(date_columns),
         lines=sheet.lines if sheet.row_word == "line" else None,
     )
-    return FileContents(plan, table, sheet, used, date_columns)
+    return FileContents(plan, table, sheet, used, date_columns, joining)
 
 
 def read_numbers(column: Column, sheet: Sheet, plan: Plan) -> Floats:

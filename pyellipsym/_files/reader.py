@@ -22,12 +22,15 @@ _MISSING_IN_FILES = ["?", "#N/A N/A"]
 _LAYOUT_FLAGS = ("decimal", "header", "skip", "table")
 
 
-def read_file(path: str, options: ReadOptions, notes: list[str]) -> FileContents:
+def read_file(
+    path: str, options: ReadOptions, notes: list[str], *, keep_unshared: bool = False
+) -> FileContents:
     """Read a file, or standard input for "-". Whatever is skipped or set aside goes in `notes`."""
     with naming_the_file(path):
-        return read_by_plan(
-            *guess_plan(unpacking.read_bytes(path, options.encoding), options, notes)
-        )
+        plan, sheet = guess_plan(unpacking.read_bytes(path, options.encoding), options, notes)
+        contents = read_by_plan(plan, sheet, keep_unshared=keep_unshared)
+    notes += [contents.joining] if contents.joining else []
+    return contents
 
 
 @contextmanager

@@ -18,7 +18,6 @@ from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, Rows, TypedCell, is_number, quoted
 from pyellipsym._files.plan import Plan
 from pyellipsym._wording import counted
-from r_compat.support import Ints
 
 CHUNK_ROWS = 500
 """Rows are converted this many at a time, so that few Python strings exist at once."""
@@ -29,8 +28,8 @@ class Sheet:
     """The columns of a file's table."""
 
     columns: list[Column]
-    lines: Ints  # for each row of the table, its line or row in the file
-    row_word: str = "line"  # what a message calls those: "line" or "row"
+    lines: NDArray[Any]  # for each row of the table, its line or row in the file, or its date
+    row_word: str = "line"  # what a message calls those: "line", "row" or "date"
     # If the header has several rows, each column's name in the last of them, by its position.
     short_labels: Mapping[int, str] = field(default_factory=dict)
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pyellipsym._arguments import as_choice
+from pyellipsym._data.dated_frames import joined_by_date
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.causes.time import warn_of_change
 from pyellipsym._errors import ConvergenceWarning, DataError, entry_point, require, warn
@@ -72,6 +73,7 @@ def garch_filter(returns: Any, *, correlation: str = "constant", start: str = "a
     array([1., 1., 1., 1.])
     """
     correlation = as_choice(correlation, "correlation", ("constant", "dynamic"))
+    returns = joined_by_date(returns)
     timeline = as_timeline(returns)
     residuals = filtered(timeline.table, correlation, as_choice(start, "start", STARTS))
     return timeline.like(returns, residuals.take_rows(np.argsort(residuals.original_rows)))

@@ -9,6 +9,7 @@ import numpy as np
 
 from pyellipsym._arguments import as_choice
 from pyellipsym._data.containers import is_arrow
+from pyellipsym._data.dated_frames import joined_by_date
 from pyellipsym._data.table import Table
 from pyellipsym._dates.text import format_date
 from pyellipsym._errors import DataError, DataWarning, entry_point, warn
@@ -71,6 +72,7 @@ def returns(
     array([[0.191, 0.095]])
     """
     choice = None if is_na(holidays) else as_choice(holidays, "holidays", HOLIDAY_CHOICES)
+    prices = joined_by_date(prices, choice)
     timeline = as_timeline(prices)
     change = as_choice(kind, "kind", ("log", "difference"))
     table = returns_of(timeline.table, choice, change, note=lambda _: None)

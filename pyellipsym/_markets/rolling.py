@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import numpy as np
 
 from pyellipsym._arguments import as_jobs
+from pyellipsym._data.dated_frames import joined_by_date
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.causes.time import warn_of_change
 from pyellipsym._errors import (
@@ -172,7 +173,7 @@ def rolling(
     pandas = require("pandas", "study")
     calls, jobs = complete_calls(tests, R, _PAPER_REPLICATES, calibrate), as_jobs(nJobs)
     labels = labels_of(calls)
-    timeline = as_timeline(X)
+    timeline = as_timeline(joined_by_date(X))
     may_be_wide = suits_pairs(timeline.table) and any(call.entry.takes_wide for call in calls)
     if (error := shape_error(timeline.table)) and not may_be_wide:
         raise error

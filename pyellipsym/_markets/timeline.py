@@ -1,15 +1,15 @@
 """Putting the user's table in time order, and putting results back in the user's container."""
 
-from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from pyellipsym._columns.long_form import long_form_message
+from pyellipsym._columns.long_form import describe_long_form, find_long_form, long_form_message
+from pyellipsym._columns.roles import CALENDAR
 from pyellipsym._columns.row_dates import dates_of_frame
-from pyellipsym._data.containers import aligned_columns, is_arrow, is_polars
+from pyellipsym._data.containers import in_pandas, is_polars
 from pyellipsym._data.table import Table, as_table
 from pyellipsym._dates.text import format_date
 from pyellipsym._errors import DataError, require
@@ -54,12 +54,14 @@ def as_timeline(data: Any) -> Timeline:
     require("pandas", "study")
     import pandas as pd
 
-    given = data = _in_pandas(data)
+    given = data = in_pandas(data)
     is_labelled = isinstance(data, pd.Series | pd.DataFrame | Table)
     dates, date_positions = dates_of_frame(data) if is_labelled else (None, ())
     if date_positions:
         data = data.iloc[:, np.delete(np.arange(data.shape[1]), date_positions)]
 
+    if isinstance(getattr(data, "index", None), pd.MultiIndex):
+        _refuse_series_in_the_index(data.index, dates)
     if dates is not None and dates.has_duplicates and isinstance(data, pd.DataFrame):
         keys = {f"column {str(label)!r}": column for label, column in data.items()}
         long_form = long_form_message(keys | {"its dates": dates})
@@ -77,24 +79,22 @@ def as_timeline(data: Any) -> Timeline:
     return Timeline(in_order, dated=True, date_positions=date_positions, given=given)
 
 
-def _in_pandas(data: Any) -> Any:
-    """Convert a container with named columns to a pandas frame. Leave any other as it is."""
-    import pandas as pd
-
-    if is_polars(data):
-        columns = {}
-        for series in data.get_columns():
-            values, zone = series.to_numpy(), getattr(series.dtype, "time_zone", None)
-            columns[series.name] = (
-                pd.to_datetime(values, utc=True).tz_convert(zone) if zone else values
-            )
-        return pd.DataFrame(columns)
-    if is_arrow(data):
-        return data.to_pandas()
-    if type(data) is np.ndarray and data.dtype.names and data.ndim == 1:
-        data = {name: data[name] for name in data.dtype.names}
-    if isinstance(data, Mapping):
-        columns = aligned_columns(data)[0]
-        with suppress(ValueError, TypeError):  # `as_table` will say what is wrong
-            return pd.DataFrame(columns)
-    return data
+def _refuse_series_in_the_index(index: Any, dates: Any) -> None:
+    """Raise an error if one level of an index names series, whose rows follow one another."""
+    levels = {
+        f"the index level {k if name is None else name!r}": index.codes[k]
+        for k, name in enumerate(index.names)
+    }
+    if dates is not None and dates.has_duplicates:
+        found = find_long_form(levels, {"its dates": dates})
+    else:
+        # Numbers such as (year, month) lay the rows out in the same way, but names do not.
+        is_named = [level.inferred_type in ("string", "categorical") for level in index.levels]
+        named = dict(compress(levels.items(), is_named))
+        others = {name: codes for name, codes in levels.items() if name not in named}
+        is_calendar = any(str(name).lower() in CALENDAR for name in index.names)
+        found = None if dates is not None or is_calendar else find_long_form(named, others)
+    if found:
+        level = index.names[list(levels).index(found[0])] or list(levels).index(found[0])
+        remedy = f"Choose one column and pivot it, as with X[column].unstack({level!r})"
+        raise DataError(f"{describe_long_form(*found)}. {remedy}")

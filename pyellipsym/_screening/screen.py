@@ -85,6 +85,7 @@ def _warn_of_roles(table: Table) -> list[int]:
         for j in suspects:
             if role := likely_role(columns[j], labels[j], among_ratings=among_ratings):
                 roles[j] = role
+    roles |= dict.fromkeys(table.categorical, GROUP)
     if not _warn_if_long_form(table, roles) and roles:
         nouns = {DATES: "a date", YEAR: "a year"}
         described = listed(

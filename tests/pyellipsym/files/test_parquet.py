@@ -64,3 +64,15 @@ def test_parquet_is_refused_by_the_size_that_it_unpacks_to(read, monkeypatch):
     assert len(content) < 10**4
     with pytest.raises(pe.DataError, match="larger than the limit"):
         read(content)
+
+
+def test_categories_that_are_numbers_are_set_aside(read, tmp_path):
+    values = np.random.default_rng(0).normal(size=(40, 2))
+    frame = pd.DataFrame(values, columns=["a", "b"]).assign(dose=pd.Categorical(values[:, 0] // 1))
+    path = tmp_path / "t.parquet"
+    for table in (pa.table(frame), pa.table(frame).replace_schema_metadata()):
+        pq.write_table(table, path)
+        assert read(path)[1] == ["a", "b"]
+        assert read(path, columns="dose,b")[0] == frame[["dose", "b"]].astype(float).values.tolist()
+    with pytest.warns(pe.DataWarning, match="'dose' looks like a group code"):
+        pe.Schott(frame)

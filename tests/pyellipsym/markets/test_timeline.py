@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -87,3 +89,59 @@ def test_the_filter_keeps_the_dates_of_arrow_tables_and_dicts(dated):
     frame = dated.reset_index()
     for X in (pa.table(frame), dict(frame.items())):
         pd.testing.assert_frame_equal(pe.garch_filter(X), pe.garch_filter(frame))
+
+
+def two_symbols():
+    rng, days = np.random.default_rng(0), pd.bdate_range("2023-01-02", periods=40, name="date")
+    levels = {"AAA": 20, "BBB": 290}
+    frames = {
+        name: pd.DataFrame(
+            level + rng.normal(0, 0.1, (40, 2)).cumsum(axis=0), days, ["close", "open"]
+        )
+        for name, level in levels.items()
+    }
+    return pd.concat(frames, names=["symbol"])
+
+
+@pytest.mark.parametrize("function", [pe.returns, pe.garch_filter, pe.rolling])
+@pytest.mark.parametrize(
+    "arrange",
+    [
+        lambda X: X,
+        lambda X: X["close"],
+        lambda X: X.swaplevel().sort_index(),
+        lambda X: X.rename(index=str, level="date"),
+        lambda X: X.set_axis(
+            pd.MultiIndex.from_product([["A", "B"], range(40)], names=["symbol", "k"])
+        ),
+    ],
+)
+def test_series_that_are_stacked_in_the_index_are_refused(function, arrange):
+    with pytest.raises(pe.DataError, match=r"long form.*unstack\('symbol'\)"):
+        function(arrange(two_symbols()))
+
+
+def test_one_symbol_is_dated_by_its_level_of_the_index():
+    one = two_symbols().loc[["AAA"]]
+    pd.testing.assert_frame_equal(
+        pe.returns(one[::-1]).loc["AAA"], pe.returns(one.loc["AAA"]), check_freq=False
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("as_text", [False, True])
+@pytest.mark.parametrize("container", [lambda X: X, pl.from_pandas, pa.table])
+def test_what_one_function_returns_the_next_accepts(container, as_text):
+    days = pd.bdate_range("2020", periods=300, name="Date")
+    indexed = pd.DataFrame(100 * np.exp(pe.datasets.eustock()[:300, :3].cumsum(axis=0)), days)
+    indexed.columns = ["DAX", "SMI", "CAC"]
+    frame = indexed.set_axis(days.astype(str) if as_text else days).reset_index()
+    with warnings.catch_warnings(action="ignore"):
+        ours, expected = (pe.garch_filter(pe.returns(X)) for X in (container(frame), indexed))
+        for test in (pe.Schott, lambda X: pe.diagnose(X, R=19, rng=1)):
+            assert test(ours).statistic == pytest.approx(test(expected).statistic)
+        assert (
+            pe.diagnose(ours, R=19, rng=1).sentences == pe.diagnose(expected, R=19, rng=1).sentences
+        )
+        assert len(pe.run_all(ours, R=5)) == 6
+        assert len(pe.rolling(ours, tests="Schott")) == len(pe.rolling(expected, tests="Schott"))

@@ -1,0 +1,179 @@
+"""Series that each have a date column of their own, as a terminal's exports do.
+
+After one market's holiday, such a table has different days side by side. So its series must be
+joined by date, and not by row.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyellipsym._columns.roles import DATES, MISSING_WORDS, Column
+from pyellipsym._columns.row_dates import read_dates
+from pyellipsym._dates.text import is_likely_day_first
+from pyellipsym._dates.time_zones import in_zone
+from pyellipsym._errors import DataError, MissingExtraError, require
+from pyellipsym._wording import counted
+from r_compat.support import Bools, Floats
+
+Times = NDArray[np.datetime64]
+Where = Callable[[Column, int], str]
+
+# To save time, date columns are compared in about this many of the rows where they differ as text.
+_SAMPLED_ROWS = 500
+_WORD = re.compile(r"[^\W\d_]+")
+# What pandas and polars add to a name that is missing or repeated.
+_ADDED_BY_READERS = {"unnamed", "duplicated"}
+
+
+class Joined(NamedTuple):
+    """Series that have been joined by date, oldest first."""
+
+    dates: Column
+    series: list[Floats]  # with NaN on a date that a series lacks
+    unshared: int  # how many dates some series lacks
+
+    def describe(self, *, keep_unshared: bool) -> str:
+        """Say what was done, for a note or a warning."""
+        done = "each series has its own date column, so they were joined by date"
+        if keep_unshared or not self.unshared:
+            return done
+        return f"{done}, leaving out {counted(self.unshared, 'date')} that some of them lack"
+
+
+def first_disagreement(dates: Sequence[Column]) -> tuple[Column, int] | None:
+    """Return a date column that disagrees with the first of them, and a row in which it does."""
+    leader = dates[0]
+    for column in dates[1:]:
+        is_alike = column.values.dtype == leader.values.dtype
+        rows = np.flatnonzero(column.values != leader.values if is_alike else _is_filled(column))
+        rows = rows[:: 1 + len(rows) // _SAMPLED_ROWS]
+        rows = rows[_is_filled(column.take(rows)) & _is_filled(leader.take(rows))]
+        if not len(rows):
+            continue
+        try:
+            differs = _differ(*_read([leader.take(rows), column.take(rows)]))
+        except (DataError, MissingExtraError):  # then they can be compared only as they are written
+            differs = np.full(len(rows), is_alike)
+        if differs.any():
+            return column, int(rows[differs.argmax()])
+    return None
+
+
+def _differ(one: Times, other: Times) -> Bools:
+    """Compare dates as finely as both are given, so that a month agrees with each of its days."""
+    for unit in ("M8[Y]", "M8[M]", "M8[D]"):
+        is_coarse = [(each == each.astype(unit)).all() for each in (one, other)]
+        is_daily = unit == "M8[D]" and _has_one_a_day(one) and _has_one_a_day(other)
+        if any(is_coarse) or is_daily:
+            one, other = one.astype(unit), other.astype(unit)
+            break
+    differs: Bools = one != other
+    return differs
+
+
+def owners_of(series: Sequence[Column], dates: Sequence[Column]) -> list[Column] | None:
+    """Return each series' own date column, or None if the table does not show that it has one.
+
+    The date columns must alternate with the series. An order date and a delivery date can do that
+    too, so they must also be named alike, or else run in order from or to the same day.
+    """
+    # A series belongs to the date column before it, unless the table begins with a series.
+    places = np.searchsorted([each.position for each in dates], [each.position for each in series])
+    places -= places.min(initial=1) > 0
+    if set(places.tolist()) != set(range(len(dates))):
+        return None
+    owners = [dates[place] for place in places]
+    if len({_plain_name(each, series) for each in dates}) == 1:
+        return owners
+    with suppress(DataError, MissingExtraError):
+        times = _read([each.take(np.flatnonzero(_is_filled(each))) for each in dates])
+        ends = np.array([each[[0, -1]] for each in times], "M8[D]")
+        if (ends == ends[0]).all(axis=0).any() and all(map(_is_in_order, times)):
+            return owners
+    return None
+
+
+def join_by_date(
+    series: Sequence[Column], owners: Sequence[Column], where: Where, *, keep_unshared: bool
+) -> Joined:
+    """Join series of numbers, each dated by its owner. `where` names a cell for an error message.
+
+    A date that some series lacks is left out, unless `keep_unshared` is true.
+    """
+    filled = {each.position: np.flatnonzero(_is_filled(each)) for each in owners}
+    dates = list({each.position: each.take(filled[each.position]) for each in owners}.values())
+
+    def where_filled(column: Column, row: int) -> str:
+        return where(column, int(filled[column.position][row]))
+
+    times = _read(dates, where_filled)
+    if all(map(_has_one_a_day, times)):  # markets close at different times of the same day
+        times = [each.astype("M8[D]") for each in times]
+    for column, own in zip(dates, times, strict=True):
+        if len(firsts := np.unique(own, return_index=True)[1]) < len(own):
+            row = int(np.delete(np.arange(len(own)), firsts)[0])
+            where_it_is = where_filled(column, row)
+            raise DataError(f"{where_it_is}: the date {column.quoted(row)} is repeated")
+    union, firsts, counts = np.unique(np.concatenate(times), return_index=True, return_counts=True)
+    is_shared = counts == len(dates)
+    if not is_shared.any():
+        raise DataError("each series has its own date column, and no date is in all of them")
+    kept = is_shared | keep_unshared
+
+    places = {
+        each.position: union.searchsorted(own) for each, own in zip(dates, times, strict=True)
+    }
+    joined = []
+    for column, owner in zip(series, owners, strict=True):
+        is_undated = ~np.isnan(column.values)
+        is_undated[filled[owner.position]] = False
+        if is_undated.any():
+            raise DataError(f"{where(column, int(is_undated.argmax()))} has a value but no date")
+        values = np.full(len(union), np.nan)
+        values[places[owner.position]] = column.values[filled[owner.position]]
+        joined.append(values[kept])
+    position, label = dates[0].position, dates[0].label
+    column = Column(position, label, union[kept], DATES, partial(in_zone, None))
+    if all(map(_is_text, dates)):  # it stays text, since the user may yet say how to read it
+        column = Column(position, label, np.concatenate([c.values for c in dates])[firsts[kept]])
+    return Joined(column, joined, int(np.count_nonzero(~is_shared)))
+
+
+def _read(dates: Sequence[Column], where: Where = lambda column, row: "") -> list[Times]:
+    """Read date columns. Whether the day comes first is settled by them all together."""
+    require("pandas", "study")
+    day_first = is_likely_day_first(
+        [cell for each in dates if _is_text(each) for cell in each.values.tolist()]
+    )
+    return [read_dates({DATES: each}, where, day_first).to_numpy("M8[us]") for each in dates]
+
+
+def _is_text(dates: Column) -> bool:
+    return dates.values.dtype.kind not in "fM"
+
+
+def _is_filled(dates: Column) -> Bools:
+    if not _is_text(dates):
+        return np.asarray(~np.isnan(dates.values))
+    return np.array([cell not in MISSING_WORDS for cell in dates.values.tolist()], dtype=bool)
+
+
+def _has_one_a_day(times: Times) -> bool:
+    return len(np.unique(times.astype("M8[D]"))) == len(times)
+
+
+def _is_in_order(times: Times) -> bool:
+    return bool((times[1:] > times[:-1]).all() or (times[1:] < times[:-1]).all())
+
+
+def _plain_name(dates: Column, series: Sequence[Column]) -> str:
+    """Return a date column's name without a series' name or a number: "Date.1" gives "date"."""
+    taken = {word for each in series for word in _WORD.findall(each.label.lower())}
+    words = [word for word in _WORD.findall(dates.label.lower()) if word not in taken]
+    return " ".join(word for word in words if word not in _ADDED_BY_READERS)
