@@ -169,11 +169,12 @@ def diagnosis(_: Path) -> Table:
 
 def filters(_: Path) -> Table:
     """Time the filters on returns whose volatilities and correlations change."""
-    X = laws.market(np.random.default_rng(1), 2500, 30, "separate", drifts=True)
-    yield "call", "2,500 × 30"
+    widths = (30, 100, 300)
+    tables = [laws.market(np.random.default_rng(1), 2500, d, "separate", True) for d in widths]
+    pe.garch_filter(tables[0][:100, :2], correlation="dynamic")  # so that imports do not count
+    yield "call", *(f"2,500 × {d}" for d in widths)
     for call in ("garch_filter(X)", "garch_filter(X, correlation='dynamic')"):
-        pe.garch_filter(X[:100, :1])  # so that importing arch does not count
-        yield f"`{call}`", shown(seconds(public_call(call, X)))
+        yield f"`{call}`", *(shown(seconds(public_call(call, X))) for X in tables)
 
 
 def tracing(folder: Path) -> Table:

@@ -156,6 +156,6 @@ def read_in_time_order(options: argparse.Namespace) -> Table:
         steps = replace(steps, holidays="drop")
     contents = read_contents(options)
     with naming_the_file(data_path(options)):
-        table = steps.apply(contents.in_time_order(options.day_first, say), say)
+        table = steps.apply(contents.in_time_order(options.day_first, say), say, options.progress)
     say(contents.describe_use(len(table.index)))
     return table

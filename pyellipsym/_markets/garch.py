@@ -11,9 +11,10 @@ from pyellipsym._data.dated_frames import joined_by_date
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.causes.time import warn_of_change
 from pyellipsym._errors import ConvergenceWarning, DataError, entry_point, require, warn
-from pyellipsym._markets.dcc import remove_dynamic_correlation
+from pyellipsym._markets import dcc
 from pyellipsym._markets.returns import warn_of_jumps
 from pyellipsym._markets.timeline import as_timeline
+from pyellipsym._progress import Progress, announce_if_long
 from pyellipsym._screening.screen import screen_complete_rows
 from pyellipsym._wording import counted
 from r_compat.support import Floats
@@ -21,6 +22,8 @@ from r_compat.support import Floats
 STARTS = ("arch", "fGarch")
 # The model has four parameters, which fewer rows cannot estimate at all.
 _FEWEST_ROWS = 30
+# The measured time to fit a GARCH model, for each of its returns.
+_SECONDS_PER_VALUE = 1e-5
 _REMEDIES = {
     "constant": 'To remove changing correlation too, pass correlation="dynamic", or --dcc',
     "dynamic": "Test shorter periods, as `rolling` does",
@@ -28,7 +31,13 @@ _REMEDIES = {
 
 
 @entry_point
-def garch_filter(returns: Any, *, correlation: str = "constant", start: str = "arch") -> Any:
+def garch_filter(
+    returns: Any,
+    *,
+    correlation: str = "constant",
+    start: str = "arch",
+    progress: bool | None = None,
+) -> Any:
     """Return the standardised residuals of a GARCH(1,1) fitted to each column.
 
     The model has a constant mean and a Gaussian likelihood, and is fitted by ``arch`` in
@@ -43,6 +52,8 @@ def garch_filter(returns: Any, *, correlation: str = "constant", start: str = "a
     start : {"arch", "fGarch"}, default "arch"
         Where the variance starts: at that of the first rows, or at that of them all, which gives
         the residuals of R's ``fGarch::garchFit``. With "fGarch", α + β may exceed 1, as in R.
+    progress : bool, optional
+        Force the progress bar on or off. By default, long work shows one in a terminal or notebook.
 
     Returns
     -------
@@ -75,11 +86,11 @@ def garch_filter(returns: Any, *, correlation: str = "constant", start: str = "a
     correlation = as_choice(correlation, "correlation", ("constant", "dynamic"))
     returns = joined_by_date(returns)
     timeline = as_timeline(returns)
-    residuals = filtered(timeline.table, correlation, as_choice(start, "start", STARTS))
+    residuals = filtered(timeline.table, correlation, as_choice(start, "start", STARTS), progress)
     return timeline.like(returns, residuals.take_rows(np.argsort(residuals.original_rows)))
 
 
-def filtered(table: Table, correlation: str, start: str) -> Table:
+def filtered(table: Table, correlation: str, start: str, progress: bool | None) -> Table:
     """Return the standardised residuals of a table that is in time order."""
     d, n = table.columns.shape
     if n < _FEWEST_ROWS or d == 0:
@@ -90,9 +101,15 @@ def filtered(table: Table, correlation: str, start: str) -> Table:
     table.check_finite()
     screen_complete_rows(table)
     warn_of_jumps(table)
-    residuals = np.array([_residuals(table, column, start) for column in range(d)])
-    if correlation == "dynamic":
-        residuals = np.ascontiguousarray(remove_dynamic_correlation(residuals.T).T)
+    is_dynamic = correlation == "dynamic" and d > 1
+    announce_if_long(d * n * _SECONDS_PER_VALUE + is_dynamic * dcc.expected_seconds(n, d), progress)
+    residuals = np.empty((d, n))
+    with Progress(d + is_dynamic * dcc.STEPS, "steps", progress) as bar:
+        for column in range(d):
+            residuals[column] = _residuals(table, column, start)
+            bar.advance(1)
+        if is_dynamic:
+            residuals = np.ascontiguousarray(dcc.remove_dynamic_correlation(residuals.T, bar).T)
     result = replace(table, columns=residuals)
     warn_of_change(result, "the residuals", remedy=_REMEDIES[correlation])
     return result

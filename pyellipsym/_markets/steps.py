@@ -24,7 +24,7 @@ class MarketSteps:
     first: str | None = None  # where the period to keep begins
     last: str | None = None  # and where it ends
 
-    def apply(self, table: Table, note: Callable[[str], None]) -> Table:
+    def apply(self, table: Table, note: Callable[[str], None], progress: bool | None) -> Table:
         """Take a table that is in time order through the steps, and `note` what each one does."""
         if self.prices or self.differences:
             kind = "difference" if self.differences else "log"
@@ -33,7 +33,7 @@ class MarketSteps:
             table = without_missing(table, self.holidays, note, are_levels=False)
         if self.garch or self.dcc or self.garch_start:
             correlation = "dynamic" if self.dcc else "constant"
-            table = filtered(table, correlation, self.garch_start or STARTS[0])
+            table = filtered(table, correlation, self.garch_start or STARTS[0], progress)
         # The period is cut last, so that it has the same residuals as that window of a study.
         if self.first or self.last:
             table = rows_between(table, self.first, self.last)
