@@ -99,7 +99,8 @@ def describe_data(traced: TracedCall, columns: Floats, tolerance: float, caller:
         if centres and spreads:
             said.append("The columns have R's centres and spreads, with values in another order.")
         said.append(
-            "The trace has only this table's fingerprint. To see the cell, use --all-tables."
+            "The trace has only this table's fingerprint. To see the cell, check against a trace "
+            "from `pyellipsym golden trace --all-tables`."
         )
     return " ".join(filter(None, said))
 

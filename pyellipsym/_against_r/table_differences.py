@@ -216,7 +216,7 @@ def _nearly_equal(tables: TablePair) -> str | None:
     if differences.max() < _LIKE_AN_OPTIMISER and (differences > tables.tolerance).mean() > _MANY:
         return (
             f"No gap is over {plain_number(float(differences.max()), 2)} of its column's spread. "
-            "If another optimiser or fewer digits explain that, allow it with the option tolerance."
+            "If another optimiser or fewer digits explain that, set the tolerance above it."
         )
     if len(differing) < differences.shape[1]:
         return f"The gaps are only in R's column {listed(differing + 1, 'and column')}."

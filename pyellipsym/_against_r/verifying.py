@@ -133,6 +133,8 @@ def _given_table(golden: golden_format.Golden, path: Path, data: object) -> Tabl
     try:
         return _table_in_file(golden, file)
     except EllipsymError as error:
+        if data is not None:
+            raise GoldenFileError(f"the data given is not that of {path}: {error}") from None
         raise GoldenFileError(
             f"the data of {path} has changed or moved: {error}. If it has moved, name it with "
             "--data, or data= in Python"

@@ -51,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return _PIPE_CLOSED
         except (EllipsymError, MissingExtraError, RUnavailableError, OSError) as error:
-            say(f"error: {error}")
+            say(f"error: {_with_flags(error) if 'calibrate' in options else error}")
             return _BAD_INPUT
         except KeyboardInterrupt:
             say("interrupted")
@@ -70,8 +70,12 @@ def _show_once(
 ) -> None:
     if topic_of(warning) not in said:
         said.add(topic_of(warning))
-        remedy = "--calibrate (calibrate=True)" if has_calibrate else "calibrate=True"
-        say(f"warning: {str(warning).replace('calibrate=True', remedy)}")
+        say(f"warning: {_with_flags(warning) if has_calibrate else warning}")
+
+
+def _with_flags(message: object) -> str:
+    """Add the flag to a message that names an argument of the tests."""
+    return re.sub(r"(calibrate|converge)=True", r"--\1 (\1=True)", str(message))
 
 
 def _parse(words: list[str]) -> argparse.Namespace:

@@ -4,15 +4,17 @@ import argparse
 from dataclasses import fields, replace
 from pathlib import Path
 
+import numpy as np
+
 from pyellipsym import datasets
 from pyellipsym._cli.console import say
 from pyellipsym._data.table import Table
-from pyellipsym._errors import ArgumentError, collected_warnings, require, warn_once_each
+from pyellipsym._errors import ArgumentError, DataError, collected_warnings, require, warn_once_each
 from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.read_by_plan import FileContents
 from pyellipsym._files.reader import naming_the_file, read_file
 from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, as_sample
-from pyellipsym._markets import garch, returns
+from pyellipsym._markets import garch, returns, split_days
 from pyellipsym._markets.steps import MarketSteps
 from pyellipsym._screening.missing_values import warn_of_costly_columns
 from pyellipsym._wording import counted
@@ -80,7 +82,9 @@ def read_contents(options: argparse.Namespace, *, against_r: bool = False) -> Fi
         )
     say(*notes)
     warn_once_each([] if against_r else warnings)
-    return contents
+    given = ["drop_na", *(field.name for field in fields(MarketSteps))]
+    flags = frozenset(f"--{name.replace('_', '-')}" for name in given if vars(options).get(name))
+    return replace(contents, table=replace(contents.table, flags=flags))
 
 
 def complete_rows(contents: FileContents, options: argparse.Namespace, *, against_r: bool) -> Table:
@@ -123,6 +127,12 @@ def add_market_flags(parser: argparse.ArgumentParser) -> None:
     add("--day-first", action="store_const", const=True, help="01/02/2008 is 1 February")
     add("--month-first", dest="day_first", action="store_const", const=False, help="or 2 January")
     add(
+        "--round-dates",
+        choices=split_days.ROUNDINGS,
+        help="merge the rows of one day, for markets in several time zones: nearest if the times "
+        "are midnights, down if they are closing times",
+    )
+    add(
         "--holidays",
         choices=returns.HOLIDAY_CHOICES,
         help="drop days with a blank, or carry the price",
@@ -141,9 +151,23 @@ def read_market_sample(options: argparse.Namespace) -> Sample | WideSample:
     if any(getattr(options, field.name) for field in fields(MarketSteps)):
         table = read_in_time_order(options)
     else:
-        table = complete_rows(read_contents(options), options, against_r=False)
+        contents = read_contents(options)
+        _refuse_split_days(contents, options)
+        table = complete_rows(contents, options, against_r=False)
     with naming_the_file(data_path(options)):
         return as_any_sample(table, data_name(options))
+
+
+def _refuse_split_days(contents: FileContents, options: argparse.Namespace) -> None:
+    """If no row is complete, read the dates after all, since they may show why."""
+    if not (contents.date_columns and np.isnan(contents.table.columns).any(axis=0).all()):
+        return
+    try:
+        table = contents.in_time_order(options.day_first, note=lambda _: None)
+    except (DataError, ImportError):
+        return
+    with naming_the_file(data_path(options)):
+        split_days.refuse_split_days(table)
 
 
 def read_in_time_order(options: argparse.Namespace) -> Table:

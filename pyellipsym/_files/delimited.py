@@ -59,7 +59,7 @@ def _lines(content: bytes, encoding: str) -> Iterator[str]:
         for line in text:
             yield line.rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     except UnicodeError:
-        raise DataError(f"it is not valid {encoding}. Name its encoding with --encoding") from None
+        raise DataError(f"it is not valid {encoding}. Name the right one with --encoding") from None
 
 
 def _split(lines: Iterable[str], separator: str, first_line: int) -> Rows:

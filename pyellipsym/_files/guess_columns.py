@@ -169,7 +169,8 @@ def _note_what_is_set_aside(
     ]
     aside = listed(described, most=60)
     if len(plan.columns) < 2 and plan.series is None:
-        hint = f"; set aside: {aside}. Check --sep, or choose with --columns" if aside else ""
+        how = "Check --sep, or choose" if plan.separator else "Choose"
+        hint = f"; set aside: {aside}. {how} with --columns" if aside else ""
         found = counted(len(plan.columns), "column")
         raise DataError(f"it has {found} of numbers, and two columns are needed{hint}")
     if aside:

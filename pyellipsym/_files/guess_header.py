@@ -111,14 +111,17 @@ class DataRows:
         return len(row.cells) >= self.width and all(cells) and not any(map(is_text, cells))
 
 
-def find_layout(head: list[Row], has_header: bool | None) -> Layout:
-    """Find the layout from the first rows of a file that are not empty."""
+def find_layout(head: list[Row], has_header: bool | None, on_separator: str = "") -> Layout:
+    """Find the layout from the first rows of a file that are not empty.
+
+    `on_separator` is advice for the case that no numbers are found.
+    """
     with_numbers = [row for row in head if any(map(is_number, row.cells))]
     if not with_numbers:
         last = head[-1]
         raise DataError(
-            f"no numbers were found; line {last.line} reads {quoted(' '.join(last.cells))}. "
-            "If columns are divided in an unusual way, name the separator with --sep"
+            f"no numbers were found; line {last.line} reads {quoted(' '.join(last.cells))}"
+            f"{on_separator}"
         )
     width = Counter(len(row.cells) for row in reversed(with_numbers)).most_common(1)[0][0]
     with_numbers = [row for row in with_numbers if len(row.cells) == width]

@@ -50,7 +50,10 @@ def find_table(
     )
     if not (head := list(islice(rows, _HEAD_ROWS))):
         raise DataError("it is empty")
-    layout = find_layout(head, options.header)
+    on_separator = ". If columns are divided in an unusual way, name the separator with --sep"
+    if options.sep is not None:
+        on_separator = ". The separator may be another: leave out --sep to have it guessed"
+    layout = find_layout(head, options.header, on_separator if plan.separator else "")
     notes += [_skipped(row, "above the data") for row in layout.titles]
     if layout.header is None and options.header is None:
         notes.append("no header was found, so the first row is data; --header says otherwise")
@@ -145,7 +148,7 @@ def _with_names(sheet: Sheet, layout: Layout) -> Sheet:
     if layout.header_is_short and not look_like_row_names(columns[0].values.tolist()):
         raise DataError(
             "the header is one field short, but the first column does not look like row names. "
-            "Add the missing name, or pass --skip and --no-header"
+            f"Add the missing name, or pass --skip {sheet.lines[0] - 1} --no-header"
         )
     if layout.header is not None:
         unnamed = next((k for k, label in enumerate(layout.labels) if label), len(columns))
@@ -205,9 +208,9 @@ def _one_table(rows: Rows, wanted: int | None, notes: list[str]) -> Rows:
     if (wanted or 1) > len(tables):
         raise DataError(f"--table is {wanted}, but it holds {counted(len(tables), 'table')}")
     if len(tables) > 1:
+        how = "" if wanted else ". Choose another with --table N"
         notes.append(
-            f"it holds {len(tables)} tables, from lines {lines}; read table {wanted or 1}. "
-            "Choose another with --table N"
+            f"it holds {len(tables)} tables, from lines {lines}; read table {wanted or 1}{how}"
         )
 
 

@@ -123,7 +123,11 @@ def r_sheet(content: bytes, wanted: str | None, notes: list[str]) -> tuple[str, 
     if not tables:
         raise DataError("it holds no matrix or data frame")
     if wanted not in tables and (wanted is not None or len(tables) > 1):
-        raise DataError(f"it holds the tables {listed(map(repr, tables))}. Choose with --object")
+        names = listed(map(repr, tables), "and" if wanted is None else "or")
+        if wanted is None:
+            raise DataError(f"it holds the tables {names}. Choose with --object")
+        remedy = "leave out --object" if len(tables) == 1 else f"--object can be {names}"
+        raise DataError(f"it has no table {wanted!r}; {remedy}")
     name = wanted or next(iter(tables))
     if name:
         notes.append(f"read the object {name!r}")

@@ -46,6 +46,9 @@ class FileContents:
         is_complete = ~np.isnan(self.table.columns).any(axis=0)
         if is_complete.all():
             return self.table
+        if not is_complete.any():
+            remedy = "Leave out the columns with the most gaps, with --columns"
+            raise DataError(f"{self.describe_missing()}No row is complete. {remedy}")
         if not self.plan.drop_na:
             raise DataError(f"{self.describe_missing()}Pass --drop-na to drop such rows")
         return self.table.take_rows(np.flatnonzero(is_complete))
@@ -132,6 +135,7 @@ def read_by_plan(plan: Plan, sheet: Sheet, *, keep_unshared: bool = False) -> Fi
         container="file",
         file_columns=[column.position for column in used],
         is_dated=bool(date_columns),
+        is_pivoted=plan.series is not None,
         lines=sheet.lines if sheet.row_word == "line" else None,
     )
     return FileContents(plan, table, sheet, used, date_columns, joining)

@@ -13,6 +13,7 @@ from pyellipsym._diagnosis.causes.time import warn_of_change
 from pyellipsym._errors import ConvergenceWarning, DataError, entry_point, require, warn
 from pyellipsym._markets import dcc
 from pyellipsym._markets.returns import warn_of_jumps
+from pyellipsym._markets.split_days import refuse_split_days
 from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._progress import Progress, announce_if_long
 from pyellipsym._screening.screen import screen_complete_rows
@@ -98,6 +99,7 @@ def filtered(table: Table, correlation: str, start: str, progress: bool | None) 
             f"a GARCH fit needs a column of at least {_FEWEST_ROWS} rows; the returns have "
             f"{counted(n, 'row')} and {counted(d, 'column')}"
         )
+    refuse_split_days(table)
     table.check_finite()
     screen_complete_rows(table)
     warn_of_jumps(table)

@@ -1,6 +1,7 @@
 """From prices to returns: handling holidays, taking differences, and warning of stock splits."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
@@ -8,11 +9,13 @@ from typing import Any, Literal
 import numpy as np
 
 from pyellipsym._arguments import as_choice
+from pyellipsym._columns.roles import FEWEST_ROWS_TO_JUDGE
 from pyellipsym._data.containers import is_arrow
 from pyellipsym._data.dated_frames import joined_by_date
 from pyellipsym._data.table import Table
 from pyellipsym._dates.text import format_date
 from pyellipsym._errors import DataError, DataWarning, entry_point, warn
+from pyellipsym._markets.split_days import describe_split_days
 from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._numerics.whitening import TINY
 from pyellipsym._screening.missing_values import warn_of_costly_columns
@@ -28,6 +31,7 @@ _MOST_NAMED = 5
 # Returns change sign on about half of the days, and yields seldom do. A column that does so on over
 # this share of the days is taken for returns.
 _SIGN_CHANGES = 0.25
+_VOLUME = re.compile(r"volume|turnover|\bvol\b", re.I)
 
 
 @entry_point
@@ -43,6 +47,7 @@ def returns(
     ----------
     prices : data frame, series or array_like
         Dates may be the index or a column, in any order. Without dates, rows are oldest first.
+        Series that each have a date column of their own are joined by date.
     holidays : {"drop", "carry"}, optional
         What to do about blanks, which are otherwise an error. "drop" leaves out a day on which
         any price is blank, so the next return spans it. "carry" repeats the last price, and
@@ -58,8 +63,8 @@ def returns(
     Warns
     -----
     DataWarning
-        If a price jumps as at a split, carrying makes a heap of zeros, or a few columns cost
-        many rows.
+        If a price jumps as at a split, carrying makes a heap of zeros, a few columns cost
+        many rows, a column seems to be no price, or joining by date leaves out some dates.
 
     See Also
     --------
@@ -96,7 +101,35 @@ def returns_of(
     changes = replace(levels.take_rows(slice(1, None)), columns=np.diff(values))
     note(f"took {counted(n - 1, 'log return' if kind == 'log' else 'difference')}")
     warn_of_jumps(changes, are_logs=kind == "log")
+    _warn_of_other_series(changes, kind)
     return changes
+
+
+def _warn_of_other_series(changes: Table, kind: str) -> None:
+    """Warn of columns whose changes undo each other, which those of a price do not."""
+    d, n = changes.columns.shape
+    if n < FEWEST_ROWS_TO_JUDGE:
+        return
+    with np.errstate(all="ignore"):  # a constant column gives NaN, which passes
+        centred = changes.columns - changes.columns.mean(axis=1, keepdims=True)
+        strong, correlations = dependent_columns(centred, is_dated=True), autocorrelations(centred)
+    is_volume = [_VOLUME.search(changes.name_of(j)) is not None for j in range(d)]
+    found = [j for j in range(d) if correlations[j] < 0 and (j in strong or is_volume[j])]
+    if not found:
+        return
+    remedy = f"To leave such a column out, use {changes.how_to_leave_out(found)}"
+    if len(found) == d:
+        flag = "--prices" if kind == "log" else "--differences"
+        remedy = f"leave out {flag}" if changes.container == "file" else "test them as they are"
+        remedy = f"If these are returns already, {remedy}"
+    warn(
+        DataWarning(
+            f"{changes.name_columns(found)} seem{'s' * (len(found) == 1)} to be no price: one "
+            "change tends to undo the last, as in a volume or a return (their correlation is "
+            f"{correlations[found].min():.2f}). The tests then reject too often. {remedy}"
+        ),
+        topic="dependence",
+    )
 
 
 def _check_levels(levels: Table, kind: str) -> None:
@@ -116,6 +149,8 @@ def _check_levels(levels: Table, kind: str) -> None:
     advice = f"For yields or spreads, pass {differences}. If it marks a gap, {as_missing}"
     if np.mean(np.diff(levels.columns[column] > 0)) > _SIGN_CHANGES:
         advice = f"If these are returns already, {as_returns}"
+    elif _VOLUME.search(levels.name_of(column)):
+        advice = f"A volume is no price. To leave it out, use {levels.how_to_leave_out([column])}"
     raise DataError(f"{where}: the price {price:g} has no log return. {advice}")
 
 
@@ -130,13 +165,24 @@ def without_missing(
     missing = np.isnan(table.columns)
     if not missing.any():
         return table
-    if holidays is None:
+    are_all_incomplete = missing.any(axis=0).all()
+    if split_days := describe_split_days(table):
+        if holidays is None or (holidays == "drop" and are_all_incomplete):
+            raise DataError(split_days)
+        warn(DataWarning(split_days), topic="heap")
+    if holidays is None or (holidays == "drop" and are_all_incomplete):
         column = int(missing.sum(axis=1).argmax())
         rows = counted(int(missing.any(axis=0).sum()), "incomplete row")
+        carrying = "carry the last price forward" if are_levels else "take those returns as 0"
+        remedy = (
+            f"Pass {_option(table, 'drop')} to drop those days, or {_option(table, 'carry')} to "
+            f"{carrying}"
+        )
+        if are_all_incomplete:
+            remedy = f"No row is complete. To leave it out, use {table.how_to_leave_out([column])}"
         raise DataError(
             f"{table.locate(column, int(missing[column].argmax()))} is missing a value ({rows}). "
-            f"{table.describe_missing()}Pass {_option(table, 'drop')} to drop those days, or "
-            f"{_option(table, 'carry')} to carry the last price forward"
+            f"{table.describe_missing()}{remedy}"
         )
     filled = np.zeros_like(missing)
     if holidays == "carry":
@@ -156,7 +202,8 @@ def without_missing(
             why = f" at the {listed(ends)}, with nothing to carry"
         note(f"dropped {counted(int(dropped), 'incomplete row')}{why}")
         warn_of_costly_columns(table)
-    _warn_of_carried_heaps(table, filled[:, is_complete])
+    if not split_days:
+        _warn_of_carried_heaps(table, filled[:, is_complete])
     return table.take_rows(np.flatnonzero(is_complete))
 
 
@@ -165,11 +212,14 @@ def _warn_of_carried_heaps(table: Table, filled: Bools) -> None:
     heaped = [j for j in np.argsort(-shares).tolist() if shares[j] >= SMALLEST_HEAP]
     if heaped:
         named = listed((f"{table.quoted(j)} ({shares[j]:.0%})" for j in heaped), most=_MOST_NAMED)
+        remedy = f"Pass {_option(table, 'drop')} instead"
+        if filled.any(axis=0).all():
+            remedy = "No day has every price, so use series that trade on the same days"
         warn(
             DataWarning(
                 f"carrying puts many returns at exactly 0 in {named}, as when one market trades "
-                "on weekends and another does not. Such a heap makes the tests reject. Pass "
-                f"{_option(table, 'drop')} instead"
+                "on weekends and another does not. Such a heap makes the tests reject. "
+                f"{remedy}"
             ),
             topic="heap",
         )

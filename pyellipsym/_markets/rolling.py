@@ -26,6 +26,7 @@ from pyellipsym._errors import (
 )
 from pyellipsym._inference.replicates import Rng, numpy_source, r_stream
 from pyellipsym._inference.sample import as_any_sample, shape_error, suits_pairs
+from pyellipsym._markets.split_days import refuse_split_days
 from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._markets.windows import Window, cut_windows
 from pyellipsym._parallel import default_jobs, run_in_pieces
@@ -174,6 +175,7 @@ def rolling(
     calls, jobs = complete_calls(tests, R, _PAPER_REPLICATES, calibrate), as_jobs(nJobs)
     labels = labels_of(calls)
     timeline = as_timeline(joined_by_date(X))
+    refuse_split_days(timeline.table)
     may_be_wide = suits_pairs(timeline.table) and any(call.entry.takes_wide for call in calls)
     if (error := shape_error(timeline.table)) and not may_be_wide:
         raise error

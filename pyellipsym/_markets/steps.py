@@ -7,6 +7,7 @@ from pyellipsym._data.table import Table
 from pyellipsym._dates.text import format_date
 from pyellipsym._markets.garch import STARTS, filtered
 from pyellipsym._markets.returns import returns_of, without_missing
+from pyellipsym._markets.split_days import merged_by_day
 from pyellipsym._markets.windows import rows_between
 from pyellipsym._wording import counted
 
@@ -15,6 +16,7 @@ from pyellipsym._wording import counted
 class MarketSteps:
     """The user's choice of steps. Each field is a flag of the command."""
 
+    round_dates: str | None = None  # "nearest" or "down": how to merge the rows of one day
     holidays: str | None = None  # "drop" or "carry": what to do about missing values
     prices: bool = False  # take log returns
     differences: bool = False  # take differences
@@ -26,6 +28,9 @@ class MarketSteps:
 
     def apply(self, table: Table, note: Callable[[str], None], progress: bool | None) -> Table:
         """Take a table that is in time order through the steps, and `note` what each one does."""
+        if self.round_dates:
+            rows, table = len(table.index), merged_by_day(table, self.round_dates)
+            note(f"merged {counted(rows, 'row')} into {counted(len(table.index), 'day')}")
         if self.prices or self.differences:
             kind = "difference" if self.differences else "log"
             table = returns_of(table, self.holidays, kind, note)

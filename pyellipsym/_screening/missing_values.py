@@ -46,7 +46,11 @@ def warn_of_missing_codes(table: Table, ordered: Floats) -> list[int]:
         if table.container == "R":
             remedy = f"drop those rows, as with na.omit(replace(X, X == {value:.15g}, NA))"
         if table.container == "file":
-            remedy = f"pass --na {value:.15g} --drop-na"
+            remedy = f"pass --na {value:.15g}"
+            if not table.flags & {"--drop-na", "--holidays"}:
+                remedy += " --drop-na"
+            if table.flags & {"--prices", "--differences"}:  # the file has the levels, not this
+                remedy = "name the level behind it with --na"
         warn(
             DataWarning(
                 f"X holds {value:.15g} {counted(sum(counts.values()), 'time')} in "

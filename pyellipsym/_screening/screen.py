@@ -150,15 +150,28 @@ def _warn_of_heaps(table: Table, ordered: Floats, explained: list[int]) -> None:
 
 def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
     """Name the autocorrelated columns, and the usual causes."""
-    returns = {"file": "pass --prices", "R": "test their returns: diff(log(as.matrix(X)))"}.get(
-        table.container, "test their returns: returns(X), or np.diff(np.log(X), axis=0)"
-    )
+    strongest = max(correlations.values(), key=abs)
+    leave_out = f"To leave out such a column, use {table.how_to_leave_out(list(correlations))}"
+    if strongest < 0:
+        advice = (
+            "Values alternate like this if they are the changes of something that is no price, "
+            f"such as a volume or a return. {leave_out}"
+        )
+    elif table.flags & {"--prices", "--differences"}:
+        advice = f"Changes trend like this if a series is smoothed or interpolated. {leave_out}"
+    else:
+        returns = {"file": "pass --prices", "R": "test their returns: diff(log(as.matrix(X)))"}.get(
+            table.container, "test their returns: returns(X), or np.diff(np.log(X), axis=0)"
+        )
+        advice = (
+            f"If these are prices, {returns}. If they are repeated measurements, keep one row for "
+            "each subject"
+        )
     warn(
         DataWarning(
             f"the rows of X are not independent: in {table.name_columns(correlations)}, a value "
-            f"correlates with the one before it at up to {max(correlations.values(), key=abs):.2f}"
-            ". Every test then rejects too often, calibrated or not. If these are prices, "
-            f"{returns}. If they are repeated measurements, keep one row for each subject"
+            f"correlates with the one before it at up to {strongest:.2f}. Every test then rejects "
+            f"too often, calibrated or not. {advice}"
         ),
         topic="dependence",
     )

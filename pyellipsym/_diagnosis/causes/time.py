@@ -96,6 +96,8 @@ def _alike(fit: RobustFit, rows: Ints) -> _Dependence:
         "Of repeated measurements, keep one row for each subject. Of prices or other levels, test "
         "the changes: returns(X), or --prices or --differences"
     )
+    if fit.table.flags & {"--prices", "--differences"}:
+        remedy = "These are changes already, so the series may be smoothed. Test longer steps"
     shown, name = rows[:_POINTS_DRAWN], fit.table.name_of(columns[0])
     line = fit.table.columns[columns[0], shown]
     series = SeriesPlot(name, fit.table.row_labels(shown), {name: line}, "The first rows, in order")
@@ -118,7 +120,7 @@ def _volatilities(fit: RobustFit, rows: Ints, columns: list[int]) -> _Dependence
             f"{fit.quoted(columns[0])} are from {chief.min():.1f} to {chief.max():.1f} times "
             "their usual size beside the others'."
         )
-    remedy = "Filter it out of returns with garch_filter(X), or --garch"
+    remedy = _how_to_filter(fit.table, "garch_filter(X), or --garch", "--garch")
     lines = {fit.table.name_of(j): ratios[j] for j in columns[:_MOST_DRAWN]}
     series = SeriesPlot("size of moves, beside the others'", fit.table.row_labels(ends), lines)
     return _Dependence(tuple(columns), text, remedy, series)
@@ -139,10 +141,19 @@ def _correlations(fit: RobustFit, rows: Ints) -> _Dependence:
         f"stretches of {_window(len(rows)):,} rows, the correlation of {fit.quoted(i)} and "
         f"{fit.quoted(j)} runs from {moving.min():z.2f} to {moving.max():z.2f}."
     )
-    remedy = 'Filter it out of returns with garch_filter(X, correlation="dynamic"), or --dcc'
+    remedy = _how_to_filter(fit.table, 'garch_filter(X, correlation="dynamic"), or --dcc', "--dcc")
     name = f"{fit.table.name_of(i)} and {fit.table.name_of(j)}"
     series = SeriesPlot("correlation", fit.table.row_labels(ends), {name: moving})
     return _Dependence((i, j), text, remedy, series)
+
+
+def _how_to_filter(table: Table, how: str, flag: str) -> str:
+    """Advise a filter. If the command has applied it already, advise the next step."""
+    if "--dcc" in table.flags:
+        return "The filter has not removed it, so test shorter periods, with --from and --to"
+    if flag == "--garch" and table.flags & {"--garch", "--garch-start"}:
+        return "The filter has not removed it. Try --dcc, or shorter periods, with --from and --to"
+    return f"Filter it out of returns with {how}"
 
 
 def _when(fit: RobustFit) -> str:

@@ -1,0 +1,92 @@
+"""Daily series that are stamped at different times, so that one day is split over several rows.
+
+That happens when markets in different time zones are merged: each one's midnight is another
+instant. No row then has every price.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pyellipsym._data.table import Table
+from pyellipsym._dates.text import format_date
+from pyellipsym._errors import DataError
+
+ROUNDINGS = ("nearest", "down")
+"""The ways to round a time to a day."""
+
+_SATURDAY = 5
+
+
+def describe_split_days(table: Table) -> str | None:
+    """If a table in time order has split days, say so, and how to merge them."""
+    is_known = ~np.isnan(table.columns)
+    if is_known.all() or not hasattr(table.index, "day_of_week"):
+        return None
+    weekends = {}
+    for rounding in ROUNDINGS:
+        days = _days(table, rounding)
+        counts = _values_by_day(is_known, days)
+        if counts.max() == 1 and counts.all(axis=0).sum() > 2 * is_known.all(axis=0).sum():
+            weekends[rounding] = (
+                int((days.day_of_week >= _SATURDAY).sum()),
+                -counts.all(axis=0).sum(),
+            )
+    if not weekends:
+        return None
+    # Midnights round to the nearest day and closing times down. The wrong way gives weekends.
+    rounding = min(weekends, key=weekends.__getitem__)
+    row = int(is_known.any(axis=0).argmax())
+    present, absent = int(is_known[:, row].argmax()), int(is_known[:, row].argmin())
+    other = int(is_known[absent].argmax())
+    remedy = f"pass --round-dates {rounding}"
+    if table.container != "file":
+        times = '(X.index + pd.Timedelta("12h"))' if rounding == "nearest" else "X.index"
+        remedy = (
+            "take the times as the index of a pandas frame, and use "
+            f"X.groupby({times}.normalize()).first()"
+        )
+    return (
+        "the series are daily, but are stamped at different times, as those of markets in "
+        f"different time zones are: {table.quoted(present)} has {format_date(table.index[row])}, "
+        f"and {table.quoted(absent)} has {format_date(table.index[other])}. So one day's values "
+        f"are in different rows. To merge the rows of each day, {remedy}"
+    )
+
+
+def refuse_split_days(table: Table) -> None:
+    """Raise an error if split days have left a table in time order with no complete row."""
+    if np.isnan(table.columns).any(axis=0).all() and (message := describe_split_days(table)):
+        raise DataError(message)
+
+
+def merged_by_day(table: Table, rounding: str) -> Table:
+    """Round the times of a table in time order to days, and merge the rows of each day."""
+    if not table.has_dated_rows:
+        raise DataError("--round-dates needs dates, and none were found")
+    days, is_known = _days(table, rounding), ~np.isnan(table.columns)
+    _, firsts, day_of_row = np.unique(days, return_index=True, return_inverse=True)
+    if (counts := _values_by_day(is_known, days)).max() > 1:
+        column, day = np.unravel_index(counts.argmax(), counts.shape)
+        raise DataError(
+            f"with --round-dates {rounding}, {table.name_columns([int(column)])} has several "
+            f"values on {format_date(days[firsts[day]])}. That flag is for daily series"
+        )
+    merged = np.full((len(table.columns), len(firsts)), np.nan)
+    columns, rows = np.nonzero(is_known)
+    merged[columns, day_of_row[rows]] = table.columns[columns, rows]
+    # A merged row comes from several lines, so messages name it by its date.
+    return replace(table.take_rows(firsts), columns=merged, index=days[firsts], lines=None)
+
+
+def _days(table: Table, rounding: str) -> Any:
+    import pandas as pd
+
+    # pandas rounds noon to an even day. Noon in UTC is the next midnight in New Zealand.
+    return (table.index + pd.Timedelta(hours=12 * (rounding == "nearest"))).floor("D")
+
+
+def _values_by_day(is_known: Any, days: Any) -> Any:
+    """Count each column's values on each day. The days must be in order."""
+    return np.add.reduceat(is_known.astype(int), np.unique(days, return_index=True)[1], axis=1)
