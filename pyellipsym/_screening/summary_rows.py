@@ -70,7 +70,7 @@ def summary_rows(columns: Floats) -> dict[int, str]:
     n = columns.shape[1]
     first = max(n - _MOST_ROWS, _FEWEST_ABOVE)
     with np.errstate(all="ignore"):
-        if first >= n or not len(columns) or _is_plainly_data(columns[0], first):
+        if first >= n or not len(columns) or _is_plainly_data(columns, first):
             return {}
         chances = _chances(columns, first)
         # A row may sum up the data, or all that is above it, as after `X.loc["sd"] = X.std()`.
@@ -97,23 +97,30 @@ def _from_row(columns: Floats, start: int, chances: Floats) -> dict[int, str]:
     return found if least[least <= _CHANCE_OF_LATER].prod() <= limit else {}
 
 
-def _is_plainly_data(column: Floats, first: int) -> bool:
-    """Return whether a column's last values are not rounded, and are far from any moment.
+def _is_plainly_data(columns: Floats, first: int) -> bool:
+    """Return whether the last values of a column or two are far from any mean, total or deviation.
 
     Every call of a test looks for summary rows, and this lets most tables pass quickly.
     """
-    origin, last = column.item(0), column[first:].tolist()
-    head = column[:first] - origin
-    total, squares, targets = float(head.sum()), float(head @ head), []
-    for count, value in enumerate(last, first):
-        if (value * 1e6 + 1e-6) % 1 < 2e-6:  # it has six decimals or fewer
+    for column in (columns[0], columns[-1]):
+        origin, last = column.item(0), column[first:].tolist()
+        head = column[:first] - origin
+        total, squares, targets = float(head.sum()), float(head @ head), []
+        for count, value in enumerate(last, first):
+            scatter, shifted = abs(squares - total * total / count), value - origin
+            targets += [origin + total / count, origin * count + total]
+            targets += [math.sqrt(scatter / (count - 1)), math.sqrt(scatter / count)]
+            total, squares = total + shifted, squares + shifted * shifted
+        values = [value for value in last if value]  # a zero, as on a holiday, shows no decimals
+        distances = np.abs(np.subtract.outer(targets, values))
+        distances -= _SINGLE_PRECISION * max(map(abs, targets))
+        if all((value * 1e6 + 1e-6) % 1 > 2e-6 for value in values):  # each has over six decimals
+            return bool(distances.min(initial=1) > 0)
+        units = [10.0 ** -len(repr(value).rstrip("0").partition(".")[2]) for value in values]
+        distances[1::4] -= min(units) * math.sqrt(len(column))  # rounding moves a total the most
+        if not (distances > np.array(units) / 2 + min(units) / math.sqrt(first)).all():
             return False
-        scatter = abs(squares - total * total / count)
-        targets += [origin + total / count, origin * count + total]
-        targets += [math.sqrt(scatter / (count - 1)), math.sqrt(scatter / count)]
-        total, squares = total + (value - origin), squares + (value - origin) * (value - origin)
-    nearest = np.abs(np.subtract.outer(targets, last)).min()
-    return bool(nearest > _SINGLE_PRECISION * max(map(abs, targets)))
+    return True
 
 
 def _chances(columns: Floats, first: int) -> Floats:
