@@ -59,8 +59,8 @@ def remove_dynamic_correlation(residuals: Floats, bar: Progress) -> Floats:
 def expected_seconds(n: int, d: int) -> float:
     """Estimate how long the filter takes, from times that were measured."""
     if d <= _MOST_FOR_EXACT:
-        return 2e-6 * n * d**2
-    return n * (3e-6 * d + 2e-8 * d**2 + 1e-11 * d**3)
+        return 1.5e-6 * n * d**2
+    return n * (5e-6 * d + 2e-11 * d**3)
 
 
 def _by_symmetric_roots(

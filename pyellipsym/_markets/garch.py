@@ -24,7 +24,7 @@ STARTS = ("arch", "fGarch")
 # The model has four parameters, which fewer rows cannot estimate at all.
 _FEWEST_ROWS = 30
 # The measured time to fit a GARCH model, for each of its returns.
-_SECONDS_PER_VALUE = 1e-5
+_SECONDS_PER_VALUE = 1.3e-5
 _REMEDIES = {
     "constant": 'To remove changing correlation too, pass correlation="dynamic", or --dcc',
     "dynamic": "Test shorter periods, as `rolling` does",
