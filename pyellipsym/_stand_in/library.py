@@ -13,23 +13,26 @@ from r_compat.bridge import RUnavailableError
 from r_compat.bridge.launching import find_program
 
 _SOURCE = Path(__file__).with_name("package")
-# Every R that starts runs the file that R_TESTS names, workers too. Once the stand-in is loaded,
-# library() and :: use it, even if the real package is installed. Its library goes last, so that
-# install.packages() does not write there. As a site library, it survives a call of .libPaths().
+# Every R that starts runs the file that R_TESTS names, workers too. library() and :: go through
+# find.package, so they get the stand-in whatever is installed and whatever paths the script sets.
+# Its library goes last, so installed.packages() lists it and install.packages() leaves it alone.
 _STARTUP = """local({
   library <- Sys.getenv("PYELLIPSYM_LIBRARY")
   .libPaths(c(.libPaths(), library))
-  unlockBinding(".Library.site", baseenv())
-  assign(".Library.site", c(.Library.site, library), baseenv())
-  lockBinding(".Library.site", baseenv())
-  invisible(loadNamespace("ellipticalsymmetry", lib.loc = library))
+  find <- find.package
+  unlockBinding("find.package", baseenv())
+  assign("find.package", envir = baseenv(), function(package = NULL, lib.loc = NULL, ...) {
+    if (identical(as.vector(package), "ellipticalsymmetry")) lib.loc <- library
+    find(package, lib.loc, ...)
+  })
+  lockBinding("find.package", baseenv())
 })
 """
 
 
 @contextmanager
 def installed() -> Iterator[dict[str, str]]:
-    """Yield the environment variables that make R load the stand-in as it starts."""
+    """Yield the environment variables that make R find the stand-in."""
     try:
         name = _library_name()
     except RUnavailableError as error:

@@ -120,6 +120,14 @@ def test_a_script_may_replace_its_library_paths(monkeypatch):
     assert subprocess.run([*RUN, "-e", code], capture_output=True).stdout == b'[1] "htest"\n'
 
 
+def test_no_installed_version_of_the_package_is_used(root):
+    subprocess.run(
+        ["R", "CMD", "INSTALL", "-l", ".", root / "tests/toy_packages/ellipticalsymmetry"]
+    )
+    done = run("cat(MPQ(X)$method)", env=os.environ | {"R_LIBS": str(Path.cwd())})
+    assert (Path("ellipticalsymmetry").exists(), "Manzzoti" in done.stdout) == (True, True)
+
+
 def test_it_runs_where_no_cache_can_be_written(monkeypatch):
     Path("file").touch()
     monkeypatch.setenv("XDG_CACHE_HOME", "file")
