@@ -73,7 +73,8 @@ class EarlyDraws:
         traced = calls[position]
         r_has_drawn = left_at != [each.stream for each in calls[last + 1 : position + 1]]
         self._position, self.is_open = position, not (r_has_drawn or has_drawn)
-        if r_has_drawn == has_drawn:
+        # If the data stays the same, then whatever moved the stream has drawn no data.
+        if r_has_drawn == has_drawn or traced.fingerprint == calls[last].fingerprint:
             return None
         if r_has_drawn:
             return (

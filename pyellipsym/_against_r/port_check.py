@@ -30,6 +30,10 @@ from r_compat.support import Stream, is_na, seeded_stream
 
 # The port's table may differ from R's by rounding error, which a nearly collinear table magnifies.
 _RESULT_RTOL = 1e-6
+_WITHOUT_OUTPUT = (
+    "The printed results were not compared, because an earlier release made this trace, without "
+    "R's output. Trace the script again."
+)
 
 
 class _Stop(BaseException):
@@ -124,13 +128,7 @@ class PortCheck:
 
     def _printed_results(self) -> list[str]:
         if self._trace.output is None:
-            agree, report = (
-                False,
-                [
-                    "The printed results were not compared, because an earlier release made this "
-                    "trace, without R's output. Trace the script again."
-                ],
-            )
+            agree, report = False, [_WITHOUT_OUTPUT]
         else:
             agree, report = compare_printed(self._trace.output, "".join(self._printed))
             self.lacks_numbers = not agree
@@ -258,6 +256,8 @@ class PortCheck:
         calls, earlier, is_same = self._trace.calls, self._pairs, self._is_same_call
         suspicion: order_differences.Suspicion
         if is_same(test, pair.traced):  # so only the stream differs
+            if seeded_stream() is None:
+                self._fail(pair, faults)
             suspicion = order_differences.EarlyDraws(pair, calls, is_same)
         elif made := order_differences.later_position(pair.position, test, calls, is_same):
             faults = [order_differences.missing_call(pair, made, calls)]

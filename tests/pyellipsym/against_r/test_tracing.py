@@ -210,6 +210,14 @@ def test_r_may_be_the_one_that_draws_ahead():
     assert "R draws its data ahead" in run("check-port", "t.json", "port.py").stdout
 
 
+@pytest.mark.parametrize(("seed", "said"), [("None", "has not"), ("5", "different seeds")])
+def test_a_seed_that_r_sets_again_is_not_taken_for_drawing_ahead(seed, said):
+    Path("study.R").write_text(START + "for (k in 1:2) { set.seed(k); HufferPark(X, 2, R = 9) }")
+    Path("port.py").write_text(PORT + f"set_seed({seed})\nfor _ in 'ab': HufferPark(X, 2, R=9)")
+    report = run("check-port", "study.R", "port.py", "--quick").stdout
+    assert (said in report, "ahead" in report) == (True, False), report
+
+
 def test_a_large_trace_stays_small_and_says_so():
     done = traced("for (k in 1:300) MPQ(matrix(rnorm(3000), 1000)); MPQ(X + 1)")
     calls = stored()["calls"]
