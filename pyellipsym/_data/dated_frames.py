@@ -18,7 +18,7 @@ from pyellipsym._errors import DataError, DataWarning, require, warn
 _SUFFIX = re.compile(r"(\.|_duplicated_)\d+$")
 
 
-def dating_columns(labels: Sequence[object], columns: Sequence[NDArray[Any]]) -> list[int]:
+def dating_columns(labels: Any, columns: Sequence[NDArray[Any]]) -> list[int]:
     """Return the positions of the columns of dates, and of times of day, that are not numbers."""
     others = [
         Column(j, str(labels[j]), values, DATES)

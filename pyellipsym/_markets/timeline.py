@@ -10,6 +10,7 @@ from pyellipsym._columns.long_form import describe_long_form, find_long_form, lo
 from pyellipsym._columns.roles import CALENDAR
 from pyellipsym._columns.row_dates import dates_of_frame
 from pyellipsym._data.containers import in_pandas, is_polars
+from pyellipsym._data.dated_frames import dating_columns
 from pyellipsym._data.table import Table, as_table
 from pyellipsym._dates.text import format_date
 from pyellipsym._errors import DataError, require
@@ -23,7 +24,7 @@ class Timeline:
     # `kept_rows` are positions in the caller's data.
     table: Table
     dated: bool
-    date_positions: tuple[int, ...] = ()  # the columns that held the dates, unless the index did
+    date_positions: tuple[int, ...] = ()  # the columns that hold dates, and not numbers
     given: Any = None  # the caller's data, as a pandas frame if it had named columns
 
     def like(self, data: Any, table: Table) -> Any:
@@ -57,6 +58,9 @@ def as_timeline(data: Any) -> Timeline:
     given = data = in_pandas(data)
     is_labelled = isinstance(data, pd.Series | pd.DataFrame | Table)
     dates, date_positions = dates_of_frame(data) if is_labelled else (None, ())
+    if dates is not None and isinstance(data, pd.DataFrame):  # any other dates only go along
+        others = dating_columns(data.columns, [np.asarray(each) for _, each in data.items()])
+        date_positions = tuple(sorted({*date_positions, *others}))
     if date_positions:
         data = data.iloc[:, np.delete(np.arange(data.shape[1]), date_positions)]
 

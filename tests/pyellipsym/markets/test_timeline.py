@@ -145,3 +145,9 @@ def test_what_one_function_returns_the_next_accepts(container, as_text):
         )
         assert len(pe.run_all(ours, R=5)) == 6
         assert len(pe.rolling(ours, tests="Schott")) == len(pe.rolling(expected, tests="Schott"))
+
+
+def test_a_date_column_beside_a_dated_index_is_kept_as_it_is():
+    X = two_symbols().loc["AAA"]
+    found = pe.returns(X.assign(settled=X.index))
+    pd.testing.assert_frame_equal(found, pe.returns(X).assign(settled=X.index[1:]))
