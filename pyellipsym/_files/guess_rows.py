@@ -22,7 +22,7 @@ from pyellipsym._files.cells import (
 from pyellipsym._files.guess_header import Layout, find_layout, look_like_row_names
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.sheet import CHUNK_ROWS, Sheet, sheet_from_rows, with_missing_as_na
-from pyellipsym._screening.summary_rows import summary_rows
+from pyellipsym._screening.summary_rows import NOT_SUMMED, summary_rows
 from pyellipsym._wording import counted, listed
 
 # The header is looked for among this many rows, and the footer among this many. More would cost
@@ -135,10 +135,11 @@ def count_summary_rows(plan: Plan, sheet: Sheet, notes: list[str]) -> int:
     found, n = summary_rows(numbers), len(sheet.lines)
     if not found or len(found) < n - min(found):  # if other rows follow, the screen warns
         return 0
-    notes += [
-        f"skipped {sheet.row_word} {sheet.lines[row]}, which is {what} of the rows above"
-        for row, what in found.items()
-    ]
+    for row, what in found.items():
+        why = f"which is {what} of the rows above"
+        if what == NOT_SUMMED:
+            why = "which the means or totals below it do not count as data"
+        notes.append(f"skipped {sheet.row_word} {sheet.lines[row]}, {why}")
     return len(found)
 
 

@@ -6,6 +6,7 @@ rounded data can equal the mean by chance, so the match must also be very unlike
 
 import math
 from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 
@@ -17,8 +18,8 @@ from r_compat.support import Floats
 # pandas' describe() gives this many rows. At least this many rows of data must be above them.
 _MOST_ROWS, _FEWEST_ABOVE = 8, 5
 # Rows of data would match with at most these chances: all the summary rows together, the first
-# moment among them, and each later one. If other rows follow them, chance has more places to try.
-_CHANCE_OF_ALL, _CHANCE_OF_FIRST, _CHANCE_OF_LATER, _CHANCE_IF_FOLLOWED = 1e-4, 1e-3, 0.05, 1e-8
+# moment among them, and each later one. Among other rows, chance has more places to try.
+_CHANCE_OF_ALL, _CHANCE_OF_FIRST, _CHANCE_OF_LATER, _CHANCE_AMONG_OTHERS = 1e-4, 1e-3, 0.05, 1e-8
 # A cell that would match with a greater chance than this, as a rating may, is no evidence.
 _CHANCE_OF_A_CELL = 0.2
 # A number with more decimals is taken as not rounded. It may still be off by this share, if it was
@@ -27,6 +28,7 @@ _MOST_DECIMALS, _SINGLE_PRECISION = 9, 1e-6
 # To save time, the data's rounding and its heaps are judged by this many rows.
 _SAMPLED_ROWS = 200
 
+NOT_SUMMED = "a row that is not summed up"
 _MOMENTS = (
     *("the mean", "the total", "the standard deviation", "the standard deviation"),
     *("the variance", "the standard error"),
@@ -40,6 +42,8 @@ _OTHERS: dict[str, Callable[[Floats], Floats]] = {
     "the lower quartile": lambda rows: np.nanquantile(rows, 0.25, axis=1),
     "the upper quartile": lambda rows: np.nanquantile(rows, 0.75, axis=1),
     "the range": lambda rows: np.nanmax(rows, axis=1) - np.nanmin(rows, axis=1),
+    "the relative deviation": lambda rows: np.nanstd(rows, 1, ddof=1) / np.nanmean(rows, 1),
+    "the relative deviation in %": lambda rows: 100 * _OTHERS["the relative deviation"](rows),
 }
 
 
@@ -47,19 +51,20 @@ def warn_of_summary_rows(table: Table) -> None:
     """Warn if rows near the end of a table sum up those above them."""
     if not (found := summary_rows(table.columns)):
         return
-    first = min(found)
+    first, summaries = min(found), [name for name in found.values() if name != NOT_SUMMED]
     remedy = {
         "file": "Delete such lines from the file",
         "R": f"To leave out the rows from there on, use X[1:{first}, ]",
     }.get(table.container, f"To leave out the rows from there on, use X[:{first}]")
-    origin = 1 if table.container in ("file", "R") else 0
-    where = f"row {first + origin} (counting from {origin})"
+    where = f"row {first} (counting from 0)"
+    if table.container in ("file", "R"):
+        where = f"row {table.original_rows[first] + 1} of the data"
     if table.lines is not None:
         where = f"line {table.lines[first]}"
     warn(
         DataWarning(
-            f"X is tested as given, but from {where} on, it holds {listed(found.values())} of the "
-            f"rows above, which is no observation. {remedy}"
+            f"X is tested as given, but from {where} on, it holds {listed(summaries)} of the "
+            f"rows above, and not observations. {remedy}"
         ),
         topic="summary rows",
     )
@@ -75,16 +80,22 @@ def summary_rows(columns: Floats) -> dict[int, str]:
         chances = _chances(columns, first)
         # A row may sum up the data, or all that is above it, as after `X.loc["sd"] = X.std()`.
         chances = np.minimum(chances, chances.diagonal(axis1=1, axis2=2)[:, None])
-        for start in range(first, n):
+        starts = [
+            row for row in range(first, n) if chances[:, row - first].min() <= _CHANCE_OF_FIRST
+        ]
+        # The second round allows for rows between the data and its mean, such as a detection limit.
+        for start, may_skip in [*product(starts, [False]), *product(starts[::-1], [True])]:
             of_rows = chances[:, start - first, start - first :]
-            if of_rows.min() <= _CHANCE_OF_FIRST and (found := _from_row(columns, start, of_rows)):
+            if found := _from_row(columns, start, of_rows, may_skip=may_skip):
                 return found
     return {}
 
 
-def _from_row(columns: Floats, start: int, chances: Floats) -> dict[int, str]:
+def _from_row(columns: Floats, start: int, chances: Floats, *, may_skip: bool) -> dict[int, str]:
     """Name the summary rows, if they begin at `start`. `chances` is by moment and by row."""
     above, least, found = columns[:, :start], chances.min(axis=0), {}
+    if least.min() > _CHANCE_OF_FIRST:
+        return {}
     first_moment = start + int((least <= _CHANCE_OF_FIRST).argmax())
     for row, chance in enumerate(least, start):
         if row >= first_moment and chance <= _CHANCE_OF_LATER:
@@ -92,8 +103,10 @@ def _from_row(columns: Floats, start: int, chances: Floats) -> dict[int, str]:
         elif name := _other_summary(above, columns[:, row], may_be_data=row < first_moment):
             found[row] = name
         elif row < first_moment:
-            return {}
-    limit = _CHANCE_OF_ALL if len(found) == len(least) else _CHANCE_IF_FOLLOWED
+            if not may_skip:
+                return {}
+            found[row] = NOT_SUMMED
+    limit = _CHANCE_OF_ALL if len(found) == len(least) and not may_skip else _CHANCE_AMONG_OTHERS
     return found if least[least <= _CHANCE_OF_LATER].prod() <= limit else {}
 
 

@@ -20,6 +20,8 @@ CLOSINGS = {
     "totals and a mean": [[TOTAL[0], MEAN[1], TOTAL[2]]],
     "with a ratio": [[TOTAL[0], TOTAL[1], 1.5]],
     "with a blank": [[np.nan, *MEAN[1:]]],
+    "with a relative deviation": [MEAN, SD, 100 * SD / MEAN],
+    "after a row that they leave out": [[0.5, 0.1, 2], MEAN, SD],
     "describe": pd.DataFrame(X).describe().to_numpy(),
 }
 
@@ -34,7 +36,7 @@ def as_csv(rows):
 def test_a_file_is_read_without_them_whatever_their_labels(read, closing, decimals):
     rows, _, notes = read(as_csv([*X, *np.round(CLOSINGS[closing], decimals)]))
     assert rows == X.tolist()
-    assert notes.count("of the rows above") == len(CLOSINGS[closing])
+    assert notes.count("skipped line") == len(CLOSINGS[closing])
 
 
 def test_a_counter_with_its_own_mean_is_still_set_aside(read, tmp_path):
