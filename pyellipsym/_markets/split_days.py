@@ -42,7 +42,7 @@ def describe_split_days(table: Table) -> str | None:
     other = int(is_known[absent].argmax())
     remedy = f"pass --round-dates {rounding}"
     if table.container != "file":
-        times = '(X.index + pd.Timedelta("12h"))' if rounding == "nearest" else "X.index"
+        times = '(X.index + pd.Timedelta("13h"))' if rounding == "nearest" else "X.index"
         remedy = (
             "take the times as the index of a pandas frame, and use "
             f"X.groupby({times}.normalize()).first()"
@@ -83,8 +83,8 @@ def merged_by_day(table: Table, rounding: str) -> Table:
 def _days(table: Table, rounding: str) -> Any:
     import pandas as pd
 
-    # pandas rounds noon to an even day. Noon in UTC is the next midnight in New Zealand.
-    return (table.index + pd.Timedelta(hours=12 * (rounding == "nearest"))).floor("D")
+    # In summer, New Zealand's midnight is 13 hours before that of UTC.
+    return (table.index + pd.Timedelta(hours=13 * (rounding == "nearest"))).floor("D")
 
 
 def _values_by_day(is_known: Any, days: Any) -> Any:

@@ -14,6 +14,7 @@ PRICES = pd.DataFrame(
 MARKETS = [
     ("America/New_York", "0h", "Europe/London", "0h"),
     ("America/New_York", "0h", "Asia/Tokyo", "0h"),
+    ("America/New_York", "0h", "Pacific/Auckland", "0h"),
     ("America/New_York", "16h", "Asia/Tokyo", "15h"),
     ("America/New_York", "16h", "Europe/London", "16h30min"),
 ]
