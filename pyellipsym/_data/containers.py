@@ -65,7 +65,7 @@ def in_pandas(data: Any) -> Any:
         return pd.DataFrame(columns)
     if is_arrow(data):
         return data.to_pandas()
-    if type(data) is np.ndarray and data.dtype.names and data.ndim == 1:
+    if isinstance(data, np.ndarray) and data.dtype.names and data.ndim == 1:
         data = {name: data[name] for name in data.dtype.names}
     if isinstance(data, Mapping):
         columns = aligned_columns(data)[0]

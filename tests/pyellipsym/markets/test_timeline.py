@@ -151,3 +151,9 @@ def test_a_date_column_beside_a_dated_index_is_kept_as_it_is():
     X = two_symbols().loc["AAA"]
     found = pe.returns(X.assign(settled=X.index))
     pd.testing.assert_frame_equal(found, pe.returns(X).assign(settled=X.index[1:]))
+
+
+def test_a_record_array_is_put_in_time_order():
+    X = two_symbols().loc["AAA"]
+    found = pe.returns(X.to_records()[::-1])
+    assert found["close"].tolist() == pe.returns(X)["close"].tolist()
