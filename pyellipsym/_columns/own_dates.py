@@ -4,16 +4,14 @@ After one market's holiday, such a table has different days side by side. So its
 joined by date, and not by row.
 """
 
-import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._columns.roles import DATES, MISSING_WORDS, Column
+from pyellipsym._columns.roles import DATES, MISSING_WORDS, MOSTLY_SORTED, Column, is_sorted
 from pyellipsym._columns.row_dates import read_dates
 from pyellipsym._dates.text import is_likely_day_first
 from pyellipsym._dates.time_zones import in_zone
@@ -26,9 +24,12 @@ Where = Callable[[Column, int], str]
 
 # To save time, date columns are compared in about this many of the rows where they differ as text.
 _SAMPLED_ROWS = 500
-_WORD = re.compile(r"[^\W\d_]+")
-# What pandas and polars add to a name that is missing or repeated.
-_ADDED_BY_READERS = {"unnamed", "duplicated"}
+# Two markets trade on at least this share of each other's days, whatever their holidays.
+_SHARED_DAYS = 0.7
+HOW_TO_JOIN = (
+    "If each series has its own dates, put it after its date column, sort it by date, and give all "
+    "the date columns one name. The series are then joined by date"
+)
 
 
 class Joined(NamedTuple):
@@ -80,23 +81,34 @@ def _differ(one: Times, other: Times) -> Bools:
 def owners_of(series: Sequence[Column], dates: Sequence[Column]) -> list[Column] | None:
     """Return each series' own date column, or None if the table does not show that it has one.
 
-    The date columns must alternate with the series. An order date and a delivery date can do that
-    too, so they must also be named alike, or else run in order from or to the same day.
+    The date columns must alternate with the series. The dates of a patient's two visits can do that
+    too, so they must also be in order, and either have one name or look like calendars.
     """
     # A series belongs to the date column before it, unless the table begins with a series.
     places = np.searchsorted([each.position for each in dates], [each.position for each in series])
     places -= places.min(initial=1) > 0
     if set(places.tolist()) != set(range(len(dates))):
         return None
-    owners = [dates[place] for place in places]
-    if len({_plain_name(each, series) for each in dates}) == 1:
-        return owners
-    with suppress(DataError, MissingExtraError):
+    is_one_name = len({each.label.lower() for each in dates}) == 1
+    try:
         times = _read([each.take(np.flatnonzero(_is_filled(each))) for each in dates])
-        ends = np.array([each[[0, -1]] for each in times], "M8[D]")
-        if (ends == ends[0]).all(axis=0).any() and all(map(_is_in_order, times)):
-            return owners
-    return None
+        is_own = all(map(_is_in_order, times)) and (is_one_name or _are_calendars(times))
+    except (DataError, MissingExtraError):  # joining will report the cause
+        is_own = is_one_name
+    return [dates[place] for place in places] if is_own else None
+
+
+def _are_calendars(times: list[Times]) -> bool:
+    """Return whether ordered dates are mostly the same days, and not one shifted by a delay."""
+    first, *others = (np.unique(each.astype("M8[D]")) for each in times)
+    for other in others:
+        shared = np.intersect1d(first, other)
+        if len(shared) < _SHARED_DAYS * min(len(first), len(other)):
+            return False
+        span = [np.count_nonzero((shared[0] <= x) & (x <= shared[-1])) for x in (first, other)]
+        if len(first) == len(other) > len(shared) and span == [len(shared)] * 2:
+            return False
+    return True
 
 
 def join_by_date(
@@ -114,6 +126,8 @@ def join_by_date(
 
     times = _read(dates, where_filled)
     if all(map(_has_one_a_day, times)):  # markets close at different times of the same day
+        for column, own in zip(dates, times, strict=True):
+            _check_local_days(column, own, where_filled)
         times = [each.astype("M8[D]") for each in times]
     for column, own in zip(dates, times, strict=True):
         if len(firsts := np.unique(own, return_index=True)[1]) < len(own):
@@ -169,11 +183,18 @@ def _has_one_a_day(times: Times) -> bool:
 
 
 def _is_in_order(times: Times) -> bool:
-    return bool((times[1:] > times[:-1]).all() or (times[1:] < times[:-1]).all())
+    """Return whether dates rise or fall, but for a few repeats, which are then reported."""
+    return bool(is_sorted(times.astype(float))) and len(set(times)) >= MOSTLY_SORTED * len(times)
 
 
-def _plain_name(dates: Column, series: Sequence[Column]) -> str:
-    """Return a date column's name without a series' name or a number: "Date.1" gives "date"."""
-    taken = {word for each in series for word in _WORD.findall(each.label.lower())}
-    words = [word for word in _WORD.findall(dates.label.lower()) if word not in taken]
-    return " ".join(word for word in words if word not in _ADDED_BY_READERS)
+def _check_local_days(dates: Column, times: Times, where: Where) -> None:
+    """Raise an error if a market's midnights seem to be written as times of the day before."""
+    days = times.astype("M8[D]")
+    later = days + (times > days)
+    if np.is_busday(later).all() and not np.is_busday(days).all():
+        row = int(np.is_busday(days).argmin())
+        raise DataError(
+            f"{where(dates, row)}: {dates.quoted(row)} is on a weekend, and may be midnight in "
+            "another time zone. To join the series by day, write each market's own dates, without "
+            "times"
+        )

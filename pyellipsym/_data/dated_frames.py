@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._columns.own_dates import first_disagreement, join_by_date, owners_of
+from pyellipsym._columns.own_dates import HOW_TO_JOIN, first_disagreement, join_by_date, owners_of
 from pyellipsym._columns.roles import CLOCK, DATES, EMPTY, NUMBERS, Column, are_distinct, roles_of
 from pyellipsym._columns.row_dates import columns_of_frame, read_dates
 from pyellipsym._data.containers import in_pandas, is_arrow, is_polars
 from pyellipsym._errors import DataError, DataWarning, require, warn
 
-# What pandas and polars add to a repeated name.
-_SUFFIX = re.compile(r"(\.|_duplicated_)\d+$")
+# What pandas and polars add to a name that is repeated or missing.
+_SUFFIX = re.compile(r"(\.|_duplicated_|^Unnamed: )\d+$")
 
 
 def dating_columns(labels: Any, columns: Sequence[NDArray[Any]]) -> list[int]:
@@ -68,9 +68,9 @@ def joined_by_date(data: Any, holidays: str | None = None) -> Any:
         if len(written) > 1 and (found := first_disagreement(written)):
             raise DataError(
                 f"X has several date columns, and {name(found[0])} disagrees with "
-                f"{name(written[0])}, as in row {found[1]} (counting from 0). Keep the one that "
-                "dates the rows. To have series joined by date, put each after its own date "
-                "column, give those columns one name, and leave out all others"
+                f"{name(written[0])}, as in row {found[1]} (counting from 0). {HOW_TO_JOIN}, if "
+                "X has no other columns. But if the cells of a row belong together, keep only the "
+                "column that dates the rows"
             )
         return data
     keep_unshared = holidays == "carry"

@@ -5,17 +5,19 @@ from collections import Counter
 from dataclasses import replace
 
 from pyellipsym._columns.long_form import find_series, warn_of_long_form
-from pyellipsym._columns.own_dates import first_disagreement, owners_of
+from pyellipsym._columns.own_dates import HOW_TO_JOIN, first_disagreement, owners_of
 from pyellipsym._columns.roles import (
     CALENDAR,
     CLOCK,
     DATE_NAME,
     DATES,
     EMPTY,
+    IDENTIFIER,
     LABELS,
     NUMBERS,
     ROW_NAMES,
     Column,
+    are_distinct,
     roles_of,
 )
 from pyellipsym._columns.row_dates import choose_date_columns, possible_date_columns
@@ -147,15 +149,21 @@ def _with_own_dates(sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list
         if roles[column.position] == NUMBERS
         or (roles[column.position] == LABELS and holds_numbers(column))
     ]
-    if CLOCK not in plan.dates and (owners := owners_of(series, dates)):
+    # A column that names each row shows that the cells of a row belong together.
+    taken = {column.position for column in series}
+    others = [column for column in sheet.columns if column.position not in taken]
+    is_by_row = any(roles[c.position] in (LABELS, IDENTIFIER) and are_distinct([c]) for c in others)
+    if not (is_by_row or CLOCK in plan.dates) and (owners := owners_of(series, dates)):
         owner = {one.position: other.position for one, other in zip(series, owners, strict=True)}
         return replace(plan, own_dates=[owner[position] for position in plan.columns])
     other, row = found
-    notes.append(
+    note = (
         f"the rows are dated by {sheet.name(leader)}, and {sheet.name(other)} disagrees with it, "
-        f"as in {sheet.row_word} {sheet.lines[row]}. Each row is taken as it stands. To have "
-        "series joined by date, put each after its own date column, and give those columns one name"
+        f"as in {sheet.row_word} {sheet.lines[row]}. Each row is taken as it stands"
     )
+    if any(dates[0].position < place < dates[-1].position for place in taken) and not is_by_row:
+        note += f". {HOW_TO_JOIN}"
+    notes.append(note)
     return plan
 
 

@@ -127,3 +127,46 @@ def test_dates_that_agree_draw_no_note(read, form):
 def test_a_fault_in_one_series_is_named(read, old, new, said):
     with pytest.raises(pe.DataError, match=said):
         read(export().replace(old, new, 1))
+
+
+VISITS = ORDERS.set_axis(
+    ["Baseline date", "Baseline SBP", "Follow-up date", "Follow-up SBP"], axis=1
+)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        VISITS,
+        VISITS.set_axis(["Date", "a", "Date", "b"], axis=1).sample(frac=1, random_state=0),
+        VISITS.set_axis(["Date", "a", "Date", "b"], axis=1).assign(
+            who=[f"P{k}" for k in range(60)]
+        ),
+    ],
+)
+def test_the_visits_of_one_patient_stay_in_one_row(read, frame):
+    rows, _, notes = read(frame.to_csv(index=False))
+    assert (rows, "disagrees" in notes) == (frame.iloc[:, [1, 3]].to_numpy().tolist(), True)
+
+
+def test_series_with_other_names_and_other_ends_are_joined(read):
+    parts = [PRICES[name].dropna()[k : 50 + 2 * k] for k, name in enumerate(PRICES)]
+    frame = pd.concat([each.rename_axis(each.name.lower()).reset_index() for each in parts], axis=1)
+    expected = pd.concat(parts, axis=1, join="inner").sort_index()
+    assert read(frame.to_csv(index=False))[0] == expected.to_numpy().tolist()
+
+
+def test_a_midnight_that_is_written_in_utc_is_not_joined_to_the_day_before(read):
+    parts = [
+        PRICES[name].dropna().tz_localize(zone).tz_convert("UTC").rename_axis("Date").reset_index()
+        for name, zone in (("AAA", "America/New_York"), ("BBB", "Asia/Tokyo"))
+    ]
+    with pytest.raises(pe.DataError, match=r"column 3.*time zone.*without times"):
+        read(pd.concat(parts, axis=1).to_csv(index=False))
+
+
+def test_markets_that_trade_every_day_are_joined_whatever_their_closing_time(read):
+    closes = pd.date_range("2022-03-06 23:59", periods=41, name="Date")  # from a Sunday
+    frame = PRICES.bfill()[:41].set_axis(closes)
+    parts = [frame["AAA"][:36].reset_index(), frame["BBB"].drop(closes[9]).reset_index()]
+    assert len(read(pd.concat(parts, axis=1).to_csv(index=False))[0]) == 35
