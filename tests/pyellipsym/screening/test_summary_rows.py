@@ -40,7 +40,7 @@ def test_a_file_is_read_without_them_whatever_their_labels(read, closing, decima
 
 
 def test_a_counter_with_its_own_mean_is_still_set_aside(read, tmp_path):
-    frame = pd.DataFrame(X, columns=list("abc")).assign(k=np.arange(1, 41))
+    frame = pd.DataFrame(X, columns=list("abc")).assign(k=np.arange(1.0, 41))
     frame.loc[40] = frame.mean()
     frame.to_parquet(tmp_path / "t.parquet", index=False)
     rows, labels, notes = read(tmp_path / "t.parquet")
