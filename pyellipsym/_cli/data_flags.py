@@ -4,8 +4,6 @@ import argparse
 from dataclasses import fields, replace
 from pathlib import Path
 
-import numpy as np
-
 from pyellipsym import datasets
 from pyellipsym._cli.console import say
 from pyellipsym._data.table import Table
@@ -160,7 +158,7 @@ def read_market_sample(options: argparse.Namespace) -> Sample | WideSample:
 
 def _refuse_split_days(contents: FileContents, options: argparse.Namespace) -> None:
     """If no row is complete, read the dates after all, since they may show why."""
-    if not (contents.date_columns and np.isnan(contents.table.columns).any(axis=0).all()):
+    if not contents.date_columns or contents.table.has_complete_row:
         return
     try:
         table = contents.in_time_order(options.day_first, note=lambda _: None)

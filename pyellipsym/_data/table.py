@@ -61,6 +61,16 @@ class Table:
         return is_date_label(self.index[0])
 
     @property
+    def has_complete_row(self) -> bool:
+        """Whether some row has no missing value."""
+        return not np.isnan(self.columns).any(axis=0).all()
+
+    @property
+    def is_differenced(self) -> bool:
+        """Whether the command was told to turn a file's prices or levels into their changes."""
+        return bool(self.flags & {"--prices", "--differences"})
+
+    @property
     def original_rows(self) -> Ints:
         """Each row's position in the table as it was given."""
         return np.arange(self.columns.shape[1]) if self.kept_rows is None else self.kept_rows

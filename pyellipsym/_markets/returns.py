@@ -165,7 +165,7 @@ def without_missing(
     missing = np.isnan(table.columns)
     if not missing.any():
         return table
-    are_all_incomplete = missing.any(axis=0).all()
+    are_all_incomplete = not table.has_complete_row
     if split_days := describe_split_days(table):
         if holidays is None or (holidays == "drop" and are_all_incomplete):
             raise DataError(split_days)

@@ -57,7 +57,7 @@ def describe_split_days(table: Table) -> str | None:
 
 def refuse_split_days(table: Table) -> None:
     """Raise an error if split days have left a table in time order with no complete row."""
-    if np.isnan(table.columns).any(axis=0).all() and (message := describe_split_days(table)):
+    if not table.has_complete_row and (message := describe_split_days(table)):
         raise DataError(message)
 
 

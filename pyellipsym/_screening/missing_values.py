@@ -49,7 +49,7 @@ def warn_of_missing_codes(table: Table, ordered: Floats) -> list[int]:
             remedy = f"pass --na {value:.15g}"
             if not table.flags & {"--drop-na", "--holidays"}:
                 remedy += " --drop-na"
-            if table.flags & {"--prices", "--differences"}:  # the file has the levels, not this
+            if table.is_differenced:  # the file has the levels, not this
                 remedy = "name the level behind it with --na"
         warn(
             DataWarning(

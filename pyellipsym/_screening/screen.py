@@ -157,7 +157,7 @@ def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
             "Values alternate like this if they are the changes of something that is no price, "
             f"such as a volume or a return. {leave_out}"
         )
-    elif table.flags & {"--prices", "--differences"}:
+    elif table.is_differenced:
         advice = f"Changes trend like this if a series is smoothed or interpolated. {leave_out}"
     else:
         returns = {"file": "pass --prices", "R": "test their returns: diff(log(as.matrix(X)))"}.get(

@@ -96,7 +96,7 @@ def _alike(fit: RobustFit, rows: Ints) -> _Dependence:
         "Of repeated measurements, keep one row for each subject. Of prices or other levels, test "
         "the changes: returns(X), or --prices or --differences"
     )
-    if fit.table.flags & {"--prices", "--differences"}:
+    if fit.table.is_differenced:
         remedy = "These are changes already, so the series may be smoothed. Test longer steps"
     shown, name = rows[:_POINTS_DRAWN], fit.table.name_of(columns[0])
     line = fit.table.columns[columns[0], shown]
