@@ -34,7 +34,6 @@ from r_compat.support import Floats, Stream, as_stream
 # Two warnings are of one kind if they differ only in their figures, quoted names and plurals.
 _PARTICULARS = re.compile(r"-?\d[\d.,]*|(?<!\w)'[^']*'|s\b")
 _PYTHON_ONLY = re.compile("calibrate=|converge=")
-_NA_INTEGER = -(2**31)
 
 
 class Answers:
@@ -102,7 +101,7 @@ def _result(request: Message) -> dict[str, object]:
         "df": result.df,
         "method": result.method,
         "alternative": result.alternative,
-        "seed": _as_r_integers(rng) if isinstance(rng, Stream) else None,
+        "seed": rng.random_seed() if isinstance(rng, Stream) else None,
     }
 
 
@@ -136,11 +135,6 @@ def _random_source(seed: Floats, generator: NDArray[np.str_]) -> Stream | np.ran
             )
         )
         return np.random.default_rng(np.nan_to_num(np.abs(seed)).astype(np.uint32))
-
-
-def _as_r_integers(stream: Stream) -> Floats:
-    words = stream.random_seed()
-    return np.where(words == _NA_INTEGER, np.nan, words)
 
 
 def _as_written(request: Message) -> str:

@@ -50,7 +50,8 @@ htest <- function(test, written, X, arguments, draws = FALSE, scale = 1) {
   if (!is.null(reply$error)) refuse(reply$error)
 
   if (!is.null(reply$seed)) {
-    assign(".Random.seed", as.integer(reply$seed), workspace)
+    # R stores the word -2^31 as NA, and warns when it converts one.
+    assign(".Random.seed", suppressWarnings(as.integer(reply$seed)), workspace)
   } else if (draws) {
     # pyellipsym lacks this generator. Advance it, or the next call would get the same seed.
     stats::runif(1)
