@@ -24,10 +24,8 @@ _MOST_PERSISTENT = 0.9995
 _SINGULAR = 1e-10
 # Up to this many columns, the exact likelihood takes a few seconds on ten years of days.
 _MOST_FOR_EXACT = 30
-# Beyond that, each column is paired with this many others. More pairs add little precision.
+# Beyond that, each column is paired with this many others, or fewer at the ends of the order.
 _PARTNERS = 4
-# The fit evaluates the likelihood at most this often. It usually needs a quarter of that.
-_MOST_EVALUATIONS = 80
 
 STEPS = 100
 """How far a call advances the progress bar. The fit takes the first half."""
@@ -37,11 +35,10 @@ def remove_dynamic_correlation(residuals: Floats, bar: Progress) -> Floats:
     """Replace each day's correlation by the mean one. `residuals` has a row for each day.
 
     Each row is whitened by a root of its own day's correlation matrix, and multiplied by the same
-    kind of root of the mean matrix, so each column still stands for the same series.
+    kind of root of the mean matrix, so each column still stands for the same series. With many
+    columns, the sample correlation is used as that mean. There must be at least two columns.
     """
     n, d = residuals.shape
-    if d < 2:
-        return residuals
     target = np.asarray(np.corrcoef(residuals.T), dtype=float)
     if n < d + 2 or np.linalg.eigvalsh(target)[0] < _SINGULAR:
         raise DataError(
@@ -126,8 +123,12 @@ def _fit(deviance: Callable[[float, float], float], bar: Progress) -> tuple[floa
     start = min(starts, key=cost)
     simplex = start + np.array([[0, 0], [0.7, 0], [0, 0.7]])
     # The tolerances are loose, because the likelihood's sampling error is larger still.
-    options = {"xatol": 1.0, "fatol": 0.02, "maxfev": _MOST_EVALUATIONS, "initial_simplex": simplex}
-    fit = scipy.optimize.minimize(cost, start, method="Nelder-Mead", options=options)  # type: ignore[call-overload]
+    fit = scipy.optimize.minimize(
+        cost,
+        start,
+        method="Nelder-Mead",
+        options={"xatol": 1.0, "fatol": 0.02, "maxfev": 80, "initial_simplex": simplex},
+    )
     bar.advance(steps_left)
     return weights(fit.x)
 
