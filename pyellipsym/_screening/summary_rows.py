@@ -80,9 +80,7 @@ def summary_rows(columns: Floats) -> dict[int, str]:
         chances = _chances(columns, first)
         # A row may sum up the data, or all that is above it, as after `X.loc["sd"] = X.std()`.
         chances = np.minimum(chances, chances.diagonal(axis1=1, axis2=2)[:, None])
-        starts = [
-            row for row in range(first, n) if chances[:, row - first].min() <= _CHANCE_OF_FIRST
-        ]
+        starts = range(first, n)
         # The second round allows for rows between the data and its mean, such as a detection limit.
         for start, may_skip in [*product(starts, [False]), *product(starts[::-1], [True])]:
             of_rows = chances[:, start - first, start - first :]
@@ -170,9 +168,10 @@ def _chances(columns: Floats, first: int) -> Floats:
 
 
 def _moments_above(columns: Floats, first: int) -> tuple[Floats, Floats, Floats]:
-    """Return the `_MOMENTS` of the rows above each row from `first` on, and standard deviations.
+    """Describe the rows above each row from `first` on.
 
-    Between those comes how far each moment can move if the data is rounded to whole numbers.
+    Returns their `_MOMENTS`, how far rounding the data to whole numbers can move each of those, and
+    their standard deviations.
     """
     is_known = np.isfinite(columns)
     origin = np.where(is_known, columns, 0)[:, :first].sum(axis=1) / is_known[:, :first].sum(axis=1)
