@@ -203,9 +203,11 @@ class PortCheck:
 
     def after(self, test: PreparedTest, outcome: HTest | DataError) -> None:
         """Compare a call's result with R's."""
-        pair = self._awaiting_results.pop(id(test), None)
         self._note_stream()
-        if self._fault or pair is None or pair.traced.result is None:
+        if self._fault:
+            return
+        pair = self._awaiting_results.pop(id(test))
+        if pair.traced.result is None:
             return
         if isinstance(outcome, DataError):
             self._fail(pair, [f"R has a result, and pyellipsym has none: {outcome}."])

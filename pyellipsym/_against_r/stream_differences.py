@@ -22,13 +22,12 @@ _DRAWS = {
 
 def describe_numpy_draws(stream: Stream | None, traced: TracedCall, caller: Caller) -> str | None:
     """Say so if the port's code draws from NumPy, and has taken fewer of R's numbers than R."""
-    if not (traced.is_seeded and traced.stream and (place := caller.find(_uses_numpy_random))):
+    if not (traced.is_seeded and traced.stream):
         return None
-    if stream and (position := _position_in(stream, traced.stream)) is not None:
-        place = place if position > stream.drawn else None
-    elif stream and stream.drawn:  # it does draw R's numbers, but from another seed
-        place = None
-    return place and (
+    place = caller.find(_uses_numpy_random)
+    if not place or (stream and _draws_as_r_does(stream, traced.stream)):
+        return None
+    return (
         f"The port uses NumPy's generator, at {place}, so its data cannot match R's. Call "
         "set_seed, and draw with the functions of r_compat, such as rnorm and sample."
     )
@@ -68,6 +67,12 @@ def describe_stream_difference(
             "not draw for a branch that no element takes."
         )
     return text
+
+
+def _draws_as_r_does(stream: Stream, mark: StreamPosition) -> bool:
+    """Return whether the port has drawn as far as R has, or has drawn at all from another seed."""
+    position = _position_in(stream, mark)
+    return stream.drawn > 0 if position is None else stream.drawn >= position
 
 
 def _position_in(stream: Stream, mark: StreamPosition) -> int | None:

@@ -1,6 +1,6 @@
 # Runs `script` in an R of its own, under the code `hook`, and writes its calls through `json`.
 #
-# `is_quick` allows the stand-in of `pyellipsym run`, which the file in R_TESTS then loads.
+# `is_quick` allows the stand-in of `pyellipsym run`, whose start-up code is then added to `hook`.
 # Returns NULL, or why the trace would not be whole, in which case nothing is written.
 function(script, arguments, hook, json, version, source_lines, tests, is_quick) {
   if (!file.exists(script)) return(paste("there is no script", script))
