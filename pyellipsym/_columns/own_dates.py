@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._columns.roles import DATES, MISSING_WORDS, MOSTLY_SORTED, Column, is_sorted
+from pyellipsym._columns.roles import DATES, MISSING_WORDS, Column, is_sorted
 from pyellipsym._columns.row_dates import read_dates
 from pyellipsym._dates.text import is_likely_day_first
 from pyellipsym._dates.time_zones import in_zone
@@ -26,6 +26,8 @@ Where = Callable[[Column, int], str]
 _SAMPLED_ROWS = 500
 # Two markets trade on at least this share of each other's days, whatever their holidays.
 _SHARED_DAYS = 0.7
+# In a series' own date column, at least this share of the dates are distinct.
+_DISTINCT_DATES = 0.9
 HOW_TO_JOIN = (
     "If each series has its own dates, put it after its date column, sort it by date, and give all "
     "the date columns one name. The series are then joined by date"
@@ -132,8 +134,8 @@ def join_by_date(
     for column, own in zip(dates, times, strict=True):
         if len(firsts := np.unique(own, return_index=True)[1]) < len(own):
             row = int(np.delete(np.arange(len(own)), firsts)[0])
-            where_it_is = where_filled(column, row)
-            raise DataError(f"{where_it_is}: the date {column.quoted(row)} is repeated")
+            cell = where_filled(column, row)
+            raise DataError(f"{cell}: the date {column.quoted(row)} is repeated")
     union, firsts, counts = np.unique(np.concatenate(times), return_index=True, return_counts=True)
     is_shared = counts == len(dates)
     if not is_shared.any():
@@ -184,7 +186,7 @@ def _has_one_a_day(times: Times) -> bool:
 
 def _is_in_order(times: Times) -> bool:
     """Return whether dates rise or fall, but for a few repeats, which are then reported."""
-    return bool(is_sorted(times.astype(float))) and len(set(times)) >= MOSTLY_SORTED * len(times)
+    return bool(is_sorted(times.astype(float))) and len(set(times)) >= _DISTINCT_DATES * len(times)
 
 
 def _check_local_days(dates: Column, times: Times, where: Where) -> None:

@@ -145,8 +145,9 @@ def find_layout(head: list[Row], has_header: bool | None, on_separator: str = ""
 
     labels = [" ".join(cell.split()) for cell in header.cells]
     levels = [row for row in head[:first_data] if data_rows.is_names(row)]
-    is_last = not levels or header is levels[-1] or len(levels[-1].cells) != len(labels)
-    short_labels = [] if is_last else [" ".join(cell.split()) for cell in levels[-1].cells]
+    short_labels = []
+    if levels and levels[-1] is not header and len(levels[-1].cells) == len(labels):
+        short_labels = [" ".join(cell.split()) for cell in levels[-1].cells]
     if len(levels) > 1 and data_rows.is_units(header) and len(labels) == width:
         joined = _joined_labels(levels, data_rows)
         if joined is not None and len(joined) == width:
@@ -189,7 +190,7 @@ def _find_header(
         rows = [head[k] for k in named]
         # A survey's export has names, questions and JSON, and its questions may be short.
         if rows[-1].cells[-1].startswith("{") and data_rows.is_description(rows[-1]):
-            rows = rows[-3:][:1]
+            rows = [rows[-3] if len(rows) >= 3 else rows[0]]
         header = min(
             rows[::-1], key=lambda row: (data_rows.is_units(row), data_rows.is_description(row))
         )

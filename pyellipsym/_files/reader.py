@@ -29,7 +29,8 @@ def read_file(
     with naming_the_file(path):
         plan, sheet = guess_plan(unpacking.read_bytes(path, options.encoding), options, notes)
         contents = read_by_plan(plan, sheet, keep_unshared=keep_unshared)
-    notes += [contents.joining] if contents.joining else []
+    if contents.joining:
+        notes.append(contents.joining)
     return contents
 
 
