@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -19,6 +20,8 @@ __all__ = ["cleaning_up_on_signals", "find_program", "run_rscript"]
 
 # After an interrupt, R has this long to run its on.exit code and close its files.
 _GRACE_SECONDS = 2.0
+# R's exit, or a signal, is noticed within this time.
+_POLL_SECONDS = 0.01
 # Python sets LC_CTYPE to one of these for itself, if it starts in the C locale.
 _COERCED_LOCALES = ("C.UTF-8", "C.utf8", "UTF-8")
 
@@ -42,7 +45,9 @@ def run_rscript(
             start_new_session=True,  # so that one signal reaches R and all its workers
         )
         try:
-            status = process.wait()
+            # A signal that another thread receives would not wake us from process.wait().
+            while (status := process.poll()) is None:
+                time.sleep(_POLL_SECONDS)
         except BaseException:
             _stop_with_its_children(process)
             raise

@@ -158,6 +158,24 @@ def test_an_interrupt_lets_r_clean_up_and_leaves_nothing_running(number):
     assert Path("cleaned").exists()
 
 
+def test_an_interrupt_that_another_thread_receives_still_stops_r():
+    code = """
+import os, signal, threading, time
+from r_compat.bridge.launching import run_rscript
+
+def interrupt():
+    while not os.path.exists("started"):
+        time.sleep(0.05)
+    signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Thread(target=interrupt, daemon=True).start()
+run_rscript(["-e", "file.create('started'); Sys.sleep(20); file.create('finished')"], {})
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert ("KeyboardInterrupt" in done.stderr, Path("finished").exists()) == (True, False)
+
+
 @pytest.mark.parametrize(
     "code",
     [
