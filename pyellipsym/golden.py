@@ -170,6 +170,7 @@ def check_port(
     strict : bool, default False
         Also fail if the port lacks a number that R printed, or the R script has changed since it
         was traced. Otherwise the first is reported on standard error, and the second is a warning.
+        A trace from an earlier release, which lacks R's output, also fails a strict check.
     quick : bool, default False
         Run the R script as ``pyellipsym run`` does, without the real package.
 

@@ -43,8 +43,8 @@ def remove_dynamic_correlation(residuals: Floats, bar: Progress) -> Floats:
     if n < d + 2 or np.linalg.eigvalsh(target)[0] < _SINGULAR:
         raise DataError(
             f"a dynamic correlation of {d} columns needs at least {d + 2} rows, and no column "
-            'that follows from the others. Use fewer columns, or correlation="constant", which '
-            "is --garch in place of --dcc"
+            'that follows from the others. Use fewer columns, or pass correlation="constant". '
+            "On the command line, replace --dcc by --garch"
         )
     if d <= _MOST_FOR_EXACT:
         weights = _fit(_exact_deviance(residuals, target), bar)

@@ -179,7 +179,8 @@ def without_missing(
             f"{carrying}"
         )
         if are_all_incomplete:
-            remedy = f"No row is complete. To leave it out, use {table.how_to_leave_out([column])}"
+            how = table.how_to_leave_out([column])
+            remedy = f"No row is complete. To leave that column out, use {how}"
         raise DataError(
             f"{table.locate(column, int(missing[column].argmax()))} is missing a value ({rows}). "
             f"{table.describe_missing()}{remedy}"

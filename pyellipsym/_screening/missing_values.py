@@ -50,7 +50,7 @@ def warn_of_missing_codes(table: Table, ordered: Floats) -> list[int]:
             if not table.flags & {"--drop-na", "--holidays"}:
                 remedy += " --drop-na"
             if table.is_differenced:  # the file has the levels, not this
-                remedy = "name the level behind it with --na"
+                remedy = "find the value in the file that caused this change, and give it to --na"
         warn(
             DataWarning(
                 f"X holds {value:.15g} {counted(sum(counts.values()), 'time')} in "

@@ -97,7 +97,10 @@ def _alike(fit: RobustFit, rows: Ints) -> _Dependence:
         "the changes: returns(X), or --prices or --differences"
     )
     if fit.table.is_differenced:
-        remedy = "These are changes already, so the series may be smoothed. Test longer steps"
+        remedy = (
+            "These are changes already, so the series may be smoothed. Test changes over longer "
+            "periods, such as weeks in place of days"
+        )
     shown, name = rows[:_POINTS_DRAWN], fit.table.name_of(columns[0])
     line = fit.table.columns[columns[0], shown]
     series = SeriesPlot(name, fit.table.row_labels(shown), {name: line}, "The first rows, in order")
