@@ -22,89 +22,122 @@ def with_cell(frame, value, rows=(5,)):
     return frame
 
 
-def csv(frame, **options):
-    return frame.to_csv(**options)
-
-
 # The file, the flags, the words of a message, and the flags after following its advice.
 CASES = [
-    (csv(with_cell(RETURNS, None)), "", "Pass --drop-na", "--drop-na"),
-    (csv(with_cell(RETURNS, "n.d.")), "--drop-na", "gap with --na", "--drop-na --na n.d."),
-    (csv(with_cell(RETURNS, "n.d.")), "", "out with --columns", "--columns a,c"),
-    (csv(with_cell(RETURNS, -99.99)), "", "pass --na -99.99 --drop-na", "--na -99.99 --drop-na"),
-    (csv(with_cell(RETURNS, -99.99)), "--drop-na", "pass --na -99.99\n", "--drop-na --na -99.99"),
+    (with_cell(RETURNS, None).to_csv(), "", "Pass --drop-na", "--drop-na"),
+    (with_cell(RETURNS, "n.d.").to_csv(), "--drop-na", "gap with --na", "--drop-na --na n.d."),
+    (with_cell(RETURNS, "n.d.").to_csv(), "", "out with --columns", "--columns a,c"),
     (
-        *(csv(with_cell(RETURNS, -99.99)), "--holidays carry", "pass --na -99.99\n"),
+        with_cell(RETURNS, -99.99).to_csv(),
+        "",
+        "pass --na -99.99 --drop-na",
+        "--na -99.99 --drop-na",
+    ),
+    (
+        with_cell(RETURNS, -99.99).to_csv(),
+        "--drop-na",
+        "pass --na -99.99\n",
+        "--drop-na --na -99.99",
+    ),
+    (
+        with_cell(RETURNS, -99.99).to_csv(),
+        "--holidays carry",
+        "pass --na -99.99\n",
         "--holidays carry --na -99.99",
     ),
-    (csv(PRICES), "", "pass --prices", "--prices"),
-    (csv(RETURNS), "--prices", "leave out --prices", ""),
-    (csv(RETURNS), "--differences", "leave out --differences", ""),
-    (csv(PRICES - 99.9), "--prices", "pass --differences", "--prices --differences"),
-    (csv(with_cell(PRICES, None)), "--prices", "Pass --holidays drop", "--prices --holidays drop"),
-    (csv(with_cell(PRICES, None)), "--prices", "--holidays carry", "--prices --holidays carry"),
+    (PRICES.to_csv(), "", "pass --prices", "--prices"),
+    (RETURNS.to_csv(), "--prices", "leave out --prices", ""),
+    (RETURNS.to_csv(), "--differences", "leave out --differences", ""),
+    ((PRICES - 99.9).to_csv(), "--prices", "pass --differences", "--prices --differences"),
     (
-        *(csv(with_cell(PRICES, None, range(3, 117, 4))), "--prices --holidays carry"),
-        *("Pass --holidays drop instead", "--prices --holidays drop"),
+        with_cell(PRICES, None).to_csv(),
+        "--prices",
+        "Pass --holidays drop",
+        "--prices --holidays drop",
     ),
-    (csv(with_cell(PRICES, 0)), "--prices --drop-na", "pass --na 0", "--prices --drop-na --na 0"),
+    (with_cell(PRICES, None).to_csv(), "--prices", "--holidays carry", "--prices --holidays carry"),
     (
-        *(csv(PRICES.assign(Volume=VOLUMES)), "--prices"),
-        *("'Volume' seems to be no price.*use --columns 2-4", "--prices --columns 2-4"),
-    ),
-    (
-        *(csv(PRICES.assign(Volume=VOLUMES * (np.arange(120) != 9))), "--prices"),
-        *("volume is no price.*use --columns 2-4", "--prices --columns 2-4"),
+        with_cell(PRICES, None, range(3, 117, 4)).to_csv(),
+        "--prices --holidays carry",
+        "Pass --holidays drop instead",
+        "--prices --holidays drop",
     ),
     (
-        *(csv(PRICES.assign(c=PRICES["c"].rolling(20, 1).mean())), "--prices"),
-        *("smoothed.*use --columns 2-3", "--prices --columns 2-3"),
+        with_cell(PRICES, 0).to_csv(),
+        "--prices --drop-na",
+        "pass --na 0",
+        "--prices --drop-na --na 0",
     ),
-    (csv(RETURNS.assign(site=np.arange(120) % 3)), "", "use --columns 2-4", "--columns 2-4"),
-    (csv(RETURNS, sep="!"), "", "name the separator with --sep", "--sep !"),
-    (csv(RETURNS), "--sep ';'", "leave out --sep", ""),
+    (
+        PRICES.assign(Volume=VOLUMES).to_csv(),
+        "--prices",
+        "'Volume' seems to be no price.*use --columns 2-4",
+        "--prices --columns 2-4",
+    ),
+    (
+        PRICES.assign(Volume=VOLUMES * (np.arange(120) != 9)).to_csv(),
+        "--prices",
+        "volume is no price.*use --columns 2-4",
+        "--prices --columns 2-4",
+    ),
+    (
+        PRICES.assign(c=PRICES["c"].rolling(20, 1).mean()).to_csv(),
+        "--prices",
+        "smoothed.*use --columns 2-3",
+        "--prices --columns 2-3",
+    ),
+    (RETURNS.assign(site=np.arange(120) % 3).to_csv(), "", "use --columns 2-4", "--columns 2-4"),
+    (RETURNS.to_csv(sep="!"), "", "name the separator with --sep", "--sep !"),
+    (RETURNS.to_csv(), "--sep ';'", "leave out --sep", ""),
     ("2019,2020,2021\n" + ROWS, "", "--header or --no-header", "--header"),
     ("a,b,c\n" + ROWS, "--no-header --drop-na", "gap with --na", "--drop-na"),
     ("a,b\n" + ROWS, "", "pass --skip 1 --no-header", "--skip 1 --no-header"),
-    (csv(RETURNS) + "\n" + csv(RETURNS[:50]), "", "Choose another with --table", "--table 2"),
     (
-        *(
-            csv((1 + RETURNS * 9).round(3), sep=";", decimal=",", float_format="%.3f").replace(
-                ";0,", ";2,"
-            ),
-        ),
-        *("", "--decimal point or --decimal comma", "--decimal comma"),
+        RETURNS.to_csv() + "\n" + RETURNS[:50].to_csv(),
+        "",
+        "Choose another with --table",
+        "--table 2",
     ),
     (
-        *(
-            csv(
-                PRICES[:12].set_axis(pd.date_range("2020", periods=12, freq="MS")),
-                date_format="%d/%m/%Y",
-            ),
-        ),
-        *("--prices", "Pass --day-first or --month-first", "--prices --day-first"),
+        (1 + RETURNS * 9)
+        .round(3)
+        .to_csv(sep=";", decimal=",", float_format="%.3f")
+        .replace(";0,", ";2,"),
+        "",
+        "--decimal point or --decimal comma",
+        "--decimal comma",
     ),
     (
-        csv(RETURNS).replace("a,b", "é,b").encode("cp1250"),
+        PRICES[:12]
+        .set_axis(pd.date_range("2020", periods=12, freq="MS"))
+        .to_csv(date_format="%d/%m/%Y"),
+        "--prices",
+        "Pass --day-first or --month-first",
+        "--prices --day-first",
+    ),
+    (
+        RETURNS.to_csv().replace("a,b", "é,b").encode("cp1250"),
         "",
         "pass --encoding",
         "--encoding cp1250",
     ),
     (
-        *(csv(RETURNS).replace("a,b", "é,b").encode("cp1250"), "--encoding utf-8"),
-        *("the right one with --encoding", "--encoding cp1250"),
+        RETURNS.to_csv().replace("a,b", "é,b").encode("cp1250"),
+        "--encoding utf-8",
+        "the right one with --encoding",
+        "--encoding cp1250",
     ),
     (
-        *(
-            csv(
-                RETURNS.stack().rename("x").reset_index().assign(y=RNG.normal(size=360)),
-                index=False,
-            ),
-            "",
-        ),
-        *("Name one column with --columns", "--columns x"),
+        RETURNS.stack()
+        .rename("x")
+        .reset_index()
+        .assign(y=RNG.normal(size=360))
+        .to_csv(index=False),
+        "",
+        "Name one column with --columns",
+        "--columns x",
     ),
-    (csv(pd.concat([RETURNS[:40]] * 2), index=False), "", "Pass --calibrate", "--calibrate 19"),
+    (pd.concat([RETURNS[:40]] * 2).to_csv(index=False), "", "Pass --calibrate", "--calibrate 19"),
 ]
 
 
