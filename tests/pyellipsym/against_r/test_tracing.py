@@ -133,7 +133,7 @@ def test_a_loop_is_traced_on_its_own_workers_and_its_port_passes(backend, loop):
       Y <- X + rnorm(size)
       c(Schott(Y)$p.value, Schott(Y[-k, ])$p.value)
     }}
-    Schott(X)$p.value
+    Schott(X + runif(60))$p.value
     """
     done = traced(code)
     assert done.stdout == run("Rscript", "study.R").stdout
@@ -142,7 +142,7 @@ def test_a_loop_is_traced_on_its_own_workers_and_its_port_passes(backend, loop):
         PORT + "def task(k):\n"
         "    Y = X + matrix(rnorm(60), 30)\n"
         "    Schott(Y), Schott(Y[seq(30) != k + 1])\n"
-        "dorng(task, range(5), nJobs=2); Schott(X)"
+        "dorng(task, range(5), nJobs=2); Schott(X + matrix(runif(60), 30))"
     )
     assert run("check-port", "t.json", "port.py").stdout.startswith("11 calls agree")
 

@@ -37,6 +37,8 @@ def test_a_file_is_read_without_them_whatever_their_labels(read, closing, decima
     rows, _, notes = read(as_csv([*X, *np.round(CLOSINGS[closing], decimals)]))
     assert rows == X.tolist()
     assert notes.count("skipped line") == len(CLOSINGS[closing])
+    unsummed = closing == "after a row that they leave out"
+    assert notes.count("of the rows above") == len(CLOSINGS[closing]) - unsummed
 
 
 def test_a_counter_with_its_own_mean_is_still_set_aside(read, tmp_path):
