@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from pyellipsym._numerics.canonical_order import canonical_order
 from pyellipsym._numerics.whitening import TINY, invert, squared_norms
 from r_compat.support import Floats
 
@@ -37,8 +38,14 @@ class _Spherical(NamedTuple):
 def unrounded(columns: Floats, steps: Floats) -> Floats:
     """Move each value within its rounding interval, by Metropolis steps under an elliptical fit.
 
-    A column whose step is 0 stays as it is.
+    A column whose step is 0 stays as it is. A row gets the same digits wherever it stands in the
+    table, and whatever the order and units of the columns.
     """
+    order = canonical_order(columns)
+    return columns + order.undo(_moves(order.apply(columns), steps[order.columns]))
+
+
+def _moves(columns: Floats, steps: Floats) -> Floats:
     generator, (d, n) = np.random.default_rng(_SEED), columns.shape
     coarse = np.flatnonzero(steps).tolist()
     span = np.ptp(columns, axis=1)
@@ -71,8 +78,8 @@ def unrounded(columns: Floats, steps: Floats) -> Floats:
             rows[j] += move * is_taken
             r2 = np.where(is_taken, moved, r2)
         weights = 1 / (fitted.df + r2)
-    result: Floats = columns + (rows - given) * span[:, None]
-    return result
+    moves: Floats = (rows - given) * span[:, None]
+    return moves
 
 
 def _student_t(d: int, df: float) -> _Spherical:

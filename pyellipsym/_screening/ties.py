@@ -10,11 +10,11 @@ usual causes, and each has its own remedy:
 
 import math
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from pyellipsym._numerics.canonical_order import row_keys
 from pyellipsym._numerics.whitening import TINY
 from r_compat.support import Floats, Ints
 
@@ -197,8 +197,7 @@ def find_repeated_rows(columns: Floats) -> RepeatedRows | None:
     d, n = columns.shape
     scaled = columns - columns[:, :1]
     scaled /= np.abs(scaled).max(axis=1, keepdims=True)
-    # A matrix product would not do: its rounding error can depend on a row's position.
-    keys = (scaled * _unrelated_factors(d)[:, None]).sum(axis=0)
+    keys = row_keys(scaled)
     ordered = np.sort(keys)
     count = int(np.count_nonzero(ordered[1:] == ordered[:-1]))
     if not count:
@@ -248,9 +247,3 @@ def tied_pairs(ordered: Floats) -> int:
     n = len(ordered)
     # Each value ties with those back to its first occurrence.
     return n * (n - 1) // 2 - int(ordered.searchsorted(ordered).sum())
-
-
-@cache
-def _unrelated_factors(d: int) -> Floats:
-    """Return numbers with no rational relation, so that distinct rows get distinct keys."""
-    return np.exp(np.arange(d) / d)

@@ -122,3 +122,17 @@ def test_the_level_holds_with_a_location(test):
     samples = rng.normal(size=(400, 60, 2)) / np.sqrt(rng.chisquare(3, (400, 60, 1)))
     p_values = [test(X @ [[1, 2], [0, 3]] + 7, 7, calibrate=39, rng=rng).p_value for X in samples]
     assert np.mean(np.less_equal(p_values, 0.1)) == pytest.approx(0.1, abs=0.04)
+
+
+@pytest.mark.filterwarnings("ignore::pyellipsym.DataWarning")
+@pytest.mark.parametrize("test", [pe.MPQ, pe.Schott, pe.SkewOptimal, pe.KoltchinskiiSakhanenko])
+def test_ratings_get_one_p_value_in_any_order(root, test):
+    X = np.loadtxt(root / "tests/inputs/ratings.csv", delimiter=",", skiprows=1)
+    tables = X, X[:, ::-1], X[::-1], 6 - 2 * X[np.random.default_rng(0).permutation(len(X))]
+    p_values = [test(each, calibrate=1999, rng=1).p_value for each in tables]
+    assert np.ptp(p_values) < 0.05
+
+
+def test_the_fitted_radii_do_not_depend_on_the_order_of_the_rows():
+    X = np.random.default_rng(1).standard_t(5, (40, 10))
+    assert_allclose(replicates_of(X[::-1]).radii[::-1], replicates_of(X).radii, rtol=1e-4)

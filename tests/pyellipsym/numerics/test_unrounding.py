@@ -1,4 +1,5 @@
 import numpy as np
+from numpy.testing import assert_allclose
 
 from pyellipsym._numerics.unrounding import unrounded
 
@@ -9,3 +10,11 @@ def test_unrounding_gives_back_the_shape_that_even_noise_would_blur():
     restored = unrounded(given, np.ones(2))
     assert np.abs(restored - given).max() <= 0.5
     assert np.corrcoef(restored)[0, 1] > 0.93  # even noise gives 0.83
+
+
+def test_a_row_gets_the_same_digits_in_any_order_and_units():
+    rng = np.random.default_rng(0)
+    given = np.unique((3 * rng.standard_normal((3, 40))).round(), axis=1)
+    rows, units = rng.permutation(given.shape[1]), np.array([[-2.5], [1e6], [0.1]])
+    other = unrounded((given[::-1] * units + 7)[:, rows], np.abs(units[:, 0]))
+    assert_allclose(((other - 7) / units)[::-1], unrounded(given, np.ones(3))[:, rows], atol=1e-6)
