@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import cast
 
-import numpy as np
-
 from pyellipsym._arguments import CALIBRATION_REPLICATES, as_jobs, as_replicates
 from pyellipsym._data.data_name import data_name
 from pyellipsym._diagnosis.examination import DraftFinding, Examination
@@ -118,8 +116,7 @@ class PreparedDiagnosis:
         """Reach the verdict, by pairs of columns or from the whole table."""
         source = numpy_source(self.null.rng)
         if isinstance(self.sample, WideSample) or self.by_pairs:
-            generator = np.random.default_rng(source.entropy)
-            return examine_pairs(self.sample.table, self.null.count, generator)
+            return examine_pairs(self.sample, self.null, source)
         return examine_whole_table(self.sample, self.null, source)
 
 

@@ -10,7 +10,10 @@ import numpy as np
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.attribution import Match
 from pyellipsym._diagnosis.robust_fit import RobustFit
-from pyellipsym._diagnosis.verdict import Verdict
+from pyellipsym._diagnosis.verdict import Verdict, share_needed
+from pyellipsym._inference.p_values import Resampling
+from pyellipsym._inference.replicates import NumpySource
+from pyellipsym._inference.sample import Sample, WideSample
 from r_compat.support import Floats, Ints
 
 
@@ -19,13 +22,25 @@ class Examination(ABC):
     """A table with its verdict. `whole_table` and `pairs` each have a subclass."""
 
     title: ClassVar[str]
+    weights: ClassVar[Floats]  # of the terms
 
-    table: Table
+    sample: Sample | WideSample
+    null: Resampling  # how many replicates are drawn
+    source: NumpySource  # and their random numbers
     rows: Ints  # the positions of the rows that count: the copies of a row count once
     # The statistics that the verdict combines: a row for the data, and one for each replicate.
     terms: Floats
     verdict: Verdict
     logged: tuple[int, ...] = ()  # the columns that were replaced by their logs, to try that remedy
+
+    @property
+    def table(self) -> Table:
+        """The numbers as the user gave them."""
+        return self.sample.table
+
+    def rows_by_scaling(self) -> float:
+        """Estimate `rows_needed` from the replicates at hand, which is quick."""
+        return share_needed(self.terms, self.weights) * len(self.rows)
 
     @property
     @abstractmethod
@@ -34,7 +49,7 @@ class Examination(ABC):
 
     @abstractmethod
     def again(self, table: Table) -> "Examination | None":
-        """Examine a changed table by the same method, or return None if it cannot be tested."""
+        """Examine a changed table in the same way, or return None if it cannot be tested."""
 
     @abstractmethod
     def part_values(self, degree: int) -> Floats:

@@ -10,6 +10,7 @@ leading factor. A strong common factor would otherwise hide what each column doe
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,9 +20,14 @@ from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import rank_weights, whiten_robustly
-from pyellipsym._diagnosis.verdict import combine, share_needed, to_two_digits
+from pyellipsym._diagnosis.verdict import combine, to_two_digits
+from pyellipsym._errors import DataError, collected_warnings
+from pyellipsym._inference.p_values import Resampling
+from pyellipsym._inference.replicates import NumpySource
+from pyellipsym._inference.sample import Sample, WideSample, as_any_sample
+from pyellipsym._numerics.canonical_order import canonical_order, median_scores
 from pyellipsym._numerics.whitening import TINY, outer_sum, polar, whiten
-from pyellipsym._screening.ties import distinct_rows, grid_steps
+from pyellipsym._screening.ties import distinct_rows
 from r_compat.support import Floats, Ints
 
 # The four sets of scores: degrees 3 and 4 of the columns, and then of their residuals.
@@ -56,8 +62,8 @@ class PairsExamination(Examination):
     """An `Examination` by pairs of columns. Its arrays keep the table's order of columns."""
 
     title = "Diagnosis of elliptical symmetry by pairs of columns"
+    weights = _WEIGHTS
 
-    generator: np.random.Generator  # draws the sign flips
     order: Ints  # the columns, in the order in which they were paired
     standardised: Floats  # the standardised columns, of shape (d, n)
     residuals: Floats  # their residuals on their leading factor
@@ -71,9 +77,11 @@ class PairsExamination(Examination):
         """See `Examination`."""
         return RobustFit.of_separate_columns(self.table, self.rows, self.standardised)
 
-    def again(self, table: Table) -> "PairsExamination":
+    def again(self, table: Table) -> "PairsExamination | None":
         """See `Examination`."""
-        return examine_pairs(table, len(self.terms) - 1, self.generator)
+        with collected_warnings(), suppress(DataError):
+            return examine_pairs(as_any_sample(table, "X", screened=False), self.null, self.source)
+        return None
 
     def part_values(self, degree: int) -> Floats:
         """Return the values of the part's strongest term, or NaN for degrees 1 and 2."""
@@ -107,7 +115,7 @@ class PairsExamination(Examination):
 
     def rows_needed(self) -> int:
         """See `Examination`."""
-        return to_two_digits(share_needed(self.terms, _WEIGHTS) * self.table.columns.shape[1])
+        return to_two_digits(self.rows_by_scaling() * self.table.columns.shape[1] / len(self.rows))
 
     def caveats(self) -> list[str]:
         """See `Examination`."""
@@ -123,22 +131,20 @@ class PairsExamination(Examination):
         return max(terms, key=self.verdict.evidence.__getitem__)
 
 
-def examine_pairs(table: Table, count: int, generator: np.random.Generator) -> PairsExamination:
-    """Compute the terms of a table and of `count` replicates, and reach the verdict."""
-    rows = distinct_rows(table.columns)
-    columns, fixed = table.columns[:, rows], np.random.default_rng(_SEED)
-    d, n = columns.shape
-    # Sorting before shuffling makes the pairs independent of the columns' units and order.
-    keys = np.abs(_standardised(columns)) @ np.cos(np.arange(n))  # any fixed, irregular vector
-    order = np.argsort(keys, kind="stable")[fixed.permutation(d)]
-    columns = columns[order]
-    jitter = grid_steps(columns)[:, None] * fixed.uniform(-0.5, 0.5, (d, n))
-    standardised = _standardised(columns + jitter)
+def examine_pairs(
+    sample: Sample | WideSample, null: Resampling, source: NumpySource
+) -> PairsExamination:
+    """Compute the terms of a sample and of its replicates, and reach the verdict."""
+    rows = distinct_rows(sample.table.columns)
+    arranged = canonical_order(sample.table.columns[:, rows])
+    rows, order = rows[arranged.rows], np.random.default_rng(_SEED).permutation(arranged.columns)
+    standardised = median_scores(sample.unrounded[np.ix_(order, rows)])
     loadings, factor = _leading_factor(standardised)
     residuals = standardised - np.outer(loadings, factor)
     scores = np.array([*_row_scores(standardised), *_row_scores(residuals)])
 
-    flips = 2 * generator.integers(2, size=(1 + count, n), dtype=np.int8) - 1
+    generator, n = np.random.default_rng(source.entropy), len(rows)
+    flips = 2 * generator.integers(2, size=(1 + null.count, n), dtype=np.int8) - 1
     flips[0] = 1  # the data itself
     batches = (flips[k : k + _FLIPS_AT_ONCE] for k in range(0, len(flips), _FLIPS_AT_ONCE))
     terms = np.vstack(
@@ -151,11 +157,12 @@ def examine_pairs(table: Table, count: int, generator: np.random.Generator) -> P
     z_scores = flips[: 1 + _ENVELOPE_FLIPS] @ scores.mT / errors[:, None]
     back = np.argsort(order)
     return PairsExamination(
-        table=table,
+        sample=sample,
+        null=null,
+        source=source,
         rows=rows,
         terms=terms,
         verdict=combine(terms, _WEIGHTS),
-        generator=generator,
         order=order,
         standardised=standardised[back],
         residuals=residuals[back],
@@ -177,14 +184,6 @@ def significant_columns(z_scores: Floats) -> tuple[int, ...]:
     limits = _FALSE_DISCOVERY_RATE * np.arange(1, len(order) + 1) / len(order)
     passed = np.flatnonzero(p_values <= limits)
     return tuple(order[: passed[-1] + 1 if len(passed) else _FEWEST_NAMED].tolist())
-
-
-def _standardised(columns: Floats) -> Floats:
-    """Return each column less its median, over its mean absolute deviation from the median."""
-    scaled = columns / np.abs(columns).max(axis=1, keepdims=True)
-    centred = scaled - np.median(scaled, axis=1, keepdims=True)
-    standardised: Floats = centred / np.abs(centred).mean(axis=1, keepdims=True)
-    return standardised
 
 
 def _leading_factor(columns: Floats) -> tuple[Floats, Floats]:

@@ -20,7 +20,6 @@ from pyellipsym._diagnosis.verdict import (
     FEWEST_ROWS_NEEDED,
     LEVEL,
     combine,
-    share_needed,
     share_rejected,
     to_two_digits,
 )
@@ -28,14 +27,14 @@ from pyellipsym._errors import collected_warnings
 from pyellipsym._inference.calibration import calibration_rows, replicates_like
 from pyellipsym._inference.p_values import Resampling
 from pyellipsym._inference.replicates import (
-    RandomSource,
+    NumpySource,
     Replicates,
     after_whitening,
     replicate_statistics,
 )
 from pyellipsym._inference.sample import Sample, sample_or_none
 from pyellipsym._numerics.power_sums import power_sums_seconds
-from pyellipsym._numerics.whitening import TINY, excess_kurtosis, whiten
+from pyellipsym._numerics.whitening import TINY, excess_kurtosis, squared_norms, whiten
 from pyellipsym._progress import Progress
 from pyellipsym._wording import counted, plain_number
 from r_compat.support import Floats
@@ -51,11 +50,11 @@ class WholeTableExamination(Examination):
     """An `Examination` of all the columns at once."""
 
     title = "Diagnosis of elliptical symmetry"
+    weights = WEIGHTS
 
     sample: Sample
     whitened: Floats  # the rows that count, unrounded and whitened, of shape (d, n)
-    null: Resampling  # how many replicates are drawn
-    replicates: Replicates  # and from what distribution
+    replicates: Replicates  # the distribution that the replicates are drawn from
     angles: Floats  # the `outer_angles` of the replicates, for the Q-Q plot
 
     @cached_property
@@ -68,7 +67,7 @@ class WholeTableExamination(Examination):
         if not (sample := sample_or_none(table)):
             return None
         with collected_warnings():
-            return examine_whole_table(sample, self.null, self.replicates.source)
+            return examine_whole_table(sample, self.null, self.source)
 
     def part_values(self, degree: int) -> Floats:
         """See `Examination`."""
@@ -90,10 +89,6 @@ class WholeTableExamination(Examination):
         """Return those of `degrees_by_evidence` whose parts are significant."""
         return [k for k in self.degrees_by_evidence() if self.part_p_value(k) <= LEVEL]
 
-    def rows_by_scaling(self) -> float:
-        """Estimate `rows_needed` from the replicates at hand, which is quick."""
-        return share_needed(self.terms, WEIGHTS) * len(self.rows)
-
     def rows_needed(self) -> int:
         """See `Examination`. Scaling is unreliable for few rows, so subsamples then decide."""
         d, n = self.whitened.shape
@@ -109,13 +104,16 @@ class WholeTableExamination(Examination):
 
 
 def examine_whole_table(
-    sample: Sample, null: Resampling, source: RandomSource
+    sample: Sample, null: Resampling, source: NumpySource
 ) -> WholeTableExamination:
     """Compute the terms of a sample and of its replicates, and reach the verdict."""
     rows = np.arange(sample.n) if sample.copy_of is None else np.unique(sample.copy_of)
     whitened = calibration_rows(sample, location=None)
     if sample.copy_of is not None or sample.steps.any():
         whitened = whiten(whitened[None, :, rows])[0]
+    # Each row then meets the same random numbers wherever it stands in the table.
+    order = np.argsort(squared_norms(whitened), kind="stable")
+    rows, whitened = rows[order], whitened.take(order, axis=1)
 
     n, fitted = len(rows), whitened
     short_rows, anchor_rows = replicate_rows(whitened)
@@ -130,13 +128,13 @@ def examine_whole_table(
 
     terms = np.vstack([terms_and_angles(whitened[None])[:, : len(WEIGHTS)], simulated])
     return WholeTableExamination(
-        table=sample.table,
         rows=rows,
         terms=terms,
         verdict=combine(terms, WEIGHTS),
         sample=sample,
         whitened=whitened,
         null=null,
+        source=source,
         replicates=replicates,
         angles=angles,
     )

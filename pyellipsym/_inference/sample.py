@@ -13,6 +13,7 @@ import numpy as np
 
 from pyellipsym._data.table import Table, as_table
 from pyellipsym._errors import DataError, DataWarning, collected_warnings, warn
+from pyellipsym._numerics.canonical_order import canonical_order
 from pyellipsym._numerics.unrounding import unrounded
 from pyellipsym._numerics.whitening import excess_kurtosis
 from pyellipsym._screening.screen import screen
@@ -118,6 +119,13 @@ class WideSample:
     table: Table
     name: str
     refusal: DataError
+
+    @cached_property
+    def unrounded(self) -> Floats:
+        """As for a `Sample`. With no shape to fit, the simulated digits are uniform."""
+        columns = self.table.columns
+        noise = np.random.default_rng(0).uniform(-0.5, 0.5, columns.shape)
+        return columns + grid_steps(columns)[:, None] * canonical_order(columns).undo(noise)
 
 
 def as_sample(data: object, name: str, *, screened: bool = True) -> Sample:

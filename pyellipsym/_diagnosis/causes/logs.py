@@ -77,7 +77,7 @@ def _find_by_pairs(exam: PairsExamination) -> DraftFinding | None:
     are_most_helped = 2 * sum(map(is_helped, positive)) > len(positive)
     chosen = tuple(dict.fromkeys([*skewed, *(positive if are_most_helped else [])]))
     on_logs = exam.again(_with_logs(exam.table, columns, chosen))
-    if on_logs.verdict.rejects:
+    if not on_logs or on_logs.verdict.rejects:
         return None
     text = _sentence(on_logs, chosen, "and no departure is found")
     return DraftFinding("logs", chosen, text, exam.fit)

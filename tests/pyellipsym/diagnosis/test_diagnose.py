@@ -21,10 +21,11 @@ def table(law, n, d):
     return LAWS[law](np.random.default_rng(0), n, d)
 
 
-def test_units_and_column_order_do_not_matter(returns):
-    one, other = (pe.diagnose(X, rng=1) for X in (returns, returns[:, ::-1] * [1e-6, -3, 1e6] + 9))
+def test_units_and_order_change_no_statistic(returns):
+    other_table = returns[::-1, ::-1] * [1e-6, -3, 1e6] + 9
+    one, other = (pe.diagnose(X, rng=1) for X in (returns, other_table))
     assert_allclose(*([part.statistic for part in each.parts] for each in (one, other)), rtol=1e-6)
-    assert one.p_value == pytest.approx(other.p_value, abs=0.01)
+    assert (one.p_value, one.statistic) == pytest.approx((other.p_value, other.statistic))
 
 
 @pytest.mark.slow

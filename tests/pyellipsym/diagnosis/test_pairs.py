@@ -8,8 +8,9 @@ from laws import LAWS
 from simulate_diagnosis import rejections_cell
 
 import pyellipsym as pe
-from pyellipsym._data.table import as_table
-from pyellipsym._diagnosis.pairs import examine_pairs, in_pairs
+from pyellipsym._diagnosis.diagnose import prepare
+from pyellipsym._diagnosis.pairs import in_pairs
+from pyellipsym._inference.sample import as_any_sample
 
 
 def wide(law, n=100, d=120):
@@ -74,9 +75,11 @@ def test_plain_causes(X, kind):
     result.plot()
 
 
-def test_units_column_order_and_copied_rows_do_not_matter():
+def test_units_order_and_copied_rows_do_not_matter():
     X = wide("t₅, one factor").to_numpy()
-    other = np.vstack([X, X[:30]])[:, ::-1] * np.geomspace(1e-5, 1e5, 120) * (-1) ** np.arange(120)
+    other = (
+        np.vstack([X, X[:30]])[::-1, ::-1] * np.geomspace(1e-5, 1e5, 120) * (-1) ** np.arange(120)
+    )
     one, two = (pe.diagnose(each, rng=1) for each in (X, other))
     assert (one.p_value, one.statistic) == pytest.approx((two.p_value, two.statistic))
 
@@ -113,8 +116,11 @@ def test_workflows_and_the_command_run_it(command, tmp_path):
 @pytest.mark.slow
 def test_with_few_rows_the_data_has_the_mean_of_its_replicates():
     rng = np.random.default_rng(0)
-    tables = (as_table(LAWS["t₃, no correlation"](rng, 12, 400)) for _ in range(30))
-    terms = np.mean([examine_pairs(table, 50, rng).terms[0] for table in tables], axis=0)
+    samples = (
+        as_any_sample(LAWS["t₃, no correlation"](rng, 12, 400), "X", screened=False)
+        for _ in range(30)
+    )
+    terms = np.mean([prepare(each, 50, 1, rng, False).examine().terms[0] for each in samples], 0)
     assert terms[[0, 2, 3, 4]].mean() == pytest.approx(1, abs=0.04)
 
 

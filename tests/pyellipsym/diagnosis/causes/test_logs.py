@@ -20,7 +20,7 @@ def test_logs_are_not_offered_where_they_would_not_help(frame, diagnosed):
 
 
 @pytest.mark.parametrize(
-    ("law", "power", "what"), [("stress", 0.75, "a much smaller"), ("skew-normal", 1, "another")]
+    ("law", "power", "what"), [("stress", 0.75, "a much smaller"), ("skew-t", 0.8, "another")]
 )
 def test_logs_are_offered_if_they_help_and_a_departure_remains(frame, diagnosed, law, power, what):
     (finding,) = diagnosed(np.exp(power * frame(law, 1500, 2))).findings
