@@ -23,7 +23,7 @@ from pyellipsym._dates.text import is_date_label
 from pyellipsym._errors import DataWarning, warn
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._screening.missing_values import warn_of_missing_codes
-from pyellipsym._screening.serial_dependence import dependent_columns
+from pyellipsym._screening.serial_dependence import LIKE_PRICES, dependent_columns
 from pyellipsym._screening.summary_rows import warn_of_summary_rows
 from pyellipsym._screening.ties import SMALLEST_HEAP, heaps_in_sorted
 from pyellipsym._wording import counted, listed
@@ -151,6 +151,7 @@ def _warn_of_heaps(table: Table, ordered: Floats, explained: list[int]) -> None:
 def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
     """Name the autocorrelated columns, and the usual causes."""
     strongest = max(correlations.values(), key=abs)
+    wandering = sum(correlation > LIKE_PRICES for correlation in correlations.values())
     leave_out = f"To leave out such a column, use {table.how_to_leave_out(list(correlations))}"
     if strongest < 0:
         advice = (
@@ -159,6 +160,11 @@ def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
         )
     elif table.is_differenced:
         advice = f"Changes trend like this if a series is smoothed or interpolated. {leave_out}"
+    elif not (table.has_dated_rows or 2 * wandering >= len(table.columns)):
+        advice = (
+            "That does not apply if they are only sorted or in batches. If they are repeated "
+            "measurements, keep one row for each subject"
+        )
     else:
         returns = {"file": "pass --prices", "R": "test their returns: diff(log(as.matrix(X)))"}.get(
             table.container, "test their returns: returns(X), or np.diff(np.log(X), axis=0)"

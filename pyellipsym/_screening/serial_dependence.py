@@ -21,7 +21,7 @@ from r_compat.support import Floats
 # small autocorrelations that are significant but harmless.
 _STRONG, _STANDARD_ERRORS = 0.4, 3.5
 # Sorting by one column makes the others autocorrelated, but seldom as strongly as prices are.
-_LIKE_PRICES = 0.8
+LIKE_PRICES = 0.8
 # `_drift` compares the moves over this many rows with the moves over one. Moves beyond this
 # quantile are capped, so that the steps from one group to the next do not count.
 _LAG, _USUAL_MOVES = 4, 0.7
@@ -48,7 +48,7 @@ def dependent_columns(centred: Floats, *, is_dated: bool = False) -> dict[int, f
     if not found or is_dated:
         return found
     key = _sort_key(centred)
-    least = limit if key is None else _LIKE_PRICES
+    least = limit if key is None else LIKE_PRICES
     wandering = [j for j in found if found[j] > least and j != key and _changes_often(centred[j])]
     drifts = [_drift(centred, j, key) for j in wandering]
     needed = _WANDERING + _NOISE / math.sqrt(n)

@@ -58,3 +58,8 @@ def test_returns_are_not_called_dependent():
 def test_rows_that_alternate_are_dependent_too():
     with pytest.warns(pe.DataWarning, match=r"column 'b'.* -0\.[89]"):
         pe.Schott(MEASURED.assign(b=MEASURED["b"] + 3 * (-1) ** np.arange(N)))
+
+
+def test_one_wandering_column_among_measurements_is_not_taken_for_prices():
+    said = said_of(MEASURED.assign(c=MEASURED["a"].cumsum(), d=RNG.normal(size=N)))
+    assert ("not independent" in said, "prices" in said) == (True, False)
