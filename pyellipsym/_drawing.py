@@ -18,9 +18,6 @@ class Palette(NamedTuple):
 
     ink: str
     blue: str
-    brown: str
-    band: str
-    pale_band: str
     orange: str = "#d55e00"
     grey: str = "#999999"
 
@@ -37,8 +34,8 @@ def palette() -> Palette:
     *rgb, opacity = colors.to_rgba(rcParams["axes.facecolor"])
     is_dark = sum(rgb) < 1.5 if opacity else sum(colors.to_rgb(rcParams["text.color"])) > 1.5
     if is_dark:
-        return Palette(ink="white", blue="#56b4e9", brown="#ffc58a", band="0.45", pale_band="0.28")
-    return Palette(ink="black", blue="#1f4e79", brown="#8c3d00", band="0.79", pale_band="0.91")
+        return Palette(ink="white", blue="#56b4e9")
+    return Palette(ink="black", blue="#1f4e79")
 
 
 def make_legible(figure: "Figure", aliases: Mapping[str, str]) -> None:

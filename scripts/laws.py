@@ -106,6 +106,20 @@ def typos(rng: Rng, n: int, d: int) -> Floats:
     return rows
 
 
+def one_typo(rng: Rng, n: int, d: int) -> Floats:
+    """Draw correlated normals, with one value of the first row 15 standard deviations off."""
+    rows = correlated(normal)(rng, n, d)
+    rows[0, rng.integers(d)] += rng.choice([-15, 15])
+    return rows
+
+
+def clump(rng: Rng, n: int, d: int) -> Floats:
+    """Draw correlated normals, and move the first 4% of the rows, or four, by 10 in one column."""
+    rows = correlated(normal)(rng, n, d)
+    rows[: max(4, n // 25), 0] += 10
+    return rows
+
+
 def censored(rng: Rng, n: int, d: int) -> Floats:
     """Draw correlated normals, and raise the lowest quarter of one column to a floor."""
     rows = correlated(normal)(rng, n, d)
@@ -148,7 +162,16 @@ CAUSES: dict[str, Law] = {
     "heap": censored,
     "logs": lambda rng, n, d: np.exp(0.6 * correlated(normal)(rng, n, d)),
 }
-LAWS = ELLIPTICAL | REPEATED | ALTERNATIVES | ROUNDED | COARSE | CAUSES
+GROSS: dict[str, Law] = {"one typo": one_typo, "clump": clump}
+GROUPED: dict[str, Law] = {
+    f"two groups, {distance:g} apart": partial(two_groups, distance=distance)
+    for distance in (4.5, 6)
+}
+SKEWED: dict[str, Law] = {
+    "lognormal": lambda rng, n, d: np.exp(correlated(normal)(rng, n, d)),
+    "χ²(1)": lambda rng, n, d: rng.chisquare(1, (n, d)),
+}
+LAWS = ELLIPTICAL | REPEATED | ALTERNATIVES | ROUNDED | COARSE | CAUSES | GROSS | GROUPED | SKEWED
 
 
 def planted(kind: str, rng: Rng, n: int, d: int) -> tuple[Floats, tuple[int, ...]]:

@@ -16,11 +16,14 @@ from laws import (
     CAUSES,
     COARSE,
     ELLIPTICAL,
+    GROSS,
+    GROUPED,
     LAWS,
     MARKETS,
     PLANTED,
     REPEATED,
     ROUNDED,
+    SKEWED,
     SKEWED_MARKETS,
     WIDE,
     WIDE_ALTERNATIVES,
@@ -30,9 +33,10 @@ from simulation import LEVEL, generator, in_parallel, percent, print_table, run_
 
 import pyellipsym as pe
 from pyellipsym._diagnosis.causes import time
+from pyellipsym._diagnosis.causes.outliers import gross_rows
 from pyellipsym._diagnosis.diagnose import prepare
 from pyellipsym._diagnosis.robust_fit import RobustFit
-from pyellipsym._diagnosis.terms import WEIGHTS, terms_and_angles
+from pyellipsym._diagnosis.terms import WEIGHTS, five_terms
 from pyellipsym._diagnosis.verdict import combine
 from pyellipsym._errors import collected_warnings
 from pyellipsym._inference.sample import as_any_sample, as_sample
@@ -91,6 +95,22 @@ def causes_cell(law: str, n: int, d: int, samples: int) -> Counter[str]:
     return counts
 
 
+def outliers_cell(law: str, n: int, d: int, samples: int) -> float:
+    """Return the share of samples with a row named. If one was planted, it must be among them."""
+    rng, named = generator("outliers", law, n, d), 0
+    for X in tables(law, n, d, samples, rng):
+        with collected_warnings():  # the search does not use the verdict, so one replicate will do
+            exam = prepare(as_any_sample(X, "X", screened=False), 1, 1, rng, False).examine()
+        gross = gross_rows(exam)
+        named += bool(gross and (law not in GROSS or 0 in exam.rows[gross.rows]))
+    return named / samples
+
+
+def groups_cell(law: str, n: int, d: int, samples: int) -> float:
+    """Return the share of samples that are said to fall into groups."""
+    return causes_cell(law, n, d, samples)["groups"] / samples
+
+
 def sentences_cell(kind: str, n: int, d: int, samples: int) -> tuple[int, int]:
     """Count the departures found at p < 0.01, and those whose first finding is right."""
     rng, found, right = generator("sentences", kind, n, d), 0, 0
@@ -136,7 +156,7 @@ def long_cell(law: str, n: int, d: int, samples: int) -> float:
         if position % SHARING_REPLICATES == 0:
             terms = prepare(sample, 199, 1, rng, False).examine().terms
         distinct = as_sample(X[np.unique(sample.copy_of)], "X") if law in REPEATED else sample
-        terms[0] = terms_and_angles(distinct.whitened[None])[0, : len(WEIGHTS)]
+        terms[0] = five_terms(distinct.whitened[None])[0]
         rejections.append(combine(terms, WEIGHTS).rejects)
     return float(np.mean(rejections))
 
@@ -206,6 +226,20 @@ def causes(effort: float, _: Path | None) -> None:
     )
 
 
+def outliers(effort: float, _: Path | None) -> None:
+    """Count the gross rows that are named, and the rows that are named in heavy tails."""
+    sizes = [(60, 2), (60, 4), (60, 10), (250, 3), (1000, 2), (1000, 10), (100, 120)]
+    laws = [*GROSS, "normal", "t₅", "t₃", "skew-t", "one t margin", "lognormal"]
+    print_rejections(laws, sizes, round(1000 * effort), cell=outliers_cell)
+
+
+def groups(effort: float, _: Path | None) -> None:
+    """Count the groups that are found, and the single clouds that are split."""
+    laws = [*GROUPED, "t₃", "ball", "skew-t", *SKEWED, "Clayton", "cube", "Poisson(1)"]
+    sizes = [(50, 3), (100, 5), (200, 12), (600, 4)]
+    print_rejections(laws, sizes, round(200 * effort), cell=groups_cell)
+
+
 def sentences(effort: float, _: Path | None) -> None:
     """Plant departures in known columns."""
     sizes = [(250, 2), (250, 3), (500, 5), (1000, 10)]
@@ -258,12 +292,15 @@ def wide(effort: float, _: Path | None) -> None:
     sizes = [(30, 300), (60, 80), (120, 40), (250, 400)]
     print_rejections(list(WIDE), sizes, round(400 * effort), 199)
     print_rejections(list(WIDE_ALTERNATIVES), sizes, round(100 * effort), 199)
+    laws = [*ELLIPTICAL, *REPEATED, "normal to 1", "t₃ to 0.5"]
+    print_rejections(laws, [(250, 30), (500, 20), (1200, 30)], round(400 * effort))
 
 
 def rivals(effort: float, _: Path | None) -> None:
     """Compare the two methods where both can run."""
-    laws, sizes = [*ALTERNATIVES, *WIDE_ALTERNATIVES], [(60, 20), (120, 40), (250, 60), (250, 30)]
-    cells = [(law, n, d, round(100 * effort)) for law in laws for n, d in sizes]
+    laws = [*ALTERNATIVES, *WIDE_ALTERNATIVES, "groups"]
+    sizes = [(250, 10), (150, 15), (100, 20), (500, 20), (1000, 20), (250, 30), (1200, 30)]
+    cells = [(law, n, d, round(40 * effort)) for law in laws for n, d in sizes]
     found = np.reshape(in_parallel(rivals_cell, cells), (len(laws), len(sizes), 2))
     rows = zip([*laws, "mean"], [*found, found.mean(axis=0)], strict=True)
     print_table(
@@ -274,5 +311,16 @@ def rivals(effort: float, _: Path | None) -> None:
 
 if __name__ == "__main__":
     run_sections(
-        __doc__, level, coarse, causes, sentences, rows_needed, markets, long, wide, rivals
+        __doc__,
+        level,
+        coarse,
+        causes,
+        outliers,
+        groups,
+        sentences,
+        rows_needed,
+        markets,
+        long,
+        wide,
+        rivals,
     )

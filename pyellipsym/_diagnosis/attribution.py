@@ -63,15 +63,6 @@ def is_hidden(fit: RobustFit, degree: int, match: Match) -> bool:
     return bool(np.mean(np.vecdot(in_sight, in_sight) ** degree) < _SHARE_IN_SIGHT)
 
 
-def axes_of(fit: RobustFit, match: Match) -> Floats:
-    """Return the unit vectors along which a match lies, the chief one first."""
-    axes = (fit.own_axes if match.is_own else fit.axes)[list(match.columns)]
-    if match.pattern == "each":
-        return axes
-    diagonals = polar(np.transpose([axes[0] + axes[1], axes[0] - axes[1]]))[1].T
-    return diagonals[::-1] if match.pattern == "opposed" else diagonals
-
-
 def partner(fit: RobustFit, column: int, degree: int) -> int:
     """Return the other column with the most evidence for a part, to be plotted against `column`."""
     strength = np.abs(_zonal_sums(fit, fit.axes, degree))

@@ -2,7 +2,7 @@
 
 `attribution` suggests the columns. Each function here then measures the departure on those columns
 in a way that a reader can check. If the measure does not clearly show the departure, the function
-returns None, and nothing is said. `describe_pairs`, at the end, does this job for a wide table.
+returns None, and nothing is said. The last two functions do this job for a wide table.
 """
 
 import math
@@ -11,12 +11,12 @@ import numpy as np
 
 from pyellipsym._diagnosis import measures
 from pyellipsym._diagnosis.attribution import Match, best_matches, is_hidden
-from pyellipsym._diagnosis.examination import DraftFinding
+from pyellipsym._diagnosis.examination import DraftFinding, Examination
 from pyellipsym._diagnosis.pairs import PairsExamination, in_pairs
 from pyellipsym._diagnosis.robust_fit import MOST_NAMES, RobustFit
 from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._diagnosis.whole_table import WholeTableExamination
+from pyellipsym._numerics.canonical_order import canonical_order
 from pyellipsym._numerics.whitening import TINY, even_ranks, polar
 from pyellipsym._wording import counted
 from r_compat.support import Floats
@@ -27,10 +27,14 @@ Description = tuple[tuple[int, ...], str] | None
 # More sentences than this would bury the first.
 _MOST_SENTENCES = 3
 # A measure must differ from the elliptical value by this many standard errors, and by this ratio.
-# The verdict has already shown a departure, so this only guards against giving the wrong direction.
-_CLEAR, _NOTABLE = 1.3, 1.1
-# Two correlations, or two shares, must also differ by this much, or they would print alike.
-_LEAST_DIFFERENCE = 0.02
+# The verdict has already shown a departure, so the first only guards against the wrong direction.
+_CLEAR, _NOTABLE = 1.5, 1.2
+# Two correlations, or two shares, must also differ by this much, or the effect would not matter.
+_LEAST_CHANGE, _LEAST_DIFFERENCE = 0.1, 0.05
+# A measure must rest on at least this many rows.
+_FEWEST_ROWS = 8
+# A departure is slight if it takes this many rows to show, and the evidence is above this p-value.
+_ROWS_IF_SLIGHT, _WEAK_EVIDENCE = 200, 0.01
 # A larger ratio means that its divisor is nearly zero, so it is not quoted.
 _LARGEST_RATIO, _LARGEST_SPREAD = 50, 1000
 # About √n times the standard error of the log ratio that `_spread` compares.
@@ -52,34 +56,41 @@ _ORDINALS = {
 }
 
 
-def describe(exam: WholeTableExamination) -> list[DraftFinding]:
-    """Describe each significant part, or else the strongest one."""
+def describe(exam: Examination) -> list[DraftFinding]:
+    """Describe each significant part, or else the strongest one. No column is described twice."""
+    degrees = exam.degrees_by_evidence()
+    found: list[DraftFinding | None] = []
+    for degree in [k for k in degrees if exam.part_p_value(k) <= LEVEL] or degrees[:1]:
+        if isinstance(exam, PairsExamination):
+            found.append(_lopsided_columns(exam) if degree == 3 else _corners_in_pairs(exam))
+        else:
+            found.append(_describe_part(exam.fit, degree))
+    # A strongly skewed column comes first, since it also has a long arm and a growing spread.
     findings: list[DraftFinding] = []
-    for degree in exam.significant_degrees() or exam.degrees_by_evidence()[:1]:
-        finding = _describe_part(exam.fit, degree)
-        if finding and not any(_says_the_same(finding, earlier) for earlier in findings):
+    for finding in sorted(filter(None, found), key=lambda each: not _is_strong_skew(each)):
+        if all(set(finding.columns).isdisjoint(each.columns) for each in findings):
             findings.append(finding)
-    return findings[:_MOST_SENTENCES]
+    return findings[:_MOST_SENTENCES] or [_strongest_sign(exam, degrees[0])]
 
 
-def strongest_sign(exam: WholeTableExamination) -> DraftFinding:
+def _is_strong_skew(finding: DraftFinding) -> bool:
+    skew = measures.mean_skew(finding.fit.scores[finding.columns[0]])
+    return not finding.shows_in_directions and abs(skew) > measures.STRONG_SKEW
+
+
+def _strongest_sign(exam: Examination, degree: int) -> DraftFinding:
     """Name the strongest part and its columns, for when no simple measure shows the departure."""
-    degree, fit = exam.degrees_by_evidence()[0], exam.fit
-    match, spec = best_matches(fit, degree)[0], PARTS[degree - 1]
+    opening = "No simple measure of one or two columns shows the departure clearly"
+    if exam.rows_by_scaling() >= _ROWS_IF_SLIGHT:
+        opening = "The departure is slight"
+    elif exam.verdict.p_value > _WEAK_EVIDENCE:
+        opening = "The evidence of a departure is slight"
+    spec, columns = PARTS[degree - 1], exam.part_columns(degree)
     text = (
-        f"The strongest sign is that {spec.meaning}, most of all in {fit.named(match.columns)}. "
-        "No simple measure of one or two columns shows it clearly."
+        f"{opening}. The strongest sign is that {spec.meaning}, most of all in "
+        f"{exam.fit.named(columns)}."
     )
-    return DraftFinding(spec.name, match.columns, text, fit, match=match)
-
-
-def _says_the_same(finding: DraftFinding, earlier: DraftFinding) -> bool:
-    """Return whether both findings are about the skewness of the same columns."""
-    are_skews = all(
-        each.kind in ("lean", "lopsidedness") and each.match and each.match.pattern == "each"
-        for each in (finding, earlier)
-    )
-    return are_skews and set(finding.columns) <= set(earlier.columns)
+    return DraftFinding(spec.name, columns, text, exam.fit, shows_in_directions=degree > 1)
 
 
 def _describe_part(fit: RobustFit, degree: int) -> DraftFinding | None:
@@ -93,8 +104,8 @@ def _describe_part(fit: RobustFit, degree: int) -> DraftFinding | None:
                 columns, text = said
                 if measured.netted:
                     text = f"Net of the other columns, {text[0].lower()}{text[1:]}"
-                shown = match._replace(columns=columns)
-                return DraftFinding(PARTS[degree - 1].name, columns, text, measured, match=shown)
+                kind, is_skew = PARTS[degree - 1].name, degree % 2 and match.pattern == "each"
+                return DraftFinding(kind, columns, text, measured, shows_in_directions=not is_skew)
     return None
 
 
@@ -116,10 +127,15 @@ def _describe_match(fit: RobustFit, measured: RobustFit, degree: int, match: Mat
     return _skewed_columns(measured, skews, degree) if skews else None
 
 
+def _tail_shares(n: int) -> list[float]:
+    """Return the tail probabilities that hold enough rows, in order of preference."""
+    return [share for share in (0.05, 0.1, 0.01, 0.25) if share * n >= _FEWEST_ROWS][:3]
+
+
 def _clear_skew(values: Floats) -> tuple[float, float] | None:
     """Return a tail share and the skew there, if some share shows skew and none the opposite."""
     n = len(values)
-    skews = {share: measures.skew(values, share) for share in measures.tail_shares(n)}
+    skews = {share: measures.skew(values, share) for share in _tail_shares(n)}
     least = (_NOTABLE - 1) / (_NOTABLE + 1)
     clear = [
         (share, size)
@@ -164,7 +180,7 @@ def _spread(fit: RobustFit, columns: tuple[int, ...]) -> Description:
     """Compare how far the tails reach, in interquartile ranges, in these columns and the rest."""
     d, n = fit.scores.shape
     least = max(math.log(_NOTABLE), _CLEAR * _SPREAD_ERROR / math.sqrt(n))
-    for share in sorted(measures.tail_shares(n)):
+    for share in sorted(_tail_shares(n)):
         low, lower, upper, high = np.quantile(fit.scores, [share, 0.25, 0.75, 1 - share], axis=1)
         if (upper == lower).any():
             return None
@@ -189,12 +205,13 @@ def _spread(fit: RobustFit, columns: tuple[int, ...]) -> Description:
 def _correlation(fit: RobustFit, i: int, j: int) -> Description:
     """Compare the correlation of two columns in the inner rows and in the outer rows."""
     pair = measures.winsorized(fit.scores[[i, j]])
-    parts = pair[:, fit.inner_rows], pair[:, fit.outer_rows]
-    if min(np.ptp(part, axis=1).min() for part in parts) == 0:
+    count = round(len(fit.rows) / 4)
+    parts = pair[:, fit.rows[:-count]], pair[:, fit.rows[-count:]]
+    if count < _FEWEST_ROWS or min(np.ptp(part, axis=1).min() for part in parts) == 0:
         return None
     inner, outer = (float(np.asarray(np.corrcoef(part))[0, 1]) for part in parts)
-    error = (1 - min(inner**2, outer**2)) / math.sqrt(len(fit.outer_rows))
-    if abs(outer - inner) < max(_CLEAR * error, _LEAST_DIFFERENCE):
+    error = (1 - min(inner**2, outer**2)) / math.sqrt(count)
+    if abs(outer - inner) < max(_CLEAR * error, _LEAST_CHANGE):
         return None
     return (i, j), (
         f"The correlation of {fit.quoted(i)} and {fit.quoted(j)} "
@@ -233,14 +250,11 @@ def _lopsided_pair(fit: RobustFit, i: int, j: int, *, is_opposed: bool) -> Descr
             f"The contours are lopsided: {high} is among its highest {share:.0%} while {low} is "
             f"among its lowest in {more}, but the reverse holds in {fewer}."
         )
-    ways, ends = ["rise", "fall"], ["highest", "lowest"]
-    if down > up:
-        ways.reverse()
-        ends.reverse()
+    often, seldom = ("high", "low") if up > down else ("low", "high")
     return (i, j), (
-        f"The contours are lopsided: {first} and {second} {ways[0]} together more than they "
-        f"{ways[1]} together. Both are among their {ends[0]} {share:.0%} in {more}, and among "
-        f"their {ends[1]} in {fewer}."
+        f"The contours are lopsided: {first} and {second} are {often} together more than they are "
+        f"{seldom} together. Both are among their {often}est {share:.0%} in {more}, and among "
+        f"their {seldom}est in {fewer}."
     )
 
 
@@ -250,7 +264,7 @@ def _bend(fit: RobustFit, i: int, j: int) -> Description:
     if np.ptp(x) == 0:
         return None
     residuals = (y - np.polyval(np.polyfit(x, y, 1), x))[np.argsort(fit.scores[i], kind="stable")]
-    count = max(len(x) // 10, 5)
+    count = max(len(x) // 10, _FEWEST_ROWS)
     ends = np.array([np.mean(residuals[:count] > 0), np.mean(residuals[-count:] > 0)])
     way = "above" if ends.min() > 0.5 else "below"
     low, high = ends if way == "above" else 1 - ends
@@ -270,12 +284,16 @@ def _arms_or_corners(fit: RobustFit, columns: tuple[int, ...]) -> Description:
     size = max(_SIMULATED_VALUES // d, _FEWEST_SIMULATED_ROWS)
     radii = fit.radii[even_ranks(len(fit.radii), size)]
     directions = polar(np.random.default_rng(0).standard_normal((d, size)))[1]
-    elliptical = fit.axes[chosen] @ (directions * radii)
+    # This root of the correlations gives the same sample for any order and signs of the columns.
+    order = canonical_order(fit.scores)
+    axes = fit.axes[order.columns] * order.signs
+    root = np.linalg.cholesky(axes @ axes.T + 1e-12 * np.eye(d))
+    elliptical = (root @ (directions * radii))[np.argsort(order.columns)[chosen]]
 
     def together(scores: Floats, share: float) -> tuple[float, float]:
-        """Return the share of large moves that another column joins, and the share marked large."""
-        moves = np.abs(scores - np.median(scores, axis=1, keepdims=True))
-        are_large = measures.largest(moves, share)
+        """Return the share of extremes that another column joins, and the share marked extreme."""
+        sizes = np.abs(scores - np.median(scores, axis=1, keepdims=True)).round(9)
+        are_large = measures.largest(sizes, share)
         leading = are_large[: len(columns)].sum(axis=0)
         joined = leading @ (are_large.sum(axis=0) - 1) / (len(chosen) - 1)
         return float(joined / max(leading.sum(), 1)), float(are_large.mean(axis=1).min())
@@ -283,40 +301,32 @@ def _arms_or_corners(fit: RobustFit, columns: tuple[int, ...]) -> Description:
     for share in _EXTREME_SHARES:
         found, marked = together(fit.scores[chosen], share)
         usual, _ = together(elliptical, share)
-        # This is roughly how many independent large moves the two shares rest on.
-        moves = share * n * math.sqrt(len(columns) * (len(chosen) - 1) / min(len(columns), 2))
-        is_untied = marked > _UNTIED * share
-        if is_untied and _differ(found * moves, usual * moves, usual * (1 - usual) * moves):
+        # This is roughly how many independent extreme values the two shares rest on.
+        count = share * n * math.sqrt(len(columns) * (len(chosen) - 1) / min(len(columns), 2))
+        is_usable = marked > _UNTIED * share and abs(found - usual) >= _LEAST_DIFFERENCE
+        if is_usable and _differ(found * count, usual * count, usual * (1 - usual) * count):
             break
     else:
         return None
     names, shape = fit.named(columns), "arms" if found < usual else "corners"
     how = "one at a time" if found < usual else "at the same time"
-    claim, one, other = f"{names} make large moves {how}", "one", "another"
+    claim, one, other = f"{names} take extreme values {how}", "one", "another"
     if len(columns) == 1:
         how = "on its own" if found < usual else "along with the others"
-        claim, one, other = f"{names} makes large moves {how}", "it", "another column"
+        claim, one, other = f"{names} takes extreme values {how}", "it", "another column"
     if len(chosen) == 2:
         other = "the other"
     return columns, (
-        f"The contours have {shape}: {claim} more often than ellipses allow. When {one} makes one "
-        f"of its largest {share:.0%} of moves, {other} does so too {100 * found:.0f}% of the time, "
-        f"where ellipses give {100 * usual:.0f}%."
+        f"The contours have {shape}: {claim} more often than ellipses allow. When {one} is among "
+        f"its most extreme {share:.0%}, so is {other} {found:.0%} of the time, where ellipses give "
+        f"{usual:.0%}."
     )
 
 
 def _differ(count: float, other: float, variance: float) -> bool:
-    """Return whether two counts clearly differ, given the variance of their difference."""
-    is_notable = max(count, other) > _NOTABLE * min(count, other)
-    return is_notable and abs(count - other) > max(_CLEAR * math.sqrt(variance), 2)
-
-
-def describe_pairs(exam: PairsExamination) -> list[DraftFinding]:
-    """Describe the significant parts of a wide table, or else the stronger one."""
-    # Lopsidedness comes first, because a skewed column also makes large moves of its own.
-    degrees = [k for k in (3, 4) if exam.part_p_value(k) <= LEVEL]
-    degrees = degrees or [min((3, 4), key=exam.part_p_value)]
-    return [_lopsided_columns(exam) if k == 3 else _corners_in_pairs(exam) for k in degrees]
+    """Return whether two counts of rows clearly differ, given the variance of their difference."""
+    is_notable = max(count, other) >= max(_NOTABLE * min(count, other), _FEWEST_ROWS)
+    return is_notable and abs(count - other) > _CLEAR * math.sqrt(variance)
 
 
 def _lopsided_columns(exam: PairsExamination) -> DraftFinding:
@@ -333,8 +343,8 @@ def _lopsided_columns(exam: PairsExamination) -> DraftFinding:
     return DraftFinding("lopsidedness", columns, text, fit)
 
 
-def _corners_in_pairs(exam: PairsExamination) -> DraftFinding:
-    """Count large moves that come together, in the whitened pairs and after turning them by 45°.
+def _corners_in_pairs(exam: PairsExamination) -> DraftFinding | None:
+    """Count extreme values that come together, in the whitened pairs and after turning them by 45°.
 
     An elliptical distribution gives the same count either way.
     """
@@ -348,14 +358,13 @@ def _corners_in_pairs(exam: PairsExamination) -> DraftFinding:
         return float((first & second).sum() / max(first.sum(), 1))
 
     found, usual = together(x, y), together(x + y, x - y)
-    has_arms = exam.part_z_scores(4)[0].sum() > 0
-    text = f"The contours have corners or arms, most of all in {fit.named(columns)}."
-    if abs(found - usual) > _LEAST_DIFFERENCE and has_arms == (found < usual):
-        text = (
-            f"{'Net of their common factor, the' if is_net else 'The'} columns make large moves "
-            f"{'one at a time' if has_arms else 'at the same time'} more often than ellipses "
-            f"allow, most of all {fit.named(columns)}. When one makes one of its largest "
-            f"{share:.0%} of moves, another does so too {found:.0%} of the time, where "
-            f"ellipses give {usual:.0%}."
-        )
-    return DraftFinding("corners", columns, text, fit)
+    has_arms = exam.part_z_scores(4).sum() > 0
+    if abs(found - usual) < _LEAST_DIFFERENCE or has_arms != (found < usual):
+        return None
+    text = (
+        f"{'Net of their common factor, the' if is_net else 'The'} columns take extreme values "
+        f"{'one at a time' if has_arms else 'at the same time'} more often than ellipses allow, "
+        f"most of all {fit.named(columns)}. When one is among its most extreme {share:.0%}, so is "
+        f"another {found:.0%} of the time, where ellipses give {usual:.0%}."
+    )
+    return DraftFinding("corners", columns, text, fit, shows_in_directions=True)

@@ -62,17 +62,10 @@ def diagnose(
     radii. Part k is the squared norm of the weighted sum of the spherical harmonics of degree
     k, for k from 1 to 4. A fifth term looks for two groups. One set of calibration replicates
     gives each term a p-value, and the verdict is the rank, among the replicates, of a weighted
-    sum of their reciprocals. It does not depend on units or column order, beyond simulation
-    noise. A large p-value does not show that the data is elliptical. A p-value after a remedy,
+    sum of their reciprocals. It does not depend on the units, or on the order of the rows or
+    columns. A large p-value does not show that the data is elliptical. A p-value after a remedy,
     such as logs, is a description and no test. A very wide table is diagnosed by pairs of
     columns, and a very tall one's replicates are shorter than it. See :doc:`/diagnosis`.
-
-    The Q-Q plot follows Li, Fang and Zhu (1997), as cited in [1]_.
-
-    References
-    ----------
-    .. [1] S. Babić, C. Ley and M. Palangetić, "Elliptical Symmetry Tests in R",
-       arXiv:2011.12560.
 
     Examples
     --------
@@ -133,13 +126,16 @@ def prepare(
 
 def _with_reasons(result: HTest, exam: Examination) -> Diagnosis:
     findings = explain(exam)
+    # If nothing is found, the figure shows the columns that look least elliptical.
+    strongest = exam.degrees_by_evidence()[0]
+    drawn = findings or [DraftFinding("", exam.part_columns(strongest), "", exam.fit)]
     return Diagnosis(
         **vars(result),
         parts=tuple(_part(exam, degree, findings) for degree in DEGREES),
         sentences=(*(finding.sentence for finding in findings), *exam.caveats()),
         findings=tuple(map(_published, findings)),
         rows_needed=exam.rows_needed() if exam.verdict.rejects else None,
-        _scene=figure_data(exam, findings[0] if findings else None),
+        _scene=figure_data(exam, drawn[0]),
     )
 
 
@@ -147,7 +143,8 @@ def _published(finding: DraftFinding) -> Finding:
     """Replace the positions of a finding's columns and rows by the user's names for them."""
     table = finding.fit.table
     columns = tuple(map(table.name_of, finding.columns))
-    return Finding(finding.kind, columns, table.row_labels(finding.rows), finding.sentence)
+    rows, groups = table.row_labels(finding.rows), tuple(finding.groups.tolist())
+    return Finding(finding.kind, columns, rows, finding.sentence, groups)
 
 
 def _part(exam: Examination, degree: int, findings: list[DraftFinding]) -> Part:

@@ -8,7 +8,6 @@ from typing import ClassVar
 import numpy as np
 
 from pyellipsym._data.table import Table
-from pyellipsym._diagnosis.attribution import Match
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.verdict import Verdict, share_needed
 from pyellipsym._inference.p_values import Resampling
@@ -31,7 +30,6 @@ class Examination(ABC):
     # The statistics that the verdict combines: a row for the data, and one for each replicate.
     terms: Floats
     verdict: Verdict
-    logged: tuple[int, ...] = ()  # the columns that were replaced by their logs, to try that remedy
 
     @property
     def table(self) -> Table:
@@ -64,6 +62,10 @@ class Examination(ABC):
         """Return the columns from which most of a part's evidence comes."""
 
     @abstractmethod
+    def degrees_by_evidence(self) -> list[int]:
+        """Return the degrees of the parts that were tested, the most telling first."""
+
+    @abstractmethod
     def rows_needed(self) -> int:
         """Estimate how many such rows would show the departure half of the time."""
 
@@ -86,14 +88,17 @@ class SeriesPlot:
 class DraftFinding:
     """A finding before it goes into the result, with columns and rows given by position."""
 
-    kind: str  # this, `columns`, `sentence` and `rows` are as in `Diagnosis.findings`
+    kind: str  # this, `columns`, `sentence`, `rows` and `groups` are as in `Diagnosis.findings`
     columns: tuple[int, ...]
     sentence: str
     fit: RobustFit  # the data in which the finding shows, to whose table all positions refer
     rows: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    groups: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    remedied: Examination | None = None  # for outliers and logs, the table after that remedy
+    # The rest is for the figure.
     sets: dict[str, Ints] = field(default_factory=dict)  # rows to colour, by their legend entry
-    logged: tuple[int, ...] = ()  # the columns of `fit` that are logarithms
-    match: Match | None = None  # for a departure of the contours, the pattern that it follows
-    # For serial dependence, the plot that replaces the scatter plot.
-    series: SeriesPlot | None = None
-    remedied: Examination | None = None  # for a cause with a remedy, the table after that remedy
+    logged: tuple[int, ...] = ()  # the columns that are best seen on a log scale
+    shows_in_directions: bool = False  # whether it shows there, and not in the first column alone
+    distances: Floats | None = None  # for outliers, each row's distance from the centre
+    discriminants: Sequence[Floats] = ()  # for groups that no columns show, axes that do
+    series: SeriesPlot | None = None  # for serial dependence, a plot along the rows

@@ -1,65 +1,263 @@
-"""Drawing the figure of a diagnosis from its `FigureData`."""
+"""Drawing the figure of a diagnosis from its `FigureData`: three views of the first finding."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pyellipsym._dates.text import format_date
 from pyellipsym._diagnosis.examination import SeriesPlot
-from pyellipsym._diagnosis.figure_data import SHARES, FigureData, ScatterPlot
-from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._drawing import PLAIN, Palette, make_legible, palette, shortened
+from pyellipsym._diagnosis.figure_data import FigureData, ScatterPlot
+from pyellipsym._diagnosis.robust_fit import standardised_robustly
+from pyellipsym._drawing import PLAIN, make_legible, palette, shortened
 from pyellipsym._errors import entry_point, require
-from pyellipsym._wording import listed, plain_number
+from pyellipsym._numerics.whitening import polar, to_symmetric_root
+from pyellipsym._wording import plain_number
 from r_compat.support import Bools, Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-
-_LEGEND: dict[str, Any] = {"frameon": False, "fontsize": "small", "loc": "upper center"}
-# In degrees. A thinner envelope would be a hairline, so the diagonal is then subtracted.
-_THINNEST_VISIBLE_BAND = 12
-# Beyond this many standard deviations, the axis of the evidence becomes logarithmic.
-_LARGEST_LINEAR_SCORE = 25
+_LEGEND: dict[str, Any] = {"frameon": False, "fontsize": "small", "loc": "upper center", "ncols": 2}
+# The fitted ellipses hold these shares of the rows.
+_SHARES = (0.5, 0.9)
+# The axes cover the range between these quantiles, extended by up to this share to reach further
+# rows, and then by a margin.
+_BULK, _REACH, _MARGIN = (0.01, 0.99), 0.6, 0.05
+# A histogram's outline is the mean of this many elliptical samples.
+_SAMPLES = 30
 
 
 @entry_point
-def draw(
-    content: FigureData, p_values: Mapping[str, float], verdict: str, sentence: str
-) -> "Figure":
+def draw(content: FigureData, verdict: str, sentence: str) -> "Figure":
     """Draw the three panels under the verdict and its first sentence."""
     pyplot = require("matplotlib.pyplot", "study")
-    from matplotlib.collections import PathCollection
-
-    figure: Figure = pyplot.figure(figsize=(13, 5.8), layout="constrained")
+    figure: Figure = pyplot.figure(figsize=(13, 5.4), layout="constrained")
     lines = textwrap.wrap(sentence, 135, max_lines=3)
     figure.suptitle("\n".join([verdict, *lines]), x=0.01, ha="left", fontsize="large", **PLAIN)
-    data, evidence, directions = figure.subplots(1, 3, width_ratios=[1.25, 1, 1])
-    colours = palette()
-    if content.course:
-        _draw_series(data, content.course, colours)
-    else:
-        _draw_scatter(data, content, colours)
-    _draw_evidence(evidence, content, p_values, colours)
-    draw_qq_plot = _draw_directions if content.named_columns is None else _draw_columns
-    draw_qq_plot(directions, content, colours)
+    _draw_panels(content, *figure.subplots(1, 3))
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)
-        legend = axes.legend(
-            bbox_to_anchor=(0.5, -0.2), ncols=1 if axes is directions else 2, **_LEGEND
-        )
-        for handle in legend.legend_handles:
-            if isinstance(handle, PathCollection):
-                handle.set_sizes([30])
+        if axes.get_legend_handles_labels()[1]:
+            axes.legend(bbox_to_anchor=(0.5, -0.17), **_LEGEND)
     make_legible(figure, content.aliases or {})
     return figure
 
 
-def _draw_series(axes: Any, series: SeriesPlot, colours: Palette) -> None:
-    for (name, values), colour in zip(series.lines.items(), colours.groups, strict=False):
+def _draw_panels(content: FigureData, left: Any, middle: Any, right: Any) -> None:
+    """Choose the panels that suit the kind of finding."""
+    plane = content.plane
+    if plane.counts is not None:
+        plane = _with_rows(plane, np.repeat(np.arange(len(plane.counts)), plane.counts))
+    shown = plane.points.shape[1]
+    title = "The data" if shown >= content.n else f"{shown:,} of the {content.n:,} rows"
+    compare = _draw_directions if content.shows_in_directions else _draw_histogram
+    if content.course:
+        _draw_series(left, content.course)
+        _draw_scatter(middle, plane, title)
+        for _, members, colour in _sets(plane)[1:]:
+            _draw_ellipses(middle, _with_rows(plane, members), _SHARES[1:], colour)
+        compare(right, plane)
+    elif content.distances is not None:
+        _draw_scatter(left, plane, title, _frame(plane, bulk=(0, 1)))
+        _draw_sorted(middle, plane, content.distances, "distance from the centre")
+        rest = replace(_with_rows(plane, ~plane.sets[0][1]), sets=(), labels=())
+        _draw_scatter(right, rest, "The other rows")
+        _draw_ellipses(right, rest)
+    elif content.kind == "logs":
+        as_given = replace(plane, is_log=(False, False))
+        _draw_scatter(left, as_given, title)
+        _draw_histogram(middle, as_given)
+        _draw_scatter(right, plane, "On logs")
+        _draw_ellipses(right, plane)
+    elif content.kind in ("heap", "groups"):
+        _draw_scatter(left, plane, title, _frame(plane, bulk=(0, 1)))
+        _draw_histogram(middle, plane)
+        if content.kind == "groups" and _separates_too(plane):
+            _draw_histogram(right, plane, column=1)
+        else:
+            _draw_sorted(right, plane, plane.points[0], _axis_name(plane, 0))
+    else:
+        twin = replace(plane, points=_elliptical_like(plane, 1), sets=(), labels=())
+        for axes, each, name in ((left, plane, title), (middle, twin, "An elliptical sample")):
+            _draw_scatter(axes, each, name, _frame(plane))
+            _draw_ellipses(axes, plane)
+        compare(right, plane)
+
+
+def _separates_too(plane: ScatterPlot) -> bool:
+    """Return whether the groups' means in the second column differ by half its deviation."""
+    means = [plane.points[1, members].mean() for _, members in plane.sets]
+    return bool(np.ptp(means) > plane.points[1].std() / 2)
+
+
+def _with_rows(plane: ScatterPlot, rows: Any) -> ScatterPlot:
+    sets = [(name, marked[rows]) for name, marked in plane.sets]
+    return replace(plane, points=plane.points[:, rows], sets=sets)
+
+
+def _scaled(plane: ScatterPlot, points: Floats, function: Any = np.log) -> Floats:
+    """Take the logs of the columns that have a log scale. With `np.exp`, undo that."""
+    return np.array(
+        [function(x) if log else x for x, log in zip(points, plane.is_log, strict=True)]
+    )
+
+
+def _fit(plane: ScatterPlot) -> tuple[Floats, Any]:
+    """Return the robustly standardised points, and a function that maps such points back."""
+    values = _scaled(plane, plane.points)
+    standard = standardised_robustly(values)
+    slopes = np.linalg.lstsq(np.vstack([standard, np.ones(values.shape[1])]).T, values.T)[0].T
+    root, centre = slopes[:, :2], slopes[:, 2:]
+    turn = to_symmetric_root(polar(root.T)[1])  # so that each axis stays near its own column
+    return turn.T @ standard, lambda points: _scaled(plane, centre + root @ turn @ points, np.exp)
+
+
+def _elliptical_like(plane: ScatterPlot, samples: int) -> Floats:
+    """Give the points new, uniform directions, and keep their distances from the centre."""
+    standard, to_units = _fit(plane)
+    radii = np.tile(polar(standard)[0], samples)
+    points: Floats = to_units(
+        radii * polar(np.random.default_rng(0).normal(size=(2, len(radii))))[1]
+    )
+    return points
+
+
+def _frame(plane: ScatterPlot, bulk: tuple[float, float] = _BULK) -> Floats:
+    """Return each axis's lower and upper limit. Rows beyond the `bulk` do not stretch them far."""
+    points = _scaled(plane, plane.points)
+    low, high = np.quantile(points, bulk, axis=1)
+    reach = _REACH * np.where(high > low, high - low, np.inf)
+    low, high = np.maximum(points.min(axis=1), low - reach), np.minimum(points.max(1), high + reach)
+    margin = _MARGIN * np.where(high > low, high - low, 1)
+    return _scaled(plane, np.column_stack([low - margin, high + margin]), np.exp)
+
+
+def _sets(plane: ScatterPlot) -> list[tuple[str | None, Bools, str]]:
+    """Return a legend entry, the points and a colour for each set, with unmarked points first."""
+    colours = palette()
+    unmarked = ~np.any([np.zeros(plane.points.shape[1]), *dict(plane.sets).values()], axis=0)
+    cycle = colours.groups if len(plane.sets) > 1 else [colours.orange]
+    marked = [(*each, colour) for each, colour in zip(plane.sets, cycle, strict=False)]
+    others = ("the other rows" if marked else None, unmarked, colours.grey)
+    return [*([others] if unmarked.any() else []), *marked]
+
+
+def _axis_name(plane: ScatterPlot, k: int) -> str:
+    if plane.is_net[k]:
+        return f"{shortened(plane.names[k], 26)}, net of the others"
+    return shortened(plane.names[k], 40)
+
+
+def _draw_scatter(axes: Any, plane: ScatterPlot, title: str, frame: Floats | None = None) -> None:
+    """Draw the points, with a larger dot for tied ones, and a cross at the edge for far ones."""
+    frame = _frame(plane) if frame is None else frame
+    points = plane.points.clip(frame[:, :1], frame[:, 1:])
+    is_beyond = (points != plane.points).any(axis=0)
+    for label, chosen, colour in _sets(plane):
+        dots, ties = np.unique(points[:, chosen & ~is_beyond], axis=1, return_counts=True)
+        sizes = (16 if chosen.sum() < 500 else 6) * ties**0.6
+        axes.scatter(*dots, sizes, color=colour, alpha=0.75, linewidths=0)
+        axes.plot([], [], "o", color=colour, label=label)
+        axes.plot(*points[:, chosen & is_beyond], "x", color=colour, clip_on=False, in_layout=False)
+    for position, (name, k) in enumerate(plane.labels):  # each label is placed a line farther off
+        right, up = np.where(points[:, k] < frame.mean(axis=1), 1, -1)
+        place = {"xytext": (6 * right, (6 + 11 * position) * up), "textcoords": "offset points"}
+        align = {"ha": "left" if right > 0 else "right", "va": "center"}
+        line = {"arrowstyle": "-", "color": palette().grey, "linewidth": 0.5}
+        axes.annotate(shortened(name, 22), points[:, k], arrowprops=line, **place, **align, **PLAIN)
+
+    for k, axis in enumerate((axes.xaxis, axes.yaxis)):
+        axis.set_label_text(_axis_name(plane, k), **PLAIN)
+        if plane.is_log[k]:
+            (axes.set_yscale if k else axes.set_xscale)("log")
+            _label_log_axis(axis, frame[k, 1] / frame[k, 0])
+        else:
+            axis.get_major_locator().set_params(nbins=6)
+    axes.set(xlim=frame[0], ylim=frame[1])
+    axes.set_title(title, loc="left")
+    if is_beyond.any():
+        axes.set_xlabel(f"{axes.get_xlabel()}   (× lies beyond the frame)", **PLAIN)
+
+
+def _draw_ellipses(
+    axes: Any, plane: ScatterPlot, shares: Sequence[float] = _SHARES, colour: str | None = None
+) -> None:
+    standard, to_units = _fit(plane)
+    turn = np.linspace(0, 2 * np.pi, 181)
+    for radius in np.quantile(polar(standard)[0], shares):
+        ellipse = to_units(radius * np.array([np.cos(turn), np.sin(turn)]))
+        (line,) = axes.plot(*ellipse, color=colour or palette().blue, linewidth=1.2)
+    line.set_label(None if colour else "ellipses that hold 50% and 90% of the rows")
+
+
+def _label_log_axis(axis: Any, ratio: float) -> None:
+    from matplotlib import ticker
+
+    axis.set_major_locator(ticker.LogLocator(subs=(1,) if ratio > 300 else (1, 2, 5), numticks=6))
+    if ratio < 8:
+        axis.set_major_locator(ticker.MaxNLocator(6))
+    axis.set_major_formatter(
+        lambda value, _: plain_number(value) if 1e-5 < value < 1e7 else f"{value:g}"
+    )
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def _draw_histogram(axes: Any, plane: ScatterPlot, column: int = 0) -> None:
+    """Draw a column's values, by set, or else beside those of an elliptical sample."""
+    values, (low, high) = plane.points[column], _frame(plane)[column]
+    count, levels = int(np.clip(2 * len(values) ** 0.4, 10, 40)), np.unique(values)
+    edges = np.linspace(low, high, count + 1)
+    if 2 < len(levels) <= len(values) / 2:  # bars of rounded values must hold equally many levels
+        step = np.median(np.diff(levels))
+        width = step * np.ceil((high - low) / count / step)
+        edges = np.arange(levels[levels >= low][0] - step / 2, high + width, width)
+    _draw_bars(axes, plane, values.clip(edges[0], edges[-1]), edges)
+    if not plane.sets:
+        expected = np.histogram(_elliptical_like(plane, _SAMPLES)[column], edges)[0] / _SAMPLES
+        axes.stairs(expected, edges, color=palette().blue, linewidth=1.5, label="if elliptical")
+    axes.set_xlabel(_axis_name(plane, column), **PLAIN)
+    axes.locator_params(axis="x", nbins=6)
+    axes.set_title("Histogram", loc="left")
+
+
+def _draw_directions(axes: Any, plane: ScatterPlot) -> None:
+    """Draw the directions in which the outer rows lie. Under ellipses, all are equally likely."""
+    radii, (x, y) = polar(_fit(plane)[0])
+    is_outer = radii >= np.quantile(radii, 0 if plane.sets else 0.75)
+    edges = np.arange(-22.5, 360, 45)
+    angles = (np.degrees(np.arctan2(y, x)) - edges[0]) % 360 + edges[0]
+    _draw_bars(axes, _with_rows(plane, is_outer), angles[is_outer], edges)
+    if not plane.sets:
+        axes.axhline(is_outer.sum() / 8, color=palette().blue, label="if elliptical")
+    axes.set_xticks(edges[:-1] + 22.5, list("→↗↑↖←↙↓↘"), fontsize="x-large")
+    axes.set_xlabel("direction from the centre, once standardised")
+    axes.set_title(f"Where the {'rows' if plane.sets else 'outermost quarter'} lie", loc="left")
+
+
+def _draw_bars(axes: Any, plane: ScatterPlot, values: Floats, edges: Floats) -> None:
+    sets = _sets(plane)
+    if len(plane.sets) > 1:  # these are compared with each other, and not with the other rows
+        sets = sets[-len(plane.sets) :]
+    for _, chosen, colour in sets:
+        axes.hist(values[chosen], edges, color=colour, alpha=0.6)
+    axes.set_ylabel("rows")
+
+
+def _draw_sorted(axes: Any, plane: ScatterPlot, values: Floats, quantity: str) -> None:
+    """Draw values in increasing order. A heap is then a flat stretch, and outliers are a jump."""
+    ranks = 1 + np.argsort(np.argsort(values))
+    for _, chosen, colour in _sets(plane):
+        axes.scatter(ranks[chosen], values[chosen], 16, colour, linewidths=0)
+    axes.set_xlabel("rank")
+    axes.set_ylabel(quantity, **PLAIN)
+    axes.set_title("The rows in increasing order", loc="left")
+
+
+def _draw_series(axes: Any, series: SeriesPlot) -> None:
+    for (name, values), colour in zip(series.lines.items(), palette().groups[2:], strict=False):
         # A legend would take a name that begins with _ as hidden, and one with $ as a formula.
         label = " " + shortened(name, 40).replace("$", r"\$")
         axes.plot(values, color=colour, linewidth=1.4, label=label)
@@ -68,218 +266,3 @@ def _draw_series(axes: Any, series: SeriesPlot, colours: Palette) -> None:
     axes.set_xlabel("row")
     axes.set_ylabel(shortened(series.quantity, 40), **PLAIN)
     axes.set_title(series.title, loc="left")
-
-
-def _draw_evidence(
-    axes: Any, content: FigureData, p_values: Mapping[str, float], colours: Palette
-) -> None:
-    places = np.arange(len(p_values))
-    lowest, usual, rare = content.ranges
-    bars = {"left": lowest, "height": 0.45}
-    axes.barh(places, usual - lowest, color=colours.band, label="95% by chance", **bars)
-    axes.barh(
-        places, rare - lowest, color=colours.pale_band, label="99% by chance", zorder=0.5, **bars
-    )
-    is_found = np.array(list(p_values.values())) <= LEVEL
-    for chosen, colour, label in [
-        (~is_found, colours.blue, "this data"),
-        (is_found, colours.orange, "a departure"),
-    ]:
-        if chosen.any():
-            axes.scatter(content.scores[chosen], places[chosen], 70, colour, label=label, zorder=3)
-    if np.nanmax(content.scores) > _LARGEST_LINEAR_SCORE:
-        axes.set_xscale("symlog", linthresh=5, linscale=2)
-        top = int(np.log10(np.nanmax(content.scores)))
-        ticks = [0, 5, *(10**power for power in range(2, top + 2, 1 + top // 4))]
-        axes.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
-    axes.use_sticky_edges = False
-    axes.margins(x=0.08)
-    shown = (
-        "not computed" if np.isnan(p) else f"p = {plain_number(p, 2)}" for p in p_values.values()
-    )
-    axes.set_yticks(places, [f"{name}\n{p}" for name, p in zip(p_values, shown, strict=True)])
-    axes.set_ylim(len(places) - 0.4, -0.6)
-    axes.set_xlabel("evidence, in standard deviations\nabove that of an elliptical sample")
-    axes.set_title("Each kind of departure", loc="left")
-
-
-def _draw_directions(axes: Any, content: FigureData, colours: Palette) -> None:
-    low, expected, high = content.envelope
-    is_levelled = np.median(high - low) < _THINNEST_VISIBLE_BAND
-    base = expected if is_levelled else 0
-    band = "95% of elliptical samples, at each point"
-    axes.fill_between(
-        expected, low - base, high - base, color=colours.band, linewidth=0, label=band
-    )
-    axes.plot(expected, expected - base, color=colours.grey, linewidth=0.8)
-    axes.scatter(
-        expected, content.angles - base, 16, colours.orange, label="the outermost quarter", zorder=3
-    )
-    axis = shortened(content.axis_name, 30)
-    axes.set_xlabel(f"expected angle (°) to the axis of\n{axis}", **PLAIN)
-    axes.set_ylabel("observed less expected angle" if is_levelled else "observed angle")
-    axes.set_title("Q-Q plot of the directions", loc="left")
-
-
-def _draw_columns(axes: Any, content: FigureData, colours: Palette) -> None:
-    low, expected, high = content.envelope
-    band = "95% of elliptical tables, at each point"
-    axes.fill_between(expected, low, high, color=colours.band, linewidth=0, label=band)
-    axes.scatter(expected, content.angles, 8, colours.orange, label="a column", zorder=3)
-    taken = {True: 0, False: 0}
-    for name, k in content.named_columns or ():
-        is_high = bool(2 * k > len(expected))
-        height = 0.95 - 0.07 * taken[True] if is_high else 0.04 + 0.07 * taken[False]
-        taken[is_high] += 1
-        axes.annotate(
-            shortened(name, 18),
-            (expected[k], content.angles[k]),
-            (0.5, height),
-            textcoords="axes fraction",
-            ha="right" if is_high else "left",
-            fontsize="small",
-            arrowprops={"arrowstyle": "-", "color": colours.grey, "linewidth": 0.5},
-            **PLAIN,
-        )
-    axes.set(xlabel="expected z-score", ylabel=f"z-score for {content.axis_name}")
-    axes.set_title("Q-Q plot of the columns", loc="left")
-
-
-# At most this many tied points show their number of rows.
-_MOST_NUMBERED = 25
-# The axes cover the range between these quantiles, extended by up to this share to reach further
-# rows, and then by a margin.
-_BULK, _REACH, _MARGIN = (0.01, 0.99), 0.6, 0.05
-
-
-def _draw_scatter(axes: Any, content: FigureData, colours: Palette) -> None:
-    """Draw the rows and the fitted ellipses. Rows beyond the axes are drawn at the edge."""
-    scatter = content.plane
-    low, high = _axis_limits(scatter)
-    points = scatter.points.clip(low[:, None], high[:, None])
-    is_beyond = (points != scatter.points).any(axis=0)
-    counts = np.ones(len(is_beyond)) if scatter.counts is None else scatter.counts
-    base, alpha = (16, 0.75) if len(counts) < 500 else (6, 0.5)
-    sizes = base * counts ** min(1, np.log(700 / base) / np.log(max(counts.max(), 2)))
-    for label, chosen, colour in _sets(scatter, colours):
-        inside, outside = chosen & ~is_beyond, chosen & is_beyond
-        dots = {"color": colour, "alpha": alpha, "linewidths": 0}
-        axes.scatter(*points[:, inside], sizes[inside], label=label, **dots)
-        if outside.any():
-            axes.scatter(*points[:, outside], 45, marker="x", color=colour, clip_on=False)
-    _draw_curves(axes, scatter, colours)
-    _write_on_points(axes, scatter, points, (low, high))
-
-    for k, axis in enumerate((axes.xaxis, axes.yaxis)):
-        name = shortened(scatter.names[k], 26 if scatter.is_net[k] else 40)
-        if scatter.is_net[k]:
-            name += ", net of the others"
-        axis.set_label_text(name, **PLAIN)
-        if scatter.is_log[k]:
-            (axes.set_yscale if k else axes.set_xscale)("log")
-            _label_log_axis(axis, high[k] / low[k])
-        else:
-            axis.get_major_locator().set_params(nbins=6)
-    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-    notes = []
-    if counts.sum() < content.n:
-        notes.append(f"{counts.sum():,.0f} of {content.n:,} rows")
-    if is_beyond.any():
-        notes.append(f"× {is_beyond.sum()} beyond the frame")
-    axes.set_title("\n".join(notes), loc="right", fontsize="small", alpha=0.75)
-    axes.set_title(_title(content), loc="left")
-
-
-def _title(content: FigureData) -> str:
-    if any(content.plane.is_log):
-        return "The data, on logs"
-    if content.d == 2:
-        return "The data"
-    return "Where it shows best" if content.is_found else "Where it looks least elliptical"
-
-
-def _axis_limits(scatter: ScatterPlot) -> tuple[Floats, Floats]:
-    """Return the lower and upper limits of both axes, which a few outliers must not set."""
-    is_log = np.array(scatter.is_log)
-    points = scatter.points.copy()
-    points[is_log] = np.log(points[is_log])
-    near = np.delete(points, np.flatnonzero(dict(scatter.sets).get("far rows", [])), axis=1)
-    low, high = np.quantile(near, _BULK, axis=1)
-    low, high = (
-        np.maximum(points.min(axis=1), low - _REACH * (high - low)),
-        np.minimum(points.max(axis=1), high + _REACH * (high - low)),
-    )
-    extent = np.ptp(points, axis=1)
-    margin = _MARGIN * np.where(high > low, high - low, extent + (extent == 0))
-    corners = np.array([low - margin, high + margin])
-    corners[:, is_log] = np.exp(corners[:, is_log])
-    return corners[0], corners[1]
-
-
-def _sets(scatter: ScatterPlot, colours: Palette) -> list[tuple[str, Bools, str]]:
-    if len(scatter.sets) > 1:
-        return [(*each, colour) for each, colour in zip(scatter.sets, colours.groups, strict=False)]
-    label, marked = scatter.sets[0] if scatter.sets else ("the outermost quarter", scatter.is_outer)
-    others = "the other rows" if scatter.sets else "inner rows"
-    return [(others, ~marked, colours.grey), (label, marked, colours.orange)]
-
-
-def _draw_curves(axes: Any, scatter: ScatterPlot, colours: Palette) -> None:
-    colour = colours.grey if len(scatter.sets) > 1 else colours.blue
-    curves = [axes.plot(*ellipse, color=colour, linewidth=1.1)[0] for ellipse in scatter.ellipses]
-    curves[0].set_label(f"fitted ellipses: {listed(f'{share:.0%}' for share in SHARES)} of rows")
-    if scatter.outer_ellipse is not None:
-        own = "the outermost quarter's own ellipse"
-        axes.plot(*scatter.outer_ellipse, "--", color=colours.brown, linewidth=1.5, label=own)
-    for position, spoke in enumerate(scatter.spokes):
-        label = None if position else "the directions concerned"
-        axes.plot(*spoke, ":", color=colours.ink, linewidth=1.2, label=label)
-
-
-def _write_on_points(
-    axes: Any, scatter: ScatterPlot, points: Floats, frame: tuple[Floats, Floats]
-) -> None:
-    """Write the names of outliers, and the number of rows at heavily tied points."""
-    low, high = frame
-    places = (points - low[:, None]) / (high - low)[:, None]
-    written: list[Floats] = []
-    for name, k in scatter.labels:
-        right, up = np.where(places[:, k] < 0.5, 1, -1)
-        crowd = sum(bool((np.abs(places[:, k] - each) < (0.2, 0.05)).all()) for each in written)
-        written.append(places[:, k])
-        axes.annotate(
-            shortened(name, 22),
-            points[:, k],
-            (6 * right, (6 + 11 * crowd) * up),
-            textcoords="offset points",
-            ha="left" if right > 0 else "right",
-            va="bottom" if up > 0 else "top",
-            fontsize="small",
-            **PLAIN,
-        )
-    if scatter.counts is None:
-        return
-    written = []
-    for k in np.argsort(-scatter.counts)[:_MOST_NUMBERED]:
-        is_clear = all(np.abs(places[:, k] - each).max() > 0.045 for each in written)
-        if scatter.counts[k] >= max(2, 0.01 * scatter.counts.sum()) and is_clear:
-            written.append(places[:, k])
-            axes.text(
-                *points[:, k],
-                f"{scatter.counts[k]:,}",
-                fontsize="x-small",
-                ha="center",
-                va="center",
-            )
-
-
-def _label_log_axis(axis: Any, ratio: float) -> None:
-    from matplotlib import ticker
-
-    axis.set_major_locator(ticker.LogLocator(subs=(1,) if ratio > 300 else (1, 2, 5)))
-    if ratio < 8:
-        axis.set_major_locator(ticker.MaxNLocator(6))
-    axis.set_major_formatter(
-        lambda value, _: plain_number(value) if 1e-5 < value < 1e7 else f"{value:g}"
-    )
-    axis.set_minor_locator(ticker.NullLocator())

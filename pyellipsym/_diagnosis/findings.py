@@ -1,68 +1,63 @@
 """Which findings a diagnosis reports, and in what order.
 
-A plain cause, such as outliers or groups, is more useful than a description of the contours. So
-the causes are tried first, and the contours are described only if a departure remains that logs
-and groups do not account for. Serial dependence is reported even if no departure is found.
+Gross rows and nearly constant columns are faults in the data, so they come first, whatever the
+verdict. If a departure remains without the gross rows, its plain causes follow: groups, heaps and a
+need for logarithms. Only if there is no such cause are the contours described.
+
+Serial dependence is reported whatever the verdict. It is the one finding that depends on the order
+of the rows, so it never replaces another.
 """
 
-from typing import cast
+import numpy as np
 
 from pyellipsym._diagnosis import contours
 from pyellipsym._diagnosis.causes import groups, heap, logs, outliers, time
 from pyellipsym._diagnosis.examination import DraftFinding, Examination
-from pyellipsym._diagnosis.pairs import PairsExamination
-from pyellipsym._diagnosis.whole_table import WholeTableExamination
+from pyellipsym._diagnosis.robust_fit import RobustFit
+from r_compat.support import Ints
 
 
 def explain(exam: Examination) -> list[DraftFinding]:
     """Return the findings, the most useful first."""
-    before_time = ["outliers", "heap"]
-    if isinstance(exam, WholeTableExamination):
-        findings = _of_whole_table(exam)
-        # Without dates, neighbouring rows may be alike only because the groups come one by one.
-        if not exam.table.has_dated_rows:
-            before_time.append("groups")
-    else:
-        findings = _of_pairs(cast(PairsExamination, exam))
-    if not (of_time := time.find(exam)):
+    gross, constant = outliers.find(exam), heap.find_nearly_constant(exam.fit)
+    rest, fit = exam, exam.fit
+    if gross and gross.remedied:
+        rest, fit = gross.remedied, gross.remedied.fit.within(exam.table, gross.rows)
+    findings = _found(gross, constant)
+    if exam.verdict.rejects and rest.verdict.rejects:
+        causes = _plain_causes(rest, fit)
+        findings += causes if causes or constant else contours.describe(rest)
+    return _with_time(findings, fit)
+
+
+def _plain_causes(exam: Examination, fit: RobustFit) -> list[DraftFinding]:
+    # A long tail can break into groups, and groups can make a column look skewed. So logs that
+    # remove the departure are the whole story, and otherwise they give way to groups.
+    skewed = logs.find(exam)
+    if skewed and skewed.remedied and not skewed.remedied.verdict.rejects:
+        return [skewed]
+    grouped = groups.find(fit)
+    return _found(grouped, heap.find(fit), None if grouped else skewed)
+
+
+def _with_time(findings: list[DraftFinding], fit: RobustFit) -> list[DraftFinding]:
+    """Put the finding about time after any faults in a time series, and otherwise last."""
+    if not (of_time := time.find(fit)):
         return findings
-    first = [finding for finding in findings if finding.kind in before_time]
-    return [*first, of_time, *(finding for finding in findings if finding.kind not in before_time)]
+    if not fit.table.has_dated_rows and any(map(_are_in_runs, (f.groups for f in findings))):
+        return findings  # neighbouring rows are alike only because the groups come one by one
+    if not time.is_a_time_series(fit):
+        return [*findings, of_time]
+    faults = [finding for finding in findings if finding.kind in ("outliers", "heap")]
+    return [*faults, of_time, *(each for each in findings if each.kind not in ("outliers", "heap"))]
 
 
-def _of_whole_table(exam: WholeTableExamination) -> list[DraftFinding]:
-    if not exam.verdict.rejects:
-        return _found(outliers.find(exam))  # they may be hiding a departure
-
-    # Each remedy leaves the `rest` to be explained. Logs come first, because a long tail has
-    # outliers of its own.
-    remedies, rest = [], exam
-    for cause in (logs, outliers):
-        if finding := cause.find(rest):
-            remedies.append(finding)
-            rest = cast(WholeTableExamination, finding.remedied)
-        if not rest.verdict.rejects:
-            return remedies
-
-    if logged := rest.logged:  # groups and heaps are then described in the units of the data
-        others = _found(groups.find(exam), heap.find(exam))
-        # A column that separates two groups can look skewed, but logs would not mend that.
-        is_mistaken = any(each.kind == "groups" and each.columns == logged[:1] for each in others)
-        return others if is_mistaken else others + remedies
-
-    others = _found(groups.find(rest), heap.find(rest))
-    if not any(finding.kind == "groups" for finding in others):
-        heaped = {j for finding in others for j in finding.columns}
-        others += [each for each in contours.describe(rest) if heaped.isdisjoint(each.columns)]
-    return remedies + (others or [contours.strongest_sign(rest)])
-
-
-def _of_pairs(exam: PairsExamination) -> list[DraftFinding]:
-    """Explain a wide table. Without a fitted shape, its outliers cannot be told from its tails."""
-    if not exam.verdict.rejects:
-        return []
-    cause = groups.find(exam) or logs.find(exam)
-    return _found(heap.find(exam)) + ([cause] if cause else contours.describe_pairs(exam))
+def _are_in_runs(labels: Ints) -> bool:
+    """Return whether neighbouring rows change group under two thirds as often as by chance."""
+    if not len(labels):
+        return False
+    by_chance = 1 - np.square(np.bincount(labels) / len(labels)).sum()
+    return bool(np.mean(labels[1:] != labels[:-1]) < 2 / 3 * by_chance)
 
 
 def _found(*findings: DraftFinding | None) -> list[DraftFinding]:

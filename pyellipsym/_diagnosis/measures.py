@@ -6,17 +6,14 @@ import numpy as np
 
 from r_compat.support import Bools, Floats
 
+STRONG_SKEW = 1 / 3
+"""At this `skew`, one tail is twice as long as the other."""
 # The share of each tail that is pulled in: enough for a few typing errors, but not the tail itself.
 _WINSORIZED_SHARE = 0.005
 # A tail must hold at least this many rows to be measured.
 _FEWEST_IN_A_TAIL = 2.5
 # About √n times the standard error of `skew` on normal data, in a tail of 5% or more, and beyond.
 _SKEW_ERROR, _SKEW_ERROR_FAR_OUT = 1.2, 1.4
-
-
-def tail_shares(n: int) -> list[float]:
-    """Return the tail probabilities that n rows can estimate, in order of preference."""
-    return [share for share in (0.05, 0.1, 0.01) if share * n >= _FEWEST_IN_A_TAIL] or [0.25]
 
 
 def skew(values: Floats, share: float) -> float:
@@ -31,8 +28,9 @@ def skew_error(n: int, share: float) -> float:
 
 
 def mean_skew(values: Floats) -> float:
-    """Return `skew`, averaged over the `tail_shares`."""
-    return float(np.mean([skew(values, share) for share in tail_shares(len(values))]))
+    """Return `skew`, averaged over the tail probabilities that the values can estimate."""
+    shares = [share for share in (0.01, 0.05, 0.1) if share * len(values) >= _FEWEST_IN_A_TAIL]
+    return float(np.mean([skew(values, share) for share in shares or [0.25]]))
 
 
 def winsorized(columns: Floats) -> Floats:

@@ -18,9 +18,9 @@ import numpy as np
 
 from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.examination import Examination
-from pyellipsym._diagnosis.robust_fit import RobustFit
+from pyellipsym._diagnosis.robust_fit import ROWS_PER_COLUMN, RobustFit
 from pyellipsym._diagnosis.terms import rank_weights, whiten_robustly
-from pyellipsym._diagnosis.verdict import combine, to_two_digits
+from pyellipsym._diagnosis.verdict import LEVEL, combine, to_two_digits
 from pyellipsym._errors import DataError, collected_warnings
 from pyellipsym._inference.p_values import Resampling
 from pyellipsym._inference.replicates import NumpySource
@@ -50,7 +50,7 @@ _POWER_STEPS = 30
 # A pair is collinear if one minus its squared correlation is below this.
 _COLLINEAR = 1e-8
 # These limit memory.
-_FLIPS_AT_ONCE, _ENVELOPE_FLIPS, _VALUES_AT_ONCE = 256, 256, 2**16
+_FLIPS_AT_ONCE, _VALUES_AT_ONCE = 256, 2**16
 # A fixed seed makes the pairing a function of the data alone.
 _SEED = 0x77696465
 # The measured time for each value of the table.
@@ -69,12 +69,13 @@ class PairsExamination(Examination):
     residuals: Floats  # their residuals on their leading factor
     loadings: Floats  # each column's loading on that factor
     factor: Floats  # its value in each row
-    # Each column's z-score, of shape (4 sets of scores, the data and some replicates, d).
-    z_scores: Floats
+    z_scores: Floats  # of each column, in each of the four sets of scores
 
     @cached_property
     def fit(self) -> RobustFit:
-        """See `Examination`."""
+        """See `Examination`. All the columns are fitted together if there are enough rows."""
+        if isinstance(self.sample, Sample) and len(self.rows) >= ROWS_PER_COLUMN * self.sample.d:
+            return RobustFit.of(self.sample, self.rows)
         return RobustFit.of_separate_columns(self.table, self.rows, self.standardised)
 
     def again(self, table: Table) -> "PairsExamination | None":
@@ -96,10 +97,14 @@ class PairsExamination(Examination):
 
     def part_columns(self, degree: int) -> tuple[int, ...]:
         """See `Examination`."""
-        return significant_columns(self.part_z_scores(degree)[0])
+        return significant_columns(self.part_z_scores(degree))
+
+    def degrees_by_evidence(self) -> list[int]:
+        """Put lopsidedness first if it is significant, since a skewed column has arms too."""
+        return [3, 4] if self.part_p_value(3) <= max(LEVEL, self.part_p_value(4)) else [4, 3]
 
     def part_z_scores(self, degree: int) -> Floats:
-        """Return the columns' z-scores behind a part, for the data and then for some replicates."""
+        """Return the columns' z-scores behind a part."""
         z_scores: Floats = self.z_scores[_SCORES_OF_TERM[self._strongest_term(degree)]]
         return z_scores
 
@@ -139,7 +144,7 @@ def examine_pairs(
     arranged = canonical_order(sample.table.columns[:, rows])
     rows, order = rows[arranged.rows], np.random.default_rng(_SEED).permutation(arranged.columns)
     standardised = median_scores(sample.unrounded[np.ix_(order, rows)])
-    loadings, factor = _leading_factor(standardised)
+    loadings, factor = leading_factor(standardised)
     residuals = standardised - np.outer(loadings, factor)
     scores = np.array([*_row_scores(standardised), *_row_scores(residuals)])
 
@@ -153,8 +158,7 @@ def examine_pairs(
     terms[0] /= 1 + _INFLATION / n
     terms /= np.maximum(terms[1:].mean(axis=0), TINY)
 
-    errors = np.maximum(np.sqrt(np.vecdot(scores, scores)), TINY)
-    z_scores = flips[: 1 + _ENVELOPE_FLIPS] @ scores.mT / errors[:, None]
+    z_scores = scores.sum(axis=-1) / np.maximum(np.sqrt(np.vecdot(scores, scores)), TINY)
     back = np.argsort(order)
     return PairsExamination(
         sample=sample,
@@ -186,7 +190,7 @@ def significant_columns(z_scores: Floats) -> tuple[int, ...]:
     return tuple(order[: passed[-1] + 1 if len(passed) else _FEWEST_NAMED].tolist())
 
 
-def _leading_factor(columns: Floats) -> tuple[Floats, Floats]:
+def leading_factor(columns: Floats) -> tuple[Floats, Floats]:
     """Return the columns' loadings on their leading factor, and its value in each row."""
     sizes = np.sqrt(np.square(columns).mean(axis=0))
     shrunk = columns / np.maximum(sizes, np.median(sizes))  # so that no large row sets the factor

@@ -41,6 +41,7 @@ class Finding:
     columns: tuple[str, ...]
     rows: tuple[object, ...]
     sentence: str
+    groups: tuple[int, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -58,7 +59,8 @@ class Diagnosis(HTest):
         What was found, the most useful first. Each has a ``kind``, the ``columns`` concerned, the
         ``rows`` concerned (their labels, or else their positions), and a ``sentence``. The kind
         is ``"outliers"``, ``"groups"``, ``"heap"``, ``"logs"``, ``"time"``, or the name of a
-        part. The rows of ``"groups"`` are those of the smallest.
+        part. For ``"groups"``, the attribute ``groups`` gives the group of every row of the table,
+        in order and counting from 1, and ``rows`` holds the rows of the smallest group.
     sentences : tuple of str
         Those of the findings; then what could be missed, if no departure was found or the table
         is wide.
@@ -87,7 +89,7 @@ class Diagnosis(HTest):
             vars(self)["findings"] = tuple(found)
 
     def plot(self) -> "Figure":
-        """Draw the first finding in the data, the evidence for each part, and a Q-Q plot.
+        """Draw three views of the first finding, or of the data if nothing was found.
 
         It needs matplotlib, which the extra ``study`` installs.
 
@@ -95,8 +97,7 @@ class Diagnosis(HTest):
         -------
         matplotlib.figure.Figure
         """
-        p_values = {part.name: part.p_value for part in self.parts}
-        return draw(self._scene, p_values, self._verdict(), self.sentences[0])
+        return draw(self._scene, self._verdict(), self.sentences[0])
 
     def to_dict(self) -> dict[str, Any]:
         """Return the row of any result, with the findings and the parts, ready for JSON."""
@@ -117,6 +118,7 @@ class Diagnosis(HTest):
                 "columns": list(each.columns),
                 "rows": [row if isinstance(row, int) else format_date(row) for row in each.rows],
                 "sentence": each.sentence,
+                "groups": list(each.groups),
             }
             for each in self.findings
         ]

@@ -7,19 +7,41 @@ from typing import Self
 import numpy as np
 
 from pyellipsym._data.table import Table
-from pyellipsym._diagnosis.terms import first_outer_row, whiten_robustly
+from pyellipsym._diagnosis.terms import WEIGHTS_DF, whiten_robustly
 from pyellipsym._inference.sample import Sample
-from pyellipsym._numerics.whitening import polar
+from pyellipsym._numerics.canonical_order import median_scores
+from pyellipsym._numerics.whitening import polar, squared_norms, t_weights, whiten
 from pyellipsym._wording import listed
 from r_compat.support import Floats, Ints
 
 # A sentence names at most this many columns or rows.
 MOST_NAMES = 6
+# A table with fewer rows than this for each column has no reliable fitted shape.
+ROWS_PER_COLUMN = 5
 # A row beyond this radius may still be inflating the fitted scale. Robust whitening is then
 # repeated, up to a limit, for as long as that radius grows by this factor.
 _EXTREME_RADIUS, _MOST_ROUNDS, _STILL_GROWING = 30, 10, 1.1
+# A trimmed fit ends with this many concentration steps, each on this share of the innermost rows.
+_TRIMMED_STEPS, _SHARE_KEPT = 3, 0.9
 # The map from standardised rows to columns is exact, so this many rows are plenty to recover it.
 _ROWS_FOR_THE_MAP = 10_000
+
+
+def standardised_robustly(columns: Floats, *, trimmed: bool = False) -> Floats:
+    """Centre and whiten the rows so that outliers have little say. If `trimmed`, they have none."""
+    standard, farthest = whiten(median_scores(columns)[None]), 0.0
+    for _ in range(_MOST_ROUNDS):
+        standard = whiten_robustly(standard)
+        radius = squared_norms(standard).max() ** 0.5
+        if radius < max(_EXTREME_RADIUS, _STILL_GROWING * farthest):
+            break
+        farthest = radius
+    for _ in range(_TRIMMED_STEPS if trimmed else 0):
+        r2 = squared_norms(standard)
+        weights = t_weights(standard, WEIGHTS_DF) * (r2 <= np.quantile(r2, _SHARE_KEPT))
+        standard = whiten(standard, weights / weights.sum())
+    rows: Floats = standard[0]
+    return rows
 
 
 @dataclass(frozen=True)
@@ -38,27 +60,20 @@ class RobustFit:
     axes: Floats  # projecting a standardised row on axes[j] gives its score in column j
     own_axes: Floats  # a standardised row moves along own_axes[j] if only its column j changes
     netted: tuple[int, ...] = ()  # columns that were replaced by their residuals on the others
-    combined: int | None = None  # a column that was replaced by a combination of all the columns
 
     @classmethod
-    def of(cls, sample: Sample, rows: Ints | None = None, whitened: Floats | None = None) -> Self:
-        """Fit a sample. To fit only some of its `rows`, also give those rows `whitened`."""
-        if rows is None or whitened is None:
-            rows, whitened = np.arange(sample.n), sample.whitened
-        standard, farthest = whitened[None], 0.0
-        for _ in range(_MOST_ROUNDS):
-            standard = whiten_robustly(standard)
-            radii, directions = polar(standard[0])
-            if radii.max() < max(_EXTREME_RADIUS, _STILL_GROWING * farthest):
-                break
-            farthest = radii.max()
+    def of(cls, sample: Sample, rows: Ints | None = None) -> Self:
+        """Fit a sample, or only some of its `rows`."""
+        rows = np.arange(sample.n) if rows is None else rows
+        standard = standardised_robustly(sample.unrounded.take(rows, axis=1))
+        radii, directions = polar(standard)
         order = np.argsort(radii, kind="stable")
         # The columns are an exact affine function of the standardised rows, so a regression
         # recovers it. Dividing by the radii keeps outliers from costing digits.
         columns = sample.unrounded
         origin, span = columns[:, rows[order[0]]], np.ptp(columns, axis=1)
         some = order[:: max(1, len(order) // _ROWS_FOR_THE_MAP)]
-        design = np.vstack([standard[0][:, some], np.ones(len(some))]) / (1 + radii[some])
+        design = np.vstack([standard[:, some], np.ones(len(some))]) / (1 + radii[some])
         target = (columns[:, rows[some]] - origin[:, None]) / span[:, None] / (1 + radii[some])
         solution = np.asarray(np.linalg.lstsq(design.T, target.T)[0], dtype=float)
         lengths, axes = polar(solution[:-1])
@@ -95,6 +110,12 @@ class RobustFit:
             own_axes=axes,
         )
 
+    def within(self, table: Table, left_out: Ints) -> Self:
+        """Refer to the larger `table`, from which some rows were left out before the fit."""
+        kept = np.delete(np.arange(table.columns.shape[1]), left_out)
+        scores = (table.columns - self.centre[:, None]) / self.scale[:, None]
+        return replace(self, table=table, rows=kept[self.rows], scores=scores)
+
     def net_of_the_others(self, columns: tuple[int, ...]) -> Self:
         """Replace some columns by their residuals on the remaining columns."""
         chosen = list(columns)
@@ -102,35 +123,16 @@ class RobustFit:
         slopes = self.axes[chosen] @ np.linalg.pinv(self.axes[others])
         weights = np.eye(len(self.axes))[chosen]
         weights[:, others] = -slopes
-        return replace(self._mixed(chosen, weights), netted=columns)
-
-    def with_combination(self, column: int, weights: Floats) -> Self:
-        """Replace a column by a weighted sum of all the columns' scores."""
-        return replace(self._mixed([column], weights[None] / weights[column]), combined=column)
-
-    def _mixed(self, chosen: list[int], weights: Floats) -> Self:
-        lengths, mixed_axes = polar((weights @ self.axes).T)
-        scores, axes = self.scores.copy(), self.axes.copy()
-        centre, scale = self.centre.copy(), self.scale.copy()
-        scores[chosen] = weights @ scores / lengths[:, None]
-        axes[chosen], centre[chosen] = mixed_axes.T, 0
+        lengths, netted_axes = polar((weights @ self.axes).T)
+        scores, axes, scale = self.scores.copy(), self.axes.copy(), self.scale.copy()
+        scores[chosen], axes[chosen] = weights @ scores / lengths[:, None], netted_axes.T
         scale[chosen] *= lengths
-        return replace(self, scores=scores, axes=axes, centre=centre, scale=scale)
+        return replace(self, scores=scores, axes=axes, scale=scale, netted=columns)
 
     @property
     def standardised(self) -> Floats:
         """The rows that count, centred and whitened, from the innermost to the outermost."""
         return self.directions * self.radii
-
-    @property
-    def outer_rows(self) -> Ints:
-        """The positions in the table of the outermost quarter of the rows."""
-        return self.rows[first_outer_row(len(self.rows)) :]
-
-    @property
-    def inner_rows(self) -> Ints:
-        """The positions in the table of the other three quarters."""
-        return self.rows[: first_outer_row(len(self.rows))]
 
     def quoted(self, column: int) -> str:
         """Name a column within a sentence."""

@@ -13,7 +13,6 @@ import numpy as np
 
 from pyellipsym._numerics.power_sums import in_working_precision, power_sums
 from pyellipsym._numerics.whitening import (
-    even_ranks,
     excess_kurtosis,
     outer_sum,
     polar,
@@ -49,24 +48,22 @@ TALL = 2000
 
 # Robust whitening takes this many steps, with the weights of a t distribution that has these
 # degrees of freedom. Replicates take the same steps, so the fit need not converge.
-_STEPS, _WEIGHTS_DF = 6, 3
+_STEPS, WEIGHTS_DF = 6, 3
 # The powers of the rank scores in degrees 1 and 2, 3, and 4. A higher power gives more weight to
 # the outer rows, where most departures show, but rests on fewer of them.
 _LOW_DEGREE_POWER, _FOURTH_DEGREE_POWER = 1.5, 1.6
-_THIRD_DEGREE_POWER = _FOURTH_DEGREE_POWER * 3 / 4  # `terms_and_angles` relies on this ratio
+_THIRD_DEGREE_POWER = _FOURTH_DEGREE_POWER * 3 / 4  # `five_terms` relies on this ratio
 # Tails are light if the kurtosis is this many standard errors below the normal's.
 _LIGHT_TAILS = 1.5
 # Under light tails, the weights of degrees 1 and 2 rise over only these inner shares of the rows.
 # Those of degrees 3 and 4 do so in a tall table. See `_weights_for`.
 _RISING_SHARES, _RISING_SHARE_IF_TALL = (0.75, 0.25), 0.75
-# The Q-Q plot has at most this many points.
-_MOST_QUANTILES = 40
 
 
 def whiten_robustly(whitened: Floats) -> Floats:
     """Whiten repeatedly with the weights of a t distribution, so that no outlier sets the shape."""
     for _ in range(_STEPS):
-        whitened = whiten(whitened, t_weights(whitened, _WEIGHTS_DF))
+        whitened = whiten(whitened, t_weights(whitened, WEIGHTS_DF))
     return whitened
 
 
@@ -80,8 +77,8 @@ def rank_weights(n: int) -> Floats:
     return np.array([centred, centred, score**_THIRD_DEGREE_POWER, score**_FOURTH_DEGREE_POWER])
 
 
-def terms_and_angles(whitened: Floats) -> Floats:
-    """Return a row for each sample of a stack: its five terms, and then its `outer_angles`."""
+def five_terms(whitened: Floats) -> Floats:
+    """Return a row for each sample of a stack: its five terms."""
     radii, u = polar_by_norm(whiten_robustly(in_working_precision(whitened)))
     _, d, n = u.shape
     excess, error = excess_kurtosis(whitened)
@@ -102,23 +99,7 @@ def terms_and_angles(whitened: Floats) -> Floats:
     if n >= TALL:  # put the parts on one scale, so that shorter replicates can stand in
         parts *= np.square(rank_weights(TALL)).mean(axis=1)[:, None] / np.square(weights).mean(-1)
     split = np.maximum(best_splits(radii, u)[1].max(axis=-1), 0) ** 2
-    return np.column_stack([*(parts / n), split, outer_angles(u[:, 0])])
-
-
-def first_outer_row(n: int) -> int:
-    """Return the rank at which the outermost quarter of the rows begins."""
-    return n - max(2, round(n / 4))
-
-
-def outer_angles(cosines: Floats) -> Floats:
-    """Return quantiles of the outer rows' angles to an axis, in degrees, for the Q-Q plot.
-
-    `cosines` are those of all the rows, from the innermost outwards.
-    """
-    outer = np.sort(-cosines[..., first_outer_row(cosines.shape[-1]) :])
-    ranks = even_ranks(outer.shape[-1], min(outer.shape[-1], _MOST_QUANTILES))
-    angles: Floats = np.degrees(np.arccos(np.clip(-outer[..., ranks], -1, 1)))
-    return angles
+    return np.column_stack([*(parts / n), split])
 
 
 def _weights_for(n: int, is_light: Bools) -> Floats:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyellipsym._inference.p_values import lowest_tie
+from pyellipsym._wording import plain_number
 from r_compat.support import Floats
 
 LEVEL = 0.05
@@ -31,6 +32,11 @@ class Verdict(NamedTuple):
     def rejects(self) -> bool:
         """Whether a departure from elliptical symmetry is found."""
         return self.p_value <= LEVEL
+
+    def after_a_remedy(self, departure: str = "a departure") -> str:
+        """Write the end of a sentence, about the verdict on a table that was changed."""
+        outcome = f"so {departure} remains" if self.rejects else "and no departure is found"
+        return f"the p-value is {plain_number(self.p_value, 2)}, {outcome}"
 
 
 def combine(terms: Floats, weights: Floats) -> Verdict:

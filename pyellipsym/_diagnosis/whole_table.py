@@ -15,10 +15,9 @@ from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.attribution import best_matches
 from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.robust_fit import RobustFit
-from pyellipsym._diagnosis.terms import DEGREES, TALL, WEIGHTS, terms_and_angles
+from pyellipsym._diagnosis.terms import DEGREES, TALL, WEIGHTS, five_terms
 from pyellipsym._diagnosis.verdict import (
     FEWEST_ROWS_NEEDED,
-    LEVEL,
     combine,
     share_rejected,
     to_two_digits,
@@ -39,8 +38,6 @@ from pyellipsym._progress import Progress
 from pyellipsym._wording import counted, plain_number
 from r_compat.support import Floats
 
-# The Q-Q plot's envelope needs no more replicates than this, and memory should not grow with R.
-_ENVELOPE_REPLICATES = 999
 # The measured time to standardise one value of a replicate.
 _SECONDS_PER_VALUE = 1e-7
 
@@ -55,12 +52,11 @@ class WholeTableExamination(Examination):
     sample: Sample
     whitened: Floats  # the rows that count, unrounded and whitened, of shape (d, n)
     replicates: Replicates  # the distribution that the replicates are drawn from
-    angles: Floats  # the `outer_angles` of the replicates, for the Q-Q plot
 
     @cached_property
     def fit(self) -> RobustFit:
         """See `Examination`."""
-        return RobustFit.of(self.sample, self.rows, self.whitened)
+        return RobustFit.of(self.sample, self.rows)
 
     def again(self, table: Table) -> "WholeTableExamination | None":
         """See `Examination`. The replicates use the same random numbers."""
@@ -82,12 +78,8 @@ class WholeTableExamination(Examination):
         return best_matches(self.fit, degree)[0].columns
 
     def degrees_by_evidence(self) -> list[int]:
-        """Return the degrees of the four parts, the one with the strongest evidence first."""
+        """See `Examination`."""
         return sorted(DEGREES, key=lambda k: (self.part_p_value(k), -self.verdict.evidence[k - 1]))
-
-    def significant_degrees(self) -> list[int]:
-        """Return those of `degrees_by_evidence` whose parts are significant."""
-        return [k for k in self.degrees_by_evidence() if self.part_p_value(k) <= LEVEL]
 
     def rows_needed(self) -> int:
         """See `Examination`. Scaling is unreliable for few rows, so subsamples then decide."""
@@ -122,11 +114,12 @@ def examine_whole_table(
         fitted = whiten(whitened[None, :, chosen])[0]
     replicates = replicates_like(fitted, source)
     if short_rows == n:
-        simulated, angles = _simulate(replicates, null)
+        simulated = _simulate(replicates, null)
     else:
-        simulated, angles = _simulate_tall(replicates, null, short_rows, n)
+        anchors = _simulate(replicates, replace(null, count=_ANCHORS))
+        simulated = anchored(_simulate(replicates.with_rows(short_rows), null), anchors)
 
-    terms = np.vstack([terms_and_angles(whitened[None])[:, : len(WEIGHTS)], simulated])
+    terms = np.vstack([five_terms(whitened[None]), simulated])
     return WholeTableExamination(
         rows=rows,
         terms=terms,
@@ -136,7 +129,6 @@ def examine_whole_table(
         null=null,
         source=source,
         replicates=replicates,
-        angles=angles,
     )
 
 
@@ -148,18 +140,12 @@ def whole_table_seconds(sample: Sample, replicates: int) -> float:
     return sum(k * (power_sums_seconds(d, m) + _SECONDS_PER_VALUE * d * m) for k, m in work)
 
 
-def _simulate(replicates: Replicates, null: Resampling) -> tuple[Floats, Floats]:
-    """Return the terms of every replicate, and the angles of enough of them for an envelope."""
-    terms: list[Floats] = []
-    angles: list[Floats] = []
-    statistics, wanted = [after_whitening(terms_and_angles)], _ENVELOPE_REPLICATES
+def _simulate(replicates: Replicates, null: Resampling) -> Floats:
+    """Return the terms of every replicate."""
+    statistics = [after_whitening(five_terms)]
     with Progress(null.count, "replicates", null.progress) as bar:
-        for (values,) in replicate_statistics(statistics, replicates, null.count, null.jobs, bar):
-            terms.append(values[:, : len(WEIGHTS)].copy())
-            if wanted > 0:
-                angles.append(values[:wanted, len(WEIGHTS) :])
-                wanted -= len(values)
-    return np.concatenate(terms), np.concatenate(angles)
+        pieces = replicate_statistics(statistics, replicates, null.count, null.jobs, bar)
+        return np.concatenate([terms for (terms,) in pieces])
 
 
 # These trade time against the level on tall tables, which `scripts/simulate_diagnosis.py long`
@@ -184,24 +170,13 @@ def replicate_rows(whitened: Floats) -> tuple[int, int]:
     return (n, n) if n <= _WORTH_SHORTENING * rows else (rows, min(n, _ANCHOR_LENGTH * rows))
 
 
-def _simulate_tall(
-    replicates: Replicates, null: Resampling, rows: int, n: int
-) -> tuple[Floats, Floats]:
-    """Do as `_simulate` does for a table of n rows, with replicates of only `rows` rows.
+def anchored(terms: Floats, anchors: Floats) -> Floats:
+    """Shift the terms of short replicates to the anchors' mean, if that is more than noise.
 
     The terms use ranks and are scaled by the number of rows, so the shape of their distribution
     settles early. Its mean settles slowly if there are many columns. A few longer replicates, the
     *anchors*, correct that mean.
     """
-    terms, angles = _simulate(replicates.with_rows(rows), null)
-    anchors, _ = _simulate(replicates, replace(null, count=_ANCHORS))
-    # With all n rows, the quantiles of the angles would vary less.
-    middle = np.median(angles, axis=0)
-    return anchored(terms, anchors), middle + (angles - middle) * math.sqrt(rows / n)
-
-
-def anchored(terms: Floats, anchors: Floats) -> Floats:
-    """Shift the terms to the anchors' mean, as far as the difference is more than noise."""
     difference = anchors.mean(axis=0) - terms.mean(axis=0)
     noise = terms.var(axis=0) * (1 / len(anchors) + 1 / len(terms))
     share = np.maximum(1 - noise / np.maximum(difference**2, TINY), 0)
@@ -237,10 +212,10 @@ def _power(exam: WholeTableExamination, rows: int) -> float:
     """Estimate the share of the subsamples of some size that the diagnosis would reject."""
     generator, n = np.random.default_rng(rows), len(exam.rows)
     chosen = np.array([generator.choice(n, rows, replace=False) for _ in range(_SUBSAMPLES)])
-    subsamples = terms_and_angles(whiten(exam.whitened[:, chosen].swapaxes(0, 1)))
+    subsamples = five_terms(whiten(exam.whitened[:, chosen].swapaxes(0, 1)))
     null = replace(exam.null, count=_SUBSAMPLE_REPLICATES, jobs=1, progress=False)
-    replicates, _ = _simulate(exam.replicates.with_rows(rows), null)
-    return share_rejected(subsamples[:, : len(WEIGHTS)], replicates, WEIGHTS)
+    replicates = _simulate(exam.replicates.with_rows(rows), null)
+    return share_rejected(subsamples, replicates, WEIGHTS)
 
 
 # On normal data, √n times the standard error of the outer rows' lean, and of a change in

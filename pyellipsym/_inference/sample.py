@@ -176,15 +176,15 @@ def _check(data: object, name: str, screened: bool, may_be_wide: bool) -> Sample
 
 # The diagnosis by pairs of columns needs this many rows to standardise a pair.
 _FEWEST_ROWS_FOR_PAIRS = 10
-# From this many columns, with fewer rows than both d² / 4 and this many for each column, pairs had
-# more power than the whole table in `scripts/simulate_diagnosis.py rivals`.
-_MANY_COLUMNS, _ROWS_PER_COLUMN = 20, 20
+# From this many columns, and with fewer rows than this many times d², pairs have more power than
+# the whole table in `scripts/simulate_diagnosis.py rivals`.
+_MANY_COLUMNS, _ROWS_PER_SQUARE = 20, 1.5
 
 
 def suits_pairs(table: Table) -> bool:
     """Return whether `diagnose` should work on pairs of columns, and not on all at once."""
     d, n = table.columns.shape
-    have_more_power = d >= _MANY_COLUMNS and n < min(d / 4, _ROWS_PER_COLUMN) * d
+    have_more_power = d >= _MANY_COLUMNS and n < _ROWS_PER_SQUARE * d**2
     return bool(n >= _FEWEST_ROWS_FOR_PAIRS and (n < d + 2 or have_more_power))
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyellipsym._numerics.whitening import TINY
 from r_compat.support import Floats, Ints
 
 
@@ -43,8 +44,8 @@ def canonical_order(columns: Floats) -> CanonicalOrder:
 def median_scores(columns: Floats) -> Floats:
     """Return each column less its median, over its mean absolute deviation from the median."""
     centred = columns - np.median(columns, axis=1, keepdims=True)
-    centred /= np.abs(centred).max(axis=1, keepdims=True)  # so that the sum cannot overflow
-    scores: Floats = centred / np.abs(centred).mean(axis=1, keepdims=True)
+    centred /= np.abs(centred).max(axis=1, keepdims=True) + TINY  # so that no sum can overflow
+    scores: Floats = centred / (np.abs(centred).mean(axis=1, keepdims=True) + TINY)
     return scores
 
 

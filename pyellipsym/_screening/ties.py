@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._numerics.canonical_order import row_keys
+from pyellipsym._numerics.canonical_order import median_scores, row_keys
 from pyellipsym._numerics.whitening import TINY
-from r_compat.support import Floats, Ints
+from r_compat.support import Bools, Floats, Ints
 
 # Rounding to a step below this many standard deviations changes no test, and is ignored.
 _FINEST_STEP = 0.1
@@ -59,6 +59,13 @@ def _step_of(values: Floats) -> float:
     return step if ((winsorized - mode) / step).std() <= 1 / _FINEST_STEP else 0.0
 
 
+def are_two_valued(columns: Floats) -> Bools:
+    """Mark the columns that take only two values, as an indicator does."""
+    ends = columns.min(axis=1, keepdims=True), columns.max(axis=1, keepdims=True)
+    are_indicators: Bools = ((columns == ends[0]) | (columns == ends[1])).all(axis=1)
+    return are_indicators
+
+
 def ties_nearest_mean(columns: Floats) -> Ints:
     """Count, for each column, the rows that share the value nearest to its mean."""
     distances = np.abs(columns - columns.mean(axis=1, keepdims=True))
@@ -76,15 +83,15 @@ def jittered(scores: Floats) -> Floats:
     Otherwise the empty space between two rounded values would look like a space between groups.
     A column with only two values stays as it is, since it does mark two groups.
     """
-    generator, scores = np.random.default_rng(0), scores.copy()
-    for column in scores:
+    noise, scores = np.random.default_rng(0).uniform(-0.5, 0.5, scores.shape), scores.copy()
+    for column, shifts in zip(scores, noise, strict=True):
         rounded = column.round(7)  # standardising leaves equal values unequal in their last bits
         checked = rounded[:: 1 + len(column) // _VALUES_CHECKED]
         if 2 < len(np.unique(checked)) < _DISTINCT_IF_UNTIED * len(checked):
             levels, level = np.unique(rounded, return_inverse=True)
             spaces = np.diff(levels, prepend=-np.inf, append=np.inf)
             steps = np.minimum(spaces[:-1], spaces[1:])[level]
-            column += steps * generator.uniform(-0.5, 0.5, len(level))
+            column += steps * shifts
     return scores
 
 
@@ -223,6 +230,14 @@ def find_repeated_rows(columns: Floats) -> RepeatedRows | None:
 def distinct_rows(columns: Floats) -> Ints:
     """Return the positions of the rows that repeat no earlier row, whatever made the repeats."""
     return np.sort(np.unique(columns, axis=1, return_index=True)[1])
+
+
+def first_equal(columns: Floats, rows: Ints) -> Ints:
+    """Return, for each row of the table, the first place in `rows` of an equal row, or else −1."""
+    keys = row_keys(median_scores(columns))
+    distinct, first = np.unique(keys[rows], return_index=True)
+    places = distinct.searchsorted(keys).clip(max=len(distinct) - 1)
+    return np.where(distinct[places] == keys, first[places], -1)
 
 
 def _is_a_grid(columns: Floats, distinct: int) -> bool:

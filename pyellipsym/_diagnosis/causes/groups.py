@@ -1,179 +1,30 @@
-"""Groups: rows that fall into clusters, with a valley in their density along some axis."""
+"""Groups: rows that fall into clusters, and the columns along which the clusters differ.
 
-import math
+Three things can show groups, and the first that does is used: a column with two values, a valley in
+the density (see `valleys`), or a mixture of distributions that overlap (see `mixture`).
+"""
+
+from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._diagnosis.examination import DraftFinding, Examination
-from pyellipsym._diagnosis.pairs import PairsExamination, significant_columns
-from pyellipsym._diagnosis.robust_fit import RobustFit
-from pyellipsym._diagnosis.terms import best_splits
-from pyellipsym._numerics.whitening import TINY, polar_by_norm, squared_norms
-from pyellipsym._screening.ties import jittered
+from pyellipsym._diagnosis.causes.heap import nearly_constant_columns
+from pyellipsym._diagnosis.examination import DraftFinding
+from pyellipsym._diagnosis.mixture import mixture_labels
+from pyellipsym._diagnosis.pairs import leading_factor
+from pyellipsym._diagnosis.robust_fit import ROWS_PER_COLUMN, RobustFit
+from pyellipsym._diagnosis.valleys import valley_labels
+from pyellipsym._numerics.canonical_order import canonical_order
+from pyellipsym._numerics.whitening import TINY
+from pyellipsym._screening.ties import are_two_valued, first_equal, heaps_in, jittered
 from pyellipsym._wording import digits_to_tell_apart, is_readable, listed, plain_number
-from r_compat.support import Bools, Floats, Ints
+from r_compat.support import Ints
 
 # A group has at least this many rows and this share of them. Fewer would be outliers.
 _FEWEST_ROWS, _SMALLEST_SHARE = 6, 0.04
 # A finding lists no more groups than this, which is also how many colours the figure has.
 _MOST_GROUPS = 6
-# The z-score that a valley needs. It is high because many axes and places are searched, and higher
-# within a group, since each further search is another chance of a false split.
-_CLEAR, _CLEAR_WITHIN_A_GROUP = 3.7, 4.1
-# If this share of one side has a single value in a column, that is a heap and not a group.
-_MOSTLY_ONE_VALUE = 0.7
-
-
-def find(exam: Examination) -> DraftFinding | None:
-    """Split the rows at a valley, and then split each side, for as long as a valley is clear."""
-    if isinstance(exam, PairsExamination):
-        return _find_along_factor(exam)
-    fit = exam.fit
-    as_given, searched = fit.scores[:, fit.rows], jittered(fit.axes @ fit.standardised)
-    fewest = _smallest_group(len(fit.rows))
-    groups: list[Ints] = []
-    waiting = [np.arange(len(fit.rows))]
-    while waiting:
-        members = waiting.pop(0)
-        count = len(groups) + len(waiting) + 1
-        needed = _CLEAR if count == 1 else _CLEAR_WITHIN_A_GROUP
-        side = _split(searched[:, members], fewest, needed) if count < _MOST_GROUPS else None
-        if side is None or _is_a_heap(as_given, members[side], members[~side]):
-            groups.append(members)
-        else:
-            waiting += [members[side], members[~side]]
-    if len(groups) == 1:
-        return None
-    return _describe(fit, [np.sort(fit.rows[members]) for members in groups])
-
-
-def _find_along_factor(exam: PairsExamination) -> DraftFinding | None:
-    """Search the leading factor alone. In a wide table, some other axis always has a valley."""
-    fewest = _smallest_group(len(exam.factor))
-    if len(exam.factor) < 2 * fewest:
-        return None
-    valley = _best_valley(exam.factor, fewest)
-    if not (valley.is_deep and valley.z_score >= _CLEAR):
-        return None
-    side = exam.factor > valley.place
-    one, other = exam.standardised[:, side], exam.standardised[:, ~side]
-    error = np.sqrt(one.var(axis=1) / one.shape[1] + other.var(axis=1) / other.shape[1])
-    columns = significant_columns((one.mean(axis=1) - other.mean(axis=1)) / np.maximum(error, TINY))
-    groups = sorted((exam.rows[side], exam.rows[~side]), key=len)
-    return _finding(exam.fit, groups, columns, is_combination=True)
-
-
-def _smallest_group(n: int) -> int:
-    return max(_FEWEST_ROWS, round(_SMALLEST_SHARE * n))
-
-
-def _is_a_heap(columns: Floats, one: Ints, other: Ints) -> bool:
-    """Return whether, in some column, one side is mostly a single value while the other varies."""
-    for column in columns:
-        middles = [np.median(column[rows]) for rows in (one, other)]
-        shares = [np.mean(column[rows] == m) for rows, m in zip((one, other), middles, strict=True)]
-        if middles[0] != middles[1] and min(shares) < 1 and max(shares) > _MOSTLY_ONE_VALUE:
-            return True
-    return False
-
-
-# These trade the thoroughness of the search against its time.
-_ROWS_SEARCHED, _AXES_REFINED, _REFINEMENTS, _PLACES = 4000, 4, 3, 60
-# The widths of the windows that are counted, as shares of the range. Narrow ones find close groups,
-# and wide ones hold enough rows in a small table.
-_WIDTHS = np.array([0.1, 0.17, 0.27])
-# A valley holds at most this share of the rows of the lower peak beside it. In a large table, a
-# shallower dip is significant without making two groups.
-_DEPTH = 0.5
-# An empty space is a valley, however few the rows, if it is this many of the sides' standard
-# deviations wide.
-_WIDE = 1.7
-# Leverage is capped here, so that one extreme row does not get an enormous prediction.
-_MOST_LEVERAGE = 0.9
-
-
-class _Valley(NamedTuple):
-    """A dip in the density along one axis."""
-
-    z_score: float
-    place: float
-    is_deep: bool
-
-
-def _split(columns: Floats, fewest: int, needed: float) -> Bools | None:
-    """Return the rows on one side of the clearest valley, if its z-score reaches `needed`."""
-    d, n = columns.shape
-    if n < max(2 * fewest, 3 * d):
-        return None
-    centred = columns - columns.mean(axis=1, keepdims=True)
-    step = 1 + n // _ROWS_SEARCHED
-    variances, axes = np.linalg.eigh(centred @ centred.T / n)
-    varies = variances > 1e-12 * variances.max()  # within a group, a column may be constant
-    whitener = (axes[:, varies] / np.sqrt(variances[varies])).T
-    rows, least = whitener @ centred[:, ::step], math.ceil(fewest / step)
-
-    # Try each column as it stands. Then improve the best few axes by discriminant analysis.
-    starts = [(_best_valley(each, least), each) for each in centred[:, ::step]]
-    tried = [(valley, axis) for (valley, _), axis in zip(starts, np.eye(d), strict=True)]
-    starts += [(_best_valley(each, least), each) for each in _promising_projections(rows)]
-    for valley, values in sorted(starts, key=lambda start: -start[0].z_score)[:_AXES_REFINED]:
-        for _ in range(_REFINEMENTS):
-            axis, values = _discriminant(rows, values > valley.place)
-            valley = _best_valley(values, least)
-        tried.append((valley, axis @ whitener))
-    valley, axis = max(tried, key=lambda each: each[0].z_score * each[0].is_deep)
-    side: Bools = axis @ centred > valley.place
-    is_clear = valley.is_deep and valley.z_score >= needed and fewest <= side.sum() <= n - fewest
-    return side if is_clear else None
-
-
-def _promising_projections(rows: Floats) -> list[Floats]:
-    """Project whitened rows on the axes that would separate equal groups, and unequal ones."""
-    r2 = squared_norms(rows)
-    by_radius = best_splits(*polar_by_norm(rows[None]))[0][0]
-    projections = by_radius[:, np.argsort(np.argsort(r2, kind="stable"))]
-    most_skewed, heaviest_tailed = rows @ r2, np.linalg.eigh(rows * r2 @ rows.T)[1][:, -1]
-    return [*projections, most_skewed @ rows, heaviest_tailed @ rows]
-
-
-def _discriminant(rows: Floats, side: Bools) -> tuple[Floats, Floats]:
-    """Regress the side on whitened rows. Return the axis, and leave-one-out predictions.
-
-    Ordinary predictions would show a valley merely because the axis was fitted to these rows.
-    """
-    n = len(side)
-    target = side - side.mean()
-    axis = rows @ target / n
-    leverage = np.minimum((1 + squared_norms(rows)) / n, _MOST_LEVERAGE)
-    return axis, (axis @ rows - leverage * target) / (1 - leverage)
-
-
-def _best_valley(values: Floats, fewest: int) -> _Valley:
-    """Find the window that holds the fewest values, relative to the peaks on either side of it."""
-    ordered, n = np.sort(values), len(values)
-    widest = fewest + int(np.diff(ordered[fewest - 1 : n - fewest + 1]).argmax())
-    lower, upper = ordered[:widest], ordered[widest:]
-    width = (upper[0] - lower[-1]) / max(lower.std(), upper.std(), 1e-9 * np.ptp(ordered), TINY)
-    if width > _WIDE:  # such a valley always passes, and a wider one ranks higher
-        return _Valley(_CLEAR_WITHIN_A_GROUP + width, (upper[0] + lower[-1]) / 2, True)
-
-    low, high = ordered[fewest // 2], ordered[n - 1 - fewest // 2]
-    places, halves = np.linspace(low, high, _PLACES), (high - low) * _WIDTHS[:, None] / 2
-    counts = ordered.searchsorted(places + halves, "right") - ordered.searchsorted(places - halves)
-    from_right = np.maximum.accumulate(counts[:, ::-1], axis=1)[:, ::-1]
-    peaks = np.minimum(np.maximum.accumulate(counts, axis=1), from_right)
-    below = ordered.searchsorted(places)
-    leaves_two_groups = np.minimum(below, n - below) >= fewest
-    z_scores = (peaks - counts) / np.sqrt(peaks + counts + 1) * leaves_two_groups
-    window, place = np.unravel_index(z_scores.argmax(), z_scores.shape)
-    # All places within an empty valley score the same, so take the middle one.
-    equal = np.flatnonzero(z_scores[window] == z_scores[window, place])
-    is_deep = bool(counts[window, place] <= _DEPTH * peaks[window, place])
-    return _Valley(float(z_scores[window, place]), float(places[equal[len(equal) // 2]]), is_deep)
-
-
 # A column separates two groups if their medians are this many within-group standard deviations
 # apart. Beyond the second value, one column separates them no better than another.
 _APART, _FAR_APART = 1.5, 7.0
@@ -181,41 +32,94 @@ _APART, _FAR_APART = 1.5, 7.0
 _WORTH_NAMING = 0.6
 
 
+def find(fit: RobustFit) -> DraftFinding | None:
+    """Give every row its group, and name the columns that separate the groups."""
+    counted = fit.table.columns[:, fit.rows]
+    usable = np.setdiff1d(np.arange(len(counted)), nearly_constant_columns(counted))
+    if len(indicators := usable[are_two_valued(counted[usable])]):
+        return _by_indicator(fit, indicators)
+    usable = np.setdiff1d(usable, list(heaps_in(counted))).astype(int)  # they would pass for groups
+    if len(usable) == 0 or (labels := _search(fit, usable)) is None:
+        return None
+    # Equal rows share a group. An outlier was not searched, and joins the group nearest to it.
+    places = first_equal(fit.table.columns, fit.rows)
+    members = [fit.rows[labels == k] for k in np.unique(labels)]
+    centres = np.array([np.median(fit.scores[:, rows], axis=1) for rows in members])
+    every = labels[places]
+    distances = np.abs(fit.scores[:, places < 0] - centres[..., None]).sum(axis=1)
+    every[places < 0] = distances.argmin(axis=0)
+    groups = [np.flatnonzero(every == k) for k in np.unique(every)]
+    return _describe(fit, groups) if len(groups) > 1 else None
+
+
+def _by_indicator(fit: RobustFit, indicators: Ints) -> DraftFinding:
+    """Split the rows by the two-valued column that divides them most evenly."""
+    values = fit.table.columns
+    indicators = indicators[canonical_order(values[indicators]).columns]  # which settles a tie
+    are_high = values[indicators] == values[indicators].max(axis=1, keepdims=True)
+    order = np.argsort(np.abs(2 * are_high.sum(axis=1) - values.shape[1]), kind="stable")
+    chief, *others = indicators[order].tolist()
+    groups = [np.flatnonzero(~are_high[order[0]]), np.flatnonzero(are_high[order[0]])]
+    text = f", by the two values of {fit.quoted(chief)}."
+    if others:
+        text += f" There are only two values in {fit.named(others)} too."
+    text += " Test each group on its own, without that column"
+    return _finding(fit, groups, (chief,), text)
+
+
+def _search(fit: RobustFit, usable: Ints) -> Ints | None:
+    """Return a label for each of `fit.rows`, or None if they form one group."""
+    d, n = len(usable), len(fit.rows)
+    fewest = max(_FEWEST_ROWS, round(_SMALLEST_SHARE * n))
+    scores = fit.axes[usable] @ fit.standardised
+    order = canonical_order(scores)
+    columns = jittered(scores[order.columns] * order.signs)
+    labels = valley_labels(columns, fewest, _MOST_GROUPS)
+    if labels is None and n < ROWS_PER_COLUMN * d:  # one axis can be searched, however wide
+        labels = valley_labels(leading_factor(columns)[1][None], fewest, 2)
+    elif labels is None:
+        labels = mixture_labels(columns, fewest, _MOST_GROUPS)
+    return labels
+
+
 def _describe(fit: RobustFit, groups: list[Ints]) -> DraftFinding:
     """Find the columns, or the combination of columns, along which the groups differ."""
-    medians = np.array([np.median(fit.scores[:, rows], axis=1) for rows in groups])
-    within = sum(fit.scores[:, rows].var(axis=1) * len(rows) for rows in groups) / len(fit.rows)
-    # This has a row for each pair of groups.
+    scores = [fit.scores[:, np.intersect1d(rows, fit.rows)] for rows in groups]
+    medians = np.array([np.median(each, axis=1) for each in scores])
+    within = sum(each.var(axis=1) * each.shape[1] for each in scores) / len(fit.rows)
+    # These have a row for each pair of groups.
     shifts = np.array([one - other for one, other in combinations(medians, 2)])
     apart = np.abs(shifts) / np.maximum(np.sqrt(within), TINY)
-    is_combination, is_hidden = apart.max(axis=1).min() < _APART, apart.max() < 2 * _APART
+    is_combination = apart.max(axis=1).min() < _APART
     # The discriminant uses means, since medians do not add up when columns are combined.
-    means = (fit.scores[:, rows].mean(axis=1) for rows in groups)
-    shifts = np.array([one - other for one, other in combinations(means, 2)])
+    shifts = np.array([one.mean(1) - other.mean(1) for one, other in combinations(scores, 2)])
     weights = np.linalg.solve(fit.axes @ fit.axes.T, shifts.T).T
     if is_combination:
         apart = np.abs(weights) / np.abs(weights).max(axis=1, keepdims=True)
     shares = (apart / np.minimum(apart.max(axis=1, keepdims=True), _FAR_APART)).max(axis=0)
-    columns = tuple(int(j) for j in np.argsort(-shares) if shares[j] >= _WORTH_NAMING)
+    count = max(np.count_nonzero(shares >= _WORTH_NAMING), 2 if is_combination else 1)
+    columns = tuple(np.lexsort([-apart.sum(axis=0), -shares])[:count].tolist())
     groups = [groups[k] for k in np.argsort(medians[:, columns[0]], kind="stable")]
-    if is_combination and is_hidden and len(fit.axes) > 2:  # no two columns would show the groups
-        fit = fit.with_combination(columns[0], weights[np.vecdot(weights, shifts).argmax()])
-    return _finding(fit, groups, columns, is_combination=is_combination)
+
+    text = f", along {'a combination of ' if is_combination else ''}{fit.named(columns)}."
+    middles = [float(np.median(fit.table.columns[columns[0], rows])) for rows in groups]
+    if not is_combination and is_readable(*middles):
+        shown = (plain_number(each, min(digits_to_tell_apart(middles), 12)) for each in middles)
+        text += f" Their medians of {fit.quoted(columns[0])} are {listed(shown)}."
+    finding = _finding(fit, groups, columns, f"{text} Test each group on its own")
+    if is_combination and len(fit.axes) > 2:  # draw Fisher's discriminant axes
+        axes = np.linalg.eigh(shifts @ weights.T)[1].T[::-1][: min(len(groups) - 1, 2)] @ weights
+        finding = replace(finding, discriminants=list(axes @ fit.scores))
+    return finding
 
 
 def _finding(
-    fit: RobustFit, groups: list[Ints], columns: tuple[int, ...], *, is_combination: bool
+    fit: RobustFit, groups: list[Ints], columns: tuple[int, ...], how: str
 ) -> DraftFinding:
     sizes = listed(f"{len(rows):,}" for rows in groups)
-    text = (
-        f"The rows fall into {len(groups)} groups, of {sizes} rows, "
-        f"along {'a combination of ' if is_combination else ''}{fit.named(columns)}. "
-    )
-    medians = [float(np.median(fit.table.columns[columns[0], rows])) for rows in groups]
-    if not is_combination and is_readable(*medians):
-        digits = min(digits_to_tell_apart(medians), 12)
-        shown = listed(plain_number(median, digits) for median in medians)
-        text += f"Their medians of {fit.quoted(columns[0])} are {shown}. "
-    text += "Test each group on its own."
-    sets = {f"group {k} ({len(rows):,} rows)": rows for k, rows in enumerate(groups, 1)}
-    return DraftFinding("groups", columns, text, fit, min(groups, key=len), sets)
+    text = f"The rows fall into {len(groups)} groups, of {sizes} rows{how}."
+    labels, sets = np.zeros(fit.scores.shape[1], dtype=np.int64), {}
+    for k, rows in enumerate(groups, 1):
+        labels[rows], sets[f"group {k} ({len(rows):,} rows)"] = k, rows
+    smallest = min(groups, key=lambda rows: (len(rows), fit.rows[0] in rows))
+    return DraftFinding("groups", columns, text, fit, smallest, groups=labels, sets=sets)

@@ -1,23 +1,27 @@
-"""A heap: many rows of a column share one value, such as a floor or a ceiling."""
+"""A heap: many rows of a column share one value, such as a floor or a ceiling, or nearly all do."""
 
 import numpy as np
 
-from pyellipsym._diagnosis.examination import DraftFinding, Examination
+from pyellipsym._diagnosis.examination import DraftFinding
+from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._screening.ties import heaps_in
-from pyellipsym._wording import is_readable, plain_number
+from pyellipsym._wording import counted, is_readable, plain_number
+from r_compat.support import Floats, Ints
 
 # Further heaps are only named, to keep the sentence short.
 _MOST_DESCRIBED = 3
 _ENDS = {"floor": "its lowest value", "ceiling": "its highest value"}
+# A column is nearly constant if at most a twentieth of its rows differ from the rest. In a small
+# table, so it is if a tenth do, as long as they are too few to be a group.
+_ODD_SHARE, _ODD_SHARE_IF_FEW, _FEW = 0.05, 0.1, 5
 
 
-def find(exam: Examination) -> DraftFinding | None:
+def find(fit: RobustFit) -> DraftFinding | None:
     """Describe the heaps that `_screening.ties` finds, the largest first."""
-    fit, columns = exam.fit, exam.table.columns
-    heaps = heaps_in(columns)
-    if not heaps:
+    columns = fit.table.columns
+    heaps, constant = heaps_in(columns), nearly_constant_columns(columns)
+    if not (heaped := sorted(set(heaps) - set(constant), key=lambda j: -heaps[j].rows)):
         return None
-    heaped = sorted(heaps, key=lambda j: -heaps[j].rows)
     described = []
     for j in heaped[:_MOST_DESCRIBED]:
         value, rows, end, _ = heaps[j]
@@ -29,10 +33,36 @@ def find(exam: Examination) -> DraftFinding | None:
     text = f"Many rows sit on one value: {'; '.join(described)}. "
     if others := heaped[_MOST_DESCRIBED:]:
         text += f"It is so in {fit.named(others)} too. "
-    if heaps[heaped[0]].end:
-        text += f"No elliptical law has such a {heaps[heaped[0]].end}."
+    if end := heaps[heaped[0]].end:
+        text += f"No elliptical distribution has such a {end}."
     else:
-        text += "Check for stale or filled-in values."
-    on_a_heap = np.flatnonzero(np.any([columns[j] == heaps[j].value for j in heaped], axis=0))
-    chief = np.flatnonzero(columns[heaped[0]] == heaps[heaped[0]].value)
-    return DraftFinding("heap", tuple(heaped), text, fit, on_a_heap, {"the heap": chief})
+        text += "Check for values that were filled in or carried forward."
+    on_heaps = np.array([columns[j] == heaps[j].value for j in heaped])
+    on_any, sets = np.flatnonzero(on_heaps.any(axis=0)), {"the heap": np.flatnonzero(on_heaps[0])}
+    return DraftFinding("heap", tuple(heaped), text, fit, on_any, sets=sets)
+
+
+def find_nearly_constant(fit: RobustFit) -> DraftFinding | None:
+    """Name the columns that have one value in nearly every row."""
+    if not len(constant := nearly_constant_columns(fit.table.columns)):
+        return None
+    chief, *others = constant.tolist()
+    value = float(np.median(fit.table.columns[chief]))
+    is_usual = fit.table.columns[chief] == value
+    text = (
+        f"The values of {fit.quoted(chief)} are nearly constant: they are "
+        f"{plain_number(value, 6) if is_readable(value) else 'the same'} in all but "
+        f"{counted(int((~is_usual).sum()), 'row')} of {len(is_usual):,}. "
+    )
+    text += f"So are those of {fit.named(others)}. " if others else ""
+    text += f"Leave {'these columns' if others else 'that column'} out."
+    rows, sets = np.flatnonzero(is_usual), {"the rows that differ": np.flatnonzero(~is_usual)}
+    return DraftFinding("heap", (chief, *others), text, fit, rows, sets=sets)
+
+
+def nearly_constant_columns(columns: Floats) -> Ints:
+    """Return the positions of the nearly constant columns, the most constant first."""
+    n = columns.shape[1]
+    odd = np.count_nonzero(columns != np.median(columns, axis=1, keepdims=True), axis=1)
+    count = np.count_nonzero(odd <= max(_ODD_SHARE * n, min(_ODD_SHARE_IF_FEW * n, _FEW)))
+    return np.argsort(odd, kind="stable")[:count]

@@ -1,132 +1,207 @@
-"""Outliers: a few rows that are much farther out than even a heavy tail would put them.
+"""Gross rows: a few that are much farther from the centre than even a heavy tail would put them.
 
-Sort the radii from the largest down. Under any smooth tail, k times the log of the kth radius over
-the next is roughly exponential, with the same mean for all small k. Typing errors instead leave a
-*jump*: one such ratio that is far larger than those after it.
+The squared radii of a multivariate t distribution follow an F distribution, which is fitted to the
+inner rows. The outermost rows are gross if a gap separates them from the rest, and if that
+distribution would seldom leave so large a gap.
 """
 
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+import scipy
 
+from pyellipsym._diagnosis.causes.logs import skews_of
 from pyellipsym._diagnosis.examination import DraftFinding, Examination
-from pyellipsym._diagnosis.robust_fit import MOST_NAMES, RobustFit
-from pyellipsym._diagnosis.whole_table import WholeTableExamination
-from pyellipsym._numerics.whitening import TINY
+from pyellipsym._diagnosis.robust_fit import MOST_NAMES, ROWS_PER_COLUMN, standardised_robustly
+from pyellipsym._numerics.canonical_order import median_scores
+from pyellipsym._numerics.whitening import TINY, even_ranks, polar
+from pyellipsym._screening.ties import are_two_valued, first_equal
 from pyellipsym._wording import counted, digits_to_tell_apart, is_readable, listed, plain_number
 from r_compat.support import Floats, Ints
 
-# Beyond two rows, at most this share and this many can be outliers. More would be a group.
-_LARGEST_SHARE, _MOST_ROWS = 0.05, 500
-# A jump is at least this ratio, and this many times the mean of the ratios after it. Lower values
-# would find smaller errors, but would also name rows of heavy-tailed elliptical samples.
-_LEAST_RATIO, _JUMP = 1.25, 5.5
-# A jump is multiplied by the number of rows beyond it, but by no more than this. Otherwise a modest
-# ratio would do for a large set of rows.
-_MOST_CREDIT = 4
-# That mean is over a tenth of the rows, within these limits. More rows would not be in the tail.
+# At most a twentieth of the rows can be gross, or six in a small table. More would be a group.
+_LARGEST_SHARE, _MOST_IF_SMALL, _MOST_ROWS = 0.05, 6, 500
+# The nearest gross row is at least this many times as far out as the farthest other row. Beyond
+# the second factor, it is named however heavy the tail is.
+_LEAST_GAP, _HUGE_GAP = 1.4, 4.0
+# The significance level for one gross row. It is lower for several, unless Rayleigh's test finds
+# that they form a clump. `scripts/simulate_diagnosis.py outliers` measures the result.
+_LEVEL, _CLUMP_LEVEL = 0.015, 0.02
+# The degrees of freedom that the t distribution may have, and the rows that weigh them.
+_DEGREES_OF_FREEDOM, _ROWS_FOR_THE_FIT = 1 / np.linspace(0.02, 0.5, 13)[:, None], 2000
+# Hill's estimator uses a tenth of the rows, within these limits. More would not be in the tail.
 _FEWEST_BELOW, _MOST_BELOW = 8, 200
-# To save time, only this many outliers, the nearest ones, are checked along their own directions.
+# To save time, only this many gross rows, the nearest ones, are checked along their own directions.
 _MOST_CHECKED = 20
-# Outliers are worth naming, whatever else they change, if they inflate a column's standard
-# deviation by this share.
-_NOTABLE_INFLATION = 0.2
-# One column is blamed for an outlier if it explains this share of the squared radius, and nearly as
-# much as any other. Failing that, those with this share of the largest score are.
+# A column with a skew above this, at which one tail is four times the other, is judged on logs.
+_EXTREME_SKEW = 0.6
+# One column is blamed for a row if it explains this share of the squared radius, and nearly as much
+# as any other. Failing that, those with this share of the largest score are.
 _EXPLAINS, _NEARLY_AS_MUCH, _SHARE_OF_LARGEST = 0.6, 0.1, 0.5
 
 
+class GrossRows(NamedTuple):
+    """The gross rows, and how they were found. Rows are positions in `Examination.rows`."""
+
+    rows: Ints  # the farthest first
+    columns: list[int]  # the columns to blame
+    distances: Floats  # of every row from the centre
+    logged: tuple[int, ...] = ()  # the columns that were judged on logs
+
+
 def find(exam: Examination) -> DraftFinding | None:
-    """Report the outliers, if leaving them out changes the verdict or what would be said of it."""
-    if not isinstance(exam, WholeTableExamination) or not len(ranks := outlier_ranks(exam.fit)):
+    """Name the gross rows and their columns, and give the p-value without those rows."""
+    if not (gross := gross_rows(exam)):
         return None
-    rows, copy_of = exam.fit.rows[ranks], exam.sample.copy_of
-    is_outlier = np.isin(np.arange(exam.sample.n) if copy_of is None else copy_of, rows)
-    if not (without := exam.again(exam.table.take_rows(np.flatnonzero(~is_outlier)))):
-        return None
-    if exam.verdict.rejects == without.verdict.rejects:
-        changes_a_part = set(exam.significant_degrees()) != set(without.significant_degrees())
-        if not (exam.verdict.rejects and (changes_a_part or _inflate_a_column(exam.fit, rows))):
-            return None
-    return _describe(exam.fit, ranks, replace(without, logged=exam.logged))
+    table, fit, columns = exam.table, exam.fit, gross.columns
+    order = np.argsort(-gross.distances)  # a copy of a gross row is gross too
+    distances = gross.distances[order][first_equal(table.columns, exam.rows[order])]
+    is_gross = distances >= gross.distances[gross.rows[-1]]
+    rows = np.argsort(-distances, kind="stable")[: is_gross.sum()]
+    rest = table.take_rows(np.flatnonzero(~is_gross))
 
-
-def outlier_ranks(fit: RobustFit) -> Ints:
-    """Return the outliers' places in `fit.rows`, the farthest first."""
-    n = len(fit.radii)
-    radii = np.maximum(fit.radii[::-1], TINY)
-    for count in range(min(max(2, round(_LARGEST_SHARE * n)), _MOST_ROWS, n // 5), 0, -1):
-        if not _is_jump(radii[count - 1], radii[count:], count):
-            continue
-        # If one column among many is heavy-tailed, its extremes stand out among the radii. They do
-        # not stand out from that column's own tail, so check along each row's direction too.
-        far, rest = np.split(fit.standardised[:, ::-1], [count], axis=1)
-        if all(_stands_out(row, far, rest) for row in far.T[-_MOST_CHECKED:]):
-            return np.arange(n - 1, n - 1 - count, -1)
-    return np.zeros(0, dtype=np.int64)
-
-
-def _stands_out(row: Floats, far: Floats, rest: Floats) -> bool:
-    """Return whether there is still a jump when all rows are projected on one row's direction."""
-    tail = np.sort(np.abs(row @ rest))[::-1]
-    beyond = np.count_nonzero(np.abs(row @ far) > _LEAST_RATIO * tail[0])
-    return _is_jump(float(row @ row), tail, int(beyond))
-
-
-def _is_jump(value: float, below: Floats, count: int) -> bool:
-    """Return whether `value`, the least of `count` outliers, is far above the sorted `below`."""
-    if value <= _LEAST_RATIO * below[0]:
-        return False
-    depth = min(max(_FEWEST_BELOW, len(below) // 10), _MOST_BELOW, len(below) - 1)
-    logs = np.log(np.maximum(below[: depth + 1], TINY))
-    usual = float(np.mean(logs[:-1] - logs[-1]))  # Hill's estimator of the tail's weight
-    return bool(min(count, _MOST_CREDIT) * (np.log(value) - logs[0]) > _JUMP * usual)
-
-
-def _inflate_a_column(fit: RobustFit, rows: Ints) -> bool:
-    others = np.delete(fit.scores, rows, axis=1)
-    return bool((fit.scores.std(axis=1) > (1 + _NOTABLE_INFLATION) * others.std(axis=1)).any())
-
-
-def _describe(fit: RobustFit, ranks: Ints, without: Examination) -> DraftFinding:
-    """Name the rows and their columns, and give the p-value without those rows."""
-    table, rows, logged = fit.table, fit.rows[ranks], without.logged
-    columns = list(dict.fromkeys(j for rank in ranks for j in _columns_to_blame(fit, rank)))
     is_one = len(rows) == 1
+    value, others = table.columns[columns[0], rows[0]], rest.columns[columns[0]]
+    low, high = others.min(), others.max()
+    subject = "one row lies" if is_one else f"{counted(len(rows), 'row')} lie"
+    subject = f"On logs, {subject}" if columns[0] in gross.logged else subject.capitalize()
     names = listed(map(table.name_row, rows), most=MOST_NAMES)
     counting = ", counting from 0" if table.index is None and table.lines is None else ""
     text = (
-        f"{'One row lies' if is_one else counted(len(rows), 'row') + ' lie'} far beyond the rest, "
-        f"in {fit.named(columns)}: row{'' if is_one else 's'} {names}{counting}. "
+        f"{subject} far from {'the pattern of ' if low <= value <= high else ''}the rest, most of "
+        f"all in {fit.named(columns)}: row{'' if is_one else 's'} {names}{counting}."
     )
-    value, others = table.columns[columns[0], rows[0]], without.table.columns[columns[0]]
-    if columns[0] in logged:
-        value, others = np.exp(value), np.exp(others)
-    low, high = others.min(), others.max()
     if not low <= value <= high and is_readable(value, low, high):
         digits = digits_to_tell_apart([low, high])
         text += (
-            f"{'It' if is_one else 'The farthest'} has {plain_number(value, digits)} in "
+            f" {'It' if is_one else 'The farthest'} has {plain_number(value, digits)} in "
             f"{fit.quoted(columns[0])}, where the rest lie between {plain_number(low, digits)} and "
-            f"{plain_number(high, digits)}. "
+            f"{plain_number(high, digits)}."
         )
-    outcome = "so a departure remains" if without.verdict.rejects else "and no departure is found"
-    text += (
-        f"Without {'it' if is_one else 'them'} the p-value is "
-        f"{plain_number(without.verdict.p_value, 2)}, {outcome}."
-    )
-    if logged:
-        text = f"On logs, {text[0].lower()}{text[1:]}"
+    elif len(table.columns) > 2 and low <= value <= high and not gross.logged:
+        fit = fit.net_of_the_others((columns[0],))  # so that the figure shows the misfit
+    if without := exam.again(rest):
+        text += f" Without {'it' if is_one else 'them'} {without.verdict.after_a_remedy()}."
     return DraftFinding(
-        "outliers", tuple(columns), text, fit, rows, logged=logged, remedied=without
+        "outliers",
+        tuple(columns),
+        text,
+        fit,
+        rows,
+        sets={"the far row" if is_one else "the far rows": rows},
+        logged=gross.logged,
+        distances=distances,
+        remedied=without,
     )
 
 
-def _columns_to_blame(fit: RobustFit, rank: int) -> list[int]:
-    """Return the one column in which an error would explain a row, or else its extreme columns."""
-    scores = np.abs(fit.scores[:, fit.rows[rank]])
-    explained = (fit.own_axes @ fit.directions[:, rank]) ** 2
-    suspects = np.flatnonzero(explained > max(_EXPLAINS, explained.max() - _NEARLY_AS_MUCH))
-    if len(suspects):
-        return [int(suspects[scores[suspects].argmax()])]
-    return [int(j) for j in np.argsort(-scores) if scores[j] > _SHARE_OF_LARGEST * scores.max()]
+def gross_rows(exam: Examination) -> GrossRows | None:
+    """Search all the columns together, and then single values in the columns that need it."""
+    given, values = exam.table.columns[:, exam.rows], exam.sample.unrounded[:, exam.rows]
+    d, n = given.shape
+    # No shape can be fitted to an indicator, or to a column that mostly has one value.
+    is_measured = ~are_two_valued(given)
+    is_spread = is_measured & ((given == np.median(given, axis=1, keepdims=True)).mean(1) <= 0.5)
+    together = np.flatnonzero(is_spread & (n > 2 * d))
+    singly = np.flatnonzero(is_measured & (~is_spread | (n < ROWS_PER_COLUMN * d)))
+
+    # The long tail of a very skewed column is no fault. That of a mildly skewed one can hide a row.
+    skews = skews_of(exam)
+    mended = tuple(j for j, skew in skews.items() if skew.is_mended)
+    tries = [tuple(j for j in mended if skews[j].given > _EXTREME_SKEW), mended]
+    if n < ROWS_PER_COLUMN * d and 2 * len(mended) > len(skews):
+        tries = [tuple(skews)]  # among many skewed columns, chance hides the skew of some
+    for logged in dict.fromkeys(tries):
+        searched = values.copy()
+        searched[list(logged)] = np.log(values[list(logged)])
+        for search, columns in ((_far_rows, together), (_far_values, singly)):
+            if len(columns) and (found := search(searched[columns])):
+                return found._replace(columns=columns[found.columns].tolist(), logged=logged)
+    return None
+
+
+def _far_rows(columns: Floats) -> GrossRows | None:
+    """Find rows whose robust Mahalanobis distances are too large."""
+    standard = standardised_robustly(columns, trimmed=True)
+    radii, directions = polar(standard)
+    order, d = np.argsort(-radii, kind="stable"), len(columns)
+    for count in _counts_with_a_gap(radii[order]):
+        far, rest = order[:count], order[count:]
+        if radii[far[-1]] > _HUGE_GAP * radii[rest[0]]:
+            return GrossRows(far, _columns_to_blame(columns, far), radii)
+        rayleigh = d * count * np.square(directions[:, far].mean(axis=1)).sum()
+        is_clump = count > 2 and scipy.special.chdtrc(d, rayleigh) < _CLUMP_LEVEL
+        if _chance_of_gap(radii[order] ** 2, count, d) > _LEVEL / (1 if is_clump else count**1.5):
+            continue
+        # If one column among many is heavy-tailed, its extremes stand out among the radii. They do
+        # not stand out from that column's own tail, so check along each row's direction too.
+        along = ((row, np.abs(directions[:, row] @ standard)) for row in far[-_MOST_CHECKED:])
+        if all(_stands_out(radii[row], each[far], each[rest]) for row, each in along):
+            return GrossRows(far, _columns_to_blame(columns, far), radii)
+    return None
+
+
+def _far_values(columns: Floats) -> GrossRows | None:
+    """Find rows whose largest standardised value is too large."""
+    scores = np.abs(median_scores(columns))
+    quartiles = np.quantile(scores, 0.75, axis=1, keepdims=True)  # a clump inflates the mean
+    scores /= np.where(quartiles > 0, quartiles, 1)
+    largest = scores.max(axis=0)
+    order = np.argsort(-largest, kind="stable")
+    for count in _counts_with_a_gap(largest[order]):
+        far, rest = order[:count], order[count:]
+        if _stands_out(largest[far[-1]], largest[far], largest[rest], level=_LEVEL / count**1.5):
+            return GrossRows(far, list(dict.fromkeys(scores[:, far].argmax(axis=0))), largest)
+    return None
+
+
+def _counts_with_a_gap(distances: Floats) -> list[int]:
+    """Return each number of rows that lie beyond a gap, the largest first."""
+    n = len(distances)
+    most = min(max(_MOST_IF_SMALL, round(_LARGEST_SHARE * n)), n // 5, _MOST_ROWS)
+    return [k for k in range(most, 0, -1) if distances[k - 1] > _LEAST_GAP * distances[k]]
+
+
+def _chance_of_gap(r2: Floats, count: int, d: int) -> float:
+    """Return the chance that `count` rows all lie so far beyond the next, under a t distribution.
+
+    The degrees of freedom are unknown, so each is weighted by its likelihood, with those rows
+    censored. `r2` holds the squared radii, the largest first.
+    """
+    df, inner = _DEGREES_OF_FREEDOM, r2[count:]
+    scale = max(np.median(r2), TINY) / scipy.special.fdtri(d, df, 0.5)
+    some = inner[even_ranks(len(inner), min(len(inner), _ROWS_FOR_THE_FIT))]
+    log_densities = (
+        -d / 2 * np.log(df * scale)
+        - (d + df) / 2 * np.log1p(d * some / (df * scale))
+        - scipy.special.betaln(d / 2, df / 2)
+    )
+    tails = scipy.special.fdtrc(d, df, r2[[count - 1, count]] / scale)
+    beyond_the_gap, beyond_the_next = count * np.log(np.maximum(tails, TINY)).T
+    weights = scipy.special.softmax(len(inner) * log_densities.mean(axis=1) + beyond_the_next)
+    return float(weights @ np.exp(beyond_the_gap - beyond_the_next))
+
+
+def _stands_out(value: float, far: Floats, rest: Floats, level: float | None = None) -> bool:
+    """Return whether a value is too far above the `rest` for the Pareto tail that fits them."""
+    depth = min(max(_FEWEST_BELOW, len(rest) // 10), _MOST_BELOW, len(rest) - 1)
+    logs = np.log(np.maximum(np.sort(rest)[::-1][: depth + 1], TINY))
+    usual = max(np.mean(logs[:-1] - logs[-1]), 1e-9)  # Hill's estimator
+    gap = max(np.log(value) - logs[0], 0) * np.count_nonzero(far > _LEAST_GAP * rest.max())
+    # A short tail is estimated poorly, so a small table gets a more lenient level.
+    return bool((1 + gap / usual / depth) ** -depth < (level or np.clip(3 / len(rest), 0.01, 0.05)))
+
+
+def _columns_to_blame(columns: Floats, far: Ints) -> list[int]:
+    """Return for each row the one column that would explain it, or else its extreme columns."""
+    rest = np.delete(columns, far, axis=1)
+    scores = (columns[:, far].T - rest.mean(axis=1)) / rest.std(axis=1)
+    precision, blamed = np.linalg.pinv(np.atleast_2d(np.corrcoef(rest))), []
+    for row, pulls in zip(scores, scores @ precision, strict=True):
+        sizes, explained = np.abs(row), pulls**2 / precision.diagonal() / (row @ pulls)
+        suspects = np.flatnonzero(explained > max(_EXPLAINS, explained.max() - _NEARLY_AS_MUCH))
+        if len(suspects):
+            blamed.append(suspects[sizes[suspects].argmax()])
+        else:
+            blamed += [j for j in np.argsort(-sizes) if sizes[j] > _SHARE_OF_LARGEST * sizes.max()]
+    return list(dict.fromkeys(blamed))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pyellipsym._data.table import Table
-from pyellipsym._diagnosis.examination import DraftFinding, Examination, SeriesPlot
+from pyellipsym._dates.text import format_date
+from pyellipsym._diagnosis.examination import DraftFinding, SeriesPlot
 from pyellipsym._diagnosis.measures import winsorized
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._errors import DataWarning, warn
@@ -17,6 +18,10 @@ from r_compat.support import Floats, Ints
 
 # Fewer rows than this cannot show dependence.
 _FEWEST_ROWS = 40
+# Returns are centred near zero: within this many times their scale, in most columns.
+_NEAR_ZERO = 0.5
+# Data that is not returns is said to change only if some column shows it with this z-score.
+_CLEAR = 3.0
 # To save time, only the first values of a large table are used, but always this many rows.
 _MOST_VALUES, _ROWS_ALWAYS_USED = 2**19, 2000
 # A change is measured in moving windows of about a twelfth of the rows, and at least 30. Shorter
@@ -26,8 +31,8 @@ _WINDOWS, _SHORTEST_WINDOW = 12, 30
 _LARGEST_RATIO = 100
 # Changing correlation is looked for among this many columns, since the pairs grow as their square.
 _MOST_PAIRED = 30
-# The figure shows this many lines, of this many points.
-_MOST_DRAWN, _POINTS_DRAWN = 3, 150
+# The figure shows this many moving means, of this many points, or else this many values.
+_MOST_DRAWN, _POINTS_DRAWN, _VALUES_DRAWN = 3, 150, 500
 
 
 class _Dependence(NamedTuple):
@@ -37,15 +42,33 @@ class _Dependence(NamedTuple):
     text: str
     remedy: str
     series: SeriesPlot
+    stretches: dict[str, Ints]  # the rows in which the plot's first line is highest and lowest
     is_change: bool = True
 
 
-def find(exam: Examination) -> DraftFinding | None:
+def find(fit: RobustFit) -> DraftFinding | None:
     """Report dependence between the rows, taken in the table's order."""
-    if not (found := dependence_in(exam.fit)):
+    if not (found := dependence_in(fit)):
         return None
-    sentence = f"{found.text} That alone can cause a rejection. {found.remedy}."
-    return DraftFinding("time", found.columns, sentence, exam.fit, series=found.series)
+    effect = " That alone can cause a rejection." if is_a_time_series(fit) else ""
+    return DraftFinding(
+        "time",
+        found.columns,
+        f"{found.text}{effect} {found.remedy}.",
+        fit,
+        sets=found.stretches,
+        shows_in_directions=found.series.quantity == "correlation",
+        series=found.series,
+    )
+
+
+def is_a_time_series(fit: RobustFit) -> bool:
+    """Return whether the rows are dated, or could be returns."""
+    return fit.table.has_dated_rows or _could_be_returns(fit)
+
+
+def _could_be_returns(fit: RobustFit) -> bool:
+    return fit.table.is_differenced or bool(np.median(np.abs(fit.centre) / fit.scale) < _NEAR_ZERO)
 
 
 def warn_of_change(table: Table, what: str, *, remedy: str | None = None) -> None:
@@ -77,34 +100,48 @@ def dependence_in(fit: RobustFit) -> _Dependence | None:
     )
     if kind is None:
         return None
-    if kind == "alike":
-        return _alike(fit, rows)
+    if kind == "alike" or not _could_be_returns(fit):
+        return _alike(fit, rows, is_in_spread=kind != "alike")
     if columns := serial_dependence.changing_volatilities(scores):
         return _volatilities(fit, rows, columns)
     return _correlations(fit, rows)
 
 
-def _alike(fit: RobustFit, rows: Ints) -> _Dependence:
+def _alike(fit: RobustFit, rows: Ints, *, is_in_spread: bool) -> _Dependence | None:
+    """Describe neighbouring rows that are alike in their values, or only in their spread."""
     scores = winsorized(fit.scores[:, rows])
-    lag_one = serial_dependence.autocorrelations(scores - scores.mean(axis=1, keepdims=True))
-    columns = [int(j) for j in np.argsort(-lag_one) if lag_one[j] >= lag_one.max() / 2] or [0]
-    text = (
-        f"Neighbouring rows are alike: in {fit.named(columns)}, a "
-        f"value correlates with the one before it at up to {lag_one.max():.2f}."
-    )
-    remedy = (
-        "Of repeated measurements, keep one row for each subject. Of prices or other levels, test "
-        "the changes: returns(X), or --prices or --differences"
-    )
-    if fit.table.is_differenced:
-        remedy = (
-            "These are changes already, so the series may be smoothed. Test changes over longer "
-            "periods, such as weeks in place of days"
+    likeness = serial_dependence.autocorrelations(scores - scores.mean(axis=1, keepdims=True))
+    if is_in_spread:
+        likeness = np.maximum(*map(serial_dependence.persistence, (scores, np.abs(scores))))
+        if likeness.max() < _CLEAR:
+            return None
+    columns = [int(j) for j in np.argsort(-likeness) if likeness[j] >= likeness.max() / 2] or [0]
+    if not is_a_time_series(fit):
+        text = f"The rows seem to come in batches or sorted, most of all by {fit.named(columns)}."
+        remedy = "Sorting does no harm, but rows that depend on each other can cause a rejection"
+    elif is_in_spread:
+        text = f"The distribution changes over time, most of all in {fit.named(columns)}."
+        remedy = "Test shorter periods"
+    else:
+        text = (
+            f"Neighbouring rows are alike: in {fit.named(columns)}, a "
+            f"value correlates with the one before it at up to {likeness.max():.2f}."
         )
-    shown, name = rows[:_POINTS_DRAWN], fit.table.name_of(columns[0])
+        remedy = (
+            "Of repeated measurements, keep one row for each subject. Of prices or other levels, "
+            "test the changes: returns(X), or --prices or --differences"
+        )
+        if fit.table.is_differenced:
+            remedy = (
+                "These are changes already, so the series may be smoothed. Test changes over "
+                "longer periods, such as weeks in place of days"
+            )
+    shown, name = rows[:_VALUES_DRAWN], fit.table.name_of(columns[0])
     line = fit.table.columns[columns[0], shown]
-    series = SeriesPlot(name, fit.table.row_labels(shown), {name: line}, "The first rows, in order")
-    return _Dependence(tuple(columns), text, remedy, series, is_change=False)
+    series = SeriesPlot(name, fit.table.row_labels(shown), {name: line}, "The rows, in order")
+    ends, (means,) = _moving_means(scores[columns[:1]], rows)
+    stretches = _stretches(fit, rows, ends, means)
+    return _Dependence(tuple(columns), text, remedy, series, stretches, is_change=is_in_spread)
 
 
 def _volatilities(fit: RobustFit, rows: Ints, columns: list[int]) -> _Dependence:
@@ -126,7 +163,7 @@ def _volatilities(fit: RobustFit, rows: Ints, columns: list[int]) -> _Dependence
     remedy = _how_to_filter(fit.table, "garch_filter(X), or --garch", "--garch")
     lines = {fit.table.name_of(j): ratios[j] for j in columns[:_MOST_DRAWN]}
     series = SeriesPlot("size of moves, beside the others'", fit.table.row_labels(ends), lines)
-    return _Dependence(tuple(columns), text, remedy, series)
+    return _Dependence(tuple(columns), text, remedy, series, _stretches(fit, rows, ends, chief))
 
 
 def _correlations(fit: RobustFit, rows: Ints) -> _Dependence:
@@ -147,7 +184,17 @@ def _correlations(fit: RobustFit, rows: Ints) -> _Dependence:
     remedy = _how_to_filter(fit.table, 'garch_filter(X, correlation="dynamic"), or --dcc', "--dcc")
     name = f"{fit.table.name_of(i)} and {fit.table.name_of(j)}"
     series = SeriesPlot("correlation", fit.table.row_labels(ends), {name: moving})
-    return _Dependence((i, j), text, remedy, series)
+    return _Dependence((i, j), text, remedy, series, _stretches(fit, rows, ends, moving))
+
+
+def _stretches(fit: RobustFit, rows: Ints, ends: Ints, line: Floats) -> dict[str, Ints]:
+    """Return the rows of the two moving windows in which a line is lowest and highest."""
+    stretches = {}
+    for end in rows.searchsorted(ends[[line.argmin(), line.argmax()]]) + 1:
+        window = rows[end - _window(len(rows)) : end]
+        first, last = map(format_date, fit.table.row_labels(window[[0, -1]]))
+        stretches[f"rows {first} to {last}"] = window
+    return stretches
 
 
 def _how_to_filter(table: Table, how: str, flag: str) -> str:

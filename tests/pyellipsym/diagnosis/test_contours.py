@@ -55,7 +55,7 @@ def test_both_correlations_are_given(diagnosed, sign, way):
     assert numbers_in(sentence) == pytest.approx(expected, abs=0.04)
 
 
-@pytest.mark.parametrize(("sign", "words"), [(1, "fall together more"), (-1, "rise together more")])
+@pytest.mark.parametrize(("sign", "words"), [(1, "low together more"), (-1, "high together more")])
 def test_the_way_of_a_lopsided_pair(frame, diagnosed, sign, words):
     X = frame("Clayton", 1000, 2)
     more, fewer = ((each < each.quantile(0.1)).all(axis=1).sum() for each in (X, -X))
@@ -96,7 +96,7 @@ def test_arms_and_corners(diagnosed, draw, words, is_fewer):
     X = draw(np.random.default_rng(0))
     moves = np.abs(X - np.median(X, axis=0))
     together = (moves > np.quantile(moves, 0.9, axis=0)).all(axis=1).sum() / 1.5
-    sentence = said(diagnosed(X), "large moves")
+    sentence = said(diagnosed(X), "extreme values")
     _, found, usual = map(int, re.findall(r"(\d+)%", sentence))
     assert re.search(words, sentence)
     assert (found, found < usual) == (round(together), is_fewer)
@@ -112,7 +112,7 @@ def test_a_heavy_column_spreads_more(frame, diagnosed):
 def test_one_wild_value_turns_no_sentence(command, root):
     run = command("diagnose", root / "tests/inputs/lean_outlier.csv", "--seed", 1, "--R", 199)
     text = " ".join(run.out.split())
-    assert "One row lies far beyond the rest, in 'AAA'" in text
+    assert "One row lies far from the rest, most of all in 'AAA'" in text
     assert ("low values of 'AAA'" in text, "high values" in text) == (True, False)
 
 
@@ -129,3 +129,22 @@ def test_no_number_is_absurd(frame, diagnosed, unit):
 def test_a_light_column_spreads_less(frame):
     X = frame("t₃", 2000, 3).assign(b=np.random.default_rng(1).random(2000))
     assert "spread of 'b' grows less" in contours._spread(view_of(X), (1,))[1]
+
+
+def test_an_effect_too_small_to_matter_is_called_slight(frame, diagnosed):
+    X = frame("normal", 60_000, 2)
+    result = diagnosed(X.assign(a=X["a"] + X["a"] ** 2 / 60))
+    assert result.p_value == 0.01
+    assert [each.sentence.split(".")[0] for each in result.findings] == ["The departure is slight"]
+
+
+def test_no_sentence_rests_on_a_handful_of_rows(frame):
+    X = frame("normal", 40, 2)
+    X.loc[:2] = -3 + X.loc[:2] / 10
+    assert contours._lopsided_pair(view_of(X), 0, 1, is_opposed=False) is None
+
+
+def test_a_skewed_column_is_described_once(frame, diagnosed):
+    X = frame("normal", 1000, 3)
+    (finding,) = diagnosed(X.assign(b=np.exp(X["b"]) - 3)).findings
+    assert "high values of 'b'" in finding.sentence

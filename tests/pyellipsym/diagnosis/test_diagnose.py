@@ -49,7 +49,7 @@ def test_finding_nothing_is_not_a_claim():
     assert "No departure found" in str(result)
     assert "no proof of elliptical symmetry: 100 rows" in result.sentences[0]
     assert not any(part.sentence for part in result.parts)
-    assert result.plot().axes[0].get_title("left").endswith("least elliptical")
+    assert result.plot().axes[1].get_title("left") == "An elliptical sample"
 
 
 def test_too_few_replicates_to_reject_are_pointed_out(sepals):
@@ -82,7 +82,7 @@ def test_the_command(command, tmp_path):
     assert (run.status, "Not elliptical" in run.out) == (0, True)
     assert (tmp_path / "d.svg").read_text().startswith("<?xml")
     record = json.loads(command(*words, "--json").out)
-    assert (record["p.value"], record["parts"][2]["columns"]) == (0.01, ["SMI", "FTSE"])
+    assert (record["p.value"], record["parts"][2]["columns"]) == (0.01, ["SMI"])
     assert [finding["sentence"] for finding in record["findings"]] == record["sentences"]
 
 
@@ -134,7 +134,7 @@ def test_the_smallest_p_value_is_called_so():
 def test_subsamples_that_hold_one_distinct_row_do_no_harm():
     X = np.zeros((60, 2))
     X[:2, 0], X[2:4, 1] = 1, 1
-    assert np.isfinite(terms.terms_and_angles(whiten(X.T[None, :, 4:]))).all()
+    assert np.isfinite(terms.five_terms(whiten(X.T[None, :, 4:]))).all()
 
 
 def test_two_groups_alone_decide_the_verdict():

@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 from matplotlib import colors, font_manager
 from numpy.testing import assert_allclose
+from scipy import stats
+from scipy.spatial import KDTree
 
 import pyellipsym as pe
 
@@ -31,26 +33,39 @@ def drawn(result):
 
 def test_names_stay_text(leaning):
     data = drawn(pickle.loads(pickle.dumps(leaning[1])))  # as a formula, the name would not parse
-    assert r"$\bad{" in (data.get_xlabel(), data.get_ylabel())
+    assert r"$\bad{" in data.get_xlabel()
 
 
 def test_it_shows_the_data_and_ellipses_that_hold_their_share(leaning):
     X, result = leaning
-    data, evidence, _ = result.plot().axes
-    columns = X[[data.get_xlabel(), data.get_ylabel()]].to_numpy()
-    points = np.vstack([dots.get_offsets() for dots in data.collections])
-    assert_allclose(np.sort(points, axis=0)[3:-3], np.sort(columns, axis=0)[3:-3], atol=1e-9)
-    shares = [line.get_path().contains_points(columns).mean() for line in data.lines[:3]]
-    assert shares == pytest.approx([0.5, 0.9, 0.99], abs=0.01)
-    assert evidence.get_yticklabels()[0].get_text() == "lean\np = 0.005"
+    data, twin, _ = result.plot().axes
+    columns = X[[data.get_xlabel().split()[0], data.get_ylabel()]].to_numpy()
+    points = data.collections[0].get_offsets()
+    assert len(points) > 590
+    assert_allclose(KDTree(columns).query(points)[0], 0, atol=1e-9)
+    for values in (columns, twin.collections[0].get_offsets()):
+        shares = [line.get_path().contains_points(values).mean() for line in data.lines[-2:]]
+        assert shares == pytest.approx([0.5, 0.9], abs=0.06)
 
 
-def test_the_envelope_holds_most_of_an_elliptical_sample_and_not_a_leaning_one(leaning, frame):
-    def inside(result):
-        low, _, high = result._scene.envelope
-        return np.mean((low <= result._scene.angles) & (result._scene.angles <= high))
+def test_the_histogram_shows_a_skew_beside_a_symmetric_outline(leaning):
+    histogram = leaning[1].plot().axes[2]
+    *bars, outline = histogram.patches
+    heights, edges, _ = outline.get_data()
+    middles = (edges[1:] + edges[:-1]) / 2
+    found = np.repeat(middles, [int(bar.get_height()) for bar in bars])
+    assert stats.skew(found) < -1 < stats.skew(np.repeat(middles, (30 * heights).astype(int)))
 
-    assert inside(pe.diagnose(frame("t₅", 600, 4), R=199, rng=1)) > 0.8 > inside(leaning[1])
+
+def test_corners_show_in_the_directions_of_the_outer_rows(frame, diagnosed):
+    X = frame("cube", 1000, 2) * [1, 1000]
+    heights = [bar.get_height() for bar in diagnosed(X).plot().axes[2].patches]
+    assert min(heights[1::2]) > 2 * max(heights[::2])
+
+
+def test_logs_are_shown_before_and_after(frame, diagnosed):
+    before, _, after = diagnosed(frame("logs", 400, 2)).plot().axes
+    assert (before.get_xscale(), after.get_xscale()) == ("linear", "log")
 
 
 def test_groups_have_colours_of_their_own(frame, diagnosed):
@@ -59,17 +74,24 @@ def test_groups_have_colours_of_their_own(frame, diagnosed):
     assert first.get_offsets()[:, 0].max() < second.get_offsets()[:, 0].min()
 
 
-def test_a_far_row_is_labelled_at_the_edge_of_a_frame_that_the_rest_set(frame, diagnosed):
+def test_far_rows_are_labelled_and_the_rest_are_drawn_without_them(frame, diagnosed):
     X = frame("normal", 250, 5).rename(index={7: "typo", 8: "slip"})
     X.loc[["typo", "slip"], "a"] = [1e6, 40]
-    data = drawn(diagnosed(X))
-    label = next(text for text in data.texts if text.get_text() == "typo")
-    assert label.xy[0] == data.get_xlim()[1] < 10
+    data, _, rest = diagnosed(X).plot().axes
+    assert {text.get_text(): text.xy[0] for text in data.texts} == {"typo": 1e6, "slip": 40}
+    assert rest.get_xlim()[1] < 10 < 1e6 < data.get_xlim()[1]
 
 
-def test_tied_rows_show_their_number(frame, diagnosed):
+def test_tied_rows_make_a_larger_dot(frame, diagnosed):
     X = frame("Poisson(1)", 1000, 2)
-    assert str(X.value_counts().max()) in [text.get_text() for text in drawn(diagnosed(X)).texts]
+    data = drawn(diagnosed(X))
+    dots = {
+        tuple(xy): s
+        for c in data.collections
+        for xy, s in zip(c.get_offsets(), c.get_sizes(), strict=True)
+    }
+    counts = X.value_counts([data.get_xlabel(), data.get_ylabel()])
+    assert max(dots, key=dots.get) == counts.idxmax()
 
 
 def test_both_figures_can_be_seen_in_a_dark_style(leaning):

@@ -57,7 +57,7 @@ def test_it_says_its_method_and_what_it_did_not_compute(skewed):
 def test_the_figure_names_the_columns(skewed):
     figure = skewed[1].plot()
     figure.savefig(io.BytesIO())
-    assert figure.axes[2].texts[0].get_text() == skewed[1].findings[0].columns[0]
+    assert figure.axes[0].get_xlabel().split()[0] == skewed[1].findings[0].columns[0]
 
 
 def test_shocks_of_each_columns_own_are_arms():
@@ -125,7 +125,14 @@ def test_with_few_rows_the_data_has_the_mean_of_its_replicates():
 
 
 @pytest.mark.parametrize(
-    ("n", "d", "is_by_pairs"), [(99, 20, True), (100, 20, False), (25, 19, False)]
+    ("n", "d", "is_by_pairs"), [(599, 20, True), (600, 20, False), (25, 19, False)]
 )
 def test_a_very_wide_table_goes_by_pairs(n, d, is_by_pairs):
     assert ("by pairs" in pe.diagnose(wide("normal", n, d), R=19, rng=1).method) == is_by_pairs
+
+
+def test_groups_in_two_columns_are_found_if_there_are_rows_enough():
+    X = wide("normal", 400, 20)
+    X.loc[::2, ["s3", "s8"]] += 7
+    result = pe.diagnose(X, R=99, rng=1)
+    assert ("by pairs" in result.method, set(result.findings[0].columns)) == (True, {"s3", "s8"})

@@ -14,7 +14,7 @@ def table(law, n, d):
 def test_the_parts_are_sums_of_harmonics():
     stack = whiten(table("t₅", 80, 4).T[None])
     _, (u,) = polar_by_norm(terms.whiten_robustly(stack))
-    cosines, found = u.T @ u, terms.terms_and_angles(stack)[0]
+    cosines, found = u.T @ u, terms.five_terms(stack)[0]
     for k, weights in enumerate(terms.rank_weights(80), 1):
         monic = special.eval_gegenbauer(k, 1, cosines) / 2**k
         assert found[k - 1] == pytest.approx(weights @ monic @ weights / 80)

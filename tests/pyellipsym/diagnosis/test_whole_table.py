@@ -14,20 +14,15 @@ def test_only_the_replicates_are_shorter(monkeypatch):
     X, lengths, draw = LAWS["t₅"](np.random.default_rng(0), 30_000, 2), set(), Replicates.draw
     monkeypatch.setattr(Replicates, "draw", lambda *a: lengths.add(len(a[0].radii)) or draw(*a))
     result = pe.diagnose(X, R=19, rng=1, nJobs=1)
-    expected = terms.terms_and_angles(whiten(X.T[None]))[0, :4]
+    expected = terms.five_terms(whiten(X.T[None]))[0, :4]
     assert [part.statistic for part in result.parts] == pytest.approx(expected)
     assert lengths == {2000, 20_000}
-    low, _, high = result._scene.envelope
-    assert np.mean((low <= result._scene.angles) & (result._scene.angles <= high)) > 0.7
-    assert np.median(high - low) < 5
 
 
 def test_light_and_heavy_tails_give_the_parts_one_scale_at_any_length():
     rng = np.random.default_rng(0)
     short, long = (
-        terms.terms_and_angles(whiten(np.stack([LAWS[law](rng, n, 8).T for _ in range(25)]))).mean(
-            axis=0
-        )
+        terms.five_terms(whiten(np.stack([LAWS[law](rng, n, 8).T for _ in range(25)]))).mean(axis=0)
         for law, n in (("t₅", 2000), ("ball", 12_000))
     )
     assert long[2:4] == pytest.approx(short[2:4], rel=0.1)
@@ -45,7 +40,7 @@ def test_the_replicates_of_a_long_table_have_the_mean_of_full_ones():
     rng = np.random.default_rng(0)
     sample = as_sample(LAWS["normal"](rng, 20_000, 12), "X")
     found = prepare(sample, 99, 1, 1, False).examine().terms[1:]
-    full = terms.terms_and_angles(whiten(rng.standard_normal((40, 12, 20_000))))[:, :5]
+    full = terms.five_terms(whiten(rng.standard_normal((40, 12, 20_000))))
     assert np.abs((found.mean(axis=0) - full.mean(axis=0)) / found.std(axis=0)).max() < 0.45
 
 

@@ -1,3 +1,9 @@
+import numpy as np
+import pandas as pd
+import pytest
+from simulate_diagnosis import groups_cell
+
+
 def kinds(result):
     return [finding.kind for finding in result.findings]
 
@@ -13,3 +19,42 @@ def test_groups_are_counted_along_their_column(frame, diagnosed):
 
 def test_a_light_tailed_column_is_no_group(frame, diagnosed):
     assert kinds(diagnosed(frame("cube", 1000, 2))) == ["corners"]
+
+
+def test_every_row_gets_its_group_though_it_is_a_copy_or_an_outlier(frame, diagnosed):
+    X = frame("normal", 300, 3)
+    X.loc[200:, "c"] += 9
+    X.loc[250, "a"] = 100
+    result = diagnosed(pd.concat([X, X.loc[[0, 299]]], ignore_index=True))
+    assert kinds(result) == ["outliers", "groups"]
+    assert result.findings[1].groups == (1,) * 200 + (2,) * 100 + (1, 2)
+    assert result.to_dict()["findings"][1]["groups"] == list(result.findings[1].groups)
+    assert "of 201 and 101 rows" in result.sentences[1]
+
+
+@pytest.mark.filterwarnings("ignore::pyellipsym.DataWarning")
+@pytest.mark.parametrize("units", [[1, 1, 1, 1], [1 / 2.54, 1, 1, 1], [1, 1e3, 1, 0.37]])
+def test_an_indicator_makes_two_groups_in_any_units(root, diagnosed, units):
+    X = pd.read_csv(root / "tests/inputs/indicator.csv")
+    (finding,) = diagnosed(X * units).findings
+    assert (finding.columns, finding.groups) == (("male",), tuple(X["male"] + 1))
+
+
+def test_groups_that_overlap_are_found(frame, diagnosed):
+    X, truth = frame("normal", 420, 5), np.repeat([1, 0, 2], [300, 60, 60])
+    X = X * np.where(truth == 1, 1, 1.6)[:, None] + np.outer(truth - 1, [5, 2, 0, 0, 0])
+    (finding,) = diagnosed(X).findings
+    assert np.mean(finding.groups == truth + 1) > 0.93
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("law", ["t₃", "skew-t", "logs", "χ²(1)", "cube"])
+def test_one_cloud_is_seldom_split(law):
+    assert groups_cell(law, 100, 3, samples=40) <= 0.05
+
+
+def test_a_combination_names_two_columns(frame, diagnosed):
+    X = frame("groups", 400, 3)
+    X["a"] += 8 * X["b"]
+    (finding,) = diagnosed(X.assign(b=X["b"] + X["c"] / 10)).findings
+    assert ("a combination of" in finding.sentence, len(finding.columns) > 1) == (True, True)

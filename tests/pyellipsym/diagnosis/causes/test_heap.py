@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 
@@ -11,9 +12,20 @@ def test_a_floor_or_a_ceiling(frame, diagnosed, sign, end):
 
 
 @pytest.mark.filterwarnings("ignore::pyellipsym.DataWarning")
-def test_a_heap_in_the_middle_is_put_down_to_stale_values(frame, diagnosed):
+def test_a_heap_in_the_middle_is_put_down_to_filled_in_values(frame, diagnosed):
     X = frame("normal", 500, 3)
     X.loc[::3, "b"] = 0.5
     first = diagnosed(X).findings[0]
     assert (first.kind, first.columns) == ("heap", ("b",))
-    assert "33% of 'b' on exactly 0.5. Check for stale" in first.sentence
+    assert "33% of 'b' on exactly 0.5. Check for values that were filled in" in first.sentence
+
+
+@pytest.mark.filterwarnings("ignore::pyellipsym.DataWarning")
+def test_a_nearly_constant_column_is_called_that(root, diagnosed):
+    (finding,) = diagnosed(pd.read_csv(root / "tests/inputs/nearly_constant.csv")).findings
+    assert (finding.kind, finding.columns) == ("heap", ("dose",))
+    assert "nearly constant: they are 5 in all but 1 row of 200" in finding.sentence
+
+
+def test_a_heap_draws_no_sentence_about_contours(frame, diagnosed):
+    assert [finding.kind for finding in diagnosed(frame("heap", 1500, 3)).findings] == ["heap"]

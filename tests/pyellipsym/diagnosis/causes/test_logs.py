@@ -32,6 +32,6 @@ def test_typos_are_found_on_logs_and_quoted_in_their_own_units(frame, diagnosed)
     X = np.exp(frame("normal", 300, 2))
     X.loc[::30, "a"] = 2.5e-6 * np.arange(1, 11)
     result = diagnosed(X)
-    assert kinds(result) == ["logs", "outliers"]
-    assert result.findings[1].sentence.startswith("On logs, 10 rows")
-    assert "The farthest has 0.0000025 in 'a'" in result.findings[1].sentence
+    assert kinds(result) == ["outliers", "logs"]
+    assert result.findings[0].sentence.startswith("On logs, 10 rows")
+    assert "The farthest has 0.0000025 in 'a'" in result.findings[0].sentence

@@ -1,6 +1,7 @@
-from pyellipsym._diagnosis.causes.outliers import outlier_ranks
-from pyellipsym._diagnosis.robust_fit import RobustFit
-from pyellipsym._inference.sample import as_sample
+import numpy as np
+import pandas as pd
+import pytest
+from simulate_diagnosis import outliers_cell
 
 
 def kinds(result):
@@ -24,12 +25,51 @@ def test_rows_without_labels_are_positions(frame, diagnosed):
     assert diagnosed(X).to_dict()["findings"][0]["rows"] == [7, 90]
 
 
-def test_a_heavy_tail_has_no_far_rows(frame):
-    def has_far_rows(seed):
-        sample = as_sample(frame("t₃", 250, 3, seed), "X", screened=False)
-        return len(outlier_ranks(RobustFit.of(sample))) > 0
+@pytest.mark.parametrize(("n", "d"), [(60, 2), (250, 3), (100, 120)])
+def test_a_typo_is_named_and_a_heavy_tail_is_not(n, d):
+    assert outliers_cell("one typo", n, d, samples=20) >= 0.9
+    assert outliers_cell("t₃", n, d, samples=40) <= 0.075
 
-    assert sum(map(has_far_rows, range(60))) < 6
+
+def test_a_gross_row_is_named_though_no_departure_is_found(root, diagnosed):
+    result = diagnosed(pd.read_csv(root / "tests/inputs/typo.csv"))
+    assert (result.p_value > 0.05, kinds(result)) == (True, ["outliers"])
+    assert result.findings[0].rows == (40,)
+    assert "It has 2,137 in 'iron'" in result.sentences[0]
+
+
+def test_swapped_values_are_named_before_logs_are_advised(frame, diagnosed):
+    X = np.exp(frame("normal", 400, 2) * [0.35, 0.05]) * [65, 170]
+    X.loc[11] = [166, 57]
+    result = diagnosed(X)
+    assert (kinds(result), result.findings[0].rows) == (["outliers", "logs"], (11,))
+
+
+def test_a_small_clump_is_named(frame, diagnosed):
+    X = frame("normal", 47, 2)
+    X.loc[:3] = X.loc[:3] / 5 + [-7, 4]
+    assert set(diagnosed(X).findings[0].rows) == {0, 1, 2, 3}
+
+
+def test_every_copy_of_a_gross_row_is_named(frame, diagnosed):
+    X = frame("normal", 100, 3)
+    X.loc[[5, 50]] = [40, 0, 1]
+    assert diagnosed(X).findings[0].rows == (5, 50)
+
+
+@pytest.mark.filterwarnings("ignore::pyellipsym.DataWarning")
+def test_a_typo_is_named_in_a_column_that_is_mostly_zero(frame, diagnosed):
+    X = frame("normal", 300, 3)
+    X["b"] = X["b"].clip(lower=0.4) - 0.4
+    X.loc[9, "b"] = 200
+    first = diagnosed(X).findings[0]
+    assert (first.kind, first.columns, first.rows) == ("outliers", ("b",), (9,))
+
+
+def test_a_row_whose_values_are_ordinary_is_far_from_the_pattern(frame, diagnosed):
+    X = frame("normal", 200, 3).eval("c = a + b + c / 50")
+    X.loc[3] = [0.5, 0.5, -1]
+    assert "far from the pattern of the rest" in diagnosed(X).sentences[0]
 
 
 def test_far_rows_that_hide_a_departure_are_named(frame, diagnosed):

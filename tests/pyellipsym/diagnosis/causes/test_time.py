@@ -1,5 +1,6 @@
 import io
 import json
+import re
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -82,3 +83,31 @@ def test_a_window_that_rolling_flags_can_be_tested_alone(command, tmp_path):
 def test_a_file_of_yields_is_diagnosed_by_its_differences(command, root):
     run = command("diagnose", root / "tests/inputs/negative.csv", "--differences", "--from", 2021)
     assert (run.status, "(60 rows, 3 columns)" in run.out) == (0, True)
+
+
+MARKET_WORDS = re.compile("garch|dcc|moves|volatilit|returns|prices", re.IGNORECASE)
+
+
+def test_returns_in_a_plain_array_are_told_of_their_volatility():
+    assert "garch_filter" in of_time(market("separate volatility").to_numpy()).sentence
+
+
+def test_measurements_in_batches_are_told_so_last_and_not_of_markets():
+    X = market("skew-t", 600, 3).to_numpy(copy=True) - 50
+    X[200:400, 2] = 3 * X[200:400, 2] + 100
+    *others, last = pe.diagnose(X, R=99, rng=1).findings
+    assert (len(others) > 0, last.kind, last.columns[0]) == (True, "time", "column 2")
+    assert "in batches or sorted" in last.sentence
+    assert not MARKET_WORDS.search(" ".join(each.sentence for each in [*others, last]))
+
+
+def test_dated_measurements_are_not_told_of_markets():
+    sentence = of_time(market("separate volatility") + 100).sentence
+    assert ("changes over time" in sentence, MARKET_WORDS.search(sentence)) == (True, None)
+
+
+def test_groups_that_come_one_by_one_explain_the_order():
+    X = market("normal", 300, 3).to_numpy(copy=True)
+    X[100:130] = X[100:130] * [0.5, 4, 1] + [12, 0, 0]
+    X[200:230] = X[200:230] * [0.5, 4, 1] + [12, 0, 0]
+    assert [each.kind for each in pe.diagnose(X + 50, R=99, rng=1).findings] == ["groups"]
