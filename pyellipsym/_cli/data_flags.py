@@ -73,10 +73,10 @@ def read_options(options: argparse.Namespace) -> ReadOptions:
 def read_contents(options: argparse.Namespace, *, against_r: bool = False) -> FileContents:
     """Read the file, and say what was skipped or set aside. With `against_r`, give no warnings."""
     notes: list[str] = []
-    carries = getattr(options, "holidays", None) == "carry"
+    carries, by = vars(options).get("holidays") == "carry", vars(options).get("by")
     with collected_warnings() as warnings:
         contents = read_file(
-            data_path(options), read_options(options), notes, keep_unshared=carries
+            data_path(options), read_options(options), notes, keep_unshared=carries, by=by
         )
     say(*notes)
     warn_once_each([] if against_r else warnings)
@@ -144,9 +144,14 @@ def add_market_flags(parser: argparse.ArgumentParser) -> None:
     add("--to", dest="last", metavar="DATE", help="and up to this: 2008-09-15, 2008, or a number")
 
 
+def has_market_steps(options: argparse.Namespace) -> bool:
+    """Return whether any flag for prices and time was given."""
+    return any(getattr(options, field.name) for field in fields(MarketSteps))
+
+
 def read_market_sample(options: argparse.Namespace) -> Sample | WideSample:
     """Read and check the data. Rows stay in the file's order unless a flag needs time order."""
-    if any(getattr(options, field.name) for field in fields(MarketSteps)):
+    if has_market_steps(options):
         table = read_in_time_order(options)
     else:
         contents = read_contents(options)
@@ -170,14 +175,19 @@ def _refuse_split_days(contents: FileContents, options: argparse.Namespace) -> N
 
 def read_in_time_order(options: argparse.Namespace) -> Table:
     """Read the file in time order, and apply the flags for prices and time."""
+    contents = read_contents(options)
+    with naming_the_file(data_path(options)):
+        return in_time_order(contents, options)
+
+
+def in_time_order(contents: FileContents, options: argparse.Namespace) -> Table:
+    """Sort a file's rows by date, and apply the flags for prices and time."""
     require("pandas", "study")
     steps = MarketSteps(**{each.name: getattr(options, each.name) for each in fields(MarketSteps)})
     if options.drop_na:
         if options.holidays == "carry":
             raise ArgumentError("--drop-na means --holidays drop, so it cannot go with carry")
         steps = replace(steps, holidays="drop")
-    contents = read_contents(options)
-    with naming_the_file(data_path(options)):
-        table = steps.apply(contents.in_time_order(options.day_first, say), say, options.progress)
+    table = steps.apply(contents.in_time_order(options.day_first, say), say, options.progress)
     say(contents.describe_use(len(table.index)))
     return table

@@ -1,13 +1,17 @@
 """``pyellipsym diagnose``."""
 
 import argparse
+from functools import partial
 
 from pyellipsym._arguments import CALIBRATION_REPLICATES
-from pyellipsym._cli import call_flags, console, data_flags
+from pyellipsym._cli import by_group, call_flags, console, data_flags
 from pyellipsym._diagnosis.diagnose import diagnose
+from pyellipsym._diagnosis.result import Diagnosis
+from pyellipsym._inference.sample import Sample, WideSample
 
 _EXAMPLES = """
 pyellipsym diagnose --example eustock
+pyellipsym diagnose --example iris --by Species
 pyellipsym diagnose returns.csv --plot diagnosis.png
 pyellipsym diagnose closes.csv --prices --holidays drop --dcc --from 2008 --to 2009-06
 pyellipsym diagnose returns.csv --columns DAX,SMI --seed 1 --json
@@ -20,12 +24,13 @@ def register(commands: console.Commands) -> None:
         commands, "diagnose", "give one verdict, and the reason for it", _EXAMPLES
     )
     add = parser.add_argument
-    add("--json", action="store_true", help="print a JSON object")
+    add("--json", action="store_true", help="print a JSON object, or with --by a list of them")
     console.add_plot_flag(parser)
     add("--R", "-R", type=float, default=CALIBRATION_REPLICATES, help="replicates (default 999)")
     add("--seed", type=int, help="make the result repeatable")
     call_flags.add_jobs_flag(parser)
     call_flags.add_progress_flag(parser)
+    by_group.add_by_flag(parser)
     data_flags.add_data_flags(parser)
     data_flags.add_market_flags(parser)
     parser.set_defaults(run=run)
@@ -35,13 +40,9 @@ def run(options: argparse.Namespace) -> int:
     """Print the diagnosis, and draw it if asked."""
     data_flags.check_outputs(options, options.plot)
     console.check_picture(options.plot)
-    result = diagnose(
-        data_flags.read_market_sample(options),
-        R=options.R,
-        nJobs=options.nJobs,
-        rng=call_flags.randomness(options),
-        progress=options.progress,
-    )
+    if options.by is not None:
+        return _run_by_group(options)
+    result = _diagnose(options, data_flags.read_market_sample(options))
     if options.json:
         console.print_json(result.to_dict())
     else:
@@ -49,3 +50,24 @@ def run(options: argparse.Namespace) -> int:
     if options.plot:
         console.write_picture(options.plot, result.plot())
     return 0
+
+
+def _run_by_group(options: argparse.Namespace) -> int:
+    records = []
+    outcomes = by_group.outcomes(options, partial(_diagnose, options))
+    for number, (group, result, error) in enumerate(outcomes, 1):
+        records.append({"group": group, **(result.to_dict() if result else {"error": error})})
+        if result and not options.json:
+            print(result, end="\n\n")
+        if result and options.plot:  # a group's label may not be safe in the name of a file
+            picture = options.plot.with_stem(f"{options.plot.stem}-{number}")
+            data_flags.check_outputs(options, picture)
+            console.write_picture(picture, result.plot())
+    if options.json:
+        console.print_json(records)
+    return 0
+
+
+def _diagnose(options: argparse.Namespace, sample: Sample | WideSample) -> Diagnosis:
+    rng = call_flags.randomness(options)
+    return diagnose(sample, R=options.R, nJobs=options.nJobs, rng=rng, progress=options.progress)

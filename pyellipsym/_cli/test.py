@@ -1,13 +1,17 @@
 """``pyellipsym test``."""
 
 import argparse
+from functools import partial
+from typing import Any
 
-from pyellipsym._cli import call_flags, console, data_flags
+from pyellipsym._cli import by_group, call_flags, console, data_flags
 from pyellipsym._errors import DataError
+from pyellipsym._inference.sample import Sample, WideSample
 from pyellipsym._workflows.run_all import run_all
 
 _EXAMPLES = """
 pyellipsym test --example eustock
+pyellipsym test --example iris --by Species
 pyellipsym test returns.csv --calibrate
 pyellipsym test returns.xlsx --columns DAX,SMI,CAC --drop-na --json
 pyellipsym test returns.csv --tests SkewOptimal --f logistic
@@ -19,6 +23,7 @@ def register(commands: console.Commands) -> None:
     """Add the command."""
     parser = console.add_command(commands, "test", "run tests on a table", _EXAMPLES)
     console.add_json_flag(parser)
+    by_group.add_by_flag(parser)
     data_flags.add_data_flags(parser)
     data_flags.add_market_flags(parser)
     call_flags.add_call_flags(parser, against_r=False)
@@ -27,9 +32,24 @@ def register(commands: console.Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Print each result as R does, and then the table of them all."""
-    tests = call_flags.chosen_tests(options)
+    run_tests = partial(_run_tests, options, call_flags.chosen_tests(options))
+    records: list[dict[str, Any]] = []
+    if options.by is None:
+        records = run_tests(data_flags.read_market_sample(options))
+    else:
+        for group, rows, error in by_group.outcomes(options, run_tests):
+            records += [{"group": group, **row} for row in rows or [{"error": error}]]
+    if options.json:
+        console.print_json(records)
+    return 0
+
+
+def _run_tests(
+    options: argparse.Namespace, tests: Any, sample: Sample | WideSample
+) -> list[dict[str, Any]]:
+    """Return the results as records. Unless JSON is wanted, also print them."""
     summary = run_all(
-        data_flags.read_market_sample(options),
+        sample,
         tests=tests,
         nJobs=options.nJobs,
         rng=call_flags.randomness(options),
@@ -38,10 +58,8 @@ def run(options: argparse.Namespace) -> int:
     )
     if not summary:
         raise DataError("; ".join(f"{test}: {why}" for test, why in summary.outcomes.items()))
-    if options.json:
-        console.print_json(summary.to_records())
-    else:
+    if not options.json:
         print(*summary.values(), sep="\n")
         if len(tests) > 1:
             print(summary)
-    return 0
+    return summary.to_records()

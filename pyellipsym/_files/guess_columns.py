@@ -86,20 +86,28 @@ def named_columns(sheet: Sheet, choice: str) -> list[int]:
     return chosen
 
 
-def _matching(sheet: Sheet, word: str) -> list[int]:
+def group_column(sheet: Sheet, choice: str) -> Column:
+    """Read ``--by``, which has one name or one number from 1."""
+    position, *others = _matching(sheet, choice, "--by")
+    if others:
+        raise DataError("--by takes one column")
+    return sheet[position]
+
+
+def _matching(sheet: Sheet, word: str, flag: str = "--columns") -> list[int]:
     labels = {column.position: column.label for column in sheet.columns}
     named = [position for position, label in labels.items() if word and label == word]
     named = named or [p for p in labels if word and sheet.short_labels.get(p) == word]
     if len(named) > 1:
         places = listed(named, "or")
-        raise DataError(f"several columns are named {word!r}; give --columns its number, {places}")
+        raise DataError(f"several columns are named {word!r}; give {flag} its number, {places}")
     if not named and (span := re.fullmatch(r"(\d+)(?:[-:](\d+))?", word)):
         first, last = int(span[1]), int(span[2] or span[1])
         if first >= 1 and last <= max(labels):
             named = [position for position in labels if first <= position <= last]
     if not named:
         known = listed(f"{label or 'unnamed'} ({position})" for position, label in labels.items())
-        raise DataError(f"--columns names {word!r}, but the columns are {known}")
+        raise DataError(f"{flag} names {word!r}, but the columns are {known}")
     return named
 
 

@@ -24,7 +24,7 @@ from pyellipsym._files.r_data import r_sheet
 from pyellipsym._files.sheet import Sheet, sheet_from_rows, with_missing_as_na
 from pyellipsym._files.workbook import spreadsheet_rows
 from pyellipsym._wording import counted, listed
-from r_compat.support import Floats
+from r_compat.support import Floats, Ints
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,6 +40,17 @@ class FileContents:
     used: list[Column]  # the columns of `sheet` that are in `table`
     date_columns: DateColumns  # these are parsed only when the dates are needed
     joining: str | None = None  # a note, if the series were joined by date
+    groups: Column | None = None  # each row's group, if a column was named for that
+
+    def take_rows(self, rows: Ints) -> "FileContents":
+        """Return some of the rows."""
+        columns = [column.take(rows) for column in self.sheet.columns]
+        return replace(
+            self,
+            table=self.table.take_rows(rows),
+            sheet=replace(self.sheet, columns=columns, lines=self.sheet.lines[rows]),
+            date_columns={role: column.take(rows) for role, column in self.date_columns.items()},
+        )
 
     def complete_rows(self) -> Table:
         """Return the table. Incomplete rows are an error, unless the plan drops them."""

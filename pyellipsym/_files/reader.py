@@ -5,10 +5,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
+from pyellipsym._columns.roles import Column
 from pyellipsym._errors import ArgumentError, DataError, collected_warnings, warn_once_each
 from pyellipsym._files import delimited, unpacking
 from pyellipsym._files.delimited import delimited_rows, guess_dialect
-from pyellipsym._files.guess_columns import choose_columns, named_columns
+from pyellipsym._files.guess_columns import choose_columns, group_column, named_columns
 from pyellipsym._files.guess_rows import count_summary_rows, find_table
 from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan, ReadOptions
@@ -23,15 +26,27 @@ _LAYOUT_FLAGS = ("decimal", "header", "skip", "table")
 
 
 def read_file(
-    path: str, options: ReadOptions, notes: list[str], *, keep_unshared: bool = False
+    path: str,
+    options: ReadOptions,
+    notes: list[str],
+    *,
+    keep_unshared: bool = False,
+    by: str | None = None,
 ) -> FileContents:
-    """Read a file, or standard input for "-". Whatever is skipped or set aside goes in `notes`."""
+    """Read a file, or standard input for "-". Whatever is skipped or set aside goes in `notes`.
+
+    `by` names a column that holds each row's group, and takes no part in any guess.
+    """
     with naming_the_file(path):
-        plan, sheet = guess_plan(unpacking.read_bytes(path, options.encoding), options, notes)
+        plan, sheet = guess_sheet(unpacking.read_bytes(path, options.encoding), options, notes)
+        groups = None if by is None else group_column(sheet, by)
+        plan, sheet = _guess_columns(plan, sheet, options, notes, groups)
+        if groups and (plan.series is not None or plan.own_dates):
+            raise DataError("its rows are rearranged by date, so --by cannot tell their groups")
         contents = read_by_plan(plan, sheet, keep_unshared=keep_unshared)
     if contents.joining:
         notes.append(contents.joining)
-    return contents
+    return replace(contents, groups=groups and groups.take(np.arange(len(sheet.lines))))
 
 
 @contextmanager
@@ -45,8 +60,18 @@ def naming_the_file(path: str) -> Iterator[None]:
 
 def guess_plan(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[Plan, Sheet]:
     """Return the plan. Guessing has parsed the file, so also return the sheet."""
-    plan, sheet = guess_sheet(content, options, notes)
+    return _guess_columns(*guess_sheet(content, options, notes), options, notes)
+
+
+def _guess_columns(
+    plan: Plan, sheet: Sheet, options: ReadOptions, notes: list[str], groups: Column | None = None
+) -> tuple[Plan, Sheet]:
     chosen = None if options.columns is None else named_columns(sheet, options.columns)
+    if groups:
+        sheet = replace(sheet, columns=[each for each in sheet.columns if each is not groups])
+        chosen = chosen and [position for position in chosen if position != groups.position]
+        if chosen == [] or not sheet.columns:
+            raise DataError("no column is left to test, apart from that of --by")
     # Summary rows show only in the parsed numbers, and the columns' roles may differ without them.
     trial_notes: list[str] = []
     with collected_warnings() as warnings:

@@ -4,6 +4,7 @@ Three things can show groups, and the first that does is used: a column with two
 the density (see `valleys`), or a mixture of distributions that overlap (see `mixture`).
 """
 
+import shlex
 from dataclasses import replace
 from itertools import combinations
 
@@ -64,6 +65,8 @@ def _by_indicator(fit: RobustFit, indicators: Ints) -> DraftFinding:
     if others:
         text += f" There are only two values in {fit.named(others)} too."
     text += " Test each group on its own, without that column"
+    if fit.table.container == "file":
+        text += f", by passing --by {shlex.quote(fit.table.name_of(chief))}"
     return _finding(fit, groups, (chief,), text)
 
 
