@@ -33,7 +33,7 @@ from simulation import LEVEL, generator, in_parallel, percent, print_table, run_
 
 import pyellipsym as pe
 from pyellipsym._diagnosis.causes import time
-from pyellipsym._diagnosis.causes.outliers import gross_rows
+from pyellipsym._diagnosis.causes.outliers import find as find_outliers
 from pyellipsym._diagnosis.diagnose import prepare
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import WEIGHTS, five_terms
@@ -99,10 +99,10 @@ def outliers_cell(law: str, n: int, d: int, samples: int) -> float:
     """Return the share of samples with a row named. If one was planted, it must be among them."""
     rng, named = generator("outliers", law, n, d), 0
     for X in tables(law, n, d, samples, rng):
-        with collected_warnings():  # the search does not use the verdict, so one replicate will do
-            exam = prepare(as_any_sample(X, "X", screened=False), 1, 1, rng, False).examine()
-        gross = gross_rows(exam)
-        named += bool(gross and (law not in GROSS or 0 in exam.rows[gross.rows]))
+        with collected_warnings():
+            call = prepare(as_any_sample(X, "X", screened=False), FEW_REPLICATES, 1, rng, False)
+            finding = find_outliers(call.examine())
+        named += bool(finding and (law not in GROSS or 0 in finding.rows))
     return named / samples
 
 

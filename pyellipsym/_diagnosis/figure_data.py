@@ -67,6 +67,9 @@ def figure_data(exam: Examination, finding: DraftFinding) -> FigureData:
     for k, j in enumerate(pair):
         if j in fit.netted:
             points[k] = fit.scale[j] * fit.scores[j, rows]
+        elif j in finding.logged and points[k].min() == 0:  # as in `logs.logs_of`
+            shift = points[k, points[k] > 0].min()
+            names[k], points[k] = f"{names[k]} + {shift:g}", points[k] + shift
     for k, values in enumerate(finding.discriminants):
         names[k], points[k] = _COMBINATIONS[k], values[rows]
     plane = ScatterPlot(

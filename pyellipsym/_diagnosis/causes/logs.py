@@ -1,6 +1,7 @@
-"""Skewness that logarithms would remove, in columns whose values are positive."""
+"""Skewness that logarithms would remove, in columns that have no negative values."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,14 +9,15 @@ import numpy as np
 
 from pyellipsym._diagnosis.examination import DraftFinding, Examination
 from pyellipsym._diagnosis.measures import STRONG_SKEW, mean_skew
-from pyellipsym._screening.ties import heaps_in
+from pyellipsym._screening.ties import are_two_valued, heaps_in
+from r_compat.support import Floats
 
 # Logs mend a column if its `mean_skew` exceeds this value and this many standard errors, and its
 # logs have under this share of it.
 _LEAST_SKEW, _STANDARD_ERRORS, _SHARE_LEFT = 0.1, 2.0, 0.6
 # Logs are advised although a departure remains, if they mend a strong skew, or if what remains
 # needs this many times the rows to be detected.
-_MUCH_SMALLER = 4
+_MUCH_SMALLER = 5
 
 
 class Skew(NamedTuple):
@@ -26,15 +28,37 @@ class Skew(NamedTuple):
     is_mended: bool
 
 
+def logs_of(exam: Examination, columns: Sequence[int]) -> Floats:
+    """Return some columns' logs. One that holds zeros first gains its smallest positive value."""
+    given = exam.table.columns[list(columns)]
+    smallest = np.where(given > 0, given, np.inf).min(axis=1, keepdims=True)
+    shifts = np.where((given == 0).any(axis=1, keepdims=True), smallest, 0)
+    logs: Floats = np.log(np.maximum(exam.sample.unrounded[list(columns)] + shifts, smallest / 2))
+    return logs
+
+
 def skews_of(exam: Examination) -> dict[int, Skew]:
-    """Measure each positive column that has no floor. The most skewed comes first."""
-    floors = {j for j, heap in heaps_in(exam.table.columns).items() if heap.end == "floor"}
+    """Measure each column that has no negative value and no floor. The most skewed comes first."""
+    floors = [j for j, heap in heaps_in(exam.table.columns).items() if heap.end == "floor"]
+    is_usable = (exam.table.columns.min(axis=1) >= 0) & ~are_two_valued(exam.table.columns)
+    usable = np.setdiff1d(np.flatnonzero(is_usable), floors).astype(int).tolist()
     least, skews = _least_skew(len(exam.rows)), {}
-    for j, values in enumerate(exam.sample.unrounded):
-        if values.min() > 0 and j not in floors:
-            given, logged = mean_skew(values), mean_skew(np.log(values))
-            skews[j] = Skew(given, logged, given > least and abs(logged) < _SHARE_LEFT * given)
+    for j, logs in zip(usable, logs_of(exam, usable), strict=True):
+        given, logged = mean_skew(exam.sample.unrounded[j]), mean_skew(logs)
+        skews[j] = Skew(given, logged, given > least and abs(logged) < _SHARE_LEFT * given)
     return dict(sorted(skews.items(), key=lambda each: -each[1].given))
+
+
+def columns_to_log(skews: dict[int, Skew], n: int) -> tuple[int, ...]:
+    """If logs mend any column, return all that they help, since chance hides the skew of some."""
+    if not any(skew.is_mended for skew in skews.values()):
+        return ()
+    gain = _least_skew(n) / 2
+    return tuple(
+        j
+        for j, (given, logged, _) in skews.items()
+        if abs(logged) < given or (given > 0 and given - logged > gain)
+    )
 
 
 def _least_skew(n: int) -> float:
@@ -47,18 +71,12 @@ def find(exam: Examination) -> DraftFinding | None:
     mended = tuple(j for j, skew in skews.items() if skew.is_mended)
     if not mended:
         return None
-    # Columns of one kind are best logged together, even if chance hides the skew of some.
-    gain = _least_skew(len(exam.rows)) / 2
-    alike = tuple(
-        j
-        for j, (given, logged, _) in skews.items()
-        if abs(logged) < given or (given > 0 and given - logged > gain)
-    )
+    alike = columns_to_log(skews, len(exam.rows))
 
     tried = []
     for chosen in dict.fromkeys([alike, mended]):  # each try costs as much as a whole diagnosis
         columns = exam.table.columns.copy()
-        columns[list(chosen)] = np.log(exam.sample.unrounded[list(chosen)])
+        columns[list(chosen)] = logs_of(exam, chosen)
         if on_logs := exam.again(replace(exam.table, columns=columns)):
             tried.append((chosen, on_logs))
             if not on_logs.verdict.rejects:
@@ -72,10 +90,15 @@ def find(exam: Examination) -> DraftFinding | None:
         return None
     remains = "a much smaller departure" if is_much_smaller else "another departure"
     others = tuple(j for j in chosen if j not in mended)
-    verb, whose = ("is", "its") if len(mended) == 1 else ("are", "their")
+    verb, whose = ("has", "its") if len(mended) == 1 else ("have", "their")
     also = f", and those of {exam.fit.named(others)}," if others else ""
     text = (
-        f"Logarithms would mend the skew of {exam.fit.named(mended)}, which {verb} positive, with "
-        f"a long upper tail. On {whose} logs{also} {on_logs.verdict.after_a_remedy(remains)}."
+        f"Logarithms would mend the skew of {exam.fit.named(mended)}, which {verb} a long upper "
+        f"tail. On {whose} logs{also} {on_logs.verdict.after_a_remedy(remains)}."
     )
+    if with_zeros := [j for j in chosen if exam.table.columns[j].min() == 0]:
+        text += (
+            f" To allow for the zeros in {exam.fit.named(with_zeros)}, each such column first had "
+            "its smallest positive value added."
+        )
     return DraftFinding("logs", mended + others, text, exam.fit, logged=chosen, remedied=on_logs)

@@ -5,13 +5,15 @@ inner rows. The outermost rows are gross if a gap separates them from the rest, 
 distribution would seldom leave so large a gap.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from pyellipsym._diagnosis.causes.logs import skews_of
+from pyellipsym._diagnosis.causes.logs import columns_to_log, logs_of, skews_of
 from pyellipsym._diagnosis.examination import DraftFinding, Examination
+from pyellipsym._diagnosis.measures import STRONG_SKEW, mean_skew
 from pyellipsym._diagnosis.robust_fit import MOST_NAMES, ROWS_PER_COLUMN, standardised_robustly
 from pyellipsym._numerics.canonical_order import median_scores
 from pyellipsym._numerics.whitening import TINY, even_ranks, polar
@@ -21,37 +23,51 @@ from r_compat.support import Floats, Ints
 
 # At most a twentieth of the rows can be gross, or six in a small table. More would be a group.
 _LARGEST_SHARE, _MOST_IF_SMALL, _MOST_ROWS = 0.05, 6, 500
-# The nearest gross row is at least this many times as far out as the farthest other row. Beyond
-# the second factor, it is named however heavy the tail is.
-_LEAST_GAP, _HUGE_GAP = 1.4, 4.0
+# The nearest gross row is at least this many times as far out as the farthest other row.
+_LEAST_GAP = 1.4
+# Beyond this factor it is named however heavy the tail is. The second applies if there is a
+# departure, when naming a row in vain costs less.
+_HUGE_GAP, _HUGE_GAP_IF_REJECTED = 6.0, 2.8
+# In a table that is not elliptical anyway, a value is also gross if it lies this many standard
+# deviations out and this many times as far as the next, unless a skewed tail explains it.
+_TYPO_DEVIATIONS, _TYPO_GAP = 11, 2.5
 # The significance level for one gross row. It is lower for several, unless Rayleigh's test finds
 # that they form a clump. `scripts/simulate_diagnosis.py outliers` measures the result.
-_LEVEL, _CLUMP_LEVEL = 0.015, 0.02
+_LEVEL, _CLUMP_LEVEL = 0.01, 0.01
+# Rows that pass only at this level are named if the departure disappears without them.
+_LEVEL_IF_DECISIVE = 0.04
 # The degrees of freedom that the t distribution may have, and the rows that weigh them.
 _DEGREES_OF_FREEDOM, _ROWS_FOR_THE_FIT = 1 / np.linspace(0.02, 0.5, 13)[:, None], 2000
 # Hill's estimator uses a tenth of the rows, within these limits. More would not be in the tail.
 _FEWEST_BELOW, _MOST_BELOW = 8, 200
 # To save time, only this many gross rows, the nearest ones, are checked along their own directions.
 _MOST_CHECKED = 20
-# A column with a skew above this, at which one tail is four times the other, is judged on logs.
-_EXTREME_SKEW = 0.6
 # One column is blamed for a row if it explains this share of the squared radius, and nearly as much
 # as any other. Failing that, those with this share of the largest score are.
 _EXPLAINS, _NEARLY_AS_MUCH, _SHARE_OF_LARGEST = 0.6, 0.1, 0.5
 
 
 class GrossRows(NamedTuple):
-    """The gross rows, and how they were found. Rows are positions in `Examination.rows`."""
+    """The gross rows, if any, and how they were found. Rows are positions in `Examination.rows`."""
 
     rows: Ints  # the farthest first
     columns: list[int]  # the columns to blame
     distances: Floats  # of every row from the centre
+    is_clear: bool = True  # if not, they are named only if they decide the verdict
     logged: tuple[int, ...] = ()  # the columns that were judged on logs
+
+    def gap(self, rows: Ints) -> float:
+        """Return how many times farther out some rows all lie than any other row does."""
+        farthest_other = max(np.delete(self.distances, rows).max(), TINY)
+        return float(self.distances[rows].min() / farthest_other) if len(rows) else 0.0
 
 
 def find(exam: Examination) -> DraftFinding | None:
     """Name the gross rows and their columns, and give the p-value without those rows."""
-    if not (gross := gross_rows(exam)):
+    gross, typos = _gross_rows(exam), _typos(exam) if exam.verdict.rejects else None
+    if typos and not (gross and gross.is_clear and np.isin(typos.rows, gross.rows).all()):
+        gross = typos
+    if not gross:
         return None
     table, fit, columns = exam.table, exam.fit, gross.columns
     order = np.argsort(-gross.distances)  # a copy of a gross row is gross too
@@ -59,6 +75,10 @@ def find(exam: Examination) -> DraftFinding | None:
     is_gross = distances >= gross.distances[gross.rows[-1]]
     rows = np.argsort(-distances, kind="stable")[: is_gross.sum()]
     rest = table.take_rows(np.flatnonzero(~is_gross))
+
+    without = exam.again(rest)
+    if not gross.is_clear and (not without or without.verdict.rejects):
+        return None
 
     is_one = len(rows) == 1
     value, others = table.columns[columns[0], rows[0]], rest.columns[columns[0]]
@@ -80,7 +100,7 @@ def find(exam: Examination) -> DraftFinding | None:
         )
     elif len(table.columns) > 2 and low <= value <= high and not gross.logged:
         fit = fit.net_of_the_others((columns[0],))  # so that the figure shows the misfit
-    if without := exam.again(rest):
+    if without:
         text += f" Without {'it' if is_one else 'them'} {without.verdict.after_a_remedy()}."
     return DraftFinding(
         "outliers",
@@ -95,7 +115,7 @@ def find(exam: Examination) -> DraftFinding | None:
     )
 
 
-def gross_rows(exam: Examination) -> GrossRows | None:
+def _gross_rows(exam: Examination) -> GrossRows | None:
     """Search all the columns together, and then single values in the columns that need it."""
     given, values = exam.table.columns[:, exam.rows], exam.sample.unrounded[:, exam.rows]
     d, n = given.shape
@@ -105,61 +125,94 @@ def gross_rows(exam: Examination) -> GrossRows | None:
     together = np.flatnonzero(is_spread & (n > 2 * d))
     singly = np.flatnonzero(is_measured & (~is_spread | (n < ROWS_PER_COLUMN * d)))
 
-    # The long tail of a very skewed column is no fault. That of a mildly skewed one can hide a row.
-    skews = skews_of(exam)
-    mended = tuple(j for j, skew in skews.items() if skew.is_mended)
-    tries = [tuple(j for j in mended if skews[j].given > _EXTREME_SKEW), mended]
-    if n < ROWS_PER_COLUMN * d and 2 * len(mended) > len(skews):
-        tries = [tuple(skews)]  # among many skewed columns, chance hides the skew of some
-    for logged in dict.fromkeys(tries):
-        searched = values.copy()
-        searched[list(logged)] = np.log(values[list(logged)])
-        for search, columns in ((_far_rows, together), (_far_values, singly)):
-            if len(columns) and (found := search(searched[columns])):
-                return found._replace(columns=columns[found.columns].tolist(), logged=logged)
-    return None
+    def search(values: Floats) -> tuple[GrossRows, GrossRows]:
+        return _far_rows(values, together, exam.verdict.rejects), _far_values(values, singly)
+
+    as_given = search(values)
+    if not (skewed := columns_to_log(skews_of(exam), n)):
+        return _best(as_given)
+    # A long upper tail is no fault, so a row must be far out on logs too. It may be so only there.
+    values[list(skewed)] = logs_of(exam, skewed)[:, exam.rows]
+    on_logs = search(values)
+    confirmed = [
+        each
+        for each, again in zip(as_given, on_logs, strict=True)
+        if again.gap(each.rows) > _LEAST_GAP
+    ]
+    return _best([*confirmed, *(each._replace(logged=skewed) for each in on_logs)])
 
 
-def _far_rows(columns: Floats) -> GrossRows | None:
-    """Find rows whose robust Mahalanobis distances are too large."""
-    standard = standardised_robustly(columns, trimmed=True)
+def _best(searches: Iterable[GrossRows]) -> GrossRows | None:
+    """Return the first search that found rows, preferring one that found them clearly."""
+    found = [each for each in searches if len(each.rows)]
+    return max(found, key=lambda each: each.is_clear, default=None)
+
+
+def _far_rows(values: Floats, columns: Ints, is_rejected: bool) -> GrossRows:
+    """Find rows whose robust Mahalanobis distances, in some columns, are too large."""
+    if not (d := len(columns)):
+        return GrossRows(columns, [], np.zeros(values.shape[1]))
+    standard = standardised_robustly(values[columns], trimmed=True)
     radii, directions = polar(standard)
-    order, d = np.argsort(-radii, kind="stable"), len(columns)
+    order = np.argsort(-radii, kind="stable")
+    doubtful = GrossRows(order[:0], [], radii)
     for count in _counts_with_a_gap(radii[order]):
         far, rest = order[:count], order[count:]
-        if radii[far[-1]] > _HUGE_GAP * radii[rest[0]]:
-            return GrossRows(far, _columns_to_blame(columns, far), radii)
+        found = GrossRows(far, columns[_columns_to_blame(values[columns], far)].tolist(), radii)
+        if found.gap(far) > (_HUGE_GAP_IF_REJECTED if is_rejected else _HUGE_GAP):
+            return found
         rayleigh = d * count * np.square(directions[:, far].mean(axis=1)).sum()
         is_clump = count > 2 and scipy.special.chdtrc(d, rayleigh) < _CLUMP_LEVEL
-        if _chance_of_gap(radii[order] ** 2, count, d) > _LEVEL / (1 if is_clump else count**1.5):
-            continue
+        chance = _chance_of_gap(radii[order] ** 2, count, d) * (1 if is_clump else count**2)
         # If one column among many is heavy-tailed, its extremes stand out among the radii. They do
         # not stand out from that column's own tail, so check along each row's direction too.
         along = ((row, np.abs(directions[:, row] @ standard)) for row in far[-_MOST_CHECKED:])
-        if all(_stands_out(radii[row], each[far], each[rest]) for row, each in along):
-            return GrossRows(far, _columns_to_blame(columns, far), radii)
-    return None
+        if chance < _LEVEL and all(_stands_out(radii[k], x[far], x[rest]) for k, x in along):
+            return found
+        if chance < _LEVEL_IF_DECISIVE and is_rejected and not len(doubtful.rows):
+            doubtful = found._replace(is_clear=False)
+    return doubtful
 
 
-def _far_values(columns: Floats) -> GrossRows | None:
-    """Find rows whose largest standardised value is too large."""
-    scores = np.abs(median_scores(columns))
+def _far_values(values: Floats, columns: Ints) -> GrossRows:
+    """Find rows whose largest standardised value, in some columns, is too large."""
+    scores = np.abs(median_scores(values[columns]))
     quartiles = np.quantile(scores, 0.75, axis=1, keepdims=True)  # a clump inflates the mean
     scores /= np.where(quartiles > 0, quartiles, 1)
-    largest = scores.max(axis=0)
+    largest = scores.max(axis=0, initial=0)
     order = np.argsort(-largest, kind="stable")
     for count in _counts_with_a_gap(largest[order]):
         far, rest = order[:count], order[count:]
-        if _stands_out(largest[far[-1]], largest[far], largest[rest], level=_LEVEL / count**1.5):
-            return GrossRows(far, list(dict.fromkeys(scores[:, far].argmax(axis=0))), largest)
-    return None
+        if _stands_out(largest[far[-1]], largest[far], largest[rest], 2 * _LEVEL / count**2):
+            blamed = columns[scores[:, far].argmax(axis=0)]
+            return GrossRows(far, list(dict.fromkeys(blamed.tolist())), largest)
+    return GrossRows(order[:0], [], largest)
 
 
-def _counts_with_a_gap(distances: Floats) -> list[int]:
+def _typos(exam: Examination) -> GrossRows | None:
+    """Find values that are gross within their own column, however untidy the other columns are."""
+    given = exam.table.columns[:, exam.rows]
+    far, sizes, level = {}, np.zeros(len(exam.rows)), 2 * _LEVEL / len(given)
+    for j, scores in enumerate(median_scores(given)):
+        order = np.argsort(-np.abs(scores), kind="stable")
+        for count in _counts_with_a_gap(np.abs(scores[order]), _TYPO_GAP):
+            beyond, rest = np.split(scores[order] * np.sign(scores[order[count - 1]]), [count])
+            is_typo = mean_skew(rest) < STRONG_SKEW or _stands_out(beyond[-1], beyond, rest, level)
+            if is_typo and beyond[-1] > _TYPO_DEVIATIONS * rest.std() > 0:
+                far[j], sizes = order[:count], np.maximum(sizes, np.abs(scores) / rest.std())
+                break
+    if not far:
+        return None
+    rows = np.unique(np.concatenate(list(far.values())))
+    columns = sorted(far, key=lambda j: -sizes[far[j]].max())
+    return GrossRows(rows[np.argsort(-sizes[rows])], columns, sizes)
+
+
+def _counts_with_a_gap(distances: Floats, gap: float = _LEAST_GAP) -> list[int]:
     """Return each number of rows that lie beyond a gap, the largest first."""
     n = len(distances)
     most = min(max(_MOST_IF_SMALL, round(_LARGEST_SHARE * n)), n // 5, _MOST_ROWS)
-    return [k for k in range(most, 0, -1) if distances[k - 1] > _LEAST_GAP * distances[k]]
+    return [k for k in range(most, 0, -1) if distances[k - 1] > gap * distances[k]]
 
 
 def _chance_of_gap(r2: Floats, count: int, d: int) -> float:
@@ -186,10 +239,12 @@ def _stands_out(value: float, far: Floats, rest: Floats, level: float | None = N
     """Return whether a value is too far above the `rest` for the Pareto tail that fits them."""
     depth = min(max(_FEWEST_BELOW, len(rest) // 10), _MOST_BELOW, len(rest) - 1)
     logs = np.log(np.maximum(np.sort(rest)[::-1][: depth + 1], TINY))
-    usual = max(np.mean(logs[:-1] - logs[-1]), 1e-9)  # Hill's estimator
-    gap = max(np.log(value) - logs[0], 0) * np.count_nonzero(far > _LEAST_GAP * rest.max())
+    count, excesses = np.count_nonzero(far > _LEAST_GAP * rest.max()), logs - logs[-1]
+    # This is Hill's estimator, with the far values censored.
+    usual = max((excesses.sum() + count * excesses[0]) / depth, 1e-9)
+    gap = count * max(np.log(value) - logs[0], 0)
     # A short tail is estimated poorly, so a small table gets a more lenient level.
-    return bool((1 + gap / usual / depth) ** -depth < (level or np.clip(3 / len(rest), 0.01, 0.05)))
+    return bool((1 + gap / usual / depth) ** -depth < (level or np.clip(6 / len(rest), 0.02, 0.1)))
 
 
 def _columns_to_blame(columns: Floats, far: Ints) -> list[int]:

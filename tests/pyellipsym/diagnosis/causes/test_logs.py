@@ -20,7 +20,7 @@ def test_logs_are_not_offered_where_they_would_not_help(frame, diagnosed):
 
 
 @pytest.mark.parametrize(
-    ("law", "power", "what"), [("stress", 0.75, "a much smaller"), ("skew-t", 0.8, "another")]
+    ("law", "power", "what"), [("stress", 0.75, "a much smaller"), ("skew-normal", 1, "another")]
 )
 def test_logs_are_offered_if_they_help_and_a_departure_remains(frame, diagnosed, law, power, what):
     (finding,) = diagnosed(np.exp(power * frame(law, 1500, 2))).findings
@@ -35,3 +35,11 @@ def test_typos_are_found_on_logs_and_quoted_in_their_own_units(frame, diagnosed)
     assert kinds(result) == ["outliers", "logs"]
     assert result.findings[0].sentence.startswith("On logs, 10 rows")
     assert "The farthest has 0.0000025 in 'a'" in result.findings[0].sentence
+
+
+def test_counts_with_a_few_zeros_are_shifted_before_their_logs_are_taken(frame, diagnosed):
+    result = diagnosed(np.floor(np.exp(2 + frame("normal", 200, 3))))
+    assert kinds(result) == ["logs"]
+    assert "smallest positive value added" in result.sentences[0]
+    after = result.plot().axes[2]
+    assert " + 1" in after.get_xlabel() + after.get_ylabel()

@@ -86,3 +86,11 @@ def test_a_row_that_no_single_error_explains_has_its_extreme_columns_named(frame
     X.loc[::50, ["a", "c"]] += 60
     first = diagnosed(X).findings[0]
     assert (first.kind, len(first.rows), set(first.columns)) == ("outliers", 6, {"a", "c"})
+
+
+def test_a_typo_is_named_though_other_columns_have_far_longer_tails(frame, diagnosed):
+    X = frame("normal", 300, 3)
+    X = X.assign(b=X["b"] ** 5, c=np.exp(2 * X["c"]))
+    X.loc[17, "a"] = 15
+    first = diagnosed(X).findings[0]
+    assert (first.kind, 17 in first.rows, "a" in first.columns) == ("outliers", True, True)
