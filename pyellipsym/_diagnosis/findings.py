@@ -42,11 +42,13 @@ def _plain_causes(exam: Examination, fit: RobustFit) -> list[DraftFinding]:
 
 def _with_time(findings: list[DraftFinding], fit: RobustFit) -> list[DraftFinding]:
     """Put the finding about time after any faults in a time series, and otherwise last."""
-    if not (of_time := time.find(fit)):
-        return findings
-    if not fit.table.has_dated_rows and any(map(_are_in_runs, (f.groups for f in findings))):
+    grouped = next((finding for finding in findings if finding.kind == "groups"), None)
+    if grouped and not fit.table.has_dated_rows and _are_in_runs(grouped.groups):
         return findings  # neighbouring rows are alike only because the groups come one by one
-    if not time.is_a_time_series(fit):
+    kind = time.kind_of_data(fit, has_groups=grouped is not None)
+    if not (of_time := time.find(fit, kind)):
+        return findings
+    if kind == "measurements":
         return [*findings, of_time]
     faults = [finding for finding in findings if finding.kind in ("outliers", "heap")]
     return [*faults, of_time, *(each for each in findings if each.kind not in ("outliers", "heap"))]
@@ -54,8 +56,6 @@ def _with_time(findings: list[DraftFinding], fit: RobustFit) -> list[DraftFindin
 
 def _are_in_runs(labels: Ints) -> bool:
     """Return whether neighbouring rows change group under two thirds as often as by chance."""
-    if not len(labels):
-        return False
     by_chance = 1 - np.square(np.bincount(labels) / len(labels)).sum()
     return bool(np.mean(labels[1:] != labels[:-1]) < 2 / 3 * by_chance)
 

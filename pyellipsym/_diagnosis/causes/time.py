@@ -1,7 +1,7 @@
 """Serial dependence, in words and as a plot. `_screening.serial_dependence` detects it."""
 
 from itertools import combinations
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from pyellipsym._numerics.whitening import TINY, polar
 from pyellipsym._screening import serial_dependence
 from r_compat.support import Floats, Ints
 
+DataKind = Literal["returns", "levels", "measurements"]
+"""Levels are dated, and not centred near zero. Measurements are not even dated."""
 # Fewer rows than this cannot show dependence.
 _FEWEST_ROWS = 40
 # Returns are centred near zero: within this many times their scale, in most columns.
@@ -46,11 +48,19 @@ class _Dependence(NamedTuple):
     is_change: bool = True
 
 
-def find(fit: RobustFit) -> DraftFinding | None:
+def kind_of_data(fit: RobustFit, *, has_groups: bool = False) -> DataKind:
+    """Say what the rows could be. Returns are centred near zero, and do not fall into groups."""
+    is_centred = np.median(np.abs(fit.centre) / fit.scale) < _NEAR_ZERO
+    if fit.table.is_differenced or (is_centred and (fit.table.has_dated_rows or not has_groups)):
+        return "returns"
+    return "levels" if fit.table.has_dated_rows else "measurements"
+
+
+def find(fit: RobustFit, data: DataKind) -> DraftFinding | None:
     """Report dependence between the rows, taken in the table's order."""
-    if not (found := dependence_in(fit)):
+    if not (found := dependence_in(fit, data)):
         return None
-    effect = " That alone can cause a rejection." if is_a_time_series(fit) else ""
+    effect = "" if data == "measurements" else " That alone can cause a rejection."
     return DraftFinding(
         "time",
         found.columns,
@@ -60,15 +70,6 @@ def find(fit: RobustFit) -> DraftFinding | None:
         shows_in_directions=found.series.quantity == "correlation",
         series=found.series,
     )
-
-
-def is_a_time_series(fit: RobustFit) -> bool:
-    """Return whether the rows are dated, or could be returns."""
-    return fit.table.has_dated_rows or _could_be_returns(fit)
-
-
-def _could_be_returns(fit: RobustFit) -> bool:
-    return fit.table.is_differenced or bool(np.median(np.abs(fit.centre) / fit.scale) < _NEAR_ZERO)
 
 
 def warn_of_change(table: Table, what: str, *, remedy: str | None = None) -> None:
@@ -88,7 +89,7 @@ def warn_of_change(table: Table, what: str, *, remedy: str | None = None) -> Non
         )
 
 
-def dependence_in(fit: RobustFit) -> _Dependence | None:
+def dependence_in(fit: RobustFit, data: DataKind | None = None) -> _Dependence | None:
     """Describe the dependence between the rows, if there is any."""
     order = np.argsort(fit.rows)[: max(_MOST_VALUES // len(fit.scores), _ROWS_ALWAYS_USED)]
     if len(order) < _FEWEST_ROWS:
@@ -100,14 +101,15 @@ def dependence_in(fit: RobustFit) -> _Dependence | None:
     )
     if kind is None:
         return None
-    if kind == "alike" or not _could_be_returns(fit):
-        return _alike(fit, rows, is_in_spread=kind != "alike")
+    data = data or kind_of_data(fit)
+    if kind == "alike" or data != "returns":
+        return _alike(fit, rows, data, is_in_spread=kind != "alike")
     if columns := serial_dependence.changing_volatilities(scores):
         return _volatilities(fit, rows, columns)
     return _correlations(fit, rows)
 
 
-def _alike(fit: RobustFit, rows: Ints, *, is_in_spread: bool) -> _Dependence | None:
+def _alike(fit: RobustFit, rows: Ints, data: DataKind, *, is_in_spread: bool) -> _Dependence | None:
     """Describe neighbouring rows that are alike in their values, or only in their spread."""
     scores = winsorized(fit.scores[:, rows])
     likeness = serial_dependence.autocorrelations(scores - scores.mean(axis=1, keepdims=True))
@@ -116,7 +118,7 @@ def _alike(fit: RobustFit, rows: Ints, *, is_in_spread: bool) -> _Dependence | N
         if likeness.max() < _CLEAR:
             return None
     columns = [int(j) for j in np.argsort(-likeness) if likeness[j] >= likeness.max() / 2] or [0]
-    if not is_a_time_series(fit):
+    if data == "measurements":
         text = f"The rows seem to come in batches or sorted, most of all by {fit.named(columns)}."
         remedy = "Sorting does no harm, but rows that depend on each other can cause a rejection"
     elif is_in_spread:
@@ -127,10 +129,9 @@ def _alike(fit: RobustFit, rows: Ints, *, is_in_spread: bool) -> _Dependence | N
             f"Neighbouring rows are alike: in {fit.named(columns)}, a "
             f"value correlates with the one before it at up to {likeness.max():.2f}."
         )
-        remedy = (
-            "Of repeated measurements, keep one row for each subject. Of prices or other levels, "
-            "test the changes: returns(X), or --prices or --differences"
-        )
+        remedy = "Of repeated measurements, keep one row for each subject"
+        if fit.table.has_dated_rows:
+            remedy = "Of prices or levels, test the changes: returns(X), --prices or --differences"
         if fit.table.is_differenced:
             remedy = (
                 "These are changes already, so the series may be smoothed. Test changes over "

@@ -111,3 +111,10 @@ def test_groups_that_come_one_by_one_explain_the_order():
     X[100:130] = X[100:130] * [0.5, 4, 1] + [12, 0, 0]
     X[200:230] = X[200:230] * [0.5, 4, 1] + [12, 0, 0]
     assert [each.kind for each in pe.diagnose(X + 50, R=99, rng=1).findings] == ["groups"]
+
+
+def test_centred_measurements_that_fall_into_groups_are_not_taken_for_returns():
+    X = market("separate volatility").to_numpy(copy=True)
+    X[:, 0] = X[:, 0] / 8 + np.random.default_rng(1).choice([-1, 1], len(X))
+    first, last = pe.diagnose(X, R=99, rng=1).findings
+    assert (first.kind, "in batches or sorted" in last.sentence) == ("groups", True)
