@@ -225,16 +225,7 @@ def _lopsided_pair(fit: RobustFit, i: int, j: int, *, is_opposed: bool) -> Descr
     first, second, sign = fit.quoted(i), fit.quoted(j), -1 if is_opposed else 1
     pair = np.array([fit.scores[i], sign * fit.scores[j]])
     if sign * fit.axes[i] @ fit.axes[j] < _OPPOSED:
-        if bend := _bend(fit, i, j) or _bend(fit, j, i):
-            return bend
-        scales = np.maximum(measures.winsorized(pair).std(axis=1, keepdims=True), TINY)
-        if not (found := _clear_skew((pair / scales).sum(axis=0))):
-            return None
-        return (i, j), (
-            f"The contours of {first} and {second} are lopsided: once both are standardised, the "
-            f"first {'less' if is_opposed else 'plus'} the second is skewed. "
-            f"Its {_compare_tails(*found)}."
-        )
+        return _bend(fit, i, j) or _bend(fit, j, i)
     for share in _EXTREME_SHARES:
         highs, lows = measures.largest(pair, share), measures.largest(-pair, share)
         up, down = int(highs.all(axis=0).sum()), int(lows.all(axis=0).sum())

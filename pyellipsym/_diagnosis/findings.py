@@ -31,12 +31,15 @@ def explain(exam: Examination) -> list[DraftFinding]:
 
 
 def _plain_causes(exam: Examination, fit: RobustFit) -> list[DraftFinding]:
-    # A long tail can break into groups, and groups can make a column look skewed. So logs that
-    # remove the departure are the whole story, and otherwise they give way to groups.
+    # A long tail can break into groups, and groups can make a column look skewed. So logs lead if
+    # they remove all or most of the departure, and otherwise they give way to groups.
     skewed = logs.find(exam)
-    if skewed and skewed.remedied and not skewed.remedied.verdict.rejects:
-        return [skewed]
+    on_logs = skewed and skewed.remedied
+    if on_logs and not on_logs.verdict.rejects:
+        return _found(skewed)
     grouped = groups.find(fit)
+    if on_logs and logs.is_much_smaller(on_logs, exam):
+        return _found(skewed, grouped, heap.find(fit))
     return _found(grouped, heap.find(fit), None if grouped else skewed)
 
 

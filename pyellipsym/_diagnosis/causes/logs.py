@@ -65,6 +65,11 @@ def _least_skew(n: int) -> float:
     return max(_LEAST_SKEW, _STANDARD_ERRORS / math.sqrt(n))
 
 
+def is_much_smaller(on_logs: Examination, exam: Examination) -> bool:
+    """Return whether the departure on logs is much smaller than that of the table as given."""
+    return on_logs.rows_by_scaling() >= _MUCH_SMALLER * exam.rows_by_scaling()
+
+
 def find(exam: Examination) -> DraftFinding | None:
     """Examine the table again with its skewed columns logged, and report if that helps."""
     skews = skews_of(exam)
@@ -85,10 +90,10 @@ def find(exam: Examination) -> DraftFinding | None:
         return None
     chosen, on_logs = max(tried, key=lambda each: each[1].rows_by_scaling())
 
-    is_much_smaller = on_logs.rows_by_scaling() >= _MUCH_SMALLER * exam.rows_by_scaling()
-    if on_logs.verdict.rejects and not is_much_smaller and skews[mended[0]].given <= STRONG_SKEW:
+    remains = "a much smaller departure" if is_much_smaller(on_logs, exam) else "another departure"
+    is_helped = not on_logs.verdict.rejects or is_much_smaller(on_logs, exam)
+    if not (is_helped or skews[mended[0]].given > STRONG_SKEW):
         return None
-    remains = "a much smaller departure" if is_much_smaller else "another departure"
     others = tuple(j for j in chosen if j not in mended)
     verb, whose = ("has", "its") if len(mended) == 1 else ("have", "their")
     also = f", and those of {exam.fit.named(others)}," if others else ""

@@ -43,3 +43,9 @@ def test_counts_with_a_few_zeros_are_shifted_before_their_logs_are_taken(frame, 
     assert "smallest positive value added" in result.sentences[0]
     after = result.plot().axes[2]
     assert " + 1" in after.get_xlabel() + after.get_ylabel()
+
+
+def test_logs_come_before_a_heap_if_they_remove_most_of_the_departure(frame, diagnosed):
+    X = frame("normal", 3000, 3)
+    X = X.assign(a=np.exp(X["a"]), b=np.exp(X["b"]), c=X["c"].clip(lower=-1.3))
+    assert kinds(diagnosed(X)) == ["logs", "heap"]
