@@ -76,6 +76,7 @@ def _tables(
     with naming_the_file(data_flags.data_path(options)):
         groups = _rows_by_group(contents, column, options.drop_na)
     if not data_flags.has_market_steps(options):
+        contents = contents.take_rows(np.sort(np.concatenate(list(groups.values()))))
         table = data_flags.complete_rows(contents, options, against_r=False)
         places = table.original_rows
     elif _is_one_series(contents, options):
@@ -85,13 +86,19 @@ def _tables(
     else:
         say("each group is taken as a series of its own")
         return {
-            group: partial(data_flags.in_time_order, contents.take_rows(rows), options)
+            group: partial(
+                data_flags.in_time_order, contents.take_rows(rows), options, partial(_note, group)
+            )
             for group, rows in groups.items()
         }
     return {
         group: partial(table.take_rows, np.flatnonzero(np.isin(places, rows)))
         for group, rows in groups.items()
     }
+
+
+def _note(group: str, text: str) -> None:
+    say(f"group {group}: {text}")
 
 
 def _is_one_series(contents: FileContents, options: argparse.Namespace) -> bool:
@@ -106,6 +113,8 @@ def _is_one_series(contents: FileContents, options: argparse.Namespace) -> bool:
 def _rows_by_group(contents: FileContents, column: Column, drop_na: bool) -> dict[str, Ints]:
     """Return each group's rows, with the groups sorted as numbers or else as text."""
     labels = np.array([f"{x:.15g}" if column.is_numbers else str(x) for x in column.values])
+    if column.values.dtype.kind == "M":
+        labels = np.datetime_as_string(column.values, "auto")
     # "None" is a missing number, but a common name for a control group.
     is_missing = np.isin(labels, [*(MISSING_WORDS - {"None"}), "NaT", *contents.plan.gaps])
     if is_missing.any():
@@ -113,8 +122,8 @@ def _rows_by_group(contents: FileContents, column: Column, drop_na: bool) -> dic
         if not drop_na:
             first = f"{contents.sheet.row_word} {contents.sheet.lines[is_missing.argmax()]}"
             raise DataError(
-                f"{contents.sheet.name(column)} is missing in {rows}, first in {first}. Pass "
-                "--drop-na to drop such rows"
+                f"{contents.sheet.name(column)} is missing in {rows}, first in {first}, which has "
+                f"{str(labels[is_missing][0])!r}. Name that group, or pass --drop-na to drop it"
             )
         say(f"dropped {rows} with no group")
     names, sizes = np.unique(labels[~is_missing], return_counts=True)

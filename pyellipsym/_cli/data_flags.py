@@ -1,6 +1,7 @@
 """The flags that say which data to read and how, and the reading itself."""
 
 import argparse
+from collections.abc import Callable
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -80,7 +81,7 @@ def read_contents(options: argparse.Namespace, *, against_r: bool = False) -> Fi
         )
     say(*notes)
     warn_once_each([] if against_r else warnings)
-    given = ["drop_na", *(field.name for field in fields(MarketSteps))]
+    given = ["by", "drop_na", *(field.name for field in fields(MarketSteps))]
     flags = frozenset(f"--{name.replace('_', '-')}" for name in given if vars(options).get(name))
     return replace(contents, table=replace(contents.table, flags=flags))
 
@@ -180,7 +181,9 @@ def read_in_time_order(options: argparse.Namespace) -> Table:
         return in_time_order(contents, options)
 
 
-def in_time_order(contents: FileContents, options: argparse.Namespace) -> Table:
+def in_time_order(
+    contents: FileContents, options: argparse.Namespace, note: Callable[[str], None] = say
+) -> Table:
     """Sort a file's rows by date, and apply the flags for prices and time."""
     require("pandas", "study")
     steps = MarketSteps(**{each.name: getattr(options, each.name) for each in fields(MarketSteps)})
@@ -188,6 +191,6 @@ def in_time_order(contents: FileContents, options: argparse.Namespace) -> Table:
         if options.holidays == "carry":
             raise ArgumentError("--drop-na means --holidays drop, so it cannot go with carry")
         steps = replace(steps, holidays="drop")
-    table = steps.apply(contents.in_time_order(options.day_first, say), say, options.progress)
-    say(contents.describe_use(len(table.index)))
+    table = steps.apply(contents.in_time_order(options.day_first, note), note, options.progress)
+    note(contents.describe_use(len(table.index)))
     return table

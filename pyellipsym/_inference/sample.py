@@ -201,7 +201,7 @@ def shape_error(table: Table) -> DataError | None:
         said.append(f"R's tests cannot take so wide a table, but {command} can")
     if d > n >= 2 and table.has_dated_rows:
         said.append("With more columns than rows, use fewer of them, or a longer period")
-    elif d > n >= 2:
+    elif d > n >= 2 and "--by" not in table.flags:  # a small group is no sign of transposing
         opening = "Or X is transposed" if suits_pairs(table) else "X looks transposed"
         said.append(f"{opening}: observations go in rows, so {table.how_to_transpose()}")
     return DataError(". ".join(said))

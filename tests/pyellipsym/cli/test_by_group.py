@@ -60,9 +60,17 @@ def test_a_parquet_category_gives_groups(command, table, tmp_path):
     assert statistics(run) == expected(table)
 
 
+def test_stored_dates_name_their_groups_plainly(command, table, tmp_path):
+    dated = table.assign(site=pd.to_datetime(table["site"], unit="D"))
+    dated.to_parquet(tmp_path / "t.parquet")
+    run = command("test", tmp_path / "t.parquet", "--by", "site", "--tests", "MPQ", "--json")
+    assert list(statistics(run)) == ["1970-01-02", "1970-01-03", "1970-01-11"]
+
+
 def test_a_group_that_cannot_be_tested_is_reported_and_the_rest_go_on(by, table):
     table.loc[:1, "site"] = 7
-    run = by(table, "--json", name="diagnose")
+    run = by(table.assign(c=table["a"] ** 3), "--json", name="diagnose")
+    assert "transposed" not in run.err
     assert (run.status, "site = 7 was not tested: X has 2 rows" in run.err) == (0, True)
     assert ["error" in each for each in json.loads(run.out)] == [False, False, True, False]
 
@@ -77,7 +85,7 @@ def test_a_row_with_no_group_is_dropped_only_on_request(by, table):
     assert "site is missing in 1 row, first in line 6" in by(table).err
     table.loc[9, "a"] = np.nan
     run = by(table, "--drop-na", "--json")
-    assert "dropped 1 row with no group" in run.err
+    assert all(words in run.err for words in ("dropped 1 row with no group", "using 118 rows"))
     assert statistics(run) == expected(table.dropna())
 
 
