@@ -173,7 +173,7 @@ def _skewed_columns(
             ways.append(f"{way} values of {fit.named(chosen)}")
     opening = "The outer rows lean" if degree == 1 else "The contours are lopsided"
     text = f"{opening} towards {', and '.join(ways)}: {whose} {_compare_tails(*skews[chief])}."
-    return tuple(skews), text
+    return (chief, *(j for j in skews if j != chief)), text
 
 
 def _spread(fit: RobustFit, columns: tuple[int, ...]) -> Description:

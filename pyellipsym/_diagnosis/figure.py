@@ -13,6 +13,7 @@ from pyellipsym._diagnosis.figure_data import FigureData, ScatterPlot
 from pyellipsym._diagnosis.robust_fit import standardised_robustly
 from pyellipsym._drawing import PLAIN, make_legible, palette, shortened
 from pyellipsym._errors import entry_point, require
+from pyellipsym._numerics.canonical_order import median_scores
 from pyellipsym._numerics.whitening import polar, to_symmetric_root
 from pyellipsym._wording import plain_number
 from r_compat.support import Bools, Floats
@@ -89,8 +90,8 @@ def _draw_panels(content: FigureData, left: Any, middle: Any, right: Any) -> Non
 
 def _separates_too(plane: ScatterPlot) -> bool:
     """Return whether the groups' means in the second column differ by half its deviation."""
-    means = [plane.points[1, members].mean() for _, members in plane.sets]
-    return bool(np.ptp(means) > plane.points[1].std() / 2)
+    scores = median_scores(plane.points)[1]
+    return bool(np.ptp([scores[members].mean() for _, members in plane.sets]) > scores.std() / 2)
 
 
 def _with_rows(plane: ScatterPlot, rows: Any) -> ScatterPlot:

@@ -92,7 +92,7 @@ class WholeTableExamination(Examination):
 
     def caveats(self) -> list[str]:
         """See `Examination`."""
-        return [] if self.verdict.rejects else [_could_be_missed(len(self.rows), self.sample.d)]
+        return [] if self.verdict.rejects else [_could_be_missed(len(self.rows), self.sample)]
 
 
 def examine_whole_table(
@@ -227,8 +227,9 @@ _LEVEL_OF_A_PART = 0.015
 _LARGEST_CHANGE = 0.9
 
 
-def _could_be_missed(n: int, d: int) -> str:
+def _could_be_missed(n: int, sample: Sample) -> str:
     """Say how large a departure must be for the diagnosis to find it about half of the time."""
+    d, rows = sample.d, counted(n, "row" if n == sample.n else "distinct row")
 
     def z_needed(df: int) -> float:
         return math.sqrt(scipy.special.chdtri(df, _LEVEL_OF_A_PART) - df + 1)
@@ -242,7 +243,7 @@ def _could_be_missed(n: int, d: int) -> str:
     if change < _LARGEST_CHANGE:
         correlation = f"a correlation that changes by less than about {roughly(change)}"
     return (
-        f"That is no proof of elliptical symmetry: {counted(n, 'row')} of {d} columns "
+        f"That is no proof of elliptical symmetry: {rows} of {d} columns "
         f"would often miss outer rows that lean by less than about {roughly(lean)} standard "
         f"deviations, or {correlation} from the centre to the tails."
     )

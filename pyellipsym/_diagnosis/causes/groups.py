@@ -61,12 +61,13 @@ def _by_indicator(fit: RobustFit, indicators: Ints) -> DraftFinding:
     order = np.argsort(np.abs(2 * are_high.sum(axis=1) - values.shape[1]), kind="stable")
     chief, *others = indicators[order].tolist()
     groups = [np.flatnonzero(~are_high[order[0]]), np.flatnonzero(are_high[order[0]])]
-    text = f", by the two values of {fit.quoted(chief)}."
-    if others:
-        text += f" There are only two values in {fit.named(others)} too."
-    text += " Test each group on its own, without that column"
+    text = f", by the two values of {fit.quoted(chief)}. Test each group on its own, without it"
     if fit.table.container == "file":
         text += f", by passing --by {shlex.quote(fit.table.name_of(chief))}"
+    if len(values) == 2:
+        text = f", by the two values of {fit.quoted(chief)}. Without it, too few columns are left"
+    if others:
+        text += f". There are only two values in {fit.named(others)} too"
     return _finding(fit, groups, (chief,), text)
 
 

@@ -55,7 +55,8 @@ def find_nearly_constant(fit: RobustFit) -> DraftFinding | None:
         f"{counted(int((~is_usual).sum()), 'row')} of {len(is_usual):,}. "
     )
     text += f"So are those of {fit.named(others)}. " if others else ""
-    text += f"Leave {'these columns' if others else 'that column'} out."
+    text += f"Leave {'these columns' if others else 'that column'} out"
+    text += "." if len(fit.scores) - len(constant) > 1 else ", although a test needs two columns."
     rows, sets = np.flatnonzero(is_usual), {"the rows that differ": np.flatnonzero(~is_usual)}
     return DraftFinding("heap", (chief, *others), text, fit, rows, sets=sets)
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from pyellipsym._diagnosis.causes.heap import nearly_constant_columns
 from pyellipsym._diagnosis.causes.logs import columns_to_log, logs_of, skews_of
 from pyellipsym._diagnosis.examination import DraftFinding, Examination
 from pyellipsym._diagnosis.measures import STRONG_SKEW, mean_skew
@@ -100,7 +101,12 @@ def find(exam: Examination) -> DraftFinding | None:
         )
     elif len(table.columns) > 2 and low <= value <= high and not gross.logged:
         fit = fit.net_of_the_others((columns[0],))  # so that the figure shows the misfit
-    if without:
+    if without and without.verdict.rejects and not exam.verdict.rejects:
+        text += (
+            f" {'It hides' if is_one else 'They hide'} a departure, since the other rows have a "
+            f"p-value of {plain_number(without.verdict.p_value, 2)}. Diagnose those on their own."
+        )
+    elif without:
         text += f" Without {'it' if is_one else 'them'} {without.verdict.after_a_remedy()}."
     return DraftFinding(
         "outliers",
@@ -121,6 +127,7 @@ def _gross_rows(exam: Examination) -> GrossRows | None:
     d, n = given.shape
     # No shape can be fitted to an indicator, or to a column that mostly has one value.
     is_measured = ~are_two_valued(given)
+    is_measured[nearly_constant_columns(given)] = False  # they have a finding of their own
     is_spread = is_measured & ((given == np.median(given, axis=1, keepdims=True)).mean(1) <= 0.5)
     together = np.flatnonzero(is_spread & (n > 2 * d))
     singly = np.flatnonzero(is_measured & (~is_spread | (n < ROWS_PER_COLUMN * d)))

@@ -58,3 +58,8 @@ def test_units_and_order_change_no_finding_but_time(law, shape, is_rounded, seed
 def test_ratings_get_one_answer_with_their_columns_reversed(root):
     X = pd.read_csv(root / "tests/inputs/ratings.csv")
     assert what_was_found(X.iloc[:, ::-1]) == what_was_found(X)
+
+
+@pytest.mark.filterwarnings("ignore::pyellipsym.DataWarning")
+def test_the_caveat_says_that_it_counts_distinct_rows(frame, diagnosed):
+    assert "30 distinct rows" in diagnosed(pd.concat([frame("normal", 30, 3)] * 4)).sentences[-1]

@@ -29,3 +29,10 @@ def test_a_nearly_constant_column_is_called_that(root, diagnosed):
 
 def test_a_heap_draws_no_sentence_about_contours(frame, diagnosed):
     assert [finding.kind for finding in diagnosed(frame("heap", 1500, 3)).findings] == ["heap"]
+
+
+@pytest.mark.filterwarnings("ignore::pyellipsym.DataWarning")
+def test_the_odd_rows_of_a_nearly_constant_column_are_not_outliers_too(frame, diagnosed):
+    X = frame("normal", 100, 3) + 10
+    X.loc[3:, "b"] = 0
+    assert [finding.kind for finding in diagnosed(X).findings] == ["heap"]

@@ -78,7 +78,7 @@ def test_far_rows_that_hide_a_departure_are_named(frame, diagnosed):
     X.loc[:1, "a"] = [-40, -60]
     result = diagnosed(X)
     assert (result.p_value > 0.05, kinds(result)) == (True, ["outliers"])
-    assert "so a departure remains" in result.sentences[0]
+    assert "They hide a departure" in result.sentences[0]
 
 
 def test_a_row_that_no_single_error_explains_has_its_extreme_columns_named(frame, diagnosed):
