@@ -152,6 +152,11 @@ def _axis_name(plane: ScatterPlot, k: int) -> str:
     return shortened(plane.names[k], 40)
 
 
+def _as_legend(text: str) -> str:
+    """Keep a legend from hiding text that begins with _, or taking text with $ for a formula."""
+    return " " + shortened(text, 40).replace("$", r"\$")
+
+
 def _draw_scatter(axes: Any, plane: ScatterPlot, title: str, frame: Floats | None = None) -> None:
     """Draw the points, with a larger dot for tied ones, and a cross at the edge for far ones."""
     frame = _frame(plane) if frame is None else frame
@@ -161,7 +166,7 @@ def _draw_scatter(axes: Any, plane: ScatterPlot, title: str, frame: Floats | Non
         dots, ties = np.unique(points[:, chosen & ~is_beyond], axis=1, return_counts=True)
         sizes = (16 if chosen.sum() < 500 else 6) * ties**0.6
         axes.scatter(*dots, sizes, color=colour, alpha=0.75, linewidths=0)
-        axes.plot([], [], "o", color=colour, label=label)
+        axes.plot([], [], "o", color=colour, label=label and _as_legend(label))
         axes.plot(*points[:, chosen & is_beyond], "x", color=colour, clip_on=False, in_layout=False)
     for position, (name, k) in enumerate(plane.labels):  # each label is placed a line farther off
         right, up = np.where(points[:, k] < frame.mean(axis=1), 1, -1)
@@ -259,9 +264,7 @@ def _draw_sorted(axes: Any, plane: ScatterPlot, values: Floats, quantity: str) -
 
 def _draw_series(axes: Any, series: SeriesPlot) -> None:
     for (name, values), colour in zip(series.lines.items(), palette().groups[2:], strict=False):
-        # A legend would take a name that begins with _ as hidden, and one with $ as a formula.
-        label = " " + shortened(name, 40).replace("$", r"\$")
-        axes.plot(values, color=colour, linewidth=1.4, label=label)
+        axes.plot(values, color=colour, linewidth=1.4, label=_as_legend(name))
     ticks = np.linspace(0, len(series.rows) - 1, 4).astype(int)
     axes.set_xticks(ticks, [shortened(format_date(series.rows[k]), 16) for k in ticks], **PLAIN)
     axes.set_xlabel("row")

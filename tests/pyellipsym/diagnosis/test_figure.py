@@ -123,3 +123,9 @@ def test_groups_that_no_column_parts_are_drawn_along_their_combination(frame, di
     k = [data.get_xlabel(), data.get_ylabel()].index("the combination that parts them")
     one, other = (dots.get_offsets()[:, k] for dots in data.collections)
     assert abs(one.mean() - other.mean()) > 4 * one.std()
+
+
+def test_row_labels_in_a_legend_stay_text(frame, diagnosed):
+    X = frame("separate volatility", 1000, 3).rename(index=lambda k: rf"$\bad{{{k}")
+    drawn(result := diagnosed(X))
+    assert "bad" in result.plot().axes[1].get_legend().get_texts()[-1].get_text()
