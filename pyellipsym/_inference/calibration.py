@@ -110,12 +110,13 @@ def _corrected_radii(radii: Floats, rows: Floats, copy_of: Ints | None) -> Float
     n, so the power stays that close to 1.
     """
     count = min(max(_PILOT_VALUES // rows.size, 1), _MOST_PILOTS)
-    # The fit must be a function of the data alone. So the seed is fixed, and a row's direction goes
-    # by the rank of its radius, and not by its place in the table.
-    directions = polar(np.random.default_rng(0).standard_normal((count, *rows.shape)))[1]
+    target = float(squared_norms(rows).std())
+    # The fit must be a function of the data alone. So the seed comes from the data, and a row's
+    # direction goes by the rank of its radius, and not by its place in the table.
+    generator = np.random.default_rng(int(1e4 * target))
+    directions = polar(generator.standard_normal((count, *rows.shape)))[1]
     ranks = np.argsort(np.argsort(radii, kind="stable"))
     directions = directions.take(ranks if copy_of is None else ranks[copy_of], axis=-1)
-    target = float(squared_norms(rows).std())
 
     def surplus(power: float) -> float:
         return math.sqrt(squared_norms(whiten(directions * radii**power)).var()) - target

@@ -13,7 +13,7 @@ import numpy as np
 
 from pyellipsym._data.table import Table, as_table
 from pyellipsym._errors import DataError, DataWarning, collected_warnings, warn
-from pyellipsym._numerics.canonical_order import canonical_order
+from pyellipsym._numerics.canonical_order import canonical_order, generator_for
 from pyellipsym._numerics.unrounding import unrounded
 from pyellipsym._numerics.whitening import excess_kurtosis
 from pyellipsym._screening.screen import screen
@@ -123,9 +123,9 @@ class WideSample:
     @cached_property
     def unrounded(self) -> Floats:
         """As for a `Sample`. With no shape to fit, the simulated digits are uniform."""
-        columns = self.table.columns
-        noise = np.random.default_rng(0).uniform(-0.5, 0.5, columns.shape)
-        return columns + grid_steps(columns)[:, None] * canonical_order(columns).undo(noise)
+        columns, order = self.table.columns, canonical_order(self.table.columns)
+        noise = generator_for(order.apply(columns)).uniform(-0.5, 0.5, columns.shape)
+        return columns + grid_steps(columns)[:, None] * order.undo(noise)
 
 
 def as_sample(data: object, name: str, *, screened: bool = True) -> Sample:

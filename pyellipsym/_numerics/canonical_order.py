@@ -1,10 +1,11 @@
 """An order of the rows and columns that depends on their values alone.
 
-Some steps add noise from a fixed seed, or pair each column with its neighbours. Their result would
-depend on how the user happened to arrange the table. So they first put it in this order, which is
-the same for any order of the rows, any order of the columns, and any units.
+Some steps add repeatable noise, or pair each column with its neighbours. Their result would depend
+on how the user happened to arrange the table. So they first put it in this order, which is the same
+for any order of the rows, any order of the columns, and any units.
 """
 
+import zlib
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,15 @@ def canonical_order(columns: Floats) -> CanonicalOrder:
     signs = np.where(scores[order] @ sizes < 0, -1.0, 1.0)[:, None]
     rows = np.argsort(row_keys(scores[order] * signs), kind="stable")
     return CanonicalOrder(order, rows, signs)
+
+
+def generator_for(arranged: Floats) -> np.random.Generator:
+    """Return random numbers that are a function of an arranged table, and ignore its units.
+
+    With one seed for all tables, each part of a grid would get the same noise in every sample. That
+    would bias the level and the power of a test, since the noise would not average out.
+    """
+    return np.random.default_rng(zlib.crc32(np.packbits(arranged[:, 1:] > arranged[:, :-1]).data))
 
 
 def median_scores(columns: Floats) -> Floats:

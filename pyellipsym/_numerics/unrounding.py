@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from pyellipsym._numerics.canonical_order import canonical_order
+from pyellipsym._numerics.canonical_order import canonical_order, generator_for
 from pyellipsym._numerics.whitening import TINY, invert, squared_norms
 from r_compat.support import Floats
 
@@ -23,8 +23,6 @@ _DEGREES_OF_FREEDOM = (3.0, 5.0, 10.0, 100.0)
 _POWERS = (2.0, 4.0, 8.0)
 # This many rows are enough to choose among them.
 _ROWS_FOR_TAILS = 5000
-# A fixed seed makes the result a function of the data alone.
-_SEED = 0x756E726F756E64
 
 
 class _Spherical(NamedTuple):
@@ -46,7 +44,7 @@ def unrounded(columns: Floats, steps: Floats) -> Floats:
 
 
 def _moves(columns: Floats, steps: Floats) -> Floats:
-    generator, (d, n) = np.random.default_rng(_SEED), columns.shape
+    generator, (d, n) = generator_for(columns), columns.shape
     coarse = np.flatnonzero(steps).tolist()
     span = np.ptp(columns, axis=1)
     given = (columns - np.median(columns, axis=1, keepdims=True)) / span[:, None]

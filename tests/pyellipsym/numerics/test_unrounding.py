@@ -1,6 +1,7 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
+from pyellipsym._numerics.canonical_order import canonical_order
 from pyellipsym._numerics.unrounding import unrounded
 
 
@@ -18,3 +19,9 @@ def test_a_row_gets_the_same_digits_in_any_order_and_units():
     rows, units = rng.permutation(given.shape[1]), np.array([[-2.5], [1e6], [0.1]])
     other = unrounded((given[::-1] * units + 7)[:, rows], np.abs(units[:, 0]))
     assert_allclose(((other - 7) / units)[::-1], unrounded(given, np.ones(3))[:, rows], atol=1e-6)
+
+
+def test_two_samples_do_not_share_their_noise():
+    samples = np.random.default_rng(0).normal(0, 3, (2, 2, 500)).round()
+    moves = [canonical_order(X).apply(unrounded(X, np.ones(2)) - X).ravel() for X in samples]
+    assert abs(np.corrcoef(moves)[0, 1]) < 0.15
