@@ -65,7 +65,9 @@ class GrossRows(NamedTuple):
 
 def find(exam: Examination) -> DraftFinding | None:
     """Name the gross rows and their columns, and give the p-value without those rows."""
-    gross, typos = _gross_rows(exam), _typos(exam) if exam.verdict.rejects else None
+    # Among very many columns, some would have a gross value by chance.
+    is_tall = len(exam.rows) > 2 * len(exam.table.columns)
+    gross, typos = _gross_rows(exam), _typos(exam) if exam.verdict.rejects and is_tall else None
     if typos and not (gross and gross.is_clear and np.isin(typos.rows, gross.rows).all()):
         gross = typos
     if not gross:
