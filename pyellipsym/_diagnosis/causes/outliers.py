@@ -39,6 +39,8 @@ _LEVEL, _CLUMP_LEVEL = 0.01, 0.01
 _LEVEL_IF_DECISIVE = 0.04
 # The degrees of freedom that the t distribution may have, and the rows that weigh them.
 _DEGREES_OF_FREEDOM, _ROWS_FOR_THE_FIT = 1 / np.linspace(0.02, 0.5, 13)[:, None], 2000
+# So many rows fix a shape well enough to judge the others by.
+_ROWS_FOR_THE_SHAPE = 10_000
 # Hill's estimator uses a tenth of the rows, within these limits. More would not be in the tail.
 _FEWEST_BELOW, _MOST_BELOW = 8, 200
 # To save time, only this many gross rows, the nearest ones, are checked along their own directions.
@@ -125,7 +127,9 @@ def find(exam: Examination) -> DraftFinding | None:
 
 def _gross_rows(exam: Examination) -> GrossRows | None:
     """Search all the columns together, and then single values in the columns that need it."""
-    given, values = exam.table.columns[:, exam.rows], exam.sample.unrounded[:, exam.rows]
+    given, values = (
+        each.take(exam.rows, 1) for each in (exam.table.columns, exam.sample.unrounded)
+    )
     d, n = given.shape
     # No shape can be fitted to an indicator, or to a column that mostly has one value.
     is_measured = ~are_two_valued(given)
@@ -141,7 +145,7 @@ def _gross_rows(exam: Examination) -> GrossRows | None:
     if not (skewed := columns_to_log(skews_of(exam), n)):
         return _best(as_given)
     # A long upper tail is no fault, so a row must be far out on logs too. It may be so only there.
-    values[list(skewed)] = logs_of(exam, skewed)[:, exam.rows]
+    values[list(skewed)] = logs_of(exam, skewed).take(exam.rows, 1)
     on_logs = search(values)
     confirmed = [
         each
@@ -161,7 +165,7 @@ def _far_rows(values: Floats, columns: Ints, is_rejected: bool) -> GrossRows:
     """Find rows whose robust Mahalanobis distances, in some columns, are too large."""
     if not (d := len(columns)):
         return GrossRows(columns, [], np.zeros(values.shape[1]))
-    standard = standardised_robustly(values[columns], trimmed=True)
+    standard = _standardised(values[columns])
     radii, directions = polar(standard)
     order = np.argsort(-radii, kind="stable")
     doubtful = GrossRows(order[:0], [], radii)
@@ -183,6 +187,17 @@ def _far_rows(values: Floats, columns: Ints, is_rejected: bool) -> GrossRows:
     return doubtful
 
 
+def _standardised(columns: Floats) -> Floats:
+    """Standardise the rows by a trimmed fit. To save time, a tall table is fitted on a share."""
+    if (step := columns.shape[1] // _ROWS_FOR_THE_SHAPE) < 2:
+        return standardised_robustly(columns, trimmed=True)
+    some = columns[:, ::step]
+    design = np.vstack([columns - some[:, :1], np.ones(columns.shape[1])])
+    design[:-1] /= np.ptp(some, axis=1, keepdims=True)
+    slopes = np.linalg.lstsq(design[:, ::step].T, standardised_robustly(some, trimmed=True).T)[0]
+    return np.asarray(slopes.T @ design, dtype=float)
+
+
 def _far_values(values: Floats, columns: Ints) -> GrossRows:
     """Find rows whose largest standardised value, in some columns, is too large."""
     scores = np.abs(median_scores(values[columns]))
@@ -200,7 +215,7 @@ def _far_values(values: Floats, columns: Ints) -> GrossRows:
 
 def _typos(exam: Examination) -> GrossRows | None:
     """Find values that are gross within their own column, however untidy the other columns are."""
-    given = exam.table.columns[:, exam.rows]
+    given = exam.table.columns.take(exam.rows, 1)
     far, sizes, level = {}, np.zeros(len(exam.rows)), 2 * _LEVEL / len(given)
     for j, scores in enumerate(median_scores(given)):
         order = np.argsort(-np.abs(scores), kind="stable")

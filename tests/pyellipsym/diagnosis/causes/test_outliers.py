@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 from simulate_diagnosis import outliers_cell
 
+import pyellipsym as pe
+
 
 def kinds(result):
     return [finding.kind for finding in result.findings]
@@ -94,3 +96,9 @@ def test_a_typo_is_named_though_other_columns_have_far_longer_tails(frame, diagn
     X.loc[17, "a"] = 15
     first = diagnosed(X).findings[0]
     assert (first.kind, 17 in first.rows, "a" in first.columns) == ("outliers", True, True)
+
+
+def test_a_tall_table_has_its_one_misfit_named(frame):
+    X = frame("normal", 30_000, 3).eval("c = 1e6 + a + b + c / 50")
+    X.loc[12_345] = [0.5, 0.5, 1e6]
+    assert pe.diagnose(X, R=19, rng=1).findings[0].rows == (12_345,)
