@@ -229,7 +229,7 @@ def causes(effort: float, _: Path | None) -> None:
 def outliers(effort: float, _: Path | None) -> None:
     """Count the gross rows that are named, and the rows that are named in heavy tails."""
     sizes = [(60, 2), (60, 4), (60, 10), (250, 3), (1000, 2), (1000, 10), (100, 120)]
-    laws = [*GROSS, "normal", "t₅", "t₃", "skew-t", "one t margin", "lognormal"]
+    laws = [*GROSS, "normal", "t₃", "t margins", "lognormal"]
     print_rejections(laws, sizes, round(1000 * effort), cell=outliers_cell)
 
 

@@ -30,8 +30,9 @@ _LEAST_GAP = 1.4
 # departure, when naming a row in vain costs less.
 _HUGE_GAP, _HUGE_GAP_IF_REJECTED = 6.0, 2.8
 # In a table that is not elliptical anyway, a value is also gross if it lies this many standard
-# deviations out and this many times as far as the next, unless a skewed tail explains it.
-_TYPO_DEVIATIONS, _TYPO_GAP = 11, 2.5
+# deviations out and this many times as far as the next, unless its column's tail explains it. The
+# level for that is shared among the columns, and is stricter in the long tail of a skewed one.
+_TYPO_DEVIATIONS, _TYPO_GAP, _TYPO_LEVEL = 11, 2.5, 0.3
 # The significance level for one gross row. It is lower for several, unless Rayleigh's test finds
 # that they form a clump. `scripts/simulate_diagnosis.py outliers` measures the result.
 _LEVEL, _CLUMP_LEVEL = 0.01, 0.01
@@ -216,13 +217,14 @@ def _far_values(values: Floats, columns: Ints) -> GrossRows:
 def _typos(exam: Examination) -> GrossRows | None:
     """Find values that are gross within their own column, however untidy the other columns are."""
     given = exam.table.columns.take(exam.rows, 1)
-    far, sizes, level = {}, np.zeros(len(exam.rows)), 2 * _LEVEL / len(given)
+    far, sizes, d = {}, np.zeros(len(exam.rows)), len(given)
     for j, scores in enumerate(median_scores(given)):
         order = np.argsort(-np.abs(scores), kind="stable")
         for count in _counts_with_a_gap(np.abs(scores[order]), _TYPO_GAP):
             beyond, rest = np.split(scores[order] * np.sign(scores[order[count - 1]]), [count])
-            is_typo = mean_skew(rest) < STRONG_SKEW or _stands_out(beyond[-1], beyond, rest, level)
-            if is_typo and beyond[-1] > _TYPO_DEVIATIONS * rest.std() > 0:
+            level = 2 * _LEVEL / d if mean_skew(rest) > STRONG_SKEW else _TYPO_LEVEL / d
+            is_gross = beyond[-1] > _TYPO_DEVIATIONS * rest.std() > 0
+            if is_gross and _stands_out(beyond[-1], beyond, rest, level):
                 far[j], sizes = order[:count], np.maximum(sizes, np.abs(scores) / rest.std())
                 break
     if not far:
