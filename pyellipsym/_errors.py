@@ -108,12 +108,17 @@ def topic_of(warning: Warning | str) -> str:
     return getattr(warning, "_topic", None) or str(warning)
 
 
-def warn_once_each(collected: Iterable[EllipsymWarning]) -> None:
-    """Give the first warning on each topic."""
+def first_on_each_topic(collected: Iterable[EllipsymWarning]) -> list[EllipsymWarning]:
+    """Leave out each warning whose topic an earlier one has."""
     first: dict[str, EllipsymWarning] = {}
     for warning in collected:
         first.setdefault(topic_of(warning), warning)
-    for warning in first.values():
+    return list(first.values())
+
+
+def warn_once_each(collected: Iterable[EllipsymWarning]) -> None:
+    """Give the first warning on each topic."""
+    for warning in first_on_each_topic(collected):
         warn(warning)
 
 

@@ -17,7 +17,7 @@ from pyellipsym._errors import (
     DataError,
     DataWarning,
     collected_warnings,
-    topic_of,
+    first_on_each_topic,
     warn,
 )
 from pyellipsym._files.cells import read_number
@@ -54,7 +54,8 @@ def outcomes(
     assert contents.groups is not None
     column = contents.sheet.name(contents.groups)
     for group, make_table in _tables(contents, contents.groups, options).items():
-        name, outcome = f"{column} = {group}", Outcome[Result](group, None)
+        name = f"{column} = {group}"
+        outcome: Outcome[Result]
         with collected_warnings() as warnings:
             try:
                 sample = as_any_sample(make_table(), f"{data_flags.data_name(options)}, {name}")
@@ -62,7 +63,7 @@ def outcomes(
             except DataError as error:
                 outcome = Outcome(group, None, str(error))
                 say(f"{name} was not tested: {error}")
-        for warning in {topic_of(each): each for each in reversed(warnings)}.values():
+        for warning in first_on_each_topic(warnings):
             warn(DataWarning(f"{name}: {warning}"))
         yield outcome
     if not has_result:
