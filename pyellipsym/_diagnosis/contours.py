@@ -33,7 +33,8 @@ _CLEAR, _NOTABLE = 1.5, 1.2
 _LEAST_CHANGE, _LEAST_DIFFERENCE = 0.1, 0.05
 # A measure must rest on at least this many rows.
 _FEWEST_ROWS = 8
-# A departure is slight if it takes this many rows to show, and the evidence is above this p-value.
+# A departure is called slight if it takes this many rows to show. Otherwise its evidence is called
+# slight if the p-value is above the second number.
 _ROWS_IF_SLIGHT, _WEAK_EVIDENCE = 200, 0.01
 # A larger ratio means that its divisor is nearly zero, so it is not quoted.
 _LARGEST_RATIO, _LARGEST_SPREAD = 50, 1000

@@ -35,11 +35,12 @@ _WORTH_NAMING = 0.6
 
 def find(fit: RobustFit) -> DraftFinding | None:
     """Give every row its group, and name the columns that separate the groups."""
-    counted = fit.table.columns[:, fit.rows]
-    usable = np.setdiff1d(np.arange(len(counted)), nearly_constant_columns(counted))
-    if len(indicators := usable[are_two_valued(counted[usable])]):
+    values = fit.table.columns[:, fit.rows]
+    usable = np.setdiff1d(np.arange(len(values)), nearly_constant_columns(values))
+    if len(indicators := usable[are_two_valued(values[usable])]):
         return _by_indicator(fit, indicators)
-    usable = np.setdiff1d(usable, list(heaps_in(counted))).astype(int)  # they would pass for groups
+    # A heap would pass for a group, so its column is not searched.
+    usable = np.setdiff1d(usable, list(heaps_in(values))).astype(int)
     if len(usable) == 0 or (labels := _search(fit, usable)) is None:
         return None
     # Equal rows share a group. An outlier was not searched, and joins the group nearest to it.
@@ -61,11 +62,12 @@ def _by_indicator(fit: RobustFit, indicators: Ints) -> DraftFinding:
     order = np.argsort(np.abs(2 * are_high.sum(axis=1) - values.shape[1]), kind="stable")
     chief, *others = indicators[order].tolist()
     groups = [np.flatnonzero(~are_high[order[0]]), np.flatnonzero(are_high[order[0]])]
-    text = f", by the two values of {fit.quoted(chief)}. Test each group on its own, without it"
-    if fit.table.container == "file":
-        text += f", by passing --by {shlex.quote(fit.table.name_of(chief))}"
+    advice = "Test each group on its own, without it"
     if len(values) == 2:
-        text = f", by the two values of {fit.quoted(chief)}. Without it, too few columns are left"
+        advice = "Without it, too few columns are left"
+    elif fit.table.container == "file":
+        advice += f", by passing --by {shlex.quote(fit.table.name_of(chief))}"
+    text = f", by the two values of {fit.quoted(chief)}. {advice}"
     if others:
         text += f". There are only two values in {fit.named(others)} too"
     return _finding(fit, groups, (chief,), text)

@@ -12,7 +12,7 @@ from r_compat.support import Floats, Ints
 _MOST_DESCRIBED = 3
 _ENDS = {"floor": "its lowest value", "ceiling": "its highest value"}
 # A column is nearly constant if at most a twentieth of its rows differ from the rest. In a small
-# table, so it is if a tenth do, as long as they are too few to be a group.
+# table a tenth may differ, as long as they are too few to be a group.
 _ODD_SHARE, _ODD_SHARE_IF_FEW, _FEW = 0.05, 0.1, 5
 
 

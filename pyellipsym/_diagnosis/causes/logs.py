@@ -29,7 +29,7 @@ class Skew(NamedTuple):
 
 
 def logs_of(exam: Examination, columns: Sequence[int]) -> Floats:
-    """Return some columns' logs. One that holds zeros first gains its smallest positive value."""
+    """Return some columns' logs. To a column with zeros, first add its smallest positive value."""
     given = exam.table.columns[list(columns)]
     smallest = np.where(given > 0, given, np.inf).min(axis=1, keepdims=True)
     shifts = np.where((given == 0).any(axis=1, keepdims=True), smallest, 0)
@@ -90,10 +90,10 @@ def find(exam: Examination) -> DraftFinding | None:
         return None
     chosen, on_logs = max(tried, key=lambda each: each[1].rows_by_scaling())
 
-    remains = "a much smaller departure" if is_much_smaller(on_logs, exam) else "another departure"
-    is_helped = not on_logs.verdict.rejects or is_much_smaller(on_logs, exam)
-    if not (is_helped or skews[mended[0]].given > STRONG_SKEW):
+    has_shrunk = is_much_smaller(on_logs, exam)
+    if on_logs.verdict.rejects and not has_shrunk and skews[mended[0]].given <= STRONG_SKEW:
         return None
+    remains = "a much smaller departure" if has_shrunk else "another departure"
     others = tuple(j for j in chosen if j not in mended)
     verb, whose = ("has", "its") if len(mended) == 1 else ("have", "their")
     also = f", and those of {exam.fit.named(others)}," if others else ""

@@ -27,7 +27,7 @@ _LARGEST_SHARE, _MOST_IF_SMALL, _MOST_ROWS = 0.05, 6, 500
 # The nearest gross row is at least this many times as far out as the farthest other row.
 _LEAST_GAP = 1.4
 # Beyond this factor it is named however heavy the tail is. The second applies if there is a
-# departure, when naming a row in vain costs less.
+# departure: few elliptical samples show one, so leniency then adds few false alarms.
 _HUGE_GAP, _HUGE_GAP_IF_REJECTED = 6.0, 2.8
 # In a table that is not elliptical anyway, a value is also gross if it lies this many standard
 # deviations out and this many times as far as the next, unless its column's tail explains it. The
@@ -68,9 +68,7 @@ class GrossRows(NamedTuple):
 
 def find(exam: Examination) -> DraftFinding | None:
     """Name the gross rows and their columns, and give the p-value without those rows."""
-    # Among very many columns, some would have a gross value by chance.
-    is_tall = len(exam.rows) > 2 * len(exam.table.columns)
-    gross, typos = _gross_rows(exam), _typos(exam) if exam.verdict.rejects and is_tall else None
+    gross, typos = _gross_rows(exam), _typos(exam)
     if typos and not (gross and gross.is_clear and np.isin(typos.rows, gross.rows).all()):
         gross = typos
     if not gross:
@@ -216,8 +214,12 @@ def _far_values(values: Floats, columns: Ints) -> GrossRows:
 
 def _typos(exam: Examination) -> GrossRows | None:
     """Find values that are gross within their own column, however untidy the other columns are."""
+    d, n = len(exam.table.columns), len(exam.rows)
+    # In an elliptical table, or among very many columns, such a value would occur by chance.
+    if not exam.verdict.rejects or n <= 2 * d:
+        return None
     given = exam.table.columns.take(exam.rows, 1)
-    far, sizes, d = {}, np.zeros(len(exam.rows)), len(given)
+    far, sizes = {}, np.zeros(n)
     for j, scores in enumerate(median_scores(given)):
         order = np.argsort(-np.abs(scores), kind="stable")
         for count in _counts_with_a_gap(np.abs(scores[order]), _TYPO_GAP):
