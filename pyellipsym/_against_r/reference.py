@@ -11,7 +11,7 @@ from r_compat.support import as_seed
 PACKAGE = "ellipticalsymmetry"
 PACKAGES = (PACKAGE, "ICSNP", "doRNG")
 # R's bootstraps are slow, and a few replicates show as well as many whether the streams agree.
-_FEW_REPLICATES = 20
+FEW_REPLICATES = 20
 
 SeededCalls = tuple[int | None, list[Call]]
 """A seed, and the calls to run after it."""
@@ -27,7 +27,7 @@ class Answer:
 
 def calls_for_r(tests: Tests, R: object = None) -> list[Call]:
     """Read `tests`, with few replicates by default, and only the arguments that R has."""
-    calls = complete_calls(tests, R, _FEW_REPLICATES)
+    calls = complete_calls(tests, R, FEW_REPLICATES)
     for call in calls:
         if not call.entry.in_r:
             raise ArgumentError(f"R has no {call.test} to compare with. Leave it out of the tests")

@@ -22,6 +22,10 @@ from pyellipsym._version import __version__
 from r_compat.bridge import RUnavailableError
 
 _BAD_INPUT, _OUR_FAULT, _INTERRUPTED, _PIPE_CLOSED = 2, 70, 130, 141
+_DESCRIPTION = (
+    "Test whether multivariate data is elliptically symmetric, with the six tests of the R package "
+    "ellipticalsymmetry. For a command's own options, run 'pyellipsym COMMAND --help'."
+)
 _EXAMPLES = """
 pyellipsym test --example eustock
 pyellipsym test returns.csv --tests MPQ,Schott --json
@@ -93,7 +97,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = Parser(prog="pyellipsym", description="Test elliptical symmetry.", epilog=_EXAMPLES)
+    parser = Parser(prog="pyellipsym", description=_DESCRIPTION, epilog=_EXAMPLES)
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in (test, diagnose, rolling, run, check_port, crosscheck, golden):

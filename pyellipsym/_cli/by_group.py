@@ -42,7 +42,7 @@ class Outcome(NamedTuple, Generic[Result]):
 
 def add_by_flag(parser: argparse.ArgumentParser) -> None:
     """Add --by."""
-    purpose = "test each group of rows on its own; COLUMN holds the groups, and is not tested"
+    purpose = "split the rows by the values of COLUMN, and test each group on its own"
     parser.add_argument("--by", metavar="COLUMN", help=purpose)
 
 

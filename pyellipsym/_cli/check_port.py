@@ -11,6 +11,11 @@ from pyellipsym._against_r.port_check import PortCheck
 from pyellipsym._cli import console
 from pyellipsym._errors import ArgumentError, PValueWarning
 
+_DETAILS = (
+    "The translation is called a port. The check runs it, and compares its calls to the six tests "
+    "with those of the R script. It then compares the numbers that the two scripts print. The exit "
+    "status is 1 if a call differs."
+)
 _EXAMPLES = """
 pyellipsym check-port study.json port.py --strict
 pyellipsym check-port study.R port.py --strict --quick -- 2024 returns.csv
@@ -20,27 +25,33 @@ pyellipsym check-port study.json port.py --tolerance 0.01
 
 def register(commands: console.Commands) -> None:
     """Add the command."""
-    purpose = "run a port of an R script, and compare its calls and printed numbers with R's"
-    parser = console.add_command(commands, "check-port", purpose, _EXAMPLES)
+    purpose = "check a Python translation of an R script against the original"
+    parser = console.add_command(commands, "check-port", purpose, _DETAILS, _EXAMPLES)
     add = parser.add_argument
-    add("study", type=Path, metavar="STUDY", help="the R script, or its trace")
+    add(
+        "study",
+        type=Path,
+        metavar="STUDY",
+        help="the R script, or the record of it that 'pyellipsym golden trace' wrote",
+    )
     add("port", type=Path, metavar="PORT", help="the Python script")
     add(
         "--strict",
         action="store_true",
-        help="exit 1 not only if a call differs, but also if the port lacks a number that R "
-        "printed, or the R script has changed since it was traced",
+        help="also fail if the port does not print a number that R printed, or if the R script "
+        "has changed since it was traced",
     )
     add(
         "--quick",
         action="store_true",
-        help="run the R script as `pyellipsym run` does, without the real package",
+        help="run the R script as 'pyellipsym run' does, which is faster and does not need the R "
+        "package ellipticalsymmetry",
     )
     add(
         "--tolerance",
         type=float,
-        help="let cells differ by this much of their column's spread, as after another "
-        "optimiser, and report the largest gaps",
+        help="let a value in the port's data differ from R's by this fraction of its column's mean "
+        "absolute deviation; use it when the two scripts fit a model with different optimisers",
     )
     console.take_script_arguments(parser)
     parser.set_defaults(run=run)

@@ -19,13 +19,15 @@ from pyellipsym._wording import listed
 from pyellipsym._writing import write_atomically
 
 _KINDS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+_HELP_WIDTH = 78
 
 
 class Parser(argparse.ArgumentParser):
     """A parser whose epilog is its examples, and whose errors are one line."""
 
-    def __init__(self, *, epilog: str, **options: Any) -> None:
+    def __init__(self, *, description: str, epilog: str, **options: Any) -> None:
         super().__init__(
+            description=textwrap.fill(description, _HELP_WIDTH, break_on_hyphens=False),
             epilog="examples:\n" + textwrap.indent(epilog.strip(), "  "),
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,  # a new flag must not break a script that abbreviated an old one
@@ -43,21 +45,23 @@ else:
     Commands = Any
 
 
-def add_command(commands: Commands, name: str, purpose: str, examples: str) -> Parser:
-    """Add a command."""
-    description = purpose[0].upper() + purpose[1:] + "."
+def add_command(commands: Commands, name: str, purpose: str, details: str, examples: str) -> Parser:
+    """Add a command. The list of commands shows its `purpose`, and its own help adds `details`."""
+    description = f"{purpose[0].upper()}{purpose[1:]}. {details}"
     return commands.add_parser(name, help=purpose, description=description, epilog=examples)
 
 
 def add_json_flag(parser: Parser) -> None:
     """Add --json."""
-    parser.add_argument("--json", action="store_true", help="print a list of JSON objects")
+    parser.add_argument("--json", action="store_true", help="print the results as a JSON list")
 
 
 def take_script_arguments(parser: Parser) -> None:
     """Say that a command passes the words after ``--`` to its scripts. `main` splits them off."""
     parser.set_defaults(script_arguments=[])
-    parser.description = f"{parser.description} Arguments after -- go to the scripts."
+    parser.description = (
+        f"{parser.description}\n\nTo pass arguments to a script, put them after --."
+    )
 
 
 def say(*messages: str) -> None:
@@ -73,7 +77,7 @@ def print_json(records: list[dict[str, Any]] | dict[str, Any]) -> None:
 
 def add_plot_flag(parser: argparse._ActionsContainer) -> None:
     """Add --plot."""
-    purpose = f"the figure: {listed(_KINDS, 'or')}"
+    purpose = f"draw a figure into this file, which must end in {listed(_KINDS, 'or')}"
     parser.add_argument("--plot", type=Path, metavar="PICTURE", help=purpose)
 
 

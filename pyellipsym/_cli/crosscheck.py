@@ -3,8 +3,13 @@
 import argparse
 
 from pyellipsym._against_r.crosscheck import crosscheck
+from pyellipsym._against_r.reference import FEW_REPLICATES
 from pyellipsym._cli import call_flags, console, data_flags
 
+_DETAILS = (
+    "You need R and the R package ellipticalsymmetry. The exit status is 0 if the results agree, "
+    "and 1 if they do not."
+)
 _EXAMPLES = """
 pyellipsym crosscheck returns.csv
 pyellipsym crosscheck --example iris --tests MPQ,HufferPark --R 100 --seed 7
@@ -13,11 +18,11 @@ pyellipsym crosscheck --example iris --tests MPQ,HufferPark --R 100 --seed 7
 
 def register(commands: console.Commands) -> None:
     """Add the command."""
-    purpose = "run tests here and in R, and exit 1 unless they agree"
-    parser = console.add_command(commands, "crosscheck", purpose, _EXAMPLES)
+    purpose = "run the tests in both pyellipsym and R, and compare the results"
+    parser = console.add_command(commands, "crosscheck", purpose, _DETAILS, _EXAMPLES)
     console.add_json_flag(parser)
     data_flags.add_data_flags(parser)
-    call_flags.add_call_flags(parser, against_r=True)
+    call_flags.add_call_flags(parser, against_r=True, replicates=FEW_REPLICATES)
     parser.set_defaults(run=run)
 
 

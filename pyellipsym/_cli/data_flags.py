@@ -24,28 +24,56 @@ _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 def add_data_flags(parser: argparse.ArgumentParser) -> None:
     """Add FILE, --example, and the reading options."""
-    group = parser.add_argument_group("data")
+    group = parser.add_argument_group("reading the data")
     add = group.add_argument
     add(
         "file",
         nargs="?",
         metavar="FILE",
-        help="text, .xlsx, .parquet, .rds, .RData, or - for stdin",
+        help="a table with a row for each observation: CSV or other delimited text, .xlsx, "
+        ".parquet, .rds or .RData. Give - to read standard input",
     )
-    add("--example", choices=datasets.__all__, help="use a shipped table in place of FILE")
-    add("--columns", metavar="A,B", help="the columns to use, by name or place from 1 (2-4 too)")
-    add("--drop-na", action="store_true", help="drop incomplete rows, and count them")
     add(
-        "--na", action="append", metavar="CODE", help="a code for a gap, such as -99.99; repeatable"
+        "--example", choices=datasets.__all__, help="use one of the example tables in place of FILE"
     )
-    add("--sep", help="the separator: one character, tab or space")
-    add("--decimal", choices=_DECIMAL_MARKS, metavar="{point,comma}", help="the decimal mark")
+    add(
+        "--columns",
+        metavar="A,B",
+        help="the columns to use, by name or by position from 1, as in DAX,SMI or 2-4",
+    )
+    add(
+        "--drop-na",
+        action="store_true",
+        help="leave out the rows that have a missing value, and say how many there were",
+    )
+    add(
+        "--na",
+        action="append",
+        metavar="CODE",
+        help="read CODE, such as -99.99, as a missing value; repeat the option for several codes",
+    )
+    add("--sep", help="the separator between columns: one character, or the word tab or space")
+    add(
+        "--decimal",
+        choices=_DECIMAL_MARKS,
+        metavar="{point,comma}",
+        help="the decimal mark, if the file leaves it in doubt",
+    )
     add("--encoding", help="the text encoding, such as utf-8 or cp1250")
-    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row has names")
-    add("--skip", type=int, default=0, metavar="N", help="ignore the first N lines")
-    add("--table", type=int, metavar="N", help="which of several stacked tables, from 1")
-    add("--sheet", help="the sheet of a workbook, by name or place from 1")
-    add("--object", metavar="NAME", help="the object in an .RData file")
+    add(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="the first row does, or does not, hold the column names",
+    )
+    add("--skip", type=int, default=0, metavar="N", help="ignore the first N lines of the file")
+    add(
+        "--table",
+        type=int,
+        metavar="N",
+        help="if the file has several tables, one below another, read the Nth",
+    )
+    add("--sheet", help="the sheet of a workbook to read, by name or by position from 1")
+    add("--object", metavar="NAME", help="the name of the object to read from an .RData file")
 
 
 def data_path(options: argparse.Namespace) -> str:
@@ -123,26 +151,67 @@ def check_outputs(options: argparse.Namespace, *outputs: Path | None) -> None:
 def add_market_flags(parser: argparse.ArgumentParser) -> None:
     """Add the flags for prices and time, in the order in which `MarketSteps` applies them."""
     add = parser.add_argument_group("prices and time").add_argument
-    add("--day-first", action="store_const", const=True, help="01/02/2008 is 1 February")
-    add("--month-first", dest="day_first", action="store_const", const=False, help="or 2 January")
+    add(
+        "--day-first",
+        action="store_const",
+        const=True,
+        help="read the date 01/02/2008 as 1 February",
+    )
+    add(
+        "--month-first",
+        dest="day_first",
+        action="store_const",
+        const=False,
+        help="read the date 01/02/2008 as 2 January",
+    )
     add(
         "--round-dates",
         choices=split_days.ROUNDINGS,
-        help="merge the rows of one day, for markets in several time zones: nearest if the times "
-        "are midnights, down if they are closing times",
+        help="merge the rows that belong to one day, for markets in several time zones. Choose "
+        "nearest if the times are each market's midnight, and down if they are closing times",
     )
     add(
         "--holidays",
         choices=returns.HOLIDAY_CHOICES,
-        help="drop days with a blank, or carry the price",
+        help="what to do with a day on which a price is missing: drop the day, or carry the last "
+        "price forward",
     )
-    add("--prices", action="store_true", help="the file holds prices: test their log returns")
-    add("--differences", action="store_true", help="it holds yields or spreads: test their changes")
-    add("--garch", action="store_true", help="test the residuals of a GARCH(1,1) per column")
-    add("--dcc", action="store_true", help="as --garch, and remove changing correlation too")
-    add("--garch-start", choices=garch.STARTS, help="as --garch; fGarch gives R's residuals")
-    add("--from", dest="first", metavar="DATE", help="after filtering, keep the rows from this one")
-    add("--to", dest="last", metavar="DATE", help="and up to this: 2008-09-15, 2008, or a number")
+    add("--prices", action="store_true", help="the file holds prices, so test their log returns")
+    add(
+        "--differences",
+        action="store_true",
+        help="the file holds yields or spreads, so test their changes from row to row",
+    )
+    add(
+        "--garch",
+        action="store_true",
+        help="remove changing volatility: fit a GARCH(1,1) model to each column, and test the "
+        "standardised residuals",
+    )
+    add(
+        "--dcc",
+        action="store_true",
+        help="do what --garch does, and also remove changing correlation with a DCC(1,1) model",
+    )
+    add(
+        "--garch-start",
+        choices=garch.STARTS,
+        help="do what --garch does, with the starting variance of Python's arch (default) or of "
+        "R's fGarch",
+    )
+    add(
+        "--from",
+        dest="first",
+        metavar="DATE",
+        help="keep only the rows from DATE on, such as 2008-09-15, 2008-09 or 2008. If the file "
+        "has no dates, give a row number. This applies after the options above",
+    )
+    add(
+        "--to",
+        dest="last",
+        metavar="DATE",
+        help="keep only the rows up to and including DATE, written as for --from",
+    )
 
 
 def has_market_steps(options: argparse.Namespace) -> bool:

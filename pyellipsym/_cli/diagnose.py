@@ -9,6 +9,10 @@ from pyellipsym._diagnosis.diagnose import diagnose
 from pyellipsym._diagnosis.result import Diagnosis
 from pyellipsym._inference.sample import Sample, WideSample
 
+_DETAILS = (
+    "The diagnosis looks for outliers, groups, tied values, skewed columns, dependence over time, "
+    "and contours that are not ellipses. It is pyellipsym's own method, and R does not have it."
+)
 _EXAMPLES = """
 pyellipsym diagnose --example eustock
 pyellipsym diagnose --example iris --by Species
@@ -20,14 +24,23 @@ pyellipsym diagnose returns.csv --columns DAX,SMI --seed 1 --json
 
 def register(commands: console.Commands) -> None:
     """Add the command."""
-    parser = console.add_command(
-        commands, "diagnose", "give one verdict, and the reason for it", _EXAMPLES
-    )
+    purpose = "give one p-value for a table, and say in words what is wrong"
+    parser = console.add_command(commands, "diagnose", purpose, _DETAILS, _EXAMPLES)
     add = parser.add_argument
-    add("--json", action="store_true", help="print a JSON object, or with --by a list of them")
+    add(
+        "--json",
+        action="store_true",
+        help="print the result as a JSON object (with --by, as a list of them)",
+    )
     console.add_plot_flag(parser)
-    add("--R", "-R", type=float, default=CALIBRATION_REPLICATES, help="replicates (default 999)")
-    add("--seed", type=int, help="make the result repeatable")
+    add(
+        "--R",
+        "-R",
+        type=float,
+        default=CALIBRATION_REPLICATES,
+        help="the number of simulated samples behind the p-value (default: 999)",
+    )
+    add("--seed", type=int, help="a whole number that makes the result repeatable")
     call_flags.add_jobs_flag(parser)
     call_flags.add_progress_flag(parser)
     by_group.add_by_flag(parser)

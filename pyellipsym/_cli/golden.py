@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pyellipsym._against_r.comparison import tolerance_for
 from pyellipsym._against_r.recording import DataFile, record_sequences, write_script
-from pyellipsym._against_r.reference import SeededCalls, calls_for_r, checked_seed
+from pyellipsym._against_r.reference import FEW_REPLICATES, SeededCalls, calls_for_r, checked_seed
 from pyellipsym._against_r.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._against_r.verifying import verify_file
 from pyellipsym._cli import call_flags, console, data_flags
@@ -15,6 +15,7 @@ from pyellipsym._files.read_by_plan import FileContents
 from pyellipsym._inference.sample import Sample
 from pyellipsym._wording import counted
 
+_NEEDS_R = "You need R and the R package ellipticalsymmetry."
 _RECORD_EXAMPLES = """
 pyellipsym golden record returns.csv --out answers.json
 pyellipsym golden record returns.csv --out answers.json --tests 'MPQ, HufferPark(c=2, R=100)'
@@ -39,32 +40,57 @@ def register(commands: console.Commands) -> None:
     """Add the four commands."""
     all_examples = _RECORD_EXAMPLES, _TRACE_EXAMPLES, _SCRIPT_EXAMPLES, _VERIFY_EXAMPLES
     examples = "".join(each.rstrip() for each in all_examples)
-    golden = console.add_command(commands, "golden", "store R's answers, or check them", examples)
-    actions = golden.add_subparsers(required=True, metavar="ACTION")
-
-    parser = console.add_command(
-        actions, "record", "store R's answers on a table", _RECORD_EXAMPLES
+    golden = console.add_command(
+        commands,
+        "golden",
+        "save R's results in a file, and check them later without R",
+        "A golden file holds R's results on one table. A trace holds the calls that an R script "
+        "made to the six tests, with their data and results.",
+        examples,
     )
-    _add_choices(parser, "the golden file to write", "store the table, not its path")
+    actions = golden.add_subparsers(required=True, metavar="ACTION")
+    for register_action in (_register_record, _register_trace, _register_script, _register_verify):
+        register_action(actions)
+
+
+def _register_record(actions: console.Commands) -> None:
+    purpose = "run the tests on a table in R, and save the results in a golden file"
+    parser = console.add_command(actions, "record", purpose, _NEEDS_R, _RECORD_EXAMPLES)
+    embed = "copy the table into the golden file, which otherwise holds only the path of FILE"
+    _add_choices(parser, "the golden file to write", embed)
     parser.set_defaults(run=record)
 
-    purpose = "run an R script, unedited, and store its calls to the six tests"
-    parser = console.add_command(actions, "trace", purpose, _TRACE_EXAMPLES)
-    parser.add_argument("file", type=Path, metavar="SCRIPT")
-    parser.add_argument("--out", "-o", type=Path, required=True, help="the golden file to write")
+
+def _register_trace(actions: console.Commands) -> None:
+    purpose = "run an R script, and save its calls to the six tests in a trace"
+    details = f"'pyellipsym check-port' compares a Python script with the trace. {_NEEDS_R}"
+    parser = console.add_command(actions, "trace", purpose, details, _TRACE_EXAMPLES)
+    parser.add_argument("file", type=Path, metavar="SCRIPT", help="the R script")
+    parser.add_argument("--out", "-o", type=Path, required=True, help="the trace to write")
     _add_tracing_flags(parser)
     parser.set_defaults(run=trace)
 
-    purpose = "write an R script that records a table, or traces a FILE.R, wherever R is"
-    parser = console.add_command(actions, "script", purpose, _SCRIPT_EXAMPLES)
-    _add_choices(parser, "the script to write", "changes nothing: a script always holds the table")
+
+def _register_script(actions: console.Commands) -> None:
+    purpose = "write an R script that makes a golden file or a trace on another machine"
+    details = (
+        "That machine needs R and the R package ellipticalsymmetry, but no Python. If FILE is a "
+        "table, the script makes a golden file. If FILE ends in .R, the script traces it."
+    )
+    parser = console.add_command(actions, "script", purpose, details, _SCRIPT_EXAMPLES)
+    embed = "has no effect, because the script always contains the table"
+    _add_choices(parser, "the R script to write", embed)
     _add_tracing_flags(parser)
     parser.set_defaults(run=script)
 
-    purpose = "check golden files without R, and exit 1 unless they agree"
-    parser = console.add_command(actions, "verify", purpose, _VERIFY_EXAMPLES)
-    parser.add_argument("files", nargs="+", type=Path, metavar="GOLDEN")
-    parser.add_argument("--data", metavar="FILE", help="the table, if it has moved")
+
+def _register_verify(actions: console.Commands) -> None:
+    purpose = "check that pyellipsym gives the results in a golden file or a trace"
+    details = "R is not needed. The exit status is 0 if the results agree, and 1 if they do not."
+    parser = console.add_command(actions, "verify", purpose, details, _VERIFY_EXAMPLES)
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="GOLDEN", help="golden files or traces")
+    add("--data", metavar="FILE", help="the data file, if it has moved since it was recorded")
     parser.set_defaults(run=verify)
 
 
@@ -122,7 +148,7 @@ def verify(options: argparse.Namespace) -> int:
 
 
 def _add_tracing_flags(parser: console.Parser) -> None:
-    purpose = "in a trace, keep every table however large the file, so that all calls replay"
+    purpose = "keep the data of every call in the trace, however large the trace becomes"
     parser.add_argument("--all-tables", action="store_true", help=purpose)
     console.take_script_arguments(parser)
 
@@ -131,7 +157,7 @@ def _add_choices(parser: argparse.ArgumentParser, out: str, embed: str) -> None:
     parser.add_argument("--out", "-o", type=Path, required=True, help=out)
     parser.add_argument("--embed", action="store_true", help=embed)
     data_flags.add_data_flags(parser)
-    call_flags.add_call_flags(parser, against_r=True)
+    call_flags.add_call_flags(parser, against_r=True, replicates=FEW_REPLICATES)
 
 
 def _data_and_calls(options: argparse.Namespace) -> tuple[FileContents, Sample, SeededCalls]:

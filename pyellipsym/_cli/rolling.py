@@ -6,10 +6,11 @@ from pathlib import Path
 
 from pyellipsym._cli import call_flags, console, data_flags
 from pyellipsym._markets.plot import plot_rolling
-from pyellipsym._markets.rolling import rolling
+from pyellipsym._markets.rolling import PAPER_REPLICATES, rolling
 from pyellipsym._wording import counted
 from pyellipsym._writing import write_atomically
 
+_DETAILS = "The result is a CSV table, with a row for each window and test."
 _EXAMPLES = """
 pyellipsym rolling returns.csv --out study.csv
 pyellipsym rolling closes.csv --prices --holidays drop --dcc --out study.csv --plot study.png
@@ -19,16 +20,34 @@ pyellipsym rolling --example eustock --garch --window 260 --step 20 --plot study
 
 def register(commands: console.Commands) -> None:
     """Add the command."""
-    parser = console.add_command(commands, "rolling", "run tests on rolling windows", _EXAMPLES)
-    group = parser.add_argument_group("study")
+    purpose = "run the tests on a window that moves through a time series"
+    parser = console.add_command(commands, "rolling", purpose, _DETAILS, _EXAMPLES)
+    group = parser.add_argument_group("windows and output")
     add = group.add_argument
-    add("--window", type=_length, default="1 year", help="'1 year' (default), 6m, or a row count")
-    add("--step", type=_length, help="likewise (default: a month, or a twelfth of a row count)")
-    add("--out", "-o", type=Path, metavar="CSV", help="the results (default: standard output)")
+    add(
+        "--window",
+        type=_length,
+        default="1 year",
+        help="the length of a window: a time such as 6m (six months) or 90d, or a number of rows "
+        "(default: '1 year')",
+    )
+    add(
+        "--step",
+        type=_length,
+        help="how far the window moves each time, written like --window (default: a month, or a "
+        "twelfth of a window that is a number of rows)",
+    )
+    add(
+        "--out",
+        "-o",
+        type=Path,
+        metavar="CSV",
+        help="write the results to this file, and not to standard output",
+    )
     console.add_plot_flag(group)
     data_flags.add_data_flags(parser)
     data_flags.add_market_flags(parser)
-    call_flags.add_call_flags(parser, against_r=False)
+    call_flags.add_call_flags(parser, against_r=False, replicates=PAPER_REPLICATES)
     parser.set_defaults(run=run)
 
 

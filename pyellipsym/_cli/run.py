@@ -8,6 +8,10 @@ from pyellipsym._errors import ArgumentError
 from pyellipsym._stand_in import standing_in
 from r_compat.bridge.launching import run_rscript
 
+_DETAILS = (
+    "Use it in place of Rscript: every word after 'run' is passed to Rscript, and the exit status "
+    "is R's. You need R, but not the R package ellipticalsymmetry."
+)
 _EXAMPLES = """
 pyellipsym run study.R
 pyellipsym run study.R 2024 returns.csv
@@ -17,11 +21,8 @@ pyellipsym run -e 'knitr::knit("report.Rmd")'
 
 def register(commands: console.Commands) -> None:
     """Add the command. Only its help is used, since `main` passes its words on unparsed."""
-    purpose = "run an R script, unedited, with pyellipsym answering its calls to the six tests"
-    parser = console.add_command(commands, "run", purpose, _EXAMPLES)
-    parser.description = (
-        f"{parser.description}\nEvery word after `run` goes to Rscript, and the exit status is R's."
-    )
+    purpose = "run an R script unchanged, with pyellipsym computing the six tests"
+    parser = console.add_command(commands, "run", purpose, _DETAILS, _EXAMPLES)
     script = parser.add_mutually_exclusive_group(required=True)
     script.add_argument("script", nargs="?", metavar="SCRIPT", help="the R script")
     script.add_argument("-e", metavar="CODE", help="run this R code in place of a script")

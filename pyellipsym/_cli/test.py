@@ -7,8 +7,12 @@ from typing import Any
 from pyellipsym._cli import by_group, call_flags, console, data_flags
 from pyellipsym._errors import DataError
 from pyellipsym._inference.sample import Sample, WideSample
-from pyellipsym._workflows.run_all import run_all
+from pyellipsym._workflows.run_all import USUAL_REPLICATES, run_all
 
+_DETAILS = (
+    "Each result is printed as R prints it, and a table of all the results follows. A small "
+    "p-value is evidence against elliptical symmetry."
+)
 _EXAMPLES = """
 pyellipsym test --example eustock
 pyellipsym test --example iris --by Species
@@ -21,12 +25,14 @@ pyellipsym test returns.csv --tests 'MPQ(epsilon=0.1), HufferPark(c=2, R=200)' -
 
 def register(commands: console.Commands) -> None:
     """Add the command."""
-    parser = console.add_command(commands, "test", "run tests on a table", _EXAMPLES)
+    parser = console.add_command(
+        commands, "test", "run the six tests on a table", _DETAILS, _EXAMPLES
+    )
     console.add_json_flag(parser)
     by_group.add_by_flag(parser)
     data_flags.add_data_flags(parser)
     data_flags.add_market_flags(parser)
-    call_flags.add_call_flags(parser, against_r=False)
+    call_flags.add_call_flags(parser, against_r=False, replicates=USUAL_REPLICATES)
     parser.set_defaults(run=run)
 
 

@@ -49,7 +49,7 @@ if TYPE_CHECKING:
 
 
 # The study in the paper used this many replicates in both bootstraps.
-_PAPER_REPLICATES = 100
+PAPER_REPLICATES = 100
 _COLUMNS = ("start", "end", "n", "test", "statistic", "p.value", "reason", "warning")
 
 
@@ -172,7 +172,7 @@ def rolling(
     2   1600  1849  250  MPQ
     """
     pandas = require("pandas", "study")
-    calls, jobs = complete_calls(tests, R, _PAPER_REPLICATES, calibrate), as_jobs(nJobs)
+    calls, jobs = complete_calls(tests, R, PAPER_REPLICATES, calibrate), as_jobs(nJobs)
     labels = labels_of(calls)
     timeline = as_timeline(joined_by_date(X))
     refuse_split_days(timeline.table)

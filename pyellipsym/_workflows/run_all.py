@@ -14,7 +14,7 @@ from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from pyellipsym._workflows.summary import Summary
 from r_compat.support import Number, is_na
 
-_USUAL_REPLICATES = 1000
+USUAL_REPLICATES = 1000
 _MARKED = "* R's p-value cannot be trusted on this data: use calibrate=True, or --calibrate."
 _POINTER = "For one verdict and the reason for it, use diagnose(X), or `pyellipsym diagnose`."
 
@@ -86,7 +86,7 @@ def run_all(
     Schott     8.0441  0.08998  0.1474  limiting law
     MPQ        6.4041  0.07372  0.1474  limiting law
     """
-    calls = complete_calls(tests, R, _USUAL_REPLICATES, calibrate)
+    calls = complete_calls(tests, R, USUAL_REPLICATES, calibrate)
     labels = labels_of(calls)
     sample = as_any_sample(X, data_name(run_all, X))
     if isinstance(sample, WideSample) and not any(call.entry.takes_wide for call in calls):
