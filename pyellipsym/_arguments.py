@@ -52,7 +52,7 @@ def as_replicates(value: object, name: str = "R") -> int:
     if count > MOST_REPLICATES:
         raise ArgumentError(
             f"{name}={value} is beyond the limit of {MOST_REPLICATES:,} replicates. Lower {name}: "
-            "10,000 already fix a p-value near 0.05 to within 0.005"
+            "with 10,000 replicates, a p-value near 0.05 is already accurate to 0.005"
         )
     return count
 

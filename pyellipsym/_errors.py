@@ -154,7 +154,7 @@ def require(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise MissingExtraError(
-            f"this needs {module.partition('.')[0]}, which cannot be imported ({error}). "
-            f"Install the extra '{extra}' (pyellipsym[{extra}]): in a checkout of the project, "
-            f"pip install '.[{extra}]'"
+            f"this needs {module.partition('.')[0]}, which cannot be imported ({error}). It comes "
+            f"with the extra '{extra}' (pyellipsym[{extra}]). In a clone of the project, install "
+            f"that with pip install '.[{extra}]'"
         ) from error

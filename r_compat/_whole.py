@@ -39,8 +39,9 @@ class WholeArray(np.ndarray[Any, Any]):
             if not np.all(is_kept & (given == np.trunc(given))):
                 kind = "booleans" if self.dtype == bool else "integers"
                 raise TypeError(
-                    f"this vector holds {kind}, so that it can index, and {value!r} would be cut "
-                    "to fit. Make it of doubles first: c(0.0, 0.0), rep(0, n) or x.astype(float)"
+                    f"this vector holds {kind}, so that it can be used as an index, and {value!r} "
+                    "would be truncated. To store fractions, make a vector of doubles, as with "
+                    "c(0.0, 0.0), rep(0, n) or x.astype(float)"
                 )
         return value
 

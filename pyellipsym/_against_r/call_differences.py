@@ -97,10 +97,13 @@ def describe_data(traced: TracedCall, columns: Floats, tolerance: float, caller:
     elif not said and traced.fingerprint:
         centres, spreads, _ = traced.fingerprint.differences(fingerprint_of(columns)) <= tolerance
         if centres and spreads:
-            said.append("The columns have R's centres and spreads, with values in another order.")
+            said.append(
+                "The port's columns have the same centres and spreads as R's, but their values "
+                "are in another order."
+            )
         said.append(
-            "The trace has only this table's fingerprint. To see the cell, check against a trace "
-            "from `pyellipsym golden trace --all-tables`."
+            "The trace holds only a fingerprint of this table, and not its values. To see which "
+            "cell differs, check against a trace from `pyellipsym golden trace --all-tables`."
         )
     return " ".join(filter(None, said))
 

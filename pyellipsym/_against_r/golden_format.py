@@ -157,7 +157,7 @@ def _check_types(stored: dict[str, Any], record: type) -> None:
     kinds = get_type_hints(record)
     for name, value in stored.items():
         if name not in kinds or not _fits(value, kinds[name]):
-            raise TypeError(f"{name}={value!r} is no way to read a file")
+            raise TypeError(f"{name}={value!r} is not a valid option for reading a file")
 
 
 def _fits(value: object, kind: Any) -> bool:

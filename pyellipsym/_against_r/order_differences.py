@@ -44,9 +44,9 @@ class LateCall:
         if self._owed > 0:
             return None
         return (
-            f"The port makes R's calls in another order. This one is R's call {self._made + 1:,}, "
-            f"and it makes R's call {self._pair.position + 1:,} later, at {site}. Make them in "
-            "R's order."
+            "The port makes R's calls in another order. This call of the port is R's call "
+            f"{self._made + 1:,}, and the port makes R's call {self._pair.position + 1:,} later, "
+            f"at {site}. Make them in R's order."
         )
 
 
@@ -78,12 +78,14 @@ class EarlyDraws:
             return None
         if r_has_drawn:
             return (
-                "The port draws its data ahead of its calls. R draws again before its call at "
-                f"{traced.site}, and the port does not before {site}. Draw each table where R does."
+                "The port draws its data ahead of time, for several calls at once. R draws again "
+                f"before its call at {traced.site}, and the port does not before {site}. Draw "
+                "each table where R does."
             )
         return (
-            f"R draws its data ahead of its calls. The port draws again before its call at {site}, "
-            f"and R does not before {traced.site}. Draw each table where R does."
+            "R draws its data ahead of time, for several calls at once. The port draws again "
+            f"before its call at {site}, and R does not before {traced.site}. Draw each table "
+            "where R does."
         )
 
 
@@ -98,7 +100,7 @@ def later_position(
 def missing_call(pair: CallPair, made: int, calls: list[TracedCall]) -> str:
     """Say that the port has gone on to R's call at position `made`."""
     return (
-        "A call is missing: the port's is the one that R makes "
+        "A call is missing: this call of the port is the one that R makes "
         f"{counted(made - pair.position, 'call')} later, at {calls[made].site}. The port lacks "
         f"{pair.traced.call} at {pair.traced.site}."
     )
@@ -114,14 +116,15 @@ def miscounted_loop(
     if for_theirs and all(each.site != pair.site for each in for_theirs):
         total = len(for_theirs) + to_come.count(pair.traced.site)
         return (
-            f"A call may be missing, or this one extra: R calls {pair.traced.site} {total:,} "
-            f"times, and so far the port has called {for_theirs[-1].site} {len(for_theirs):,}."
+            f"A call may be missing, or this one may be extra: R makes {counted(total, 'call')} "
+            f"at {pair.traced.site}, and so far the port has made {len(for_theirs):,} at "
+            f"{for_theirs[-1].site}."
         )
     if for_ours and for_ours[-1].traced.site not in to_come:
         return (
-            f"This may be an extra call: {pair.site} has stood for {for_ours[-1].traced.site}, "
-            f"which R leaves after {counted(len(for_ours), 'call')}."
+            f"This may be an extra call: {pair.site} corresponds to {for_ours[-1].traced.site}, "
+            f"where R makes only {counted(len(for_ours), 'call')}."
         )
     if pair.site.test != pair.traced.site.test:
-        return "It may be an extra call, or R's may be missing."
+        return "The port's call may be an extra one, or the port may have left out R's call."
     return None

@@ -172,7 +172,9 @@ class PortCheck:
         if self._pairs:
             said.append(f"The port's last call was at {self._pairs[-1].site}.")
         elif not stopped:
-            said.append("Calls in other processes are not seen: run loops with r_compat.dorng.")
+            said.append(
+                "The check cannot see calls in other processes, so run loops with r_compat.dorng."
+            )
         return _worded(f"The port ends after {counted(self._agreement.count, 'call')}.", said)
 
     def before(self, test: PreparedTest) -> None:
@@ -188,7 +190,10 @@ class PortCheck:
                 break
             self._next += 1
         if self._next == len(calls):
-            extra = "An extra call: R's calls have all been made. Its last is named here."
+            extra = (
+                "An extra call: the port has already made all of R's calls. The R line above is "
+                "R's last call."
+            )
             self._fail(CallPair(self._next, calls[-1], site), [extra])
         traced, stream = calls[self._next], seeded_stream()
         is_in_step = stream is not None and position_of(stream) == traced.stream
@@ -231,13 +236,13 @@ class PortCheck:
             if numpy:
                 return [*faults, f"The data differs. {numpy}"]
         if stream := self._stream_fault(pair, caller, is_other_data or traced.call.is_random):
-            faults.append(f"The random stream differs. {stream}")
+            faults.append(f"The state of the random number generator differs. {stream}")
         if is_other_data:
             how = call_differences.describe_data(traced, columns, self._tolerance, caller)
             faults.append(f"The data differs. {how}")
             if traced.stream and not traced.is_seeded:
                 faults.append(
-                    "R has drawn random numbers with no set.seed, which no port can match."
+                    "The R script draws random numbers without set.seed, so no port can match them."
                 )
         return faults
 
@@ -337,9 +342,12 @@ class Agreement:
         must_match = not self.is_loose or (data_difference == 0 and pair.traced.columns is not None)
         wrong = next((each for each in quantities if not each.agrees), None)
         if wrong and must_match:
-            cause = "See the page on differences from R."
+            cause = "See 'Differences from R' in the manual."
             if wrong.name == "p-value" and call.is_random:
-                cause = "With rng=, a test does not draw R's numbers: leave it out."
+                cause = (
+                    "A test that is given rng= does not draw R's random numbers, so leave that "
+                    "argument out."
+                )
             values = f"{wrong.python:.10g} in the port, and {wrong.r:.10g} in R"
             return f"The {wrong.name} is {values}. {cause}"
         differences = {"the data, in units of a column's spread,": data_difference}
@@ -364,7 +372,7 @@ class Agreement:
             )
         if self._without_stream:
             lines.append(
-                "R set no seed, so the p-value is not compared where it is simulated: in "
+                "R set no seed, so the simulated p-value is not compared in "
                 f"{counted(self._without_stream, 'call')}."
             )
         return lines

@@ -45,8 +45,8 @@ def describe_stream_difference(
         if traced.is_in_loop and stream.kind is not Lecuyer:
             return "R is in a %dorng% loop, and the port is not. Run its tasks with r_compat.dorng."
         return (
-            "R's stream is nowhere in the port's. They have different seeds or generators, or one "
-            "was seeded again where the other was not."
+            "R and the port draw unrelated random numbers. They have different seeds or "
+            "generators, or one of them set its seed again where the other did not."
         )
     start, since = drawn_at_last_call or 0, "the last call"
     if drawn_at_last_call is None or position < start:
@@ -60,7 +60,10 @@ def describe_stream_difference(
     if surplus % 2 == 0:
         text += f" That would be {counted(abs(surplus) // 2, 'normal draw')}."
     if position < (drawn_at_last_call or 0):
-        return f"{text} R has gone back, so it may have set its seed again."
+        return (
+            f"{text} R's generator has returned to an earlier state, so the script may have set "
+            "its seed again."
+        )
     if surplus > 0 and (place := caller.find(_draws_within_where)):
         return (
             f"{text} The np.where at {place} always draws for its branches, and R's ifelse does "

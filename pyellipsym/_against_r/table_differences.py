@@ -23,7 +23,9 @@ _FARTHEST_SHIFT, _LONGEST_RECYCLED = 3, 24
 _LIKE_AN_OPTIMISER = 0.05
 # To blame rows from other positions, or another optimiser, this share of rows or cells must fit.
 _MANY = 0.2
-_POSITIONS = "R counts from 1 and includes a range's end; Python does neither"
+_POSITIONS = (
+    "R counts from 1 and includes the end of a range, but Python counts from 0 and leaves it out"
+)
 
 
 @dataclass(frozen=True)
@@ -177,11 +179,11 @@ def _recycled(tables: TablePair) -> str | None:
         if not is_shifted and not tables.same(theirs * np.resize(factors, (n, d)), ours):
             continue
         if period > 1:
-            what = "gap" if is_shifted else "ratio"
+            what = "difference" if is_shifted else "ratio"
             return (
-                f"A vector is recycled along the wrong axis: the {what} "
-                f"repeats every {period} rows. R recycles a vector down the columns, and NumPy "
-                "broadcasts it along the rows. For R's way, use matrix(v, n, d)."
+                f"A vector is recycled along the wrong axis: the {what} repeats every {period} "
+                "rows. R recycles a vector down the columns, and NumPy broadcasts it along the "
+                "rows. To recycle as R does, use matrix(v, n, d)."
             )
         if is_shifted:
             return f"The port's columns are R's, plus {listed(f'{x:z.6g}' for x in shifts[0])}."
@@ -215,9 +217,10 @@ def _nearly_equal(tables: TablePair) -> str | None:
     differing = np.flatnonzero((differences > tables.tolerance).any(axis=0))
     if differences.max() < _LIKE_AN_OPTIMISER and (differences > tables.tolerance).mean() > _MANY:
         return (
-            f"No gap is over {plain_number(float(differences.max()), 2)} of its column's spread. "
-            "If another optimiser or fewer digits explain that, set the tolerance above it."
+            f"No difference is over {plain_number(float(differences.max()), 2)} of its column's "
+            "spread. If another optimiser or fewer digits explain that, set the tolerance above "
+            "it."
         )
     if len(differing) < differences.shape[1]:
-        return f"The gaps are only in R's column {listed(differing + 1, 'and column')}."
+        return f"The differences are only in R's column {listed(differing + 1, 'and column')}."
     return None

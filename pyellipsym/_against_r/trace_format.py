@@ -119,9 +119,9 @@ class Trace:
             )
         if bare := sum(call.columns is None for call in self.calls if call.result):
             remarks.append(
-                f"To stay small, the trace has a fingerprint in place of the table in "
-                f"{counted(bare, 'call')}. A port is checked against those, but only a trace with "
-                "--all-tables can replay them."
+                "To stay small, the trace has a fingerprint in place of the table in "
+                f"{counted(bare, 'call')}. That is enough to check a port. For `pyellipsym golden "
+                "verify` to repeat those calls too, trace the script with --all-tables."
             )
         return remarks
 

@@ -25,7 +25,9 @@ def verify_file(path: Path, data: object = None) -> Report:
     """Run a golden file's calls, and compare each result with the recorded one."""
     document = golden_format.read_document(path)
     if is_trace(document) and data is not None:
-        raise ArgumentError(f"{path} is a trace, which has its own tables. Leave the data out")
+        raise ArgumentError(
+            f"{path} is a trace, which holds its own data. Leave out --data, or data= in Python"
+        )
     with golden_format.reporting_damage(path):
         stored = parse_trace(document) if is_trace(document) else golden_format.parse(document)
     versions = ", ".join(f"{name} {version}" for name, version in stored.recorded_with.items())
@@ -46,12 +48,14 @@ def _verify_trace(trace: Trace, heading: str) -> Report:
         comparisons.append(_compare_traced(traced, traced.columns, traced.result, stream))
         without_stream += traced.call.is_random and stream is None
         if stream and position_of(stream) != traced.stream_after:
-            faults.append(f"The call at {traced.site} ends elsewhere in R's stream.")
+            faults.append(
+                f"After the call at {traced.site}, the random number generator is not in R's state."
+            )
     remarks = trace.remarks()
     if without_stream:
         remarks.append(
-            f"Only the statistic is compared in {counted(without_stream, 'call')}, for which the "
-            "trace has no random stream that pyellipsym can follow."
+            f"Only the statistic is compared in {counted(without_stream, 'call')}, because the "
+            "trace lacks a state of R's random number generator that pyellipsym can use."
         )
     return Report(heading, comparisons, faults, remarks=remarks)
 
@@ -87,7 +91,10 @@ def _verify_answers(golden: golden_format.Golden, path: Path, data: object, head
                 raise GoldenFileError(f"{path} is damaged: {error}") from None
             comparisons.append(Comparison(call, ours, answer.result, script.rtol))
         if expected is not None and abs(stream.uniforms(1)[0] - expected) >= ROUNDING:
-            faults.append(f"The script with seed {script.seed} ends elsewhere in R's stream.")
+            faults.append(
+                f"After the calls with seed {script.seed}, the random number generator is not in "
+                "R's state."
+            )
     return Report(heading, comparisons, faults)
 
 

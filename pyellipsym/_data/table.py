@@ -112,11 +112,17 @@ class Table:
         where = self.name_cell(column, row)
         extent = f"{counted(int(bad_rows.sum()), 'row')} of {len(bad_rows):,}"
         if np.isinf(self.columns[column, row]):
-            raise DataError(f"X has an infinite value in {where}. Correct or drop it ({extent})")
+            raise DataError(
+                f"X has an infinite value in {where}. Correct such values, or drop the rows that "
+                f"have them ({extent})"
+            )
         how = _HOW_TO_DROP.get(self.container, _HOW_TO_DROP["array"])
         remedy = f"To drop the incomplete rows ({extent}), use {how}"
         if bad_rows.all():
-            remedy = "No row is complete, so fill in or leave out the columns with the most gaps"
+            remedy = (
+                "No row is complete, so fill in or leave out the columns with the most missing "
+                "values"
+            )
         raise DataError(f"X has a missing value in {where}. {self.describe_missing()}{remedy}")
 
     def describe_missing(self) -> str:
@@ -126,7 +132,7 @@ class Table:
         if len(worst) < 2:
             return ""
         counts = listed((f"{self.quoted(j)} ({missing[j]:,})" for j in worst), most=_MOST_NAMED)
-        return f"The most gaps are in {counts}. "
+        return f"The most missing values are in {counts}. "
 
     def how_to_leave_out(self, positions: Sequence[int]) -> str:
         """Write the code, or the flag, that leaves some columns out."""

@@ -212,8 +212,9 @@ def _day_comes_first(matches: list[re.Match[str]]) -> bool:
     if day_first == month_first:
         example = next((match for match in matches if match[1] != match[2]), matches[0])
         raise DataError(
-            f"the date {example[0][:60]!r} is ambiguous, and the others do not settle it. "
-            "Pass --day-first or --month-first, or in Python, convert the dates first"
+            f"the date {example[0][:60]!r} is ambiguous, and no other date shows whether the day "
+            "or the month comes first. Pass --day-first or --month-first, or in Python, convert "
+            "the dates first"
         )
     return day_first > month_first
 

@@ -127,8 +127,8 @@ class PairsExamination(Examination):
         opening = "" if self.verdict.rejects else "That is no proof of elliptical symmetry. "
         return [
             f"{opening}With so many columns for its rows, the table was diagnosed by pairs of "
-            "columns. That cannot see the lean or the spread, such as correlations that rise in "
-            "the tails, and may miss a departure in a few columns."
+            "columns. That method cannot test the lean or the spread, so it misses correlations "
+            "that rise in the tails. It may also miss a departure in only a few columns."
         ]
 
     def _strongest_term(self, degree: int) -> int:

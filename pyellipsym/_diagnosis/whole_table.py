@@ -243,7 +243,7 @@ def _could_be_missed(n: int, sample: Sample) -> str:
     if change < _LARGEST_CHANGE:
         correlation = f"a correlation that changes by less than about {roughly(change)}"
     return (
-        f"That is no proof of elliptical symmetry: {rows} of {d} columns "
-        f"would often miss outer rows that lean by less than about {roughly(lean)} standard "
+        f"That is no proof of elliptical symmetry. With {rows} of {d} columns, the diagnosis "
+        f"would often miss a shift of the outer rows by less than about {roughly(lean)} standard "
         f"deviations, or {correlation} from the centre to the tails."
     )

@@ -123,7 +123,7 @@ def find_decimal_mark(columns: list[Column], separator: str | None, notes: list[
         )
     if undecided and separator != ",":
         notes.append(
-            f"read {quoted(undecided['.'])} with a decimal point; if points divide thousands, "
+            f"read {quoted(undecided['.'])} with a decimal point; if points separate thousands, "
             "pass --decimal comma"
         )
     return "."

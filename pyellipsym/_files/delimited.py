@@ -33,7 +33,10 @@ def guess_dialect(content: bytes, plan: Plan, options: ReadOptions, notes: list[
     """Add to a plan the encoding, the separator, and the first line that may be in the table."""
     encoding = text_encoding(content, options.encoding)
     if encoding == "cp1252" and options.encoding is None:
-        notes.append("not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding")
+        notes.append(
+            "the file is not UTF-8, so it was read as Windows-1252; if names look wrong, pass "
+            "--encoding"
+        )
     head = list(islice(_lines(content, encoding), options.skip, options.skip + _SNIFF_LINES))
     separator, first_line = None, options.skip + 1
     if head and (declared := _DECLARED.fullmatch(head[0])):
@@ -86,7 +89,9 @@ def _despite_quotes(line: str, separator: str, number: int, error: csv.Error) ->
         rows = list(csv.reader([line, ""], delimiter=separator, skipinitialspace=True))
         if len(rows) == 2:
             return rows[0]
-    raise DataError(f"line {number} has broken quotes or an endless cell ({error})")
+    raise DataError(
+        f"line {number} has a quotation mark out of place, or a cell that is too long ({error})"
+    )
 
 
 def _words(line: str) -> list[str]:

@@ -131,11 +131,14 @@ def _with_dates(sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list[str
         if len(values) == 1:
             plan, date_columns, spread_over = replace(plan, columns=values), times, series.position
             notes.append(
-                f"it is in long form, so spread {sheet.name(sheet[values[0]])} into a column for "
-                f"each {name}, and a row for each {when}"
+                f"it is in long form, so pyellipsym spread {sheet.name(sheet[values[0]])} into a "
+                f"column for each {name}, and a row for each {when}"
             )
         elif roles[series.position] != CLOCK:
-            remedy = "Name one column with --columns, and it is spread over the series"
+            remedy = (
+                "Name one column of values with --columns, and pyellipsym will make a column of "
+                "it for each series"
+            )
             warn_of_long_form(repr(name), repr(when), remedy)
     dates = {role: column.position for role, column in date_columns.items()}
     plan = replace(plan, dates=dates, series=spread_over)

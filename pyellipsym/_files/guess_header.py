@@ -229,7 +229,7 @@ def _is_header_despite_numbers(first: Row, later: list[Row], data_rows: DataRows
     if origin == 0 and not whole_below:  # pandas' default names
         return True
     if origin == 0 or 1900 < origin < 2100 or not whole_below:
-        raise _ambiguity(first, "counts up like names")
+        raise _ambiguity(first, "holds consecutive numbers")
     return False
 
 

@@ -50,13 +50,16 @@ def find_table(
     )
     if not (head := list(islice(rows, _HEAD_ROWS))):
         raise DataError("it is empty")
-    on_separator = ". If columns are divided in an unusual way, name the separator with --sep"
+    on_separator = ". If the columns are separated in an unusual way, name the separator with --sep"
     if options.sep is not None:
-        on_separator = ". The separator may be another: leave out --sep to have it guessed"
+        on_separator = ". The separator may be wrong. Leave out --sep, and it will be guessed"
     layout = find_layout(head, options.header, on_separator if plan.separator else "")
     notes += [_skipped(row, "above the data") for row in layout.titles]
     if layout.header is None and options.header is None:
-        notes.append("no header was found, so the first row is data; --header says otherwise")
+        notes.append(
+            "no header was found, so the first row is data; pass --header if it holds the column "
+            "names"
+        )
     data = head[layout.first_data :]
     # The row names under a short header stay text, so that `_with_names` can check them.
     numeric = [field for field in layout.numeric if field or not layout.header_is_short]
@@ -138,7 +141,7 @@ def count_summary_rows(plan: Plan, sheet: Sheet, notes: list[str]) -> int:
     for row, what in found.items():
         why = f"which is {what} of the rows above"
         if what == NOT_SUMMED:
-            why = "which the means or totals below it do not count as data"
+            why = "because the means or totals below it leave it out"
         notes.append(f"skipped {sheet.row_word} {sheet.lines[row]}, {why}")
     return len(found)
 

@@ -58,7 +58,7 @@ class FileContents:
         if is_complete.all():
             return self.table
         if not is_complete.any():
-            remedy = "Leave out the columns with the most gaps, with --columns"
+            remedy = "Use --columns to leave out the columns with the most missing values"
             raise DataError(f"{self.describe_missing()}No row is complete. {remedy}")
         if not self.plan.drop_na:
             raise DataError(f"{self.describe_missing()}Pass --drop-na to drop such rows")
@@ -162,8 +162,8 @@ def read_numbers(column: Column, sheet: Sheet, plan: Plan) -> Floats:
         mark = "point" if plan.decimal == "." else "comma"
         cause = f" with a decimal {mark} (see --decimal)" if is_number(cell) else ""
         raise DataError(
-            f"{sheet.where(column, row)}: {quoted(cell)} is not a number{cause}. "
-            "Correct it, name it as a gap with --na, or leave the column out with --columns"
+            f"{sheet.where(column, row)}: {quoted(cell)} is not a number{cause}. Correct it, "
+            "declare it a missing value with --na, or leave the column out with --columns"
         )
     if (infinite := np.isinf(numbers)).any():
         raise DataError(f"{sheet.where(column, int(infinite.argmax()))} is infinite")

@@ -58,9 +58,9 @@ def replicates_like(
     if fit is None:
         warn(
             DataWarning(
-                "so many rows of X share a point, line or plane that it has no robust shape. "
-                "The calibration uses the covariance, and may not hold its level. Check for "
-                "filled-in or repeated values"
+                "so many rows of X share a point, line or plane that no robust scatter matrix can "
+                "be fitted. The calibration uses the covariance matrix instead, so its p-value "
+                "may be inaccurate. Check for filled-in or repeated values"
             )
         )
         fit = np.sqrt(squared_norms(rows)), np.eye(len(rows))

@@ -43,7 +43,7 @@ def p_value_warning(reasons_by_test: Mapping[str, Sequence[str]]) -> PValueWarni
     ]
     return PValueWarning(
         f"R's p-value for {listed(reasons_by_test, 'or')} cannot be trusted on this data: "
-        f"{'; '.join(why)}. Pass calibrate=True for one that holds its level"
+        f"{'; '.join(why)}. Pass calibrate=True for a simulated p-value that allows for this"
     )
 
 

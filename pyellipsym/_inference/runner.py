@@ -137,7 +137,7 @@ def observed_value(values: Floats) -> float:
     if not math.isfinite(value):
         raise DataError(
             "the statistic is undefined on this data, because its estimated variance is zero. "
-            "That takes a degenerate pattern, such as very few distinct rows"
+            "That happens only with degenerate data, such as a table with very few distinct rows"
         )
     return value if abs(value) > _ROUNDING_NOISE else 0.0
 

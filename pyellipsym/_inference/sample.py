@@ -224,8 +224,8 @@ def _checked_ranges(table: Table) -> tuple[Floats, Floats]:
     constant = ranges <= 2 * resolution
     if np.count_nonzero(constant):
         raise DataError(
-            f"X is constant in {table.name_columns(np.flatnonzero(constant))}. "
-            "Leave out what does not vary"
+            f"X is constant in {table.name_columns(np.flatnonzero(constant))}. Leave out every "
+            "constant column"
         )
     return ranges, resolution
 
@@ -279,7 +279,7 @@ def _rank_error(table: Table, factor: Floats, resolution: Floats) -> DataError |
     if smallest < _NEARLY_COLLINEAR:
         warn(
             DataWarning(
-                f"{involved} of X are nearly collinear, so the result rests on their last "
+                f"{involved} of X are nearly collinear, so the result depends on their last "
                 "digits. Leave one of them out"
             )
         )

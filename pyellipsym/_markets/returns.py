@@ -124,7 +124,7 @@ def _warn_of_other_series(changes: Table, kind: str) -> None:
         remedy = f"If these are returns already, {remedy}"
     warn(
         DataWarning(
-            f"{changes.name_columns(found)} seem{'s' * (len(found) == 1)} to be no price: one "
+            f"{changes.name_columns(found)} seem{'s' * (len(found) == 1)} not to be a price: one "
             "change tends to undo the last, as in a volume or a return (their correlation is "
             f"{correlations[found].min():.2f}). The tests then reject too often. {remedy}"
         ),
@@ -146,11 +146,16 @@ def _check_levels(levels: Table, kind: str) -> None:
     if levels.container == "file":
         differences, as_missing = "--differences", f"pass --na {price:.15g}"
         as_returns = "leave out --prices"
-    advice = f"For yields or spreads, pass {differences}. If it marks a gap, {as_missing}"
+    advice = (
+        f"For yields or spreads, pass {differences}. If it stands for a missing value, {as_missing}"
+    )
     if np.mean(np.diff(levels.columns[column] > 0)) > _SIGN_CHANGES:
         advice = f"If these are returns already, {as_returns}"
     elif _VOLUME.search(levels.name_of(column)):
-        advice = f"A volume is no price. To leave it out, use {levels.how_to_leave_out([column])}"
+        advice = (
+            "A trading volume is not a price. To leave it out, use "
+            f"{levels.how_to_leave_out([column])}"
+        )
     raise DataError(f"{where}: the price {price:g} has no log return. {advice}")
 
 
@@ -194,13 +199,13 @@ def without_missing(
         carried = np.take_along_axis(table.columns, latest, axis=1) if are_levels else 0.0
         table = replace(table, columns=np.where(filled, carried, table.columns))
         how = "the last price" if are_levels else "a return of 0"
-        note(f"filled {counted(int(filled.sum()), 'blank')} with {how}")
+        note(f"filled {counted(int(filled.sum()), 'missing value')} with {how}")
     is_complete = np.asarray(~(missing & ~filled).any(axis=0))
     if dropped := np.count_nonzero(~is_complete):
         why = ""
         if holidays == "carry":
             ends = [end for end, row in (("start", 0), ("end", -1)) if not is_complete[row]]
-            why = f" at the {listed(ends)}, with nothing to carry"
+            why = f" at the {listed(ends)}, where there is no price to carry"
         note(f"dropped {counted(int(dropped), 'incomplete row')}{why}")
         warn_of_costly_columns(table)
     if not split_days:
@@ -218,9 +223,9 @@ def _warn_of_carried_heaps(table: Table, filled: Bools) -> None:
             remedy = "No day has every price, so use series that trade on the same days"
         warn(
             DataWarning(
-                f"carrying puts many returns at exactly 0 in {named}, as when one market trades "
-                "on weekends and another does not. Such a heap makes the tests reject. "
-                f"{remedy}"
+                f"carrying prices forward puts many returns at exactly 0 in {named}, as when one "
+                "market trades on weekends and another does not. So many tied values make the "
+                f"tests reject. {remedy}"
             ),
             topic="heap",
         )

@@ -243,6 +243,6 @@ def _warn_of_windows(
             PValueWarning(
                 f"R's p-value cannot be trusted for {listed(tests, 'or')} in {len(doubted):,} of "
                 f"{total} (see the column 'warning'); in the first, {example}. Pass "
-                "calibrate=True for p-values that hold their level"
+                "calibrate=True for simulated p-values that allow for this"
             )
         )

@@ -111,7 +111,9 @@ def _as_length(value: object, name: str) -> "Length":
         raise
     except (OverflowError, ValueError):
         pass
-    raise ArgumentError(f"{name} must be a positive length that dates can span, not {value!r}")
+    raise ArgumentError(
+        f"{name} must be a positive length of time, within the range of dates, not {value!r}"
+    )
 
 
 def _parsed_length(text: str, name: str) -> "Span":

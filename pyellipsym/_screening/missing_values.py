@@ -54,8 +54,8 @@ def warn_of_missing_codes(table: Table, ordered: Floats) -> list[int]:
         warn(
             DataWarning(
                 f"X holds {value:.15g} {counted(sum(counts.values()), 'time')} in "
-                f"{table.name_columns(counts)}, far from the other values, and it is tested as "
-                f"a value. If it is a code for a gap, {remedy}"
+                f"{table.name_columns(counts)}, far from the other values, and it is tested as a "
+                f"value. If it is a code for a missing value, {remedy}"
             ),
             topic=f"missing code {value}",
         )
@@ -105,7 +105,7 @@ def warn_of_costly_columns(table: Table) -> None:
         return
     count = int(np.argmax(gains >= _MOST_OF_THE_GAIN * gains.max()))
     costly = worst[:count].tolist()
-    named = listed(f"{table.quoted(j)} ({missing[j].sum():,} blanks)" for j in costly)
+    named = listed(f"{table.quoted(j)} ({missing[j].sum():,} missing)" for j in costly)
     warn(
         DataWarning(
             f"only {kept[0]:,} of {n:,} rows are complete, mostly because of {named}. Leaving "

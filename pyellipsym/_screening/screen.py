@@ -141,8 +141,8 @@ def _warn_of_heaps(table: Table, ordered: Floats, explained: list[int]) -> None:
         warn(
             DataWarning(
                 f"{listed(named, most=_MOST_HEAPS)}, among values that are otherwise continuous. "
-                "Such a heap makes the tests reject. If it is from stale or filled-in values, as "
-                "of a price that did not trade, drop those rows or the column"
+                "So many tied values make the tests reject. If they were filled in, or come from "
+                "the stale price of an asset that did not trade, drop those rows or the column"
             ),
             topic="heap",
         )
@@ -155,14 +155,14 @@ def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
     leave_out = f"To leave out such a column, use {table.how_to_leave_out(list(correlations))}"
     if strongest < 0:
         advice = (
-            "Values alternate like this if they are the changes of something that is no price, "
+            "Values alternate like this if they are the changes of something other than a price, "
             f"such as a volume or a return. {leave_out}"
         )
     elif table.is_differenced:
         advice = f"Changes trend like this if a series is smoothed or interpolated. {leave_out}"
     elif not (table.has_dated_rows or 2 * wandering >= len(table.columns)):
         advice = (
-            "That does not apply if they are only sorted or in batches. If they are repeated "
+            "That does not apply if the rows are only sorted or in batches. If they are repeated "
             "measurements, keep one row for each subject"
         )
     else:
@@ -177,7 +177,7 @@ def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
         DataWarning(
             f"the rows of X are not independent: in {table.name_columns(correlations)}, a value "
             f"correlates with the one before it at up to {strongest:.2f}. Every test then rejects "
-            f"too often, calibrated or not. {advice}"
+            f"too often, even with a calibrated p-value. {advice}"
         ),
         topic="dependence",
     )

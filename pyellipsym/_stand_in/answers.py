@@ -71,7 +71,10 @@ class Answers:
             warning, call = first[kind]
             where = call
             if count > 1:
-                where = f"{count:,} of the script's {counted(self._calls, 'call')}, first {call}"
+                where = (
+                    f"{count:,} of the script's {counted(self._calls, 'call')}, starting with "
+                    f"{call}"
+                )
             text = re.sub(rf"Pass (?={_PYTHON_ONLY.pattern})", "In Python, pass ", str(warning))
             warn(type(warning)(f"in {where}: {text}"))
         advising = [each for each, _ in first.values() if _PYTHON_ONLY.search(str(each))]

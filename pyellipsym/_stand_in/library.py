@@ -37,8 +37,8 @@ def installed() -> Iterator[dict[str, str]]:
         name = _library_name()
     except RUnavailableError as error:
         raise RUnavailableError(
-            f"{error} To do without R, translate the script into Python: see 'Porting an R study' "
-            "in the manual (docs/porting.md)"
+            f"{error} To do without R, translate the script into Python: see 'Port an R script "
+            "and check it' in the manual"
         ) from None
     with ExitStack() as stack:
         try:

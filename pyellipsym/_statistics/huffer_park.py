@@ -170,12 +170,17 @@ def _without_replicates(sector: object, jobs: int) -> str:
     if not (isinstance(sector, str) and sector == "orthants"):
         warn(
             ArgumentWarning(
-                f"sector={sector!r} is replaced by 'orthants', the only kind with a limiting law. "
-                "Pass R to bootstrap another kind"
+                f"sector={sector!r} is replaced by 'orthants', the only kind for which the "
+                "statistic's asymptotic distribution is known. To use another kind, pass R, the "
+                "number of bootstrap replicates"
             )
         )
     if jobs != -1:
-        warn(ArgumentWarning("nJobs is ignored: without R there is no bootstrap. Leave it out"))
+        warn(
+            ArgumentWarning(
+                "nJobs is ignored: without the argument R there is no bootstrap. Leave it out"
+            )
+        )
     return "orthants"
 
 
@@ -324,7 +329,7 @@ def _warning_reasons(sample: Sample, cells: int, *, is_bootstrap: bool) -> list[
         is_sparse = n < cells
         reasons = tails_outside(sample, *_NEARLY_NORMAL_TAILS)
     if is_sparse:
-        reasons.insert(0, f"{n:,} rows leave its {cells:,} cells too sparse")
+        reasons.insert(0, f"{n:,} rows are too few for its {cells:,} cells")
     return reasons + repeated_rows(sample, cells, include_centre=True)
 
 

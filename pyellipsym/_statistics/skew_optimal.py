@@ -197,7 +197,7 @@ def _checked_density(f: object, param: object) -> tuple[str, float | None, Densi
                 )
             )
         return name, nu, partial(_student_t, nu)
-    expected = "positive and not 1 (the normal law) for f='powerExp'"
+    expected = "positive and not 1 (which is the normal distribution) for f='powerExp'"
     beta = 0.5 if is_na(param) else as_real(param, "param", expected)
     if beta <= 0 or beta == 1:
         raise ArgumentError(f"param must be {expected}, not {param}")

@@ -34,8 +34,8 @@ _NOTICEABLE = 1e-3
 # `tyler.defect`. If that bound, with a margin, is not noticeable, the fixed point is not computed.
 _SENSITIVITY = 40
 _NO_FIXED_POINT = (
-    "Tyler's scatter has no fixed point on this data: too many rows lie on one line or plane "
-    "through the centre"
+    "the iteration for Tyler's scatter has no solution on this data: too many rows lie on one "
+    "line or plane through the centre"
 )
 _OTHER_TESTS = "Use a test that does not need it, such as MPQ with calibrate=True"
 # The measured time of about fifteen steps of the iteration, for each value of the sample.
@@ -177,8 +177,8 @@ class TylerTest:
         elif abs(observed - limit) > _NOTICEABLE * limit + 1e-12:
             warn(
                 ConvergenceWarning(
-                    f"R's iteration for Tyler's scatter stops early on this data: the statistic "
-                    f"is {observed:.5g}, as in R, but {limit:.5g} at the fixed point. "
-                    "Pass converge=True for that one"
+                    "R's iteration for Tyler's scatter stops early on this data: the statistic is "
+                    f"{observed:.5g}, as in R, but {limit:.5g} once the iteration has converged. "
+                    "Pass converge=True for the converged value"
                 )
             )

@@ -129,7 +129,9 @@ def _as_call(test: object, arguments: object) -> Call:
     bound: dict[str, object] = {}
     while isinstance(test, partial):
         if test.args:
-            raise ArgumentError(f"a partial in tests must name its arguments, and has {test.args}")
+            raise ArgumentError(
+                f"a functools.partial in tests must name its arguments, and has {test.args}"
+            )
         bound = test.keywords | bound
         test = test.func
     name = _name_of(test)

@@ -134,8 +134,9 @@ def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike) -> NDArray[Any]:
     rarer = np.minimum(chance, 1 - chance)
     if np.any(5 * np.sqrt(trials * chance * (1 - chance)) > binomial.OVERFLOWING_DISTANCE):
         warnings.warn(
-            "with so large a size, R 4.2.2's draws, and so these, are too spread out. For the "
-            "right law, use numpy.random.Generator.binomial",
+            "with so large a size, the draws of R 4.2.2 have too large a variance, and these "
+            "draws are the same as R's. For the correct distribution, use "
+            "numpy.random.Generator.binomial",
             stacklevel=2,
         )
     is_random = trials * rarer > 0

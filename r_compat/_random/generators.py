@@ -39,7 +39,7 @@ class Twister:
 
     def __init__(self, state: Ints) -> None:
         if not 1 <= state[0] <= _KEY_LENGTH or not state[1:].any():
-            raise ValueError("this is no state of the Mersenne Twister")
+            raise ValueError("this is not a valid state of the Mersenne Twister")
         self._bits = np.random.MT19937(0)
         self._bits.state = {
             "bit_generator": "MT19937",
@@ -93,7 +93,7 @@ class Lecuyer:
     def __init__(self, state: Ints) -> None:
         self.values = state.astype(float).reshape(2, 1, 3)
         if (self.values >= _MODULI).any() or not self.values.any(axis=-1).all():
-            raise ValueError("this is no state of L'Ecuyer's generator")
+            raise ValueError("this is not a valid state of L'Ecuyer's generator")
 
     @classmethod
     def seeded(cls, seed: int) -> Self:

@@ -77,7 +77,7 @@ def get_random_seed() -> Ints:
     set_random_seed : Go on from such a state.
     """
     if (stream := seeded_stream()) is None:
-        raise ValueError("there is no stream to save: call set_seed first")
+        raise ValueError("the random number generator has no state to save: call set_seed first")
     return stream.random_seed()
 
 
@@ -172,9 +172,12 @@ def _warn_in_a_worker() -> None:
     multiprocessing = sys.modules.get("multiprocessing")
     is_worker = multiprocessing and multiprocessing.current_process().name != "MainProcess"
     if _seeded is not None:
-        trouble = "This worker has a copy of its stream, so workers repeat each other's numbers"
+        trouble = (
+            "This worker has a copy of that process's random number generator, so workers repeat "
+            "each other's numbers"
+        )
     elif is_worker and _SEEDED_BY in os.environ:
-        trouble = "This worker does not have its stream, so the results cannot be repeated"
+        trouble = "This worker does not have that process's seed, so the results cannot be repeated"
     else:
         return
     warnings.warn(f"set_seed was called in another process. {trouble}. {_REMEDY}", stacklevel=4)

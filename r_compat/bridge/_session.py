@@ -170,7 +170,9 @@ def _from_r(rinterface: Any, value: Any) -> Any:
         elif isinstance(value, rinterface.BoolSexpVector):
             array = array.astype(bool)
     else:
-        raise TypeError(f"R returned a value of type {value.typeof.name}, which has no copy here")
+        raise TypeError(
+            f"R returned a value of type {value.typeof.name}, which cannot be converted to Python"
+        )
     return array
 
 

@@ -94,7 +94,7 @@ def test_draws_and_the_place_they_leave_the_stream(function, arguments):
 
 def test_the_overflow_in_r_for_huge_binomials_is_followed_with_a_warning():
     rc.set_seed(1)
-    with pytest.warns(UserWarning, match="too spread out"):
+    with pytest.warns(UserWarning, match="too large a variance"):
         ours = rc.rbinom(MANY, 2e9, 0.3)
     assert_array_equal(ours, Session(1).call("stats::rbinom", MANY, 2e9, 0.3))
     assert ours.std() > 1.02 * (2e9 * 0.3 * 0.7) ** 0.5

@@ -61,7 +61,7 @@ def test_whole_numbers_can_index_and_refuse_a_fraction(line):
         lambda: built.fill(0.25),
         lambda: np.put(built, 0, 0.25),
     ):
-        with pytest.raises(TypeError, match="of doubles first"):
+        with pytest.raises(TypeError, match="vector of doubles"):
             assign()
     built[0] = 1.0
     assert built.flat[0] == 1

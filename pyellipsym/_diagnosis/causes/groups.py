@@ -62,11 +62,11 @@ def _by_indicator(fit: RobustFit, indicators: Ints) -> DraftFinding:
     order = np.argsort(np.abs(2 * are_high.sum(axis=1) - values.shape[1]), kind="stable")
     chief, *others = indicators[order].tolist()
     groups = [np.flatnonzero(~are_high[order[0]]), np.flatnonzero(are_high[order[0]])]
-    advice = "Test each group on its own, without it"
+    advice = "Leave that column out, and test each group on its own"
     if len(values) == 2:
-        advice = "Without it, too few columns are left"
+        advice = "Without that column, too few are left to test the groups"
     elif fit.table.container == "file":
-        advice += f", by passing --by {shlex.quote(fit.table.name_of(chief))}"
+        advice = f"To test each group on its own, pass --by {shlex.quote(fit.table.name_of(chief))}"
     text = f", by the two values of {fit.quoted(chief)}. {advice}"
     if others:
         text += f". There are only two values in {fit.named(others)} too"

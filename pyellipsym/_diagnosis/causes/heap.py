@@ -32,7 +32,7 @@ def find(fit: RobustFit) -> DraftFinding | None:
         described.append(f"{rows / columns.shape[1]:.0%} of {fit.quoted(j)} {place}")
     text = f"Many rows sit on one value: {'; '.join(described)}. "
     if others := heaped[_MOST_DESCRIBED:]:
-        text += f"It is so in {fit.named(others)} too. "
+        text += f"The same holds in {fit.named(others)} too. "
     if end := heaps[heaped[0]].end:
         text += f"No elliptical distribution has such a {end}."
     else:

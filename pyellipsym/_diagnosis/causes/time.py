@@ -129,9 +129,12 @@ def _alike(fit: RobustFit, rows: Ints, data: DataKind, *, is_in_spread: bool) ->
             f"Neighbouring rows are alike: in {fit.named(columns)}, a "
             f"value correlates with the one before it at up to {likeness.max():.2f}."
         )
-        remedy = "Of repeated measurements, keep one row for each subject"
+        remedy = "If these are repeated measurements, keep one row for each subject"
         if fit.table.has_dated_rows:
-            remedy = "Of prices or levels, test the changes: returns(X), --prices or --differences"
+            remedy = (
+                "If these are prices or levels, test their changes: returns(X), --prices or "
+                "--differences"
+            )
         if fit.table.is_differenced:
             remedy = (
                 "These are changes already, so the series may be smoothed. Test changes over "
@@ -159,11 +162,11 @@ def _volatilities(fit: RobustFit, rows: Ints, columns: list[int]) -> _Dependence
         text += (
             f" Over stretches of {_window(len(rows)):,} rows, the moves of "
             f"{fit.quoted(columns[0])} are from {chief.min():.1f} to {chief.max():.1f} times "
-            "their usual size beside the others'."
+            "their usual size, relative to the other columns."
         )
     remedy = _how_to_filter(fit.table, "garch_filter(X), or --garch", "--garch")
     lines = {fit.table.name_of(j): ratios[j] for j in columns[:_MOST_DRAWN]}
-    series = SeriesPlot("size of moves, beside the others'", fit.table.row_labels(ends), lines)
+    series = SeriesPlot("size of moves, relative to the others", fit.table.row_labels(ends), lines)
     return _Dependence(tuple(columns), text, remedy, series, _stretches(fit, rows, ends, chief))
 
 
@@ -204,7 +207,7 @@ def _how_to_filter(table: Table, how: str, flag: str) -> str:
         return "The filter has not removed it, so test shorter periods, with --from and --to"
     if flag == "--garch" and table.flags & {"--garch", "--garch-start"}:
         return "The filter has not removed it. Try --dcc, or shorter periods, with --from and --to"
-    return f"Filter it out of returns with {how}"
+    return f"To filter it out of returns, use {how}"
 
 
 def _when(fit: RobustFit) -> str:

@@ -94,7 +94,11 @@ FAULTS = [
     (
         'pe.MPQ(X[:, 1:3], epsilon=0.1)\npe.SkewOptimal(scale(X), f="logistic")',
         'pe.SkewOptimal(scale(X), f="logistic")\npe.MPQ(X[:, 1:3], epsilon=0.1)',
-        *(11, 10, "in another order. This one is R's call 3.*call 2 later, at port.py:11"),
+        *(
+            11,
+            10,
+            "in another order. This call of the port is R's call 3.*call 2 later, at port.py:11",
+        ),
     ),
     (
         "for _ in range(4):\n    Y = matrix(rnorm(60), 30) @ chol(S)",

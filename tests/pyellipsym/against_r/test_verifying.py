@@ -65,7 +65,7 @@ def test_verify_returns_the_comparisons_and_leaves_the_seed_alone(golden, sepals
 )
 def test_any_difference_fails(golden, command, change):
     edit(golden, change)
-    with pytest.raises(AssertionError, match=r"DISAGREE|ends elsewhere"):
+    with pytest.raises(AssertionError, match=r"DISAGREE|not in R's state"):
         pe.golden.verify(golden)
     assert command("golden", "verify", golden).status == 1
 

@@ -25,7 +25,12 @@ def with_cell(frame, value, rows=(5,)):
 # The file, the flags, the words of a message, and the flags after following its advice.
 CASES = [
     (with_cell(RETURNS, None).to_csv(), "", "Pass --drop-na", "--drop-na"),
-    (with_cell(RETURNS, "n.d.").to_csv(), "--drop-na", "gap with --na", "--drop-na --na n.d."),
+    (
+        with_cell(RETURNS, "n.d.").to_csv(),
+        "--drop-na",
+        "missing value with --na",
+        "--drop-na --na n.d.",
+    ),
     (with_cell(RETURNS, "n.d.").to_csv(), "", "out with --columns", "--columns a,c"),
     (
         with_cell(RETURNS, -99.99).to_csv(),
@@ -71,13 +76,13 @@ CASES = [
     (
         PRICES.assign(Volume=VOLUMES).to_csv(),
         "--prices",
-        "'Volume' seems to be no price.*use --columns 2-4",
+        "'Volume' seems not to be a price.*use --columns 2-4",
         "--prices --columns 2-4",
     ),
     (
         PRICES.assign(Volume=VOLUMES * (np.arange(120) != 9)).to_csv(),
         "--prices",
-        "volume is no price.*use --columns 2-4",
+        "volume is not a price.*use --columns 2-4",
         "--prices --columns 2-4",
     ),
     (
@@ -88,9 +93,9 @@ CASES = [
     ),
     (RETURNS.assign(site=np.arange(120) % 3).to_csv(), "", "use --columns 2-4", "--columns 2-4"),
     (RETURNS.to_csv(sep="!"), "", "name the separator with --sep", "--sep !"),
-    (RETURNS.to_csv(), "--sep ';'", "leave out --sep", ""),
+    (RETURNS.to_csv(), "--sep ';'", "Leave out --sep", ""),
     ("2019,2020,2021\n" + ROWS, "", "--header or --no-header", "--header"),
-    ("a,b,c\n" + ROWS, "--no-header --drop-na", "gap with --na", "--drop-na"),
+    ("a,b,c\n" + ROWS, "--no-header --drop-na", "missing value with --na", "--drop-na"),
     ("a,b\n" + ROWS, "", "pass --skip 1 --no-header", "--skip 1 --no-header"),
     (
         RETURNS.to_csv() + "\n" + RETURNS[:50].to_csv(),
@@ -134,7 +139,7 @@ CASES = [
         .assign(y=RNG.normal(size=360))
         .to_csv(index=False),
         "",
-        "Name one column with --columns",
+        "Name one column of values with --columns",
         "--columns x",
     ),
     (pd.concat([RETURNS[:40]] * 2).to_csv(index=False), "", "Pass --calibrate", "--calibrate 19"),

@@ -42,7 +42,7 @@ def test_carrying_over_returns_means_zero(command, tmp_path, prices):
     run = command("rolling", tmp_path / "r.csv", "--holidays", "carry", "-t", "MPQ")
     expected = pe.rolling(returns.iloc[1:].fillna(0), tests="MPQ")
     assert_allclose(pd.read_csv(io.StringIO(run.out))["statistic"], expected["statistic"])
-    assert "filled 4 blanks with a return of 0" in run.err
+    assert "filled 4 missing values with a return of 0" in run.err
     assert "dropped 1 incomplete row at the start" in run.err
 
 

@@ -47,7 +47,7 @@ def test_a_planted_departure_is_named_with_its_columns(kind):
 def test_finding_nothing_is_not_a_claim():
     result = pe.diagnose(table("normal", 100, 3), rng=1)
     assert "No departure found" in str(result)
-    assert "no proof of elliptical symmetry: 100 rows" in result.sentences[0]
+    assert "no proof of elliptical symmetry. With 100 rows" in result.sentences[0]
     assert not any(part.sentence for part in result.parts)
     assert result.plot().axes[1].get_title("left") == "An elliptical sample"
 

@@ -48,7 +48,7 @@ def test_the_skewed_columns_are_named_with_their_direction(skewed):
 def test_it_says_its_method_and_what_it_did_not_compute(skewed):
     _, result = skewed
     assert "by pairs of columns" in result.method
-    assert "cannot see the lean" in result.sentences[-1]
+    assert "cannot test the lean" in result.sentences[-1]
     assert str(result).count("not computed") == 2
     parts = json.loads(json.dumps(result.to_dict(), allow_nan=False))["parts"]
     assert [part["p.value"] is None for part in parts] == [True, True, False, False]

@@ -142,7 +142,7 @@ def test_one_bad_cell_names_its_line(read, line, cell):
         (PLAIN + "1,2,3\n", "line 5 has 3 fields"),
         (PLAIN + "1\n", "line 5 has 1 field"),
         (PLAIN + "Inf,1\n", "line 5, column 'a' is infinite"),
-        (PLAIN + '"1,2\n3,4\n', "line 5 has broken quotes"),
+        (PLAIN + '"1,2\n3,4\n', "line 5 has a quotation mark out of place"),
         ("a,b\n1,5,2,5\n3,5,4,5\n", "line 1 has 2 fields"),
         ("a,b\n1.5,2,3\n4.5,5,6\n", "does not look like row names"),
         (bytes(range(256)) * 10, "binary"),

@@ -58,7 +58,7 @@ def test_with_a_location_the_shape_is_tylers():
 def test_a_collapsed_shape_is_reported():
     X = np.random.default_rng(0).normal(size=(100, 2))
     X[:80, 1] = 0
-    with pytest.warns(pe.DataWarning, match="no robust shape"):
+    with pytest.warns(pe.DataWarning, match="no robust scatter"):
         pe.MPQ(X, calibrate=19)
 
 

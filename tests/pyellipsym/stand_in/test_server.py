@@ -44,7 +44,7 @@ def test_without_r_the_user_is_sent_to_the_porting_page(command, tmp_path, monke
     run = command("run", "-e", "1")
     assert (run.status, run.out) == (2, "")
     assert "R was not found" in run.err
-    assert "docs/porting.md" in run.err
+    assert "Port an R script and check it" in run.err
 
 
 @pytest.mark.parametrize(("words", "said"), [([], "required"), (["no.R"], "no script no.R")])

@@ -38,9 +38,9 @@ def test_slow_convergence_is_an_error_that_converge_mends():
 def test_a_scatter_with_no_fixed_point_is_reported():
     X = np.random.default_rng(0).normal(size=(100, 2))
     X[:80, 1] = 0
-    with pytest.warns(pe.ConvergenceWarning, match="no fixed point"):
+    with pytest.warns(pe.ConvergenceWarning, match="has no solution"):
         pe.SkewOptimal(X, location=0)
-    with pytest.raises(pe.ConvergenceError, match="no fixed point"):
+    with pytest.raises(pe.ConvergenceError, match="has no solution"):
         pe.SkewOptimal(X, location=0, converge=True)
 
 

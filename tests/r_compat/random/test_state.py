@@ -61,7 +61,11 @@ def test_a_saved_state_goes_on_from_where_it_was(kind):
 
 @pytest.mark.parametrize(
     ("state", "words"),
-    [([403, 1], "begins with 403"), ([10403, 1], "2 values"), ([10407, *[0] * 6], "no state")],
+    [
+        ([403, 1], "begins with 403"),
+        ([10403, 1], "2 values"),
+        ([10407, *[0] * 6], "not a valid state"),
+    ],
 )
 def test_a_bad_state_is_refused(state, words):
     with pytest.raises(ValueError, match=words):
@@ -88,7 +92,7 @@ print(joblib.Parallel(2)([joblib.delayed(task)(CHILD)])[0])
 def test_a_worker_that_repeats_or_loses_the_stream_is_warned_once(python):
     forked, spawned = python("PARENT, CHILD = 1, None" + WORKERS).stdout.splitlines()
     assert (forked.count("repeat each other's numbers"), forked.count("rng=rng")) == (1, 1)
-    assert spawned.count("does not have its stream") == 1
+    assert spawned.count("does not have that process's seed") == 1
 
 
 @pytest.mark.slow
