@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 
 
 class EllipsymError(ValueError):
-    """The base of every error that bad input causes."""
+    """The base class of every error that bad input causes."""
 
 
 class DataError(EllipsymError):
@@ -26,29 +26,29 @@ class DataError(EllipsymError):
 
 
 class ArgumentError(EllipsymError):
-    """An argument is outside its range."""
+    """An argument has a value that is not allowed."""
 
 
 class InputTypeError(EllipsymError, TypeError):
-    """The data or an argument is the wrong kind of thing."""
+    """The data or an argument has the wrong type."""
 
 
 class ConvergenceError(DataError):
-    """An iteration did not settle on this data."""
+    """An iterative estimate, such as Tyler's scatter matrix, did not converge on this data."""
 
 
 class GoldenFileError(EllipsymError):
-    """A golden file is damaged, too new or recorded on other data; or a trace is not whole."""
+    """A golden file or a trace could not be made or used. For example, its data has changed."""
 
 
 class EllipsymWarning(UserWarning):
-    """The base of every warning of the package."""
+    """The base class of every warning that pyellipsym gives."""
 
     _topic: str | None = None
 
 
 class DataWarning(EllipsymWarning):
-    """The data has a feature that bears on the result, such as a counter or dependent rows."""
+    """Something in the data affects the result, such as a column of row numbers."""
 
 
 class ArgumentWarning(EllipsymWarning):
@@ -56,11 +56,11 @@ class ArgumentWarning(EllipsymWarning):
 
 
 class ConvergenceWarning(EllipsymWarning):
-    """An iteration stopped short of its solution."""
+    """An iterative estimate stopped before it had converged."""
 
 
 class PValueWarning(EllipsymWarning):
-    """R's p-value cannot be trusted on this data. ``calibrate=True`` gives one that can."""
+    """R's p-value cannot be trusted on this data. Pass ``calibrate=True`` for a better one."""
 
 
 class MissingExtraError(ImportError):

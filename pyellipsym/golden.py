@@ -1,4 +1,8 @@
-"""Golden files: record R's answers once, and check against them anywhere, without R."""
+"""Save R's results once, and check against them later on any machine, without R.
+
+A *golden file* holds R's results on one table. A *trace* holds the calls that an R script made to
+the six tests, with their data and results. A *port* is a translation of that script into Python.
+"""
 
 import os
 import sys
@@ -32,30 +36,30 @@ def record(
     rtol: Number | None = None,
     progress: bool | None = None,
 ) -> str:
-    """Store a table and R's answers on it in a golden file.
+    """Run tests in R, and save the table and R's results in a golden file.
 
-    It needs what `crosscheck` needs. The file is written whole or not at all, and replaces
-    nothing but an earlier golden file.
+    You need R and the CRAN package ``ellipticalsymmetry``.
 
     Parameters
     ----------
     path : path
-        The file to write, by convention ending in ``.json``.
+        The file to write, by convention ending in ``.json``. It is written completely or not at
+        all. An existing file is replaced only if it is a golden file.
     X : array_like or data frame of shape (n, d)
-        The table. It is stored in the file.
+        The data, which is stored in the file.
     tests, R, rtol, progress
-        See `crosscheck`.
+        These are as in `crosscheck`.
     seed : int, default 1
-        The calls run in order, as one script after ``set.seed(seed)``.
+        R calls ``set.seed(seed)`` once, and then runs the tests in order.
 
     Returns
     -------
     {"rpy2", "Rscript"}
-        How R was reached. Both give the same file.
+        How R was started. Both ways give the same file.
 
     See Also
     --------
-    script : Record on another machine.
+    script : Make the file on another machine.
     verify : Check the file.
     """
     sample, sequence = _sample_and_calls(X, tests, R, seed)
@@ -74,27 +78,27 @@ def script(
     seed: Number = 1,
     rtol: Number | None = None,
 ) -> None:
-    """Write an R script that records a golden file. R is not needed here.
+    """Write an R script that makes a golden file on another machine. R is not needed here.
 
     Parameters
     ----------
     path : path
-        The script to write, by convention ending in ``.R``. It replaces nothing but an earlier
-        such script.
+        The script to write, by convention ending in ``.R``. An existing file is replaced only if it
+        is such a script.
     X, tests, R, seed, rtol
-        See `record`. If `X` is the path of an R script, ending in ``.R``, what is written traces
-        that script instead, as `trace` does, and the other arguments do not apply.
+        These are as in `record`. `X` may also be the path of an R script, ending in ``.R``. The new
+        script then makes a trace of it, as `trace` does, and the other arguments do not apply.
 
     See Also
     --------
-    record : Record with the R on this machine.
+    record : Make the file with the R on this machine.
     verify : Check the file that the script writes.
 
     Notes
     -----
-    Run it with ``Rscript record.R answers.json``, or ``source()`` it to get ``answers.json``
-    in R's working directory. It holds the table's exact bytes, and needs only base R and
-    ``ellipticalsymmetry``.
+    On the other machine, run ``Rscript record.R answers.json``. Or call ``source("record.R")``,
+    which writes ``answers.json`` in R's working directory. The script contains the data to full
+    precision, and needs only R and the package ``ellipticalsymmetry``.
     """
     if is_r_script(X):
         write_tracer(Path(str(X)), Path(path), (), all_tables=False)
@@ -111,20 +115,22 @@ def trace(
     args: Sequence[object] = (),
     all_tables: bool = False,
 ) -> int:
-    """Run an R script, unedited, and store its calls to the six tests and its output.
+    """Run an R script unchanged, and save its calls to the six tests and its output in a trace.
 
-    It needs ``Rscript`` and the package ``ellipticalsymmetry``. See :doc:`/porting`.
+    You need R and the CRAN package ``ellipticalsymmetry``. See :doc:`/guides/port_an_r_script`.
 
     Parameters
     ----------
     script : path
-        The R script. It runs in the working directory, and prints as it always does.
+        The R script. It runs in the working directory, and prints what it always does.
     out : path
-        The file to write, whole or not at all. It replaces nothing but a golden file.
+        The file to write. It is written completely or not at all. An existing file is replaced only
+        if it is a trace or a golden file.
     args : list, optional
         The script's command-line arguments.
     all_tables : bool, default False
-        Keep every table. Otherwise a large trace has fingerprints in place of most.
+        Keep the data of every call. Otherwise, once the trace is large, it keeps only a few summary
+        numbers for each table. Those show whether a port's data differs, but not in which cell.
 
     Returns
     -------
@@ -134,12 +140,13 @@ def trace(
     Raises
     ------
     GoldenFileError
-        If the script stops, makes no call, or calls the tests on workers.
+        If the script stops with an error or calls no test. Also if it calls the tests on parallel
+        workers, unless it uses ``%dorng%``.
 
     See Also
     --------
-    check_port : Check a port against the trace.
-    verify : Replay the trace.
+    check_port : Check a Python translation against the trace.
+    verify : Repeat the calls in the trace with pyellipsym.
     """
     return len(write_trace(Path(script), Path(out), _as_words(args), all_tables=all_tables).calls)
 
@@ -153,37 +160,42 @@ def check_port(
     strict: bool = False,
     quick: bool = False,
 ) -> Iterator[PortCheck]:
-    """Assert that the code in a ``with`` block does what an R script did.
+    """Assert that the Python code in a ``with`` block does what an R script did.
 
-    Each call's test, data, arguments, random stream and result are compared, in order. Then the
-    numbers that the block printed are compared with R's. ``sys.exit(0)`` ends the block normally.
+    The check compares the block's calls to the six tests with R's, in order. Each must have the
+    same test, data, arguments, state of the random number generator and result. The check then
+    compares the numbers that the block printed with those that R printed. ``sys.exit(0)`` ends the
+    block normally.
 
     Parameters
     ----------
     study : path
-        A trace, which needs no R; or the R script, ending in ``.R``, which is then traced.
+        A trace of the R script, made by `trace`, in which case R is not needed. Or the R script
+        itself, ending in ``.R``, which is then traced first.
     tolerance : float, optional
-        How far a cell may be from R's, as a share of its column's mean absolute deviation. It is
-        for data from another optimiser. Results are then reported, and need not be equal.
+        How far a value in the data may be from R's, as a fraction of its column's mean absolute
+        deviation. Use it when the two scripts fit a model with different optimisers. Differences in
+        the tests' results are then reported, but do not fail the check.
     args : list, optional
-        The command-line arguments of both scripts. By default, those stored in the trace.
+        The command-line arguments of both scripts. The default is those stored in the trace.
     strict : bool, default False
-        Also fail if the port lacks a number that R printed, or the R script has changed since it
-        was traced. Otherwise the first is reported on standard error, and the second is a warning.
-        A trace from an earlier release, which lacks R's output, also fails a strict check.
+        Also fail if the block does not print a number that R printed, or if the R script has
+        changed since it was traced. Without it, those are only reported. A strict check also fails
+        on a trace from version 0.1.0 that does not hold R's output.
     quick : bool, default False
-        Run the R script as ``pyellipsym run`` does, without the real package.
+        Run the R script as ``pyellipsym run`` does. That is faster, and does not need the R package
+        ``ellipticalsymmetry``.
 
     Yields
     ------
     object
-        Its method ``run(path)`` runs a script as ``python path ARGS`` would. After the block, the
-        object prints as the report.
+        Its method ``run(path)`` runs a Python script, as ``python path ARGS`` would. After the
+        block, printing the object gives the report.
 
     Raises
     ------
     AssertionError
-        If a call differs, or no call was compared. It names the line in each script.
+        If a call differs, or no call was compared. The message names the line in each script.
 
     See Also
     --------
@@ -203,27 +215,28 @@ def check_port(
 
 @entry_point
 def verify(path: str | os.PathLike[str], data: object = None) -> Report:
-    """Assert that pyellipsym gives the answers in a golden file. R is not needed.
+    """Assert that pyellipsym gives the results in a golden file or a trace. R is not needed.
 
     Parameters
     ----------
     path : path
-        The golden file, or a trace.
+        The golden file or the trace.
     data : path, array_like or data frame, optional
-        The table, if it is not where the file says. It must equal the recorded one to about
-        1e-14, relatively.
+        The data, if it has moved since the golden file was recorded. Each value must equal the
+        recorded one to about 14 significant digits.
 
     Returns
     -------
     Report
-        The comparisons, all of which agree.
+        The comparisons, all of which agree. It prints as a table.
 
     Raises
     ------
     AssertionError
-        If a statistic, p-value, printed text or the random stream differs from R's.
+        If a statistic, a p-value, the printed text or the final state of the random number
+        generator differs from R's.
     GoldenFileError
-        If the file is damaged or of a newer format, or the data has changed.
+        If the file is damaged or has a newer format, or if the data has changed.
 
     See Also
     --------

@@ -24,26 +24,27 @@ PValueKind = Literal["asymptotic", "bootstrap", "calibrated"]
 
 @dataclass(frozen=True, repr=False)
 class HTest:
-    """An immutable test result that prints as R's ``htest`` does.
+    """The result of a test. It prints as R's ``htest`` does, and cannot be changed.
 
-    R's names work as keys, as in ``result["p.value"]``.
+    R's names for the fields work as keys, as in ``result["p.value"]``.
 
     Attributes
     ----------
     statistic, p_value : float
-        The test statistic and its p-value. ``pvalue`` is SciPy's spelling of the second.
+        The test statistic and its p-value. The p-value is also ``pvalue``, as in SciPy.
     method, data_name, alternative : str
-        The title, the data as the caller wrote it, and the alternative hypothesis.
+        The title of the test, the expression that was passed as the data, and the alternative
+        hypothesis.
     df : int or None
-        The degrees of freedom, if the p-value comes from a χ² law. MPQ's law is that of
-        ``statistic / (1 - epsilon)``.
+        The degrees of freedom, if the p-value comes from a χ² distribution. For MPQ, it is
+        ``statistic / (1 - epsilon)`` that has this distribution.
     replicates : int or None
-        The number of replicates, if the p-value comes from resampling.
+        The number of simulated samples, if the p-value comes from a bootstrap or a calibration.
     p_value_kind : {"asymptotic", "bootstrap", "calibrated"}
-        Where the p-value comes from. It is None for a result of `r_compat.bridge`, since R
-        does not say.
+        How the p-value was computed. It is None for a result from `r_compat.bridge`, because R does
+        not say.
     r_output : str or None
-        What R itself printed, if the result came through `r_compat.bridge`.
+        The text that R itself printed, if the result came from `r_compat.bridge`.
     """
 
     statistic: float

@@ -56,7 +56,7 @@ def solve(a: ArrayLike, b: ArrayLike | None = None) -> Floats:
 
 @np.errstate(all="ignore")
 def cov(x: ArrayLike, y: ArrayLike | None = None) -> Floats:
-    """Return the covariances of columns, over n − 1, as R's ``cov`` does.
+    """Return the covariance matrix of the columns, with divisor n − 1, as R's ``cov`` does.
 
     For two vectors, it is one number. A missing value gives NaN.
     """
@@ -74,9 +74,10 @@ def cov(x: ArrayLike, y: ArrayLike | None = None) -> Floats:
 
 @np.errstate(all="ignore")
 def scale(x: ArrayLike, center: bool | ArrayLike = True, scale: bool | ArrayLike = True) -> Floats:
-    """Centre columns, and divide them by their root mean square over n − 1, as R's ``scale`` does.
+    """Centre the columns and divide them by their standard deviations, as R's ``scale`` does.
 
-    `center` and `scale` may be a number for each column. Missing values are passed over.
+    `center` and `scale` may each give a number for each column. If `center` is false, the divisor
+    is the root mean square about zero, with n − 1. Missing values are ignored.
     """
     values = as_matrix(x, "x")
     counts = np.count_nonzero(~np.isnan(values), axis=0)

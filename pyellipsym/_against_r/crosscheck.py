@@ -21,43 +21,44 @@ def crosscheck(
     rtol: Number | None = None,
     progress: bool | None = None,
 ) -> Report:
-    """Run tests here and in the real R package, and compare the results.
+    """Run tests in both pyellipsym and R, and compare the results.
 
-    It needs R and the CRAN package ``ellipticalsymmetry``. R is reached through rpy2 if that
-    works, and otherwise through ``Rscript``; the report says which.
-    The stream of `set_seed`, and R's own, are left as they were.
+    You need R and the CRAN package ``ellipticalsymmetry``. The call does not change the state of
+    the random number generator in either language.
 
     Parameters
     ----------
     X : array_like or data frame of shape (n, d)
-        One observation per row.
-    tests : list or dict, optional
-        The tests to run, with R's arguments. See `run_all`.
+        The data, with a row for each observation.
+    tests : str, list or dict, optional
+        The tests to run, written as for `run_all`. They may have only the arguments that R has.
     R : int, optional
-        The replicates of both bootstraps. R is slow, so the default is 20.
+        The number of replicates for the two bootstrap tests. R is slow, so the default is 20.
     seed : int, default 1
-        Each call runs after ``set.seed(seed)`` in both languages.
+        Each test runs after ``set.seed(seed)``, in both languages.
     rtol : float, optional
-        The relative tolerance for statistics: by default 1e-9, or 1e-6 for data so badly
-        scaled that R loses digits. Simulated p-values and printed text must be equal.
+        The largest relative difference that is allowed between the two statistics. The default is
+        1e-9, or 1e-6 if the covariance matrix is ill-conditioned, since R then loses digits.
+        Simulated p-values and the printed text must be equal.
     progress : bool, optional
-        Force the progress bar on or off.
+        Always or never show a progress bar. By default, only a long job shows one.
 
     Returns
     -------
     Report
-        It prints both results, their difference, the tolerance and a verdict. Its
-        ``agrees`` is the overall verdict, so ``assert crosscheck(X)`` works.
+        It prints as a table of both results, their difference and the tolerance. Its attribute
+        ``agrees`` is true if the results agree. So is the report itself, which means that you can
+        write ``assert crosscheck(X)``.
 
     See Also
     --------
-    pyellipsym.golden.record : Store R's answers, to check them later without R.
-    pyellipsym.golden.script : Use an R on another machine.
+    pyellipsym.golden.record : Save R's results, to check them later without R.
+    pyellipsym.golden.script : Get R's results from another machine.
 
     Notes
     -----
-    The question is whether the numbers are R's, so doubtful data or p-values draw no warning.
-    :doc:`/validation` has the tolerances.
+    A cross-check asks only whether the numbers equal R's, so it gives no warnings about the data or
+    the p-values. :doc:`/reference/comparisons` gives the tolerances, and says how R is started.
     """
     calls, start = calls_for_r(tests, R), checked_seed(seed)
     sample = as_sample(X, data_name(crosscheck, X), screened=False)

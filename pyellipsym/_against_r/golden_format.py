@@ -1,4 +1,6 @@
-"""The golden file, which holds R's answers on one table as JSON. docs/validation.md describes it.
+"""The golden file, which holds R's answers on one table as JSON.
+
+docs/reference/file_formats.md describes it.
 
 The file identifies its table by a checksum. It also holds weighted sums of blocks of rows, which
 tell a table that another parser has read, with other last digits, from one that was edited.

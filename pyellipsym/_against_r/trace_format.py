@@ -1,4 +1,7 @@
-"""The trace, which holds an R script's calls and output. docs/validation.md describes its file."""
+"""The trace, which holds an R script's calls and output.
+
+docs/reference/file_formats.md describes its file.
+"""
 
 import hashlib
 from dataclasses import dataclass

@@ -32,25 +32,31 @@ def diagnose(
     rng: Rng = None,
     progress: bool | None = None,
 ) -> Diagnosis:
-    """Give one verdict on elliptical symmetry, and say how the data departs from it.
+    """Give one p-value for elliptical symmetry, and say in words what is wrong with the data.
 
-    This is the project's own method, backed by simulation. R does not have it.
+    This is pyellipsym's own method, and R does not have it. It has been checked by simulation.
 
     Parameters
     ----------
     X : array_like or data frame of shape (n, d)
-        One observation per row, with d ≥ 2, and n ≥ 10 or n ≥ d + 2. A missing value is an
-        error.
+        The data, with a row for each observation. It needs at least two columns, and no missing
+        values. With ten rows or more, it may have more columns than rows.
     R : int, default 999
-        The number of calibration replicates.
-    nJobs, rng, progress
-        See `KoltchinskiiSakhanenko`.
+        The number of simulated samples from which the p-value is computed.
+    nJobs : int, default -1
+        The largest number of worker processes. -1 means all cores but one. The result does not
+        depend on it.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator for this call's simulated samples. If it is given, the call draws
+        NumPy's random numbers, even after `set_seed`.
+    progress : bool, optional
+        Always or never show a progress bar. By default, only a long job shows one.
 
     Returns
     -------
     Diagnosis
-        Its ``p_value`` is the verdict, its ``findings`` give the reasons, and ``plot()`` draws
-        the first.
+        Its ``p_value`` tests the table as it was given. Its ``findings`` say what is wrong, and its
+        method ``plot()`` draws the first finding.
 
     See Also
     --------
@@ -58,14 +64,11 @@ def diagnose(
 
     Notes
     -----
-    The rows are standardised robustly, and their directions are weighted by the ranks of their
-    radii. Part k is the squared norm of the weighted sum of the spherical harmonics of degree
-    k, for k from 1 to 4. A fifth term looks for two groups. One set of calibration replicates
-    gives each term a p-value, and the verdict is the rank, among the replicates, of a weighted
-    sum of their reciprocals. It does not depend on the units, or on the order of the rows or
-    columns. A large p-value does not show that the data is elliptical. A p-value after a remedy,
-    such as logs, is a description and no test. A very wide table is diagnosed by pairs of
-    columns, and a very tall one's replicates are shorter than it. See :doc:`/diagnosis`.
+    The diagnosis combines five statistics, and compares the result with samples that are simulated
+    from a fitted elliptical distribution. The p-value does not depend on the units of the columns,
+    or on the order of the rows or columns. A large p-value does not show that the data is
+    elliptical. :doc:`/reference/findings` explains the findings, and
+    :doc:`/background/diagnosis_method` explains the method.
 
     Examples
     --------

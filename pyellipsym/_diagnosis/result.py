@@ -46,31 +46,35 @@ class Finding:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Diagnosis(HTest):
-    """The result of `diagnose`. It is an `HTest` that prints its reasons too.
+    """The result of `diagnose`. It is an `HTest` that also says what is wrong with the data.
+
+    A *departure* from elliptical symmetry is found if `p_value` is 0.05 or less.
 
     Attributes
     ----------
     p_value : float
-        The one calibrated p-value, of the data as it was given.
+        The simulated p-value for the data as it was given.
     statistic : float
-        The log of the weighted mean of 1 / p over the verdict's terms. If a term exceeds all its
-        replicates, its p is extrapolated, and can be far below 1 / (R + 1).
+        The logarithm of a weighted mean of 1 / p, over the p-values of the statistics that the
+        diagnosis combines. If one of those statistics exceeds all its simulated values, its p is
+        extrapolated, and can be far below 1 / (R + 1).
     findings : tuple
-        What was found, the most useful first. Each has a ``kind``, the ``columns`` concerned, the
-        ``rows`` concerned (their labels, or else their positions), and a ``sentence``. The kind
-        is ``"outliers"``, ``"groups"``, ``"heap"``, ``"logs"``, ``"time"``, or the name of a
-        part. For ``"groups"``, the attribute ``groups`` gives the group of every row of the table,
-        in order and counting from 1, and ``rows`` holds the rows of the smallest group.
+        What was found, with the most useful first. Each finding has a ``kind``, a ``sentence``, the
+        names of the ``columns`` concerned, and the labels or positions of the ``rows`` concerned.
+        A finding of the kind ``"groups"`` also has ``groups``, which gives the group of every row,
+        counting from 1. :doc:`/reference/findings` lists the kinds.
     sentences : tuple of str
-        Those of the findings; then what could be missed, if no departure was found or the table
-        is wide.
+        The sentences of the findings. If no departure was found, or the table has very many
+        columns, a last sentence says what the diagnosis could have missed.
     rows_needed : int or None
-        How large the departure is: about how many rows would show it half of the time.
+        The sample size at which the diagnosis would have about 50% power against this departure.
+        The smaller it is, the larger the departure. It is None if no departure was found.
     parts : tuple
-        The lean, spread, lopsidedness and corners. Each has a ``name``, its ``meaning``, a
-        ``statistic``, and a ``p_value`` that is adjusted for looking at them all. One that was
-        found at the 5% level also has its ``columns``, and a ``sentence`` if it is a finding.
-        One that a wide table does not allow has NaN.
+        The tests of four ways in which contours can differ from ellipses: lean, spread,
+        lopsidedness and corners. Each has a ``name``, a ``meaning``, a ``statistic``, and a
+        ``p_value`` that is adjusted for multiple testing. A part that is significant at the 5%
+        level also has ``columns``, and a ``sentence`` if it is among the findings. A part that
+        cannot be computed, because the table has too many columns, has NaN.
     """
 
     parts: tuple[Part, ...]
@@ -100,7 +104,7 @@ class Diagnosis(HTest):
         return draw(self._scene, self._verdict(), self.sentences[0])
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the row of any result, with the findings and the parts, ready for JSON."""
+        """Return the fields of `HTest.to_dict`, the findings and the parts, ready for JSON."""
         parts = [
             {
                 "name": part.name,

@@ -39,44 +39,47 @@ def garch_filter(
     start: str = "arch",
     progress: bool | None = None,
 ) -> Any:
-    """Return the standardised residuals of a GARCH(1,1) fitted to each column.
+    """Remove changing volatility from returns, by fitting a GARCH(1,1) model to each column.
 
-    The model has a constant mean and a Gaussian likelihood, and is fitted by ``arch`` in
-    time order. The returns' units do not matter. It needs the extra ``study``.
+    The model has a constant mean and a Gaussian likelihood. The units of the returns do not matter.
+    This function needs the extra ``study``.
 
     Parameters
     ----------
     returns : data frame, series or array_like
-        At least 30 rows of returns, none of them missing.
+        At least 30 rows of returns, with no missing values.
     correlation : {"constant", "dynamic"}, default "constant"
-        "dynamic" removes changing correlation too, by a DCC(1,1). It needs more rows than columns.
+        "dynamic" also removes changing correlation, with a DCC(1,1) model. For d columns, that
+        needs at least d + 2 rows.
     start : {"arch", "fGarch"}, default "arch"
-        Where the variance starts: at that of the first rows, or at that of them all, which gives
-        the residuals of R's ``fGarch::garchFit``. With "fGarch", α + β may exceed 1, as in R.
+        The starting value of the variance. "arch" takes it from the first rows, as the Python
+        package ``arch`` does. "fGarch" takes it from all the rows, and lets α + β exceed 1, which
+        gives the residuals of R's ``fGarch::garchFit``.
     progress : bool, optional
-        Force the progress bar on or off. By default, long work shows one in a terminal or notebook.
+        Always or never show a progress bar. By default, only a long job shows one.
 
     Returns
     -------
     data frame, series or ndarray
-        The residuals, with the index, labels, dates and row order of `returns`.
+        The standardised residuals, with the same labels, dates and order of rows as `returns`.
 
     Warns
     -----
     ConvergenceWarning
-        If a column's fit does not converge.
+        If the fit for a column does not converge.
     DataWarning
-        If the rows are strongly dependent, as prices are; a return is like a split; or change over
-        time remains.
+        If the data looks like prices and not returns, if a return looks like a stock split, or if
+        the residuals still change over time.
 
     See Also
     --------
-    rolling : Test the residuals window by window.
+    rolling : Test the residuals on a moving window.
 
     Notes
     -----
-    Each column's variance is ω + α e² + β σ², from the previous row's shock e and variance σ².
-    See :doc:`/markets` for the dynamic correlation.
+    A column's variance on each row is ω + α e² + β σ², where e is the previous row's deviation from
+    the mean, and σ² is the previous row's variance. :doc:`/reference/time_series` describes the
+    model of the correlation.
 
     Examples
     --------

@@ -17,17 +17,17 @@ if TYPE_CHECKING:
 
 @entry_point
 def plot_rolling(result: "pd.DataFrame", *, level: Number = 0.05) -> "Figure":
-    """Plot the p-values of a rolling study over time. It needs the extra ``study``.
+    """Plot the p-values from `rolling` against time. This function needs the extra ``study``.
 
-    Each test has a panel. Windows that it rejects are shaded, and so, in grey, are those
-    that could not be tested.
+    Each test has a panel, in which the windows that it rejects are shaded. Windows that could not
+    be tested are shaded in grey.
 
     Parameters
     ----------
     result : pandas.DataFrame
-        What `rolling` returned, or some of its rows.
+        The table that `rolling` returned, or some of its rows.
     level : float, default 0.05
-        The significance level, drawn as a line.
+        The significance level, which is drawn as a line.
 
     Returns
     -------
@@ -35,7 +35,7 @@ def plot_rolling(result: "pd.DataFrame", *, level: Number = 0.05) -> "Figure":
 
     See Also
     --------
-    rolling : Make the result.
+    rolling : Compute the p-values.
     """
     pyplot = require("matplotlib.pyplot", "study")
     level = as_real(level, "level")

@@ -41,30 +41,34 @@ def returns(
     holidays: Literal["drop", "carry"] | None = None,
     kind: Literal["log", "difference"] = "log",
 ) -> Any:
-    """Turn prices into returns, oldest first. It needs the extra ``study``.
+    """Compute returns from prices. This function needs the extra ``study``.
 
     Parameters
     ----------
     prices : data frame, series or array_like
-        Dates may be the index or a column, in any order. Without dates, rows are oldest first.
-        Series that each have a date column of their own are joined by date.
+        The prices, with a column for each asset. Dates may be in the index or in a column, in any
+        order. If there are no dates, the oldest row must come first. If each asset has a date
+        column of its own, the assets are joined by date.
     holidays : {"drop", "carry"}, optional
-        What to do about blanks, which are otherwise an error. "drop" leaves out a day on which
-        any price is blank, so the next return spans it. "carry" repeats the last price, and
-        leaves out only the days before a series' first price or after its last.
+        What to do about missing prices, which are otherwise an error. "drop" leaves out every day
+        on which any price is missing, so the next return covers that day too. "carry" repeats the
+        last price. It still leaves out the days before an asset's first price and after its last.
     kind : {"log", "difference"}, default "log"
-        Differences suit yields and spreads, which may be negative.
+        Log returns, or plain differences. Differences suit yields and spreads, which can be
+        negative.
 
     Returns
     -------
     data frame, series or ndarray
-        In the container of `prices`, with its labels. Each return has the later of its two dates.
+        The returns, oldest first, in the same kind of object as `prices`. Each return is labelled
+        with the later of its two dates.
 
     Warns
     -----
     DataWarning
-        If a price jumps as at a split, carrying makes a heap of zeros, a few columns cost
-        many rows, a column seems to be no price, or joining by date leaves out some dates.
+        If a price jumps as it would at a stock split, or a column does not look like a price. Also
+        if carrying prices forward makes many returns exactly zero, if a few columns cause many rows
+        to be dropped, or if joining the assets by date leaves out some dates.
 
     See Also
     --------

@@ -119,42 +119,47 @@ def rolling(
     calibrate: bool | Number = False,
     progress: bool | None = None,
 ) -> "pd.DataFrame":
-    """Run tests on rolling windows. It needs the extra ``study``.
+    """Run tests on a window that moves through a time series. This needs the extra ``study``.
 
-    The defaults are the study of Babić, Ley and Palangetić [1]_: a calendar year from the
-    first of a month, moved monthly; all six tests; ``c=3``; 100 replicates in both bootstraps.
-    After `set_seed`, the results equal those of an R loop over windows, then tests.
+    The defaults are those of the study by Babić, Ley and Palangetić [1]_. The window is one year
+    long, starts on the first of a month, and moves a month at a time. All six tests run, with
+    ``c=3`` for HufferPark and 100 replicates in both bootstraps. After `set_seed`, the results
+    equal those of an R loop that runs all the tests on one window before it moves to the next.
 
     Parameters
     ----------
     X : data frame or array_like
-        Returns. Dates may be the index or one column, in any order but without repeats.
+        The returns. Dates may be in the index or in one column, in any order, but must not repeat.
     window : str, int, DateOffset or timedelta, default "1 year"
-        A length, such as "6 months" or "30min", or a row count. Undated data takes counts.
+        The length of a window: a time such as "6 months" or "30min", or a number of rows. If the
+        data has no dates, it must be a number of rows.
     step : str, int, DateOffset or timedelta, optional
-        By default a month; or the `window`, if that is a day or less; or a twelfth of a
-        `window` that counts rows.
+        How far the window moves each time. The default is a month. If `window` is a day or less,
+        the default is `window` itself, and if `window` is a number of rows, it is a twelfth of it.
     tests, R, nJobs, rng, calibrate, progress
-        See `run_all`.
+        These are as in `run_all`, except that `R` is 100 by default.
 
     Returns
     -------
     pandas.DataFrame
-        A row for each window and test, in time order, with ``start``, ``end`` (inclusive),
-        ``n``, ``test``, ``statistic``, ``p.value``, ``reason`` and ``warning``. A window that
-        cannot be tested has NaN, and its reason. A doubtful p-value has its warning.
+        A row for each window and test, in time order. The columns are ``start``, ``end``, ``n``,
+        ``test``, ``statistic``, ``p.value``, ``reason`` and ``warning``. A window includes both its
+        start and its end. If a window cannot be tested, its p-value is NaN and ``reason`` says why.
+        If a p-value cannot be trusted, ``warning`` says why.
 
     See Also
     --------
-    garch_filter : Remove volatility clustering first.
+    garch_filter : Remove changing volatility first.
     plot_rolling : Draw the result.
 
     Notes
     -----
-    :doc:`/windows` has the rules for dates and windows. One `DataWarning` sums up the windows
-    that failed or warned, and one `PValueWarning` those with a doubtful p-value. Another
-    warning says if volatilities or correlations change separately. Neighbouring
-    windows share rows, so a run of rejections is one piece of evidence.
+    Neighbouring windows share rows, so a run of rejections is one piece of evidence, and not many.
+
+    One `DataWarning` sums up the windows that failed or gave a warning, and one `PValueWarning`
+    sums up those with a doubtful p-value. A further warning says if the volatilities or
+    correlations change over time. :doc:`/reference/time_series` has the rules for dates and
+    windows.
 
     References
     ----------

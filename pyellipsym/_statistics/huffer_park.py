@@ -63,36 +63,51 @@ def HufferPark(
     calibrate: bool | Number = False,
     progress: bool | None = None,
 ) -> HTest:
-    """Test elliptical symmetry by Huffer and Park's cell counts.
+    """Test elliptical symmetry by Huffer and Park's χ² test on counts of rows in cells.
 
-    Matches R's ``ellipticalsymmetry::HufferPark``. The result depends on the columns' order.
+    This is R's ``ellipticalsymmetry::HufferPark``. It divides space into concentric shells, and
+    each shell into sectors. As in R, the result depends on the order of the columns.
 
     Parameters
     ----------
     X : array_like or data frame of shape (n, d)
-        One observation per row, with d ≥ 2 and n ≥ d + 2. A missing value is an error.
+        The data, with a row for each observation. It needs at least two columns, at least d + 2
+        rows, and no missing values.
     c : int
-        The number of shells. Shells times sectors may be at most 1,000,000.
+        The number of shells. The number of cells, shells times sectors, may be at most 1,000,000.
     R : int, optional
-        The number of bootstrap replicates. Without it, the p-value is the exact tail of
-        the limiting law for normal data; after `set_seed`, R's Monte Carlo estimate of it.
+        The number of bootstrap replicates. Without it, the p-value comes from the statistic's
+        asymptotic distribution for normal data. That tail probability is computed exactly, except
+        after `set_seed`, when it is the Monte Carlo estimate that R gives.
     sector : {"orthants", "permutations", "bivariateangles"}, default "orthants"
-        How shells are cut: into 2^d, d! or `g` sectors. The last two need `R` or `calibrate`.
+        How each shell is divided: by the signs of the coordinates (2^d sectors), by their order
+        (d! sectors), or into `g` equal angles. The last two need `R` or `calibrate`.
     g : int, optional
-        The number of sectors, for "bivariateangles" alone.
-    nJobs, rng, calibrate, progress
-        See `KoltchinskiiSakhanenko`.
+        The number of sectors, if `sector` is "bivariateangles".
+    nJobs : int, default -1
+        The largest number of worker processes. -1 means all cores but one. The result does not
+        depend on it.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator for this call's simulated samples. If it is given, the call draws
+        NumPy's random numbers, even after `set_seed`.
+    calibrate : bool or int, default False
+        Replace R's p-value with one that is simulated from a fitted elliptical distribution. Use
+        it when a warning says that R's p-value cannot be trusted. ``True`` simulates 999 samples,
+        and an integer simulates that many.
+    progress : bool, optional
+        Always or never show a progress bar. By default, only a long job shows one.
 
     Returns
     -------
     HTest
+        The statistic and its p-value. It prints as R's result does.
 
     Warns
     -----
     PValueWarning
-        If the cells are sparse, the tails are far from normal, or rows are repeated.
+        If too many cells, tails far from normal or repeated rows make R's p-value unreliable.
     DataWarning
-        If the data is rounded so coarsely that rows heap up where sectors meet.
+        If the data is rounded so coarsely that many rows lie near the boundary between sectors.
 
     See Also
     --------
@@ -100,9 +115,10 @@ def HufferPark(
 
     Notes
     -----
-    The whitened rows are put in `c` shells of equal counts, each cut into congruent sectors.
-    With m cells, the statistic is Pearson's Σ (count − n / m)² / (n / m) [1]_. For orthants and
-    normal data, its limiting law is a weighted sum of three χ² laws. See :doc:`/methods`.
+    The rows are standardised to have mean zero and identity covariance. Each shell holds the same
+    number of them. With m cells, the statistic is Pearson's Σ (count − n / m)² / (n / m) [1]_. For
+    orthants and normal data, it is asymptotically a weighted sum of three χ² variables. See
+    :doc:`/background/methods`.
 
     References
     ----------

@@ -39,47 +39,55 @@ def KoltchinskiiSakhanenko(
 ) -> HTest:
     r"""Test elliptical symmetry by Koltchinskii and Sakhanenko's omnibus bootstrap test.
 
-    Matches R's ``ellipticalsymmetry::KoltchinskiiSakhanenko``. It is affine invariant.
+    This is R's ``ellipticalsymmetry::KoltchinskiiSakhanenko``. It has some power against many kinds
+    of departure, and is affine invariant. After `set_seed`, its p-value is the one that R gives.
 
     Parameters
     ----------
     X : array_like or data frame of shape (n, d)
-        One observation per row, with d ≥ 2 and n ≥ d + 2. A missing value is an error.
+        The data, with a row for each observation. It needs at least two columns, at least d + 2
+        rows, and no missing values.
     R : int, default 1000
-        The number of bootstrap replicates, at most 10,000,000.
+        The number of bootstrap replicates, at most 10,000,000. `calibrate` does not use it.
     nJobs : int, default -1
-        The most workers to use; -1 is all cores but one. It never changes the result.
+        The largest number of worker processes. -1 means all cores but one. The result does not
+        depend on it.
     rng : int or numpy.random.Generator, optional
-        Seeds this call's replicates, overriding `set_seed`.
+        A seed or a generator for this call's simulated samples. If it is given, the call draws
+        NumPy's random numbers, even after `set_seed`.
     calibrate : bool or int, default False
-        Replace the bootstrap with a p-value that holds its level where R's does not.
-        ``True`` is 999 replicates, and an integer sets the count. `R` is then not used.
+        Replace R's p-value with one that is simulated from a fitted elliptical distribution. Use
+        it when a warning says that R's p-value cannot be trusted. ``True`` simulates 999 samples,
+        and an integer simulates that many.
     progress : bool, optional
-        Force the progress bar on or off.
+        Always or never show a progress bar. By default, only a long job shows one.
 
     Returns
     -------
     HTest
+        The statistic and its p-value. It prints as R's result does.
 
     Warns
     -----
     PValueWarning
-        If the tails are very heavy, the columns very many, or rows are repeated.
+        If far too few rows, heavy tails or repeated rows make R's p-value unreliable.
 
     See Also
     --------
-    MPQ : Harmonics too, with a χ² law.
-    diagnose : One verdict, and the reason for it.
+    MPQ : A test that also uses spherical harmonics, and needs no bootstrap.
+    diagnose : One p-value, and a description of what is wrong.
 
     Notes
     -----
-    With u₁, ..., uₙ the directions of the whitened rows by increasing norm, the statistic is
+    The rows are standardised to have mean zero and identity covariance, and sorted by their norms.
+    With u₁, ..., uₙ their directions, the statistic is
 
     .. math:: \max_j \; n^{-1/2} \Big\| \sum_{k \le j} \psi(u_k) \Big\|,
 
-    where ψ lists the orthonormal spherical harmonics of degrees 1 to 4 [1]_. A bootstrap
-    replicate gives resampled norms fresh uniform directions. The p-value is the share of
-    replicates that exceed the data, so it can be 0. See :doc:`/methods`.
+    where ψ is the vector of orthonormal spherical harmonics of degrees 1 to 4 [1]_. A bootstrap
+    replicate resamples the norms, and gives each a new uniform direction. The p-value is the
+    fraction of replicates whose statistic exceeds the observed one, so it can be 0. See
+    :doc:`/background/methods`.
 
     References
     ----------

@@ -37,43 +37,54 @@ def MPQ(
     calibrate: bool | Number = False,
     progress: bool | None = None,
 ) -> HTest:
-    r"""Test elliptical symmetry by Manzotti, Pérez and Quiroz's spherical harmonics.
+    r"""Test elliptical symmetry by the method of Manzotti, Pérez and Quiroz.
 
-    Matches R's ``ellipticalsymmetry::MPQ``.
+    This is R's ``ellipticalsymmetry::MPQ``. It detects contours that are lopsided or have corners.
 
     Parameters
     ----------
     X : array_like or data frame of shape (n, d)
-        One observation per row, with d ≥ 2 and n ≥ d + 2. A missing value is an error.
+        The data, with a row for each observation. It needs at least two columns, at least d + 2
+        rows, and no missing values.
     epsilon : float, default 0.05
-        The share of rows nearest the centre to leave out, in [0, 1).
-    rng, calibrate, progress
-        Ask for a simulated p-value that holds its level where R's does not, and control
-        its replicates. See `KoltchinskiiSakhanenko`.
+        The fraction of the rows, nearest to the centre, that the test leaves out. It must be at
+        least 0 and less than 1.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator for this call's simulated samples. If it is given, the call draws
+        NumPy's random numbers, even after `set_seed`.
+    calibrate : bool or int, default False
+        Replace R's p-value with one that is simulated from a fitted elliptical distribution. Use
+        it when a warning says that R's p-value cannot be trusted. ``True`` simulates 999 samples,
+        and an integer simulates that many.
+    progress : bool, optional
+        Always or never show a progress bar. By default, only a long job shows one.
 
     Returns
     -------
     HTest
+        The statistic and its p-value. It prints as R's result does.
 
     Warns
     -----
     PValueWarning
-        If the columns are many for the rows, the tails are heavy, or rows are repeated.
+        If too few rows, heavy tails or repeated rows make R's p-value unreliable.
 
     See Also
     --------
-    KoltchinskiiSakhanenko : Harmonics within every radius.
-    Schott : Another test for symmetric departures.
+    KoltchinskiiSakhanenko : A bootstrap test that also uses spherical harmonics.
+    Schott : Another test that detects symmetric departures.
 
     Notes
     -----
-    With uᵢ the directions of the whitened rows whose norm reaches the `epsilon` quantile,
+    The rows are standardised to have mean zero and identity covariance. Let uᵢ be the directions of
+    the rows whose norm is at least the `epsilon` quantile of the norms. The statistic is
 
     .. math:: Q = n^{-1} \Big\| \sum_i \psi(u_i) \Big\|^2,
 
-    where ψ lists the orthonormal spherical harmonics of degrees 3 and 4 [1]_. In the limit,
-    Q / (1 − `epsilon`) is χ², with as many degrees of freedom as there are harmonics. It is
-    affine invariant, unless the cut falls on a row. See :doc:`/methods`.
+    where ψ is the vector of orthonormal spherical harmonics of degrees 3 and 4 [1]_.
+    Asymptotically, Q / (1 − `epsilon`) has a χ² distribution, with one degree of freedom for each
+    harmonic. The test is affine invariant, unless the quantile equals the norm of a row. See
+    :doc:`/background/methods`.
 
     References
     ----------

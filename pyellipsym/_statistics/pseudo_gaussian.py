@@ -29,33 +29,41 @@ def PseudoGaussian(
 ) -> HTest:
     """Test elliptical symmetry by Cassart's pseudo-Gaussian test.
 
-    Matches R's ``ellipticalsymmetry::PseudoGaussian``. It is not affine invariant: the
-    result depends on the columns' relative units.
+    This is R's ``ellipticalsymmetry::PseudoGaussian``. It detects skewness. It is not affine
+    invariant, so changing the units of one column changes the result.
 
     Parameters
     ----------
     X : array_like or data frame of shape (n, d)
-        One observation per row, with d ≥ 2 and n ≥ d + 2. A missing value is an error.
+        The data, with a row for each observation. It needs at least two columns, at least d + 2
+        rows, and no missing values.
     location : float or array_like of d floats, optional
-        The centre of symmetry, if it is known. One number stands for every coordinate.
-        With any NA in it, the centre is estimated.
+        The centre of symmetry, if it is known. A single number is used for every column. If it is
+        not given, or contains NA, the centre is estimated.
     converge : bool, default False
-        Iterate Tyler's scatter to its fixed point. R's rule can stop early when columns
-        differ in scale, which draws a `ConvergenceWarning`.
-    rng, calibrate, progress
-        Ask for a simulated p-value that holds its level where R's does not, and control
-        its replicates. See `KoltchinskiiSakhanenko`.
+        Compute Tyler's scatter matrix to full accuracy. By default the iteration stops where R's
+        does, which can be too early if the columns differ greatly in scale.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator for this call's simulated samples. If it is given, the call draws
+        NumPy's random numbers, even after `set_seed`.
+    calibrate : bool or int, default False
+        Replace R's p-value with one that is simulated from a fitted elliptical distribution. Use
+        it when a warning says that R's p-value cannot be trusted. ``True`` simulates 999 samples,
+        and an integer simulates that many.
+    progress : bool, optional
+        Always or never show a progress bar. By default, only a long job shows one.
 
     Returns
     -------
     HTest
+        The statistic and its p-value. It prints as R's result does.
 
     Warns
     -----
     PValueWarning
-        If rows are repeated.
+        If repeated rows make R's p-value unreliable.
     ConvergenceWarning
-        If R's iteration for Tyler's scatter stops early.
+        If R's iteration for Tyler's scatter stops too early.
 
     See Also
     --------
@@ -63,9 +71,10 @@ def PseudoGaussian(
 
     Notes
     -----
-    The rows are whitened by the symmetric root of Tyler's scatter, giving y. The statistic is a
-    quadratic form in the sum of the signed squares ``y * abs(y)``, corrected for an estimated
-    centre [1]_. Its limiting law is χ²(d), given finite fourth moments. See :doc:`/methods`.
+    Each row is standardised by the symmetric square root of Tyler's scatter matrix, which gives a
+    vector y. The statistic is a quadratic form in the sum of the signed squares ``y * abs(y)``,
+    with a correction if the centre is estimated [1]_. If the fourth moments are finite, it is
+    asymptotically χ² with d degrees of freedom. See :doc:`/background/methods`.
 
     References
     ----------

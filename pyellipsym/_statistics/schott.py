@@ -31,36 +31,45 @@ def Schott(
 ) -> HTest:
     """Test elliptical symmetry by Schott's comparison of fourth moments.
 
-    Matches R's ``ellipticalsymmetry::Schott``. It is affine invariant, and its χ² p-value
-    assumes finite eighth moments.
+    This is R's ``ellipticalsymmetry::Schott``. It detects symmetric departures, such as one column
+    with heavier tails than the others. It is affine invariant.
 
     Parameters
     ----------
     X : array_like or data frame of shape (n, d)
-        One observation per row, with d ≥ 2 and n ≥ d + 2. A missing value is an error.
-    rng, calibrate, progress
-        Ask for a simulated p-value that holds its level where R's does not, and control
-        its replicates. See `KoltchinskiiSakhanenko`.
+        The data, with a row for each observation. It needs at least two columns, at least d + 2
+        rows, and no missing values.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator for this call's simulated samples. If it is given, the call draws
+        NumPy's random numbers, even after `set_seed`.
+    calibrate : bool or int, default False
+        Replace R's p-value with one that is simulated from a fitted elliptical distribution. Use
+        it when a warning says that R's p-value cannot be trusted. ``True`` simulates 999 samples,
+        and an integer simulates that many.
+    progress : bool, optional
+        Always or never show a progress bar. By default, only a long job shows one.
 
     Returns
     -------
     HTest
+        The statistic and its p-value. It prints as R's result does.
 
     Warns
     -----
     PValueWarning
-        If the columns are many for the rows, the tails are heavy, or rows are repeated.
+        If too few rows, heavy tails or repeated rows make R's p-value unreliable.
 
     See Also
     --------
-    MPQ : A test that sees lopsided contours too.
-    SkewOptimal : A test for skewness, which this one barely sees.
+    MPQ : A test that also detects lopsided contours.
+    SkewOptimal : A test for skewness, against which this test has little power.
 
     Notes
     -----
-    Under elliptical symmetry, the fourth moments of whitened rows are one multiple of the
-    normal's. This is the Wald test of that [1]_. Its limiting law is χ², with
-    d (d + 1) (d + 2) (d + 3) / 24 − 1 degrees of freedom. See :doc:`/methods`.
+    Under elliptical symmetry, the fourth moments of the standardised rows are proportional to those
+    of the normal distribution. This is the Wald test of that hypothesis [1]_. If the eighth moments
+    are finite, the statistic is asymptotically χ², with d (d + 1) (d + 2) (d + 3) / 24 − 1 degrees
+    of freedom. See :doc:`/background/methods`.
 
     References
     ----------

@@ -40,38 +40,47 @@ def SkewOptimal(
     converge: bool = False,
     progress: bool | None = None,
 ) -> HTest:
-    r"""Test elliptical symmetry by the test that is optimal against skew-elliptical laws.
+    r"""Test elliptical symmetry by the test that is optimal against skew-elliptical distributions.
 
-    Matches R's ``ellipticalsymmetry::SkewOptimal``. It is affine invariant.
+    This is R's ``ellipticalsymmetry::SkewOptimal``. It detects skewness, and is affine invariant.
 
     Parameters
     ----------
     X : array_like or data frame of shape (n, d)
-        One observation per row, with d ≥ 2 and n ≥ d + 2. A missing value is an error.
+        The data, with a row for each observation. It needs at least two columns, at least d + 2
+        rows, and no missing values.
     location : float or array_like of d floats, optional
-        The centre of symmetry, if it is known; `f` and `param` are then ignored. One
-        number stands for every coordinate. With any NA in it, the centre is estimated.
+        The centre of symmetry, if it is known. `f` and `param` are then ignored. A single number is
+        used for every column. If it is not given, or contains NA, the centre is estimated.
     f : {"t", "logistic", "powerExp"}, default "t"
-        The radial density at which the test is optimal.
+        The radial density for which the test is optimal.
     param : float, optional
-        For "t", the degrees of freedom, above 2 (default 4). For "powerExp", the
-        kurtosis parameter, positive and not 1 (default 0.5).
+        For "t", the degrees of freedom, which should be above 2 (default 4). For "powerExp", the
+        kurtosis parameter, which must be positive and not 1 (default 0.5).
     converge : bool, default False
-        See `PseudoGaussian`.
-    rng, calibrate, progress
-        Ask for a simulated p-value that holds its level where R's does not, and control
-        its replicates. See `KoltchinskiiSakhanenko`.
+        Compute Tyler's scatter matrix to full accuracy. By default the iteration stops where R's
+        does, which can be too early if the columns differ greatly in scale.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator for this call's simulated samples. If it is given, the call draws
+        NumPy's random numbers, even after `set_seed`.
+    calibrate : bool or int, default False
+        Replace R's p-value with one that is simulated from a fitted elliptical distribution. Use
+        it when a warning says that R's p-value cannot be trusted. ``True`` simulates 999 samples,
+        and an integer simulates that many.
+    progress : bool, optional
+        Always or never show a progress bar. By default, only a long job shows one.
 
     Returns
     -------
     HTest
+        The statistic and its p-value. It prints as R's result does.
 
     Warns
     -----
     PValueWarning
-        If rows are repeated.
+        If repeated rows make R's p-value unreliable.
     ConvergenceWarning
-        If R's iteration for Tyler's scatter stops early.
+        If R's iteration for Tyler's scatter stops too early.
 
     See Also
     --------
@@ -79,13 +88,14 @@ def SkewOptimal(
 
     Notes
     -----
-    The rows are whitened by Tyler's scatter, giving radii r and directions u. The statistic is
+    Each row is standardised by Tyler's scatter matrix, and then has a norm r and a direction u. The
+    statistic is
 
     .. math:: d \, \Big\| \sum_i s_i u_i \Big\|^2 \Big/ \sum_i s_i^2,
 
-    where the score s is r less a multiple of −f′(r) / f(r). With a `location`, it is n times
-    the squared norm of the mean row [1]_. Its limiting law is χ²(d), given finite second
-    moments. See :doc:`/methods`.
+    where the score s is r minus a multiple of −f′(r) / f(r). With a `location`, the statistic is n
+    times the squared norm of the mean standardised row [1]_. If the second moments are finite, it
+    is asymptotically χ² with d degrees of freedom. See :doc:`/background/methods`.
 
     References
     ----------

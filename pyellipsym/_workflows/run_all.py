@@ -32,43 +32,55 @@ def run_all(
 ) -> Summary:
     """Run the six tests, and adjust their p-values by Holm's method.
 
-    HufferPark runs with ``c=3`` and a bootstrap. A test that cannot run on this data is
-    listed with its reason; data that no test can use is an error.
+    HufferPark runs with ``c=3`` and a bootstrap. If one test cannot run on this data, the result
+    says why, and the others still run. Data that no test can use is an error.
 
     Parameters
     ----------
     X : array_like or data frame of shape (n, d)
-        One observation per row.
-    tests : list or dict, optional
-        The tests to run: one, a list, ``{test: arguments}``, or text like ``"MPQ, Schott"``. A
-        test is a name, one of this package's functions or a ``functools.partial`` of one, or a
-        ``(test, arguments)`` pair.
-        ``"diagnose"`` can be among them. One that is listed twice is named with its arguments.
+        The data, with a row for each observation.
+    tests : str, list or dict, optional
+        The tests to run, if not all six. Write them as text, as in ``"Schott, MPQ(epsilon=0.1)"``,
+        or as a dict of arguments, as in ``{"Schott": {}, "MPQ": {"epsilon": 0.1}}``. A list may
+        hold names, the functions themselves, a ``functools.partial`` of one, or pairs
+        ``(test, arguments)``. ``"diagnose"`` can be one of the tests. If a test is listed twice,
+        its arguments become part of its name in the result.
     R : int, optional
-        The replicates of both bootstraps; 1000 by default. If given, it applies to `diagnose` too.
-    nJobs, rng, calibrate, progress
-        Apply to every test. See `KoltchinskiiSakhanenko`.
+        The number of replicates for the two bootstrap tests, which is 1000 by default. If you give
+        it, it applies to `diagnose` too.
+    nJobs : int, default -1
+        The largest number of worker processes. -1 means all cores but one. The result does not
+        depend on it.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator for this call's simulated samples. If it is given, the call draws
+        NumPy's random numbers, even after `set_seed`.
+    calibrate : bool or int, default False
+        Replace R's p-value with one that is simulated from a fitted elliptical distribution. Use
+        it when a warning says that R's p-value cannot be trusted. ``True`` simulates 999 samples,
+        and an integer simulates that many.
+    progress : bool, optional
+        Always or never show a progress bar. By default, only a long job shows one.
 
     Returns
     -------
     Summary
-        A mapping from test name to `HTest` that prints as a table. Its ``to_frame()``
-        has every row, with the adjusted p-values.
+        A mapping from each test's name to its `HTest`. It prints as a table, and its method
+        ``to_frame()`` returns that table, with the adjusted p-values, as a pandas DataFrame.
 
     Warns
     -----
     PValueWarning
-        Once, if any of R's p-values cannot be trusted. The table marks the rows.
+        Once, if any of R's p-values cannot be trusted. The table marks those tests with a star.
 
     See Also
     --------
-    diagnose : One verdict, with more power than Holm's method over the six.
-    rolling : The same tests on each window.
+    diagnose : One p-value, with more power on average than Holm's method over the six.
+    rolling : The same tests on a moving window.
 
     Notes
     -----
-    Holm's adjustment counts the tests that ran. Calibrated tests share their replicates, so
-    all six cost about half as much as six separate calls.
+    Holm's adjustment counts only the tests that ran. With `calibrate`, the tests share their
+    simulated samples, so running all six takes about half as long as six separate calls.
 
     References
     ----------

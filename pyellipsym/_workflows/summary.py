@@ -20,16 +20,18 @@ _DETAILS = ("df", "replicates", "p_value_kind")
 
 @dataclass(frozen=True, repr=False)
 class Summary(Mapping[str, HTest]):
-    """The results of several tests, by name. It prints as a table.
+    """The results of several tests, as `run_all` returns them. It prints as a table.
+
+    It is a mapping from each test's name to its `HTest`, so ``summary["MPQ"]`` is one result.
 
     Attributes
     ----------
     outcomes : dict
         For each test, its `HTest`, or the reason why it could not run.
     heading : str
-        The data's name and size.
+        The name and size of the data.
     advice : tuple of str
-        Lines shown under the table.
+        The lines that are printed under the table.
     warnings : dict or None
         For each test whose p-value cannot be trusted on this data, the reason.
     """
@@ -51,11 +53,11 @@ class Summary(Mapping[str, HTest]):
         return sum(1 for _ in self)
 
     def to_records(self) -> list[dict[str, Any]]:
-        """Return one dict a test, ready for JSON.
+        """Return a list with one dict for each test, ready for JSON.
 
-        The keys are ``test``, ``statistic``, ``p.value``, ``method``, ``alternative``,
-        ``p.holm``, ``reason`` (why it did not run), ``df``, ``replicates``, ``p_value_kind``
-        and ``warning`` (why its p-value is doubtful). What does not apply is None.
+        The keys are ``test``, ``statistic``, ``p.value``, ``method``, ``alternative``, ``p.holm``,
+        ``reason`` (why the test did not run), ``df``, ``replicates``, ``p_value_kind`` and
+        ``warning`` (why its p-value is doubtful). A key that does not apply has the value None.
         """
         adjusted = dict(zip(self, holm([self[test].p_value for test in self]), strict=True))
         blank = dict.fromkeys(("statistic", "p.value", "method", "alternative"))

@@ -57,7 +57,7 @@ def rmvt(
     *,
     method: str = "eigen",
 ) -> Floats:
-    """Draw `n` rows of a multivariate t law as ``mvtnorm::rmvt`` does.
+    """Draw `n` rows of a multivariate t distribution as ``mvtnorm::rmvt`` does.
 
     Parameters
     ----------
@@ -65,7 +65,7 @@ def rmvt(
     sigma : array_like of shape (d, d), default ``diag(2)``
         The scale matrix, which is not the covariance.
     df : float, default 1
-        The degrees of freedom. 0 and infinity give the normal law.
+        The degrees of freedom. 0 and infinity give the normal distribution.
     delta : array_like of shape (d,), default zeros
     type : {"shifted", "Kshirsagar"}, default "shifted"
         Whether `delta` is added after the division by √(χ² / df), or before it.
@@ -89,13 +89,13 @@ def mvrnorm(
 
     See Also
     --------
-    rmvnorm : The same law, with the same numbers on every build of R.
+    rmvnorm : The same distribution, with the same numbers on every build of R.
 
     Notes
     -----
     The numbers depend on LAPACK's choice of eigenvectors, so they differ between builds of R
-    itself, unless `Sigma` is diagonal or 2 × 2. These follow R on OpenBLAS. To compare a
-    script between the languages, use `rmvnorm` in both.
+    itself, unless `Sigma` is diagonal or 2 × 2. This function follows R with OpenBLAS. To
+    compare a script between the languages, use `rmvnorm` in both.
     """
     if mu is None or Sigma is None:
         raise TypeError("mu and Sigma must both be given")

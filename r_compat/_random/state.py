@@ -33,21 +33,21 @@ _NA_INTEGER = -(2**31)
 
 
 def set_seed(seed: Number | NAType | None, kind: str | None = None) -> None:
-    """Start R's random stream, as ``set.seed(seed)`` does. R is not needed.
+    """Seed R's random number generator, as ``set.seed(seed)`` does. R is not needed.
 
-    From then on, draws are R's own, in R's order, so a whole script of calls matches.
+    From then on, the tests and the functions of `r_compat` draw the same random numbers as R does.
 
     Parameters
     ----------
     seed : int or None
-        An integer in R's range, ±(2³¹ − 1). ``None`` ends the stream.
+        An integer between −(2³¹ − 1) and 2³¹ − 1. ``None`` goes back to unseeded random numbers.
     kind : {"Mersenne-Twister", "L'Ecuyer-CMRG", "default"}, optional
-        The generator. As in R, it otherwise stays what it was.
+        The generator to use. As in R, the generator does not change unless you give this.
 
     Notes
     -----
-    The stream belongs to one process. A worker of your own that draws without calling
-    `set_seed` itself gets a warning, where that can be told. See :doc:`/random`.
+    The seed applies to one process. If you start worker processes, use `dorng`, or call `set_seed`
+    in each task. See :doc:`/reference/random_numbers`.
 
     Examples
     --------
@@ -66,7 +66,7 @@ def set_seed(seed: Number | NAType | None, kind: str | None = None) -> None:
 
 
 def get_random_seed() -> Ints:
-    """Return the stream's state, as the integers of R's ``.Random.seed``.
+    """Return the state of the random number generator, as the integers of R's ``.Random.seed``.
 
     Returns
     -------
@@ -74,7 +74,7 @@ def get_random_seed() -> Ints:
 
     See Also
     --------
-    set_random_seed : Go on from such a state.
+    set_random_seed : Continue from such a state.
     """
     if (stream := seeded_stream()) is None:
         raise ValueError("the random number generator has no state to save: call set_seed first")
@@ -82,15 +82,15 @@ def get_random_seed() -> Ints:
 
 
 def set_random_seed(state: ArrayLike) -> None:
-    """Go on from a state of R's stream, as ``.Random.seed <- state`` does.
+    """Set the state of the random number generator, as ``.Random.seed <- state`` does in R.
 
-    So a port can step over an R routine that draws: write ``.Random.seed`` to a file after it,
-    and load that here.
+    Use it when an R script draws random numbers with a function that `r_compat` lacks. In R, write
+    ``.Random.seed`` to a file after that function. In Python, read the file and pass it here.
 
     Parameters
     ----------
     state : array_like of int
-        From R, or from `get_random_seed`. NaN stands for the word that R shows as NA.
+        The state, from R or from `get_random_seed`. Where R shows NA, give NaN.
 
     Examples
     --------
@@ -194,25 +194,27 @@ def dorng(
     nJobs: Number = 1,
     options_RNG: Number | Sequence[int] | Ints | None = None,
 ) -> list[Result]:
-    """Give what ``foreach(v = values) %dorng% function(v)`` gives in R.
+    """Call a function on each value, as ``foreach(v = values) %dorng% function(v)`` does in R.
 
-    Each task draws from a stream of its own, so the results do not depend on the workers. The
-    main stream is left where R leaves it.
+    Each call has its own sequence of random numbers, so the results do not depend on the number of
+    workers. Afterwards, the main random number generator is in the same state as R's.
 
     Parameters
     ----------
     function : callable
-        The loop's body, which takes one value.
+        The body of the loop, which takes one value.
     values : iterable
+        The values to loop over.
     nJobs : int, default 1
-        The number of joblib's workers. -1 is all cores but one.
+        The number of worker processes. -1 means all cores but one.
     options_RNG : int or array_like, optional
-        R's ``.options.RNG``: a seed, or the first task's state, as 6 or 7 integers. The main
-        stream then does not move.
+        R's ``.options.RNG``: a seed, or the state of the first call's generator as 6 or 7 integers.
+        If you give it, the state of the main generator does not change.
 
     Returns
     -------
     list
+        The function's result for each value.
 
     Examples
     --------

@@ -23,21 +23,21 @@ _starting = threading.Lock()
 
 
 class Session:
-    """Calls into a real R that run as one script would after ``set.seed(seed)``.
+    """A connection to a real R, whose calls run as one script would after ``set.seed(seed)``.
 
-    The session keeps a random stream of its own, so R's workspace, options and random
-    state are left as they were found. R's warnings arrive as `RWarning` and its errors
-    as `RError`. Any thread may call; R serves one at a time.
+    The session keeps its own state of R's random number generator, and leaves R's workspace,
+    options and ``.Random.seed`` as they were. R's warnings arrive as `RWarning`, and its errors as
+    `RError`. Any thread may make calls, and R answers them one at a time.
 
     Parameters
     ----------
     seed : int, optional
-        The seed for the first call. Without one, draws cannot be predicted.
+        The seed for the first call. Without it, the random numbers cannot be repeated.
 
     Raises
     ------
     RUnavailableError
-        If R or rpy2 is missing, or they do not suit each other.
+        If R or rpy2 is missing, or their versions do not work together.
     """
 
     def __init__(self, seed: Number | None = None) -> None:
@@ -50,9 +50,10 @@ class Session:
     def htest(
         self, function: str, data: object, /, *, data_name: str = "X", **arguments: object
     ) -> HTest:
-        """Run the test ``"package::name"`` on `data`. R's own print is in ``r_output``.
+        """Run the R test ``"package::name"`` on `data`, and return an `HTest`.
 
-        What R's result lacks, as ``fisher.test``'s lacks a statistic, is NaN.
+        The result's ``r_output`` is the text that R printed. A number that R's result does not
+        have, such as the statistic of ``fisher.test``, is NaN.
         """
         reply = self._call(function, [("", data), *arguments.items()], data_name)
         if "printed" not in reply:
