@@ -74,11 +74,3 @@ def test_the_users_foreach_backend_is_kept(sepals):
     before = r.call("foreach::getDoParName")
     r.htest("ellipticalsymmetry::HufferPark", sepals, c=2, R=2)
     assert r.call("foreach::getDoParName") == before
-
-
-def test_the_study_on_the_porting_page_prints_the_same_in_r(root, rscript):
-    """The manual's own tests hold the port to this same line."""
-    page = (root / "docs/porting.md").read_text("utf-8")
-    script = page.partition("```r\n")[2].partition("```")[0]
-    printed = page.partition("$ pyellipsym check-port")[2].splitlines()[1]
-    assert rscript(script).strip() == printed

@@ -278,7 +278,7 @@ def test_a_tracer_holds_its_arguments_as_text(command, tmp_path):
 def study(tmp_path, monkeypatch, root):
     """The manual's study, its trace and its port, in the working directory."""
     for name in ("study.R", "study.json", "port.py"):
-        shutil.copy(root / "docs" / name, tmp_path)
+        shutil.copy(root / "docs/scripts" / name, tmp_path)
     monkeypatch.chdir(tmp_path)
 
     def edit(name, old, new):
@@ -293,12 +293,12 @@ CHECK = "check-port", "study.json", "port.py"
 
 def test_a_wrong_result_is_always_reported_and_fails_a_strict_check(command, study, capsys):
     assert command(*CHECK, "--strict").status == 0
-    study("port.py", "p < 0.05", "p < 0.1")
+    study("port.py", "p < 0.05", "p > 0.05")
     lenient, strict = command(*CHECK), command(*CHECK, "--strict")
     assert (lenient.status, strict.status) == (0, 1)
     for run in (lenient, strict):
-        assert "Line 1 of R's output:  0.03 0.05 0.01 0.63 0.3386688\n" in run.out
-        assert re.search(r"port lacks .* and 0\.63\.", run.out)
+        assert "Line 1 of R's output:  power: 0.2 0.7\n" in run.out
+        assert re.search(r"port lacks 0\.2 and 0\.7\.", run.out)
 
     with pe.golden.check_port("study.json") as check:
         check.run("port.py")
@@ -311,7 +311,7 @@ def test_a_wrong_result_is_always_reported_and_fails_a_strict_check(command, stu
 def test_a_changed_script_is_a_warning_and_fails_a_strict_check(command, study, monkeypatch):
     Path("study.R").write_bytes(Path("study.R").read_bytes().replace(b"\n", b"\r\n"))
     assert command(*CHECK, "--strict").status == 0
-    study("study.R", "runs <- 100", "runs <- 200")
+    study("study.R", "runs <- 10", "runs <- 20")
     lenient, strict = command(*CHECK), command(*CHECK, "--strict")
     assert (lenient.status, "warning: study.R has changed" in lenient.err) == (0, True)
     assert (strict.status, "study.R has changed" in strict.out) == (1, True)
@@ -347,9 +347,9 @@ def test_a_check_of_no_call_is_no_pass(command, tmp_path):
     assert (run.status, "No call was compared" in run.out) == (1, True)
 
 
-@pytest.mark.parametrize(("runs", "passes"), [(100, True), (99, False)])
+@pytest.mark.parametrize(("runs", "passes"), [(10, True), (9, False)])
 def test_a_port_may_have_a_main_and_exit(study, runs, passes):
-    body = textwrap.indent(Path("port.py").read_text().replace("= 100", f"= {runs}"), "    ")
+    body = textwrap.indent(Path("port.py").read_text().replace("= 10", f"= {runs}"), "    ")
     main = "if __name__ == '__main__':\n    assert len(sys.argv) == 1\n"
     Path("port.py").write_text(f"import sys\n{main}{body}    sys.exit(0)\n")
     outcome = nullcontext() if passes else pytest.raises(AssertionError, match="missing")
@@ -360,8 +360,8 @@ def test_a_port_may_have_a_main_and_exit(study, runs, passes):
 
 def test_data_drawn_ahead_is_named_even_if_the_calls_are_reordered_too(command, study):
     Path("port.py").write_text(
-        Path("port.py").read_text().partition("for i")[0] + "tables = [table for _ in range(runs) "
-        "for table in (rmvt(100, Sigma, df=8), rmst(100, [0, 0], Sigma, [3, 0], nu=8))]\n"
+        Path("port.py").read_text().partition("for i")[0]
+        + "tables = [matrix(rexp(80), 40) for _ in range(runs)]\n"
         "[test(table) for test in (Schott, SkewOptimal) for table in tables]"
     )
     run = command(*CHECK)
