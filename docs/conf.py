@@ -23,7 +23,7 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 autodoc_typehints = "none"
 autodoc_default_options = {"members": True}
-autosummary_generate = ["reference.md"]
+autosummary_generate = ["reference/api.md"]
 numpydoc_show_class_members = False
 numpydoc_xref_param_type = True
 # Only our own names are linked, since other projects' pages would need a network.

@@ -1,6 +1,6 @@
 """Simulate the false alarms and warnings of the six tests, and the power of all.
 
-    python scripts/simulate.py [SECTION ...] [--effort 1] [--out docs]
+    python scripts/simulate.py [SECTION ...] [--effort 1] [--out FOLDER]
 
 It is seeded, and prints Markdown. The sections are `size` and `power`; together they take
 over an hour of one core. With --out, `size` also
