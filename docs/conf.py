@@ -17,6 +17,9 @@ extensions = [
 ]
 html_theme = "furo"
 html_show_copyright = False
+html_static_path = ["_static"]
+html_css_files = ["wrap.css"]
+templates_path = ["_templates"]
 
 default_role = "py:obj"
 myst_enable_extensions = ["dollarmath"]
