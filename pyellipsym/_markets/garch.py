@@ -53,8 +53,8 @@ def garch_filter(
         needs at least d + 2 rows.
     start : {"arch", "fGarch"}, default "arch"
         The starting value of the variance. "arch" takes it from the first rows, as the Python
-        package ``arch`` does. "fGarch" takes it from all the rows, and lets α + β exceed 1, which
-        gives the residuals of R's ``fGarch::garchFit``.
+        package ``arch`` does. "fGarch" takes it from all the rows, and also uses the bounds on the
+        parameters of R's ``fGarch::garchFit``, which gives that function's residuals.
     progress : bool, optional
         Always or never show a progress bar. By default, only a long job shows one.
 
@@ -132,6 +132,9 @@ def _residuals(table: Table, column: int, start: str) -> Floats:
         # The last constraint is α + β ≤ 1, which fGarch does not ask for.
         weights, bounds = model.volatility.constraints()
         model.volatility.constraints = lambda: (weights[:-1], bounds[:-1])
+        # fGarch's estimate of the mean stays within ten times the sample mean of zero.
+        mean = values.mean() / values.std()
+        model.bounds = lambda: [(-10 * abs(mean) - mean, 10 * abs(mean) - mean)]
     with warnings.catch_warnings():  # arch changes the global filters
         fit = model.fit(
             disp="off",

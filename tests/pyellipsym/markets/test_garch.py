@@ -84,3 +84,15 @@ def test_the_start_of_fgarch_gives_its_residuals(rscript, tmp_path):
     theirs = np.array(printed.split(), dtype=float).reshape(3, -1).T
     assert np.abs(pe.garch_filter(X, start="fGarch") - theirs).max() < 0.005
     assert np.abs(pe.garch_filter(X[:, :2]) - theirs[:, :2]).max() > 0.05
+
+
+@pytest.mark.live
+def test_fgarchs_bound_on_the_mean_is_followed(rscript, tmp_path):
+    x = pe.datasets.eustock()[:500, 0]  # its mean is almost 0, and the best fit's is not
+    np.savetxt(tmp_path / "x.txt", x)
+    printed = rscript("""
+        fit <- fGarch::garchFit(~ garch(1, 1), scan("x.txt", quiet = TRUE), trace = FALSE)
+        cat(fit@residuals / fit@sigma.t)
+    """)
+    theirs = np.array(printed.split(), dtype=float)
+    assert np.abs(pe.garch_filter(x, start="fGarch") - theirs).max() < 0.005
