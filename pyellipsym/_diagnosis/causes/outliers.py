@@ -90,7 +90,7 @@ def find(exam: Examination) -> DraftFinding | None:
     subject = "one row lies" if is_one else f"{counted(len(rows), 'row')} lie"
     subject = f"On logs, {subject}" if columns[0] in gross.logged else subject.capitalize()
     names = listed(map(table.name_row, rows), most=MOST_NAMES)
-    counting = ", counting from 0" if table.index is None and table.lines is None else ""
+    counting = ", counting rows from 0" if table.index is None else ""
     text = (
         f"{subject} far from {'the pattern of ' if low <= value <= high else ''}the rest, most of "
         f"all in {fit.named(columns)}: row{'' if is_one else 's'} {names}{counting}."
