@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from pyellipsym._arguments import as_choice
-from pyellipsym._columns.roles import FEWEST_ROWS_TO_JUDGE
+from pyellipsym._columns.roles import COUNTER, FEWEST_ROWS_TO_JUDGE, Column, roles_of
 from pyellipsym._data.containers import is_arrow
 from pyellipsym._data.dated_frames import joined_by_date
 from pyellipsym._data.table import Table
@@ -101,12 +101,27 @@ def returns_of(
     d, n = levels.columns.shape
     if n < 2 or d == 0:
         raise DataError(f"returns need two complete rows of prices, and there are {n if d else 0}")
+    _warn_of_counters(levels)
     values = np.log(levels.columns) if kind == "log" else levels.columns
     changes = replace(levels.take_rows(slice(1, None)), columns=np.diff(values))
     note(f"took {counted(n - 1, 'log return' if kind == 'log' else 'difference')}")
     warn_of_jumps(changes, are_logs=kind == "log")
     _warn_of_other_series(changes, kind)
     return changes
+
+
+def _warn_of_counters(levels: Table) -> None:
+    """Warn of a column of row numbers. No later check could recognise its returns."""
+    if levels.container == "file":  # the reader has set them aside, unless they were asked for
+        return
+    roles = roles_of([Column(j, levels.name_of(j), each) for j, each in enumerate(levels.columns)])
+    if counters := [j for j, role in roles.items() if role == COUNTER]:
+        warn(
+            DataWarning(
+                f"the values in {levels.name_columns(counters)} look like row numbers, and not "
+                f"prices. To leave them out, use {levels.how_to_leave_out(counters)}"
+            )
+        )
 
 
 def _warn_of_other_series(changes: Table, kind: str) -> None:
@@ -128,9 +143,10 @@ def _warn_of_other_series(changes: Table, kind: str) -> None:
         remedy = f"If these are returns already, {remedy}"
     warn(
         DataWarning(
-            f"{changes.name_columns(found)} seem{'s' * (len(found) == 1)} not to be a price: one "
-            "change tends to undo the last, as in a volume or a return (their correlation is "
-            f"{correlations[found].min():.2f}). The tests then reject too often. {remedy}"
+            f"{changes.name_columns(found)} seem{'s' * (len(found) == 1)} not to be a price: the "
+            "changes tend to reverse, as those of a volume or a return do, with a lag-one "
+            f"autocorrelation of {correlations[found].min():.2f}. The tests assume independent "
+            f"rows. {remedy}"
         ),
         topic="dependence",
     )
@@ -273,7 +289,7 @@ def warn_of_jumps(returns: Table, *, are_logs: bool = False) -> None:
         move = float(returns.columns[j, row])
         how = f"{size:,.0f} times its usual move"
         if are_logs and abs(move) < 10:
-            how = f"{'to' if move < 0 else 'by'} {math.exp(move):.3g} times its price"
+            how = f"to {math.exp(move):.3g} times its previous price"
         when = format_date(returns.row_labels(np.array([row]))[0])
         at = "on" if returns.has_dated_rows else "in row"
         named.append(f"{returns.quoted(j)} jumps {how} {at} {when}")

@@ -74,3 +74,12 @@ def test_a_tail_that_thins_out_evenly_is_no_split(prices):
     moves = np.log(prices).diff().fillna(0)
     moves.iloc[20:200:20, 0] = np.geomspace(0.05, 0.4, 9)
     assert len(pe.returns(np.exp(moves.cumsum()))) == 299  # a warning would be an error
+
+
+def test_row_numbers_are_not_taken_for_prices_in_silence():
+    prices = pd.DataFrame(
+        np.exp(pe.datasets.eustock()[:100, :2].cumsum(axis=0)), columns=["a", "b"]
+    )
+    prices.insert(0, "Unnamed: 0", range(1, 101))  # as pandas reads the output of write.csv
+    with pytest.warns(pe.DataWarning, match=r"row numbers.*X.drop\(columns=\['Unnamed: 0'\]\)"):
+        pe.returns(prices)
