@@ -138,7 +138,7 @@ class Table:
         """Write the code, or the flag, that leaves some columns out."""
         if self.container == "file":
             if len(self.columns) - len(positions) < 2:
-                return "a file with more columns, since the tests need two"
+                return "a file that has two other columns to test"
             if self.is_pivoted:
                 return "a file without the rows of those series"
             kept = (number for j, number in enumerate(self.file_columns) if j not in positions)
@@ -258,9 +258,10 @@ def _as_float64(values: NDArray[Any]) -> Floats:
 def _numbers_of(column: NDArray[Any], position: int, names: Table) -> Floats:
     kind = column.dtype.kind if column.ndim == 1 else "V"
     if kind in _NOT_NUMBERS:
+        why = " Dates can label the rows only if they are all different." if kind == "M" else ""
         raise InputTypeError(
             f"{names.name_columns([position])} of X holds {_NOT_NUMBERS[kind]}, not real "
-            "numbers. Leave it out, or convert it"
+            f"numbers.{why} Leave it out, or convert it"
         )
     if kind != "O":
         return _as_float64(column)
@@ -274,11 +275,22 @@ def _numbers_of(column: NDArray[Any], position: int, names: Table) -> Floats:
         elif is_na(cell):
             numbers[row] = np.nan
         else:
+            # One word makes pandas read a whole column as text, so name the word if there is one.
+            row = next((k for k, each in enumerate(column) if _is_a_word(each)), row)
             raise InputTypeError(
-                f"X holds {_describe(cell)} in {names.name_cell(position, row)}, where a real "
-                "number is needed. Leave the column out, or convert it"
+                f"X holds {_describe(column[row])} in {names.name_cell(position, row)}, where a "
+                "real number is needed. Leave the column out, or convert it"
             )
     return numbers
+
+
+def _is_a_word(cell: object) -> bool:
+    if isinstance(cell, str):
+        try:
+            float(cell)
+        except ValueError:
+            return True
+    return False
 
 
 def _describe(cell: object) -> str:

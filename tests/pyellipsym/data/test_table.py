@@ -91,3 +91,9 @@ def test_text_is_named_in_a_frame_whose_index_has_two_levels(call):
     X = frame().assign(kind="x").set_index([np.arange(40) // 4, np.arange(40) % 4])
     with pytest.raises(pe.InputTypeError, match=r"text.*'kind'"):
         call(X)
+
+
+def test_in_a_column_of_text_the_cell_that_is_no_number_is_named():
+    X = pd.DataFrame({"a": ["1.5", "2", "n.d.", "4", "7"], "b": [1.0, 4, 2, 8, 5]})
+    with pytest.raises(pe.InputTypeError, match=r"the text 'n\.d\.' in row 2"):
+        pe.MPQ(X)
