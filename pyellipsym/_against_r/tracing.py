@@ -146,6 +146,8 @@ def trace_from(study: Path, arguments: Sequence[str], *, quick: bool) -> Trace:
                 raise
             remedy = "To check without that package, pass --quick, or quick=True"
             raise GoldenFileError(f"{error}. {remedy}") from None
+    if study.suffix == ".py":
+        raise ArgumentError(f"{study} is a Python script. Give the R script or its trace first")
     if quick:
         raise ArgumentError(
             f"a quick check runs an R script, and {study} is a trace, which needs no running. Name "

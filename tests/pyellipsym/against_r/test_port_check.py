@@ -371,3 +371,8 @@ def test_data_drawn_ahead_is_named_even_if_the_calls_are_reordered_too(command, 
 def test_a_trace_cannot_be_checked_quickly(command, study):
     run = command(*CHECK, "--quick")
     assert (run.status, "is a trace" in run.err) == (2, True)
+
+
+def test_swapped_scripts_are_named_as_the_cause(command, study):
+    run = command("check-port", "port.py", "study.json")
+    assert (run.status, "its trace first" in run.err) == (2, True)
