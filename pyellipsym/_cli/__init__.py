@@ -23,8 +23,9 @@ from r_compat.bridge import RUnavailableError
 
 _BAD_INPUT, _OUR_FAULT, _INTERRUPTED, _PIPE_CLOSED = 2, 70, 130, 141
 _DESCRIPTION = (
-    "Test whether multivariate data is elliptically symmetric, with the six tests of the R package "
-    "ellipticalsymmetry. For a command's own options, run 'pyellipsym COMMAND --help'."
+    "Test whether multivariate data is elliptically symmetric, with the six tests of the R "
+    "package ellipticalsymmetry. Messages call your data X. For a command's own options, run "
+    "'pyellipsym COMMAND --help'."
 )
 _EXAMPLES = """
 pyellipsym test --example eustock
@@ -79,7 +80,8 @@ def _show_once(
 
 def _with_flags(message: object) -> str:
     """Add the flag to a message that names an argument of the tests."""
-    return re.sub(r"(calibrate|converge)=True", r"--\1 (\1=True)", str(message))
+    text = re.sub(r"(calibrate|converge)=True", r"--\1 (\1=True)", str(message))
+    return re.sub(r"calibrate=(\d+) and", r"--calibrate \1 and", text)
 
 
 def _parse(words: list[str]) -> argparse.Namespace:
@@ -89,11 +91,18 @@ def _parse(words: list[str]) -> argparse.Namespace:
     runs_scripts = words[:1] == ["check-port"] or words[:2] == ["golden", "trace"]
     if "--" in words and (runs_scripts or words[:2] == ["golden", "script"]):
         cut = words.index("--")
-        options = _parser().parse_args(_joined(words[:cut]))
+        options = _parse_options(words[:cut])
         if runs_scripts or is_r_script(options.file):
             options.script_arguments = words[cut + 1 :]
             return options
-    return _parser().parse_args(_joined(words))
+    return _parse_options(words)
+
+
+def _parse_options(words: list[str]) -> argparse.Namespace:
+    options, unknown = _parser().parse_known_args(_joined(words))
+    if unknown:  # argparse would point to the main help, which does not list the command's options
+        options.parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    return options
 
 
 def _parser() -> argparse.ArgumentParser:

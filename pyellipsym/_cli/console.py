@@ -48,7 +48,9 @@ else:
 def add_command(commands: Commands, name: str, purpose: str, details: str, examples: str) -> Parser:
     """Add a command. The list of commands shows its `purpose`, and its own help adds `details`."""
     description = f"{purpose[0].upper()}{purpose[1:]}. {details}"
-    return commands.add_parser(name, help=purpose, description=description, epilog=examples)
+    parser = commands.add_parser(name, help=purpose, description=description, epilog=examples)
+    parser.set_defaults(parser=parser)
+    return parser
 
 
 def add_json_flag(parser: Parser) -> None:

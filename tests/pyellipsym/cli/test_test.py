@@ -117,3 +117,7 @@ def test_a_warning_is_one_line(command, file):
 )
 def test_help_has_examples(command, words):
     assert f"examples:\n  pyellipsym {words}" in command(*words.split(), "--help").out
+
+
+def test_an_unknown_option_points_to_the_help_of_its_command(command):
+    assert "See 'pyellipsym crosscheck --help'" in command("crosscheck", "X.csv", "--prices").err
