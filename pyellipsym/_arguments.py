@@ -13,6 +13,7 @@ from r_compat.support import as_number, is_na
 MOST_REPLICATES = 10_000_000
 # With this many, a calibrated p-value is a multiple of 0.001.
 CALIBRATION_REPLICATES = 999
+_COUNT = "a whole number of at least 1"
 
 
 def as_real(value: object, name: str, expected: str = "a finite number") -> float:
@@ -38,7 +39,7 @@ def as_share(value: object, name: str) -> float:
     return share
 
 
-def as_count(value: object, name: str, expected: str = "a whole number of at least 1") -> int:
+def as_count(value: object, name: str, expected: str = _COUNT) -> int:
     """Return a positive whole number, which a script from R may write as 1e3."""
     number = as_real(value, name, expected)
     if number < 1 or not number.is_integer():
@@ -46,9 +47,9 @@ def as_count(value: object, name: str, expected: str = "a whole number of at lea
     return int(number)
 
 
-def as_replicates(value: object, name: str = "R") -> int:
+def as_replicates(value: object, name: str = "R", expected: str = _COUNT) -> int:
     """Return a number of replicates."""
-    count = as_count(value, name)
+    count = as_count(value, name, expected)
     if count > MOST_REPLICATES:
         raise ArgumentError(
             f"{name}={value} is beyond the limit of {MOST_REPLICATES:,} replicates. Lower {name}: "
@@ -61,7 +62,9 @@ def as_calibration(calibrate: object) -> int:
     """Return the number of replicates that `calibrate` asks for; 0 for none."""
     if isinstance(calibrate, bool | np.bool_):
         return CALIBRATION_REPLICATES if calibrate else 0
-    return 0 if is_na(calibrate) else as_replicates(calibrate, "calibrate")
+    return (
+        0 if is_na(calibrate) else as_replicates(calibrate, "calibrate", f"True, False or {_COUNT}")
+    )
 
 
 def as_jobs(value: object) -> int:

@@ -168,7 +168,8 @@ class Report:
             statistic, p_value = map(_cells, each.quantities())
             rows += [[str(each.call), *statistic, each.verdict], [each.place or "", *p_value, ""]]
         verdicts = [each.verdict for each in self]
-        total = f"{verdicts.count(AGREE)} of {counted(len(verdicts), 'call')} agree with R."
+        verb = "agrees" if len(verdicts) == 1 else "agree"
+        total = f"{verdicts.count(AGREE)} of {counted(len(verdicts), 'call')} {verb} with R."
         notes = [*(note for each in shown for note in each.notes()), *self.stream_faults]
         if len(shown) < len(verdicts):
             notes.append(f"The table shows {len(shown)} calls, beginning with any that disagree.")

@@ -167,7 +167,7 @@ class PortCheck:
             rows, columns = left[0].shape or (0, 0)
             said.append(
                 f"A call is missing: R goes on to {left[0].call} on a table of {rows} × {columns} "
-                f"at {left[0].site}, and makes {counted(len(left), 'more call')} in all."
+                f"at {left[0].site}. The port lacks {counted(len(left), 'call')} in all."
             )
         if self._pairs:
             said.append(f"The port's last call was at {self._pairs[-1].site}.")

@@ -204,7 +204,8 @@ def add_market_flags(parser: argparse.ArgumentParser) -> None:
         dest="first",
         metavar="DATE",
         help="keep only the rows from DATE on, such as 2008-09-15, 2008-09 or 2008. If the file "
-        "has no dates, give a row number. This applies after the options above",
+        "has no dates, give a row number. Returns and filters are still computed from all the "
+        "rows",
     )
     add(
         "--to",

@@ -29,8 +29,8 @@ _SHARED_DAYS = 0.7
 # In a series' own date column, at least this share of the dates are distinct.
 _DISTINCT_DATES = 0.9
 HOW_TO_JOIN = (
-    "If each series has its own dates, put it after its date column, sort it by date, and give all "
-    "the date columns one name. The series are then joined by date"
+    "If each series has its own dates, put each series after its date column, sort it by date, "
+    "and give all the date columns one name. The series are then joined by date"
 )
 
 

@@ -91,7 +91,10 @@ def read_dates(
     is_bad = dates.isna() | (dates.year > _LAST_YEAR)
     if is_bad.any():
         row = int(is_bad.argmax())
-        raise DataError(f"{where(column, row)}: {column.quoted(row)} is not a date like 2008-09-15")
+        raise DataError(
+            f"{where(column, row)}: {column.quoted(row)} is not a date that can be read. Check "
+            "its day and month, or write it like 2008-09-15"
+        )
     if CLOCK not in date_columns:
         return dates
     clock = date_columns[CLOCK]

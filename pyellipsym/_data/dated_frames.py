@@ -68,9 +68,9 @@ def joined_by_date(data: Any, holidays: str | None = None) -> Any:
         if len(written) > 1 and (found := first_disagreement(written)):
             raise DataError(
                 f"X has several date columns, and {name(found[0])} disagrees with "
-                f"{name(written[0])}, as in row {found[1]} (counting from 0). {HOW_TO_JOIN}, if "
-                "X has no other columns. But if the cells of a row belong together, keep only the "
-                "column that dates the rows"
+                f"{name(written[0])}, as in row {found[1]} (counting from 0). If the cells of a "
+                f"row belong together, keep only the column that dates the rows. {HOW_TO_JOIN}, "
+                "if X has no other columns"
             )
         return data
     keep_unshared = holidays == "carry"

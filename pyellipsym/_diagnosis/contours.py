@@ -310,8 +310,8 @@ def _arms_or_corners(fit: RobustFit, columns: tuple[int, ...]) -> Description:
         other = "the other"
     return columns, (
         f"The contours have {shape}: {claim} more often than ellipses allow. When {one} is among "
-        f"its most extreme {share:.0%}, so is {other} {found:.0%} of the time, where ellipses give "
-        f"{usual:.0%}."
+        f"its most extreme {share:.0%}, {other} is too in {found:.0%} of those rows, where "
+        f"ellipses give {usual:.0%}."
     )
 
 
@@ -356,7 +356,7 @@ def _corners_in_pairs(exam: PairsExamination) -> DraftFinding | None:
     text = (
         f"{'Net of their common factor, the' if is_net else 'The'} columns take extreme values "
         f"{'one at a time' if has_arms else 'at the same time'} more often than ellipses allow, "
-        f"most of all {fit.named(columns)}. When one is among its most extreme {share:.0%}, so is "
-        f"another {found:.0%} of the time, where ellipses give {usual:.0%}."
+        f"most of all {fit.named(columns)}. When one is among its most extreme {share:.0%}, "
+        f"another is too in {found:.0%} of those rows, where ellipses give {usual:.0%}."
     )
     return DraftFinding("corners", columns, text, fit, shows_in_directions=True)

@@ -122,7 +122,12 @@ def prepare(
     """Check the arguments, and bind the diagnosis to a sample."""
     count, jobs = as_replicates(R), as_jobs(nJobs)
     if 1 / (1 + count) > LEVEL:
-        warn(ArgumentWarning(f"R={count} cannot give a p-value of {LEVEL} or less. Use R=999"))
+        warn(
+            ArgumentWarning(
+                f"R={count} cannot give a p-value of {LEVEL} or less. Use the default of 999 "
+                "replicates"
+            )
+        )
     null = Resampling(kind="calibrated", count=count, rng=rng, progress=progress, jobs=jobs)
     return PreparedDiagnosis(sample, null, by_pairs=suits_pairs(sample.table))
 

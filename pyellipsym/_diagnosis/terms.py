@@ -36,10 +36,10 @@ class PartSpec(NamedTuple):
 # most weight. `scripts/simulate.py power` measures the power that results.
 DEGREES = (1, 2, 3, 4)
 PARTS = (
-    PartSpec("lean", "the outer rows lean one way", 2.0),
+    PartSpec("lean", "rows far from the centre lean to one side", 2.0),
     PartSpec("spread", "spreads or correlations change from centre to tails", 1.5),
-    PartSpec("lopsidedness", "the contours are lopsided", 1.0),
-    PartSpec("corners", "the contours have corners or arms", 1.0),
+    PartSpec("lopsidedness", "the contours are lopsided, like an egg", 1.0),
+    PartSpec("corners", "the contours have corners (a box) or arms (a star)", 1.0),
 )
 WEIGHTS = np.array([*(part.weight for part in PARTS), 1.0])
 """The weights of the five terms in the verdict."""

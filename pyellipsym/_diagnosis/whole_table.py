@@ -244,6 +244,6 @@ def _could_be_missed(n: int, sample: Sample) -> str:
         correlation = f"a correlation that changes by less than about {roughly(change)}"
     return (
         f"That is no proof of elliptical symmetry. With {rows} of {d} columns, the diagnosis "
-        f"would often miss a shift of the outer rows by less than about {roughly(lean)} standard "
-        f"deviations, or {correlation} from the centre to the tails."
+        "would often miss rows far from the centre that lean to one side by less than about "
+        f"{roughly(lean)} standard deviations, or {correlation} from the centre to the tails."
     )

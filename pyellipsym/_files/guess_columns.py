@@ -131,8 +131,8 @@ def _with_dates(sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list[str
         if len(values) == 1:
             plan, date_columns, spread_over = replace(plan, columns=values), times, series.position
             notes.append(
-                f"it is in long form, so pyellipsym spread {sheet.name(sheet[values[0]])} into a "
-                f"column for each {name}, and a row for each {when}"
+                f"the file is in long form, so pyellipsym spread {sheet.name(sheet[values[0]])} "
+                f"into a column for each {name}, and a row for each {when}"
             )
         elif roles[series.position] != CLOCK:
             remedy = (

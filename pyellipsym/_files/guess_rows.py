@@ -214,7 +214,8 @@ def _one_table(rows: Rows, wanted: int | None, notes: list[str]) -> Rows:
     if len(tables) > 1:
         how = "" if wanted else ". Choose another with --table N"
         notes.append(
-            f"it holds {len(tables)} tables, from lines {lines}; read table {wanted or 1}{how}"
+            f"the file holds {len(tables)} tables, from lines {lines}; using table "
+            f"{wanted or 1}{how}"
         )
 
 

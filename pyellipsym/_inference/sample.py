@@ -195,12 +195,14 @@ def shape_error(table: Table) -> DataError | None:
         return DataError(f"X has {counted(d, 'column')}; at least two columns are needed")
     if n >= d + 2:
         return None
-    said = [f"X has {counted(n, 'row')}, and {d} columns need at least {d + 2} rows"]
+    said = [f"X has {counted(n, 'row')}, but the tests need at least {d + 2} rows for {d} columns"]
+    command = "`pyellipsym diagnose`" if table.container in ("file", "R") else "diagnose(X)"
     if suits_pairs(table):
-        command = "`pyellipsym diagnose`" if table.container in ("file", "R") else "diagnose(X)"
         said.append(f"R's tests cannot take so wide a table, but {command} can")
+    elif d + 2 > _FEWEST_ROWS_FOR_PAIRS:
+        said.append(f"{command} needs at least {_FEWEST_ROWS_FOR_PAIRS}")
     if d > n >= 2 and table.has_dated_rows:
-        said.append("With more columns than rows, use fewer of them, or a longer period")
+        said.append("Use fewer columns, or a longer period")
     elif d > n >= 2 and "--by" not in table.flags:  # a small group is no sign of transposing
         opening = "Or X is transposed" if suits_pairs(table) else "X looks transposed"
         said.append(f"{opening}: observations go in rows, so {table.how_to_transpose()}")

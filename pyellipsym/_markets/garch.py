@@ -116,7 +116,9 @@ def filtered(table: Table, correlation: str, start: str, progress: bool | None) 
         if is_dynamic:
             residuals = np.ascontiguousarray(dcc.remove_dynamic_correlation(residuals.T, bar).T)
     result = replace(table, columns=residuals)
-    warn_of_change(result, "the residuals", remedy=_REMEDIES[correlation])
+    warn_of_change(
+        result, "change over time remains in the residuals", remedy=_REMEDIES[correlation]
+    )
     return result
 
 

@@ -190,7 +190,7 @@ def rolling(
 
     with collected_warnings() as of_the_table:
         screen_complete_rows(timeline.table)
-        warn_of_change(timeline.table, "X")
+        warn_of_change(timeline.table, "change over time was found in X")
     warn_once_each(of_the_table)
     announce_if_long(study.expected_seconds(), progress)
 

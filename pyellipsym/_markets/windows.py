@@ -62,9 +62,11 @@ def cut_windows(timeline: Timeline, window: object, step: object) -> list[Window
     length = _as_length(window, "window")
     stride = _default_step(length) if is_na(step) else _as_length(step, "step")
     if not timeline.dated and not (isinstance(length, int) and isinstance(stride, int)):
+        is_file = timeline.table.container == "file"
+        example = "--window 250 --step 21" if is_file else "window=250, step=21"
         raise ArgumentError(
-            "X has no dates, so window and step must be row counts, such as window=250, step=21. "
-            "For calendar windows, give X a date index or column"
+            f"X has no dates, so window and step must be row counts, such as {example}. "
+            "For windows of calendar time, X needs dates"
         )
     windows = list(_cut(index, _starts(index, stride, length), length)) if len(index) > 1 else []
     if windows:
@@ -219,7 +221,10 @@ def rows_between(table: Table, first: str | None, last: str | None) -> Table:
         is_within &= table.index <= _span_of(last, table)[1]
     if not is_within.any():
         start, end = (format_date(table.index[row]) for row in (0, -1))
-        raise DataError(f"no row lies in that period: the data runs from {start} to {end}")
+        unit = "" if table.has_dated_rows else "row "
+        raise DataError(
+            f"no row lies in that period: the data runs from {unit}{start} to {unit}{end}"
+        )
     return table.take_rows(np.flatnonzero(is_within))
 
 

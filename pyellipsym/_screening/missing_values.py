@@ -53,9 +53,9 @@ def warn_of_missing_codes(table: Table, ordered: Floats) -> list[int]:
                 remedy = "find the value in the file that caused this change, and give it to --na"
         warn(
             DataWarning(
-                f"X holds {value:.15g} {counted(sum(counts.values()), 'time')} in "
-                f"{table.name_columns(counts)}, far from the other values, and it is tested as a "
-                f"value. If it is a code for a missing value, {remedy}"
+                f"X holds {value:.15g} in {counted(sum(counts.values()), 'cell')} of "
+                f"{table.name_columns(counts)}. It is far from the other values, but is tested as "
+                f"it is. If it is a code for a missing value, {remedy}"
             ),
             topic=f"missing code {value}",
         )

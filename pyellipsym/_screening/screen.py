@@ -155,19 +155,19 @@ def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
     leave_out = f"To leave out such a column, use {table.how_to_leave_out(list(correlations))}"
     if strongest < 0:
         advice = (
-            "Values alternate like this if they are the changes of something other than a price, "
-            f"such as a volume or a return. {leave_out}"
+            "One cause is taking the changes of a series that is not a price, such as a trading "
+            f"volume or a return. {leave_out}"
         )
     elif table.is_differenced:
         advice = f"Changes trend like this if a series is smoothed or interpolated. {leave_out}"
     elif not (table.has_dated_rows or 2 * wandering >= len(table.columns)):
         advice = (
-            "That does not apply if the rows are only sorted or in batches. If they are repeated "
-            "measurements, keep one row for each subject"
+            "You can ignore this if the rows are only sorted or listed in batches. If they are "
+            "repeated measurements, keep one row for each subject"
         )
     else:
         returns = {"file": "pass --prices", "R": "test their returns: diff(log(as.matrix(X)))"}.get(
-            table.container, "test their returns: returns(X), or np.diff(np.log(X), axis=0)"
+            table.container, "test their returns: pyellipsym.returns(X)"
         )
         advice = (
             f"If these are prices, {returns}. If they are repeated measurements, keep one row for "
@@ -175,9 +175,9 @@ def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
         )
     warn(
         DataWarning(
-            f"the rows of X are not independent: in {table.name_columns(correlations)}, a value "
-            f"correlates with the one before it at up to {strongest:.2f}. Every test then rejects "
-            f"too often, even with a calibrated p-value. {advice}"
+            f"the rows of X are not independent: in {table.name_columns(correlations)}, the "
+            f"lag-one autocorrelation reaches {strongest:.2f}. The tests assume independent rows, "
+            f"so their p-values may be wrong, even if calibrated. {advice}"
         ),
         topic="dependence",
     )

@@ -368,9 +368,10 @@ def _warn_of_rounding(sample: Sample, *, is_calibrated: bool) -> None:
         remedy = "Pass calibrate=True" if can_be_undone else "Use another test"
         warn(
             DataWarning(
-                f"X is rounded too coarsely for HufferPark: in {sample.table.name_columns(tied)}"
-                f", up to {ties.max():,} rows share the value nearest the mean, and fall on one "
-                f"side of it. The test then rejects too often. {remedy}"
+                f"X is rounded too coarsely for HufferPark: in {sample.table.name_columns(tied)}, "
+                f"up to {ties.max():,} rows are tied at the value nearest the mean, so they all "
+                "fall on one side of a boundary between cells. The test then rejects too often. "
+                f"{remedy}"
             ),
             topic="rounding",
         )

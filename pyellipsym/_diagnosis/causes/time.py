@@ -72,18 +72,17 @@ def find(fit: RobustFit, data: DataKind) -> DraftFinding | None:
     )
 
 
-def warn_of_change(table: Table, what: str, *, remedy: str | None = None) -> None:
+def warn_of_change(table: Table, opening: str, *, remedy: str | None = None) -> None:
     """Warn, outside a diagnosis, if volatilities or correlations change over time.
 
-    `what` names the table in the message, and `remedy` replaces the usual advice.
+    The message begins with `opening`, and `remedy` replaces the usual advice.
     """
     sample = sample_or_none(table.finite_rows())
     found = dependence_in(RobustFit.of(sample)) if sample else None
     if found and found.is_change:  # the input screen has already warned of rows that are alike
         warn(
             DataWarning(
-                f"change over time remains in {what}. {found.text} The tests then reject too "
-                f"often. {remedy or found.remedy}"
+                f"{opening}. {found.text} The tests then reject too often. {remedy or found.remedy}"
             ),
             topic="change over time",
         )
@@ -155,7 +154,7 @@ def _volatilities(fit: RobustFit, rows: Ints, columns: list[int]) -> _Dependence
     ratios /= np.maximum(np.median(ratios, axis=1, keepdims=True), TINY)
     chief = ratios[columns[0]]
     text = (
-        f"The columns' volatilities change separately {_when(fit)}, most of all in "
+        f"The columns' volatilities change {_when(fit)}, and not all together. That shows most in "
         f"{fit.named(columns)}."
     )
     if chief.max() < _LARGEST_RATIO:

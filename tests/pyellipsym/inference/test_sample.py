@@ -58,7 +58,7 @@ REFUSED = {
     "copy": (frame().eval("again = b"), "'b' and 'again' of X are collinear"),
     "one column": (WHOLE[:, 0], "two columns are needed"),
     "series": (frame()["a"], "two columns are needed"),
-    "few rows": (WHOLE[:4], "4 rows, and 3 columns need at least 5 rows$"),
+    "few rows": (WHOLE[:4], "4 rows, but the tests need at least 5 rows for 3 columns$"),
     "no rows": (frame().iloc[:0], "0 rows"),
     "transposed": (WHOLE.T, r"looks transposed.*X\.T"),
     "ragged": ([[1, 2], [3], [4, 5]], "row 1 has 1"),
@@ -84,6 +84,6 @@ def test_nearly_collinear_columns_keep_their_accuracy_and_warn():
 
 
 def test_dated_rows_are_not_called_transposed():
-    with pytest.raises(pe.DataError, match="more columns than rows") as caught:
+    with pytest.raises(pe.DataError, match="a longer period") as caught:
         pe.Schott(pd.DataFrame(WHOLE.T, pd.date_range("2020", periods=3)))
     assert "transposed" not in str(caught.value)

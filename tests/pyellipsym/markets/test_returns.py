@@ -62,7 +62,7 @@ def test_a_split_is_named_with_its_date_and_a_crash_is_not(prices):
     pe.returns(crashed)
     prices.loc["2021-06-01":, "b"] /= 2
     with pytest.warns(
-        pe.DataWarning, match=r"'b' jumps to 0.[45]\d* times its price on 2021-06-01,"
+        pe.DataWarning, match=r"'b' jumps to 0.[45]\d* times its previous price on 2021-06-01,"
     ):
         returns = pe.returns(prices)
     with pytest.warns(pe.DataWarning) as caught:
