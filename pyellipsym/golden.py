@@ -181,7 +181,7 @@ def check_port(
     strict : bool, default False
         Also fail if the block does not print a number that R printed, or if the R script has
         changed since it was traced. Without it, those are only reported. A strict check also fails
-        on a trace from version 0.1.0 that does not hold R's output.
+        on a trace from an early release that does not hold R's output.
     quick : bool, default False
         Run the R script as ``pyellipsym run`` does. That is faster, and does not need the R package
         ``ellipticalsymmetry``.
