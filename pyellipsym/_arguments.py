@@ -62,9 +62,8 @@ def as_calibration(calibrate: object) -> int:
     """Return the number of replicates that `calibrate` asks for; 0 for none."""
     if isinstance(calibrate, bool | np.bool_):
         return CALIBRATION_REPLICATES if calibrate else 0
-    return (
-        0 if is_na(calibrate) else as_replicates(calibrate, "calibrate", f"True, False or {_COUNT}")
-    )
+    expected = f"True, False or {_COUNT}"
+    return 0 if is_na(calibrate) else as_replicates(calibrate, "calibrate", expected)
 
 
 def as_jobs(value: object) -> int:

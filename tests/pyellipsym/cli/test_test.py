@@ -121,3 +121,8 @@ def test_help_has_examples(command, words):
 
 def test_an_unknown_option_points_to_the_help_of_its_command(command):
     assert "See 'pyellipsym crosscheck --help'" in command("crosscheck", "X.csv", "--prices").err
+
+
+def test_advice_on_the_number_of_replicates_is_given_as_an_option(command):
+    words = "--example", "iris", "--tests", "HufferPark", "--calibrate", "9", "--R", "20"
+    assert "pass --calibrate 20 and leave R out" in command("test", *words).err
