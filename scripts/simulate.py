@@ -31,9 +31,9 @@ from r_compat.support import Floats
 
 LOWEST, HIGHEST = 0.035, 0.065
 SHORT_NAMES = ["KS", "MPQ", "Schott", "HP", "PG", "SO"]
-LIMITING_LAW = "HP, no R"
+LIMITING_LAW = "HP, asymptotic"
 # With 19 replicates, a p-value is at most 0.05 just when none reaches the data. So the level is
-# the same as with 999, for a fiftieth of the time.
+# about the same as with 999, for a fiftieth of the time.
 FEW_REPLICATES = 19
 # Columns, and rows. Beyond 15 columns, HufferPark's cells take too long to count.
 SIZES = {
