@@ -77,7 +77,8 @@ def test_warnings_are_summed_up_at_the_end():
     )
     end, warning, remedy = done.stderr.splitlines()
     assert (done.returncode, end) == (0, "the end")
-    assert re.search(r"in 23 of the script's 24 calls, starting with MPQ\(.*8 repeated", warning)
+    expected = r"in 23 of the script's 24 calls, starting with MPQ\(X\[c.*8 repeated rows"
+    assert re.search(expected, warning)
     assert "cannot pass calibrate" in remedy
 
 

@@ -60,8 +60,11 @@ def test_repeated_measurements_are_named_and_a_sorted_table_is_not():
 @pytest.mark.filterwarnings("error:change over time")
 def test_the_filters_and_rolling_warn_once_of_what_remains():
     X = market("separate volatility, drifting")
-    for call in (pe.garch_filter, lambda X: pe.rolling(X, 250, 250, tests="SkewOptimal")):
-        with pytest.warns(pe.DataWarning, match="^change over time") as caught:
+    for call, opening in [
+        (pe.garch_filter, "change over time remains in the residuals"),
+        (lambda X: pe.rolling(X, 250, 250, tests="SkewOptimal"), "change over time was found in X"),
+    ]:
+        with pytest.warns(pe.DataWarning, match=f"^{opening}") as caught:
             call(X)
         assert len(caught) == 1
     assert of_time(pe.garch_filter(X, correlation="dynamic")) is None
