@@ -200,7 +200,7 @@ def shape_error(table: Table) -> DataError | None:
     if suits_pairs(table):
         said.append(f"R's tests cannot take so wide a table, but {command} can")
     elif d + 2 > _FEWEST_ROWS_FOR_PAIRS:
-        said.append(f"{command} needs at least {_FEWEST_ROWS_FOR_PAIRS}")
+        said.append(f"{command} needs at least {_FEWEST_ROWS_FOR_PAIRS} rows")
     if d > n >= 2 and table.has_dated_rows:
         said.append("Use fewer columns, or a longer period")
     elif d > n >= 2 and "--by" not in table.flags:  # a small group is no sign of transposing

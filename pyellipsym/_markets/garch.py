@@ -134,7 +134,8 @@ def _residuals(table: Table, column: int, start: str) -> Floats:
         # The last constraint is α + β ≤ 1, which fGarch does not ask for.
         weights, bounds = model.volatility.constraints()
         model.volatility.constraints = lambda: (weights[:-1], bounds[:-1])
-        # fGarch's estimate of the mean stays within ten times the sample mean of zero.
+        # fGarch keeps the fitted mean within ±10 times the sample mean. We fit centred values, so
+        # the sample mean is subtracted from both bounds.
         mean = values.mean() / values.std()
         model.bounds = lambda: [(-10 * abs(mean) - mean, 10 * abs(mean) - mean)]
     with warnings.catch_warnings():  # arch changes the global filters
