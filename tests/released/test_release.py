@@ -14,14 +14,16 @@ from matplotlib import pyplot
 import pyellipsym as pe
 
 HERE = Path(__file__).parent
-# The folders of commits 3b6259a, ae72877 and c1965ca, by the format version that each wrote.
-RELEASES = {1: HERE, 2: HERE / "ae72877", 3: HERE / "c1965ca"}
+# Each release's commit, and the format version that it wrote.
+VERSIONS = {"3b6259a": 1, "ae72877": 2, "c1965ca": 3, "a836699": 3}
+FOLDERS = {commit: HERE / commit for commit in VERSIONS} | {"3b6259a": HERE}
+WITH_TRACES = ["c1965ca", "a836699"]
 
 
 def released(section):
     return [
-        pytest.param(key, value, id=f"{version}-{key}")
-        for version, folder in RELEASES.items()
+        pytest.param(key, value, id=f"{commit}-{key}")
+        for commit, folder in FOLDERS.items()
         for key, value in json.loads((folder / "interface.json").read_text())[section].items()
     ]
 
@@ -54,8 +56,8 @@ def test_flags_are_kept(command, words, flags):
 @pytest.mark.parametrize(
     ("version", "path"),
     [
-        pytest.param(version, path, id=f"{version}-{path.stem}")
-        for version, folder in RELEASES.items()
+        pytest.param(VERSIONS[commit], path, id=f"{commit}-{path.stem}")
+        for commit, folder in FOLDERS.items()
         for path in sorted(folder.glob("golden/*.json"))
     ],
 )
@@ -70,9 +72,9 @@ def test_pickles_open_and_print_as_they_did():
     assert [str(result) for result in table.values()] == results
 
 
-@pytest.mark.parametrize(("version", "diagnoses"), [(2, 3), (3, 8)])
-def test_pickled_results_open_print_and_draw(version, diagnoses):
-    pairs = pickle.loads((RELEASES[version] / "results.pickle").read_bytes())
+@pytest.mark.parametrize(("commit", "diagnoses"), [("ae72877", 3), ("c1965ca", 8), ("a836699", 8)])
+def test_pickled_results_open_print_and_draw(commit, diagnoses):
+    pairs = pickle.loads((FOLDERS[commit] / "results.pickle").read_bytes())
     assert [str(result) for result, _ in pairs] == [printed for _, printed in pairs]
     for diagnosis, _ in pairs[:diagnoses]:
         assert json.loads(json.dumps(diagnosis.to_dict()))["sentences"] == list(diagnosis.sentences)
@@ -81,24 +83,41 @@ def test_pickled_results_open_print_and_draw(version, diagnoses):
         pyplot.close(figure)
 
 
-@pytest.mark.parametrize(("name", "count"), [("results", 17), ("port_checks", 3)])
-def test_pickles_open_in_a_process_that_has_imported_nothing(python, name, count):
-    path = RELEASES[3] / f"{name}.pickle"
+@pytest.mark.parametrize(
+    ("commit", "name", "count"),
+    [
+        ("c1965ca", "results", 17),
+        ("c1965ca", "port_checks", 3),
+        ("a836699", "results", 21),
+        ("a836699", "port_checks", 3),
+    ],
+)
+def test_pickles_open_in_a_process_that_has_imported_nothing(python, commit, name, count):
+    path = FOLDERS[commit] / f"{name}.pickle"
     run = python(f"import pickle; print(len(pickle.load(open({str(path)!r}, 'rb'))))")
     assert run.stdout == f"{count}\n", run.stderr
 
 
-def test_pickled_port_checks_keep_their_report_and_verdict():
-    stored = pickle.loads((RELEASES[3] / "port_checks.pickle").read_bytes())
-    assert [agreed for _, _, agreed in stored] == [True, False, False]
+@pytest.mark.parametrize(
+    ("commit", "verdicts"), [("c1965ca", [True, False, False]), ("a836699", [True, False, True])]
+)
+def test_pickled_port_checks_keep_their_report_and_verdict(commit, verdicts):
+    stored = pickle.loads((FOLDERS[commit] / "port_checks.pickle").read_bytes())
+    assert [agreed for _, _, agreed in stored] == verdicts
     for check, report, agreed in stored:
         assert str(check) == report
         assert bool(check) == agreed
 
 
-def test_a_trace_verifies_and_its_port_passes(command):
-    trace, port = RELEASES[3] / "trace/study.json", RELEASES[3] / "trace/port.py"
+@pytest.mark.parametrize("commit", WITH_TRACES)
+def test_a_trace_verifies_and_its_port_passes(command, commit):
+    trace, port = FOLDERS[commit] / "trace/study.json", FOLDERS[commit] / "trace/port.py"
     assert len(list(pe.golden.verify(trace))) == 7
     right, wrong = (command("check-port", trace, port, "--", rows) for rows in (20, 21))
     assert (right.status, wrong.status) == (0, 1)
     assert "7 calls agree with study.R." in right.out
+
+
+def test_a_trace_with_the_output_of_r_passes_a_strict_check(command):
+    trace, port = FOLDERS["a836699"] / "trace/study.json", FOLDERS["a836699"] / "trace/port.py"
+    assert command("check-port", trace, port, "--strict").status == 0
