@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from pyellipsym._errors import ArgumentError, InputTypeError
-from pyellipsym._wording import listed
+from pyellipsym._messages.wording import listed
 from r_compat.support import as_number, is_na
 
 # More replicates would take hours without improving a p-value, so they are taken for a typing

@@ -7,7 +7,7 @@ import warnings
 from typing import Any, Self
 
 from pyellipsym._arguments import as_flag
-from pyellipsym._wording import duration
+from pyellipsym._messages.wording import duration
 from r_compat.support import is_na
 
 # The bar appears after this long, so that a quick call prints nothing.

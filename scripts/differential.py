@@ -17,8 +17,8 @@ from pyellipsym import DataError
 from pyellipsym._against_r.comparison import AGREE, NOT_COMPARED, Comparison, tolerance_for
 from pyellipsym._against_r.crosscheck import compare
 from pyellipsym._against_r.routes import Route, ThroughRpy2, ThroughRscript
-from pyellipsym._errors import collected_warnings
 from pyellipsym._inference.sample import as_sample
+from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._progress import Progress
 from pyellipsym._workflows.calls import Call
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS

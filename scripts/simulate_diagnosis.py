@@ -38,8 +38,8 @@ from pyellipsym._diagnosis.diagnose import prepare
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import WEIGHTS, five_terms
 from pyellipsym._diagnosis.verdict import combine
-from pyellipsym._errors import collected_warnings
 from pyellipsym._inference.sample import as_any_sample, as_sample
+from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._workflows.calls import complete_calls, run_calls
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from r_compat.support import Floats

@@ -11,7 +11,7 @@ from joblib import Parallel, delayed
 from laws import LAWS
 
 import pyellipsym as pe
-from pyellipsym._errors import collected_warnings
+from pyellipsym._messages.warning import collected_warnings
 from r_compat.support import Floats
 
 LEVEL = 0.05

@@ -3,7 +3,6 @@
 import ast
 import linecache
 import os
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,9 +14,9 @@ import numpy as np
 
 from pyellipsym._against_r.table_differences import TablePair, first_cell, likely_cause
 from pyellipsym._against_r.trace_format import CallSite, TracedCall, fingerprint_of
-from pyellipsym._data.data_name import is_library
-from pyellipsym._errors import EllipsymError, collected_warnings
+from pyellipsym._errors import EllipsymError
 from pyellipsym._inference.runner import PreparedTest
+from pyellipsym._messages.warning import collected_warnings, users_frame
 from r_compat.support import Floats
 
 
@@ -25,9 +24,7 @@ class Caller:
     """The line of the user's own code that called a test."""
 
     def __init__(self) -> None:
-        frame = sys._getframe()
-        while frame.f_back and (is_library(frame) or _is_ours(frame)):
-            frame = frame.f_back
+        frame, _ = users_frame()
         self._frame = frame
         self.file, self.line = shown_path(frame.f_code.co_filename), frame.f_lineno
 
@@ -60,10 +57,6 @@ class Caller:
 def shown_path(path: str) -> str:
     """Shorten a path that lies in the working directory."""
     return path.removeprefix(f"{Path.cwd()}{os.sep}")
-
-
-def _is_ours(frame: FrameType) -> bool:
-    return str(frame.f_globals.get("__name__")).startswith(("pyellipsym.", "r_compat."))
 
 
 DATA_ROUNDING = 1e-9

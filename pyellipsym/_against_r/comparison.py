@@ -9,7 +9,7 @@ import numpy as np
 
 from pyellipsym._arguments import as_share
 from pyellipsym._inference.sample import Sample
-from pyellipsym._wording import counted, text_table
+from pyellipsym._messages.wording import counted, text_table
 from pyellipsym._workflows.calls import Call
 from r_compat import HTest
 from r_compat.support import is_na

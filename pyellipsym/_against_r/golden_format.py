@@ -19,9 +19,10 @@ from typing import Any, get_args, get_origin, get_type_hints
 import numpy as np
 
 from pyellipsym._against_r.reference import Answer, checked_seed
-from pyellipsym._data.table import Table
 from pyellipsym._errors import GoldenFileError
 from pyellipsym._files.plan import Plan, ReadOptions
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._table import Table
 from pyellipsym._workflows.calls import Call, chosen_calls
 from r_compat import HTest
 from r_compat.support import Floats
@@ -244,7 +245,7 @@ def first_edit(original: Floats, table: Table) -> str | None:
     was, now = float(original[column, row]), float(table.columns[column, row])
     others = int(is_edited.sum()) - 1
     more = f", and {others:,} more cells differ" if others else ""
-    return f"{table.name_cell(column, row)} was {was!r}, and is now {now!r}{more}"
+    return f"{dialect().cell(table, column, row)} was {was!r}, and is now {now!r}{more}"
 
 
 def block_sums(columns: Floats) -> list[list[float]]:
@@ -261,8 +262,8 @@ def first_edited_block(sums: Any, table: Table) -> str | None:
         return None
     block, column = map(int, np.argwhere(is_edited)[0])
     rows, _ = list(_blocks(table.columns))[block]
-    where = f"rows {rows.start} to {rows.stop - 1} (counting from 0)"
-    return f"{table.name_columns([column])} differs within {where}"
+    where = dialect().span(table, rows.start, rows.stop - 1)
+    return f"{dialect().columns(table, [column])} differs within {where}"
 
 
 def block_count(n: int) -> int:

@@ -16,7 +16,6 @@ import numpy as np
 from pyellipsym._against_r.golden_format import Golden
 from pyellipsym._columns.long_form import find_series
 from pyellipsym._columns.roles import DATES, NUMBERS, Column, roles_of
-from pyellipsym._data.table import Table
 from pyellipsym._errors import DataError, MissingExtraError
 from pyellipsym._files import delimited, unpacking
 from pyellipsym._files.cells import parse_numbers
@@ -25,6 +24,7 @@ from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.read_by_plan import read_by_plan, sheet_by_plan
 from pyellipsym._files.reader import guess_plan, guess_sheet
 from pyellipsym._files.sheet import Sheet
+from pyellipsym._table import Table
 from r_compat.support import Floats
 
 # These bound the time of the search: the sets of columns tried, and the rows of titles taken in.

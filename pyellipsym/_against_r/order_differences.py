@@ -10,7 +10,7 @@ from typing import Protocol
 from pyellipsym._against_r.call_differences import CallPair
 from pyellipsym._against_r.trace_format import CallSite, TracedCall
 from pyellipsym._inference.runner import PreparedTest
-from pyellipsym._wording import counted
+from pyellipsym._messages.wording import counted
 
 IsSameCall = Callable[[PreparedTest, TracedCall], bool]
 

@@ -22,9 +22,11 @@ from pyellipsym._against_r.trace_format import CallSite, TracedCall, position_of
 from pyellipsym._against_r.tracing import is_r_script, trace_from
 from pyellipsym._arguments import as_share
 from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._errors import DataError, EllipsymWarning, warn
+from pyellipsym._errors import DataError
 from pyellipsym._inference.runner import PreparedTest, observed_by
-from pyellipsym._wording import counted
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
+from pyellipsym._messages.wording import counted
 from r_compat import HTest, set_seed
 from r_compat.support import Stream, is_na, seeded_stream
 
@@ -74,7 +76,7 @@ class PortCheck:
                 "checked against what it used to do. Trace it again"
             )
             if not strict:  # a strict check says it in its report
-                warn(EllipsymWarning(self._staleness))
+                warn("stale-trace", self._staleness)
 
     def __bool__(self) -> bool:
         return self._fault is None and not self._fails_strictly
@@ -134,7 +136,8 @@ class PortCheck:
             self.lacks_numbers = not agree
         self._fails_strictly = self._is_strict and not agree
         if not (agree or self._is_strict):
-            report.append("Only a strict check fails for this: pass --strict, or strict=True.")
+            strict = dialect().option("strict", True)
+            report.append(f"Only a strict check fails for this: pass {strict}.")
         return report
 
     def _other_causes(self) -> list[str]:

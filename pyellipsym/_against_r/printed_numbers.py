@@ -10,7 +10,7 @@ from itertools import groupby
 import numpy as np
 
 from pyellipsym._against_r.printed_text import Order, PrintedNumber, numbers_of_port, passages_of_r
-from pyellipsym._wording import counted, listed
+from pyellipsym._messages.wording import counted, listed
 from r_compat.support import Floats
 
 Pairing = list[tuple[PrintedNumber, int | None]]

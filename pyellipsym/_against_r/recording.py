@@ -12,10 +12,11 @@ from pyellipsym._against_r.golden_format import Golden, RecordedCalls, block_sum
 from pyellipsym._against_r.r_scripts import FIRST_LINE, recording_script
 from pyellipsym._against_r.reference import SeededCalls
 from pyellipsym._against_r.routes import Replies, choose_route
-from pyellipsym._errors import DataError, GoldenFileError, collected_warnings
+from pyellipsym._errors import DataError, GoldenFileError
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._inference.runner import run_together
 from pyellipsym._inference.sample import Sample
+from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._progress import Progress
 from pyellipsym._writing import check_writable, is_replaced_by_writing, write_atomically
 

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from pyellipsym._data.table import Table, in_column_order
+from pyellipsym._data.conversion import in_column_order
 from pyellipsym._errors import ArgumentError
+from pyellipsym._table import Table
 from pyellipsym._workflows.calls import Call, Tests, complete_calls
 from r_compat import HTest
 from r_compat.support import as_seed

@@ -7,7 +7,7 @@ import numpy as np
 import r_compat
 from pyellipsym._against_r.call_differences import Caller
 from pyellipsym._against_r.trace_format import StreamPosition, TracedCall
-from pyellipsym._wording import counted
+from pyellipsym._messages.wording import counted
 from r_compat.support import Lecuyer, Stream
 
 # R's position is looked for up to this many uniforms ahead of the port's, a block at a time. That

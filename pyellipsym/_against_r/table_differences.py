@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyellipsym._against_r.trace_format import spreads_of
-from pyellipsym._wording import counted, listed, plain_number
+from pyellipsym._messages.wording import counted, listed, plain_number
 from r_compat.support import Bools, Floats, Ints
 
 # The relative error that storing a number in a trace, and computing with it, can leave.

@@ -9,13 +9,16 @@ from pyellipsym._against_r import golden_format
 from pyellipsym._against_r.comparison import ROUNDING, Comparison, Report, tolerance_for
 from pyellipsym._against_r.old_formats import candidate_tables
 from pyellipsym._against_r.trace_format import Trace, TracedCall, is_trace, parse_trace, position_of
-from pyellipsym._data.table import Table, as_table
-from pyellipsym._errors import ArgumentError, EllipsymError, GoldenFileError, collected_warnings
+from pyellipsym._data.conversion import as_table
+from pyellipsym._errors import ArgumentError, EllipsymError, GoldenFileError
 from pyellipsym._files import unpacking
 from pyellipsym._files.read_by_plan import read_by_plan
 from pyellipsym._files.reader import guess_plan, naming_the_file
 from pyellipsym._inference.sample import as_sample
-from pyellipsym._wording import counted
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import collected_warnings
+from pyellipsym._messages.wording import counted
+from pyellipsym._table import Table
 from pyellipsym._workflows.calls import run_call
 from r_compat import HTest
 from r_compat.support import Floats, Stream, as_stream
@@ -26,7 +29,7 @@ def verify_file(path: Path, data: object = None) -> Report:
     document = golden_format.read_document(path)
     if is_trace(document) and data is not None:
         raise ArgumentError(
-            f"{path} is a trace, which holds its own data. Leave out --data, or data= in Python"
+            f"{path} is a trace, which holds its own data. Leave out {dialect().option('data')}"
         )
     with golden_format.reporting_damage(path):
         stored = parse_trace(document) if is_trace(document) else golden_format.parse(document)
@@ -144,7 +147,7 @@ def _given_table(golden: golden_format.Golden, path: Path, data: object) -> Tabl
             raise GoldenFileError(f"the data given is not that of {path}: {error}") from None
         raise GoldenFileError(
             f"the data of {path} has changed or moved: {error}. If it has moved, name it with "
-            "--data, or data= in Python"
+            f"{dialect().option('data', 'FILE')}"
         ) from None
 
 

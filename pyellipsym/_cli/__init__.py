@@ -12,12 +12,12 @@ import sys
 import traceback
 import warnings
 from collections.abc import Sequence
-from functools import partial
 
 from pyellipsym._against_r.tracing import is_r_script
 from pyellipsym._cli import check_port, crosscheck, diagnose, golden, rolling, run, test
-from pyellipsym._cli.console import Parser, say, without_inherited_backend
-from pyellipsym._errors import EllipsymError, MissingExtraError, topic_of
+from pyellipsym._cli.console import Parser, ShownWarnings, say, without_inherited_backend
+from pyellipsym._errors import EllipsymError, MissingExtraError
+from pyellipsym._messages.dialects import CommandDialect, speaking
 from pyellipsym._version import __version__
 from r_compat.bridge import RUnavailableError
 
@@ -45,9 +45,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parse(list(sys.argv[1:] if arguments is None else arguments))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings(), without_inherited_backend():
-        warnings.simplefilter("default", UserWarning)
-        warnings.showwarning = partial(_show_once, set(), "calibrate" in options)
+    given = [f"--{name.replace('_', '-')}" for name, value in vars(options).items() if value]
+    options.warnings = ShownWarnings()
+    with speaking(CommandDialect(given)), warnings.catch_warnings(), without_inherited_backend():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = options.warnings.show
         try:
             status: int = options.run(options)
             sys.stdout.flush()
@@ -56,7 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return _PIPE_CLOSED
         except (EllipsymError, MissingExtraError, RUnavailableError, OSError) as error:
-            say(f"error: {_with_flags(error) if 'calibrate' in options else error}")
+            say(f"error: {error}")
             return _BAD_INPUT
         except KeyboardInterrupt:
             say("interrupted")
@@ -68,20 +70,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             say("error: this is unexpected, and no verdict on the data. Please report it")
             return _OUR_FAULT
     return status
-
-
-def _show_once(
-    said: set[str], has_calibrate: bool, warning: Warning | str, *_: object, **__: object
-) -> None:
-    if topic_of(warning) not in said:
-        said.add(topic_of(warning))
-        say(f"warning: {_with_flags(warning) if has_calibrate else warning}")
-
-
-def _with_flags(message: object) -> str:
-    """Add the flag to a message that names an argument of the tests."""
-    text = re.sub(r"(calibrate|converge)=True", r"--\1 (\1=True)", str(message))
-    return re.sub(r"calibrate=(\d+) and", r"--calibrate \1 and", text)
 
 
 def _parse(words: list[str]) -> argparse.Namespace:

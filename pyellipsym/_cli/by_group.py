@@ -11,20 +11,13 @@ from pyellipsym._cli import data_flags
 from pyellipsym._cli.console import say
 from pyellipsym._columns.roles import MISSING_WORDS, Column
 from pyellipsym._columns.row_dates import read_dates
-from pyellipsym._data.table import Table
-from pyellipsym._errors import (
-    ArgumentError,
-    DataError,
-    DataWarning,
-    collected_warnings,
-    first_on_each_topic,
-    warn,
-)
+from pyellipsym._errors import ArgumentError, DataError
 from pyellipsym._files.cells import read_number
 from pyellipsym._files.read_by_plan import FileContents
 from pyellipsym._files.reader import naming_the_file
 from pyellipsym._inference.sample import Sample, WideSample, as_any_sample
-from pyellipsym._wording import counted
+from pyellipsym._messages.wording import counted
+from pyellipsym._table import Table
 from r_compat.support import Ints
 
 Result = TypeVar("Result")
@@ -54,18 +47,15 @@ def outcomes(
     assert contents.groups is not None
     column = contents.sheet.name(contents.groups)
     for group, make_table in _tables(contents, contents.groups, options).items():
-        name = f"{column} = {group}"
-        outcome: Outcome[Result]
-        with collected_warnings() as warnings:
-            try:
-                sample = as_any_sample(make_table(), f"{data_flags.data_name(options)}, {name}")
-                outcome, has_result = Outcome(group, run(sample)), True
-            except DataError as error:
-                outcome = Outcome(group, None, str(error))
-                say(f"{name} was not tested: {error}")
-        for warning in first_on_each_topic(warnings):
-            warn(DataWarning(f"{name}: {warning}"))
-        yield outcome
+        options.warnings.group = name = f"{column} = {group}"
+        try:
+            sample = as_any_sample(make_table(), f"{data_flags.data_name(options)}, {name}")
+            result, has_result = run(sample), True
+        except DataError as error:
+            say(f"{name} was not tested: {error}")
+            yield Outcome(group, None, str(error))
+        else:
+            yield Outcome(group, result)
     if not has_result:
         raise DataError(f"no group of {column} could be tested")
 

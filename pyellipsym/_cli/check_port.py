@@ -10,6 +10,7 @@ from pyellipsym._against_r.call_differences import shown_path
 from pyellipsym._against_r.port_check import PortCheck
 from pyellipsym._cli import console
 from pyellipsym._errors import ArgumentError, PValueWarning
+from pyellipsym._messages.dialects import Dialect, speaking
 
 _DETAILS = (
     "The translation is called a port. The check runs it, and compares its calls to the six tests "
@@ -78,7 +79,7 @@ def run(options: argparse.Namespace) -> int:
 def _run_port(port: Path, check: PortCheck) -> None:
     """Check a script. If it stops with an error, that goes into the report."""
     try:
-        with check.watching():
+        with speaking(Dialect()), check.watching():  # the port is a Python program
             check.run(port)
         check.finish()
     except SystemExit as exit:

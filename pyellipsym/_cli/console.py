@@ -14,8 +14,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
-from pyellipsym._errors import ArgumentError, require
-from pyellipsym._wording import listed
+from pyellipsym._errors import ArgumentError, EllipsymWarning, require
+from pyellipsym._messages.wording import listed
 from pyellipsym._writing import write_atomically
 
 _KINDS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
@@ -70,6 +70,30 @@ def say(*messages: str) -> None:
     """Write notes, warnings or errors."""
     for message in messages:
         print(f"pyellipsym: {message}", file=sys.stderr)
+
+
+class ShownWarnings:
+    """Shows each kind of warning once, or with --by, once for each group, and keeps them."""
+
+    def __init__(self) -> None:
+        self.group: str | None = None  # the name of the group that is being tested
+        self._shown: dict[tuple[str | None, str], Warning | str] = {}
+
+    def show(self, warning: Warning | str, *_: object, **__: object) -> None:
+        """Take the place of ``warnings.showwarning``. Another library's warning has no code."""
+        key = self.group, warning.code if isinstance(warning, EllipsymWarning) else str(warning)
+        if key not in self._shown:
+            self._shown[key] = warning
+            say(f"warning: {self.group}: {warning}" if self.group else f"warning: {warning}")
+
+    def records(self, test: str = "diagnose") -> list[dict[str, str]]:
+        """Return those of our warnings that concern a test of the current group, for --json."""
+        return [
+            {"code": code, "message": str(warning)}
+            for (group, code), warning in self._shown.items()
+            if isinstance(warning, EllipsymWarning) and group in (None, self.group)
+            if not warning._tests or test in warning._tests
+        ]
 
 
 def print_json(records: list[dict[str, Any]] | dict[str, Any]) -> None:

@@ -7,16 +7,17 @@ from pathlib import Path
 
 from pyellipsym import datasets
 from pyellipsym._cli.console import say
-from pyellipsym._data.table import Table
-from pyellipsym._errors import ArgumentError, DataError, collected_warnings, require, warn_once_each
+from pyellipsym._errors import ArgumentError, DataError, require
 from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.read_by_plan import FileContents
 from pyellipsym._files.reader import naming_the_file, read_file
 from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, as_sample
 from pyellipsym._markets import garch, returns, split_days
 from pyellipsym._markets.steps import MarketSteps
+from pyellipsym._messages.warning import collected_warnings, warn_once_each
+from pyellipsym._messages.wording import counted
 from pyellipsym._screening.missing_values import warn_of_costly_columns
-from pyellipsym._wording import counted
+from pyellipsym._table import Table
 from pyellipsym._writing import check_writable, is_same_file
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -109,9 +110,7 @@ def read_contents(options: argparse.Namespace, *, against_r: bool = False) -> Fi
         )
     say(*notes)
     warn_once_each([] if against_r else warnings)
-    given = ["by", "drop_na", *(field.name for field in fields(MarketSteps))]
-    flags = frozenset(f"--{name.replace('_', '-')}" for name in given if vars(options).get(name))
-    return replace(contents, table=replace(contents.table, flags=flags))
+    return contents
 
 
 def complete_rows(contents: FileContents, options: argparse.Namespace, *, against_r: bool) -> Table:

@@ -2,6 +2,7 @@
 
 import argparse
 from functools import partial
+from typing import Any
 
 from pyellipsym._arguments import CALIBRATION_REPLICATES
 from pyellipsym._cli import by_group, call_flags, console, data_flags
@@ -57,7 +58,7 @@ def run(options: argparse.Namespace) -> int:
         return _run_by_group(options)
     result = _diagnose(options, data_flags.read_market_sample(options))
     if options.json:
-        console.print_json(result.to_dict())
+        console.print_json(_record(options, result))
     else:
         print(result)
     if options.plot:
@@ -69,7 +70,9 @@ def _run_by_group(options: argparse.Namespace) -> int:
     records = []
     outcomes = by_group.outcomes(options, partial(_diagnose, options))
     for number, (group, result, error) in enumerate(outcomes, 1):
-        records.append({"group": group, **(result.to_dict() if result else {"error": error})})
+        records.append(
+            {"group": group, **(_record(options, result) if result else {"error": error})}
+        )
         if result and not options.json:
             print(result, end="\n\n")
         if result and options.plot:  # a group's label may not be safe in the name of a file
@@ -79,6 +82,10 @@ def _run_by_group(options: argparse.Namespace) -> int:
     if options.json:
         console.print_json(records)
     return 0
+
+
+def _record(options: argparse.Namespace, result: Diagnosis) -> dict[str, Any]:
+    return result.to_dict() | {"warnings": options.warnings.records()}
 
 
 def _diagnose(options: argparse.Namespace, sample: Sample | WideSample) -> Diagnosis:

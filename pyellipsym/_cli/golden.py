@@ -13,7 +13,7 @@ from pyellipsym._cli import call_flags, console, data_flags
 from pyellipsym._errors import ArgumentError
 from pyellipsym._files.read_by_plan import FileContents
 from pyellipsym._inference.sample import Sample
-from pyellipsym._wording import counted
+from pyellipsym._messages.wording import counted
 
 _NEEDS_R = "You need R and the R package ellipticalsymmetry."
 _RECORD_EXAMPLES = """

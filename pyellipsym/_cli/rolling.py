@@ -7,7 +7,7 @@ from pathlib import Path
 from pyellipsym._cli import call_flags, console, data_flags
 from pyellipsym._markets.plot import plot_rolling
 from pyellipsym._markets.rolling import PAPER_REPLICATES, rolling
-from pyellipsym._wording import counted
+from pyellipsym._messages.wording import counted
 from pyellipsym._writing import write_atomically
 
 _DETAILS = "The result is a CSV table, with a row for each window and test."

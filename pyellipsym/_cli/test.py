@@ -68,4 +68,7 @@ def _run_tests(
         print(*summary.values(), sep="\n")
         if len(tests) > 1:
             print(summary)
-    return summary.to_records()
+    return [
+        record | {"warnings": options.warnings.records(record["test"])}
+        for record in summary.to_records()
+    ]

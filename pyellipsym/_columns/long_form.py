@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from pyellipsym._columns.roles import CLOCK, DATES, Column, joint_codes, roles_of
 from pyellipsym._columns.row_dates import DateColumns, possible_date_columns
-from pyellipsym._errors import DataWarning, warn
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
 from r_compat.support import Floats, Ints
 
 Key = TypeVar("Key")
@@ -18,7 +19,6 @@ Key = TypeVar("Key")
 _FEWEST_DATES, _MOST_DATES_PER_ROW = 3, 0.6
 # Once pivoted, it has at most this many cells for each row that it had. The others are missing.
 _CELLS_PER_ROW = 3
-_HOW_TO_PIVOT = "Pivot it, as with pandas's X.pivot(index=..., columns=..., values=...)"
 
 
 def find_long_form(
@@ -75,14 +75,13 @@ def long_form_message(named: Mapping[str, Any]) -> str | None:
     ]
     if found := find_series(columns, possible_date_columns(columns, roles_of(columns))):
         series, date_columns = found
-        return f"{describe_long_form(series.label, date_columns[DATES].label)}. {_HOW_TO_PIVOT}"
+        return f"{describe_long_form(series.label, date_columns[DATES].label)}. {dialect().pivot}"
     return None
 
 
-def warn_of_long_form(series: str, time: str, remedy: str = _HOW_TO_PIVOT) -> None:
+def warn_of_long_form(series: str, time: str, remedy: str) -> None:
     """Warn that a table in long form is being tested as it stands."""
-    message = f"{describe_long_form(series, time)}. It is tested as given. {remedy}"
-    warn(DataWarning(message), topic="long form")
+    warn("long-form", f"{describe_long_form(series, time)}. It is tested as given. {remedy}")
 
 
 def describe_long_form(series: str, time: str) -> str:

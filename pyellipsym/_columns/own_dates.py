@@ -16,7 +16,7 @@ from pyellipsym._columns.row_dates import read_dates
 from pyellipsym._dates.text import is_likely_day_first
 from pyellipsym._dates.time_zones import in_zone
 from pyellipsym._errors import DataError, MissingExtraError, require
-from pyellipsym._wording import counted
+from pyellipsym._messages.wording import counted
 from r_compat.support import Bools, Floats
 
 Times = NDArray[np.datetime64]

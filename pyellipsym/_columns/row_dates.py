@@ -27,7 +27,8 @@ from pyellipsym._dates.text import (
 )
 from pyellipsym._dates.time_zones import on_wall_clock
 from pyellipsym._errors import DataError
-from pyellipsym._wording import listed
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.wording import listed
 from r_compat.support import Floats
 
 if TYPE_CHECKING:
@@ -161,7 +162,7 @@ def dates_of_frame(data: Any) -> tuple["pd.DatetimeIndex | None", tuple[int, ...
     positions = tuple(each.position for each in date_columns.values() if each.position > _INDEX)
     try:
         dates = read_dates(
-            date_columns, lambda _, row: f"X has no date in row {row} (counting from 0)"
+            date_columns, lambda _, row: f"X has no date in {dialect().position(row)}"
         )
     except DataError:
         # An index that only resembles dates is a set of row labels, and no fault.

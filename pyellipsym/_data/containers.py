@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from pyellipsym._columns.roles import is_stored_index
 from pyellipsym._errors import DataError, InputTypeError
-from pyellipsym._wording import counted
+from pyellipsym._messages.wording import counted
 
 
 def is_polars(data: object) -> bool:
@@ -82,7 +82,7 @@ def categorical_columns(data: Any) -> tuple[int, ...]:
 
 def take_apart(data: Any) -> tuple[str, Sequence[object] | None, Any, Any]:
     """Return the kind of container, the column labels, the row labels and the columns."""
-    if type(data) is np.ndarray and data.ndim == 2 and not data.dtype.names:
+    if type(data) is np.ndarray and data.ndim == 2 and data.dtype.kind in "biuf":
         return "array", None, None, data.T
     if hasattr(type(data), "compute") and hasattr(type(data), "columns"):
         raise InputTypeError("X is a lazy frame, which holds no numbers yet. Pass X.compute()")
@@ -101,11 +101,11 @@ def take_apart(data: Any) -> tuple[str, Sequence[object] | None, Any, Any]:
         return "arrow", [name for name, _ in pairs], index, [values for _, values in pairs]
     if isinstance(data, Mapping):
         columns, index = aligned_columns(data)
-        return "array", list(data), index, [np.atleast_1d(_as_array(c)) for c in columns.values()]
+        return "columns", list(data), index, [np.atleast_1d(_as_array(c)) for c in columns.values()]
     array = _as_array(data)
-    kind = "masked" if isinstance(array, np.ma.MaskedArray) else "array"
+    kind = "masked" if isinstance(array, np.ma.MaskedArray) else "rows"
     if array.dtype.names and array.ndim == 1:
-        return kind, array.dtype.names, None, [array[name] for name in array.dtype.names]
+        return "columns", array.dtype.names, None, [array[name] for name in array.dtype.names]
     if array.ndim not in (1, 2):
         raise _not_a_table_error(data, array.ndim)
     if array.ndim == 1 and array.dtype == object and any(np.ndim(row) for row in array):

@@ -8,8 +8,9 @@ from collections.abc import Callable
 from functools import partial
 from types import CodeType, FrameType
 
+from pyellipsym._messages.warning import is_library
+
 _FALLBACK = "X"
-_LIBRARIES = frozenset({"pandas", "polars", "joblib", "concurrent", "threading", "multiprocessing"})
 _MOST_CACHED = 1024
 _UNKNOWN = object()
 # Parsing the caller's source is slow, so each call site is parsed once. The key is the identity of
@@ -60,12 +61,6 @@ def _parse_call(frame: FrameType) -> tuple[ast.expr | None, str | None]:
     if argument.lineno != argument.end_lineno:
         return call.func, ast.unparse(argument)
     return call.func, ast.get_source_segment(execution.source.text, argument)
-
-
-def is_library(frame: FrameType) -> bool:
-    """Return whether a frame is a library's and not the user's, as in ``frame.pipe(MPQ)``."""
-    package = frame.f_globals.get("__name__", "").partition(".")[0]
-    return package in _LIBRARIES
 
 
 def _look_up(expression: ast.expr, frame: FrameType) -> object:

@@ -12,7 +12,9 @@ from pyellipsym._columns.own_dates import HOW_TO_JOIN, first_disagreement, join_
 from pyellipsym._columns.roles import CLOCK, DATES, EMPTY, NUMBERS, Column, are_distinct, roles_of
 from pyellipsym._columns.row_dates import columns_of_frame, read_dates
 from pyellipsym._data.containers import in_pandas, is_arrow, is_polars
-from pyellipsym._errors import DataError, DataWarning, require, warn
+from pyellipsym._errors import DataError, require
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
 
 # What pandas and polars add to a name that is repeated or missing.
 _SUFFIX = re.compile(r"(\.|_duplicated_|^Unnamed: )\d+$")
@@ -58,7 +60,7 @@ def joined_by_date(data: Any, holidays: str | None = None) -> Any:
         return "the index" if position < 0 else f"column {str(frame.columns[position])!r}"
 
     def where(column: Column, row: int) -> str:
-        return f"row {row} of X (counting from 0), {name(column)}"
+        return f"{dialect().position(row)} of X, {name(column)}"
 
     # A terminal leaves an empty column between series. Any other would have no date to go by.
     is_plain = all(roles[column.position] in (NUMBERS, EMPTY) for column in others)
@@ -68,7 +70,7 @@ def joined_by_date(data: Any, holidays: str | None = None) -> Any:
         if len(written) > 1 and (found := first_disagreement(written)):
             raise DataError(
                 f"X has several date columns, and {name(found[0])} disagrees with "
-                f"{name(written[0])}, as in row {found[1]} (counting from 0). If the cells of a "
+                f"{name(written[0])}, as in {dialect().position(found[1])}. If the cells of a "
                 f"row belong together, keep only the column that dates the rows. {HOW_TO_JOIN}, "
                 "if X has no other columns"
             )
@@ -76,7 +78,7 @@ def joined_by_date(data: Any, holidays: str | None = None) -> Any:
     keep_unshared = holidays == "carry"
     joined = join_by_date(series, owners, where, keep_unshared=keep_unshared)
     if holidays is None and joined.unshared:
-        warn(DataWarning(f"in X, {joined.describe(keep_unshared=False)}"), topic="joined")
+        warn("unshared-dates", f"in X, {joined.describe(keep_unshared=False)}")
     labels = frame.columns[[column.position for column in series]]
     days = read_dates({DATES: joined.dates}, where)
     result = pd.DataFrame(np.transpose(joined.series), days.rename(frame.index.name), labels)

@@ -4,13 +4,14 @@ import re
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pyellipsym._dates.numbers import as_iso, full_years
 from pyellipsym._dates.time_zones import in_order_of
 from pyellipsym._errors import ArgumentError, DataError
+from pyellipsym._messages.dialects import dialect
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,9 +62,11 @@ def is_date_or_period(text: str) -> bool:
     return is_date(text) or is_period(text)
 
 
-def is_date_label(label: object) -> bool:
-    """Return whether a row's or a column's label is a date, either as an object or as text."""
-    return hasattr(label, "year") or is_date_or_period(str(label))
+def are_dates(labels: Any) -> bool:
+    """Return whether there are labels, and the first is a date, either as an object or as text."""
+    if labels is None or not len(labels):
+        return False
+    return hasattr(labels[0], "year") or is_date_or_period(str(labels[0]))
 
 
 def is_month_or_quarter(text: str) -> bool:
@@ -96,11 +99,6 @@ def date_precision(text: str) -> int:
         return len(text) // 2 - 1
     has_month_name = re.search("[A-Za-z]{3}", text) is not None
     return min(3, len(re.findall(r"\d+", text)) + has_month_name)
-
-
-def format_date(moment: object) -> str:
-    """Write a row's label. A date at midnight is written without its time."""
-    return str(moment).removesuffix(" 00:00:00")
 
 
 def parse_period(text: str) -> tuple["pd.Timestamp", "pd.Timestamp"]:
@@ -213,8 +211,7 @@ def _day_comes_first(matches: list[re.Match[str]]) -> bool:
         example = next((match for match in matches if match[1] != match[2]), matches[0])
         raise DataError(
             f"the date {example[0][:60]!r} is ambiguous, and no other date shows whether the day "
-            "or the month comes first. Pass --day-first or --month-first, or in Python, convert "
-            "the dates first"
+            f"or the month comes first. {dialect().settle_dates}"
         )
     return day_first > month_first
 

@@ -16,9 +16,9 @@ from pyellipsym._diagnosis.pairs import PairsExamination, in_pairs
 from pyellipsym._diagnosis.robust_fit import MOST_NAMES, RobustFit
 from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
+from pyellipsym._messages.wording import counted
 from pyellipsym._numerics.canonical_order import canonical_order
 from pyellipsym._numerics.whitening import TINY, even_ranks, polar
-from pyellipsym._wording import counted
 from r_compat.support import Floats
 
 Description = tuple[tuple[int, ...], str] | None

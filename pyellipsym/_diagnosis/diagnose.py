@@ -13,11 +13,13 @@ from pyellipsym._diagnosis.result import Diagnosis, Finding, Part
 from pyellipsym._diagnosis.terms import DEGREES, PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._diagnosis.whole_table import examine_whole_table, whole_table_seconds
-from pyellipsym._errors import ArgumentWarning, entry_point, warn
+from pyellipsym._errors import entry_point
 from pyellipsym._inference.p_values import Resampling
 from pyellipsym._inference.replicates import Rng, numpy_source
 from pyellipsym._inference.runner import resampled_result
 from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, suits_pairs
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
 from pyellipsym._progress import announce_if_long
 from r_compat import HTest
 from r_compat.support import Number
@@ -123,10 +125,9 @@ def prepare(
     count, jobs = as_replicates(R), as_jobs(nJobs)
     if 1 / (1 + count) > LEVEL:
         warn(
-            ArgumentWarning(
-                f"R={count} cannot give a p-value of {LEVEL} or less. Use the default of 999 "
-                "replicates"
-            )
+            "few-replicates",
+            f"{dialect().option('R', count)} cannot give a p-value of {LEVEL} or less. Use the "
+            "default of 999 replicates",
         )
     null = Resampling(kind="calibrated", count=count, rng=rng, progress=progress, jobs=jobs)
     return PreparedDiagnosis(sample, null, by_pairs=suits_pairs(sample.table))

@@ -7,12 +7,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.verdict import Verdict, share_needed
 from pyellipsym._inference.p_values import Resampling
 from pyellipsym._inference.replicates import NumpySource
 from pyellipsym._inference.sample import Sample, WideSample
+from pyellipsym._table import Table
 from r_compat.support import Floats, Ints
 
 

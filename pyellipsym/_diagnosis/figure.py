@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyellipsym._dates.text import format_date
 from pyellipsym._diagnosis.examination import SeriesPlot
 from pyellipsym._diagnosis.figure_data import FigureData, ScatterPlot
 from pyellipsym._diagnosis.robust_fit import standardised_robustly
 from pyellipsym._drawing import PLAIN, make_legible, palette, shortened
 from pyellipsym._errors import entry_point, require
+from pyellipsym._messages.wording import plain_number
 from pyellipsym._numerics.canonical_order import median_scores
 from pyellipsym._numerics.whitening import polar, to_symmetric_root
-from pyellipsym._wording import plain_number
+from pyellipsym._table import format_label
 from r_compat.support import Bools, Floats
 
 if TYPE_CHECKING:
@@ -266,7 +266,7 @@ def _draw_series(axes: Any, series: SeriesPlot) -> None:
     for (name, values), colour in zip(series.lines.items(), palette().groups[2:], strict=False):
         axes.plot(values, color=colour, linewidth=1.4, label=_as_legend(name))
     ticks = np.linspace(0, len(series.rows) - 1, 4).astype(int)
-    axes.set_xticks(ticks, [shortened(format_date(series.rows[k]), 16) for k in ticks], **PLAIN)
+    axes.set_xticks(ticks, [shortened(format_label(series.rows[k]), 16) for k in ticks], **PLAIN)
     axes.set_xlabel("row")
     axes.set_ylabel(shortened(series.quantity, 40), **PLAIN)
     axes.set_title(series.title, loc="left")

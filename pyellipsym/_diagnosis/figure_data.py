@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyellipsym._data.table import Table
-from pyellipsym._dates.text import format_date
 from pyellipsym._diagnosis.attribution import partner
 from pyellipsym._diagnosis.examination import DraftFinding, Examination, SeriesPlot
 from pyellipsym._diagnosis.terms import PARTS
+from pyellipsym._messages.dialects import dialect
 from pyellipsym._numerics.whitening import even_ranks
+from pyellipsym._table import Table, format_label
 from r_compat.support import Bools, Floats, Ints
 
 # More points would make the result large, and more labels would overlap.
@@ -61,7 +61,7 @@ def figure_data(exam: Examination, finding: DraftFinding) -> FigureData:
     few = [rows for rows in finding.sets.values() if len(rows) <= _MOST_POINTS / 10]
     rows = np.unique(np.concatenate([even_ranks(n, _MOST_POINTS), *few]))
     far = finding.rows[: _MOST_LABELS if finding.kind == "outliers" else 0]
-    named = zip(fit.table.row_labels(far), rows.searchsorted(far).tolist(), strict=True)
+    named = zip(dialect().marks(fit.table, far), rows.searchsorted(far).tolist(), strict=True)
     points = fit.table.columns[pair].take(rows, axis=1)
     names = [fit.table.name_of(j) for j in pair]
     for k, j in enumerate(pair):
@@ -77,7 +77,7 @@ def figure_data(exam: Examination, finding: DraftFinding) -> FigureData:
         is_net=(pair[0] in fit.netted, pair[1] in fit.netted),
         points=points,
         sets=[(name, np.isin(rows, members)) for name, members in finding.sets.items()],
-        labels=[(format_date(name), k) for name, k in named],
+        labels=[(format_label(name), k) for name, k in named],
         is_log=(pair[0] in finding.logged, pair[1] in finding.logged),
     )
     return FigureData(
@@ -94,8 +94,8 @@ def figure_data(exam: Examination, finding: DraftFinding) -> FigureData:
 
 def _aliases(table: Table, rows: Ints) -> dict[str, str]:
     """Give a plain name to each label that is not ASCII, in case no font can draw it."""
-    file_columns = table.file_columns or range(len(table.columns))
-    aliases = {table.name_of(j): f"column {place}" for j, place in enumerate(file_columns)}
+    column_numbers = table.column_numbers or range(len(table.columns))
+    aliases = {table.name_of(j): f"column {place}" for j, place in enumerate(column_numbers)}
     aliases |= {
         str(label): f"no. {row}" for label, row in zip(table.row_labels(rows), rows, strict=True)
     }

@@ -46,7 +46,7 @@ def _plain_causes(exam: Examination, fit: RobustFit) -> list[DraftFinding]:
 def _with_time(findings: list[DraftFinding], fit: RobustFit) -> list[DraftFinding]:
     """Put the finding about time after any faults in a time series, and otherwise last."""
     grouped = next((finding for finding in findings if finding.kind == "groups"), None)
-    if grouped and not fit.table.has_dated_rows and _are_in_runs(grouped.groups):
+    if grouped and not fit.table.is_dated and _are_in_runs(grouped.groups):
         return findings  # neighbouring rows are alike only because the groups come one by one
     kind = time.kind_of_data(fit, has_groups=grouped is not None)
     if not (of_time := time.find(fit, kind)):

@@ -16,18 +16,19 @@ from functools import cached_property
 
 import numpy as np
 
-from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.robust_fit import ROWS_PER_COLUMN, RobustFit
 from pyellipsym._diagnosis.terms import rank_weights, whiten_robustly
 from pyellipsym._diagnosis.verdict import LEVEL, combine, to_two_digits
-from pyellipsym._errors import DataError, collected_warnings
+from pyellipsym._errors import DataError
 from pyellipsym._inference.p_values import Resampling
 from pyellipsym._inference.replicates import NumpySource
 from pyellipsym._inference.sample import Sample, WideSample, as_any_sample
+from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._numerics.canonical_order import canonical_order, median_scores
 from pyellipsym._numerics.whitening import TINY, outer_sum, polar, whiten
 from pyellipsym._screening.ties import distinct_rows
+from pyellipsym._table import Table
 from r_compat.support import Floats, Ints
 
 # The four sets of scores: degrees 3 and 4 of the columns, and then of their residuals.

@@ -6,11 +6,11 @@ import textwrap
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from pyellipsym._dates.text import format_date
 from pyellipsym._diagnosis.figure import draw
 from pyellipsym._diagnosis.figure_data import FigureData
 from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._wording import html_table, plain_number, text_table
+from pyellipsym._messages.wording import html_table, plain_number, text_table
+from pyellipsym._table import format_label
 from r_compat import HTest
 
 if TYPE_CHECKING:
@@ -120,7 +120,7 @@ class Diagnosis(HTest):
             {
                 "kind": each.kind,
                 "columns": list(each.columns),
-                "rows": [row if isinstance(row, int) else format_date(row) for row in each.rows],
+                "rows": [row if isinstance(row, int) else format_label(row) for row in each.rows],
                 "sentence": each.sentence,
                 "groups": list(each.groups),
             }

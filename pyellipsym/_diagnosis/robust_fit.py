@@ -6,12 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.terms import WEIGHTS_DF, whiten_robustly
 from pyellipsym._inference.sample import Sample
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.wording import listed
 from pyellipsym._numerics.canonical_order import median_scores
 from pyellipsym._numerics.whitening import polar, squared_norms, t_weights, whiten
-from pyellipsym._wording import listed
+from pyellipsym._table import Table
 from r_compat.support import Floats, Ints
 
 # A sentence names at most this many columns or rows.
@@ -136,7 +137,7 @@ class RobustFit:
 
     def quoted(self, column: int) -> str:
         """Name a column within a sentence."""
-        return self.table.quoted(column)
+        return dialect().column(self.table, column)
 
     def named(self, columns: Iterable[int]) -> str:
         """Name some columns within a sentence, cutting a long list short."""

@@ -11,7 +11,6 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.attribution import best_matches
 from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.robust_fit import RobustFit
@@ -22,7 +21,6 @@ from pyellipsym._diagnosis.verdict import (
     share_rejected,
     to_two_digits,
 )
-from pyellipsym._errors import collected_warnings
 from pyellipsym._inference.calibration import calibration_rows, replicates_like
 from pyellipsym._inference.p_values import Resampling
 from pyellipsym._inference.replicates import (
@@ -32,10 +30,12 @@ from pyellipsym._inference.replicates import (
     replicate_statistics,
 )
 from pyellipsym._inference.sample import Sample, sample_or_none
+from pyellipsym._messages.warning import collected_warnings
+from pyellipsym._messages.wording import counted, plain_number
 from pyellipsym._numerics.power_sums import power_sums_seconds
 from pyellipsym._numerics.whitening import TINY, excess_kurtosis, squared_norms, whiten
 from pyellipsym._progress import Progress
-from pyellipsym._wording import counted, plain_number
+from pyellipsym._table import Table
 from r_compat.support import Floats
 
 # The measured time to standardise one value of a replicate.

@@ -25,7 +25,7 @@ from pyellipsym._errors import DataError
 from pyellipsym._files.cells import find_decimal_mark, is_number, parse_numbers
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.sheet import Sheet
-from pyellipsym._wording import counted, listed
+from pyellipsym._messages.wording import counted, listed
 
 
 def choose_columns(

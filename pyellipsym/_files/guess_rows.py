@@ -22,8 +22,8 @@ from pyellipsym._files.cells import (
 from pyellipsym._files.guess_header import Layout, find_layout, look_like_row_names
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.sheet import CHUNK_ROWS, Sheet, sheet_from_rows, with_missing_as_na
+from pyellipsym._messages.wording import counted, listed
 from pyellipsym._screening.summary_rows import NOT_SUMMED, summary_rows
-from pyellipsym._wording import counted, listed
 
 # The header is looked for among this many rows, and the footer among this many. More would cost
 # time on every file.

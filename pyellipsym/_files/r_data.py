@@ -18,7 +18,7 @@ from pyellipsym._dates.numbers import as_datetimes, from_years
 from pyellipsym._dates.time_zones import LOCAL_ZONE, in_zone
 from pyellipsym._errors import DataError, require
 from pyellipsym._files.sheet import Sheet, typed_sheet
-from pyellipsym._wording import listed
+from pyellipsym._messages.wording import listed
 from r_compat.support import Floats
 
 _WORKSPACE_HEADER = b"RDX3\nX\n"

@@ -12,8 +12,7 @@ from pyellipsym._columns.long_form import pivot_to_wide
 from pyellipsym._columns.own_dates import join_by_date
 from pyellipsym._columns.roles import DATES, Column
 from pyellipsym._columns.row_dates import DateColumns, read_dates
-from pyellipsym._data.table import Table
-from pyellipsym._dates.text import format_date
+from pyellipsym._dates.text import are_dates
 from pyellipsym._errors import DataError, require
 from pyellipsym._files import delimited, unpacking
 from pyellipsym._files.cells import is_number, parse_numbers, quoted
@@ -23,7 +22,9 @@ from pyellipsym._files.plan import Plan
 from pyellipsym._files.r_data import r_sheet
 from pyellipsym._files.sheet import Sheet, sheet_from_rows, with_missing_as_na
 from pyellipsym._files.workbook import spreadsheet_rows
-from pyellipsym._wording import counted, listed
+from pyellipsym._messages.wording import counted, listed
+from pyellipsym._screening.missing_values import missing_values_error
+from pyellipsym._table import Table, format_label
 from r_compat.support import Floats, Ints
 
 if TYPE_CHECKING:
@@ -37,7 +38,6 @@ class FileContents:
     plan: Plan
     table: Table  # the columns to test, with NaN for missing values
     sheet: Sheet  # all the file's columns, for naming a cell in a message
-    used: list[Column]  # the columns of `sheet` that are in `table`
     date_columns: DateColumns  # these are parsed only when the dates are needed
     joining: str | None = None  # a note, if the series were joined by date
     groups: Column | None = None  # each row's group, if a column was named for that
@@ -57,11 +57,8 @@ class FileContents:
         is_complete = ~np.isnan(self.table.columns).any(axis=0)
         if is_complete.all():
             return self.table
-        if not is_complete.any():
-            remedy = "Use --columns to leave out the columns with the most missing values"
-            raise DataError(f"{self.describe_missing()}No row is complete. {remedy}")
-        if not self.plan.drop_na:
-            raise DataError(f"{self.describe_missing()}Pass --drop-na to drop such rows")
+        if not (self.plan.drop_na and is_complete.any()):
+            raise missing_values_error(self.table, "Pass --drop-na to drop such rows")
         return self.table.take_rows(np.flatnonzero(is_complete))
 
     def dates(self, day_first: bool | None) -> "pd.DatetimeIndex":
@@ -71,7 +68,7 @@ class FileContents:
         if dates.has_duplicates:
             row = int(dates.duplicated().argmax())
             where = self.sheet.where(next(iter(self.date_columns.values())), row)
-            raise DataError(f"{where}: the date {format_date(dates[row])} is repeated")
+            raise DataError(f"{where}: the date {format_label(dates[row])} is repeated")
         return dates
 
     def in_time_order(self, day_first: bool | None, note: Callable[[str], None]) -> Table:
@@ -86,18 +83,11 @@ class FileContents:
         dates = self.dates(day_first)
         return replace(self.table, index=dates).take_rows(dates.argsort())
 
-    def describe_missing(self) -> str:
-        """Say which columns have the most missing values, and where the first of them is."""
-        missing = np.isnan(self.table.columns)
-        worst = int(missing.sum(axis=1).argmax())
-        where = self.sheet.where(self.used[worst], int(missing[worst].argmax()))
-        rows = counted(int(missing.any(axis=0).sum()), "incomplete row")
-        return f"{where} is missing a value ({rows}). {self.table.describe_missing()}"
-
     def describe_use(self, rows: int) -> str:
         """Say which columns and how many rows were used."""
-        names = listed(map(self.table.name_of, range(len(self.used))), most=60)
-        return f"using {counted(rows, 'row')} and {counted(len(self.used), 'column')}: {names}"
+        d = len(self.table.columns)
+        names = listed(map(self.table.name_of, range(d)), most=60)
+        return f"using {counted(rows, 'row')} and {counted(d, 'column')}: {names}"
 
 
 def sheet_by_plan(content: bytes, plan: Plan) -> Sheet:
@@ -137,19 +127,22 @@ def read_by_plan(plan: Plan, sheet: Sheet, *, keep_unshared: bool = False) -> Fi
         joined = join_by_date(series, owners, sheet.where, keep_unshared=keep_unshared)
         numbers, date_columns = joined.series, {DATES: joined.dates}
         joining = joined.describe(keep_unshared=keep_unshared)
-        # A joined row comes from several lines, so messages name it by its date.
         sheet = Sheet(sheet.columns, joined.dates.values, "date")
+    index = _row_labels(sheet, plan, date_columns)
+    # A joined or pivoted row comes from several lines, so messages name it by its date.
+    is_named_by_date = bool(plan.own_dates) or (plan.series is not None and index is not None)
     table = Table(
         np.array(numbers),
-        labels=[column.label or sheet.name(column) for column in used],
-        index=_row_labels(sheet, plan, date_columns),
+        labels=[column.label for column in used],
+        index=index,
         container="file",
-        file_columns=[column.position for column in used],
-        is_dated=bool(date_columns),
+        column_numbers=[column.position for column in used],
+        lines=None if is_named_by_date else sheet.lines,
+        line_word=sheet.row_word,
+        is_dated=bool(date_columns) or are_dates(index),
         is_pivoted=plan.series is not None,
-        lines=sheet.lines if sheet.row_word == "line" else None,
     )
-    return FileContents(plan, table, sheet, used, date_columns, joining)
+    return FileContents(plan, table, sheet, date_columns, joining)
 
 
 def read_numbers(column: Column, sheet: Sheet, plan: Plan) -> Floats:

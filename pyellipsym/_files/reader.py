@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from pyellipsym._columns.roles import Column
-from pyellipsym._errors import ArgumentError, DataError, collected_warnings, warn_once_each
+from pyellipsym._errors import ArgumentError, DataError
 from pyellipsym._files import delimited, unpacking
 from pyellipsym._files.delimited import delimited_rows, guess_dialect
 from pyellipsym._files.guess_columns import choose_columns, group_column, named_columns
@@ -19,6 +19,7 @@ from pyellipsym._files.r_data import r_sheet
 from pyellipsym._files.read_by_plan import FileContents, read_by_plan
 from pyellipsym._files.sheet import Sheet
 from pyellipsym._files.workbook import spreadsheet_rows
+from pyellipsym._messages.warning import collected_warnings, warn_once_each
 
 # Missing values as the UCI repository and Bloomberg write them.
 _MISSING_IN_FILES = ["?", "#N/A N/A"]

@@ -17,7 +17,7 @@ from pyellipsym._dates.time_zones import in_zone
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, Rows, TypedCell, is_number, quoted
 from pyellipsym._files.plan import Plan
-from pyellipsym._wording import counted
+from pyellipsym._messages.wording import counted
 
 CHUNK_ROWS = 500
 """Rows are converted this many at a time, so that few Python strings exist at once."""

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from pyellipsym._errors import ArgumentError, DataError
-from pyellipsym._wording import listed
+from pyellipsym._messages.wording import listed
 
 MOST_BYTES = 500 * 10**6
 """Reading takes several times a file's size in memory, so a larger file is refused."""

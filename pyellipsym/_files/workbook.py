@@ -5,7 +5,7 @@ from datetime import date
 
 from pyellipsym._errors import DataError, require
 from pyellipsym._files.cells import Row, Rows, TypedCell
-from pyellipsym._wording import listed
+from pyellipsym._messages.wording import listed
 
 _PROTECTED = "it is a workbook that a password protects. Save a copy without one"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")

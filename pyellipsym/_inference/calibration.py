@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from pyellipsym._errors import DataWarning, warn
 from pyellipsym._inference.replicates import RandomSource, Replicates
 from pyellipsym._inference.sample import Sample
+from pyellipsym._messages.warning import warn
 from pyellipsym._numerics.whitening import (
     excess_kurtosis,
     invert,
@@ -57,11 +57,10 @@ def replicates_like(
     fit = _fit_null(rows, copy_of, estimate_centre=estimate_centre)
     if fit is None:
         warn(
-            DataWarning(
-                "so many rows of X share a point, line or plane that no robust scatter matrix can "
-                "be fitted. The calibration uses the covariance matrix instead, so its p-value "
-                "may be inaccurate. Check for filled-in or repeated values"
-            )
+            "no-robust-fit",
+            "so many rows of X share a point, line or plane that no robust scatter matrix can "
+            "be fitted. The calibration uses the covariance matrix instead, so its p-value "
+            "may be inaccurate. Check for filled-in or repeated values",
         )
         fit = np.sqrt(squared_norms(rows)), np.eye(len(rows))
     radii, root = fit

@@ -10,11 +10,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from pyellipsym._errors import PValueWarning
 from pyellipsym._inference.sample import Sample
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
+from pyellipsym._messages.wording import counted, listed
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._screening.ties import tied_pairs
-from pyellipsym._wording import counted, listed
 
 # The fewest rows that a test needs, as multiples of d². A bootstrap needs fewer than a χ² limit.
 ROWS_FOR_CHI_SQUARED, ROWS_FOR_BOOTSTRAP = 1.5, 0.125
@@ -31,8 +32,8 @@ _TOLERABLE_SHIFT = 0.2
 _CENTRAL = 0.05
 
 
-def p_value_warning(reasons_by_test: Mapping[str, Sequence[str]]) -> PValueWarning:
-    """Return one warning for several tests, which gives each reason once."""
+def warn_of_p_values(reasons_by_test: Mapping[str, Sequence[str]]) -> None:
+    """Give one warning for several tests, which gives each reason once."""
     tests_of: dict[str, list[str]] = {}
     for test, reasons in reasons_by_test.items():
         for reason in reasons:
@@ -41,9 +42,12 @@ def p_value_warning(reasons_by_test: Mapping[str, Sequence[str]]) -> PValueWarni
         reason if len(tests) == len(reasons_by_test) else f"{reason} (for {listed(tests)})"
         for reason, tests in tests_of.items()
     ]
-    return PValueWarning(
+    warn(
+        "doubtful-p-value",
         f"R's p-value for {listed(reasons_by_test, 'or')} cannot be trusted on this data: "
-        f"{'; '.join(why)}. Pass calibrate=True for a simulated p-value that allows for this"
+        f"{'; '.join(why)}. {dialect().passing('calibrate', True)} for a simulated p-value that "
+        "allows for this",
+        tests=reasons_by_test,
     )
 
 

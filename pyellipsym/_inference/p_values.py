@@ -6,7 +6,6 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from pyellipsym._errors import ArgumentWarning, warn
 from pyellipsym._inference.calibration import calibration_rows, replicates_like
 from pyellipsym._inference.replicates import (
     Batch,
@@ -18,6 +17,8 @@ from pyellipsym._inference.replicates import (
     numpy_source,
 )
 from pyellipsym._inference.sample import Sample
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
 from pyellipsym._numerics.chi_squared import chi_squared_tail
 from pyellipsym._numerics.whitening import squared_norms
 from r_compat.support import Floats
@@ -127,8 +128,8 @@ def lowest_tie(observed: Value) -> Value:
 def warn_that_calibration_replaces(replicates: int) -> None:
     """Warn that the user's `R` is ignored, because `calibrate` was given too."""
     warn(
-        ArgumentWarning(
-            f"R={replicates} is ignored: calibration replaces the bootstrap. To set the number "
-            f"of calibration replicates, pass calibrate={replicates} and leave R out"
-        )
+        "bootstrap-ignored",
+        f"{dialect().option('R', replicates)} is ignored: calibration replaces the bootstrap. "
+        "To set the number of calibration replicates, pass "
+        f"{dialect().option('calibrate', replicates)} and leave R out",
     )

@@ -14,8 +14,8 @@ from typing import Protocol
 
 import numpy as np
 
-from pyellipsym._errors import DataError, warn
-from pyellipsym._inference.p_value_warnings import p_value_warning
+from pyellipsym._errors import DataError
+from pyellipsym._inference.p_value_warnings import warn_of_p_values
 from pyellipsym._inference.p_values import LimitingDistribution, Null, Resampling
 from pyellipsym._inference.replicates import BatchStatistic, replicate_statistics
 from pyellipsym._inference.sample import Sample
@@ -74,7 +74,7 @@ def run_test(test: PreparedTest, progress: bool | None) -> HTest:
     if isinstance(result, DataError):
         raise result
     if reasons := warning_reasons_of(test):
-        warn(p_value_warning({test.name: reasons}))
+        warn_of_p_values({test.name: reasons})
     return result
 
 

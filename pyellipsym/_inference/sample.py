@@ -11,14 +11,18 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from pyellipsym._data.table import Table, as_table
-from pyellipsym._errors import DataError, DataWarning, collected_warnings, warn
+from pyellipsym._data.conversion import as_table
+from pyellipsym._errors import DataError
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import collected_warnings, warn
+from pyellipsym._messages.wording import counted
 from pyellipsym._numerics.canonical_order import canonical_order, generator_for
 from pyellipsym._numerics.unrounding import unrounded
 from pyellipsym._numerics.whitening import excess_kurtosis
+from pyellipsym._screening.missing_values import check_finite
 from pyellipsym._screening.screen import screen
 from pyellipsym._screening.ties import RepeatedRows, find_repeated_rows, grid_steps
-from pyellipsym._wording import counted
+from pyellipsym._table import Table
 from r_compat.support import Floats, Ints
 
 _EPSILON = float(np.finfo(float).eps)
@@ -196,16 +200,16 @@ def shape_error(table: Table) -> DataError | None:
     if n >= d + 2:
         return None
     said = [f"X has {counted(n, 'row')}, but the tests need at least {d + 2} rows for {d} columns"]
-    command = "`pyellipsym diagnose`" if table.container in ("file", "R") else "diagnose(X)"
+    command = dialect().diagnose
     if suits_pairs(table):
         said.append(f"R's tests cannot take so wide a table, but {command} can")
     elif d + 2 > _FEWEST_ROWS_FOR_PAIRS:
         said.append(f"{command} needs at least {_FEWEST_ROWS_FOR_PAIRS} rows")
-    if d > n >= 2 and table.has_dated_rows:
+    if d > n >= 2 and table.is_dated:
         said.append("Use fewer columns, or a longer period")
-    elif d > n >= 2 and "--by" not in table.flags:  # a small group is no sign of transposing
+    elif d > n >= 2 and table.kept_rows is None:  # a small group or window is no sign of that
         opening = "Or X is transposed" if suits_pairs(table) else "X looks transposed"
-        said.append(f"{opening}: observations go in rows, so {table.how_to_transpose()}")
+        said.append(f"{opening}: observations go in rows, so {dialect().transpose(table)}")
     return DataError(". ".join(said))
 
 
@@ -217,17 +221,17 @@ def _checked_ranges(table: Table) -> tuple[Floats, Floats]:
     lowest, highest = table.columns.min(axis=1), table.columns.max(axis=1)
     magnitude = np.maximum(highest, -lowest)
     if not magnitude.max() <= _LARGEST_VALUE:
-        table.check_finite()
+        check_finite(table)
         raise DataError(
             f"X has values beyond {_LARGEST_VALUE:g} in "
-            f"{table.name_columns(np.flatnonzero(magnitude > _LARGEST_VALUE))}. Rescale it"
+            f"{dialect().columns(table, np.flatnonzero(magnitude > _LARGEST_VALUE))}. Rescale it"
         )
     ranges, resolution = highest - lowest, _EPSILON * magnitude
     constant = ranges <= 2 * resolution
     if np.count_nonzero(constant):
         raise DataError(
-            f"X is constant in {table.name_columns(np.flatnonzero(constant))}. Leave out every "
-            "constant column"
+            f"X is constant in {dialect().columns(table, np.flatnonzero(constant))}. Leave out "
+            "every constant column"
         )
     return ranges, resolution
 
@@ -270,7 +274,7 @@ def _rank_error(table: Table, factor: Floats, resolution: Floats) -> DataError |
         return None
     _, singular_values, combinations = np.linalg.svd(standardised)
     smallest, weights = singular_values[-1], np.abs(combinations[-1])
-    involved = table.name_columns(np.flatnonzero(weights > _INVOLVED_SHARE * weights.max()))
+    involved = dialect().columns(table, np.flatnonzero(weights > _INVOLVED_SHARE * weights.max()))
     if smallest < _NEARLY_COLLINEAR and _is_single_precision(table.columns):
         noise *= np.finfo(np.float32).eps / _EPSILON
     if smallest < max(_COLLINEAR, min(float(np.linalg.norm(weights * noise)), _NEVER_COLLINEAR)):
@@ -280,10 +284,9 @@ def _rank_error(table: Table, factor: Floats, resolution: Floats) -> DataError |
         )
     if smallest < _NEARLY_COLLINEAR:
         warn(
-            DataWarning(
-                f"{involved} of X are nearly collinear, so the result depends on their last "
-                "digits. Leave one of them out"
-            )
+            "nearly-collinear",
+            f"{involved} of X are nearly collinear, so the result depends on their last "
+            "digits. Leave one of them out",
         )
     return None
 

@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from pyellipsym._errors import DataError
+from pyellipsym._messages.dialects import dialect
 from pyellipsym._progress import Progress
 from r_compat.support import Floats
 
@@ -43,8 +44,9 @@ def remove_dynamic_correlation(residuals: Floats, bar: Progress) -> Floats:
     if n < d + 2 or np.linalg.eigvalsh(target)[0] < _SINGULAR:
         raise DataError(
             f"a dynamic correlation of {d} columns needs at least {d + 2} rows, and no column "
-            'that follows from the others. Use fewer columns, or pass correlation="constant". '
-            "On the command line, replace --dcc by --garch"
+            "that follows from the others. Use fewer columns, or "
+            f"{dialect().option('correlation', 'constant')} in place of "
+            f"{dialect().option('correlation', 'dynamic')}"
         )
     if d <= _MOST_FOR_EXACT:
         weights = _fit(_exact_deviance(residuals, target), bar)

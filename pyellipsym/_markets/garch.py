@@ -8,16 +8,19 @@ import numpy as np
 
 from pyellipsym._arguments import as_choice
 from pyellipsym._data.dated_frames import joined_by_date
-from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.causes.time import warn_of_change
-from pyellipsym._errors import ConvergenceWarning, DataError, entry_point, require, warn
+from pyellipsym._errors import DataError, entry_point, require
 from pyellipsym._markets import dcc
 from pyellipsym._markets.returns import warn_of_jumps
 from pyellipsym._markets.split_days import refuse_split_days
 from pyellipsym._markets.timeline import as_timeline
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import collected_warnings, warn, warn_once_each
+from pyellipsym._messages.wording import counted
 from pyellipsym._progress import Progress, announce_if_long
+from pyellipsym._screening.missing_values import check_finite
 from pyellipsym._screening.screen import screen_complete_rows
-from pyellipsym._wording import counted
+from pyellipsym._table import Table
 from r_compat.support import Floats
 
 STARTS = ("arch", "fGarch")
@@ -25,10 +28,6 @@ STARTS = ("arch", "fGarch")
 _FEWEST_ROWS = 30
 # The measured time to fit a GARCH model, for each of its returns.
 _SECONDS_PER_VALUE = 1.3e-5
-_REMEDIES = {
-    "constant": 'To remove changing correlation too, pass correlation="dynamic", or --dcc',
-    "dynamic": "Test shorter periods, as `rolling` does",
-}
 
 
 @entry_point
@@ -103,28 +102,33 @@ def filtered(table: Table, correlation: str, start: str, progress: bool | None) 
             f"{counted(n, 'row')} and {counted(d, 'column')}"
         )
     refuse_split_days(table)
-    table.check_finite()
+    check_finite(table)
     screen_complete_rows(table)
     warn_of_jumps(table)
     is_dynamic = correlation == "dynamic" and d > 1
     announce_if_long(d * n * _SECONDS_PER_VALUE + is_dynamic * dcc.expected_seconds(n, d), progress)
     residuals = np.empty((d, n))
     with Progress(d + is_dynamic * dcc.STEPS, "steps", progress) as bar:
-        for column in range(d):
-            residuals[column] = _residuals(table, column, start)
-            bar.advance(1)
+        with collected_warnings() as of_columns:
+            for column in range(d):
+                residuals[column] = _residuals(table, column, start)
+                bar.advance(1)
+        warn_once_each(of_columns)
         if is_dynamic:
             residuals = np.ascontiguousarray(dcc.remove_dynamic_correlation(residuals.T, bar).T)
     result = replace(table, columns=residuals)
-    warn_of_change(
-        result, "change over time remains in the residuals", remedy=_REMEDIES[correlation]
+    remedy = (
+        f"To remove changing correlation too, pass {dialect().option('correlation', 'dynamic')}"
     )
+    if correlation == "dynamic":
+        remedy = f"Test {dialect().shorten_period}"
+    warn_of_change(result, "change over time remains in the residuals", remedy=remedy)
     return result
 
 
 def _residuals(table: Table, column: int, start: str) -> Floats:
     arch = require("arch", "study")
-    values, name = table.columns[column], table.name_columns([column])
+    values, name = table.columns[column], dialect().columns(table, [column])
     if np.ptp(values) == 0:
         raise DataError(f"{name} is constant, so it has no volatility to fit. Leave it out")
     # The optimiser's tolerances are absolute, so every column is fitted at unit variance.
@@ -148,10 +152,9 @@ def _residuals(table: Table, column: int, start: str) -> Floats:
         )
     if fit.convergence_flag:
         warn(
-            ConvergenceWarning(
-                f"the GARCH fit of {name} did not converge ({fit.optimization_result.message}), "
-                "so its residuals are doubtful. Check that it holds returns and not prices, and "
-                "look for long flat stretches or wild values"
-            )
+            "garch-not-converged",
+            f"the GARCH fit of {name} did not converge ({fit.optimization_result.message}), "
+            "so its residuals are doubtful. Check that it holds returns and not prices, and "
+            "look for long flat stretches or wild values",
         )
     return np.asarray(fit.std_resid)

@@ -12,17 +12,18 @@ from pyellipsym._arguments import as_choice
 from pyellipsym._columns.roles import COUNTER, FEWEST_ROWS_TO_JUDGE, Column, roles_of
 from pyellipsym._data.containers import is_arrow
 from pyellipsym._data.dated_frames import joined_by_date
-from pyellipsym._data.table import Table
-from pyellipsym._dates.text import format_date
-from pyellipsym._errors import DataError, DataWarning, entry_point, warn
+from pyellipsym._errors import DataError, entry_point
 from pyellipsym._markets.split_days import describe_split_days
 from pyellipsym._markets.timeline import as_timeline
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
+from pyellipsym._messages.wording import counted, listed
 from pyellipsym._numerics.whitening import TINY
-from pyellipsym._screening.missing_values import warn_of_costly_columns
+from pyellipsym._screening.missing_values import missing_values_error, warn_of_costly_columns
 from pyellipsym._screening.serial_dependence import autocorrelations, dependent_columns
 from pyellipsym._screening.summary_rows import warn_of_summary_rows
 from pyellipsym._screening.ties import SMALLEST_HEAP
-from pyellipsym._wording import counted, listed
+from pyellipsym._table import Table
 from r_compat.support import Bools, is_na
 
 HOLIDAY_CHOICES = ("drop", "carry")
@@ -103,7 +104,9 @@ def returns_of(
         raise DataError(f"returns need two complete rows of prices, and there are {n if d else 0}")
     _warn_of_counters(levels)
     values = np.log(levels.columns) if kind == "log" else levels.columns
-    changes = replace(levels.take_rows(slice(1, None)), columns=np.diff(values))
+    changes = replace(
+        levels.take_rows(slice(1, None)), columns=np.diff(values), is_differenced=True
+    )
     note(f"took {counted(n - 1, 'log return' if kind == 'log' else 'difference')}")
     warn_of_jumps(changes, are_logs=kind == "log")
     _warn_of_other_series(changes, kind)
@@ -112,15 +115,12 @@ def returns_of(
 
 def _warn_of_counters(levels: Table) -> None:
     """Warn of a column of row numbers. No later check could recognise its returns."""
-    if levels.container == "file":  # the reader has set them aside, unless they were asked for
-        return
     roles = roles_of([Column(j, levels.name_of(j), each) for j, each in enumerate(levels.columns)])
     if counters := [j for j, role in roles.items() if role == COUNTER]:
         warn(
-            DataWarning(
-                f"the values in {levels.name_columns(counters)} look like row numbers, and not "
-                f"prices. To leave them out, use {levels.how_to_leave_out(counters)}"
-            )
+            "not-a-measurement",
+            f"the values in {dialect().columns(levels, counters)} look like row numbers, and not "
+            f"prices. To leave them out, use {dialect().without_columns(levels, counters)}",
         )
 
 
@@ -136,19 +136,15 @@ def _warn_of_other_series(changes: Table, kind: str) -> None:
     found = [j for j in range(d) if correlations[j] < 0 and (j in strong or is_volume[j])]
     if not found:
         return
-    remedy = f"To leave such a column out, use {changes.how_to_leave_out(found)}"
+    remedy = f"To leave such a column out, use {dialect().without_columns(changes, found)}"
     if len(found) == d:
-        flag = "--prices" if kind == "log" else "--differences"
-        remedy = f"leave out {flag}" if changes.container == "file" else "test them as they are"
-        remedy = f"If these are returns already, {remedy}"
+        remedy = f"If these are returns already, {dialect().undo_returns(kind)}"
     warn(
-        DataWarning(
-            f"{changes.name_columns(found)} seem{'s' * (len(found) == 1)} not to be a price: the "
-            "changes tend to reverse, as those of a volume or a return do, with a lag-one "
-            f"autocorrelation of {correlations[found].min():.2f}. The tests assume independent "
-            f"rows. {remedy}"
-        ),
-        topic="dependence",
+        "dependent-rows",
+        f"{dialect().columns(changes, found)} seem{'s' * (len(found) == 1)} not to be a price: the "
+        "changes tend to reverse, as those of a volume or a return do, with a lag-one "
+        f"autocorrelation of {correlations[found].min():.2f}. The tests assume independent "
+        f"rows. {remedy}",
     )
 
 
@@ -158,23 +154,19 @@ def _check_levels(levels: Table, kind: str) -> None:
     if not is_bad.any():
         return
     row, column = map(int, np.argwhere(is_bad.T)[0])
-    price, where = levels.columns[column, row], levels.locate(column, row)
+    price, where = levels.columns[column, row], dialect().cell(levels, column, row)
     if np.isinf(price):
         raise DataError(f"{where}: the price is infinite. Correct it")
-    differences, as_missing = 'kind="difference"', "set it to NaN"
-    as_returns = "test them as they are"
-    if levels.container == "file":
-        differences, as_missing = "--differences", f"pass --na {price:.15g}"
-        as_returns = "leave out --prices"
     advice = (
-        f"For yields or spreads, pass {differences}. If it stands for a missing value, {as_missing}"
+        f"For yields or spreads, pass {dialect().option('kind', 'difference')}. If it stands for "
+        f"a missing value, {dialect().as_missing(levels, price)}"
     )
     if np.mean(np.diff(levels.columns[column] > 0)) > _SIGN_CHANGES:
-        advice = f"If these are returns already, {as_returns}"
+        advice = f"If these are returns already, {dialect().undo_returns(kind)}"
     elif _VOLUME.search(levels.name_of(column)):
         advice = (
             "A trading volume is not a price. To leave it out, use "
-            f"{levels.how_to_leave_out([column])}"
+            f"{dialect().without_columns(levels, [column])}"
         )
     raise DataError(f"{where}: the price {price:g} has no log return. {advice}")
 
@@ -190,25 +182,16 @@ def without_missing(
     missing = np.isnan(table.columns)
     if not missing.any():
         return table
-    are_all_incomplete = not table.has_complete_row
+    is_refused = holidays is None or (holidays == "drop" and not table.has_complete_row)
     if split_days := describe_split_days(table):
-        if holidays is None or (holidays == "drop" and are_all_incomplete):
+        if is_refused:
             raise DataError(split_days)
-        warn(DataWarning(split_days), topic="heap")
-    if holidays is None or (holidays == "drop" and are_all_incomplete):
-        column = int(missing.sum(axis=1).argmax())
-        rows = counted(int(missing.any(axis=0).sum()), "incomplete row")
+        warn("split-days", split_days)
+    if is_refused:
+        drop, carry = (dialect().option("holidays", choice) for choice in HOLIDAY_CHOICES)
         carrying = "carry the last price forward" if are_levels else "take those returns as 0"
-        remedy = (
-            f"Pass {_option(table, 'drop')} to drop those days, or {_option(table, 'carry')} to "
-            f"{carrying}"
-        )
-        if are_all_incomplete:
-            how = table.how_to_leave_out([column])
-            remedy = f"No row is complete. To leave that column out, use {how}"
-        raise DataError(
-            f"{table.locate(column, int(missing[column].argmax()))} is missing a value ({rows}). "
-            f"{table.describe_missing()}{remedy}"
+        raise missing_values_error(
+            table, f"Pass {drop} to drop those days, or {carry} to {carrying}"
         )
     filled = np.zeros_like(missing)
     if holidays == "carry":
@@ -237,22 +220,18 @@ def _warn_of_carried_heaps(table: Table, filled: Bools) -> None:
     shares = filled.sum(axis=1) / max(filled.shape[1], 1)
     heaped = [j for j in np.argsort(-shares).tolist() if shares[j] >= SMALLEST_HEAP]
     if heaped:
-        named = listed((f"{table.quoted(j)} ({shares[j]:.0%})" for j in heaped), most=_MOST_NAMED)
-        remedy = f"Pass {_option(table, 'drop')} instead"
+        named = listed(
+            (f"{dialect().column(table, j)} ({shares[j]:.0%})" for j in heaped), most=_MOST_NAMED
+        )
+        remedy = f"{dialect().passing('holidays', 'drop')} instead"
         if filled.any(axis=0).all():
             remedy = "No day has every price, so use series that trade on the same days"
         warn(
-            DataWarning(
-                f"carrying prices forward puts many returns at exactly 0 in {named}, as when one "
-                "market trades on weekends and another does not. So many tied values make the "
-                f"tests reject. {remedy}"
-            ),
-            topic="heap",
+            "tied-values",
+            f"carrying prices forward puts many returns at exactly 0 in {named}, as when one "
+            "market trades on weekends and another does not. So many tied values make the "
+            f"tests reject. {remedy}",
         )
-
-
-def _option(table: Table, choice: str) -> str:
-    return f"--holidays {choice}" if table.container == "file" else f'holidays="{choice}"'
 
 
 # Jumps are looked for in a series of at least this many rows, among this many of its largest moves.
@@ -290,14 +269,12 @@ def warn_of_jumps(returns: Table, *, are_logs: bool = False) -> None:
         how = f"{size:,.0f} times its usual move"
         if are_logs and abs(move) < 10:
             how = f"to {math.exp(move):.3g} times its previous price"
-        when = format_date(returns.row_labels(np.array([row]))[0])
-        at = "on" if returns.has_dated_rows else "in row"
-        named.append(f"{returns.quoted(j)} jumps {how} {at} {when}")
+        named.append(
+            f"{dialect().column(returns, j)} jumps {how} in {dialect().rows(returns, [row])}"
+        )
     warn(
-        DataWarning(
-            f"{listed(named, most=_MOST_NAMED)}, far beyond its other moves. If that is a split or "
-            "a wrong price, use adjusted prices or drop the return: one such move spoils the "
-            "tests, and the GARCH fit of the whole series"
-        ),
-        topic="jump",
+        "price-jump",
+        f"{listed(named, most=_MOST_NAMED)}, far beyond its other moves. If that is a split or "
+        "a wrong price, use adjusted prices or drop the return: one such move spoils the "
+        "tests, and the GARCH fit of the whole series",
     )

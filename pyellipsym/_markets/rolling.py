@@ -10,29 +10,25 @@ import numpy as np
 
 from pyellipsym._arguments import as_jobs
 from pyellipsym._data.dated_frames import joined_by_date
-from pyellipsym._data.table import Table
 from pyellipsym._diagnosis.causes.time import warn_of_change
 from pyellipsym._errors import (
     DataError,
-    DataWarning,
     EllipsymWarning,
-    PValueWarning,
-    collected_warnings,
     entry_point,
     require,
-    topic_of,
-    warn,
-    warn_once_each,
 )
 from pyellipsym._inference.replicates import Rng, numpy_source, r_stream
 from pyellipsym._inference.sample import as_any_sample, shape_error, suits_pairs
 from pyellipsym._markets.split_days import refuse_split_days
 from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._markets.windows import Window, cut_windows
+from pyellipsym._messages.dialects import Dialect, dialect, speaking
+from pyellipsym._messages.warning import collected_warnings, warn, warn_once_each
+from pyellipsym._messages.wording import counted, listed
 from pyellipsym._parallel import default_jobs, run_in_pieces
 from pyellipsym._progress import Progress, announce_if_long
 from pyellipsym._screening.screen import screen_complete_rows
-from pyellipsym._wording import counted, listed
+from pyellipsym._table import Table
 from pyellipsym._workflows.calls import (
     Call,
     Outcome,
@@ -83,6 +79,7 @@ class _Study:
     windows: list[Window]
     calls: list[Call]
     randomness: Stream | int
+    dialect: Dialect  # a worker does not inherit it
 
     def __call__(self, positions: range) -> list[_WindowResult]:
         return [self.test_window(position) for position in positions]
@@ -92,7 +89,7 @@ class _Study:
         rng: Rng = self.randomness
         if isinstance(rng, int):
             rng = np.random.default_rng(np.random.SeedSequence(rng, spawn_key=(position,)))
-        with collected_warnings() as warnings:
+        with speaking(self.dialect), collected_warnings() as warnings:
             try:
                 sample = as_any_sample(self.table.take_rows(self.windows[position].rows), "X")
                 outcomes = run_calls(self.calls, sample, rng, progress=False, verdict_only=True)
@@ -186,7 +183,7 @@ def rolling(
         raise error
     windows = cut_windows(timeline, window, step)
     stream = r_stream(rng)
-    study = _Study(timeline.table, windows, calls, stream or numpy_source(rng).entropy)
+    study = _Study(timeline.table, windows, calls, stream or numpy_source(rng).entropy, dialect())
 
     with collected_warnings() as of_the_table:
         screen_complete_rows(timeline.table)
@@ -203,7 +200,7 @@ def rolling(
         else:
             for part in run_in_pieces(study, len(windows), 1, jobs, bar):
                 results.extend(part)
-    _warn_of_windows(results, labels, said={topic_of(each) for each in of_the_table})
+    _warn_of_windows(results, labels, said={each.code for each in of_the_table})
 
     rows = [
         (each.start, each.end, each.rows.stop - each.rows.start, label, *row)
@@ -219,7 +216,7 @@ def _warn_of_windows(
 ) -> None:
     """Sum up the windows' warnings in two: one about R's p-values, and one about all else.
 
-    A topic that is in `said` has been warned of for the whole table, and is left out.
+    A code that is in `said` has been warned of for the whole table, and is left out.
     """
     total = counted(len(results), "window")
     counts: Counter[str] = Counter()
@@ -228,7 +225,7 @@ def _warn_of_windows(
         events = {
             f"gave a {type(warning).__name__}": str(warning)
             for warning in reversed(found.warnings)
-            if topic_of(warning) not in said
+            if warning.code not in said
         }
         if reasons := [row.reason for row in found.tests if row.reason]:
             events["could not be tested in full (see the column 'reason')"] = reasons[0]
@@ -236,7 +233,7 @@ def _warn_of_windows(
         first = events | first
     if counts:
         lines = (f"{n:,} of {total} {what}. The first: {first[what]}" for what, n in counts.items())
-        warn(DataWarning("\n".join(lines)))
+        warn("trouble-in-windows", "\n".join(lines))
 
     doubted = [found.tests for found in results if any(row.warning for row in found.tests)]
     if doubted:
@@ -245,9 +242,8 @@ def _warn_of_windows(
         ]
         example = next(row.warning for row in doubted[0] if row.warning)
         warn(
-            PValueWarning(
-                f"R's p-value cannot be trusted for {listed(tests, 'or')} in {len(doubted):,} of "
-                f"{total} (see the column 'warning'); in the first, {example}. Pass "
-                "calibrate=True for simulated p-values that allow for this"
-            )
+            "doubtful-p-value",
+            f"R's p-value cannot be trusted for {listed(tests, 'or')} in {len(doubted):,} of "
+            f"{total} (see the column 'warning'); in the first, {example}. "
+            f"{dialect().passing('calibrate', True)} for simulated p-values that allow for this",
         )

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from pyellipsym._data.table import Table
-from pyellipsym._dates.text import format_date
 from pyellipsym._errors import DataError
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._table import Table, format_label
 
 ROUNDINGS = ("nearest", "down")
 """The ways to round a time to a day."""
@@ -40,18 +40,12 @@ def describe_split_days(table: Table) -> str | None:
     row = int(is_known.any(axis=0).argmax())
     present, absent = int(is_known[:, row].argmax()), int(is_known[:, row].argmin())
     other = int(is_known[absent].argmax())
-    remedy = f"pass --round-dates {rounding}"
-    if table.container != "file":
-        times = '(X.index + pd.Timedelta("13h"))' if rounding == "nearest" else "X.index"
-        remedy = (
-            "take the times as the index of a pandas frame, and use "
-            f"X.groupby({times}.normalize()).first()"
-        )
     return (
         "the series are daily, but are stamped at different times, as those of markets in "
-        f"different time zones are: {table.quoted(present)} has {format_date(table.index[row])}, "
-        f"and {table.quoted(absent)} has {format_date(table.index[other])}. So one day's values "
-        f"are in different rows. To merge the rows of each day, {remedy}"
+        f"different time zones are: {dialect().column(table, present)} has "
+        f"{format_label(table.index[row])}, and {dialect().column(table, absent)} has "
+        f"{format_label(table.index[other])}. So one day's values are in different rows. To merge "
+        f"the rows of each day, {dialect().merge_days(rounding)}"
     )
 
 
@@ -63,15 +57,15 @@ def refuse_split_days(table: Table) -> None:
 
 def merged_by_day(table: Table, rounding: str) -> Table:
     """Round the times of a table in time order to days, and merge the rows of each day."""
-    if not table.has_dated_rows:
+    if not table.is_dated:
         raise DataError("--round-dates needs dates, and none were found")
     days, is_known = _days(table, rounding), ~np.isnan(table.columns)
     _, firsts, day_of_row = np.unique(days, return_index=True, return_inverse=True)
     if (counts := _values_by_day(is_known, days)).max() > 1:
         column, day = np.unravel_index(counts.argmax(), counts.shape)
         raise DataError(
-            f"with --round-dates {rounding}, {table.name_columns([int(column)])} has several "
-            f"values on {format_date(days[firsts[day]])}. That flag is for daily series"
+            f"with --round-dates {rounding}, {dialect().columns(table, [int(column)])} has several "
+            f"values on {format_label(days[firsts[day]])}. That flag is for daily series"
         )
     merged = np.full((len(table.columns), len(firsts)), np.nan)
     columns, rows = np.nonzero(is_known)

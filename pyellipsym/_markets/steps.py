@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from pyellipsym._data.table import Table
-from pyellipsym._dates.text import format_date
 from pyellipsym._markets.garch import STARTS, filtered
 from pyellipsym._markets.returns import returns_of, without_missing
 from pyellipsym._markets.split_days import merged_by_day
 from pyellipsym._markets.windows import rows_between
-from pyellipsym._wording import counted
+from pyellipsym._messages.wording import counted
+from pyellipsym._table import Table, format_label
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +41,6 @@ class MarketSteps:
         # The period is cut last, so that it has the same residuals as that window of a study.
         if self.first or self.last:
             table = rows_between(table, self.first, self.last)
-            start, end = (format_date(table.index[row]) for row in (0, -1))
+            start, end = (format_label(table.index[row]) for row in (0, -1))
             note(f"kept {counted(len(table.index), 'row')}, from {start} to {end}")
         return table

@@ -10,10 +10,10 @@ from pyellipsym._columns.long_form import describe_long_form, find_long_form, lo
 from pyellipsym._columns.roles import CALENDAR
 from pyellipsym._columns.row_dates import dates_of_frame
 from pyellipsym._data.containers import in_pandas, is_polars
+from pyellipsym._data.conversion import as_table
 from pyellipsym._data.dated_frames import dating_columns
-from pyellipsym._data.table import Table, as_table
-from pyellipsym._dates.text import format_date
 from pyellipsym._errors import DataError, require
+from pyellipsym._table import Table, format_label
 
 
 @dataclass(frozen=True)
@@ -73,13 +73,12 @@ def as_timeline(data: Any) -> Timeline:
             raise DataError(long_form)
     table = as_table(data)
     if dates is None:
-        rows = np.arange(table.columns.shape[1])
-        index = pd.RangeIndex(len(rows)) if table.index is None else table.index
-        return Timeline(replace(table, index=index, kept_rows=rows), dated=False, given=given)
+        index = pd.RangeIndex(table.columns.shape[1]) if table.index is None else table.index
+        return Timeline(replace(table, index=index, kept_rows=None), dated=False, given=given)
     if dates.has_duplicates:
-        repeated = format_date(dates[dates.duplicated()][0])
+        repeated = format_label(dates[dates.duplicated()][0])
         raise DataError(f"X has the date {repeated} more than once. Keep one row for each date")
-    in_order = replace(table, index=dates, kept_rows=None).take_rows(dates.argsort())
+    in_order = replace(table, index=dates, is_dated=True, kept_rows=None).take_rows(dates.argsort())
     return Timeline(in_order, dated=True, date_positions=date_positions, given=given)
 
 

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from pyellipsym._arguments import as_count
-from pyellipsym._data.table import Table
-from pyellipsym._dates.text import format_date, parse_period
+from pyellipsym._dates.text import parse_period
 from pyellipsym._errors import ArgumentError, DataError, EllipsymError
 from pyellipsym._markets.timeline import Timeline
-from pyellipsym._wording import counted
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.wording import counted
+from pyellipsym._table import Table, format_label
 from r_compat.support import is_na
 
 if TYPE_CHECKING:
@@ -62,8 +63,7 @@ def cut_windows(timeline: Timeline, window: object, step: object) -> list[Window
     length = _as_length(window, "window")
     stride = _default_step(length) if is_na(step) else _as_length(step, "step")
     if not timeline.dated and not (isinstance(length, int) and isinstance(stride, int)):
-        is_file = timeline.table.container == "file"
-        example = "--window 250 --step 21" if is_file else "window=250, step=21"
+        example = f"{dialect().option('window', 250)} and {dialect().option('step', 21)}"
         raise ArgumentError(
             f"X has no dates, so window and step must be row counts, such as {example}. "
             "For windows of calendar time, X needs dates"
@@ -220,8 +220,8 @@ def rows_between(table: Table, first: str | None, last: str | None) -> Table:
     if last is not None:
         is_within &= table.index <= _span_of(last, table)[1]
     if not is_within.any():
-        start, end = (format_date(table.index[row]) for row in (0, -1))
-        unit = "" if table.has_dated_rows else "row "
+        start, end = (format_label(table.index[row]) for row in (0, -1))
+        unit = "" if table.is_dated else "row "
         raise DataError(
             f"no row lies in that period: the data runs from {unit}{start} to {unit}{end}"
         )

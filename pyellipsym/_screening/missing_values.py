@@ -1,12 +1,65 @@
-"""Warnings about missing values: codes such as -999, and columns that cost many rows."""
+"""Missing values: the error for them, codes such as -999, and columns that cost many rows."""
 
 import numpy as np
 
 from pyellipsym._columns.roles import FEWEST_ROWS_TO_JUDGE
-from pyellipsym._data.table import Table
-from pyellipsym._errors import DataWarning, warn
-from pyellipsym._wording import counted, listed
+from pyellipsym._errors import DataError
+from pyellipsym._messages.dialects import dialect, exactly
+from pyellipsym._messages.warning import warn
+from pyellipsym._messages.wording import counted, listed
+from pyellipsym._table import Table
 from r_compat.support import Floats
+
+# A message lists at most this many columns.
+_MOST_NAMED = 5
+
+
+def check_finite(table: Table) -> None:
+    """Raise an error that names the first missing or infinite value, if there is one."""
+    finite = np.isfinite(table.columns)
+    if finite.all():
+        return
+    bad_rows = np.asarray(~finite.all(axis=0))
+    row = int(bad_rows.argmax())
+    column = int(finite[:, row].argmin())
+    where = dialect().cell(table, column, row)
+    extent = f"{counted(int(bad_rows.sum()), 'row')} of {len(bad_rows):,}"
+    if np.isinf(table.columns[column, row]):
+        raise DataError(
+            f"X has an infinite value in {where}. Correct such values, or drop the rows that "
+            f"have them ({extent})"
+        )
+    remedy = f"To drop the incomplete rows ({extent}), use {dialect().without_missing(table)}"
+    if bad_rows.all():
+        remedy = (
+            "No row is complete, so fill in or leave out the columns with the most missing values"
+        )
+    raise DataError(f"X has a missing value in {where}. {_worst_columns(table)}{remedy}")
+
+
+def missing_values_error(table: Table, remedy: str) -> DataError:
+    """Name a missing value of the column that has most. `remedy` applies if a row is complete."""
+    missing = np.isnan(table.columns)
+    worst = int(missing.sum(axis=1).argmax())
+    if not table.has_complete_row:
+        how = dialect().without_columns(table, [worst])
+        remedy = f"No row is complete. To leave that column out, use {how}"
+    where = dialect().cell(table, worst, int(missing[worst].argmax()))
+    rows = counted(int(missing.any(axis=0).sum()), "incomplete row")
+    return DataError(f"{where} is missing a value ({rows}). {_worst_columns(table)}{remedy}")
+
+
+def _worst_columns(table: Table) -> str:
+    """Name the columns with the most missing values, if several columns have any."""
+    missing = np.isnan(table.columns).sum(axis=1)
+    worst = np.argsort(-missing, kind="stable")[: np.count_nonzero(missing)]
+    if len(worst) < 2:
+        return ""
+    counts = listed(
+        (f"{dialect().column(table, j)} ({missing[j]:,})" for j in worst), most=_MOST_NAMED
+    )
+    return f"The most missing values are in {counts}. "
+
 
 _NINES = [10.0**digits - 1 for digits in range(1, 10)] + [9.99, 99.9, 99.99, 999.9, 999.99, 9999.9]
 _USUAL_CODES = frozenset([*_NINES, *(-code for code in _NINES), -999.25, -32768.0, 1e20, 1e30])
@@ -36,29 +89,16 @@ def warn_of_missing_codes(table: Table, ordered: Floats) -> list[int]:
         is_suspect = is_repeated or low[0] in _USUAL_CODES or high[1] in _USUAL_CODES
         if is_suspect and (code := _missing_code(ordered[j])):
             found[j] = code
+    said = []
     for value in dict.fromkeys(value for value, _ in found.values()):
         counts = {j: count for j, (code, count) in found.items() if code == value}
-        remedy = f"set it to NaN, as with X[X == {value:.15g}] = np.nan, and drop those rows"
-        if table.container == "polars":
-            remedy = (
-                f"drop those rows, as with X.filter(pl.all_horizontal(pl.all() != {value:.15g}))"
-            )
-        if table.container == "R":
-            remedy = f"drop those rows, as with na.omit(replace(X, X == {value:.15g}, NA))"
-        if table.container == "file":
-            remedy = f"pass --na {value:.15g}"
-            if not table.flags & {"--drop-na", "--holidays"}:
-                remedy += " --drop-na"
-            if table.is_differenced:  # the file has the levels, not this
-                remedy = "find the value in the file that caused this change, and give it to --na"
-        warn(
-            DataWarning(
-                f"X holds {value:.15g} in {counted(sum(counts.values()), 'cell')} of "
-                f"{table.name_columns(counts)}. It is far from the other values, but is tested as "
-                f"it is. If it is a code for a missing value, {remedy}"
-            ),
-            topic=f"missing code {value}",
+        said.append(
+            f"X holds {exactly(value)} in {counted(sum(counts.values()), 'cell')} of "
+            f"{dialect().columns(table, counts)}. It is far from the other values, but is tested "
+            f"as it is. If it is a code for a missing value, {dialect().as_missing(table, value)}"
         )
+    if said:
+        warn("missing-code", "\n".join(said))
     return list(found)
 
 
@@ -105,12 +145,10 @@ def warn_of_costly_columns(table: Table) -> None:
         return
     count = int(np.argmax(gains >= _MOST_OF_THE_GAIN * gains.max()))
     costly = worst[:count].tolist()
-    named = listed(f"{table.quoted(j)} ({missing[j].sum():,} missing)" for j in costly)
+    named = listed(f"{dialect().column(table, j)} ({missing[j].sum():,} missing)" for j in costly)
     warn(
-        DataWarning(
-            f"only {kept[0]:,} of {n:,} rows are complete, mostly because of {named}. Leaving "
-            f"{'it' if count == 1 else 'them'} out would keep {kept[count]:,}: use "
-            f"{table.how_to_leave_out(sorted(costly))}"
-        ),
-        topic="costly columns",
+        "costly-columns",
+        f"only {kept[0]:,} of {n:,} rows are complete, mostly because of {named}. Leaving "
+        f"{'it' if count == 1 else 'them'} out would keep {kept[count]:,}: use "
+        f"{dialect().without_columns(table, sorted(costly))}",
     )

@@ -18,22 +18,23 @@ from pyellipsym._columns.roles import (
     likely_role,
     may_be_no_measurement,
 )
-from pyellipsym._data.table import Table
-from pyellipsym._dates.text import is_date_label
-from pyellipsym._errors import DataWarning, warn
+from pyellipsym._dates.text import are_dates
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
+from pyellipsym._messages.wording import counted, listed
 from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._screening.missing_values import warn_of_missing_codes
 from pyellipsym._screening.serial_dependence import LIKE_PRICES, dependent_columns
 from pyellipsym._screening.summary_rows import warn_of_summary_rows
 from pyellipsym._screening.ties import SMALLEST_HEAP, heaps_in_sorted
-from pyellipsym._wording import counted, listed
+from pyellipsym._table import Table
 from r_compat.support import Floats
 
 # A table is one of ratings if no column has more values than a scale from 0 to 10 does. Only this
 # many rows are looked at, to save time.
 _RATING_LEVELS, _ROWS_FOR_LEVELS = 11, 500
-# A warning lists at most this many heaps.
-_MOST_HEAPS = 5
+# A warning lists at most this many heaps or rows.
+_MOST_NAMED = 5
 
 
 # A wide table with this many columns for each row is more likely to be transposed than real. With
@@ -60,7 +61,7 @@ def screen(table: Table, centred: Floats, *, is_wide: bool = False) -> None:
     warn_of_summary_rows(table)
     others = [j for j in range(len(centred)) if j not in explained]
     measured = centred[others] if explained else centred
-    if dependent := dependent_columns(measured, is_dated=table.has_dated_rows):
+    if dependent := dependent_columns(measured, is_dated=table.is_dated):
         _warn_of_dependence(table, {others[j]: value for j, value in dependent.items()})
 
 
@@ -89,16 +90,14 @@ def _warn_of_roles(table: Table) -> list[int]:
     if not _warn_if_long_form(table, roles) and roles:
         nouns = {DATES: "a date", YEAR: "a year"}
         described = listed(
-            f"{table.name_columns([j])} looks like {nouns.get(role, role)}"
+            f"{dialect().columns(table, [j])} looks like {nouns.get(role, role)}"
             for j, role in roles.items()
         )
         them = "them" if len(roles) > 1 else "it"
         warn(
-            DataWarning(
-                f"X is tested as given, but {described}, "
-                f"not a measurement. To leave {them} out, use {table.how_to_leave_out(list(roles))}"
-            ),
-            topic="columns",
+            "not-a-measurement",
+            f"X is tested as given, but {described}, not a measurement. To leave {them} out, use "
+            f"{dialect().without_columns(table, list(roles))}",
         )
     return list(roles)
 
@@ -111,13 +110,13 @@ def _warn_if_long_form(table: Table, roles: dict[int, str]) -> bool:
     times: dict[str, NDArray[Any]] = {}
     for j, role in roles.items():
         keys = series if role in (IDENTIFIER, GROUP) else times
-        keys[table.name_columns([j])] = table.columns[j]
+        keys[dialect().columns(table, [j])] = table.columns[j]
     for level in range(getattr(table.index, "nlevels", 0)):
         values = table.index.get_level_values(level)
         name = "the index" if values.name is None else f"the index {values.name!r}"
         (times if hasattr(values, "year") else series)[name] = values.factorize()[0]
     if found := find_long_form(series, times):
-        warn_of_long_form(*found)
+        warn_of_long_form(*found, dialect().pivot)
     return found is not None
 
 
@@ -135,16 +134,14 @@ def _warn_of_heaps(table: Table, ordered: Floats, explained: list[int]) -> None:
                 heaps[j] = heap
     if heaps:
         named = (
-            f"{heap.rows / n:.0%} of {table.name_columns([j])} is exactly {heap.value:z.6g}"
+            f"{heap.rows / n:.0%} of {dialect().columns(table, [j])} is exactly {heap.value:z.6g}"
             for j, heap in sorted(heaps.items(), key=lambda item: -item[1].rows)
         )
         warn(
-            DataWarning(
-                f"{listed(named, most=_MOST_HEAPS)}, among values that are otherwise continuous. "
-                "So many tied values make the tests reject. If they were filled in, or come from "
-                "the stale price of an asset that did not trade, drop those rows or the column"
-            ),
-            topic="heap",
+            "tied-values",
+            f"{listed(named, most=_MOST_NAMED)}, among values that are otherwise continuous. "
+            "So many tied values make the tests reject. If they were filled in, or come from "
+            "the stale price of an asset that did not trade, drop those rows or the column",
         )
 
 
@@ -152,7 +149,9 @@ def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
     """Name the autocorrelated columns, and the usual causes."""
     strongest = max(correlations.values(), key=abs)
     wandering = sum(correlation > LIKE_PRICES for correlation in correlations.values())
-    leave_out = f"To leave out such a column, use {table.how_to_leave_out(list(correlations))}"
+    leave_out = (
+        f"To leave out such a column, use {dialect().without_columns(table, list(correlations))}"
+    )
     if strongest < 0:
         advice = (
             "One cause is taking the changes of a series that is not a price, such as a trading "
@@ -160,61 +159,53 @@ def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
         )
     elif table.is_differenced:
         advice = f"Changes trend like this if a series is smoothed or interpolated. {leave_out}"
-    elif not (table.has_dated_rows or 2 * wandering >= len(table.columns)):
+    elif not (table.is_dated or 2 * wandering >= len(table.columns)):
         advice = (
             "You can ignore this if the rows are only sorted or listed in batches. If they are "
             "repeated measurements, keep one row for each subject"
         )
     else:
-        returns = {"file": "pass --prices", "R": "test their returns: diff(log(as.matrix(X)))"}.get(
-            table.container, "test their returns: pyellipsym.returns(X)"
-        )
         advice = (
-            f"If these are prices, {returns}. If they are repeated measurements, keep one row for "
-            "each subject"
+            f"If these are prices, {dialect().take_returns}. If they are repeated "
+            "measurements, keep one row for each subject"
         )
     warn(
-        DataWarning(
-            f"the rows of X are not independent: in {table.name_columns(correlations)}, the "
-            f"lag-one autocorrelation reaches {strongest:.2f}. The tests assume independent rows, "
-            f"so their p-values may be wrong, even if calibrated. {advice}"
-        ),
-        topic="dependence",
+        "dependent-rows",
+        f"the rows of X are not independent: in {dialect().columns(table, correlations)}, the "
+        f"lag-one autocorrelation reaches {strongest:.2f}. The tests assume independent rows, "
+        f"so their p-values may be wrong, even if calibrated. {advice}",
     )
 
 
-def warn_of_central_rows(rows: Floats, consequence: str) -> None:
-    """Warn if any of the centred `rows` is zero. Each test says what follows for it."""
+def warn_of_central_rows(table: Table, rows: Floats) -> None:
+    """Warn if any of a table's centred `rows` is zero."""
     norms = squared_norms(rows)
     if np.count_nonzero(norms) < len(norms):
         central = np.flatnonzero(norms == 0)
         warn(
-            DataWarning(
-                f"X has {counted(len(central), 'row')} exactly at the centre (first: row "
-                f"{central[0]}, counting from 0). Such a row has no direction, and {consequence}. "
-                "If it is a placeholder, such as a holiday's zero returns, drop it"
-            ),
-            topic="centre",
+            "central-rows",
+            f"X has {counted(len(central), 'row')} exactly at the centre: "
+            f"{dialect().rows(table, central, most=_MOST_NAMED)}. Such a row has no direction, "
+            "and adds nothing to the sums over directions. If it is a placeholder, such as a "
+            "holiday's zero returns, drop it",
         )
 
 
 def _warn_if_transposed(table: Table) -> bool:
     if reason := _why_transposed(table):
         warn(
-            DataWarning(
-                f"X looks transposed: {reason}. It is diagnosed as given. Observations go in "
-                f"rows, so if those are its columns, {table.how_to_transpose()}"
-            ),
-            topic="transposed",
+            "transposed",
+            f"X looks transposed: {reason}. It is diagnosed as given. Observations go in "
+            f"rows, so if those are its columns, {dialect().transpose(table)}",
         )
     return reason is not None
 
 
 def _why_transposed(table: Table) -> str | None:
     d, n = table.columns.shape
-    if table.has_dated_rows:
+    if table.is_dated:
         return None
-    if table.labels is not None and is_date_label(table.labels[0]):
+    if are_dates(table.labels):
         return "its columns are named by dates"
     if d >= (_COLUMNS_PER_ROW_IF_FEW if n < _VERY_FEW_ROWS else _COLUMNS_PER_ROW) * n:
         return f"it has {d:,} columns and only {n} rows"

@@ -10,9 +10,10 @@ from itertools import product
 
 import numpy as np
 
-from pyellipsym._data.table import Table
-from pyellipsym._errors import DataWarning, warn
-from pyellipsym._wording import listed
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
+from pyellipsym._messages.wording import listed
+from pyellipsym._table import Table
 from r_compat.support import Floats
 
 # pandas' describe() gives this many rows. At least this many rows of data must be above them.
@@ -52,21 +53,11 @@ def warn_of_summary_rows(table: Table) -> None:
     if not (found := summary_rows(table.columns)):
         return
     first, summaries = min(found), [name for name in found.values() if name != NOT_SUMMED]
-    remedy = {
-        "file": "Delete such lines from the file",
-        "R": f"To leave out the rows from there on, use X[1:{first}, ]",
-    }.get(table.container, f"To leave out the rows from there on, use X[:{first}]")
-    where = f"row {first} (counting from 0)"
-    if table.container in ("file", "R"):
-        where = f"row {table.original_rows[first] + 1} of the data"
-    if table.lines is not None:
-        where = f"line {table.lines[first]}"
     warn(
-        DataWarning(
-            f"X is tested as given, but from {where} on, it holds {listed(summaries)} of the "
-            f"rows above, and not observations. {remedy}"
-        ),
-        topic="summary rows",
+        "summary-rows",
+        f"X is tested as given, but from {dialect().rows(table, [first])} on, it holds "
+        f"{listed(summaries)} of the rows above, and not observations. To leave out the rows from "
+        f"there on, {dialect().cut_before(table, first)}",
     )
 
 

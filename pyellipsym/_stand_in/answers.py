@@ -5,7 +5,6 @@ A request has the ``test``, its arguments, the ``data_name``, and the table as `
 RNGkind(); otherwise both are empty. A reply has either an ``error`` or the fields in `_result`.
 """
 
-import re
 import threading
 import traceback
 from collections import Counter
@@ -14,26 +13,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._data.table import Table
-from pyellipsym._errors import (
-    EllipsymError,
-    EllipsymWarning,
-    collected_warnings,
-    entry_point,
-    topic_of,
-    warn,
-)
+from pyellipsym._errors import EllipsymError, EllipsymWarning, entry_point
 from pyellipsym._inference.runner import PreparedTest, run_test
 from pyellipsym._inference.sample import as_sample
+from pyellipsym._messages.dialects import RDialect, speaking
+from pyellipsym._messages.warning import collected_warnings, warn
+from pyellipsym._messages.wording import counted
 from pyellipsym._parallel import without_workers
 from pyellipsym._stand_in.server import Message
-from pyellipsym._wording import counted
+from pyellipsym._table import Table
 from pyellipsym._workflows.catalogue import TESTS
 from r_compat.support import Floats, Stream, as_stream
-
-# Two warnings are of one kind if they differ only in their figures, quoted names and plurals.
-_PARTICULARS = re.compile(r"-?\d[\d.,]*|(?<!\w)'[^']*'|s\b")
-_PYTHON_ONLY = re.compile("calibrate=|converge=")
 
 
 class Answers:
@@ -48,43 +38,34 @@ class Answers:
     def answer(self, request: Message) -> dict[str, object]:
         """Return the fields of a test's result, or the message of its error."""
         try:
-            with collected_warnings() as warnings:
+            with speaking(RDialect()), collected_warnings() as warnings:
                 reply = _result(request)
         except EllipsymError as error:
             reply, warnings = {"error": str(error)}, []
         except Exception as error:  # R would otherwise see only a closed connection
             traceback.print_exc()
             return {"error": f"pyellipsym failed unexpectedly, with {error!r}. Please report it"}
-        kinds = {_PARTICULARS.sub("", topic_of(warning)): warning for warning in warnings}
+        kinds = {warning.code: warning for warning in warnings}
         with self._lock:
             self._calls += 1
             self._counts.update(kinds.keys())
-            for kind, warning in kinds.items():
-                self._first.setdefault(kind, (warning, _as_written(request)))
+            for code, warning in kinds.items():
+                self._first.setdefault(code, (warning, _as_written(request)))
         return reply
 
     def warn(self) -> None:
         """Give the first warning of each kind, with the number of calls that drew that kind."""
         with self._lock:
             counts, first = self._counts.most_common(), dict(self._first)
-        for kind, count in counts:
-            warning, call = first[kind]
+        for code, count in counts:
+            warning, call = first[code]
             where = call
             if count > 1:
                 where = (
                     f"{count:,} of the script's {counted(self._calls, 'call')}, starting with "
                     f"{call}"
                 )
-            text = re.sub(rf"Pass (?={_PYTHON_ONLY.pattern})", "In Python, pass ", str(warning))
-            warn(type(warning)(f"in {where}: {text}"))
-        advising = [each for each, _ in first.values() if _PYTHON_ONLY.search(str(each))]
-        if advising:
-            warn(
-                type(advising[0])(
-                    "an R script cannot pass calibrate or converge. To use them, save the table "
-                    "with write.csv, and run `pyellipsym test FILE` with --calibrate or --converge"
-                )
-            )
+            warn(code, f"in {where}: {warning}")
 
 
 @entry_point
@@ -110,10 +91,7 @@ def _result(request: Message) -> dict[str, object]:
 
 def _as_table(request: Message) -> Table:
     n, d = map(int, request["shape"])
-    names = request["columns"].tolist() or [""] * d
-    # As in a file, columns count from 1, and one that has no name goes by its number.
-    labels = [name or f"column {number}" for number, name in enumerate(names, 1)]
-    return Table(request["X"].reshape(d, n), labels, container="R", file_columns=range(1, d + 1))
+    return Table(request["X"].reshape(d, n), request["columns"].tolist() or None)
 
 
 def _as_argument(vector: NDArray[Any]) -> object:
@@ -130,12 +108,11 @@ def _random_source(seed: Floats, generator: NDArray[np.str_]) -> Stream | np.ran
     except ValueError:
         kinds = ", ".join(f'"{kind}"' for kind in generator)
         warn(
-            EllipsymWarning(
-                f"pyellipsym cannot reproduce the random number generator RNGkind({kinds}). The "
-                "p-value is valid, but it is not the real package's, and later random numbers may "
-                'differ too. For the same numbers, use "Mersenne-Twister" or "L\'Ecuyer-CMRG", '
-                'with "Inversion" and "Rejection"'
-            )
+            "unknown-generator",
+            f"pyellipsym cannot reproduce the random number generator RNGkind({kinds}). The "
+            "p-value is valid, but it is not the real package's, and later random numbers may "
+            'differ too. For the same numbers, use "Mersenne-Twister" or "L\'Ecuyer-CMRG", '
+            'with "Inversion" and "Rejection"',
         )
         return np.random.default_rng(np.nan_to_num(np.abs(seed)).astype(np.uint32))
 

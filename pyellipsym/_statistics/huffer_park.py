@@ -11,14 +11,7 @@ from numpy.typing import NDArray
 
 from pyellipsym._arguments import as_calibration, as_choice, as_count, as_jobs, as_replicates
 from pyellipsym._data.data_name import data_name
-from pyellipsym._errors import (
-    ArgumentError,
-    ArgumentWarning,
-    DataError,
-    DataWarning,
-    entry_point,
-    warn,
-)
+from pyellipsym._errors import ArgumentError, DataError, entry_point
 from pyellipsym._inference.p_value_warnings import VERY_HEAVY_TAILS, repeated_rows, tails_outside
 from pyellipsym._inference.p_values import (
     LimitingDistribution,
@@ -30,6 +23,8 @@ from pyellipsym._inference.p_values import (
 from pyellipsym._inference.replicates import Rng, after_whitening, r_stream
 from pyellipsym._inference.runner import PreparedTest, run_test
 from pyellipsym._inference.sample import Sample, as_sample
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
 from pyellipsym._numerics.chi_squared import weighted_chi_squared_tail
 from pyellipsym._numerics.whitening import TIE, squared_norms
 from pyellipsym._screening.ties import heaps_in, ties_nearest_mean
@@ -185,17 +180,16 @@ def _without_replicates(sector: object, jobs: int) -> str:
     """Warn of arguments that need a bootstrap, and return the sectors used without one."""
     if not (isinstance(sector, str) and sector == "orthants"):
         warn(
-            ArgumentWarning(
-                f"sector={sector!r} is replaced by 'orthants', the only kind for which the "
-                "statistic's asymptotic distribution is known. To use another kind, pass R, the "
-                "number of bootstrap replicates"
-            )
+            "sector-replaced",
+            f"{dialect().option('sector', sector)} is replaced by 'orthants', the only kind for "
+            "which the statistic's asymptotic distribution is known. Other kinds need a "
+            f"bootstrap. {dialect().passing('R', 1000)}",
         )
     if jobs != -1:
         warn(
-            ArgumentWarning(
-                "nJobs is ignored: without the argument R there is no bootstrap. Leave it out"
-            )
+            "jobs-ignored",
+            f"nJobs is ignored: without {dialect().option('R')} there is no bootstrap. Leave it "
+            "out",
         )
     return "orthants"
 
@@ -266,23 +260,23 @@ class Cells:
 
 
 def _as_cells(sample: Sample, shells: int, kind: str, g: object) -> Cells:
-    d = sample.d
+    d, angles = sample.d, dialect().option("sector", "bivariateangles")
     if kind == "bivariateangles":
         if is_na(g):
-            raise ArgumentError("sector='bivariateangles' needs g, the number of sectors")
+            raise ArgumentError(f"{angles} needs {dialect().option('g')}, the number of sectors")
         sectors, formula, remedy = as_count(g, "g"), f"{g}", "Lower c or g"
         if d > 2:
             warn(
-                ArgumentWarning(
-                    f"sector='bivariateangles' is meant for two columns, and takes its angles from "
-                    f"the first two of {d}. Use 'orthants' or 'permutations' to test them all"
-                )
+                "angles-of-two-columns",
+                f"{angles} is meant for two columns, and takes its angles from "
+                f"the first two of {d}. Use 'orthants' or 'permutations' to test them all",
             )
     else:
         sectors, formula = (2**d, f"2^{d}") if kind == "orthants" else (math.factorial(d), f"{d}!")
-        remedy = "Use fewer columns or a smaller c, or another test with calibrate=True"
+        calibrate = dialect().option("calibrate", True)
+        remedy = f"Use fewer columns or a smaller c, or another test with {calibrate}"
         if not is_na(g):
-            warn(ArgumentWarning("g is ignored: only sector='bivariateangles' uses it"))
+            warn("g-ignored", f"g is ignored: only {angles} uses it")
     if shells * sectors > MOST_CELLS:
         raise DataError(
             f"c={shells} shells of {formula} sectors are beyond the limit of {MOST_CELLS:,} "
@@ -365,13 +359,11 @@ def _warn_of_rounding(sample: Sample, *, is_calibrated: bool) -> None:
         return  # rounding did not cause these ties, and the screen has warned of them
     can_be_undone = sample.steps[tied].all()
     if not (is_calibrated and can_be_undone):
-        remedy = "Pass calibrate=True" if can_be_undone else "Use another test"
+        remedy = dialect().passing("calibrate", True) if can_be_undone else "Use another test"
         warn(
-            DataWarning(
-                f"X is rounded too coarsely for HufferPark: in {sample.table.name_columns(tied)}, "
-                f"up to {ties.max():,} rows are tied at the value nearest the mean, so they all "
-                "fall on one side of a boundary between cells. The test then rejects too often. "
-                f"{remedy}"
-            ),
-            topic="rounding",
+            "coarse-rounding",
+            "X is rounded too coarsely for HufferPark: in "
+            f"{dialect().columns(sample.table, tied)}, up to {ties.max():,} rows are tied at the "
+            "value nearest the mean, so they all fall on one side of a boundary between cells. The "
+            f"test then rejects too often. {remedy}",
         )

@@ -114,7 +114,7 @@ def prepare(
 ) -> PreparedTest:
     """Check the arguments, and bind the test to a sample."""
     replicates, calibration, jobs = as_replicates(R), as_calibration(calibrate), as_jobs(nJobs)
-    warn_of_central_rows(sample.whitened, "adds nothing to the sums over directions")
+    warn_of_central_rows(sample.table, sample.whitened)
     if calibration and replicates != _DEFAULT_R:
         warn_that_calibration_replaces(replicates)
     bootstrap = Resampling(

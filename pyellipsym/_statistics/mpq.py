@@ -111,7 +111,7 @@ def prepare(
     rows = to_symmetric_root(sample.whitener) @ sample.whitened
     r2 = squared_norms(rows)
     if not r2.all() and _quantile(r2[None], share) == 0:
-        warn_of_central_rows(rows, "adds nothing to the sums over directions")
+        warn_of_central_rows(sample.table, rows)
 
     df = sum(dimension(sample.d, degree) for degree in _DEGREES)
     return PreparedTest(

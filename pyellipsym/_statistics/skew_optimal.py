@@ -8,10 +8,12 @@ import scipy
 
 from pyellipsym._arguments import as_choice, as_real
 from pyellipsym._data.data_name import data_name
-from pyellipsym._errors import ArgumentError, ArgumentWarning, entry_point, warn
+from pyellipsym._errors import ArgumentError, entry_point
 from pyellipsym._inference.replicates import Rng, Statistic
 from pyellipsym._inference.runner import PreparedTest, run_test
 from pyellipsym._inference.sample import Sample, as_sample
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
 from pyellipsym._numerics.whitening import TINY, squared_norms
 from pyellipsym._statistics.tyler_based import as_location, prepare_tyler_test
 from r_compat import NA, HTest
@@ -190,24 +192,24 @@ def _power_exponential(beta: float, r2: Floats) -> tuple[Floats, Floats]:
 
 def _checked_density(f: object, param: object) -> tuple[str, float | None, Density]:
     name = as_choice(f, "f", DENSITIES)
+    chosen = dialect().option("f", name)
     if name == "logistic":
         if not is_na(param):
-            warn(ArgumentWarning("param is ignored: f='logistic' has no parameter. Leave it out"))
+            warn("param-ignored", f"param is ignored: {chosen} has no parameter. Leave it out")
         return name, None, _logistic
     if name == "t":
-        expected = "the degrees of freedom for f='t': positive, and best above 2"
+        expected = f"the degrees of freedom for {chosen}: positive, and best above 2"
         nu = 4.0 if is_na(param) else as_real(param, "param", expected)
         if nu <= 0:
             raise ArgumentError(f"param must be {expected}, not {param}")
         if nu <= 2:
             warn(
-                ArgumentWarning(
-                    f"param={param} gives f='t' no finite variance, which the test's theory "
-                    "needs. Use a param above 2"
-                )
+                "infinite-variance",
+                f"{dialect().option('param', param)} gives {chosen} no finite variance, which the "
+                "test's theory needs. Use a param above 2",
             )
         return name, nu, partial(_student_t, nu)
-    expected = "positive and not 1 (which is the normal distribution) for f='powerExp'"
+    expected = f"positive and not 1 (which is the normal distribution) for {chosen}"
     beta = 0.5 if is_na(param) else as_real(param, "param", expected)
     if beta <= 0 or beta == 1:
         raise ArgumentError(f"param must be {expected}, not {param}")

@@ -9,22 +9,19 @@ from functools import partial
 import numpy as np
 
 from pyellipsym._arguments import as_calibration, as_flag
-from pyellipsym._data.table import Table, in_column_order
-from pyellipsym._errors import (
-    ArgumentError,
-    ConvergenceError,
-    ConvergenceWarning,
-    InputTypeError,
-    warn,
-)
+from pyellipsym._data.conversion import in_column_order
+from pyellipsym._errors import ArgumentError, ConvergenceError, InputTypeError
 from pyellipsym._inference.p_value_warnings import repeated_rows
 from pyellipsym._inference.p_values import calibrated_or, chi_squared_null
 from pyellipsym._inference.replicates import Batch, Rng, Statistic
 from pyellipsym._inference.runner import PreparedTest, observed_value
 from pyellipsym._inference.sample import Sample
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
 from pyellipsym._numerics import tyler
 from pyellipsym._numerics.whitening import invert, outer_sum
 from pyellipsym._screening.screen import warn_of_central_rows
+from pyellipsym._table import Table
 from r_compat import c
 from r_compat.support import Floats, is_na
 
@@ -37,9 +34,14 @@ _NO_FIXED_POINT = (
     "the iteration for Tyler's scatter has no solution on this data: too many rows lie on one "
     "line or plane through the centre"
 )
-_OTHER_TESTS = "Use a test that does not need it, such as MPQ with calibrate=True"
 # The measured time of about fifteen steps of the iteration, for each value of the sample.
 _SECONDS_PER_VALUE = 5e-8
+
+
+def _other_tests() -> str:
+    return (
+        f"Use a test that does not need it, such as MPQ with {dialect().option('calibrate', True)}"
+    )
 
 
 def as_location(location: object, table: Table) -> Floats | None:
@@ -81,7 +83,7 @@ def prepare_tyler_test(
     """Check the arguments that both tests have, and bind one to a sample."""
     calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
     rows, whitener = sample.whitened_about(location)
-    warn_of_central_rows(rows, "adds nothing to Tyler's scatter or the sums over directions")
+    warn_of_central_rows(sample.table, rows)
     bound = TylerTest(
         statistic, is_rotation_invariant, whitener, sample.unit, location is None, to_fixed_point
     )
@@ -124,13 +126,13 @@ class TylerTest:
             fit = self._fit(stack, start=np.eye(d)[None] / n)
             standardised = self._standardised_data(stack, fit) if fit.converged else None
         except np.linalg.LinAlgError:
-            raise ConvergenceError(f"{_NO_FIXED_POINT}. {_OTHER_TESTS}") from None
+            raise ConvergenceError(f"{_NO_FIXED_POINT}. {_other_tests()}") from None
         if standardised is None:
             raise ConvergenceError(
-                f"{_NO_FIXED_POINT}. {_OTHER_TESTS}"
+                f"{_NO_FIXED_POINT}. {_other_tests()}"
                 if self.converge
                 else f"Tyler's scatter did not converge in R's {tyler.R_STEPS} steps. "
-                "Pass converge=True to iterate further"
+                f"{dialect().passing('converge', True)} to iterate further"
             )
         values = self.statistic(standardised)
         if not self.converge:
@@ -172,13 +174,13 @@ class TylerTest:
                 limit = self.statistic(self._standardised_data(stack, fixed)).item()
         if limit is None:
             warn(
-                ConvergenceWarning(f"{_NO_FIXED_POINT}, so R's number is doubtful. {_OTHER_TESTS}")
+                "tyler-no-solution",
+                f"{_NO_FIXED_POINT}, so R's number is doubtful. {_other_tests()}",
             )
         elif abs(observed - limit) > _NOTICEABLE * limit + 1e-12:
             warn(
-                ConvergenceWarning(
-                    "R's iteration for Tyler's scatter stops early on this data: the statistic is "
-                    f"{observed:.5g}, as in R, but {limit:.5g} once the iteration has converged. "
-                    "Pass converge=True for the converged value"
-                )
+                "tyler-stopped-early",
+                "R's iteration for Tyler's scatter stops early on this data: the statistic is "
+                f"{observed:.5g}, as in R, but {limit:.5g} once the iteration has converged. "
+                f"{dialect().passing('converge', True)} for the converged value",
             )

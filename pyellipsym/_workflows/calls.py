@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from pyellipsym._arguments import as_calibration, as_choice, as_replicates
-from pyellipsym._data.table import Table
-from pyellipsym._errors import ArgumentError, DataError, InputTypeError, collected_warnings
+from pyellipsym._errors import ArgumentError, DataError, InputTypeError
 from pyellipsym._inference.replicates import Rng
 from pyellipsym._inference.runner import (
     Prepared,
@@ -22,8 +21,10 @@ from pyellipsym._inference.runner import (
     warning_reasons_of,
 )
 from pyellipsym._inference.sample import Sample, WideSample, as_any_sample
+from pyellipsym._messages.warning import collected_warnings
+from pyellipsym._messages.wording import listed
 from pyellipsym._progress import announce_if_long
-from pyellipsym._wording import listed
+from pyellipsym._table import Table
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS, TESTS, CatalogueEntry
 from r_compat import HTest
 from r_compat.support import is_na

@@ -4,10 +4,12 @@ import numpy as np
 
 from pyellipsym._arguments import as_generator, as_jobs
 from pyellipsym._data.data_name import data_name
-from pyellipsym._errors import collected_warnings, entry_point, warn, warn_once_each
-from pyellipsym._inference.p_value_warnings import p_value_warning
+from pyellipsym._errors import entry_point
+from pyellipsym._inference.p_value_warnings import warn_of_p_values
 from pyellipsym._inference.replicates import Rng, r_stream
 from pyellipsym._inference.sample import WideSample, as_any_sample
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import collected_warnings, warn_once_each
 from pyellipsym._parallel import default_jobs
 from pyellipsym._workflows.calls import Tests, complete_calls, labels_of, run_calls
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
@@ -15,8 +17,6 @@ from pyellipsym._workflows.summary import Summary
 from r_compat.support import Number, is_na
 
 USUAL_REPLICATES = 1000
-_MARKED = "* R's p-value cannot be trusted on this data: use calibrate=True, or --calibrate."
-_POINTER = "For one verdict and the reason for it, use diagnose(X), or `pyellipsym diagnose`."
 
 
 @entry_point
@@ -117,10 +117,11 @@ def run_all(
     }
     advice = []
     if warning_reasons:
-        warn(p_value_warning(warning_reasons))
-        advice.append(_MARKED)
+        warn_of_p_values(warning_reasons)
+        remedy = dialect().option("calibrate", True)
+        advice.append(f"* R's p-value cannot be trusted on this data: use {remedy}.")
     if labels == DEFAULT_TESTS:
-        advice.append(_POINTER)
+        advice.append(f"For one verdict and the reason for it, use {dialect().diagnose}.")
     return Summary(
         {label: each.result for label, each in outcomes.items()},
         f"data:  {sample.name} ({n:,} rows, {d} columns)",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from pyellipsym._errors import require
-from pyellipsym._wording import html_table, text_table
+from pyellipsym._messages.wording import html_table, text_table
 from r_compat import HTest
 from r_compat.support import format_number, format_p_value
 

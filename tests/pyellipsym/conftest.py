@@ -29,6 +29,10 @@ def read(tmp_path):
         again = read_by_plan(plan, sheet_by_plan(read_bytes(str(path), plan.encoding), plan))
         assert np.array_equal(again.complete_rows().columns, table.columns)
         notes.append(contents.describe_use(table.columns.shape[1]))
-        return table.columns.T.tolist(), list(table.labels), "\n".join(notes)
+        return (
+            table.columns.T.tolist(),
+            list(map(table.name_of, range(len(table.columns)))),
+            "\n".join(notes),
+        )
 
     return run

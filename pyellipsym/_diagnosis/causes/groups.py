@@ -4,7 +4,6 @@ Three things can show groups, and the first that does is used: a column with two
 the density (see `valleys`), or a mixture of distributions that overlap (see `mixture`).
 """
 
-import shlex
 from dataclasses import replace
 from itertools import combinations
 
@@ -16,10 +15,11 @@ from pyellipsym._diagnosis.mixture import mixture_labels
 from pyellipsym._diagnosis.pairs import leading_factor
 from pyellipsym._diagnosis.robust_fit import ROWS_PER_COLUMN, RobustFit
 from pyellipsym._diagnosis.valleys import valley_labels
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.wording import digits_to_tell_apart, is_readable, listed, plain_number
 from pyellipsym._numerics.canonical_order import canonical_order
 from pyellipsym._numerics.whitening import TINY
 from pyellipsym._screening.ties import are_two_valued, first_equal, heaps_in, jittered
-from pyellipsym._wording import digits_to_tell_apart, is_readable, listed, plain_number
 from r_compat.support import Ints
 
 # A group has at least this many rows and this share of them. Fewer would be outliers.
@@ -62,11 +62,9 @@ def _by_indicator(fit: RobustFit, indicators: Ints) -> DraftFinding:
     order = np.argsort(np.abs(2 * are_high.sum(axis=1) - values.shape[1]), kind="stable")
     chief, *others = indicators[order].tolist()
     groups = [np.flatnonzero(~are_high[order[0]]), np.flatnonzero(are_high[order[0]])]
-    advice = "Leave that column out, and test each group on its own"
+    advice = dialect().split_by(fit.table, chief)
     if len(values) == 2:
         advice = "Without that column, too few are left to test the groups"
-    elif fit.table.container == "file":
-        advice = f"To test each group on its own, pass --by {shlex.quote(fit.table.name_of(chief))}"
     text = f", by the two values of {fit.quoted(chief)}. {advice}"
     if others:
         text += f". There are only two values in {fit.named(others)} too"

@@ -4,8 +4,8 @@ import numpy as np
 
 from pyellipsym._diagnosis.examination import DraftFinding
 from pyellipsym._diagnosis.robust_fit import RobustFit
+from pyellipsym._messages.wording import counted, is_readable, plain_number
 from pyellipsym._screening.ties import heaps_in
-from pyellipsym._wording import counted, is_readable, plain_number
 from r_compat.support import Floats, Ints
 
 # Further heaps are only named, to keep the sentence short.

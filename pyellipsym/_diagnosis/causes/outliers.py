@@ -16,10 +16,16 @@ from pyellipsym._diagnosis.causes.logs import columns_to_log, logs_of, skews_of
 from pyellipsym._diagnosis.examination import DraftFinding, Examination
 from pyellipsym._diagnosis.measures import STRONG_SKEW, mean_skew
 from pyellipsym._diagnosis.robust_fit import MOST_NAMES, ROWS_PER_COLUMN, standardised_robustly
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.wording import (
+    counted,
+    digits_to_tell_apart,
+    is_readable,
+    plain_number,
+)
 from pyellipsym._numerics.canonical_order import median_scores
 from pyellipsym._numerics.whitening import TINY, even_ranks, polar
 from pyellipsym._screening.ties import are_two_valued, first_equal
-from pyellipsym._wording import counted, digits_to_tell_apart, is_readable, listed, plain_number
 from r_compat.support import Floats, Ints
 
 # At most a twentieth of the rows can be gross, or six in a small table. More would be a group.
@@ -89,11 +95,9 @@ def find(exam: Examination) -> DraftFinding | None:
     low, high = others.min(), others.max()
     subject = "one row lies" if is_one else f"{counted(len(rows), 'row')} lie"
     subject = f"On logs, {subject}" if columns[0] in gross.logged else subject.capitalize()
-    names = listed(map(table.name_row, rows), most=MOST_NAMES)
-    counting = ", counting rows from 0" if table.index is None else ""
     text = (
         f"{subject} far from {'the pattern of ' if low <= value <= high else ''}the rest, most of "
-        f"all in {fit.named(columns)}: row{'' if is_one else 's'} {names}{counting}."
+        f"all in {fit.named(columns)}: {dialect().rows(table, rows, MOST_NAMES)}."
     )
     if not low <= value <= high and is_readable(value, low, high):
         digits = digits_to_tell_apart([low, high])

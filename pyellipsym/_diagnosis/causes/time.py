@@ -5,15 +5,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pyellipsym._data.table import Table
-from pyellipsym._dates.text import format_date
 from pyellipsym._diagnosis.examination import DraftFinding, SeriesPlot
 from pyellipsym._diagnosis.measures import winsorized
 from pyellipsym._diagnosis.robust_fit import RobustFit
-from pyellipsym._errors import DataWarning, warn
 from pyellipsym._inference.sample import sample_or_none
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
 from pyellipsym._numerics.whitening import TINY, polar
 from pyellipsym._screening import serial_dependence
+from pyellipsym._table import Table
 from r_compat.support import Floats, Ints
 
 DataKind = Literal["returns", "levels", "measurements"]
@@ -51,9 +51,9 @@ class _Dependence(NamedTuple):
 def kind_of_data(fit: RobustFit, *, has_groups: bool = False) -> DataKind:
     """Say what the rows could be. Returns are centred near zero, and do not fall into groups."""
     is_centred = np.median(np.abs(fit.centre) / fit.scale) < _NEAR_ZERO
-    if fit.table.is_differenced or (is_centred and (fit.table.has_dated_rows or not has_groups)):
+    if fit.table.is_differenced or (is_centred and (fit.table.is_dated or not has_groups)):
         return "returns"
-    return "levels" if fit.table.has_dated_rows else "measurements"
+    return "levels" if fit.table.is_dated else "measurements"
 
 
 def find(fit: RobustFit, data: DataKind) -> DraftFinding | None:
@@ -81,10 +81,8 @@ def warn_of_change(table: Table, opening: str, *, remedy: str | None = None) -> 
     found = dependence_in(RobustFit.of(sample)) if sample else None
     if found and found.is_change:  # the input screen has already warned of rows that are alike
         warn(
-            DataWarning(
-                f"{opening}. {found.text} The tests then reject too often. {remedy or found.remedy}"
-            ),
-            topic="change over time",
+            "change-over-time",
+            f"{opening}. {found.text} The tests then reject too often. {remedy or found.remedy}",
         )
 
 
@@ -96,7 +94,7 @@ def dependence_in(fit: RobustFit, data: DataKind | None = None) -> _Dependence |
     rows = fit.rows[order]
     scores = fit.scores[:, rows]
     kind = serial_dependence.kind_of_dependence(
-        scores, fit.directions[:, order], is_dated=fit.table.has_dated_rows
+        scores, fit.directions[:, order], is_dated=fit.table.is_dated
     )
     if kind is None:
         return None
@@ -129,11 +127,8 @@ def _alike(fit: RobustFit, rows: Ints, data: DataKind, *, is_in_spread: bool) ->
             f"value correlates with the one before it at up to {likeness.max():.2f}."
         )
         remedy = "If these are repeated measurements, keep one row for each subject"
-        if fit.table.has_dated_rows:
-            remedy = (
-                "If these are prices or levels, test their changes: returns(X), --prices or "
-                "--differences"
-            )
+        if fit.table.is_dated:
+            remedy = f"If these are prices or levels, {dialect().take_changes}"
         if fit.table.is_differenced:
             remedy = (
                 "These are changes already, so the series may be smoothed. Test changes over "
@@ -141,7 +136,7 @@ def _alike(fit: RobustFit, rows: Ints, data: DataKind, *, is_in_spread: bool) ->
             )
     shown, name = rows[:_VALUES_DRAWN], fit.table.name_of(columns[0])
     line = fit.table.columns[columns[0], shown]
-    series = SeriesPlot(name, fit.table.row_labels(shown), {name: line}, "The rows, in order")
+    series = SeriesPlot(name, dialect().marks(fit.table, shown), {name: line}, "The rows, in order")
     ends, (means,) = _moving_means(scores[columns[:1]], rows)
     stretches = _stretches(fit, rows, ends, means)
     return _Dependence(tuple(columns), text, remedy, series, stretches, is_change=is_in_spread)
@@ -163,9 +158,11 @@ def _volatilities(fit: RobustFit, rows: Ints, columns: list[int]) -> _Dependence
             f"{fit.quoted(columns[0])} are from {chief.min():.1f} to {chief.max():.1f} times "
             "their usual size, relative to the other columns."
         )
-    remedy = _how_to_filter(fit.table, "garch_filter(X), or --garch", "--garch")
+    remedy = dialect().filter_out("constant")
     lines = {fit.table.name_of(j): ratios[j] for j in columns[:_MOST_DRAWN]}
-    series = SeriesPlot("size of moves, relative to the others", fit.table.row_labels(ends), lines)
+    series = SeriesPlot(
+        "size of moves, relative to the others", dialect().marks(fit.table, ends), lines
+    )
     return _Dependence(tuple(columns), text, remedy, series, _stretches(fit, rows, ends, chief))
 
 
@@ -184,9 +181,9 @@ def _correlations(fit: RobustFit, rows: Ints) -> _Dependence:
         f"stretches of {_window(len(rows)):,} rows, the correlation of {fit.quoted(i)} and "
         f"{fit.quoted(j)} runs from {moving.min():z.2f} to {moving.max():z.2f}."
     )
-    remedy = _how_to_filter(fit.table, 'garch_filter(X, correlation="dynamic"), or --dcc', "--dcc")
+    remedy = dialect().filter_out("dynamic")
     name = f"{fit.table.name_of(i)} and {fit.table.name_of(j)}"
-    series = SeriesPlot("correlation", fit.table.row_labels(ends), {name: moving})
+    series = SeriesPlot("correlation", dialect().marks(fit.table, ends), {name: moving})
     return _Dependence((i, j), text, remedy, series, _stretches(fit, rows, ends, moving))
 
 
@@ -195,22 +192,12 @@ def _stretches(fit: RobustFit, rows: Ints, ends: Ints, line: Floats) -> dict[str
     stretches = {}
     for end in rows.searchsorted(ends[[line.argmin(), line.argmax()]]) + 1:
         window = rows[end - _window(len(rows)) : end]
-        first, last = map(format_date, fit.table.row_labels(window[[0, -1]]))
-        stretches[f"rows {first} to {last}"] = window
+        stretches[dialect().span(fit.table, window[0], window[-1])] = window
     return stretches
 
 
-def _how_to_filter(table: Table, how: str, flag: str) -> str:
-    """Advise a filter. If the command has applied it already, advise the next step."""
-    if "--dcc" in table.flags:
-        return "The filter has not removed it, so test shorter periods, with --from and --to"
-    if flag == "--garch" and table.flags & {"--garch", "--garch-start"}:
-        return "The filter has not removed it. Try --dcc, or shorter periods, with --from and --to"
-    return f"To filter it out of returns, use {how}"
-
-
 def _when(fit: RobustFit) -> str:
-    return "over time" if fit.table.has_dated_rows else "along the rows"
+    return "over time" if fit.table.is_dated else "along the rows"
 
 
 def _window(n: int) -> int:

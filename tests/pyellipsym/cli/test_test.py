@@ -99,7 +99,7 @@ def test_bad_input_gets_one_message_and_status_2(command, file, words, cause):
 def test_a_warning_is_one_line(command, file):
     run = command("test", file, "-t", "SkewOptimal", "--param", "2")
     assert run.status == 0
-    assert run.err.splitlines()[-1].startswith("pyellipsym: warning: param=2")
+    assert run.err.splitlines()[-1].startswith("pyellipsym: warning: --param 2")
 
 
 @pytest.mark.parametrize(

@@ -121,7 +121,7 @@ def test_dates_that_agree_draw_no_note(read, form):
         (",2022-03-02,", ",2022-03-01,", "line 3, column 3: the date '2022-03-01' is repeated"),
         (",2022-03-02,", ",,", "line 3, column 'BBB' has a value but no date"),
         (",2022-03-02,", ",2022-13-02,", "line 3, column 3: '2022-13-02' is not a date"),
-        (f",{PRICES.iloc[2, 1]},", ",,", "date 2022-03-03, column 'BBB' is missing a value"),
+        (f",{PRICES.iloc[2, 1]},", ",,", "row '2022-03-03', column 'BBB' is missing a value"),
     ],
 )
 def test_a_fault_in_one_series_is_named(read, old, new, said):

@@ -76,7 +76,7 @@ def test_an_hour_that_the_clock_repeats_is_no_repeated_date(dates):
 
 
 def test_day_and_month_are_not_guessed(dates):
-    with pytest.raises(pe.DataError, match=r"'01/02/2008' is ambiguous.*--day-first"):
+    with pytest.raises(pe.DataError, match=r"'01/02/2008' is ambiguous.*dayfirst"):
         dates("01/01/2008", "01/02/2008")
     assert dates("01/02/2008", day_first=True) == ["2008-02-01"]
     assert dates("01/02/2008", day_first=False) == ["2008-01-02"]

@@ -34,7 +34,7 @@ REFUSED = {
     "pandas NaN": (frame(with_cell(np.nan)), "row 7, column 'b'.*dropna"),
     "pd.NA": (frame(with_cell(np.nan)).astype("Int64"), "row 7, column 'b'.*dropna"),
     "Arrow null": (frame(with_cell(np.nan)).astype("int64[pyarrow]"), "row 7, column 'b'"),
-    "row label": (frame(with_cell(np.nan)).rename(index={7: "May"}), "its label is May"),
+    "row label": (frame(with_cell(np.nan)).rename(index={7: "May"}), "in row 'May', column 'b'"),
     "polars null": (polars(with_cell(np.nan)).fill_nan(None), "row 7, column 'b'.*drop_nulls"),
     "infinite": (frame(with_cell(-np.inf)), "infinite value in row 7, column 'b'"),
     "huge": (with_cell(1e305), r"beyond 1e\+300 in column 1"),

@@ -44,7 +44,7 @@ def test_a_fit_that_does_not_converge_is_reported(dated, monkeypatch):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda X: X.diff(), "missing value in row 0, column 'DAX'"),
+        (lambda X: X.diff(), "missing value in row 2000-01-04, column 'DAX'"),
         (lambda X: X.assign(SMI=0.1), "'SMI' is constant"),
         (lambda X: X[:10], "at least 30 rows"),
     ],

@@ -62,12 +62,12 @@ def test_a_split_is_named_with_its_date_and_a_crash_is_not(prices):
     pe.returns(crashed)
     prices.loc["2021-06-01":, "b"] /= 2
     with pytest.warns(
-        pe.DataWarning, match=r"'b' jumps to 0.[45]\d* times its previous price on 2021-06-01,"
+        pe.DataWarning, match=r"'b' jumps to 0.[45]\d* times its previous price in row 2021-06-01,"
     ):
         returns = pe.returns(prices)
     with pytest.warns(pe.DataWarning) as caught:
         pe.garch_filter(returns)
-    assert "on 2021-06-01," in str(caught[0].message)
+    assert "in row 2021-06-01," in str(caught[0].message)
 
 
 def test_a_tail_that_thins_out_evenly_is_no_split(prices):

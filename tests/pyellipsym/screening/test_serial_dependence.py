@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import pyellipsym as pe
-from pyellipsym._errors import collected_warnings
+from pyellipsym._messages.warning import collected_warnings
 
 pytestmark = pytest.mark.filterwarnings("error::pyellipsym.DataWarning")
 

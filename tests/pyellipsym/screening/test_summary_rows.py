@@ -61,7 +61,8 @@ def test_in_memory_they_are_tested_with_a_warning(summary, values):
     with pytest.warns(pe.DataWarning) as caught:
         result = pe.Schott(frame)
     assert any(
-        "from row 40" in str(each.message) and "X[:40]" in str(each.message) for each in caught
+        f"from row {summary!r}" in str(each.message) and "X[:40]" in str(each.message)
+        for each in caught
     )
     assert result.statistic != pe.Schott(frame[:40]).statistic
 
@@ -75,7 +76,7 @@ def test_a_subtotal_that_rows_follow_is_only_warned_of(command, tmp_path):
     (tmp_path / "t.csv").write_text(as_csv([*X, TOTAL.round(2), *EXACT[:3].round(1)]))
     run = command("test", tmp_path / "t.csv", "--tests", "Schott")
     assert "using 44 rows" in run.err
-    assert "from line 42 on, it holds the total" in run.err
+    assert "from line 42 (S40) on, it holds the total" in run.err
 
 
 @pytest.mark.parametrize(

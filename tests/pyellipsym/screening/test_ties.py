@@ -4,7 +4,7 @@ import pytest
 from laws import LAWS
 
 import pyellipsym as pe
-from pyellipsym._errors import collected_warnings
+from pyellipsym._messages.warning import collected_warnings
 
 
 @pytest.fixture

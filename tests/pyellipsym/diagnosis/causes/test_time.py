@@ -23,10 +23,13 @@ def of_time(X):
 
 @pytest.mark.parametrize(
     ("law", "remedy"),
-    [("separate volatility", "--garch"), ("constant volatility, drifting", "--dcc")],
+    [
+        ("separate volatility", "garch_filter(X)"),
+        ("constant volatility, drifting", 'garch_filter(X, correlation="dynamic")'),
+    ],
 )
 def test_change_is_named_with_its_remedy(law, remedy):
-    assert of_time(market(law)).sentence.endswith(f"or {remedy}.")
+    assert of_time(market(law)).sentence.endswith(f"{remedy}.")
 
 
 @pytest.mark.parametrize("law", ["shared volatility", "t₃", "skew-t"])
