@@ -12,13 +12,14 @@ import numpy as np
 from pyellipsym._diagnosis import measures
 from pyellipsym._diagnosis.attribution import Match, best_matches, is_hidden
 from pyellipsym._diagnosis.examination import DraftFinding, Examination
+from pyellipsym._diagnosis.measures import even_ranks
 from pyellipsym._diagnosis.pairs import PairsExamination, in_pairs
 from pyellipsym._diagnosis.robust_fit import MOST_NAMES, RobustFit
 from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._messages.wording import counted
 from pyellipsym._numerics.canonical_order import canonical_order
-from pyellipsym._numerics.whitening import TINY, even_ranks, polar
+from pyellipsym._numerics.whitening import TINY, polar
 from r_compat.support import Floats
 
 Description = tuple[tuple[int, ...], str] | None

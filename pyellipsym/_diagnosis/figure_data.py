@@ -11,9 +11,9 @@ import numpy as np
 
 from pyellipsym._diagnosis.attribution import partner
 from pyellipsym._diagnosis.examination import DraftFinding, Examination, SeriesPlot
+from pyellipsym._diagnosis.measures import even_ranks
 from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._messages.dialects import dialect
-from pyellipsym._numerics.whitening import even_ranks
 from pyellipsym._table import Table, format_label
 from r_compat.support import Bools, Floats, Ints
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from r_compat.support import Bools, Floats
+from r_compat.support import Bools, Floats, Ints
 
 STRONG_SKEW = 1 / 3
 """At this `skew`, one tail is twice as long as the other."""
@@ -46,3 +46,8 @@ def largest(values: Floats, share: float) -> Bools:
     cut = np.quantile(values, 1 - share, axis=-1, keepdims=True)
     is_large: Bools = values > cut
     return is_large
+
+
+def even_ranks(n: int, count: int) -> Ints:
+    """Return the ranks, from 0, of `count` evenly spaced quantiles of n values."""
+    return ((np.arange(count) + 0.5) * n / count).astype(np.int64)

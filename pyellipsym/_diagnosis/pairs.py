@@ -19,6 +19,7 @@ import numpy as np
 from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.robust_fit import ROWS_PER_COLUMN, RobustFit
 from pyellipsym._diagnosis.terms import rank_weights, whiten_robustly
+from pyellipsym._diagnosis.ties import distinct_rows
 from pyellipsym._diagnosis.verdict import LEVEL, combine, to_two_digits
 from pyellipsym._errors import DataError
 from pyellipsym._inference.p_values import Resampling
@@ -27,7 +28,6 @@ from pyellipsym._inference.sample import Sample, WideSample, as_any_sample
 from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._numerics.canonical_order import canonical_order, median_scores
 from pyellipsym._numerics.whitening import TINY, outer_sum, polar, whiten
-from pyellipsym._screening.ties import distinct_rows
 from pyellipsym._table import Table
 from r_compat.support import Floats, Ints
 

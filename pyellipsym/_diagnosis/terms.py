@@ -14,9 +14,9 @@ import numpy as np
 from pyellipsym._numerics.power_sums import in_working_precision, power_sums
 from pyellipsym._numerics.whitening import (
     excess_kurtosis,
+    ordered_by,
     outer_sum,
     polar,
-    polar_by_norm,
     squared_norms,
     t_weights,
     whiten,
@@ -162,3 +162,9 @@ def best_splits(radii: Floats, directions: Floats) -> tuple[Floats, Floats]:
     mean_cosine = math.exp(math.lgamma(d / 2) - math.lgamma((d + 1) / 2)) / math.sqrt(math.pi)
     by_chance = mean_cosine * np.sqrt(r2).sum(axis=-1, keepdims=True, dtype=float)
     return projections, (np.abs(projections).sum(axis=-1) - by_chance) / math.sqrt(n)
+
+
+def polar_by_norm(whitened: Floats) -> tuple[Floats, Floats]:
+    """Return the norms and directions of each sample's rows, from the innermost outwards."""
+    norms, directions = polar(whitened)
+    return np.sort(norms), ordered_by(norms, directions)

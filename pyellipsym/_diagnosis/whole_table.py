@@ -13,6 +13,7 @@ import scipy
 
 from pyellipsym._diagnosis.attribution import best_matches
 from pyellipsym._diagnosis.examination import Examination
+from pyellipsym._diagnosis.measures import even_ranks
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import DEGREES, TALL, WEIGHTS, five_terms
 from pyellipsym._diagnosis.verdict import (
@@ -117,7 +118,7 @@ def examine_whole_table(
         simulated = _simulate(replicates, null)
     else:
         anchors = _simulate(replicates, replace(null, count=_ANCHORS))
-        simulated = anchored(_simulate(replicates.with_rows(short_rows), null), anchors)
+        simulated = anchored(_simulate(with_rows(replicates, short_rows), null), anchors)
 
     terms = np.vstack([five_terms(whitened[None]), simulated])
     return WholeTableExamination(
@@ -170,6 +171,12 @@ def replicate_rows(whitened: Floats) -> tuple[int, int]:
     return (n, n) if n <= _WORTH_SHORTENING * rows else (rows, min(n, _ANCHOR_LENGTH * rows))
 
 
+def with_rows(replicates: Replicates, n: int) -> Replicates:
+    """Return replicates of only n rows, whose radii are evenly spaced quantiles of these."""
+    radii = np.sort(replicates.radii)[even_ranks(len(replicates.radii), n)]
+    return replace(replicates, radii=radii, copy_of=None)
+
+
 def anchored(terms: Floats, anchors: Floats) -> Floats:
     """Shift the terms of short replicates to the anchors' mean, if that is more than noise.
 
@@ -214,7 +221,7 @@ def _power(exam: WholeTableExamination, rows: int) -> float:
     chosen = np.array([generator.choice(n, rows, replace=False) for _ in range(_SUBSAMPLES)])
     subsamples = five_terms(whiten(exam.whitened[:, chosen].swapaxes(0, 1)))
     null = replace(exam.null, count=_SUBSAMPLE_REPLICATES, jobs=1, progress=False)
-    replicates = _simulate(exam.replicates.with_rows(rows), null)
+    replicates = _simulate(with_rows(exam.replicates, rows), null)
     return share_rejected(subsamples, replicates, WEIGHTS)
 
 

@@ -5,15 +5,14 @@ its position. So a result never depends on the number of workers.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache, partial
-from typing import Self
 
 import numpy as np
 
 from pyellipsym._arguments import as_generator
 from pyellipsym._numerics.power_sums import Precision, working_precision
-from pyellipsym._numerics.whitening import even_ranks, squared_norms, whiten
+from pyellipsym._numerics.whitening import squared_norms, whiten
 from pyellipsym._parallel import run_in_pieces
 from pyellipsym._progress import Progress
 from r_compat.support import (
@@ -138,12 +137,6 @@ class Replicates:
     resample: bool
     source: RandomSource
     copy_of: Ints | None = None
-
-    def with_rows(self, n: int) -> Self:
-        """Return replicates of only n rows, whose radii are evenly spaced quantiles of these."""
-        return replace(
-            self, radii=np.sort(self.radii)[even_ranks(len(self.radii), n)], copy_of=None
-        )
 
     def draw(self, batch: range) -> Batch:
         """Return the replicates at the given positions."""

@@ -19,10 +19,10 @@ from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
 from pyellipsym._messages.wording import counted, listed
 from pyellipsym._numerics.whitening import TINY
+from pyellipsym._screening.heaps import SMALLEST_HEAP
 from pyellipsym._screening.missing_values import missing_values_error, warn_of_costly_columns
 from pyellipsym._screening.serial_dependence import autocorrelations, dependent_columns
 from pyellipsym._screening.summary_rows import warn_of_summary_rows
-from pyellipsym._screening.ties import SMALLEST_HEAP
 from pyellipsym._table import Table
 from r_compat.support import Bools, is_na
 

@@ -96,12 +96,6 @@ def to_symmetric_root(whitener: Floats) -> Floats:
     return rotation
 
 
-def polar_by_norm(whitened: Floats) -> tuple[Floats, Floats]:
-    """Return the norms and directions of each sample's rows, from the innermost outwards."""
-    norms, directions = polar(whitened)
-    return np.sort(norms), ordered_by(norms, directions)
-
-
 def ordered_by(norms: Floats, stack: Floats) -> Floats:
     """Return each sample's rows in the order of their `norms`. Tied rows keep their order."""
     count, d, n = stack.shape
@@ -129,8 +123,3 @@ def excess_kurtosis(whitened: Floats) -> tuple[Floats, float]:
     r2 = squared_norms(whitened)
     normal = d * (d + 2) * (n - 1) / (n + 1)
     return np.vecdot(r2, r2) / n / normal - 1, math.sqrt(8 / (n * d * (d + 2)))
-
-
-def even_ranks(n: int, count: int) -> Ints:
-    """Return the ranks, from 0, of `count` evenly spaced quantiles of n values."""
-    return ((np.arange(count) + 0.5) * n / count).astype(np.int64)

@@ -23,10 +23,10 @@ from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
 from pyellipsym._messages.wording import counted, listed
 from pyellipsym._numerics.whitening import squared_norms
+from pyellipsym._screening.heaps import SMALLEST_HEAP, heaps_in_sorted
 from pyellipsym._screening.missing_values import warn_of_missing_codes
 from pyellipsym._screening.serial_dependence import LIKE_PRICES, dependent_columns
 from pyellipsym._screening.summary_rows import warn_of_summary_rows
-from pyellipsym._screening.ties import SMALLEST_HEAP, heaps_in_sorted
 from pyellipsym._table import Table
 from r_compat.support import Floats
 

@@ -1,22 +1,20 @@
-"""Tied values: coarse rounding, heaps on one value, and repeated rows.
+"""Tied values, which calibration must allow for: coarse rounding, and repeated rows.
 
-The tests assume a continuous distribution, under which no two values are equal. Ties have three
-usual causes, and each has its own remedy:
+The tests assume a continuous distribution, under which no two values are equal.
 
 - *Rounding* puts a whole column on a grid, as with counts and ratings. Calibration undoes it.
-- A *heap* is one value that far too many rows share, such as a floor or a stale price.
-- *Repeated rows* are equal in every column, as after resampling or on market holidays.
+- *Repeated rows* are equal in every column, as after resampling or on market holidays. They stay
+  equal in every replicate.
 """
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._numerics.canonical_order import median_scores, row_keys
+from pyellipsym._numerics.canonical_order import row_keys
 from pyellipsym._numerics.whitening import TINY
-from r_compat.support import Bools, Floats, Ints
+from r_compat.support import Floats, Ints
 
 # Rounding to a step below this many standard deviations changes no test, and is ignored.
 _FINEST_STEP = 0.1
@@ -57,115 +55,6 @@ def _step_of(values: Floats) -> float:
         return 0.0
     winsorized = np.clip(values, *np.quantile(values, [0.02, 0.98]))
     return step if ((winsorized - mode) / step).std() <= 1 / _FINEST_STEP else 0.0
-
-
-def are_two_valued(columns: Floats) -> Bools:
-    """Mark the columns that take only two values, as an indicator does."""
-    ends = columns.min(axis=1, keepdims=True), columns.max(axis=1, keepdims=True)
-    are_indicators: Bools = ((columns == ends[0]) | (columns == ends[1])).all(axis=1)
-    return are_indicators
-
-
-def ties_nearest_mean(columns: Floats) -> Ints:
-    """Count, for each column, the rows that share the value nearest to its mean."""
-    distances = np.abs(columns - columns.mean(axis=1, keepdims=True))
-    counts: Ints = np.count_nonzero(distances == distances.min(axis=1, keepdims=True), axis=1)
-    return counts
-
-
-# `jittered` leaves a column alone if this share of about this many of its values is distinct.
-_DISTINCT_IF_UNTIED, _VALUES_CHECKED = 0.9, 4000
-
-
-def jittered(scores: Floats) -> Floats:
-    """Spread the tied values of standardised columns evenly, up to their nearest neighbours.
-
-    Otherwise the empty space between two rounded values would look like a space between groups.
-    A column with only two values stays as it is, since it does mark two groups.
-    """
-    noise, scores = np.random.default_rng(0).uniform(-0.5, 0.5, scores.shape), scores.copy()
-    for column, shifts in zip(scores, noise, strict=True):
-        rounded = column.round(7)  # standardising leaves equal values unequal in their last bits
-        checked = rounded[:: 1 + len(column) // _VALUES_CHECKED]
-        if 2 < len(np.unique(checked)) < _DISTINCT_IF_UNTIED * len(checked):
-            levels, level = np.unique(rounded, return_inverse=True)
-            spaces = np.diff(levels, prepend=-np.inf, append=np.inf)
-            steps = np.minimum(spaces[:-1], spaces[1:])[level]
-            column += steps * shifts
-    return scores
-
-
-# The smallest share of the rows that counts as a heap. Ten holidays a year leave 4% of returns at
-# zero, which should not count. At a floor or a ceiling, a smaller heap does.
-SMALLEST_HEAP, _SMALLEST_AT_AN_END = 0.08, 0.04
-# Fewer rows than this can share a value by chance, whatever their share.
-_FEWEST_IN_A_HEAP = 10
-# A heap is this many times as frequent as each of the three values on either side of it.
-_SPIKE, _NEIGHBOURS = 5, 3
-# People round to favourite digits, which makes many spikes. A heap is this many times any other.
-_LEAD_OVER_RIVALS = 2
-# On a rating scale, a heap at an end need not be a spike. It must hold this share of the rows,
-# nearly as many as its neighbours (unlike the end of a bell curve), and clearly more than the
-# average value (unlike the end of a uniform distribution).
-_SMALLEST_ON_A_SCALE, _LIKE_NEIGHBOURS, _ABOVE_AVERAGE = 0.2, 0.8, 1.3
-# Apart from its heap, a column is continuous if it has this many other values, and those beside the
-# heap each have at most this share of the rows.
-_CONTINUOUS_LEVELS, _CONTINUOUS_SHARE = 15, 0.03
-
-
-class Heap(NamedTuple):
-    """A value that too many rows of a column share.
-
-    `end` is "floor" or "ceiling" if it is the column's lowest or highest value.
-    `is_in_continuous` says that the column has few ties apart from this one.
-    """
-
-    value: float
-    rows: int
-    end: str | None
-    is_in_continuous: bool
-
-
-def heaps_in(columns: Floats) -> dict[int, Heap]:
-    """Return the largest heap of each column that has one, by the column's position."""
-    return heaps_in_sorted(np.sort(columns), _SMALLEST_AT_AN_END)
-
-
-def heaps_in_sorted(ordered: Floats, share: float) -> dict[int, Heap]:
-    """Find heaps in sorted columns. Those in which no value has `share` of the rows are skipped."""
-    run = max(_FEWEST_IN_A_HEAP, int(share * ordered.shape[1])) - 1
-    are_in_a_run = ordered[:, run:] == ordered[:, :-run]
-    if not np.count_nonzero(are_in_a_run):
-        return {}
-    suspects = np.flatnonzero(are_in_a_run.any(axis=1))
-    return {j: heap for j in suspects.tolist() if (heap := _heap_of(ordered[j]))}
-
-
-def _heap_of(values: Floats) -> Heap | None:
-    """Try the lowest, the highest and the most frequent value, in order of frequency."""
-    levels, counts = np.unique(values, return_counts=True)
-    n, last = len(values), len(levels) - 1
-    if last < 2:
-        return None
-    for level in sorted({0, last, int(counts.argmax())}, key=lambda k: -counts[k]):
-        rows, end = int(counts[level]), {0: "floor", last: "ceiling"}.get(level)
-        below, above = counts[:level][-_NEIGHBOURS:], counts[level + 1 :][:_NEIGHBOURS]
-        neighbour = max([*below, *above])
-        if end:
-            is_spike = rows >= max(_SPIKE * neighbour, _SMALLEST_AT_AN_END * n)
-            is_heap = is_spike or rows >= max(
-                _SMALLEST_ON_A_SCALE * n,
-                _LIKE_NEIGHBOURS * neighbour,
-                _ABOVE_AVERAGE * n / len(levels),
-            )
-        else:
-            rival = np.delete(counts, [0, level, last]).max(initial=0)
-            is_spike = rows >= max(_SPIKE * neighbour, SMALLEST_HEAP * n, _LEAD_OVER_RIVALS * rival)
-            is_heap = is_spike
-        if is_heap and rows >= _FEWEST_IN_A_HEAP:
-            is_fine = last >= _CONTINUOUS_LEVELS and neighbour <= max(2, _CONTINUOUS_SHARE * n)
-            return Heap(float(levels[level]), rows, end, bool(is_spike and is_fine))
-    return None
 
 
 # Rounding explains the repeats up to this multiple of their expected number, plus this many
@@ -225,19 +114,6 @@ def find_repeated_rows(columns: Floats) -> RepeatedRows | None:
     if not is_from_rounding and chance > _SMALLEST_TIE_CHANCE**d and _is_a_grid(columns, n - count):
         is_from_rounding = not _rare_rows_repeat(columns, keys)
     return RepeatedRows(keys, count, pairs, is_from_rounding)
-
-
-def distinct_rows(columns: Floats) -> Ints:
-    """Return the positions of the rows that repeat no earlier row, whatever made the repeats."""
-    return np.sort(np.unique(columns, axis=1, return_index=True)[1])
-
-
-def first_equal(columns: Floats, rows: Ints) -> Ints:
-    """Return, for each row of the table, the first place in `rows` of an equal row, or else −1."""
-    keys = row_keys(median_scores(columns))
-    distinct, first = np.unique(keys[rows], return_index=True)
-    places = distinct.searchsorted(keys).clip(max=len(distinct) - 1)
-    return np.where(distinct[places] == keys, first[places], -1)
 
 
 def _is_a_grid(columns: Floats, distinct: int) -> bool:

@@ -27,7 +27,7 @@ from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
 from pyellipsym._numerics.chi_squared import weighted_chi_squared_tail
 from pyellipsym._numerics.whitening import TIE, squared_norms
-from pyellipsym._screening.ties import heaps_in, ties_nearest_mean
+from pyellipsym._screening.heaps import heaps_in, ties_nearest_mean
 from r_compat import NA, HTest
 from r_compat.support import Floats, Ints, NAType, Number, Stream, chi_squared_from, is_na
 

@@ -14,12 +14,13 @@ from pyellipsym._diagnosis.examination import DraftFinding
 from pyellipsym._diagnosis.mixture import mixture_labels
 from pyellipsym._diagnosis.pairs import leading_factor
 from pyellipsym._diagnosis.robust_fit import ROWS_PER_COLUMN, RobustFit
+from pyellipsym._diagnosis.ties import are_two_valued, first_equal, jittered
 from pyellipsym._diagnosis.valleys import valley_labels
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.wording import digits_to_tell_apart, is_readable, listed, plain_number
 from pyellipsym._numerics.canonical_order import canonical_order
 from pyellipsym._numerics.whitening import TINY
-from pyellipsym._screening.ties import are_two_valued, first_equal, heaps_in, jittered
+from pyellipsym._screening.heaps import heaps_in
 from r_compat.support import Ints
 
 # A group has at least this many rows and this share of them. Fewer would be outliers.

@@ -5,7 +5,7 @@ import numpy as np
 from pyellipsym._diagnosis.examination import DraftFinding
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._messages.wording import counted, is_readable, plain_number
-from pyellipsym._screening.ties import heaps_in
+from pyellipsym._screening.heaps import heaps_in
 from r_compat.support import Floats, Ints
 
 # Further heaps are only named, to keep the sentence short.
@@ -17,7 +17,7 @@ _ODD_SHARE, _ODD_SHARE_IF_FEW, _FEW = 0.05, 0.1, 5
 
 
 def find(fit: RobustFit) -> DraftFinding | None:
-    """Describe the heaps that `_screening.ties` finds, the largest first."""
+    """Describe the heaps that `_screening.heaps` finds, the largest first."""
     columns = fit.table.columns
     heaps, constant = heaps_in(columns), nearly_constant_columns(columns)
     if not (heaped := sorted(set(heaps) - set(constant), key=lambda j: -heaps[j].rows)):

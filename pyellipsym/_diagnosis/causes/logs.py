@@ -9,7 +9,8 @@ import numpy as np
 
 from pyellipsym._diagnosis.examination import DraftFinding, Examination
 from pyellipsym._diagnosis.measures import STRONG_SKEW, mean_skew
-from pyellipsym._screening.ties import are_two_valued, heaps_in
+from pyellipsym._diagnosis.ties import are_two_valued
+from pyellipsym._screening.heaps import heaps_in
 from r_compat.support import Floats
 
 # Logs mend a column if its `mean_skew` exceeds this value and this many standard errors, and its

@@ -14,8 +14,9 @@ import scipy
 from pyellipsym._diagnosis.causes.heap import nearly_constant_columns
 from pyellipsym._diagnosis.causes.logs import columns_to_log, logs_of, skews_of
 from pyellipsym._diagnosis.examination import DraftFinding, Examination
-from pyellipsym._diagnosis.measures import STRONG_SKEW, mean_skew
+from pyellipsym._diagnosis.measures import STRONG_SKEW, even_ranks, mean_skew
 from pyellipsym._diagnosis.robust_fit import MOST_NAMES, ROWS_PER_COLUMN, standardised_robustly
+from pyellipsym._diagnosis.ties import are_two_valued, first_equal
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.wording import (
     counted,
@@ -24,8 +25,7 @@ from pyellipsym._messages.wording import (
     plain_number,
 )
 from pyellipsym._numerics.canonical_order import median_scores
-from pyellipsym._numerics.whitening import TINY, even_ranks, polar
-from pyellipsym._screening.ties import are_two_valued, first_equal
+from pyellipsym._numerics.whitening import TINY, polar
 from r_compat.support import Floats, Ints
 
 # At most a twentieth of the rows can be gross, or six in a small table. More would be a group.

@@ -1,4 +1,4 @@
-"""Serial dependence, in words and as a plot. `_screening.serial_dependence` detects it."""
+"""Serial dependence, in words and as a plot. `persistence` detects it."""
 
 from itertools import combinations
 from typing import Literal, NamedTuple
@@ -7,12 +7,13 @@ import numpy as np
 
 from pyellipsym._diagnosis.examination import DraftFinding, SeriesPlot
 from pyellipsym._diagnosis.measures import winsorized
+from pyellipsym._diagnosis.persistence import changing_volatilities, kind_of_dependence, persistence
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._inference.sample import sample_or_none
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
 from pyellipsym._numerics.whitening import TINY, polar
-from pyellipsym._screening import serial_dependence
+from pyellipsym._screening.serial_dependence import autocorrelations
 from pyellipsym._table import Table
 from r_compat.support import Floats, Ints
 
@@ -93,15 +94,13 @@ def dependence_in(fit: RobustFit, data: DataKind | None = None) -> _Dependence |
         return None
     rows = fit.rows[order]
     scores = fit.scores[:, rows]
-    kind = serial_dependence.kind_of_dependence(
-        scores, fit.directions[:, order], is_dated=fit.table.is_dated
-    )
+    kind = kind_of_dependence(scores, fit.directions[:, order], is_dated=fit.table.is_dated)
     if kind is None:
         return None
     data = data or kind_of_data(fit)
     if kind == "alike" or data != "returns":
         return _alike(fit, rows, data, is_in_spread=kind != "alike")
-    if columns := serial_dependence.changing_volatilities(scores):
+    if columns := changing_volatilities(scores):
         return _volatilities(fit, rows, columns)
     return _correlations(fit, rows)
 
@@ -109,9 +108,9 @@ def dependence_in(fit: RobustFit, data: DataKind | None = None) -> _Dependence |
 def _alike(fit: RobustFit, rows: Ints, data: DataKind, *, is_in_spread: bool) -> _Dependence | None:
     """Describe neighbouring rows that are alike in their values, or only in their spread."""
     scores = winsorized(fit.scores[:, rows])
-    likeness = serial_dependence.autocorrelations(scores - scores.mean(axis=1, keepdims=True))
+    likeness = autocorrelations(scores - scores.mean(axis=1, keepdims=True))
     if is_in_spread:
-        likeness = np.maximum(*map(serial_dependence.persistence, (scores, np.abs(scores))))
+        likeness = np.maximum(*map(persistence, (scores, np.abs(scores))))
         if likeness.max() < _CLEAR:
             return None
     columns = [int(j) for j in np.argsort(-likeness) if likeness[j] >= likeness.max() / 2] or [0]
@@ -169,9 +168,7 @@ def _volatilities(fit: RobustFit, rows: Ints, columns: list[int]) -> _Dependence
 def _correlations(fit: RobustFit, rows: Ints) -> _Dependence:
     scores = winsorized(fit.scores[:, rows])
     pairs = list(combinations(range(min(len(scores), _MOST_PAIRED)), 2))
-    z_scores = [
-        serial_dependence.persistence(polar(scores[[i, j]])[1].prod(axis=0)[None]) for i, j in pairs
-    ]
+    z_scores = [persistence(polar(scores[[i, j]])[1].prod(axis=0)[None]) for i, j in pairs]
     i, j = pairs[int(np.argmax(z_scores))]
     x, y = scores[i], scores[j]
     ends, (mx, my, xx, yy, xy) = _moving_means(np.array([x, y, x * x, y * y, x * y]), rows)

@@ -4,7 +4,8 @@ from laws import LAWS
 from scipy import special
 
 from pyellipsym._diagnosis import terms
-from pyellipsym._numerics.whitening import polar_by_norm, whiten
+from pyellipsym._diagnosis.terms import polar_by_norm
+from pyellipsym._numerics.whitening import whiten
 
 
 def table(law, n, d):
