@@ -17,8 +17,9 @@ from pyellipsym._against_r.reference import SeededCalls, calls_for_r, checked_se
 from pyellipsym._against_r.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._against_r.verifying import verify_file
 from pyellipsym._arguments import as_flag
+from pyellipsym._data.conversion import as_table
 from pyellipsym._errors import InputTypeError, entry_point
-from pyellipsym._inference.sample import Sample, as_sample
+from pyellipsym._screening.checks import CheckedTable, check
 from pyellipsym._workflows.calls import Tests
 from r_compat.support import Number
 
@@ -62,9 +63,9 @@ def record(
     script : Make the file on another machine.
     verify : Check the file.
     """
-    sample, sequence = _sample_and_calls(X, tests, R, seed)
+    checked, sequence = _table_and_calls(X, tests, R, seed)
     return record_sequences(
-        Path(path), sample, [sequence], tolerance_for(sample, rtol), None, progress
+        Path(path), checked, [sequence], tolerance_for(checked, rtol), None, progress
     )
 
 
@@ -103,8 +104,8 @@ def script(
     if is_r_script(X):
         write_tracer(Path(str(X)), Path(path), (), all_tables=False)
         return
-    sample, sequence = _sample_and_calls(X, tests, R, seed)
-    write_script(Path(path), sample, [sequence], tolerance_for(sample, rtol))
+    checked, sequence = _table_and_calls(X, tests, R, seed)
+    write_script(Path(path), checked, [sequence], tolerance_for(checked, rtol))
 
 
 @entry_point
@@ -255,9 +256,9 @@ def _as_words(args: Sequence[object]) -> list[str]:
     return [str(word) for word in args]
 
 
-def _sample_and_calls(
+def _table_and_calls(
     X: object, tests: Tests, R: object, seed: object
-) -> tuple[Sample, SeededCalls]:
+) -> tuple[CheckedTable, SeededCalls]:
     start, calls = checked_seed(seed), calls_for_r(tests, R)
-    sample = as_sample(X, "X", screened=False)
-    return sample, (start, without_labels(calls, sample.table))
+    checked = check(as_table(X), screened=False)
+    return checked, (start, without_labels(calls, checked.table))

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from timing import TURNS, Table, in_child, seconds, shown, wall_time
 
-from pyellipsym._numerics import running_harmonics
-from pyellipsym._numerics.whitening import polar
+from pyellipsym._core import running_harmonics
+from pyellipsym._core.whitening import polar
 
 ROOT = Path(__file__).resolve().parents[1]
 DIAGNOSED = [(250, 3), (1250, 30), (5000, 30), (100_000, 10), (10**6, 3), (250, 400), (1250, 2000)]

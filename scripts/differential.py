@@ -17,9 +17,10 @@ from pyellipsym import DataError
 from pyellipsym._against_r.comparison import AGREE, NOT_COMPARED, Comparison, tolerance_for
 from pyellipsym._against_r.crosscheck import compare
 from pyellipsym._against_r.routes import Route, ThroughRpy2, ThroughRscript
-from pyellipsym._inference.sample import as_sample
+from pyellipsym._data.conversion import as_table
 from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._progress import Progress
+from pyellipsym._screening.checks import check
 from pyellipsym._workflows.calls import Call
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from r_compat import HTest
@@ -88,7 +89,7 @@ def r_contradicts_itself(route: Route, found: Comparison, table: Floats, seed: i
         if "location" in arguments:
             arguments["location"] = np.multiply(arguments["location"], factor)
         call = Call(found.call.test, arguments)
-        rescaled = compare(route, call, as_sample(table * factor, "X"), seed, found.rtol, NO_BAR).r
+        rescaled = compare(route, call, check(as_table(table * factor)), seed, found.rtol, NO_BAR).r
         if Comparison(call, rescaled, found.r, found.rtol).verdict != AGREE:
             return True
     return False
@@ -122,16 +123,19 @@ def main() -> int:
         call = random_call(rng, table)
         with collected_warnings():
             try:
-                sample = as_sample(table, "X")
+                checked = check(as_table(table))
             except DataError:
                 outcomes["constant or collinear table, refused"] += 1
                 continue
-            found = compare(route, call, sample, case, tolerance_for(sample), NO_BAR)
+            found = compare(route, call, checked, case, tolerance_for(checked), NO_BAR)
             outcome = judge(route, found, table, case)
         outcomes[outcome] += 1
         statistic, p_value = found.quantities()
         if outcome != "agree":
-            print(f"case {case}, {sample.n} x {sample.d}, {call}: {outcome}", flush=True)
+            print(
+                f"case {case}, {checked.sample.n} x {checked.sample.d}, {call}: {outcome}",
+                flush=True,
+            )
             print(f"    {statistic}\n    {p_value}", *found.notes(), sep="\n    ")
         elif statistic.r > 1e-6:
             worst[found.rtol] = max(worst.get(found.rtol, 0), statistic.difference / statistic.r)

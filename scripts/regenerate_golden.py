@@ -12,7 +12,7 @@ from pyellipsym._against_r.recording import DataFile, record_sequences
 from pyellipsym._against_r.reference import SeededCalls
 from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.reader import read_file
-from pyellipsym._inference.sample import as_sample
+from pyellipsym._screening.checks import check
 from pyellipsym._workflows.calls import Call
 
 GOLDEN = Path(__file__).resolve().parents[1] / "golden"
@@ -110,11 +110,11 @@ def regenerate(name: str) -> None:
     """Record one golden file."""
     path = GOLDEN / "data" / f"{BORROWED_TABLES.get(name, name)}.csv"
     contents = read_file(str(path), ReadOptions(), [])
-    sample = as_sample(contents.table, "X", screened=False)
+    checked = check(contents.table, screened=False)
     source = DataFile(path, ReadOptions(), contents.plan)
-    plans = EDGE_CASES.get(name) or dataset_plans(name, sample.d)
+    plans = EDGE_CASES.get(name) or dataset_plans(name, checked.sample.d)
     rtol = 1e-6 if name in BADLY_SCALED else 1e-9
-    record_sequences(GOLDEN / f"{name}.json", sample, plans, rtol, source)
+    record_sequences(GOLDEN / f"{name}.json", checked, plans, rtol, source)
     print(f"recorded {name}", flush=True)
 
 

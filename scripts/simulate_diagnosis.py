@@ -32,14 +32,17 @@ from laws import (
 from simulation import LEVEL, generator, in_parallel, percent, print_table, run_sections, tables
 
 import pyellipsym as pe
+from pyellipsym._core.sample import Sample
+from pyellipsym._data.conversion import as_table
 from pyellipsym._diagnosis.causes import time
 from pyellipsym._diagnosis.causes.outliers import find as find_outliers
 from pyellipsym._diagnosis.diagnose import prepare
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import WEIGHTS, five_terms
 from pyellipsym._diagnosis.verdict import combine
-from pyellipsym._inference.sample import as_any_sample, as_sample
+from pyellipsym._diagnosis.wide import check_any
 from pyellipsym._messages.warning import collected_warnings
+from pyellipsym._screening.checks import check
 from pyellipsym._workflows.calls import complete_calls, run_calls
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from r_compat.support import Floats
@@ -55,9 +58,7 @@ def rejected(
     """Tell which calibrated tests reject, without the time that findings take."""
     calls = complete_calls(tests, None, R, calibrate=R)
     with collected_warnings():
-        outcomes = run_calls(
-            calls, as_any_sample(X, "X", screened=False), rng, False, verdict_only=True
-        )
+        outcomes = run_calls(calls, check_any(X, screened=False), rng, False, verdict_only=True)
     return [not isinstance(each.result, str) and each.result.p_value <= LEVEL for each in outcomes]
 
 
@@ -100,7 +101,7 @@ def outliers_cell(law: str, n: int, d: int, samples: int) -> float:
     rng, named = generator("outliers", law, n, d), 0
     for X in tables(law, n, d, samples, rng):
         with collected_warnings():
-            call = prepare(as_any_sample(X, "X", screened=False), FEW_REPLICATES, 1, rng, False)
+            call = prepare(check_any(X, screened=False), FEW_REPLICATES, 1, rng, False)
             finding = find_outliers(call.examine())
         named += bool(finding and (law not in GROSS or 0 in finding.rows))
     return named / samples
@@ -140,9 +141,9 @@ def market_cell(law: str, n: int, d: int, samples: int) -> Floats:
     rng, outcomes = generator("time", law, n, d), []
     for X in tables(law, n, d, samples, rng):
         with collected_warnings():
-            sample = as_sample(X, "X", screened=False)
+            checked = check(as_table(X), screened=False)
             residuals = pe.garch_filter(X, correlation="dynamic")
-        is_told = time.dependence_in(RobustFit.of(sample)) is not None
+        is_told = time.dependence_in(RobustFit.of(checked)) is not None
         (before,), (after,) = (rejected(each, rng, ["diagnose"]) for each in (X, residuals))
         outcomes.append([before, is_told, before and not is_told, after])
     return np.mean(outcomes, axis=0)
@@ -152,11 +153,13 @@ def long_cell(law: str, n: int, d: int, samples: int) -> float:
     """Return the share rejected. Replicates are slow and alike, so some samples share theirs."""
     rng, rejections = generator("long", law, n, d), []
     for position, X in enumerate(tables(law, n, d, samples, rng)):
-        sample = as_sample(X, "X", screened=False)
+        checked = check(as_table(X), screened=False)
         if position % SHARING_REPLICATES == 0:
-            terms = prepare(sample, 199, 1, rng, False).examine().terms
-        distinct = as_sample(X[np.unique(sample.copy_of)], "X") if law in REPEATED else sample
-        terms[0] = five_terms(distinct.whitened[None])[0]
+            terms = prepare(checked, 199, 1, rng, False).examine().terms
+        sample = checked.sample
+        if law in REPEATED:
+            sample = Sample.of(sample.columns[:, np.unique(sample.copy_of)])
+        terms[0] = five_terms(sample.whitened[None])[0]
         rejections.append(combine(terms, WEIGHTS).rejects)
     return float(np.mean(rejections))
 
@@ -165,7 +168,7 @@ def rivals_cell(law: str, n: int, d: int, samples: int) -> Floats:
     """Return the shares rejected by all the columns at once, and by pairs."""
     rng, rejections = generator("rivals", law, n, d), []
     for X in tables(law, n, d, samples, rng):
-        call = prepare(as_sample(X, "X", screened=False), FEW_REPLICATES, 1, rng, False)
+        call = prepare(check(as_table(X), screened=False), FEW_REPLICATES, 1, rng, False)
         with collected_warnings():
             exams = [replace(call, by_pairs=by_pairs).examine() for by_pairs in (False, True)]
         rejections.append([exam.verdict.rejects for exam in exams])

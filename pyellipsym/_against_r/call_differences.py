@@ -15,8 +15,8 @@ import numpy as np
 from pyellipsym._against_r.table_differences import TablePair, first_cell, likely_cause
 from pyellipsym._against_r.trace_format import CallSite, TracedCall, fingerprint_of
 from pyellipsym._errors import EllipsymError
-from pyellipsym._inference.runner import PreparedTest
 from pyellipsym._messages.warning import collected_warnings, users_frame
+from pyellipsym._statistics.running import PreparedTest
 from r_compat.support import Floats
 
 
@@ -107,7 +107,7 @@ def describe_arguments(traced: TracedCall, test: PreparedTest, tolerance: float)
         return "The port passes calibrate, which R does not have, so its p-value is not R's."
     try:
         with collected_warnings():
-            theirs = cast(PreparedTest, traced.call.prepare(test.sample, rng=0, progress=False))
+            theirs = cast(PreparedTest, traced.call.prepare(test.checked, rng=0, progress=False))
     except EllipsymError as error:
         return f"pyellipsym refuses R's call {traced.call}: {error}."
     for name, value in theirs.arguments.items():
@@ -120,7 +120,7 @@ def describe_arguments(traced: TracedCall, test: PreparedTest, tolerance: float)
 def _are_equal(own: object, theirs: object, test: PreparedTest, tolerance: float) -> bool:
     if isinstance(own, np.ndarray) and isinstance(theirs, np.ndarray):
         # A location may be computed from the data, and so differ as that does.
-        slack = tolerance * test.sample.table.columns.std(axis=1) + 1e-13 * np.abs(theirs)
+        slack = tolerance * test.sample.columns.std(axis=1) + 1e-13 * np.abs(theirs)
         return bool((np.abs(own - theirs) <= slack).all())
     if isinstance(own, float) and isinstance(theirs, float):
         return bool(np.isclose(own, theirs, rtol=DATA_ROUNDING, atol=0))

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from pyellipsym._arguments import as_share
-from pyellipsym._inference.sample import Sample
 from pyellipsym._messages.wording import counted, text_table
+from pyellipsym._screening.checks import CheckedTable
 from pyellipsym._workflows.calls import Call
 from r_compat import HTest
 from r_compat.support import is_na
@@ -24,14 +24,14 @@ _WELL_CONDITIONED, _USUAL_RTOL, _ILL_CONDITIONED_RTOL = 300, 1e-9, 1e-6
 _MOST_OF_A_TRACE = 10
 
 
-def tolerance_for(sample: Sample, rtol: object = None) -> float:
+def tolerance_for(checked: CheckedTable, rtol: object = None) -> float:
     """Return the relative tolerance for statistics: the user's, or what R's accuracy allows.
 
     R inverts the covariance as it stands, and so loses digits when columns differ in scale
     or are nearly collinear.
     """
     if is_na(rtol):
-        is_accurate = np.linalg.cond(sample.whitener) < _WELL_CONDITIONED
+        is_accurate = np.linalg.cond(checked.sample.whitener) < _WELL_CONDITIONED
         return _USUAL_RTOL if is_accurate else _ILL_CONDITIONED_RTOL
     return as_share(rtol, "rtol")
 

@@ -3,10 +3,11 @@
 from pyellipsym._against_r.comparison import Comparison, Report, tolerance_for
 from pyellipsym._against_r.reference import PACKAGE, calls_for_r, checked_seed, without_labels
 from pyellipsym._against_r.routes import Route, choose_route
+from pyellipsym._data.conversion import as_table
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
-from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._progress import Progress
+from pyellipsym._screening.checks import CheckedTable, check
 from pyellipsym._workflows.calls import Call, Tests, run_call
 from r_compat.support import Number, Stream
 
@@ -61,22 +62,22 @@ def crosscheck(
     the p-values. :doc:`/reference/comparisons` gives the tolerances, and says how R is started.
     """
     calls, start = calls_for_r(tests, R), checked_seed(seed)
-    sample = as_sample(X, data_name(crosscheck, X), screened=False)
-    calls, tolerance = without_labels(calls, sample.table), tolerance_for(sample, rtol)
+    checked = check(as_table(X), data_name(crosscheck, X), screened=False)
+    calls, tolerance = without_labels(calls, checked.table), tolerance_for(checked, rtol)
     route = choose_route()
     found = route.versions()
     with Progress(len(calls), "calls", progress, slow=True) as bar:
-        comparisons = [compare(route, call, sample, start, tolerance, bar) for call in calls]
+        comparisons = [compare(route, call, checked, start, tolerance, bar) for call in calls]
     in_r = f"R {found['R']}, {PACKAGE} {found[PACKAGE]}, through {route.name}"
-    return Report(f"data:  {sample.name}; seed {start}; {in_r}", comparisons, route=route.name)
+    return Report(f"data:  {checked.name}; seed {start}; {in_r}", comparisons, route=route.name)
 
 
 def compare(
-    route: Route, call: Call, sample: Sample, seed: int, rtol: float, bar: Progress
+    route: Route, call: Call, checked: CheckedTable, seed: int, rtol: float, bar: Progress
 ) -> Comparison:
     """Run one call in both languages."""
-    ours = run_call(call, sample, Stream(seed), progress=False)
-    (answer,) = route.run(sample, (seed, [call]), bar).answers
+    ours = run_call(call, checked, Stream(seed), progress=False)
+    (answer,) = route.run(checked, (seed, [call]), bar).answers
     if isinstance(answer, str):
         return Comparison(call, ours, answer, rtol)
     return Comparison(call, ours, answer.result, rtol, answer.warnings)

@@ -9,8 +9,8 @@ from typing import Protocol
 
 from pyellipsym._against_r.call_differences import CallPair
 from pyellipsym._against_r.trace_format import CallSite, TracedCall
-from pyellipsym._inference.runner import PreparedTest
 from pyellipsym._messages.wording import counted
+from pyellipsym._statistics.running import PreparedTest
 
 IsSameCall = Callable[[PreparedTest, TracedCall], bool]
 
@@ -62,7 +62,7 @@ class EarlyDraws:
         """Wait until either script draws between two calls, and see whether the other does."""
         calls, last = self._calls, self._position
         # The data of R's next call may differ, if a test has drawn numbers in between.
-        kind = test.name, test.sample.table.columns.T.shape
+        kind = test.name, test.sample.columns.T.shape
         is_next = any((each.site.test, each.shape) == kind for each in calls[last + 1 : last + 2])
         position = last + 1 if is_next else later_position(last, test, calls, self._is_same)
         passed = calls[last : position or last]

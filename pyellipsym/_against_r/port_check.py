@@ -23,10 +23,10 @@ from pyellipsym._against_r.tracing import is_r_script, trace_from
 from pyellipsym._arguments import as_share
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._errors import DataError
-from pyellipsym._inference.runner import PreparedTest, observed_by
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
 from pyellipsym._messages.wording import counted
+from pyellipsym._statistics.running import PreparedTest, observed_by
 from r_compat import HTest, set_seed
 from r_compat.support import Stream, is_na, seeded_stream
 
@@ -219,12 +219,12 @@ class PortCheck:
             return
         if isinstance(outcome, DataError):
             self._fail(pair, [f"R has a result, and pyellipsym has none: {outcome}."])
-        difference = call_differences.data_difference(pair.traced, test.sample.table.columns)
+        difference = call_differences.data_difference(pair.traced, test.sample.columns)
         if fault := self._agreement.add(pair, outcome, pair.traced.result, difference):
             self._fail(pair, [f"The result differs. {fault}"])
 
     def _faults(self, pair: CallPair, test: PreparedTest, caller: Caller) -> list[str]:
-        traced, columns, faults = pair.traced, test.sample.table.columns, []
+        traced, columns, faults = pair.traced, test.sample.columns, []
         is_other_data = call_differences.data_difference(traced, columns) > self._tolerance
         if traced.site.test != test.name:
             faults.append(
@@ -296,7 +296,7 @@ class PortCheck:
         self._note_stream()
 
     def _is_like(self, test: PreparedTest, traced: TracedCall) -> bool:
-        difference = call_differences.data_difference(traced, test.sample.table.columns)
+        difference = call_differences.data_difference(traced, test.sample.columns)
         return traced.site.test == test.name and difference <= self._tolerance
 
     def _is_same_call(self, test: PreparedTest, traced: TracedCall) -> bool:

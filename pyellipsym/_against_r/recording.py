@@ -14,10 +14,10 @@ from pyellipsym._against_r.reference import SeededCalls
 from pyellipsym._against_r.routes import Replies, choose_route
 from pyellipsym._errors import DataError, GoldenFileError
 from pyellipsym._files.plan import Plan, ReadOptions
-from pyellipsym._inference.runner import run_together
-from pyellipsym._inference.sample import Sample
 from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._progress import Progress
+from pyellipsym._screening.checks import CheckedTable
+from pyellipsym._statistics.running import compute_together
 from pyellipsym._writing import check_writable, is_replaced_by_writing, write_atomically
 
 
@@ -31,7 +31,7 @@ class DataFile(NamedTuple):
 
 def record_sequences(
     path: Path,
-    sample: Sample,
+    checked: CheckedTable,
     sequences: Sequence[SeededCalls],
     rtol: float,
     source: DataFile | None,
@@ -42,23 +42,26 @@ def record_sequences(
     If there is a `source`, the golden file refers to that data file. Otherwise it holds the table.
     """
     check_target(path, golden_format.FORMAT, "a golden file")
-    _check_calls(sample, sequences)
+    _check_calls(checked, sequences)
     route = choose_route()
     recorded_with = route.versions()
     with Progress(sum(len(calls) for _, calls in sequences), "calls", progress, slow=True) as bar:
         scripts = [
-            _as_recorded(sequence, rtol, route.run(sample, sequence, bar)) for sequence in sequences
+            _as_recorded(sequence, rtol, route.run(checked, sequence, bar))
+            for sequence in sequences
         ]
-    golden = Golden(recorded_with, _describe(sample, path, source), scripts)
+    golden = Golden(recorded_with, _describe(checked, path, source), scripts)
     write_atomically(path, golden_format.dumps(golden).encode())
     return route.name
 
 
-def write_script(path: Path, sample: Sample, sequences: Sequence[SeededCalls], rtol: float) -> None:
+def write_script(
+    path: Path, checked: CheckedTable, sequences: Sequence[SeededCalls], rtol: float
+) -> None:
     """Write an R script that records the sequences of calls, with the table in it."""
     check_target(path, FIRST_LINE, "a script that pyellipsym wrote")
-    _check_calls(sample, sequences)
-    write_atomically(path, recording_script(sample.table.columns, sequences, rtol).encode())
+    _check_calls(checked, sequences)
+    write_atomically(path, recording_script(checked.table.columns, sequences, rtol).encode())
 
 
 def check_target(path: Path, mark: str, kind: str) -> None:
@@ -72,12 +75,12 @@ def check_target(path: Path, mark: str, kind: str) -> None:
             raise GoldenFileError(f"{path} exists and is not {kind}. Choose another name")
 
 
-def _check_calls(sample: Sample, sequences: Sequence[SeededCalls]) -> None:
+def _check_calls(checked: CheckedTable, sequences: Sequence[SeededCalls]) -> None:
     """Raise our own error for a call that we refuse, before R spends time on it."""
     with collected_warnings():
         for _, calls in sequences:
             for call in calls:
-                (result,) = run_together([call.prepare(sample, rng=0, progress=False)])
+                (result,) = compute_together([call.prepare(checked, rng=0, progress=False)])
                 if isinstance(result, DataError):
                     raise result
 
@@ -94,9 +97,13 @@ def _as_recorded(sequence: SeededCalls, rtol: float, replies: Replies) -> Record
     return RecordedCalls(seed, rtol, answers, replies.next_uniform)
 
 
-def _describe(sample: Sample, path: Path, source: DataFile | None) -> dict[str, Any]:
-    columns = sample.table.columns
-    data = {"rows": sample.n, "columns": sample.d, "sha256": golden_format.checksum(columns)}
+def _describe(checked: CheckedTable, path: Path, source: DataFile | None) -> dict[str, Any]:
+    columns = checked.table.columns
+    data = {
+        "rows": checked.sample.n,
+        "columns": checked.sample.d,
+        "sha256": golden_format.checksum(columns),
+    }
     if source is None:
         return {**data, "values": columns.T.tolist()}
     file = source.path.resolve()

@@ -10,8 +10,8 @@ import numpy as np
 
 from pyellipsym._against_r.r_scripts import recording_script
 from pyellipsym._against_r.reference import PACKAGE, PACKAGES, Answer, SeededCalls
-from pyellipsym._inference.sample import Sample
 from pyellipsym._progress import Progress
+from pyellipsym._screening.checks import CheckedTable
 from pyellipsym._workflows.calls import Call
 from r_compat import HTest
 from r_compat.bridge import RError, RUnavailableError, RWarning, Session
@@ -42,18 +42,18 @@ class ThroughRpy2:
             )
         return {"R": session.version(), **{name: session.version(name) for name in PACKAGES}}
 
-    def run(self, sample: Sample, sequence: SeededCalls, bar: Progress) -> Replies:
+    def run(self, checked: CheckedTable, sequence: SeededCalls, bar: Progress) -> Replies:
         """Run calls in one session, as a script would."""
         seed, calls = sequence
         session, answers = Session(seed), []
         for call in calls:
             bar.announce(f"R: {call}")
-            answers.append(self._ask(session, call, sample))
+            answers.append(self._ask(session, call, checked))
             bar.advance(1)
         return Replies(answers, None if seed is None else float(session.call("stats::runif", 1)[0]))
 
-    def _ask(self, session: Session, call: Call, sample: Sample) -> Answer | str:
-        function, table = f"{PACKAGE}::{call.test}", sample.table.columns.T
+    def _ask(self, session: Session, call: Call, checked: CheckedTable) -> Answer | str:
+        function, table = f"{PACKAGE}::{call.test}", checked.table.columns.T
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", RWarning)
             try:
@@ -61,7 +61,7 @@ class ThroughRpy2:
             except RError as error:
                 return str(error)
         messages = (str(each.message) for each in caught if each.category is RWarning)
-        return Answer(_named(result, sample.name), tuple(dict.fromkeys(messages)))
+        return Answer(_named(result, checked.name), tuple(dict.fromkeys(messages)))
 
 
 class ThroughRscript:
@@ -77,12 +77,12 @@ class ThroughRscript:
                 raise missing_package(package)
         return found
 
-    def run(self, sample: Sample, sequence: SeededCalls, bar: Progress) -> Replies:
+    def run(self, checked: CheckedTable, sequence: SeededCalls, bar: Progress) -> Replies:
         """Run calls as one script."""
         bar.announce(f"R: {', '.join(map(str, sequence[1]))}"[:60])
-        (script,) = self._document(sample.table.columns, [sequence])["scripts"]
+        (script,) = self._document(checked.table.columns, [sequence])["scripts"]
         bar.advance(len(sequence[1]))
-        answers = [self._answer(entry, sample.name) for entry in script["calls"]]
+        answers = [self._answer(entry, checked.name) for entry in script["calls"]]
         return Replies(answers, script["next_uniform"])
 
     def _document(self, columns: Floats, sequences: list[SeededCalls]) -> Any:

@@ -14,10 +14,10 @@ from pyellipsym._errors import ArgumentError, EllipsymError, GoldenFileError
 from pyellipsym._files import unpacking
 from pyellipsym._files.read_by_plan import read_by_plan
 from pyellipsym._files.reader import guess_plan, naming_the_file
-from pyellipsym._inference.sample import as_sample
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._messages.wording import counted
+from pyellipsym._screening.checks import check
 from pyellipsym._table import Table
 from pyellipsym._workflows.calls import run_call
 from r_compat import HTest
@@ -73,23 +73,23 @@ def _compare_traced(
     traced: TracedCall, columns: Floats, theirs: HTest, stream: Stream | None
 ) -> Comparison:
     try:
-        sample = as_sample(columns.T, "X", screened=False)
-        ours = run_call(traced.call, sample, stream or 0, False)
+        checked = check(as_table(columns.T), screened=False)
+        ours = run_call(traced.call, checked, stream or 0, False)
     except EllipsymError as error:
         return Comparison(traced.call, str(error), theirs, 0, place=str(traced.site))
     if traced.call.is_random and stream is None and isinstance(ours, HTest):
         theirs = replace(theirs, p_value=ours.p_value)
-    return Comparison(traced.call, ours, theirs, tolerance_for(sample), place=str(traced.site))
+    return Comparison(traced.call, ours, theirs, tolerance_for(checked), place=str(traced.site))
 
 
 def _verify_answers(golden: golden_format.Golden, path: Path, data: object, heading: str) -> Report:
-    sample = as_sample(_recorded_table(golden, path, data), "X", screened=False)
+    checked = check(_recorded_table(golden, path, data), screened=False)
     comparisons, faults = [], []
     for script in golden.scripts:
         stream, expected = Stream(script.seed), script.next_uniform
         for call, answer in script.calls:
             try:
-                ours = run_call(call, sample, stream, False)
+                ours = run_call(call, checked, stream, False)
             except EllipsymError as error:  # no such call could have been recorded
                 raise GoldenFileError(f"{path} is damaged: {error}") from None
             comparisons.append(Comparison(call, ours, answer.result, script.rtol))

@@ -11,11 +11,11 @@ from pyellipsym._cli import data_flags
 from pyellipsym._cli.console import say
 from pyellipsym._columns.roles import MISSING_WORDS, Column
 from pyellipsym._columns.row_dates import read_dates
+from pyellipsym._diagnosis.wide import AnyTable, check_any
 from pyellipsym._errors import ArgumentError, DataError
 from pyellipsym._files.cells import read_number
 from pyellipsym._files.read_by_plan import FileContents
 from pyellipsym._files.reader import naming_the_file
-from pyellipsym._inference.sample import Sample, WideSample, as_any_sample
 from pyellipsym._messages.wording import counted
 from pyellipsym._table import Table
 from r_compat.support import Ints
@@ -40,7 +40,7 @@ def add_by_flag(parser: argparse.ArgumentParser) -> None:
 
 
 def outcomes(
-    options: argparse.Namespace, run: Callable[[Sample | WideSample], Result]
+    options: argparse.Namespace, run: Callable[[AnyTable], Result]
 ) -> Iterator[Outcome[Result]]:
     """Run something on each group. If one cannot be tested the others go on, unless none can."""
     contents, has_result = data_flags.read_contents(options), False
@@ -49,8 +49,8 @@ def outcomes(
     for group, make_table in _tables(contents, contents.groups, options).items():
         options.warnings.group = name = f"{column} = {group}"
         try:
-            sample = as_any_sample(make_table(), f"{data_flags.data_name(options)}, {name}")
-            result, has_result = run(sample), True
+            checked = check_any(make_table(), f"{data_flags.data_name(options)}, {name}")
+            result, has_result = run(checked), True
         except DataError as error:
             say(f"{name} was not tested: {error}")
             yield Outcome(group, None, str(error))

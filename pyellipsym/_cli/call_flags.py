@@ -5,7 +5,7 @@ from typing import Any
 
 from pyellipsym._against_r.reference import checked_seed
 from pyellipsym._errors import ArgumentError
-from pyellipsym._inference.replicates import Rng
+from pyellipsym._statistics.simulation import Rng
 from pyellipsym._workflows.calls import chosen_calls, parse_calls, parse_value
 from pyellipsym._workflows.catalogue import TESTS
 from r_compat.support import Stream

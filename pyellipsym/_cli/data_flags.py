@@ -7,15 +7,16 @@ from pathlib import Path
 
 from pyellipsym import datasets
 from pyellipsym._cli.console import say
+from pyellipsym._diagnosis.wide import AnyTable, check_any
 from pyellipsym._errors import ArgumentError, DataError, require
 from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.read_by_plan import FileContents
 from pyellipsym._files.reader import naming_the_file, read_file
-from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, as_sample
 from pyellipsym._markets import garch, returns, split_days
 from pyellipsym._markets.steps import MarketSteps
 from pyellipsym._messages.warning import collected_warnings, warn_once_each
 from pyellipsym._messages.wording import counted
+from pyellipsym._screening.checks import CheckedTable, check
 from pyellipsym._screening.missing_values import warn_of_costly_columns
 from pyellipsym._table import Table
 from pyellipsym._writing import check_writable, is_same_file
@@ -126,12 +127,12 @@ def complete_rows(contents: FileContents, options: argparse.Namespace, *, agains
     return table
 
 
-def read_for_r(options: argparse.Namespace) -> tuple[FileContents, Sample]:
+def read_for_r(options: argparse.Namespace) -> tuple[FileContents, CheckedTable]:
     """Read and check data that will be compared with R, without any warnings."""
     contents = read_contents(options, against_r=True)
     table = complete_rows(contents, options, against_r=True)
     with naming_the_file(data_path(options)):
-        return contents, as_sample(table, data_name(options), screened=False)
+        return contents, check(table, data_name(options), screened=False)
 
 
 def check_outputs(options: argparse.Namespace, *outputs: Path | None) -> None:
@@ -219,7 +220,7 @@ def has_market_steps(options: argparse.Namespace) -> bool:
     return any(getattr(options, field.name) for field in fields(MarketSteps))
 
 
-def read_market_sample(options: argparse.Namespace) -> Sample | WideSample:
+def read_market_table(options: argparse.Namespace) -> AnyTable:
     """Read and check the data. Rows stay in the file's order unless a flag needs time order."""
     if has_market_steps(options):
         table = read_in_time_order(options)
@@ -228,7 +229,7 @@ def read_market_sample(options: argparse.Namespace) -> Sample | WideSample:
         _refuse_split_days(contents, options)
         table = complete_rows(contents, options, against_r=False)
     with naming_the_file(data_path(options)):
-        return as_any_sample(table, data_name(options))
+        return check_any(table, data_name(options))
 
 
 def _refuse_split_days(contents: FileContents, options: argparse.Namespace) -> None:

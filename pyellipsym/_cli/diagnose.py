@@ -8,7 +8,7 @@ from pyellipsym._arguments import CALIBRATION_REPLICATES
 from pyellipsym._cli import by_group, call_flags, console, data_flags
 from pyellipsym._diagnosis.diagnose import diagnose
 from pyellipsym._diagnosis.result import Diagnosis
-from pyellipsym._inference.sample import Sample, WideSample
+from pyellipsym._diagnosis.wide import AnyTable
 
 _DETAILS = (
     "The diagnosis looks for outliers, groups, tied values, skewed columns, dependence over time, "
@@ -56,7 +56,7 @@ def run(options: argparse.Namespace) -> int:
     console.check_picture(options.plot)
     if options.by is not None:
         return _run_by_group(options)
-    result = _diagnose(options, data_flags.read_market_sample(options))
+    result = _diagnose(options, data_flags.read_market_table(options))
     if options.json:
         console.print_json(_record(options, result))
     else:
@@ -88,6 +88,6 @@ def _record(options: argparse.Namespace, result: Diagnosis) -> dict[str, Any]:
     return result.to_dict() | {"warnings": options.warnings.records()}
 
 
-def _diagnose(options: argparse.Namespace, sample: Sample | WideSample) -> Diagnosis:
+def _diagnose(options: argparse.Namespace, checked: AnyTable) -> Diagnosis:
     rng = call_flags.randomness(options)
-    return diagnose(sample, R=options.R, nJobs=options.nJobs, rng=rng, progress=options.progress)
+    return diagnose(checked, R=options.R, nJobs=options.nJobs, rng=rng, progress=options.progress)

@@ -12,8 +12,8 @@ from pyellipsym._against_r.verifying import verify_file
 from pyellipsym._cli import call_flags, console, data_flags
 from pyellipsym._errors import ArgumentError
 from pyellipsym._files.read_by_plan import FileContents
-from pyellipsym._inference.sample import Sample
 from pyellipsym._messages.wording import counted
+from pyellipsym._screening.checks import CheckedTable
 
 _NEEDS_R = "You need R and the R package ellipticalsymmetry."
 _RECORD_EXAMPLES = """
@@ -96,16 +96,16 @@ def _register_verify(actions: console.Commands) -> None:
 
 def record(options: argparse.Namespace) -> int:
     """Run the calls in R as one script, and write the file."""
-    contents, sample, sequence = _data_and_calls(options)
+    contents, checked, sequence = _data_and_calls(options)
     is_lasting_file = options.file not in (None, "-") and Path(options.file).is_file()
     source = None
     if is_lasting_file and not options.embed:
         source = DataFile(Path(options.file), data_flags.read_options(options), contents.plan)
     route = record_sequences(
         options.out,
-        sample,
+        checked,
         [sequence],
-        tolerance_for(sample, options.rtol),
+        tolerance_for(checked, options.rtol),
         source,
         options.progress,
     )
@@ -132,8 +132,8 @@ def script(options: argparse.Namespace) -> int:
             f"wrote {options.out}. Beside {study.name}, run: Rscript {options.out.name} trace.json"
         )
         return 0
-    _, sample, sequence = _data_and_calls(options)
-    write_script(options.out, sample, [sequence], tolerance_for(sample, options.rtol))
+    _, checked, sequence = _data_and_calls(options)
+    write_script(options.out, checked, [sequence], tolerance_for(checked, options.rtol))
     console.say(f"wrote {options.out}. Where R is, run: Rscript {options.out.name} answers.json")
     return 0
 
@@ -160,8 +160,8 @@ def _add_choices(parser: argparse.ArgumentParser, out: str, embed: str) -> None:
     call_flags.add_call_flags(parser, against_r=True, replicates=FEW_REPLICATES)
 
 
-def _data_and_calls(options: argparse.Namespace) -> tuple[FileContents, Sample, SeededCalls]:
+def _data_and_calls(options: argparse.Namespace) -> tuple[FileContents, CheckedTable, SeededCalls]:
     sequence = checked_seed(options.seed), calls_for_r(call_flags.chosen_tests(options))
     data_flags.check_outputs(options, options.out)
-    contents, sample = data_flags.read_for_r(options)
-    return contents, replace(sample, name="X"), sequence
+    contents, checked = data_flags.read_for_r(options)
+    return contents, replace(checked, name="X"), sequence

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from pyellipsym._cli import by_group, call_flags, console, data_flags
+from pyellipsym._diagnosis.wide import AnyTable
 from pyellipsym._errors import DataError
-from pyellipsym._inference.sample import Sample, WideSample
 from pyellipsym._workflows.run_all import USUAL_REPLICATES, run_all
 
 _DETAILS = (
@@ -41,7 +41,7 @@ def run(options: argparse.Namespace) -> int:
     run_tests = partial(_run_tests, options, call_flags.chosen_tests(options))
     records: list[dict[str, Any]] = []
     if options.by is None:
-        records = run_tests(data_flags.read_market_sample(options))
+        records = run_tests(data_flags.read_market_table(options))
     else:
         for group, rows, error in by_group.outcomes(options, run_tests):
             records += [{"group": group, **row} for row in rows or [{"error": error}]]
@@ -50,12 +50,10 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _run_tests(
-    options: argparse.Namespace, tests: Any, sample: Sample | WideSample
-) -> list[dict[str, Any]]:
+def _run_tests(options: argparse.Namespace, tests: Any, checked: AnyTable) -> list[dict[str, Any]]:
     """Return the results as records. Unless JSON is wanted, also print them."""
     summary = run_all(
-        sample,
+        checked,
         tests=tests,
         nJobs=options.nJobs,
         rng=call_flags.randomness(options),

@@ -10,10 +10,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from pyellipsym._core.harmonics import kernel_coefficients
+from pyellipsym._core.whitening import polar
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import rank_weights
-from pyellipsym._numerics.harmonics import kernel_coefficients
-from pyellipsym._numerics.whitening import polar
 from r_compat.support import Floats
 
 # These trade naming too many columns against naming too few, which `scripts/simulate_diagnosis.py

@@ -9,6 +9,8 @@ import math
 
 import numpy as np
 
+from pyellipsym._core.canonical_order import canonical_order
+from pyellipsym._core.whitening import TINY, polar
 from pyellipsym._diagnosis import measures
 from pyellipsym._diagnosis.attribution import Match, best_matches, is_hidden
 from pyellipsym._diagnosis.examination import DraftFinding, Examination
@@ -18,8 +20,6 @@ from pyellipsym._diagnosis.robust_fit import MOST_NAMES, RobustFit
 from pyellipsym._diagnosis.terms import PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._messages.wording import counted
-from pyellipsym._numerics.canonical_order import canonical_order
-from pyellipsym._numerics.whitening import TINY, polar
 from r_compat.support import Floats
 
 Description = tuple[tuple[int, ...], str] | None

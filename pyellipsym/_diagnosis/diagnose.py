@@ -13,14 +13,13 @@ from pyellipsym._diagnosis.result import Diagnosis, Finding, Part
 from pyellipsym._diagnosis.terms import DEGREES, PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._diagnosis.whole_table import examine_whole_table, whole_table_seconds
+from pyellipsym._diagnosis.wide import AnyTable, WideTable, check_any, suits_pairs
 from pyellipsym._errors import entry_point
-from pyellipsym._inference.p_values import Resampling
-from pyellipsym._inference.replicates import Rng, numpy_source
-from pyellipsym._inference.runner import resampled_result
-from pyellipsym._inference.sample import Sample, WideSample, as_any_sample, suits_pairs
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
 from pyellipsym._progress import announce_if_long
+from pyellipsym._statistics.running import simulated_result
+from pyellipsym._statistics.simulation import Rng, Simulation, numpy_source
 from r_compat import HTest
 from r_compat.support import Number
 
@@ -81,8 +80,8 @@ def diagnose(
     >>> [part.name for part in result.parts if part.p_value <= 0.05]
     ['spread', 'lopsidedness', 'corners']
     """
-    sample = as_any_sample(X, data_name(diagnose, X))
-    call = prepare(sample, R, nJobs, rng, progress)
+    checked = check_any(X, data_name(diagnose, X))
+    call = prepare(checked, R, nJobs, rng, progress)
     announce_if_long(call.seconds, progress)
     return cast(Diagnosis, call.run())
 
@@ -91,37 +90,37 @@ def diagnose(
 class PreparedDiagnosis:
     """A call of `diagnose`, with its arguments checked and nothing computed yet."""
 
-    sample: Sample | WideSample
-    null: Resampling
-    by_pairs: bool
+    checked: AnyTable
+    simulation: Simulation
 
     @property
     def seconds(self) -> float:
         """About how long the call takes on one core."""
-        if isinstance(self.sample, WideSample) or self.by_pairs:
-            return pairs_seconds(self.sample.table)
-        return whole_table_seconds(self.sample, self.null.count)
+        if isinstance(self.checked, WideTable) or suits_pairs(self.checked.table):
+            return pairs_seconds(self.checked.table)
+        return whole_table_seconds(self.checked.sample, self.simulation.count)
 
     def run(self, *, verdict_only: bool = False) -> HTest:
         """Return a `Diagnosis`. With `verdict_only`, return the p-value without its reasons."""
         exam = self.examine()
-        result = resampled_result(
-            exam.verdict.statistic, exam.verdict.p_value, exam.title, self.sample.name, self.null
+        verdict, name = exam.verdict, self.checked.name
+        result = simulated_result(
+            verdict.statistic, verdict.p_value, exam.title, name, self.simulation
         )
         return result if verdict_only else _with_reasons(result, exam)
 
     def examine(self) -> Examination:
         """Reach the verdict, by pairs of columns or from the whole table."""
-        source = numpy_source(self.null.rng)
-        if isinstance(self.sample, WideSample) or self.by_pairs:
-            return examine_pairs(self.sample, self.null, source)
-        return examine_whole_table(self.sample, self.null, source)
+        source = numpy_source(self.simulation.rng)
+        if isinstance(self.checked, WideTable) or suits_pairs(self.checked.table):
+            return examine_pairs(self.checked, self.simulation, source)
+        return examine_whole_table(self.checked, self.simulation, source)
 
 
 def prepare(
-    sample: Sample | WideSample, R: object, nJobs: object, rng: Rng, progress: bool | None
+    checked: AnyTable, R: object, nJobs: object, rng: Rng, progress: bool | None
 ) -> PreparedDiagnosis:
-    """Check the arguments, and bind the diagnosis to a sample."""
+    """Check the arguments, and bind the diagnosis to a table."""
     count, jobs = as_replicates(R), as_jobs(nJobs)
     if 1 / (1 + count) > LEVEL:
         warn(
@@ -129,8 +128,7 @@ def prepare(
             f"{dialect().option('R', count)} cannot give a p-value of {LEVEL} or less. Use the "
             "default of 999 replicates",
         )
-    null = Resampling(kind="calibrated", count=count, rng=rng, progress=progress, jobs=jobs)
-    return PreparedDiagnosis(sample, null, by_pairs=suits_pairs(sample.table))
+    return PreparedDiagnosis(checked, Simulation("calibrated", count, rng, progress, jobs))
 
 
 def _with_reasons(result: HTest, exam: Examination) -> Diagnosis:

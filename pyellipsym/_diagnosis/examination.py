@@ -3,15 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
+from pyellipsym._core.replicates import NumpySource
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.verdict import Verdict, share_needed
-from pyellipsym._inference.p_values import Resampling
-from pyellipsym._inference.replicates import NumpySource
-from pyellipsym._inference.sample import Sample, WideSample
+from pyellipsym._diagnosis.wide import AnyTable, unrounded_columns
+from pyellipsym._statistics.simulation import Simulation
 from pyellipsym._table import Table
 from r_compat.support import Floats, Ints
 
@@ -23,8 +24,8 @@ class Examination(ABC):
     title: ClassVar[str]
     weights: ClassVar[Floats]  # of the terms
 
-    sample: Sample | WideSample
-    null: Resampling  # how many replicates are drawn
+    checked: AnyTable
+    simulation: Simulation  # how many replicates are drawn
     source: NumpySource  # and their random numbers
     rows: Ints  # the positions of the rows that count: the copies of a row count once
     # The statistics that the verdict combines: a row for the data, and one for each replicate.
@@ -34,7 +35,12 @@ class Examination(ABC):
     @property
     def table(self) -> Table:
         """The numbers as the user gave them."""
-        return self.sample.table
+        return self.checked.table
+
+    @cached_property
+    def unrounded(self) -> Floats:
+        """The table's columns, with simulated digits in place of those that rounding removed."""
+        return unrounded_columns(self.checked)
 
     def rows_by_scaling(self) -> float:
         """Estimate `rows_needed` from the replicates at hand, which is quick."""

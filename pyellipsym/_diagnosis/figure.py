@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pyellipsym._core.canonical_order import median_scores
+from pyellipsym._core.linalg import to_symmetric_root
+from pyellipsym._core.whitening import polar
 from pyellipsym._diagnosis.examination import SeriesPlot
 from pyellipsym._diagnosis.figure_data import FigureData, ScatterPlot
 from pyellipsym._diagnosis.robust_fit import standardised_robustly
 from pyellipsym._drawing import PLAIN, make_legible, palette, shortened
 from pyellipsym._errors import entry_point, require
 from pyellipsym._messages.wording import plain_number
-from pyellipsym._numerics.canonical_order import median_scores
-from pyellipsym._numerics.whitening import polar, to_symmetric_root
 from pyellipsym._table import format_label
 from r_compat.support import Bools, Floats
 

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from pyellipsym._core.canonical_order import median_scores
+from pyellipsym._core.linalg import invert
+from pyellipsym._core.whitening import TINY, squared_norms, whiten
 from pyellipsym._diagnosis.measures import even_ranks
-from pyellipsym._numerics.canonical_order import median_scores
-from pyellipsym._numerics.whitening import TINY, invert, squared_norms, whiten
 from r_compat.support import Floats, Ints
 
 # The components' degrees of freedom.

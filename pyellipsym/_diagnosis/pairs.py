@@ -1,4 +1,4 @@
-"""The verdict from pairs of columns, for a wide table. `sample.suits_pairs` says which those are.
+"""The verdict from pairs of columns, for a wide table. `wide.suits_pairs` says which those are.
 
 If a distribution is elliptical, so is every pair of its columns. Each column is paired with a
 dozen others, and each row scores the harmonics of degrees 3 and 4 in those pairs. Error in a
@@ -16,18 +16,19 @@ from functools import cached_property
 
 import numpy as np
 
+from pyellipsym._core.canonical_order import canonical_order, median_scores
+from pyellipsym._core.replicates import NumpySource
+from pyellipsym._core.whitening import TINY, outer_sum, polar, whiten
 from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.robust_fit import ROWS_PER_COLUMN, RobustFit
 from pyellipsym._diagnosis.terms import rank_weights, whiten_robustly
 from pyellipsym._diagnosis.ties import distinct_rows
 from pyellipsym._diagnosis.verdict import LEVEL, combine, to_two_digits
+from pyellipsym._diagnosis.wide import AnyTable, check_any, unrounded_columns
 from pyellipsym._errors import DataError
-from pyellipsym._inference.p_values import Resampling
-from pyellipsym._inference.replicates import NumpySource
-from pyellipsym._inference.sample import Sample, WideSample, as_any_sample
 from pyellipsym._messages.warning import collected_warnings
-from pyellipsym._numerics.canonical_order import canonical_order, median_scores
-from pyellipsym._numerics.whitening import TINY, outer_sum, polar, whiten
+from pyellipsym._screening.checks import CheckedTable
+from pyellipsym._statistics.simulation import Simulation
 from pyellipsym._table import Table
 from r_compat.support import Floats, Ints
 
@@ -75,14 +76,15 @@ class PairsExamination(Examination):
     @cached_property
     def fit(self) -> RobustFit:
         """See `Examination`. All the columns are fitted together if there are enough rows."""
-        if isinstance(self.sample, Sample) and len(self.rows) >= ROWS_PER_COLUMN * self.sample.d:
-            return RobustFit.of(self.sample, self.rows)
+        has_enough = len(self.rows) >= ROWS_PER_COLUMN * len(self.order)
+        if isinstance(self.checked, CheckedTable) and has_enough:
+            return RobustFit.of(self.checked, self.rows)
         return RobustFit.of_separate_columns(self.table, self.rows, self.standardised)
 
     def again(self, table: Table) -> "PairsExamination | None":
         """See `Examination`."""
         with collected_warnings(), suppress(DataError):
-            return examine_pairs(as_any_sample(table, "X", screened=False), self.null, self.source)
+            return examine_pairs(check_any(table, screened=False), self.simulation, self.source)
         return None
 
     def part_values(self, degree: int) -> Floats:
@@ -138,19 +140,19 @@ class PairsExamination(Examination):
 
 
 def examine_pairs(
-    sample: Sample | WideSample, null: Resampling, source: NumpySource
+    checked: AnyTable, simulation: Simulation, source: NumpySource
 ) -> PairsExamination:
     """Compute the terms of a sample and of its replicates, and reach the verdict."""
-    rows = distinct_rows(sample.table.columns)
-    arranged = canonical_order(sample.table.columns[:, rows])
+    rows = distinct_rows(checked.table.columns)
+    arranged = canonical_order(checked.table.columns[:, rows])
     rows, order = rows[arranged.rows], np.random.default_rng(_SEED).permutation(arranged.columns)
-    standardised = median_scores(sample.unrounded[np.ix_(order, rows)])
+    standardised = median_scores(unrounded_columns(checked)[np.ix_(order, rows)])
     loadings, factor = leading_factor(standardised)
     residuals = standardised - np.outer(loadings, factor)
     scores = np.array([*_row_scores(standardised), *_row_scores(residuals)])
 
     generator, n = np.random.default_rng(source.entropy), len(rows)
-    flips = 2 * generator.integers(2, size=(1 + null.count, n), dtype=np.int8) - 1
+    flips = 2 * generator.integers(2, size=(1 + simulation.count, n), dtype=np.int8) - 1
     flips[0] = 1  # the data itself
     batches = (flips[k : k + _FLIPS_AT_ONCE] for k in range(0, len(flips), _FLIPS_AT_ONCE))
     terms = np.vstack(
@@ -162,8 +164,8 @@ def examine_pairs(
     z_scores = scores.sum(axis=-1) / np.maximum(np.sqrt(np.vecdot(scores, scores)), TINY)
     back = np.argsort(order)
     return PairsExamination(
-        sample=sample,
-        null=null,
+        checked=checked,
+        simulation=simulation,
         source=source,
         rows=rows,
         terms=terms,

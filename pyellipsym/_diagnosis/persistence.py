@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from pyellipsym._numerics.whitening import TINY, polar
+from pyellipsym._core.whitening import TINY, polar
 from pyellipsym._screening.serial_dependence import dependent_columns, largest_by_chance, sort_key
 from r_compat.support import Floats
 

@@ -6,12 +6,12 @@ from typing import Self
 
 import numpy as np
 
+from pyellipsym._core.canonical_order import median_scores
+from pyellipsym._core.whitening import polar, squared_norms, t_weights, whiten
 from pyellipsym._diagnosis.terms import WEIGHTS_DF, whiten_robustly
-from pyellipsym._inference.sample import Sample
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.wording import listed
-from pyellipsym._numerics.canonical_order import median_scores
-from pyellipsym._numerics.whitening import polar, squared_norms, t_weights, whiten
+from pyellipsym._screening.checks import CheckedTable
 from pyellipsym._table import Table
 from r_compat.support import Floats, Ints
 
@@ -63,15 +63,15 @@ class RobustFit:
     netted: tuple[int, ...] = ()  # columns that were replaced by their residuals on the others
 
     @classmethod
-    def of(cls, sample: Sample, rows: Ints | None = None) -> Self:
-        """Fit a sample, or only some of its `rows`."""
-        rows = np.arange(sample.n) if rows is None else rows
-        standard = standardised_robustly(sample.unrounded.take(rows, axis=1))
+    def of(cls, checked: CheckedTable, rows: Ints | None = None) -> Self:
+        """Fit a table, or only some of its `rows`."""
+        columns = checked.sample.unrounded
+        rows = np.arange(checked.sample.n) if rows is None else rows
+        standard = standardised_robustly(columns.take(rows, axis=1))
         radii, directions = polar(standard)
         order = np.argsort(radii, kind="stable")
         # The columns are an exact affine function of the standardised rows, so a regression
         # recovers it. Dividing by the radii keeps outliers from costing digits.
-        columns = sample.unrounded
         origin, span = columns[:, rows[order[0]]], np.ptp(columns, axis=1)
         some = order[:: max(1, len(order) // _ROWS_FOR_THE_MAP)]
         design = np.vstack([standard[:, some], np.ones(len(some))]) / (1 + radii[some])
@@ -80,13 +80,13 @@ class RobustFit:
         lengths, axes = polar(solution[:-1])
         centre, scale = origin + span * solution[-1], span * lengths
         return cls(
-            table=sample.table,
+            table=checked.table,
             rows=rows[order],
             radii=radii[order],
             directions=directions[:, order],
             centre=centre,
             scale=scale,
-            scores=(sample.table.columns - centre[:, None]) / scale[:, None],
+            scores=(checked.table.columns - centre[:, None]) / scale[:, None],
             axes=axes.T,
             own_axes=polar(np.asarray(np.linalg.pinv(axes.T), dtype=float))[1].T,
         )

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._numerics.power_sums import in_working_precision, power_sums
-from pyellipsym._numerics.whitening import (
+from pyellipsym._core.power_sums import in_working_precision, power_sums
+from pyellipsym._core.whitening import (
     excess_kurtosis,
     ordered_by,
     outer_sum,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyellipsym._numerics.canonical_order import median_scores, row_keys
+from pyellipsym._core.canonical_order import median_scores, row_keys
 from r_compat.support import Bools, Floats, Ints
 
 # `jittered` leaves a column alone if this share of about this many of its values is distinct.

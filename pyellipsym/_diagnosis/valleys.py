@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyellipsym._core.whitening import TINY, squared_norms
 from pyellipsym._diagnosis.terms import best_splits, polar_by_norm
-from pyellipsym._numerics.whitening import TINY, squared_norms
 from r_compat.support import Bools, Floats, Ints
 
 # The z-score that a valley needs. It is high because many axes and places are searched, and higher

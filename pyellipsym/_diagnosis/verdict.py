@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._inference.p_values import lowest_tie
+from pyellipsym._core.resampling import lowest_tie
 from pyellipsym._messages.wording import plain_number
 from r_compat.support import Floats
 

@@ -11,6 +11,16 @@ from functools import cached_property
 import numpy as np
 import scipy
 
+from pyellipsym._core.calibration import calibration_rows, replicates_like
+from pyellipsym._core.power_sums import power_sums_seconds
+from pyellipsym._core.replicates import (
+    NumpySource,
+    Replicates,
+    after_whitening,
+    replicate_statistics,
+)
+from pyellipsym._core.sample import Sample
+from pyellipsym._core.whitening import TINY, excess_kurtosis, squared_norms, whiten
 from pyellipsym._diagnosis.attribution import best_matches
 from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.measures import even_ranks
@@ -22,20 +32,11 @@ from pyellipsym._diagnosis.verdict import (
     share_rejected,
     to_two_digits,
 )
-from pyellipsym._inference.calibration import calibration_rows, replicates_like
-from pyellipsym._inference.p_values import Resampling
-from pyellipsym._inference.replicates import (
-    NumpySource,
-    Replicates,
-    after_whitening,
-    replicate_statistics,
-)
-from pyellipsym._inference.sample import Sample, sample_or_none
 from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._messages.wording import counted, plain_number
-from pyellipsym._numerics.power_sums import power_sums_seconds
-from pyellipsym._numerics.whitening import TINY, excess_kurtosis, squared_norms, whiten
-from pyellipsym._progress import Progress
+from pyellipsym._screening.checks import CheckedTable, checked_or_none
+from pyellipsym._statistics.simulation import Simulation
+from pyellipsym._statistics.trouble import warn_of_no_robust_fit
 from pyellipsym._table import Table
 from r_compat.support import Floats
 
@@ -50,21 +51,21 @@ class WholeTableExamination(Examination):
     title = "Diagnosis of elliptical symmetry"
     weights = WEIGHTS
 
-    sample: Sample
+    checked: CheckedTable
     whitened: Floats  # the rows that count, unrounded and whitened, of shape (d, n)
     replicates: Replicates  # the distribution that the replicates are drawn from
 
     @cached_property
     def fit(self) -> RobustFit:
         """See `Examination`."""
-        return RobustFit.of(self.sample, self.rows)
+        return RobustFit.of(self.checked, self.rows)
 
     def again(self, table: Table) -> "WholeTableExamination | None":
         """See `Examination`. The replicates use the same random numbers."""
-        if not (sample := sample_or_none(table)):
+        if not (checked := checked_or_none(table)):
             return None
         with collected_warnings():
-            return examine_whole_table(sample, self.null, self.source)
+            return examine_whole_table(checked, self.simulation, self.source)
 
     def part_values(self, degree: int) -> Floats:
         """See `Examination`."""
@@ -89,19 +90,22 @@ class WholeTableExamination(Examination):
         rows = max(self.rows_by_scaling(), fewest)
         if rows <= most:
             rows = _rows_by_subsampling(self, rows, fewest, most)
-        return to_two_digits(min(rows, n) * self.sample.n / n)
+        return to_two_digits(min(rows, n) * self.checked.sample.n / n)
 
     def caveats(self) -> list[str]:
         """See `Examination`."""
-        return [] if self.verdict.rejects else [_could_be_missed(len(self.rows), self.sample)]
+        return (
+            [] if self.verdict.rejects else [_could_be_missed(len(self.rows), self.checked.sample)]
+        )
 
 
 def examine_whole_table(
-    sample: Sample, null: Resampling, source: NumpySource
+    checked: CheckedTable, simulation: Simulation, source: NumpySource
 ) -> WholeTableExamination:
     """Compute the terms of a sample and of its replicates, and reach the verdict."""
+    sample = checked.sample
     rows = np.arange(sample.n) if sample.copy_of is None else np.unique(sample.copy_of)
-    whitened = calibration_rows(sample, location=None)
+    whitened = calibration_rows(sample)
     if sample.copy_of is not None or sample.steps.any():
         whitened = whiten(whitened[None, :, rows])[0]
     # Each row then meets the same random numbers wherever it stands in the table.
@@ -113,21 +117,23 @@ def examine_whole_table(
     if anchor_rows < n:  # a fixed seed makes the fit a function of the data alone
         chosen = np.random.default_rng(0).choice(n, anchor_rows, replace=False)
         fitted = whiten(whitened[None, :, chosen])[0]
-    replicates = replicates_like(fitted, source)
+    replicates, is_robust = replicates_like(fitted, source)
+    if not is_robust:
+        warn_of_no_robust_fit()
     if short_rows == n:
-        simulated = _simulate(replicates, null)
+        simulated = _simulate(replicates, simulation)
     else:
-        anchors = _simulate(replicates, replace(null, count=_ANCHORS))
-        simulated = anchored(_simulate(with_rows(replicates, short_rows), null), anchors)
+        anchors = _simulate(replicates, replace(simulation, count=_ANCHORS))
+        simulated = anchored(_simulate(with_rows(replicates, short_rows), simulation), anchors)
 
     terms = np.vstack([five_terms(whitened[None]), simulated])
     return WholeTableExamination(
         rows=rows,
         terms=terms,
         verdict=combine(terms, WEIGHTS),
-        sample=sample,
+        checked=checked,
         whitened=whitened,
-        null=null,
+        simulation=simulation,
         source=source,
         replicates=replicates,
     )
@@ -141,11 +147,11 @@ def whole_table_seconds(sample: Sample, replicates: int) -> float:
     return sum(k * (power_sums_seconds(d, m) + _SECONDS_PER_VALUE * d * m) for k, m in work)
 
 
-def _simulate(replicates: Replicates, null: Resampling) -> Floats:
+def _simulate(replicates: Replicates, simulation: Simulation) -> Floats:
     """Return the terms of every replicate."""
     statistics = [after_whitening(five_terms)]
-    with Progress(null.count, "replicates", null.progress) as bar:
-        pieces = replicate_statistics(statistics, replicates, null.count, null.jobs, bar)
+    with simulation.schedule() as schedule:
+        pieces = replicate_statistics(statistics, replicates, simulation.count, schedule)
         return np.concatenate([terms for (terms,) in pieces])
 
 
@@ -220,8 +226,8 @@ def _power(exam: WholeTableExamination, rows: int) -> float:
     generator, n = np.random.default_rng(rows), len(exam.rows)
     chosen = np.array([generator.choice(n, rows, replace=False) for _ in range(_SUBSAMPLES)])
     subsamples = five_terms(whiten(exam.whitened[:, chosen].swapaxes(0, 1)))
-    null = replace(exam.null, count=_SUBSAMPLE_REPLICATES, jobs=1, progress=False)
-    replicates = _simulate(with_rows(exam.replicates, rows), null)
+    simulation = replace(exam.simulation, count=_SUBSAMPLE_REPLICATES, jobs=1, progress=False)
+    replicates = _simulate(with_rows(exam.replicates, rows), simulation)
     return share_rejected(subsamples, replicates, WEIGHTS)
 
 

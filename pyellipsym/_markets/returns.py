@@ -10,6 +10,7 @@ import numpy as np
 
 from pyellipsym._arguments import as_choice
 from pyellipsym._columns.roles import COUNTER, FEWEST_ROWS_TO_JUDGE, Column, roles_of
+from pyellipsym._core.whitening import TINY
 from pyellipsym._data.containers import is_arrow
 from pyellipsym._data.dated_frames import joined_by_date
 from pyellipsym._errors import DataError, entry_point
@@ -18,7 +19,6 @@ from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
 from pyellipsym._messages.wording import counted, listed
-from pyellipsym._numerics.whitening import TINY
 from pyellipsym._screening.heaps import SMALLEST_HEAP
 from pyellipsym._screening.missing_values import missing_values_error, warn_of_costly_columns
 from pyellipsym._screening.serial_dependence import autocorrelations, dependent_columns

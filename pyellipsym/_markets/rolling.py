@@ -11,14 +11,13 @@ import numpy as np
 from pyellipsym._arguments import as_jobs
 from pyellipsym._data.dated_frames import joined_by_date
 from pyellipsym._diagnosis.causes.time import warn_of_change
+from pyellipsym._diagnosis.wide import check_any, suits_pairs
 from pyellipsym._errors import (
     DataError,
     EllipsymWarning,
     entry_point,
     require,
 )
-from pyellipsym._inference.replicates import Rng, numpy_source, r_stream
-from pyellipsym._inference.sample import as_any_sample, shape_error, suits_pairs
 from pyellipsym._markets.split_days import refuse_split_days
 from pyellipsym._markets.timeline import as_timeline
 from pyellipsym._markets.windows import Window, cut_windows
@@ -27,11 +26,13 @@ from pyellipsym._messages.warning import collected_warnings, warn, warn_once_eac
 from pyellipsym._messages.wording import counted, listed
 from pyellipsym._parallel import default_jobs, run_in_pieces
 from pyellipsym._progress import Progress, announce_if_long
+from pyellipsym._screening.checks import check_shape
 from pyellipsym._screening.screen import screen_complete_rows
+from pyellipsym._statistics.simulation import Rng, numpy_source, r_stream
 from pyellipsym._table import Table
 from pyellipsym._workflows.calls import (
     Call,
-    Outcome,
+    CallOutcome,
     Tests,
     complete_calls,
     expected_seconds_of,
@@ -58,7 +59,7 @@ class _TestResult(NamedTuple):
     warning: str | None
 
     @classmethod
-    def of(cls, result: Outcome) -> Self:
+    def of(cls, result: CallOutcome) -> Self:
         if isinstance(result.result, str):
             return cls(math.nan, math.nan, result.result, None)
         return cls(result.result.statistic, result.result.p_value, None, result.warning)
@@ -91,10 +92,10 @@ class _Study:
             rng = np.random.default_rng(np.random.SeedSequence(rng, spawn_key=(position,)))
         with speaking(self.dialect), collected_warnings() as warnings:
             try:
-                sample = as_any_sample(self.table.take_rows(self.windows[position].rows), "X")
-                outcomes = run_calls(self.calls, sample, rng, progress=False, verdict_only=True)
+                checked = check_any(self.table.take_rows(self.windows[position].rows))
+                outcomes = run_calls(self.calls, checked, rng, progress=False, verdict_only=True)
             except DataError as error:
-                outcomes = [Outcome(str(error))] * len(self.calls)
+                outcomes = [CallOutcome(str(error))] * len(self.calls)
         return _WindowResult([_TestResult.of(each) for each in outcomes], warnings)
 
     def expected_seconds(self) -> float:
@@ -178,9 +179,8 @@ def rolling(
     labels = labels_of(calls)
     timeline = as_timeline(joined_by_date(X))
     refuse_split_days(timeline.table)
-    may_be_wide = suits_pairs(timeline.table) and any(call.entry.takes_wide for call in calls)
-    if (error := shape_error(timeline.table)) and not may_be_wide:
-        raise error
+    if not (suits_pairs(timeline.table) and any(call.entry.takes_wide for call in calls)):
+        check_shape(timeline.table)
     windows = cut_windows(timeline, window, step)
     stream = r_stream(rng)
     study = _Study(timeline.table, windows, calls, stream or numpy_source(rng).entropy, dialect())

@@ -18,11 +18,10 @@ from pyellipsym._columns.roles import (
     likely_role,
     may_be_no_measurement,
 )
-from pyellipsym._dates.text import are_dates
+from pyellipsym._core.sample import Sample, rescale
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
 from pyellipsym._messages.wording import counted, listed
-from pyellipsym._numerics.whitening import squared_norms
 from pyellipsym._screening.heaps import SMALLEST_HEAP, heaps_in_sorted
 from pyellipsym._screening.missing_values import warn_of_missing_codes
 from pyellipsym._screening.serial_dependence import LIKE_PRICES, dependent_columns
@@ -37,22 +36,12 @@ _RATING_LEVELS, _ROWS_FOR_LEVELS = 11, 500
 _MOST_NAMED = 5
 
 
-# A wide table with this many columns for each row is more likely to be transposed than real. With
-# very few rows, a smaller ratio is enough.
-_COLUMNS_PER_ROW = 30
-_VERY_FEW_ROWS, _COLUMNS_PER_ROW_IF_FEW = 20, 5
-# If the rows are really variables, their medians or their interquartile ranges differ by these
-# factors. Lower factors would also flag returns from calm and from turbulent days.
-_LEVELS_APART, _UNITS_APART = 5, 300
-
-
-def screen(table: Table, centred: Floats, *, is_wide: bool = False) -> None:
+def screen(table: Table, centred: Floats) -> None:
     """Give every warning about a table as a whole. The table is never changed.
 
     Its values must be finite. `centred` is its columns less their means, on a scale near 1.
-    `is_wide` says that it has too many columns to be whitened.
     """
-    if centred.shape[1] < FEWEST_ROWS_TO_JUDGE or (is_wide and _warn_if_transposed(table)):
+    if centred.shape[1] < FEWEST_ROWS_TO_JUDGE:
         return
     ordered = np.sort(table.columns)
     # A counter or a run of codes is autocorrelated too, but one warning is enough.
@@ -70,8 +59,7 @@ def screen_complete_rows(table: Table) -> None:
     complete = table.finite_rows()
     if complete.columns.size:
         with np.errstate(all="ignore"):  # a constant column gives NaN, which passes
-            scaled = complete.columns / np.ptp(complete.columns, axis=1, keepdims=True)
-            screen(complete, scaled - scaled.mean(axis=1, keepdims=True))
+            screen(complete, rescale(complete.columns).centred)
 
 
 def _warn_of_roles(table: Table) -> list[int]:
@@ -177,9 +165,9 @@ def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
     )
 
 
-def warn_of_central_rows(table: Table, rows: Floats) -> None:
-    """Warn if any of a table's centred `rows` is zero."""
-    norms = squared_norms(rows)
+def warn_of_central_rows(table: Table, sample: Sample) -> None:
+    """Warn if any row lies exactly at the centre about which the sample was whitened."""
+    norms = sample.squared_norms
     if np.count_nonzero(norms) < len(norms):
         central = np.flatnonzero(norms == 0)
         warn(
@@ -189,32 +177,3 @@ def warn_of_central_rows(table: Table, rows: Floats) -> None:
             "and adds nothing to the sums over directions. If it is a placeholder, such as a "
             "holiday's zero returns, drop it",
         )
-
-
-def _warn_if_transposed(table: Table) -> bool:
-    if reason := _why_transposed(table):
-        warn(
-            "transposed",
-            f"X looks transposed: {reason}. It is diagnosed as given. Observations go in "
-            f"rows, so if those are its columns, {dialect().transpose(table)}",
-        )
-    return reason is not None
-
-
-def _why_transposed(table: Table) -> str | None:
-    d, n = table.columns.shape
-    if table.is_dated:
-        return None
-    if are_dates(table.labels):
-        return "its columns are named by dates"
-    if d >= (_COLUMNS_PER_ROW_IF_FEW if n < _VERY_FEW_ROWS else _COLUMNS_PER_ROW) * n:
-        return f"it has {d:,} columns and only {n} rows"
-    low, middle, high = np.quantile(table.columns, [0.25, 0.5, 0.75], axis=0)
-    spreads = (high - low)[high > low]
-    if not len(spreads):
-        return None
-    if np.subtract(*np.quantile(middle, [0.75, 0.25])) > _LEVELS_APART * np.median(spreads):
-        return "its rows differ in level far more than its columns"
-    if spreads.max() > _UNITS_APART * spreads.min():
-        return "its rows seem to have units of their own"
-    return None

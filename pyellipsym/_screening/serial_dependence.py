@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from pyellipsym._columns.roles import MOSTLY_SORTED, is_sorted
-from pyellipsym._numerics.whitening import TINY
+from pyellipsym._core.whitening import TINY
 from r_compat.support import Floats
 
 # An autocorrelation counts if it is this large, and this many standard errors. Daily returns have

@@ -14,13 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyellipsym._errors import EllipsymError, EllipsymWarning, entry_point
-from pyellipsym._inference.runner import PreparedTest, run_test
-from pyellipsym._inference.sample import as_sample
 from pyellipsym._messages.dialects import RDialect, speaking
 from pyellipsym._messages.warning import collected_warnings, warn
 from pyellipsym._messages.wording import counted
 from pyellipsym._parallel import without_workers
+from pyellipsym._screening.checks import check
 from pyellipsym._stand_in.server import Message
+from pyellipsym._statistics.running import PreparedTest, advise, compute
 from pyellipsym._table import Table
 from pyellipsym._workflows.catalogue import TESTS
 from r_compat.support import Floats, Stream, as_stream
@@ -73,12 +73,14 @@ def _result(request: Message) -> dict[str, object]:
     entry = TESTS[request["test"].item()]
     arguments = {name: _as_argument(request[name]) for name in entry.r_arguments & set(request)}
     rng = _random_source(request["seed"], request["generator"]) if len(request["seed"]) else None
-    sample = as_sample(_as_table(request), "X")
-    test = entry.prepare(sample, **entry.defaults | arguments | {"rng": rng, "progress": False})
+    checked = check(_as_table(request))
+    test = entry.prepare(checked, **entry.defaults | arguments | {"rng": rng, "progress": False})
     assert isinstance(test, PreparedTest)
     # The script may have workers of its own, and ours could outlive an interrupt.
     with without_workers():
-        result = run_test(test, progress=False)
+        computed = compute(test, progress=False)
+    advise(test, computed)
+    result = computed.result
     return {
         "statistic": result.statistic,
         "p_value": result.p_value,

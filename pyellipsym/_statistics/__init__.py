@@ -1,6 +1,8 @@
-"""R's six tests, one to a file.
+"""The six public functions, one to a file. Their mathematics is in `_core.statistics`.
 
-Each file has the public function, then `prepare`, which checks the arguments and builds a
-`PreparedTest`, and then the statistic. A statistic is written once, for a stack of samples, so
-the data and the replicates share it.
+Each function takes four steps. It converts X to a `Table`, checks that table and its own arguments,
+has the core compute, and advises the user of anything doubtful.
+
+- `running` calls the core, and `simulation` holds the choices for a bootstrap or a calibration.
+- `doubts` and `trouble` have the warnings that follow a result.
 """

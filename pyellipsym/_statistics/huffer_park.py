@@ -1,48 +1,36 @@
-"""Huffer and Park (2007): Pearson's χ² on cells that are equally likely under the null."""
+"""`HufferPark`: its arguments, and when its p-value is doubtful."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any
+from functools import partial
 
 import numpy as np
-import scipy
-from numpy.typing import NDArray
 
 from pyellipsym._arguments import as_calibration, as_choice, as_count, as_jobs, as_replicates
+from pyellipsym._core.methods import huffer_park_method
+from pyellipsym._core.sample import Sample
+from pyellipsym._core.statistics.huffer_park import SECTORS, Cells
+from pyellipsym._data.conversion import as_table
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import ArgumentError, DataError, entry_point
-from pyellipsym._inference.p_value_warnings import VERY_HEAVY_TAILS, repeated_rows, tails_outside
-from pyellipsym._inference.p_values import (
-    LimitingDistribution,
-    Null,
-    Resampling,
-    calibrated_or,
-    warn_that_calibration_replaces,
-)
-from pyellipsym._inference.replicates import Rng, after_whitening, r_stream
-from pyellipsym._inference.runner import PreparedTest, run_test
-from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
-from pyellipsym._numerics.chi_squared import weighted_chi_squared_tail
-from pyellipsym._numerics.whitening import TIE, squared_norms
+from pyellipsym._screening.checks import CheckedTable, check
 from pyellipsym._screening.heaps import heaps_in, ties_nearest_mean
+from pyellipsym._statistics.doubts import VERY_HEAVY_TAILS, repeated_rows, tails_outside
+from pyellipsym._statistics.running import PreparedTest, advise, compute
+from pyellipsym._statistics.simulation import (
+    Rng,
+    chosen_simulation,
+    r_stream,
+    warn_that_calibration_replaces,
+)
+from pyellipsym._table import Table
 from r_compat import NA, HTest
-from r_compat.support import Floats, Ints, NAType, Number, Stream, chi_squared_from, is_na
+from r_compat.support import NAType, Number, is_na
 
 _TITLE = "Test for elliptical symmetry by Huffer and Park "  # the last space is R's
-SECTORS = ("orthants", "permutations", "bivariateangles")
 # Every replicate needs a count for every cell, so more cells would exhaust time and memory.
 MOST_CELLS = 1_000_000
-# R estimates the tail of the limiting distribution from this many draws.
-_R_DRAWS = 1_000_000
-# Cells are counted for so few replicates at a time that the counts stay in the cache.
-_COUNTS_AT_ONCE = 2**15
-# Up to this many shells, comparing with each boundary in turn is quicker than a binary search.
-_FEW_SHELLS = 32
-# The measured time for each value of the sample and for each cell.
-_SECONDS_PER_STEP = 6e-9
 
 
 @entry_point
@@ -128,13 +116,16 @@ def HufferPark(
     >>> round(result.statistic, 6), round(result.p_value, 6)
     (3.12, 0.536606)
     """
-    sample = as_sample(X, data_name(HufferPark, X))
-    test = prepare(sample, c, R, sector, g, nJobs, rng, calibrate, progress)
-    return run_test(test, progress)
+    table = as_table(X)
+    checked = check(table, data_name(HufferPark, X))
+    test = prepare(checked, c, R, sector, g, nJobs, rng, calibrate, progress)
+    computed = compute(test, progress)
+    advise(test, computed)
+    return computed.result
 
 
 def prepare(
-    sample: Sample,
+    checked: CheckedTable,
     c: object,
     R: object,
     sector: object,
@@ -144,35 +135,29 @@ def prepare(
     calibrate: object,
     progress: bool | None,
 ) -> PreparedTest:
-    """Check the arguments, and bind the test to a sample."""
+    """Check the arguments, and bind the test to a table."""
     shells, jobs, calibration = as_count(c, "c"), as_jobs(nJobs), as_calibration(calibrate)
     replicates = 0 if is_na(R) else as_replicates(R)
     if not (replicates or calibration):
         sector = _without_replicates(sector, jobs)
     kind = as_choice(sector, "sector", SECTORS)
+    sample = checked.sample
     cells = _as_cells(sample, shells, kind, g)
 
-    if sample.is_screened:
-        _warn_of_rounding(sample, is_calibrated=calibration > 0)
+    if checked.is_screened:
+        _warn_of_rounding(checked.table, sample, is_calibrated=calibration > 0)
     if calibration and replicates:
         warn_that_calibration_replaces(replicates)
-    null: Null
-    if calibration or replicates:
-        null = Resampling(kind="bootstrap", count=replicates, rng=rng, progress=progress, jobs=jobs)
-    else:
-        null = LimitingDistribution(
-            partial(limiting_tail, d=sample.d, c=shells, stream=r_stream(rng))
-        )
+    simulation = chosen_simulation(calibration, rng, progress, bootstrap=replicates, jobs=jobs)
     return PreparedTest(
         name="HufferPark",
         title=_TITLE,
         arguments={"c": shells, "R": replicates or None, "sector": kind, "g": len(cells) // shells},
+        checked=checked,
         sample=sample,
-        data_statistic=partial(statistic, sample.whitened[None], cells),
-        replicate_statistic=after_whitening(partial(statistic, cells=cells)),
-        null=calibrated_or(null, calibration, rng, progress, jobs=jobs),
-        seconds=_SECONDS_PER_STEP * (sample.whitened.size + len(cells)),
-        warning_reasons=partial(_warning_reasons, sample, len(cells), is_bootstrap=replicates > 0),
+        method=huffer_park_method(sample, cells, None if simulation else r_stream(rng)),
+        simulation=simulation,
+        doubts=partial(_doubts, sample, len(cells), is_bootstrap=replicates > 0),
     )
 
 
@@ -192,71 +177,6 @@ def _without_replicates(sector: object, jobs: int) -> str:
             "out",
         )
     return "orthants"
-
-
-@dataclass(frozen=True)
-class Cells:
-    """The cells for samples of n rows.
-
-    The rows are divided by their norms into `shells` shells with equal counts. Each shell is cut
-    into `sectors` congruent sectors, of a `kind` from `SECTORS`.
-    """
-
-    n: int
-    shells: int
-    kind: str
-    sectors: int
-
-    def __len__(self) -> int:
-        return self.shells * self.sectors
-
-    def counts(self, whitened: Floats) -> Ints:
-        """Count each sample's rows in each cell, shell by shell and sector by sector."""
-        cell = self._shell(whitened) * self._dtype.type(self.sectors)
-        cell += self._sector(whitened)
-        offsets = np.arange(len(whitened))[:, None] * len(self)
-        counts = np.bincount((cell + offsets).ravel(), minlength=len(whitened) * len(self))
-        return counts.reshape(len(whitened), -1)
-
-    @cached_property
-    def _dtype(self) -> np.dtype[Any]:
-        """The smallest integer type that can number the cells, which is the quickest."""
-        return np.min_scalar_type(len(self))
-
-    @cached_property
-    def _opening_ranks(self) -> Ints:
-        """The rank, from 0, of the norm with which each shell after the first begins."""
-        # This is R's order of operations, whose rounding decides the shell of a row at a boundary.
-        shell_by_rank = np.floor(np.arange(1, self.n + 1) / self.n * self.shells)
-        return np.searchsorted(shell_by_rank, np.arange(1, self.shells))
-
-    def _shell(self, whitened: Floats) -> NDArray[Any]:
-        norms = squared_norms(whitened)
-        floors = np.sort(norms)[:, self._opening_ranks] * (1 - TIE)
-        shell = np.zeros(norms.shape, self._dtype)
-        if self.shells <= _FEW_SHELLS:
-            for floor in floors.T:
-                shell += norms >= floor[:, None]
-        else:
-            for k in range(len(norms)):
-                shell[k] = np.searchsorted(floors[k], norms[k], side="right")
-        return shell
-
-    def _sector(self, whitened: Floats) -> NDArray[Any]:
-        y = whitened.swapaxes(0, 1)
-        sector = np.zeros(y.shape[1:], self._dtype)
-        if self.kind == "orthants":
-            for coordinate in y:
-                sector += sector
-                sector += coordinate >= 0
-        elif self.kind == "permutations":
-            for j in range(1, len(y)):
-                sector += math.factorial(j) * (y[:j] <= y[j]).sum(axis=0, dtype=self._dtype)
-        else:
-            angle = np.arctan2(y[1], y[0])
-            angle += 2 * np.pi * (angle < 0)
-            sector[:] = np.minimum(np.floor(angle / (2 * np.pi) * self.sectors), self.sectors - 1)
-        return sector
 
 
 def _as_cells(sample: Sample, shells: int, kind: str, g: object) -> Cells:
@@ -285,44 +205,7 @@ def _as_cells(sample: Sample, shells: int, kind: str, g: object) -> Cells:
     return Cells(sample.n, shells, kind, sectors)
 
 
-def statistic(whitened: Floats, cells: Cells) -> Floats:
-    """Return Σ (expected − count)² / expected over the cells."""
-    expected = cells.n / len(cells)
-    step = max(1, _COUNTS_AT_ONCE // len(cells))
-    sums = np.empty(len(whitened))
-    for start in range(0, len(whitened), step):
-        terms = (expected - cells.counts(whitened[start : start + step])) ** 2 / expected
-        # cumsum adds the terms in R's order. Replicates often tie with the data, and then the last
-        # bit decides whether they count.
-        sums[start : start + step] = terms.cumsum(axis=-1)[:, -1]
-    return sums
-
-
-def limiting_terms(d: int, c: int) -> list[tuple[float, int]]:
-    """Return the limiting distribution, for orthants and normal data.
-
-    It is a weighted sum of three independent χ² variables, each given as (weight, df).
-    """
-    cuts = 2 * scipy.special.gammaincinv(d / 2, np.arange(c + 1) / c)
-    a, b = np.diff(scipy.special.chdtr([[d + 1], [d + 2]], cuts))
-    return [
-        (1.0, c * (2**d - 1) - d * (d + 1) // 2),
-        (1 - 2 * c * float(a @ a) / np.pi, d),
-        (1 - 4 * c * float(b @ b) / np.pi**2, d * (d - 1) // 2),
-    ]
-
-
-def limiting_tail(statistic: float, d: int, c: int, stream: Stream | None = None) -> float:
-    """Return the exact p-value, or with R's `stream`, the Monte Carlo estimate that R gives."""
-    if stream is None:
-        return weighted_chi_squared_tail(statistic, limiting_terms(d, c))
-    draws = sum(
-        weight * chi_squared_from(stream, _R_DRAWS, df) for weight, df in limiting_terms(d, c)
-    )
-    return 1 - int(np.count_nonzero(draws <= statistic)) / _R_DRAWS
-
-
-# These were fitted by simulation, like those in `_inference.p_value_warnings`. The limiting
+# These were fitted by simulation, like those in `doubts`. The limiting
 # distribution assumes normal data, and holds only within this range of excess kurtosis.
 _NEARLY_NORMAL_TAILS = (-0.08, 0.4)
 # If fewer pairs of rows than this are expected to share a cell, most bootstrap replicates tie at
@@ -330,7 +213,7 @@ _NEARLY_NORMAL_TAILS = (-0.08, 0.4)
 _FEWEST_SHARING_PAIRS = 5
 
 
-def _warning_reasons(sample: Sample, cells: int, *, is_bootstrap: bool) -> list[str]:
+def _doubts(sample: Sample, cells: int, *, is_bootstrap: bool) -> list[str]:
     n = sample.n
     if is_bootstrap:
         is_sparse = cells > 1 and n * (n - 1) / 2 < _FEWEST_SHARING_PAIRS * cells
@@ -348,9 +231,9 @@ def _warning_reasons(sample: Sample, cells: int, *, is_bootstrap: bool) -> list[
 _TOLERABLE_TIES, _FEWEST_TIES = 1.1, 7
 
 
-def _warn_of_rounding(sample: Sample, *, is_calibrated: bool) -> None:
+def _warn_of_rounding(table: Table, sample: Sample, *, is_calibrated: bool) -> None:
     """Warn if rounding puts many rows where the sectors meet, unless calibration undoes it."""
-    columns = sample.table.columns
+    columns = table.columns
     ties = ties_nearest_mean(columns)
     tied = np.flatnonzero(ties > max(_TOLERABLE_TIES * math.sqrt(sample.n), _FEWEST_TIES))
     if not len(tied) or sample.copy_of is not None:
@@ -363,7 +246,7 @@ def _warn_of_rounding(sample: Sample, *, is_calibrated: bool) -> None:
         warn(
             "coarse-rounding",
             "X is rounded too coarsely for HufferPark: in "
-            f"{dialect().columns(sample.table, tied)}, up to {ties.max():,} rows are tied at the "
+            f"{dialect().columns(table, tied)}, up to {ties.max():,} rows are tied at the "
             "value nearest the mean, so they all fall on one side of a boundary between cells. The "
             f"test then rejects too often. {remedy}",
         )

@@ -1,27 +1,22 @@
-"""Koltchinskii and Sakhanenko (2000): uniformity of the directions within every radius."""
+"""`KoltchinskiiSakhanenko`: its arguments, and when its p-value is doubtful."""
 
 from functools import partial
 
-import numpy as np
-
 from pyellipsym._arguments import as_calibration, as_jobs, as_replicates
+from pyellipsym._core import running_harmonics
+from pyellipsym._core.harmonics import dimension
+from pyellipsym._core.methods import koltchinskii_sakhanenko_method
+from pyellipsym._core.sample import Sample
+from pyellipsym._data.conversion import as_table
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
-from pyellipsym._inference.p_value_warnings import (
-    ROWS_FOR_BOOTSTRAP,
-    few_rows_or_heavy_tails,
-    repeated_rows,
-)
-from pyellipsym._inference.p_values import Resampling, calibrated_or, warn_that_calibration_replaces
-from pyellipsym._inference.replicates import Rng, after_whitening
-from pyellipsym._inference.runner import PreparedTest, run_test
-from pyellipsym._inference.sample import Sample, as_sample
-from pyellipsym._numerics import running_harmonics
-from pyellipsym._numerics.harmonics import dimension
-from pyellipsym._numerics.whitening import ordered_by, polar
+from pyellipsym._screening.checks import CheckedTable, check
 from pyellipsym._screening.screen import warn_of_central_rows
+from pyellipsym._statistics.doubts import ROWS_FOR_BOOTSTRAP, few_rows_or_heavy_tails, repeated_rows
+from pyellipsym._statistics.running import PreparedTest, advise, compute
+from pyellipsym._statistics.simulation import Rng, chosen_simulation, warn_that_calibration_replaces
 from r_compat import HTest
-from r_compat.support import Floats, Number
+from r_compat.support import Number
 
 _TITLE = "Test for elliptical symmetry by Koltchinskii and Sakhanenko"
 _DEFAULT_R = 1000
@@ -104,43 +99,40 @@ def KoltchinskiiSakhanenko(
     (6.7899, 0.12)
     >>> set_seed(None)
     """
-    sample = as_sample(X, data_name(KoltchinskiiSakhanenko, X))
-    test = prepare(sample, R, nJobs, rng, calibrate, progress)
-    return run_test(test, progress)
+    table = as_table(X)
+    checked = check(table, data_name(KoltchinskiiSakhanenko, X))
+    test = prepare(checked, R, nJobs, rng, calibrate, progress)
+    computed = compute(test, progress)
+    advise(test, computed)
+    return computed.result
 
 
 def prepare(
-    sample: Sample, R: object, nJobs: object, rng: Rng, calibrate: object, progress: bool | None
+    checked: CheckedTable,
+    R: object,
+    nJobs: object,
+    rng: Rng,
+    calibrate: object,
+    progress: bool | None,
 ) -> PreparedTest:
-    """Check the arguments, and bind the test to a sample."""
+    """Check the arguments, and bind the test to a table."""
     replicates, calibration, jobs = as_replicates(R), as_calibration(calibrate), as_jobs(nJobs)
-    warn_of_central_rows(sample.table, sample.whitened)
+    warn_of_central_rows(checked.table, checked.sample)
     if calibration and replicates != _DEFAULT_R:
         warn_that_calibration_replaces(replicates)
-    bootstrap = Resampling(
-        kind="bootstrap", count=replicates, rng=rng, progress=progress, jobs=jobs
-    )
     return PreparedTest(
         name="KoltchinskiiSakhanenko",
         title=_TITLE,
         arguments={"R": replicates},
-        sample=sample,
-        data_statistic=partial(statistic, sample.whitened[None]),
-        replicate_statistic=after_whitening(statistic),
-        null=calibrated_or(bootstrap, calibration, rng, progress, jobs=jobs),
-        seconds=running_harmonics.seconds(sample.d, sample.n),
-        warning_reasons=partial(_warning_reasons, sample),
+        checked=checked,
+        sample=checked.sample,
+        method=koltchinskii_sakhanenko_method(checked.sample),
+        simulation=chosen_simulation(calibration, rng, progress, bootstrap=replicates, jobs=jobs),
+        doubts=partial(_doubts, checked.sample),
     )
 
 
-def statistic(whitened: Floats) -> Floats:
-    """Return n^(-1/2) maxⱼ ‖Σ_{k ≤ j} ψ(u_k)‖, with the rows taken by increasing norm."""
-    n: int = whitened.shape[-1]
-    norms, directions = polar(whitened)
-    return np.sqrt(running_harmonics.largest_squared_norm(ordered_by(norms, directions)) / n)
-
-
-def _warning_reasons(sample: Sample) -> list[str]:
+def _doubts(sample: Sample) -> list[str]:
     harmonics = sum(dimension(sample.d, degree) for degree in running_harmonics.DEGREES)
     reasons = few_rows_or_heavy_tails(sample, ROWS_FOR_BOOTSTRAP)
     return reasons + repeated_rows(sample, harmonics, include_centre=True)

@@ -1,31 +1,27 @@
-"""Manzotti, Pérez and Quiroz (2002): harmonics of degrees 3 and 4 of the outer rows."""
+"""`MPQ`: its arguments, and when its p-value is doubtful."""
 
-import math
 from functools import partial
 
-import numpy as np
-
 from pyellipsym._arguments import as_calibration, as_share
+from pyellipsym._core.methods import mpq_method
+from pyellipsym._core.sample import Sample
+from pyellipsym._core.statistics.mpq import degrees_of_freedom, quantile
+from pyellipsym._data.conversion import as_table
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
-from pyellipsym._inference.p_value_warnings import (
+from pyellipsym._screening.checks import CheckedTable, check
+from pyellipsym._screening.screen import warn_of_central_rows
+from pyellipsym._statistics.doubts import (
     ROWS_FOR_CHI_SQUARED,
     few_rows_or_heavy_tails,
     repeated_rows,
 )
-from pyellipsym._inference.p_values import calibrated_or, chi_squared_null
-from pyellipsym._inference.replicates import Rng, after_whitening
-from pyellipsym._inference.runner import PreparedTest, run_test
-from pyellipsym._inference.sample import Sample, as_sample
-from pyellipsym._numerics.harmonics import dimension, kernel_coefficients
-from pyellipsym._numerics.power_sums import power_sums, power_sums_seconds
-from pyellipsym._numerics.whitening import TIE, polar, squared_norms, to_symmetric_root
-from pyellipsym._screening.screen import warn_of_central_rows
+from pyellipsym._statistics.running import PreparedTest, advise, compute
+from pyellipsym._statistics.simulation import Rng, chosen_simulation
 from r_compat import HTest
-from r_compat.support import Floats, Number
+from r_compat.support import Number
 
 _TITLE = "Test for elliptical symmetry by Manzzoti et al."  # R's spelling
-_DEGREES = (3, 4)
 
 
 @entry_point
@@ -98,83 +94,38 @@ def MPQ(
     >>> round(MPQ(sepals, epsilon=0.25).p_value, 5)
     0.07372
     """
-    sample = as_sample(X, data_name(MPQ, X))
-    return run_test(prepare(sample, epsilon, rng, calibrate, progress), progress)
+    table = as_table(X)
+    checked = check(table, data_name(MPQ, X))
+    test = prepare(checked, epsilon, rng, calibrate, progress)
+    computed = compute(test, progress)
+    advise(test, computed)
+    return computed.result
 
 
 def prepare(
-    sample: Sample, epsilon: object, rng: Rng, calibrate: object, progress: bool | None
+    checked: CheckedTable, epsilon: object, rng: Rng, calibrate: object, progress: bool | None
 ) -> PreparedTest:
-    """Check the arguments, and bind the test to a sample."""
+    """Check the arguments, and bind the test to a table."""
     share, calibration = as_share(epsilon, "epsilon"), as_calibration(calibrate)
-    # R whitens by the symmetric root. The choice matters only to `_strict_harmonics`.
-    rows = to_symmetric_root(sample.whitener) @ sample.whitened
-    r2 = squared_norms(rows)
-    if not r2.all() and _quantile(r2[None], share) == 0:
-        warn_of_central_rows(sample.table, rows)
-
-    df = sum(dimension(sample.d, degree) for degree in _DEGREES)
+    sample = checked.sample
+    if not sample.squared_norms.all() and quantile(sample.squared_norms, share) == 0:
+        warn_of_central_rows(checked.table, sample)  # too many to be among the rows left out
     return PreparedTest(
         name="MPQ",
         title=_TITLE,
         arguments={"epsilon": share},
+        checked=checked,
         sample=sample,
-        data_statistic=partial(statistic, rows[None], share),
-        replicate_statistic=after_whitening(partial(statistic, epsilon=share)),
-        null=calibrated_or(chi_squared_null(df, 1 - share), calibration, rng, progress),
-        seconds=power_sums_seconds(sample.d, sample.n),
-        warning_reasons=partial(_warning_reasons, sample, df, share),
+        method=mpq_method(sample, share),
+        simulation=chosen_simulation(calibration, rng, progress),
+        doubts=partial(_doubts, sample, share),
     )
 
 
-def statistic(whitened: Floats, epsilon: float) -> Floats:
-    """Return Q for each sample of a stack, from the rows that reach the `epsilon` quantile.
-
-    Q is Σ_h (Σᵢ h(uᵢ))² / n, over the harmonics h. `_numerics.harmonics` explains how that sum
-    follows from the power sums of the directions.
-    """
-    _, d, n = whitened.shape
-    norms, directions = polar(whitened)
-    cut = _quantile(norms, epsilon)
-    reaching, beyond = norms >= cut * (1 - TIE), norms > cut * (1 + TIE)
-    outer = directions * reaching[:, None]
-    total = power_sums(outer) @ kernel_coefficients(d, _DEGREES)
-    # R counts a row exactly at the cut for most harmonics, but not all. Correct for the others.
-    if d > 2 and (reaching != beyond).any():
-        total += _strict_harmonics(directions * beyond[:, None]) - _strict_harmonics(outer)
-    q: Floats = np.maximum(total, 0) / n
-    return q
-
-
-def _quantile(norms: Floats, share: float) -> Floats:
-    """Return R's default quantile. A rank within rounding error of a whole number is rounded."""
-    rank = round((norms.shape[-1] - 1) * share, 9)
-    below, above = math.floor(rank), math.ceil(rank)
-    ordered = np.partition(norms, (below, above))
-    low, high = ordered[:, below, None], ordered[:, above, None]
-    cut: Floats = low + (rank - below) * (high - low)
-    return cut
-
-
-def _strict_harmonics(u: Floats) -> Floats:
-    """Return Σ_h (Σᵢ h(uᵢ))² over the harmonics for which R omits a row at the cut.
-
-    For 2 ≤ a < b ≤ d, h = u_a u_b (3 (u_1² + ... + u_{a−1}²) − (a − 1) u_a²), normalised.
-    """
-    d = u.shape[1]
-    a = np.arange(2, d + 1)[:, None]
-    squares = u * u
-    factor = u[:, 1:] * (3 * squares[:, :-1].cumsum(axis=1) - (a - 1) * squares[:, 1:])
-    sums = np.triu(factor @ u[:, 1:].mT, k=1)
-    squared_norming = d * (d + 2) * (d + 4) * (d + 6) / (6 * (a - 1) * (a + 2))
-    total: Floats = (squared_norming * sums**2).sum(axis=(1, 2))
-    return total
-
-
-def _warning_reasons(sample: Sample, df: int, epsilon: float) -> list[str]:
+def _doubts(sample: Sample, epsilon: float) -> list[str]:
     reasons = few_rows_or_heavy_tails(sample, ROWS_FOR_CHI_SQUARED)
     if sample.repeats is None:
         return reasons
     # MPQ leaves out the innermost rows, so a few repeated rows at the centre do no harm.
     are_many = sample.repeats.count > epsilon * sample.n / 2
-    return reasons + repeated_rows(sample, df, include_centre=are_many)
+    return reasons + repeated_rows(sample, degrees_of_freedom(sample.d), include_centre=are_many)

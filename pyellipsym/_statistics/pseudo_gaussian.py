@@ -1,18 +1,20 @@
-"""Cassart (2007): the pseudo-Gaussian test against Fechner-type asymmetry."""
+"""`PseudoGaussian` and its arguments."""
 
-import math
+from functools import partial
 
-import numpy as np
-
+from pyellipsym._arguments import as_calibration, as_flag
+from pyellipsym._core.methods import pseudo_gaussian_method
+from pyellipsym._data.conversion import as_table
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
-from pyellipsym._inference.replicates import Rng
-from pyellipsym._inference.runner import PreparedTest, run_test
-from pyellipsym._inference.sample import Sample, as_sample
-from pyellipsym._numerics.whitening import squared_norms
-from pyellipsym._statistics.tyler_based import as_location, prepare_tyler_test
+from pyellipsym._screening.checks import CheckedTable, check
+from pyellipsym._screening.screen import warn_of_central_rows
+from pyellipsym._statistics.doubts import repeated_rows
+from pyellipsym._statistics.location import about_location
+from pyellipsym._statistics.running import PreparedTest, advise, compute
+from pyellipsym._statistics.simulation import Rng, chosen_simulation
 from r_compat import NA, HTest
-from r_compat.support import Floats, Number
+from r_compat.support import Number
 
 _TITLE = "Pseudo-Gaussian test for elliptical symmetry"
 
@@ -88,57 +90,34 @@ def PseudoGaussian(
     >>> round(PseudoGaussian(sepals, location=[5.988, 2.801]).p_value, 4)
     0.5471
     """
-    sample = as_sample(X, data_name(PseudoGaussian, X))
-    test = prepare(sample, location, rng, calibrate, converge, progress)
-    return run_test(test, progress)
+    table = as_table(X)
+    checked = check(table, data_name(PseudoGaussian, X))
+    test = prepare(checked, location, rng, calibrate, converge, progress)
+    computed = compute(test, progress)
+    advise(test, computed)
+    return computed.result
 
 
 def prepare(
-    sample: Sample,
+    checked: CheckedTable,
     location: object,
     rng: Rng,
     calibrate: object,
     converge: object,
     progress: bool | None,
 ) -> PreparedTest:
-    """Check the arguments, and bind the test to a sample."""
-    centre = as_location(location, sample.table)
-    return prepare_tyler_test(
+    """Check the arguments, and bind the test to a table."""
+    sample = about_location(checked, location)
+    calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
+    warn_of_central_rows(checked.table, sample)
+    return PreparedTest(
         name="PseudoGaussian",
         title=_TITLE,
-        arguments={},
-        statistic=unspecified_statistic if centre is None else specified_statistic,
-        is_rotation_invariant=False,
+        arguments={"location": sample.location, "converge": to_fixed_point},
+        checked=checked,
         sample=sample,
-        location=centre,
-        rng=rng,
-        calibrate=calibrate,
-        converge=converge,
-        progress=progress,
+        method=pseudo_gaussian_method(sample, converge=to_fixed_point),
+        simulation=chosen_simulation(calibration, rng, progress),
+        # The χ² limit holds well enough at every sample size and tail weight.
+        doubts=partial(repeated_rows, checked.sample, sample.d, include_centre=False),
     )
-
-
-def specified_statistic(y: Floats) -> Floats:
-    """Return d (d + 2) ‖Σ r² S(u)‖² / (3 n m₄), in which r² S(u) is y |y| by coordinate."""
-    d = y.shape[-2]
-    r2 = squared_norms(y)
-    signed_squares = np.vecdot(y, np.abs(y))
-    q: Floats = d * (d + 2) * np.vecdot(signed_squares, signed_squares) / (3 * np.vecdot(r2, r2))
-    return q
-
-
-def unspecified_statistic(y: Floats) -> Floats:
-    """Return Δ′ Γ⁻¹ Δ, where Γ is a multiple of the identity."""
-    d, n = y.shape[-2:]
-    r2 = squared_norms(y)
-    r = np.sqrt(r2)
-    m1, m2, m3, m4 = r.sum(axis=-1) / n, d, np.vecdot(r, r2) / n, np.vecdot(r2, r2) / n
-    gamma_ratio = math.exp(math.lgamma(d / 2) - math.lgamma((d - 1) / 2))
-    c = 4 * gamma_ratio / ((d**2 - 1) * math.sqrt(math.pi))
-
-    delta = (c * (d + 1) * m1[..., None] * y.sum(axis=-1) - np.vecdot(y, np.abs(y))) / math.sqrt(n)
-    gamma = (
-        3 / (d * (d + 2)) * m4 - 2 * c**2 * (d + 1) * m1 * m3 + c**2 * (d + 1) ** 2 / d * m2 * m1**2
-    )
-    q: Floats = np.vecdot(delta, delta) / gamma
-    return q

@@ -1,26 +1,24 @@
-"""Schott (2002): a Wald test on the fourth moments."""
+"""`Schott`: its arguments, and when its p-value is doubtful."""
 
-import math
 from functools import partial
 
-import numpy as np
-
 from pyellipsym._arguments import as_calibration
+from pyellipsym._core.methods import schott_method
+from pyellipsym._core.sample import Sample
+from pyellipsym._core.statistics.schott import degrees_of_freedom
+from pyellipsym._data.conversion import as_table
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import entry_point
-from pyellipsym._inference.p_value_warnings import (
+from pyellipsym._screening.checks import CheckedTable, check
+from pyellipsym._statistics.doubts import (
     ROWS_FOR_CHI_SQUARED,
     few_rows_or_heavy_tails,
     repeated_rows,
 )
-from pyellipsym._inference.p_values import calibrated_or, chi_squared_null
-from pyellipsym._inference.replicates import Rng, after_whitening
-from pyellipsym._inference.runner import PreparedTest, run_test
-from pyellipsym._inference.sample import Sample, as_sample
-from pyellipsym._numerics.power_sums import fourth_power_sum, power_sums_seconds
-from pyellipsym._numerics.whitening import outer_sum, squared_norms
+from pyellipsym._statistics.running import PreparedTest, advise, compute
+from pyellipsym._statistics.simulation import Rng, chosen_simulation
 from r_compat import HTest
-from r_compat.support import Floats, Number
+from r_compat.support import Number
 
 _TITLE = "Schott test for elliptical symmetry"
 
@@ -89,56 +87,31 @@ def Schott(
     alternative hypothesis: the distribution is not elliptically symmetric
     <BLANKLINE>
     """
-    sample = as_sample(X, data_name(Schott, X))
-    return run_test(prepare(sample, rng, calibrate, progress), progress)
+    table = as_table(X)
+    checked = check(table, data_name(Schott, X))
+    test = prepare(checked, rng, calibrate, progress)
+    computed = compute(test, progress)
+    advise(test, computed)
+    return computed.result
 
 
-def prepare(sample: Sample, rng: Rng, calibrate: object, progress: bool | None) -> PreparedTest:
-    """Check the arguments, and bind the test to a sample."""
-    calibration, d = as_calibration(calibrate), sample.d
-    df = math.comb(d + 3, 4) - 1
+def prepare(
+    checked: CheckedTable, rng: Rng, calibrate: object, progress: bool | None
+) -> PreparedTest:
+    """Check the arguments, and bind the test to a table."""
     return PreparedTest(
         name="Schott",
         title=_TITLE,
         arguments={},
-        sample=sample,
-        data_statistic=partial(statistic, sample.whitened),
-        replicate_statistic=after_whitening(statistic),
-        null=calibrated_or(chi_squared_null(df), calibration, rng, progress),
-        seconds=power_sums_seconds(d, sample.n),
-        warning_reasons=partial(_warning_reasons, sample, df),
+        checked=checked,
+        sample=checked.sample,
+        method=schott_method(checked.sample),
+        simulation=chosen_simulation(as_calibration(calibrate), rng, progress),
+        doubts=partial(_doubts, checked.sample),
     )
 
 
-def statistic(whitened: Floats) -> Floats:
-    """Return Schott's T for each sample of a stack, or for a single sample, which is quicker.
-
-    `kappa`, `eta` and `omega` are the means of r⁴, r⁶ and r⁸ over their values for a normal
-    distribution. Each is one more than the paper's parameter of that name.
-    """
-    d, n = whitened.shape[-2:]
-    leading = whitened.shape[:-2]
-    y = whitened * ((n - 1) / n) ** 0.5  # the covariance is over n − 1
-    r2 = squared_norms(y)
-    r4 = r2 * r2
-    kappa = np.vecdot(r2, r2) / (n * d * (d + 2))
-    eta = np.vecdot(r2, r4) / (n * d * (d + 2) * (d + 4))
-    omega = np.vecdot(r4, r4) / (n * d * (d + 2) * (d + 4) * (d + 6))
-
-    a = omega + kappa**3 - 2 * kappa * eta
-    beta1 = 1 / (24 * omega)
-    beta2 = -a / (omega * (8 * omega + 4 * (d + 4) * a))
-
-    trace_of_square = fourth_power_sum(y.reshape(-1, d, n)).reshape(leading) / n**2  # tr(M₄²)
-    contracted = outer_sum(y * r2[..., None, :], y).reshape(*leading, -1) / n  # M₄ vec(I)
-    spherical = (3 * beta1 + (d + 2) * beta2) * kappa**2 * (d * (d + 2))
-    t: Floats = n * (
-        beta1 * trace_of_square + beta2 * np.vecdot(contracted, contracted) - spherical
-    )
-    return t
-
-
-def _warning_reasons(sample: Sample, df: int) -> list[str]:
+def _doubts(sample: Sample) -> list[str]:
     reasons = few_rows_or_heavy_tails(sample, ROWS_FOR_CHI_SQUARED)
     # Rows near the centre add almost nothing to fourth moments, even if they repeat.
-    return reasons or repeated_rows(sample, df, include_centre=False)
+    return reasons or repeated_rows(sample, degrees_of_freedom(sample.d), include_centre=False)

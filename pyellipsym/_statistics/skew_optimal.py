@@ -1,33 +1,26 @@
-"""Babić and others (2019): the test that is optimal against skew-elliptical distributions."""
+"""`SkewOptimal` and its arguments."""
 
-from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-import scipy
-
-from pyellipsym._arguments import as_choice, as_real
+from pyellipsym._arguments import as_calibration, as_choice, as_flag, as_real
+from pyellipsym._core.methods import skew_optimal_method
+from pyellipsym._core.statistics.skew_optimal import Density, logistic, power_exponential, student_t
+from pyellipsym._data.conversion import as_table
 from pyellipsym._data.data_name import data_name
 from pyellipsym._errors import ArgumentError, entry_point
-from pyellipsym._inference.replicates import Rng, Statistic
-from pyellipsym._inference.runner import PreparedTest, run_test
-from pyellipsym._inference.sample import Sample, as_sample
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
-from pyellipsym._numerics.whitening import TINY, squared_norms
-from pyellipsym._statistics.tyler_based import as_location, prepare_tyler_test
+from pyellipsym._screening.checks import CheckedTable, check
+from pyellipsym._screening.screen import warn_of_central_rows
+from pyellipsym._statistics.doubts import repeated_rows
+from pyellipsym._statistics.location import about_location
+from pyellipsym._statistics.running import PreparedTest, advise, compute
+from pyellipsym._statistics.simulation import Rng, chosen_simulation
 from r_compat import NA, HTest
-from r_compat.support import Floats, NAType, Number, is_na
+from r_compat.support import NAType, Number, is_na
 
 _TITLE = "SkewOptimal test for elliptical symmetry"
 DENSITIES = ("t", "logistic", "powerExp")
-
-Density = Callable[[Floats], tuple[Floats, Floats]]
-"""A radial density f, as a function from r² to w = φ(r) / r and r² dw/dr², where φ = −f′/f.
-
-The statistic does not change if w is scaled, or if a constant is added to it. When f is nearly
-normal, w is nearly constant, so each density subtracts that constant to keep its accuracy.
-"""
 
 
 @entry_point
@@ -111,13 +104,16 @@ def SkewOptimal(
     >>> round(SkewOptimal(sepals, f="logistic").p_value, 4)
     0.6439
     """
-    sample = as_sample(X, data_name(SkewOptimal, X))
-    test = prepare(sample, location, f, param, rng, calibrate, converge, progress)
-    return run_test(test, progress)
+    table = as_table(X)
+    checked = check(table, data_name(SkewOptimal, X))
+    test = prepare(checked, location, f, param, rng, calibrate, converge, progress)
+    computed = compute(test, progress)
+    advise(test, computed)
+    return computed.result
 
 
 def prepare(
-    sample: Sample,
+    checked: CheckedTable,
     location: object,
     f: object,
     param: object,
@@ -126,68 +122,25 @@ def prepare(
     converge: object,
     progress: bool | None,
 ) -> PreparedTest:
-    """Check the arguments, and bind the test to a sample."""
-    centre = as_location(location, sample.table)
-    statistic: Statistic = specified_statistic
-    arguments: dict[str, object] = {}
-    if centre is None:
-        name, parameter, density = _checked_density(f, param)
-        statistic = partial(unspecified_statistic, density=density)
-        arguments = {"f": name, "param": parameter}
-    return prepare_tyler_test(
+    """Check the arguments, and bind the test to a table."""
+    sample = about_location(checked, location)
+    arguments: dict[str, object] = {"location": sample.location}
+    density = None
+    if sample.location is None:
+        arguments["f"], arguments["param"], density = _checked_density(f, param)
+    calibration, to_fixed_point = as_calibration(calibrate), as_flag(converge, "converge")
+    warn_of_central_rows(checked.table, sample)
+    return PreparedTest(
         name="SkewOptimal",
         title=_TITLE,
-        arguments=arguments,
-        statistic=statistic,
-        is_rotation_invariant=True,
+        arguments=arguments | {"converge": to_fixed_point},
+        checked=checked,
         sample=sample,
-        location=centre,
-        rng=rng,
-        calibrate=calibrate,
-        converge=converge,
-        progress=progress,
+        method=skew_optimal_method(sample, density, converge=to_fixed_point),
+        simulation=chosen_simulation(calibration, rng, progress),
+        # The χ² limit holds well enough at every sample size and tail weight.
+        doubts=partial(repeated_rows, checked.sample, sample.d, include_centre=False),
     )
-
-
-def specified_statistic(y: Floats) -> Floats:
-    """Return n ‖ȳ‖²."""
-    total = y.sum(axis=-1)
-    q: Floats = np.vecdot(total, total) / y.shape[-1]
-    return q
-
-
-def unspecified_statistic(y: Floats, density: Density) -> Floats:
-    """Return Δ′ Γ⁻¹ Δ, which is d ‖Σ s u‖² / Σ s² for the scores s = r − d φ(r) / K."""
-    d, n = y.shape[-2:]
-    r2 = squared_norms(y)
-    w, slope = density(r2)
-    k = (d * w + 2 * slope).sum(axis=-1, keepdims=True) / n
-    score_over_r = k - d * w  # times K, which cancels
-    score_over_r /= np.maximum(np.abs(score_over_r).max(axis=-1, keepdims=True), TINY)
-    delta = np.vecdot(y, score_over_r[..., None, :])
-    with np.errstate(invalid="ignore"):
-        q: Floats = d * np.vecdot(delta, delta) / np.vecdot(r2, score_over_r**2)
-    return q
-
-
-def _student_t(nu: float, r2: Floats) -> tuple[Floats, Floats]:
-    """Return w and its slope for f = (1 + r² / ν)^(−(ν + d) / 2)."""
-    near, far = nu / (nu + r2), r2 / (nu + r2)  # near = 1 − far, so either can serve as w
-    return (-far if nu > 1 else near), -near * far  # take the one that keeps more digits
-
-
-def _logistic(r2: Floats) -> tuple[Floats, Floats]:
-    """Return w and its slope for f = exp(−r²) / (1 + exp(−r²))²."""
-    shortfall = scipy.special.expit(-r2)
-    return -shortfall, r2 * shortfall * (1 - shortfall)
-
-
-def _power_exponential(beta: float, r2: Floats) -> tuple[Floats, Floats]:
-    """Return w and its slope for f = exp(−r^(2β) / 2). At the centre, w is taken as 0."""
-    ratio = r2 / r2.max(axis=-1, keepdims=True)
-    with np.errstate(over="ignore"):
-        excess = np.where(r2 > 0, np.expm1((beta - 1) * np.log(np.maximum(ratio, TINY))), -1)
-    return excess, (beta - 1) * (excess + 1)
 
 
 def _checked_density(f: object, param: object) -> tuple[str, float | None, Density]:
@@ -196,7 +149,7 @@ def _checked_density(f: object, param: object) -> tuple[str, float | None, Densi
     if name == "logistic":
         if not is_na(param):
             warn("param-ignored", f"param is ignored: {chosen} has no parameter. Leave it out")
-        return name, None, _logistic
+        return name, None, logistic
     if name == "t":
         expected = f"the degrees of freedom for {chosen}: positive, and best above 2"
         nu = 4.0 if is_na(param) else as_real(param, "param", expected)
@@ -208,9 +161,9 @@ def _checked_density(f: object, param: object) -> tuple[str, float | None, Densi
                 f"{dialect().option('param', param)} gives {chosen} no finite variance, which the "
                 "test's theory needs. Use a param above 2",
             )
-        return name, nu, partial(_student_t, nu)
+        return name, nu, partial(student_t, nu)
     expected = f"positive and not 1 (which is the normal distribution) for {chosen}"
     beta = 0.5 if is_na(param) else as_real(param, "param", expected)
     if beta <= 0 or beta == 1:
         raise ArgumentError(f"param must be {expected}, not {param}")
-    return name, beta, partial(_power_exponential, beta)
+    return name, beta, partial(power_exponential, beta)

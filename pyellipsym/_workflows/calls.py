@@ -1,4 +1,4 @@
-"""Reading the user's choice of tests and arguments, and running those calls on a sample.
+"""Reading the user's choice of tests and arguments, and running those calls on a table.
 
 `run_all`, `rolling`, the command and the checks against R all take their tests in this form.
 """
@@ -12,18 +12,13 @@ from typing import Any
 import numpy as np
 
 from pyellipsym._arguments import as_calibration, as_choice, as_replicates
+from pyellipsym._diagnosis.wide import AnyTable, WideTable, check_any
 from pyellipsym._errors import ArgumentError, DataError, InputTypeError
-from pyellipsym._inference.replicates import Rng
-from pyellipsym._inference.runner import (
-    Prepared,
-    expected_seconds,
-    run_together,
-    warning_reasons_of,
-)
-from pyellipsym._inference.sample import Sample, WideSample, as_any_sample
 from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._messages.wording import listed
 from pyellipsym._progress import announce_if_long
+from pyellipsym._statistics.running import Prepared, compute_together, expected_seconds, review
+from pyellipsym._statistics.simulation import Rng
 from pyellipsym._table import Table
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS, TESTS, CatalogueEntry
 from r_compat import HTest
@@ -62,12 +57,12 @@ class Call:
         """Return the arguments as JSON's types, with None for NA."""
         return {name: _plain(value) for name, value in self.arguments.items()}
 
-    def prepare(self, sample: Sample | WideSample, **shared: object) -> Prepared:
-        """Bind the call to a sample. Its own arguments take precedence over the `shared` ones."""
-        if isinstance(sample, WideSample) and not self.entry.takes_wide:
-            raise sample.refusal
+    def prepare(self, checked: AnyTable, **shared: object) -> Prepared:
+        """Bind the call to a table. Its own arguments take precedence over the `shared` ones."""
+        if isinstance(checked, WideTable) and not self.entry.takes_wide:
+            raise checked.refusal
         arguments = {**self.entry.defaults, **shared, **self.arguments}
-        return self.entry.prepare(sample, **arguments)
+        return self.entry.prepare(checked, **arguments)
 
 
 def chosen_calls(tests: Tests) -> list[Call]:
@@ -111,11 +106,14 @@ def complete_calls(tests: Tests, R: object, usual_r: int, calibrate: object = Fa
 
 def labels_of(calls: list[Call]) -> list[str]:
     """Name each call by its test. A test that appears twice is named with its arguments."""
-    names = [call.test for call in calls]
-    labels = [call.test if names.count(call.test) == 1 else str(call) for call in calls]
+    labels = [_label(call, calls) for call in calls]
     if repeated := [label for label in labels if labels.count(label) > 1]:
         raise ArgumentError(f"tests lists {repeated[0]} more than once")
     return labels
+
+
+def _label(call: Call, calls: Sequence[Call]) -> str:
+    return call.test if sum(each.test == call.test for each in calls) == 1 else str(call)
 
 
 def _is_pair(item: object) -> bool:
@@ -211,7 +209,7 @@ def _literal(node: ast.expr) -> object:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CallOutcome:
     """A call's result, or the reason why it has none, and any reasons to doubt its p-value."""
 
     result: HTest | str
@@ -225,51 +223,50 @@ class Outcome:
 
 def run_calls(
     calls: Sequence[Call],
-    sample: Sample | WideSample,
+    checked: AnyTable,
     rng: Rng,
     progress: bool | None,
     *,
     verdict_only: bool = False,
-) -> list[Outcome]:
+) -> list[CallOutcome]:
     """Run calls in order. One that the data does not allow does not stop the others.
 
     Doubtful p-values draw no warning here, so that the caller can give one warning for them all.
     """
-    prepared, outcomes = _prepare(calls, sample, rng, progress)
+    prepared, outcomes = _prepare(calls, checked, rng, progress)
     announce_if_long(expected_seconds(list(prepared.values())), progress)
-    results = run_together(list(prepared.values()), verdict_only=verdict_only)
-    for (position, call), result in zip(prepared.items(), results, strict=True):
-        if isinstance(result, DataError):
-            outcomes[position] = Outcome(str(result))
+    results = compute_together(list(prepared.values()), verdict_only=verdict_only)
+    for (position, call), computed in zip(prepared.items(), results, strict=True):
+        if isinstance(computed, DataError):
+            outcomes[position] = CallOutcome(str(computed))
         else:
-            outcomes[position] = Outcome(result, warning_reasons_of(call))
+            doubts = review(call, computed, _label(calls[position], calls))
+            outcomes[position] = CallOutcome(computed.result, doubts)
     return [outcomes[position] for position in range(len(calls))]
 
 
-def run_call(
-    call: Call, sample: Sample | WideSample, rng: Rng, progress: bool | None
-) -> HTest | str:
+def run_call(call: Call, checked: AnyTable, rng: Rng, progress: bool | None) -> HTest | str:
     """Return the result of one call, or the reason why this data does not allow it."""
-    return run_calls([call], sample, rng, progress)[0].result
+    return run_calls([call], checked, rng, progress)[0].result
 
 
 def expected_seconds_of(calls: Sequence[Call], table: Table) -> float:
     """Estimate how long calls take on a table. That is 0 if the table cannot be tested."""
     with collected_warnings():
         try:
-            sample = as_any_sample(table, "X", screened=False)
+            checked = check_any(table, screened=False)
         except DataError:
             return 0.0
-        return expected_seconds(list(_prepare(calls, sample, 0, False)[0].values()))
+        return expected_seconds(list(_prepare(calls, checked, 0, False)[0].values()))
 
 
 def _prepare(
-    calls: Sequence[Call], sample: Sample | WideSample, rng: Rng, progress: bool | None
-) -> tuple[dict[int, Prepared], dict[int, Outcome]]:
+    calls: Sequence[Call], checked: AnyTable, rng: Rng, progress: bool | None
+) -> tuple[dict[int, Prepared], dict[int, CallOutcome]]:
     prepared, refusals = {}, {}
     for position, call in enumerate(calls):
         try:
-            prepared[position] = call.prepare(sample, rng=rng, progress=progress)
+            prepared[position] = call.prepare(checked, rng=rng, progress=progress)
         except DataError as error:
-            refusals[position] = Outcome(str(error))
+            refusals[position] = CallOutcome(str(error))
     return prepared, refusals

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Literal
 
 from pyellipsym._diagnosis import diagnose
-from pyellipsym._inference.runner import Prepared
 from pyellipsym._statistics import (
     huffer_park,
     koltchinskii_sakhanenko,
@@ -16,6 +15,7 @@ from pyellipsym._statistics import (
     schott,
     skew_optimal,
 )
+from pyellipsym._statistics.running import Prepared
 from r_compat import HTest
 
 
@@ -24,7 +24,7 @@ class CatalogueEntry:
     """What the workflows need to know about a test."""
 
     function: Callable[..., HTest]  # the public function
-    prepare: Callable[..., Prepared]  # takes a sample and the function's other arguments
+    prepare: Callable[..., Prepared]  # takes a checked table and the function's other arguments
     # When it draws random numbers. HufferPark always does in R, even for its limiting distribution.
     draws: Literal["always", "if calibrated"] = "if calibrated"
     in_r: bool = True  # whether R has it, with those of its arguments that are not keyword-only

@@ -4,13 +4,13 @@ import numpy as np
 
 from pyellipsym._arguments import as_generator, as_jobs
 from pyellipsym._data.data_name import data_name
+from pyellipsym._diagnosis.wide import WideTable, check_any
 from pyellipsym._errors import entry_point
-from pyellipsym._inference.p_value_warnings import warn_of_p_values
-from pyellipsym._inference.replicates import Rng, r_stream
-from pyellipsym._inference.sample import WideSample, as_any_sample
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import collected_warnings, warn_once_each
 from pyellipsym._parallel import default_jobs
+from pyellipsym._statistics.doubts import warn_of_p_values
+from pyellipsym._statistics.simulation import Rng, r_stream
 from pyellipsym._workflows.calls import Tests, complete_calls, labels_of, run_calls
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from pyellipsym._workflows.summary import Summary
@@ -100,17 +100,17 @@ def run_all(
     """
     calls = complete_calls(tests, R, USUAL_REPLICATES, calibrate)
     labels = labels_of(calls)
-    sample = as_any_sample(X, data_name(run_all, X))
-    if isinstance(sample, WideSample) and not any(call.entry.takes_wide for call in calls):
-        raise sample.refusal
-    d, n = sample.table.columns.shape
+    checked = check_any(X, data_name(run_all, X))
+    if isinstance(checked, WideTable) and not any(call.entry.takes_wide for call in calls):
+        raise checked.refusal
+    d, n = checked.table.columns.shape
     # In a worker process, asking for R's stream can give a warning. So do not ask unless a call
     # needs random numbers.
     if is_na(rng) and not any(call.is_random for call in calls):
         rng = np.random.default_rng()
     randomness = r_stream(rng) or as_generator(rng)
     with default_jobs(as_jobs(nJobs)), collected_warnings() as warnings:
-        outcomes = dict(zip(labels, run_calls(calls, sample, randomness, progress), strict=True))
+        outcomes = dict(zip(labels, run_calls(calls, checked, randomness, progress), strict=True))
     warn_once_each(warnings)
     warning_reasons = {
         label: each.warning_reasons for label, each in outcomes.items() if each.warning_reasons
@@ -124,7 +124,7 @@ def run_all(
         advice.append(f"For one verdict and the reason for it, use {dialect().diagnose}.")
     return Summary(
         {label: each.result for label, each in outcomes.items()},
-        f"data:  {sample.name} ({n:,} rows, {d} columns)",
+        f"data:  {checked.name} ({n:,} rows, {d} columns)",
         tuple(advice),
         {label: outcomes[label].warning for label in warning_reasons},
     )

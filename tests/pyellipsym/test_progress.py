@@ -44,7 +44,7 @@ def test_a_long_job_says_so_before_its_first_statistic(monkeypatch, returns, job
         raise KeyboardInterrupt
 
     monkeypatch.setattr(sys, "stderr", Terminal())
-    monkeypatch.setattr("pyellipsym._statistics.koltchinskii_sakhanenko.polar", stop)
+    monkeypatch.setattr("pyellipsym._core.statistics.koltchinskii_sakhanenko.polar", stop)
     monkeypatch.setattr("pyellipsym._diagnosis.terms.polar_by_norm", stop)
     with pytest.raises(KeyboardInterrupt):
         job(returns)

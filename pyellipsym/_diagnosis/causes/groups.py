@@ -9,6 +9,8 @@ from itertools import combinations
 
 import numpy as np
 
+from pyellipsym._core.canonical_order import canonical_order
+from pyellipsym._core.whitening import TINY
 from pyellipsym._diagnosis.causes.heap import nearly_constant_columns
 from pyellipsym._diagnosis.examination import DraftFinding
 from pyellipsym._diagnosis.mixture import mixture_labels
@@ -18,8 +20,6 @@ from pyellipsym._diagnosis.ties import are_two_valued, first_equal, jittered
 from pyellipsym._diagnosis.valleys import valley_labels
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.wording import digits_to_tell_apart, is_readable, listed, plain_number
-from pyellipsym._numerics.canonical_order import canonical_order
-from pyellipsym._numerics.whitening import TINY
 from pyellipsym._screening.heaps import heaps_in
 from r_compat.support import Ints
 

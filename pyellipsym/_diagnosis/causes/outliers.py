@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from pyellipsym._core.canonical_order import median_scores
+from pyellipsym._core.whitening import TINY, polar
 from pyellipsym._diagnosis.causes.heap import nearly_constant_columns
 from pyellipsym._diagnosis.causes.logs import columns_to_log, logs_of, skews_of
 from pyellipsym._diagnosis.examination import DraftFinding, Examination
@@ -24,8 +26,6 @@ from pyellipsym._messages.wording import (
     is_readable,
     plain_number,
 )
-from pyellipsym._numerics.canonical_order import median_scores
-from pyellipsym._numerics.whitening import TINY, polar
 from r_compat.support import Floats, Ints
 
 # At most a twentieth of the rows can be gross, or six in a small table. More would be a group.
@@ -130,9 +130,7 @@ def find(exam: Examination) -> DraftFinding | None:
 
 def _gross_rows(exam: Examination) -> GrossRows | None:
     """Search all the columns together, and then single values in the columns that need it."""
-    given, values = (
-        each.take(exam.rows, 1) for each in (exam.table.columns, exam.sample.unrounded)
-    )
+    given, values = (each.take(exam.rows, 1) for each in (exam.table.columns, exam.unrounded))
     d, n = given.shape
     # No shape can be fitted to an indicator, or to a column that mostly has one value.
     is_measured = ~are_two_valued(given)

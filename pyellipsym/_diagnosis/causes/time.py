@@ -5,14 +5,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from pyellipsym._core.whitening import TINY, polar
 from pyellipsym._diagnosis.examination import DraftFinding, SeriesPlot
 from pyellipsym._diagnosis.measures import winsorized
 from pyellipsym._diagnosis.persistence import changing_volatilities, kind_of_dependence, persistence
 from pyellipsym._diagnosis.robust_fit import RobustFit
-from pyellipsym._inference.sample import sample_or_none
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
-from pyellipsym._numerics.whitening import TINY, polar
+from pyellipsym._screening.checks import checked_or_none
 from pyellipsym._screening.serial_dependence import autocorrelations
 from pyellipsym._table import Table
 from r_compat.support import Floats, Ints
@@ -78,8 +78,8 @@ def warn_of_change(table: Table, opening: str, *, remedy: str | None = None) -> 
 
     The message begins with `opening`, and `remedy` replaces the usual advice.
     """
-    sample = sample_or_none(table.finite_rows())
-    found = dependence_in(RobustFit.of(sample)) if sample else None
+    checked = checked_or_none(table.finite_rows())
+    found = dependence_in(RobustFit.of(checked)) if checked else None
     if found and found.is_change:  # the input screen has already warned of rows that are alike
         warn(
             "change-over-time",

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pyellipsym as pe
-from pyellipsym._statistics import schott
+from pyellipsym._core.statistics import schott
 from r_compat.bridge import Session
 
 pytestmark = [pytest.mark.live, pytest.mark.cran]

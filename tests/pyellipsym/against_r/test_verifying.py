@@ -9,9 +9,10 @@ import pytest
 import pyellipsym as pe
 from pyellipsym._against_r import recording
 from pyellipsym._against_r.golden_format import block_sums
+from pyellipsym._data.conversion import as_table
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.reader import read_file
-from pyellipsym._inference.sample import as_sample
+from pyellipsym._screening.checks import check
 
 
 @pytest.fixture
@@ -238,5 +239,5 @@ def test_data_on_another_drive_is_stored_by_its_whole_path(sepals, tmp_path, mon
 
     monkeypatch.setattr(recording.os.path, "relpath", refuse)
     source = recording.DataFile(tmp_path / "X.csv", ReadOptions(), Plan())
-    described = recording._describe(as_sample(sepals, "X"), tmp_path / "g.json", source)
+    described = recording._describe(check(as_table(sepals)), tmp_path / "g.json", source)
     assert described["file"] == (tmp_path / "X.csv").resolve().as_posix()

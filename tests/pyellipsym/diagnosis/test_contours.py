@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from laws import planted
 
+from pyellipsym._data.conversion import as_table
 from pyellipsym._diagnosis import contours
 from pyellipsym._diagnosis.robust_fit import RobustFit
-from pyellipsym._inference.sample import as_sample
+from pyellipsym._screening.checks import check
 
 
 def numbers_in(sentence):
@@ -78,7 +79,7 @@ def test_the_way_of_a_bend(frame, sign, way):
 
 
 def view_of(X):
-    return RobustFit.of(as_sample(X, "X"))
+    return RobustFit.of(check(as_table(X)))
 
 
 @pytest.mark.parametrize(

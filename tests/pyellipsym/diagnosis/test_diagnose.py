@@ -10,11 +10,12 @@ from numpy.testing import assert_allclose
 from simulate_diagnosis import rejections_cell, rows_needed_cell
 
 import pyellipsym as pe
+from pyellipsym._core.whitening import whiten
+from pyellipsym._data.conversion import as_table
 from pyellipsym._diagnosis import terms
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.verdict import combine
-from pyellipsym._inference.sample import as_sample
-from pyellipsym._numerics.whitening import whiten
+from pyellipsym._screening.checks import check
 
 
 def table(law, n, d):
@@ -97,7 +98,7 @@ def test_it_needs_matplotlib_only_to_plot(python):
 
 def test_a_column_net_of_the_others_is_its_residual():
     X = table("normal", 3000, 3) * [7, 1, 2]
-    sample = as_sample(X, "X")
+    sample = check(as_table(X))
     view = RobustFit.of(sample).net_of_the_others((0,))
     residuals = X[:, 0] - X[:, 1:] @ np.linalg.lstsq(X[:, 1:], X[:, 0])[0]
     assert (view.scale[0] * view.scores[0]).std() == pytest.approx(residuals.std(), rel=0.01)

@@ -10,7 +10,7 @@ from simulate_diagnosis import rejections_cell
 import pyellipsym as pe
 from pyellipsym._diagnosis.diagnose import prepare
 from pyellipsym._diagnosis.pairs import in_pairs
-from pyellipsym._inference.sample import as_any_sample
+from pyellipsym._diagnosis.wide import check_any
 
 
 def wide(law, n=100, d=120):
@@ -117,8 +117,7 @@ def test_workflows_and_the_command_run_it(command, tmp_path):
 def test_with_few_rows_the_data_has_the_mean_of_its_replicates():
     rng = np.random.default_rng(0)
     samples = (
-        as_any_sample(LAWS["t₃, no correlation"](rng, 12, 400), "X", screened=False)
-        for _ in range(30)
+        check_any(LAWS["t₃, no correlation"](rng, 12, 400), "X", screened=False) for _ in range(30)
     )
     terms = np.mean([prepare(each, 50, 1, rng, False).examine().terms[0] for each in samples], 0)
     assert terms[[0, 2, 3, 4]].mean() == pytest.approx(1, abs=0.04)

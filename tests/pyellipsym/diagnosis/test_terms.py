@@ -3,9 +3,9 @@ import pytest
 from laws import LAWS
 from scipy import special
 
+from pyellipsym._core.whitening import whiten
 from pyellipsym._diagnosis import terms
 from pyellipsym._diagnosis.terms import polar_by_norm
-from pyellipsym._numerics.whitening import whiten
 
 
 def table(law, n, d):

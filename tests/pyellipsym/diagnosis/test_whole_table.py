@@ -3,11 +3,12 @@ import pytest
 from laws import LAWS
 
 import pyellipsym as pe
+from pyellipsym._core.replicates import Replicates
+from pyellipsym._core.whitening import whiten
+from pyellipsym._data.conversion import as_table
 from pyellipsym._diagnosis import terms, whole_table
 from pyellipsym._diagnosis.diagnose import prepare
-from pyellipsym._inference.replicates import Replicates
-from pyellipsym._inference.sample import as_sample
-from pyellipsym._numerics.whitening import whiten
+from pyellipsym._screening.checks import check
 
 
 def test_only_the_replicates_are_shorter(monkeypatch):
@@ -38,7 +39,7 @@ def test_anchors_move_a_term_only_beyond_their_noise():
 @pytest.mark.slow
 def test_the_replicates_of_a_long_table_have_the_mean_of_full_ones():
     rng = np.random.default_rng(0)
-    sample = as_sample(LAWS["normal"](rng, 20_000, 12), "X")
+    sample = check(as_table(LAWS["normal"](rng, 20_000, 12)))
     found = prepare(sample, 99, 1, 1, False).examine().terms[1:]
     full = terms.five_terms(whiten(rng.standard_normal((40, 12, 20_000))))
     assert np.abs((found.mean(axis=0) - full.mean(axis=0)) / found.std(axis=0)).max() < 0.45

@@ -18,5 +18,5 @@ def test_huffer_park_warns_of_jobs_only_when_they_are_set(sepals):
 
 def test_many_shells_are_found_by_search_as_few_are_by_comparison(monkeypatch, returns):
     by_search = pe.HufferPark(returns, c=40).statistic
-    monkeypatch.setattr("pyellipsym._statistics.huffer_park._FEW_SHELLS", 40)
+    monkeypatch.setattr("pyellipsym._core.statistics.huffer_park._FEW_SHELLS", 40)
     assert pe.HufferPark(returns, c=40).statistic == by_search

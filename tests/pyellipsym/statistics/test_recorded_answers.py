@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import pyellipsym as pe
-from pyellipsym._numerics.chi_squared import chi_squared_tail
-from pyellipsym._statistics import huffer_park
+from pyellipsym._core.chi_squared import chi_squared_tail, weighted_chi_squared_tail
+from pyellipsym._core.evaluation import Method, TylerMethod
+from pyellipsym._core.statistics.huffer_park import limiting_terms
 from r_compat import runif
 from r_compat._htest import format_p_value
 
@@ -70,15 +71,17 @@ def test_pairs_from_the_paper(monkeypatch, returns, test, statistic, printed):
     """The paper's data is not public, so each test is handed the paper's statistic."""
 
     def p_value(value):
-        monkeypatch.setattr("pyellipsym._inference.runner.observed_value", lambda _: value)
+        for method in (Method, TylerMethod):
+            monkeypatch.setattr(method, "of_data", lambda *_: (np.array(value), 0, value))
         return round(test(returns).p_value, len(str(printed)) - 2)
 
     assert p_value(statistic + 0.0005) <= printed <= p_value(statistic - 0.0005)
 
 
 def test_exact_tails_of_huffer_park():
-    assert huffer_park.limiting_tail(24.168, d=3, c=3) == pytest.approx(0.108562, abs=5e-7)
-    assert huffer_park.limiting_tail(3.12, d=2, c=2) == pytest.approx(0.536606, abs=5e-7)
+    for statistic, d, c, tail in [(24.168, 3, 3, 0.108562), (3.12, 2, 2, 0.536606)]:
+        found = weighted_chi_squared_tail(statistic, limiting_terms(d, c))
+        assert found == pytest.approx(tail, abs=5e-7)
 
 
 def test_a_tiny_p_value_is_kept_and_prints_as_in_r(golden_table):

@@ -1,0 +1,103 @@
+"""Tables with too many columns to be whitened. Only `diagnose` takes them, by pairs of columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyellipsym._core.canonical_order import canonical_order, generator_for
+from pyellipsym._core.ties import grid_steps
+from pyellipsym._data.conversion import as_table
+from pyellipsym._dates.text import are_dates
+from pyellipsym._errors import DataError
+from pyellipsym._messages.dialects import dialect
+from pyellipsym._messages.warning import warn
+from pyellipsym._screening.checks import FEWEST_ROWS_IF_WIDE, CheckedTable, check, check_values
+from pyellipsym._screening.screen import screen
+from pyellipsym._table import Table
+from r_compat.support import Floats
+
+# From this many columns, and with fewer rows than this many times d², pairs have more power than
+# the whole table in `scripts/simulate_diagnosis.py rivals`.
+_MANY_COLUMNS, _ROWS_PER_SQUARE = 20, 1.5
+# A wide table with this many columns for each row is more likely to be transposed than real. With
+# very few rows, a smaller ratio is enough.
+_COLUMNS_PER_ROW = 30
+_VERY_FEW_ROWS, _COLUMNS_PER_ROW_IF_FEW = 20, 5
+# If the rows are really variables, their medians or their interquartile ranges differ by these
+# factors. Lower factors would also flag returns from calm and from turbulent days.
+_LEVELS_APART, _UNITS_APART = 5, 300
+
+
+@dataclass(frozen=True)
+class WideTable:
+    """A table whose values have passed the input checks. The six tests raise its `refusal`."""
+
+    table: Table
+    name: str
+    refusal: DataError
+
+
+AnyTable = CheckedTable | WideTable
+
+
+def suits_pairs(table: Table) -> bool:
+    """Return whether `diagnose` should work on pairs of columns, and not on all at once."""
+    d, n = table.columns.shape
+    have_more_power = d >= _MANY_COLUMNS and n < _ROWS_PER_SQUARE * d**2
+    return bool(n >= FEWEST_ROWS_IF_WIDE and (n < d + 2 or have_more_power))
+
+
+def check_any(data: object, name: str = "X", *, screened: bool = True) -> AnyTable:
+    """Convert and check the user's data, and accept a wide table that suits pairs."""
+    if isinstance(data, AnyTable):  # the command has checked it already
+        return data
+    table = as_table(data)
+    try:
+        return check(table, name, screened=screened)
+    except DataError as error:
+        if not suits_pairs(table):
+            raise
+        refusal = error
+    centred = check_values(table).centred
+    if screened and not _warn_if_transposed(table):
+        screen(table, centred)
+    return WideTable(table, name, refusal)
+
+
+def unrounded_columns(checked: AnyTable) -> Floats:
+    """Return `Sample.unrounded`. A wide table has no shape to fit, so its digits are uniform."""
+    if isinstance(checked, CheckedTable):
+        return checked.sample.unrounded
+    columns = checked.table.columns
+    order = canonical_order(columns)
+    noise = generator_for(order.apply(columns)).uniform(-0.5, 0.5, columns.shape)
+    return columns + grid_steps(columns)[:, None] * order.undo(noise)
+
+
+def _warn_if_transposed(table: Table) -> bool:
+    if reason := _why_transposed(table):
+        warn(
+            "transposed",
+            f"X looks transposed: {reason}. It is diagnosed as given. Observations go in "
+            f"rows, so if those are its columns, {dialect().transpose(table)}",
+        )
+    return reason is not None
+
+
+def _why_transposed(table: Table) -> str | None:
+    d, n = table.columns.shape
+    if table.is_dated:
+        return None
+    if are_dates(table.labels):
+        return "its columns are named by dates"
+    if d >= (_COLUMNS_PER_ROW_IF_FEW if n < _VERY_FEW_ROWS else _COLUMNS_PER_ROW) * n:
+        return f"it has {d:,} columns and only {n} rows"
+    low, middle, high = np.quantile(table.columns, [0.25, 0.5, 0.75], axis=0)
+    spreads = (high - low)[high > low]
+    if not len(spreads):
+        return None
+    if np.subtract(*np.quantile(middle, [0.75, 0.25])) > _LEVELS_APART * np.median(spreads):
+        return "its rows differ in level far more than its columns"
+    if spreads.max() > _UNITS_APART * spreads.min():
+        return "its rows seem to have units of their own"
+    return None

@@ -1,1 +1,0 @@
-"""From a table and a statistic to a p-value."""
