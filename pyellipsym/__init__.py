@@ -70,7 +70,7 @@ __all__ = [
 
 # These load on first use, so that importing the package, as every worker does, stays quick.
 _LATE = {
-    "crosscheck": "_against_r.crosscheck",
+    "crosscheck": "_against_r.golden.crosscheck",
     "garch_filter": "_markets.garch",
     "plot_rolling": "_markets.plot",
     "returns": "_markets.returns",
@@ -79,7 +79,7 @@ _LATE = {
 
 if _TYPE_CHECKING:
     from pyellipsym import golden
-    from pyellipsym._against_r.crosscheck import crosscheck
+    from pyellipsym._against_r.golden.crosscheck import crosscheck
     from pyellipsym._markets.garch import garch_filter
     from pyellipsym._markets.plot import plot_rolling
     from pyellipsym._markets.returns import returns

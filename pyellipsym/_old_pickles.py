@@ -1,35 +1,33 @@
 """Opening pickles that name a class by the module in which an earlier release kept it."""
 
 import sys
-from pkgutil import resolve_name
+from importlib import import_module
 from types import ModuleType
 
-# For each module that is gone, where its classes are now. A package comes before its modules.
+_PORTS, _TRACES = "pyellipsym._against_r.ports", "pyellipsym._against_r.traces"
+# For each module that is gone, the module that has its classes now. A package comes first.
 _MOVED = {
-    "pyellipsym._diagnosis.scene": {
-        "Course": "pyellipsym._diagnosis.examination:SeriesPlot",
-        "Plane": "pyellipsym._diagnosis.figure_data:ScatterPlot",
-        "Scene": "pyellipsym._diagnosis.figure_data:FigureData",
-    },
-    "pyellipsym._porting": {},
-    "pyellipsym._porting.agreement": {"Agreement": "pyellipsym._against_r.port_check:Agreement"},
-    "pyellipsym._porting.fingerprint": {
-        "Fingerprint": "pyellipsym._against_r.trace_format:Fingerprint"
-    },
-    "pyellipsym._porting.pairing": {"Pair": "pyellipsym._against_r.call_differences:CallPair"},
-    "pyellipsym._porting.port_check": {"PortCheck": "pyellipsym._against_r.port_check:PortCheck"},
-    "pyellipsym._porting.trace_format": {
-        "Site": "pyellipsym._against_r.trace_format:CallSite",
-        "Trace": "pyellipsym._against_r.trace_format:Trace",
-        "TracedCall": "pyellipsym._against_r.trace_format:TracedCall",
-    },
-    "pyellipsym._validation": {},
-    "pyellipsym._validation.comparison": {
-        "Comparison": "pyellipsym._against_r.comparison:Comparison",
-        "Report": "pyellipsym._against_r.comparison:Report",
-    },
-    "r_compat._random.lecuyer": {"Lecuyer": "r_compat._random.generators:Lecuyer"},
-    "r_compat._random.mersenne": {"Twister": "r_compat._random.generators:Twister"},
+    "pyellipsym._against_r.call_differences": f"{_PORTS}.call_differences",
+    "pyellipsym._against_r.port_check": f"{_PORTS}.port_check",
+    "pyellipsym._against_r.trace_format": f"{_TRACES}.trace_format",
+    "pyellipsym._diagnosis.scene": "pyellipsym._diagnosis.figure_data",
+    "pyellipsym._porting": _PORTS,
+    "pyellipsym._porting.agreement": f"{_PORTS}.port_check",
+    "pyellipsym._porting.fingerprint": f"{_TRACES}.trace_format",
+    "pyellipsym._porting.pairing": f"{_PORTS}.call_differences",
+    "pyellipsym._porting.port_check": f"{_PORTS}.port_check",
+    "pyellipsym._porting.trace_format": f"{_TRACES}.trace_format",
+    "pyellipsym._validation": "pyellipsym._against_r",
+    "pyellipsym._validation.comparison": "pyellipsym._against_r.comparison",
+    "r_compat._random.lecuyer": "r_compat._random.generators",
+    "r_compat._random.mersenne": "r_compat._random.generators",
+}
+_RENAMED = {
+    "Course": "SeriesPlot",
+    "Pair": "CallPair",
+    "Plane": "ScatterPlot",
+    "Scene": "FigureData",
+    "Site": "CallSite",
 }
 
 
@@ -37,9 +35,9 @@ class _OldModule(ModuleType):
     """Stands in for a module that is gone, and imports a class only when a pickle asks for it."""
 
     def __getattr__(self, name: str) -> object:
-        if name not in _MOVED[self.__name__]:
+        if not name[0].isupper():  # tools that search every module must not cause an import
             raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        return resolve_name(_MOVED[self.__name__][name])
+        return getattr(import_module(_MOVED[self.__name__]), _RENAMED.get(name, name))
 
 
 def register_old_modules() -> None:

@@ -11,10 +11,15 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pyellipsym._against_r.comparison import Report, tolerance_for
-from pyellipsym._against_r.port_check import PortCheck
-from pyellipsym._against_r.recording import record_sequences, write_script
-from pyellipsym._against_r.reference import SeededCalls, calls_for_r, checked_seed, without_labels
-from pyellipsym._against_r.tracing import is_r_script, write_trace, write_tracer
+from pyellipsym._against_r.golden.recording import record_sequences, write_script
+from pyellipsym._against_r.golden.reference import (
+    SeededCalls,
+    calls_for_r,
+    checked_seed,
+    without_labels,
+)
+from pyellipsym._against_r.ports.port_check import PortCheck
+from pyellipsym._against_r.traces.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._against_r.verifying import verify_file
 from pyellipsym._arguments import as_flag
 from pyellipsym._data.conversion import as_table

@@ -13,14 +13,10 @@ from collections import Counter
 
 import numpy as np
 
+import pyellipsym as pe
 from pyellipsym import DataError
-from pyellipsym._against_r.comparison import AGREE, NOT_COMPARED, Comparison, tolerance_for
-from pyellipsym._against_r.crosscheck import compare
-from pyellipsym._against_r.routes import Route, ThroughRpy2, ThroughRscript
-from pyellipsym._data.conversion import as_table
+from pyellipsym._against_r.comparison import AGREE, NOT_COMPARED, Comparison
 from pyellipsym._messages.warning import collected_warnings
-from pyellipsym._progress import Progress
-from pyellipsym._screening.checks import check
 from pyellipsym._workflows.calls import Call
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from r_compat import HTest
@@ -35,8 +31,6 @@ LAWS = {
     "mixture": lambda rng, size: rng.standard_normal(size) + 3 * (rng.random((size[0], 1)) < 0.3),
 }
 UNEXPLAINED = "UNEXPLAINED"
-ROUTES = {route.name: route for route in (ThroughRpy2(), ThroughRscript())}
-NO_BAR = Progress(0, "", show=False)
 
 
 def random_table(rng: np.random.Generator) -> Floats:
@@ -82,27 +76,36 @@ def random_call(rng: np.random.Generator, table: Floats) -> Call:
     return Call(test, choices[rng.integers(len(choices))])
 
 
-def r_contradicts_itself(route: Route, found: Comparison, table: Floats, seed: int) -> bool:
+def compare(call: Call, table: Floats, seed: int, rtol: float | None = None) -> Comparison:
+    """Cross-check one call. HufferPark has a bootstrap only if the call asks for one."""
+    arguments = {"R": None, **call.arguments} if call.test == "HufferPark" else call.arguments
+    (found,) = pe.crosscheck(
+        table, tests={call.test: arguments}, seed=seed, rtol=rtol, progress=False
+    )
+    return found
+
+
+def r_contradicts_itself(found: Comparison, table: Floats, seed: int) -> bool:
     """Tell whether R's answer changes with the data's units, and so rests on rounding."""
     for factor in (3, 0.7, 1.1, 13, 0.09, 1.7):
         arguments = dict(found.call.arguments)
         if "location" in arguments:
             arguments["location"] = np.multiply(arguments["location"], factor)
         call = Call(found.call.test, arguments)
-        rescaled = compare(route, call, check(as_table(table * factor)), seed, found.rtol, NO_BAR).r
+        rescaled = compare(call, table * factor, seed, found.rtol).r
         if Comparison(call, rescaled, found.r, found.rtol).verdict != AGREE:
             return True
     return False
 
 
-def judge(route: Route, found: Comparison, table: Floats, seed: int) -> str:
+def judge(found: Comparison, table: Floats, seed: int) -> str:
     """Name the outcome of one case."""
     if found.verdict == AGREE:
         return "agree"
     if found.verdict == NOT_COMPARED:
         ours = "we answer" if isinstance(found.python, HTest) else "we give an error"
         return f"R stops or gives NaN; {ours}"
-    if r_contradicts_itself(route, found, table, seed):
+    if r_contradicts_itself(found, table, seed):
         return "R's answer changes when the data is rescaled"
     return UNEXPLAINED
 
@@ -112,9 +115,10 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--cases", type=int, default=600)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--route", choices=ROUTES, default="rpy2")
+    parser.add_argument("--route", choices=["rpy2", "Rscript"], default="rpy2")
     options = parser.parse_args()
-    route = ROUTES[options.route]
+    if options.route == "Rscript":
+        sys.modules["rpy2"] = None
     outcomes: Counter[str] = Counter()
     worst: dict[float, float] = {}
     for case in range(options.cases):
@@ -123,17 +127,16 @@ def main() -> int:
         call = random_call(rng, table)
         with collected_warnings():
             try:
-                checked = check(as_table(table))
+                found = compare(call, table, case)
             except DataError:
                 outcomes["constant or collinear table, refused"] += 1
                 continue
-            found = compare(route, call, checked, case, tolerance_for(checked), NO_BAR)
-            outcome = judge(route, found, table, case)
+            outcome = judge(found, table, case)
         outcomes[outcome] += 1
         statistic, p_value = found.quantities()
         if outcome != "agree":
             print(
-                f"case {case}, {checked.sample.n} x {checked.sample.d}, {call}: {outcome}",
+                f"case {case}, {len(table)} x {table.shape[1]}, {call}: {outcome}",
                 flush=True,
             )
             print(f"    {statistic}\n    {p_value}", *found.notes(), sep="\n    ")

@@ -8,8 +8,8 @@ It needs what `pyellipsym crosscheck` needs. The tables in golden/data are input
 import sys
 from pathlib import Path
 
-from pyellipsym._against_r.recording import DataFile, record_sequences
-from pyellipsym._against_r.reference import SeededCalls
+from pyellipsym._against_r.golden.recording import DataFile, record_sequences
+from pyellipsym._against_r.golden.reference import SeededCalls
 from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.reader import read_file
 from pyellipsym._screening.checks import check

@@ -1,11 +1,9 @@
-"""Everything that needs R or R's answers.
+"""Everything that needs R or R's answers. Each folder imports only from those above it here.
 
-- `crosscheck` runs calls here and in the real R package, which `routes` reaches.
-- `recording` stores R's answers in a golden file, and `verifying` checks them later without R.
-- `tracing` records an R script's calls and output, and `port_check` compares a port with them. The
-  modules named ``*_differences`` explain a differing call, and `printed_numbers` compares output.
+- `golden` records R's answers on one table, verifies them later, and cross-checks.
+- `traces` records the calls and the output of a whole R script.
+- `ports` checks a Python translation of a script against its trace.
 
-A golden file is of one of two kinds: R's answers on one table (`golden_format`), or the trace of a
-script (`trace_format`). `comparison` holds the tolerances and the report. The ``.R`` files are the
-code that runs within R, and `r_scripts` and `tracing` assemble them into scripts.
+All three report through `comparison`. `verifying` opens a stored file of either kind. The ``.R``
+files are the code that runs within R.
 """

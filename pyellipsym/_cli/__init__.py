@@ -13,7 +13,7 @@ import traceback
 import warnings
 from collections.abc import Sequence
 
-from pyellipsym._against_r.tracing import is_r_script
+from pyellipsym._against_r.traces.tracing import is_r_script
 from pyellipsym._cli import check_port, crosscheck, diagnose, golden, rolling, run, test
 from pyellipsym._cli.console import Parser, ShownWarnings, say, without_inherited_backend
 from pyellipsym._errors import EllipsymError, MissingExtraError

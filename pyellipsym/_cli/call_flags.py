@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from pyellipsym._against_r.reference import checked_seed
+from pyellipsym._against_r.golden.reference import checked_seed
 from pyellipsym._errors import ArgumentError
 from pyellipsym._statistics.simulation import Rng
 from pyellipsym._workflows.calls import chosen_calls, parse_calls, parse_value

@@ -6,8 +6,8 @@ import traceback
 import warnings
 from pathlib import Path
 
-from pyellipsym._against_r.call_differences import shown_path
-from pyellipsym._against_r.port_check import PortCheck
+from pyellipsym._against_r.ports.call_differences import shown_path
+from pyellipsym._against_r.ports.port_check import PortCheck
 from pyellipsym._cli import console
 from pyellipsym._errors import ArgumentError, PValueWarning
 from pyellipsym._messages.dialects import Dialect, speaking

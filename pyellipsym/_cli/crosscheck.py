@@ -2,8 +2,8 @@
 
 import argparse
 
-from pyellipsym._against_r.crosscheck import crosscheck
-from pyellipsym._against_r.reference import FEW_REPLICATES
+from pyellipsym._against_r.golden.crosscheck import crosscheck
+from pyellipsym._against_r.golden.reference import FEW_REPLICATES
 from pyellipsym._cli import call_flags, console, data_flags
 
 _DETAILS = (

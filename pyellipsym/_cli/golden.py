@@ -5,9 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from pyellipsym._against_r.comparison import tolerance_for
-from pyellipsym._against_r.recording import DataFile, record_sequences, write_script
-from pyellipsym._against_r.reference import FEW_REPLICATES, SeededCalls, calls_for_r, checked_seed
-from pyellipsym._against_r.tracing import is_r_script, write_trace, write_tracer
+from pyellipsym._against_r.golden.recording import DataFile, record_sequences, write_script
+from pyellipsym._against_r.golden.reference import (
+    FEW_REPLICATES,
+    SeededCalls,
+    calls_for_r,
+    checked_seed,
+)
+from pyellipsym._against_r.traces.tracing import is_r_script, write_trace, write_tracer
 from pyellipsym._against_r.verifying import verify_file
 from pyellipsym._cli import call_flags, console, data_flags
 from pyellipsym._errors import ArgumentError

@@ -15,9 +15,9 @@ from r_compat._na import NA, is_na
 from r_compat._random.state import as_seed
 from r_compat._typing import Number
 from r_compat._vectors import c
-from r_compat.bridge._errors import RError, RWarning
+from r_compat.bridge._errors import RError, RUnavailableError, RWarning
 from r_compat.bridge._startup import start_r
-from r_compat.bridge.scripting import isolated_call_source, missing_package
+from r_compat.bridge.scripting import isolated_call_source
 
 _starting = threading.Lock()
 
@@ -77,7 +77,7 @@ class Session:
     def version(self, package: str = "base") -> str:
         """Return the version of an R package, or by default that of R."""
         if not self.call("base::requireNamespace", package, quietly=True)[0]:
-            raise missing_package(package)
+            raise _missing_package(package)
         return str(self.call("base::getNamespaceVersion", package)[0])
 
     def _call(
@@ -101,12 +101,19 @@ class Session:
         if "interrupted" in reply:
             raise KeyboardInterrupt
         if "missing" in reply:
-            raise missing_package(package)
+            raise _missing_package(package)
         for message in reply["warnings"]:
             warnings.warn(message, RWarning, stacklevel=3)
         if "error" in reply:
             raise RError(f"{function}: {reply['error'][0]}")
         return reply
+
+
+def _missing_package(package: str) -> RUnavailableError:
+    return RUnavailableError(
+        f"the R package {package} is not installed, or does not load. "
+        f'Install it in R with install.packages("{package}")'
+    )
 
 
 def _first_number(values: Any) -> float:

@@ -5,7 +5,6 @@ Like `r_compat.support`, this is an interface for pyellipsym, and is not promise
 
 import math
 import re
-import tempfile
 import textwrap
 from importlib.resources import files
 from pathlib import Path
@@ -15,9 +14,9 @@ import numpy as np
 from r_compat._na import is_na
 from r_compat._typing import Floats
 from r_compat.bridge._errors import RUnavailableError
-from r_compat.bridge.launching import cleaning_up_on_signals, run_rscript
+from r_compat.bridge.launching import run_rscript
 
-__all__ = ["isolated_call_source", "literal", "matrix_literal", "missing_package", "run_script"]
+__all__ = ["isolated_call_source", "literal", "matrix_literal", "run_script"]
 
 # Nothing here can end a string in single quotes, or escape from it.
 _PLAIN_TEXT = re.compile(r'[\w "{}\[\]:,.+-]*', re.ASCII)
@@ -66,26 +65,13 @@ def isolated_call_source() -> str:
     return files("r_compat.bridge").joinpath("isolated_call.R").read_text("utf-8")
 
 
-def missing_package(package: str) -> RUnavailableError:
-    """Say how to install an R package."""
-    return RUnavailableError(
-        f"the R package {package} is not installed, or does not load. "
-        f'Install it in R with install.packages("{package}")'
-    )
-
-
-def run_script(source: str) -> bytes:
-    """Run ``Rscript SCRIPT OUTPUT`` out of sight, and return the file that it wrote."""
-    with (
-        cleaning_up_on_signals(),
-        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
-    ):
-        script, output, log = (Path(folder, name) for name in ("script.R", "output", "log"))
-        script.write_text(source, "utf-8")
-        with log.open("wb") as printed:
-            # A killed R cannot clean up after itself, so its temporary files go in our folder.
-            status = run_rscript(["--no-restore", script, output], {"TMPDIR": folder}, printed)
-        if status or not output.exists():
-            said = " ".join(log.read_text(errors="replace").split())[-400:]
-            raise RUnavailableError(f"Rscript failed, with status {status}: {said}")
-        return output.read_bytes()
+def run_script(script: Path, output: Path) -> None:
+    """Run ``Rscript SCRIPT OUTPUT`` out of sight. The script's folder must be a temporary one."""
+    log = script.with_suffix(".log")
+    with log.open("wb") as printed:
+        # A killed R cannot clean up after itself, so its temporary files go in that folder.
+        variables = {"TMPDIR": str(script.parent)}
+        status = run_rscript(["--no-restore", script, output], variables, printed)
+    if status or not output.exists():
+        said = " ".join(log.read_text(errors="replace").split())[-400:]
+        raise RUnavailableError(f"Rscript failed, with status {status}: {said}")

@@ -75,11 +75,11 @@ def test_warnings_are_summed_up_at_the_end():
         "options(warn = 2); for (k in 8:30) MPQ(X[c(1:k, 1:k), ]); invisible(Schott(X)); "
         "message('the end')"
     )
-    end, warning, remedy = done.stderr.splitlines()
+    end, warning = done.stderr.splitlines()
     assert (done.returncode, end) == (0, "the end")
     expected = r"in 23 of the script's 24 calls, starting with MPQ\(X\[c.*8 repeated rows"
     assert re.search(expected, warning)
-    assert "cannot pass calibrate" in remedy
+    assert "`pyellipsym test FILE --calibrate`" in warning
 
 
 def test_another_generator_gives_repeatable_numbers_and_a_warning():

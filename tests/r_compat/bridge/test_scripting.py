@@ -24,22 +24,32 @@ def test_literals_are_read_back_exactly(rscript, value):
         assert float.fromhex(printed) == value
 
 
-def test_a_script_gets_every_bit_of_a_matrix():
+@pytest.fixture
+def output_of(tmp_path):
+    def run(source):
+        (tmp_path / "script.R").write_text(source)
+        scripting.run_script(tmp_path / "script.R", tmp_path / "output")
+        return (tmp_path / "output").read_bytes()
+
+    return run
+
+
+def test_a_script_gets_every_bit_of_a_matrix(output_of):
     matrix = np.random.default_rng(0).normal(size=(37, 3)) * [1e-300, 1, 1e300]
     source = f"writeBin(c(t({scripting.matrix_literal(matrix)})), commandArgs(TRUE)[1])"
-    assert scripting.run_script(source) == matrix.tobytes()
+    assert output_of(source) == matrix.tobytes()
 
 
-def test_a_script_that_fails_says_why():
+def test_a_script_that_fails_says_why(output_of):
     with pytest.raises(RUnavailableError, match="my message"):
-        scripting.run_script('stop("my message")')
+        output_of('stop("my message")')
 
 
 @pytest.mark.parametrize(
     "start",
     [
         "Session().call('base::source', 'busy.R')",
-        "scripting.run_script(open('busy.R').read())",
+        "import pathlib; scripting.run_script(*map(pathlib.Path, ['busy.R', 'out']))",
     ],
 )
 def test_ctrl_c_leaves_no_r_process(tmp_path, start):

@@ -13,7 +13,7 @@ import pytest
 
 import pyellipsym as pe
 
-SCRIPTS = Path(__file__).parent / "scripts"
+SCRIPTS = Path(__file__).parents[1] / "scripts"
 pytestmark = pytest.mark.filterwarnings("ignore::pyellipsym.EllipsymWarning")
 
 

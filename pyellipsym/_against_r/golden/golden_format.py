@@ -18,7 +18,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from pyellipsym._against_r.reference import Answer, checked_seed
+from pyellipsym._against_r.golden.reference import PACKAGE, Answer, checked_seed
 from pyellipsym._errors import GoldenFileError
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._messages.dialects import dialect
@@ -68,26 +68,6 @@ def checksum(columns: Floats) -> str:
     return hashlib.sha256(f"{n}x{d}:".encode() + numbers).hexdigest()
 
 
-def dumps(golden: Golden) -> str:
-    """Write the JSON. Numbers keep every bit."""
-    document = {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "recorded_with": golden.recorded_with,
-        "data": golden.data,
-        "scripts": [
-            {
-                "seed": script.seed,
-                "rtol": script.rtol,
-                "calls": [_dump_call(call, answer) for call, answer in script.calls],
-                "next_uniform": script.next_uniform,
-            }
-            for script in golden.scripts
-        ],
-    }
-    return json.dumps(document, indent=1, allow_nan=False) + "\n"
-
-
 def read_document(path: Path) -> dict[str, Any]:
     """Read a golden file's JSON, refusing what is not one, or is too new."""
     try:
@@ -114,16 +94,6 @@ def reporting_damage(path: Path) -> Iterator[None]:
         yield
     except (TypeError, ValueError, OverflowError) as error:
         raise GoldenFileError(f"{path} is damaged: {error}. Restore or record it again") from None
-
-
-def _dump_call(call: Call, answer: Answer) -> dict[str, Any]:
-    return {
-        "test": call.test,
-        "args": call.plain_arguments(),
-        **answer.result.to_dict(),
-        "printed": answer.result.r_output,
-        "warnings": list(answer.warnings),
-    }
 
 
 def parse(document: dict[str, Any]) -> Golden:
@@ -192,16 +162,25 @@ def _parse_call(entry: object) -> tuple[Call, Answer]:
         raise ValueError(f"R has no {call.test}")
     for name in call.entry.supplied:
         json_field(call.arguments, name, object)
-    result = HTest(
-        _number(entry, "statistic"),
-        _number(entry, "p.value"),
-        json_field(entry, "method", str),
-        "X",
-        json_field(entry, "alternative", str),
-        r_output=json_field(entry, "printed", str),
-        p_value_kind=None,
+    _number(entry, "statistic")
+    _number(entry, "p.value")
+    return call, parse_answer(entry)
+
+
+def parse_answer(entry: Any, data_name: str = "X") -> Answer:
+    """Read R's answer to one call. Only in a cross-check can it be an error, or NaN."""
+    if "statistic" not in entry:
+        return Answer(f"{PACKAGE}::{entry['test']}: {entry['error']}")
+    statistic, p_value = np.array([entry["statistic"], entry["p.value"]], float).tolist()
+    method, alternative, printed = (
+        json_field(entry, name, str) for name in ("method", "alternative", "printed")
     )
-    return call, Answer(result, tuple(json_field(entry, "warnings", list)))
+    # R is not sent the data's name, since its locale may alter it.
+    printed = printed.replace("\ndata:  X\n", f"\ndata:  {data_name}\n")
+    result = HTest(
+        statistic, p_value, method, data_name, alternative, r_output=printed, p_value_kind=None
+    )
+    return Answer(result, tuple(json_field(entry, "warnings", list)))
 
 
 def json_field(parent: object, name: str, kind: Any) -> Any:

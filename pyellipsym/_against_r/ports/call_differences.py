@@ -12,8 +12,8 @@ from typing import cast
 
 import numpy as np
 
-from pyellipsym._against_r.table_differences import TablePair, first_cell, likely_cause
-from pyellipsym._against_r.trace_format import CallSite, TracedCall, fingerprint_of
+from pyellipsym._against_r.ports.table_differences import TablePair, first_cell, likely_cause
+from pyellipsym._against_r.traces.trace_format import CallSite, TracedCall, fingerprint_of
 from pyellipsym._errors import EllipsymError
 from pyellipsym._messages.warning import collected_warnings, users_frame
 from pyellipsym._statistics.running import PreparedTest

@@ -4,9 +4,10 @@ import json
 import textwrap
 from collections.abc import Sequence
 from importlib.resources import files
+from pathlib import Path
 
-from pyellipsym._against_r.golden_format import FORMAT_VERSION, checksum
-from pyellipsym._against_r.reference import PACKAGES, SeededCalls
+from pyellipsym._against_r.golden.golden_format import FORMAT_VERSION, checksum
+from pyellipsym._against_r.golden.reference import PACKAGES, SeededCalls
 from pyellipsym._workflows.calls import Call
 from r_compat.bridge.scripting import isolated_call_source, literal, matrix_literal
 from r_compat.support import Floats
@@ -41,20 +42,20 @@ _TEMPLATE = """{first_line}
     about_data = list(format_version = {version}, sha256 = {checksum}),
     packages = c({packages}),
     plans = plans,
-    out = c(named, "answers.json")[1],
+    out = c(named, {out})[1],
     golden_writer = golden_writer,
     isolated_call = isolated_call,
-    keep_failures = {keep_failures}
+    for_python = {for_python}
   )
 }})(sys.nframe() == 0)
 """
 
 
 def recording_script(
-    columns: Floats, sequences: Sequence[SeededCalls], rtol: float, *, keep_failures: bool = False
+    columns: Floats, sequences: Sequence[SeededCalls], rtol: float, out: Path | None = None
 ) -> str:
-    """Return the script, with the table in it. record.R describes `keep_failures`."""
-    record = files("pyellipsym._against_r").joinpath("record.R").read_text("utf-8")
+    """Return the script, with the table in it. One that we run ourselves is told its `out`."""
+    record = files(__package__).joinpath("record.R").read_text("utf-8")
     return _TEMPLATE.format(
         first_line=FIRST_LINE,
         sequences=textwrap.indent(
@@ -67,13 +68,14 @@ def recording_script(
         version=FORMAT_VERSION,
         checksum=literal(checksum(columns)),
         packages=", ".join(f"{name} = {literal(name)}" for name in PACKAGES),
-        keep_failures=literal(keep_failures),
+        out=literal(out.as_posix() if out else "answers.json"),
+        for_python=literal(out is not None),
     )
 
 
 def golden_writer() -> str:
     """Return the R code that every script writes its golden file with."""
-    source = files("pyellipsym._against_r").joinpath("golden_writer.R").read_text("utf-8")
+    source = files(__package__).joinpath("golden_writer.R").read_text("utf-8")
     return assigned("golden_writer", source)
 
 

@@ -1,4 +1,4 @@
-"""Finding a golden file's table within its data file, which is a search if the format is old.
+"""Finding a golden file's table within the data file that it refers to.
 
 Format version 3 stores the plan by which its data file was read. Versions 1 and 2 store only the
 user's flags, and the reader's guesses have been corrected since. So we try the tables that those
@@ -13,7 +13,7 @@ from itertools import combinations, islice, product
 
 import numpy as np
 
-from pyellipsym._against_r.golden_format import Golden
+from pyellipsym._against_r.golden.golden_format import Golden
 from pyellipsym._columns.long_form import find_series
 from pyellipsym._columns.roles import DATES, NUMBERS, Column, roles_of
 from pyellipsym._errors import DataError, MissingExtraError

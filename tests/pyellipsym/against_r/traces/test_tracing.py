@@ -285,7 +285,7 @@ def test_a_signal_leaves_no_r_running(number):
 @pytest.mark.parametrize("name", ["study", "power"])
 def test_the_stored_traces_are_what_the_real_package_gives(name, monkeypatch, tmp_path):
     monkeypatch.undo()  # restore R_LIBS, which may be where the real package is installed
-    monkeypatch.chdir(Path(__file__).parent / "scripts")
+    monkeypatch.chdir(Path(__file__).parents[1] / "scripts")
     assert pe.golden.trace(f"{name}.R", tmp_path / "t.json") == len(stored(f"{name}.json")["calls"])
     for key in ("sites", "output", "script_md5"):
         assert stored(tmp_path / "t.json")[key] == stored(f"{name}.json")[key]

@@ -9,7 +9,12 @@ from itertools import groupby
 
 import numpy as np
 
-from pyellipsym._against_r.printed_text import Order, PrintedNumber, numbers_of_port, passages_of_r
+from pyellipsym._against_r.ports.printed_text import (
+    Order,
+    PrintedNumber,
+    numbers_of_port,
+    passages_of_r,
+)
 from pyellipsym._messages.wording import counted, listed
 from r_compat.support import Floats
 

@@ -13,13 +13,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NoReturn
 
-from pyellipsym._against_r import call_differences, order_differences, stream_differences
-from pyellipsym._against_r.call_differences import Caller, CallPair, shown_path
 from pyellipsym._against_r.comparison import Comparison
-from pyellipsym._against_r.printed_numbers import compare_printed
-from pyellipsym._against_r.printed_text import CopiedOutput
-from pyellipsym._against_r.trace_format import CallSite, TracedCall, position_of
-from pyellipsym._against_r.tracing import is_r_script, trace_from
+from pyellipsym._against_r.ports import call_differences, order_differences, stream_differences
+from pyellipsym._against_r.ports.call_differences import Caller, CallPair, shown_path
+from pyellipsym._against_r.ports.printed_numbers import compare_printed
+from pyellipsym._against_r.ports.printed_text import CopiedOutput
+from pyellipsym._against_r.traces.trace_format import CallSite, TracedCall, position_of
+from pyellipsym._against_r.traces.tracing import is_r_script, trace_from
 from pyellipsym._arguments import as_share
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._errors import DataError

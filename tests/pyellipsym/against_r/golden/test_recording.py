@@ -1,13 +1,14 @@
-"""Through Rscript, against the real CRAN package."""
+"""Through rpy2, Rscript and a saved script, against the real CRAN package."""
 
 import json
+import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import pyellipsym as pe
-from pyellipsym._against_r import routes
+from pyellipsym._against_r.golden import recording
 from r_compat.bridge import RUnavailableError
 
 pytestmark = [pytest.mark.live, pytest.mark.cran]
@@ -24,7 +25,7 @@ def without_rpy2(monkeypatch):
     def fail():
         raise RUnavailableError("rpy2 cannot start")
 
-    return lambda: monkeypatch.setattr(routes, "Session", fail)
+    return lambda: monkeypatch.setattr(recording, "Session", fail)
 
 
 @pytest.fixture
@@ -76,3 +77,25 @@ def test_a_script_writes_nothing_if_r_has_no_answer_or_the_name_is_taken(sepals,
     assert "not a golden file" in run("record.R")
     assert "R has no answer for SkewOptimal" in run("out.json")
     assert [path.name for path in tmp_path.iterdir()] == ["record.R"]
+
+
+def test_a_crosscheck_starts_r_once_and_shows_each_call(sepals, without_rpy2, monkeypatch, capsys):
+    without_rpy2()
+    started, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(a) or start(*a, **k))
+    report = pe.crosscheck(sepals, tests="MPQ, Schott, KoltchinskiiSakhanenko", R=5, progress=True)
+    assert ([each.verdict for each in report], len(started)) == (["agree"] * 3, 1)
+    assert "R: KoltchinskiiSakhanenko(R=5)" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("block", ["", "sys.modules['rpy2'] = None"], ids=["rpy2", "Rscript"])
+def test_ctrl_c_stops_a_recording_and_writes_nothing(python, tmp_path, block):
+    run = python(
+        f"import os, signal, sys, threading, pyellipsym as pe; {block}\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "threading.Timer(4, os.kill, [os.getpid(), signal.SIGINT]).start()\n"
+        "pe.golden.record('g.json', pe.datasets.iris(), tests='KoltchinskiiSakhanenko', R=10**5)",
+        timeout=120,
+    )
+    assert run.stderr.splitlines()[-1] == "KeyboardInterrupt"
+    assert not list(tmp_path.iterdir())

@@ -7,8 +7,8 @@ that shows either runs on, and a `Suspicion` watches its next calls.
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
-from pyellipsym._against_r.call_differences import CallPair
-from pyellipsym._against_r.trace_format import CallSite, TracedCall
+from pyellipsym._against_r.ports.call_differences import CallPair
+from pyellipsym._against_r.traces.trace_format import CallSite, TracedCall
 from pyellipsym._messages.wording import counted
 from pyellipsym._statistics.running import PreparedTest
 

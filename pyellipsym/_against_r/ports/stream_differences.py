@@ -5,8 +5,8 @@ import ast
 import numpy as np
 
 import r_compat
-from pyellipsym._against_r.call_differences import Caller
-from pyellipsym._against_r.trace_format import StreamPosition, TracedCall
+from pyellipsym._against_r.ports.call_differences import Caller
+from pyellipsym._against_r.traces.trace_format import StreamPosition, TracedCall
 from pyellipsym._messages.wording import counted
 from r_compat.support import Lecuyer, Stream
 

@@ -20,9 +20,9 @@ SeededCalls = tuple[int | None, list[Call]]
 
 @dataclass(frozen=True)
 class Answer:
-    """R's result for one call, with its own printed text, and the warnings it gave."""
+    """R's result for one call, with its printed text, or else its error. And R's warnings."""
 
-    result: HTest
+    result: HTest | str
     warnings: tuple[str, ...] = ()
 
 

@@ -10,12 +10,12 @@ from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pyellipsym._against_r import golden_format
-from pyellipsym._against_r.golden_format import FORMAT, FORMAT_VERSION
-from pyellipsym._against_r.r_scripts import FIRST_LINE, assigned, golden_writer
-from pyellipsym._against_r.recording import check_target
-from pyellipsym._against_r.reference import PACKAGE
-from pyellipsym._against_r.trace_format import Trace, is_trace, parse_trace
+from pyellipsym._against_r.golden import golden_format
+from pyellipsym._against_r.golden.golden_format import FORMAT, FORMAT_VERSION
+from pyellipsym._against_r.golden.r_scripts import FIRST_LINE, assigned, golden_writer
+from pyellipsym._against_r.golden.recording import check_target
+from pyellipsym._against_r.golden.reference import PACKAGE
+from pyellipsym._against_r.traces.trace_format import Trace, is_trace, parse_trace
 from pyellipsym._errors import ArgumentError, GoldenFileError
 from pyellipsym._stand_in import standing_in
 from pyellipsym._workflows.catalogue import TESTS
@@ -118,7 +118,7 @@ def write_tracer(script: Path, out: Path, arguments: Sequence[str], *, all_table
 def _tracer(
     script: Path, arguments: Sequence[str], all_tables: bool, ending: str, is_quick: bool = False
 ) -> str:
-    folder = files("pyellipsym._against_r")
+    folder = files(__package__)
     names = ("hook", "source_lines", "trace")
     functions = [assigned(name, folder.joinpath(f"{name}.R").read_text("utf-8")) for name in names]
     tests = [name for name, test in TESTS.items() if test.in_r]

@@ -1,14 +1,23 @@
 """`crosscheck`, which runs the same calls in Python and in R, from the same seed."""
 
-from pyellipsym._against_r.comparison import Comparison, Report, tolerance_for
-from pyellipsym._against_r.reference import PACKAGE, calls_for_r, checked_seed, without_labels
-from pyellipsym._against_r.routes import Route, choose_route
+from contextlib import suppress
+
+from pyellipsym._against_r.comparison import Report, tolerance_for
+from pyellipsym._against_r.golden.golden_format import RecordedCalls, parse_answer
+from pyellipsym._against_r.golden.recording import record_in_memory
+from pyellipsym._against_r.golden.reference import (
+    PACKAGE,
+    calls_for_r,
+    checked_seed,
+    without_labels,
+)
+from pyellipsym._against_r.golden.verifying import repeat
 from pyellipsym._data.conversion import as_table
 from pyellipsym._data.data_name import data_name
-from pyellipsym._errors import entry_point
-from pyellipsym._progress import Progress
+from pyellipsym._errors import DataError, entry_point
+from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._screening.checks import CheckedTable, check
-from pyellipsym._workflows.calls import Call, Tests, run_call
+from pyellipsym._workflows.calls import Tests
 from r_compat.support import Number, Stream
 
 
@@ -62,22 +71,24 @@ def crosscheck(
     the p-values. :doc:`/reference/comparisons` gives the tolerances, and says how R is started.
     """
     calls, start = calls_for_r(tests, R), checked_seed(seed)
-    checked = check(as_table(X), data_name(crosscheck, X), screened=False)
+    if isinstance(X, CheckedTable):  # the command has checked it already
+        checked = X
+    else:
+        checked = check(as_table(X), data_name(crosscheck, X), screened=False)
     calls, tolerance = without_labels(calls, checked.table), tolerance_for(checked, rtol)
-    route = choose_route()
-    found = route.versions()
-    with Progress(len(calls), "calls", progress, slow=True) as bar:
-        comparisons = [compare(route, call, checked, start, tolerance, bar) for call in calls]
-    in_r = f"R {found['R']}, {PACKAGE} {found[PACKAGE]}, through {route.name}"
-    return Report(f"data:  {checked.name}; seed {start}; {in_r}", comparisons, route=route.name)
-
-
-def compare(
-    route: Route, call: Call, checked: CheckedTable, seed: int, rtol: float, bar: Progress
-) -> Comparison:
-    """Run one call in both languages."""
-    ours = run_call(call, checked, Stream(seed), progress=False)
-    (answer,) = route.run(checked, (seed, [call]), bar).answers
-    if isinstance(answer, str):
-        return Comparison(call, ours, answer, rtol)
-    return Comparison(call, ours, answer.result, rtol, answer.warnings)
+    with collected_warnings():  # a bad argument is an error before R starts
+        for call in calls:
+            with suppress(DataError):
+                call.prepare(checked, rng=0, progress=False)
+    route, recorded = record_in_memory(
+        checked, [(start, [call]) for call in calls], tolerance, progress
+    )
+    comparisons = []
+    for call, script in zip(calls, recorded["scripts"], strict=True):
+        answers = [(call, parse_answer(script["calls"][0], checked.name))]
+        comparisons += repeat(
+            RecordedCalls(start, tolerance, answers, None), checked, Stream(start)
+        )
+    versions = recorded["recorded_with"]
+    in_r = f"R {versions['R']}, {PACKAGE} {versions[PACKAGE]}, through {route}"
+    return Report(f"data:  {checked.name}; seed {start}; {in_r}", comparisons, route=route)

@@ -1,43 +1,51 @@
 # Runs `plans` on the table X, and writes R's answers to `out` as a golden file.
 #
-# With `keep_failures`, a call that R cannot answer is written with its error, for a cross-check.
-function(X, about_data, packages, plans, out, golden_writer, isolated_call, keep_failures) {
+# If pyellipsym runs this itself (`for_python`), a failure is written to the file for it to report,
+# the table is left out, and each call adds a byte to a second file, for the progress bar.
+function(X, about_data, packages, plans, out, golden_writer, isolated_call, for_python) {
   json <- golden_writer(out)
   text <- json$text
   number <- json$number
   items <- json$items
   fields <- json$fields
-  if (nzchar(system.file("stand-in", package = packages[[1]]))) {
-    stop(
-      "this ", packages[[1]], " is the stand-in of `pyellipsym run`, and not the real package. ",
-      "Run this outside `pyellipsym run`, with the real one first in R's libraries",
-      call. = FALSE
+  is_missing <- vapply(packages, function(package) !nzchar(system.file(package = package)), TRUE)
+  # Loading the supporting packages takes a second, and few calls need them.
+  is_missing[[1]] <- !suppressMessages(requireNamespace(packages[[1]], quietly = TRUE))
+  refusal <- if (nzchar(system.file("stand-in", package = packages[[1]]))) {
+    paste(
+      "this", packages[[1]], "is the stand-in of `pyellipsym run`, and not the real package.",
+      "Run this outside `pyellipsym run`, with the real one first in R's libraries"
     )
+  } else if (any(is_missing)) {
+    sprintf(paste(
+      "the R package %1$s is not installed, or does not load.",
+      'Install it in R with install.packages("%1$s")'
+    ), packages[is_missing][[1]])
   }
-  versions <- vapply(c(R = "base", packages), function(package) {
-    # Loading the supporting packages takes a second, and few calls need them.
-    loads <- package != packages[[1]] || suppressMessages(requireNamespace(package, quietly = TRUE))
-    if (loads && nzchar(system.file(package = package))) {
-      return(text(utils::packageDescription(package, fields = "Version")))
-    }
-    if (keep_failures) return("null")
-    stop('install the package first: install.packages("', package, '")', call. = FALSE)
-  }, "")
+  if (!is.null(refusal)) {
+    if (!for_python) stop(refusal, call. = FALSE)
+    return(invisible(json$write(about_data$format_version, c(refusal = text(refusal)))))
+  }
+  version <- function(package) text(utils::packageDescription(package, fields = "Version"))
 
   run <- function(plan) {
     stream <- plan$seed
     ask <- function(package, name, arguments) {
       reply <- isolated_call(package, name, arguments, stream, "X")
-      if (isTRUE(reply$interrupted)) stop("interrupted; nothing was written", call. = FALSE)
+      if (isTRUE(reply$interrupted)) {
+        signalCondition(structure(list(), class = c("interrupt", "condition"))) # for rpy2
+        stop("interrupted; nothing was written", call. = FALSE)
+      }
       stream <<- reply$stream
       reply
     }
     calls <- vapply(plan$calls, function(call) {
-      message("running ", call$test)
+      if (!for_python) message("running ", call$test)
       reply <- ask(packages[[1]], call$test, c(list(X), call$arguments))
+      if (for_python) cat(".", file = paste0(out, ".progress"), append = TRUE)
       result <- reply$value
       has_failed <- !is.null(reply$error) || !is.finite(result$statistic + result$p.value)
-      if (has_failed && !keep_failures) {
+      if (has_failed && !for_python) {
         why <- if (is.null(reply$error)) "it gives NaN" else reply$error
         stop("R has no answer for ", call$test, " (", why, "). Leave it out", call. = FALSE)
       }
@@ -63,14 +71,14 @@ function(X, about_data, packages, plans, out, golden_writer, isolated_call, keep
   }
 
   json$write(about_data$format_version, c(
-    recorded_with = fields(versions),
+    recorded_with = fields(vapply(c(R = "base", packages), version, "")),
     data = fields(c(
       rows = number(nrow(X)),
       columns = number(ncol(X)),
       sha256 = text(about_data$sha256),
-      values = json$rows(X)
+      values = if (!for_python) json$rows(X)
     )),
     scripts = items(vapply(plans, run, ""))
   ))
-  message("wrote ", normalizePath(out))
+  if (!for_python) message("wrote ", normalizePath(out))
 }

@@ -7,12 +7,10 @@ import pandas as pd
 import pytest
 
 import pyellipsym as pe
-from pyellipsym._against_r import recording
-from pyellipsym._against_r.golden_format import block_sums
-from pyellipsym._data.conversion import as_table
+from pyellipsym._against_r.golden import recording
+from pyellipsym._against_r.golden.golden_format import block_sums
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.reader import read_file
-from pyellipsym._screening.checks import check
 
 
 @pytest.fixture
@@ -111,7 +109,7 @@ def test_the_checksum_is_of_the_numbers(golden):
 @pytest.mark.slow
 def test_data_that_has_moved_can_be_named(golden, golden_table):
     moved = (golden.parent / "data/stackloss.csv").rename(golden.parent / "moved.csv")
-    with pytest.raises(pe.GoldenFileError, match="--data"):
+    with pytest.raises(pe.GoldenFileError, match='name it with data="FILE"'):
         pe.golden.verify(golden)
     assert pe.golden.verify(golden, moved)
     assert pe.golden.verify(golden, golden_table("stackloss"))
@@ -199,7 +197,7 @@ def planned(golden):
 
 
 def test_a_stored_plan_needs_no_guess(planned, monkeypatch):
-    monkeypatch.setattr("pyellipsym._against_r.old_formats.guess_plan", None)
+    monkeypatch.setattr("pyellipsym._against_r.golden.data_file.guess_plan", None)
     assert pe.golden.verify(planned)
 
 
@@ -239,5 +237,5 @@ def test_data_on_another_drive_is_stored_by_its_whole_path(sepals, tmp_path, mon
 
     monkeypatch.setattr(recording.os.path, "relpath", refuse)
     source = recording.DataFile(tmp_path / "X.csv", ReadOptions(), Plan())
-    described = recording._describe(check(as_table(sepals)), tmp_path / "g.json", source)
+    described = recording._where_the_table_is(sepals.T, tmp_path / "g.json", source)
     assert described["file"] == (tmp_path / "X.csv").resolve().as_posix()

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pyellipsym._against_r.table_differences import TablePair, likely_cause
+from pyellipsym._against_r.ports.table_differences import TablePair, likely_cause
 
 SOURCE = np.random.default_rng(0).normal(size=(60, 3))
 THEIRS = SOURCE[:30]

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from pyellipsym._against_r.printed_numbers import compare_printed
+from pyellipsym._against_r.ports.printed_numbers import compare_printed
 
 MATRIX = "     [,1] [,2] [,3]\n[1,] 0.05  0.7 0.91\n[2,] 0.06  0.8 0.92"
 WRAPPED = """    n size_of_test

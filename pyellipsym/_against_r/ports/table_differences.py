@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyellipsym._against_r.trace_format import spreads_of
+from pyellipsym._against_r.traces.trace_format import spreads_of
 from pyellipsym._messages.wording import counted, listed, plain_number
 from r_compat.support import Bools, Floats, Ints
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyellipsym._against_r.golden_format import json_field, json_list
+from pyellipsym._against_r.golden.golden_format import json_field, json_list
 from pyellipsym._messages.wording import counted
 from pyellipsym._workflows.calls import Call, chosen_calls
 from r_compat import HTest
