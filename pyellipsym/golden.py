@@ -4,6 +4,8 @@ A *golden file* holds R's results on one table. A *trace* holds the calls that a
 the six tests, with their data and results. A *port* is a translation of that script into Python.
 """
 
+from __future__ import annotations
+
 import os
 import sys
 from collections.abc import Iterator, Sequence

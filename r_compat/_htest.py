@@ -1,5 +1,7 @@
 """`HTest`, the result of a hypothesis test, and R's way of printing it and its numbers."""
 
+from __future__ import annotations
+
 import math
 import re
 import sys

@@ -1,5 +1,7 @@
 """R's functions of matrices that NumPy lacks, or has with another meaning."""
 
+from __future__ import annotations
+
 import sys
 
 import numpy as np

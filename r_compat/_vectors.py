@@ -1,5 +1,7 @@
 """R's functions that build vectors and matrices. Their numbers are doubles, as R's are."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from typing import Any

@@ -1,5 +1,7 @@
 """`diagnose`, from the user's table to the result."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import cast
 

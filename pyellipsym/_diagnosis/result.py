@@ -1,5 +1,7 @@
 """What `diagnose` returns."""
 
+from __future__ import annotations
+
 import html
 import math
 import textwrap
@@ -92,7 +94,7 @@ class Diagnosis(HTest):
             )
             vars(self)["findings"] = tuple(found)
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """Draw three views of the first finding, or of the data if nothing was found.
 
         It needs matplotlib, which the extra ``study`` installs.

@@ -1,5 +1,7 @@
 """The figure of a rolling study."""
 
+from __future__ import annotations
+
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @entry_point
-def plot_rolling(result: "pd.DataFrame", *, level: Number = 0.05) -> "Figure":
+def plot_rolling(result: pd.DataFrame, *, level: Number = 0.05) -> Figure:
     """Plot the p-values from `rolling` against time. This function needs the extra ``study``.
 
     Each test has a panel, in which the windows that it rejects are shaded. Windows that could not

@@ -1,5 +1,7 @@
 """`rolling`, which runs the tests on each window of a table and sums up their warnings."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -116,7 +118,7 @@ def rolling(
     rng: Rng = None,
     calibrate: bool | Number = False,
     progress: bool | None = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Run tests on a window that moves through a time series. This needs the extra ``study``.
 
     The defaults are those of the study by Babić, Ley and Palangetić [1]_. The window is one year

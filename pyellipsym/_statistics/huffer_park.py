@@ -1,5 +1,7 @@
 """`HufferPark`: its arguments, and when its p-value is doubtful."""
 
+from __future__ import annotations
+
 import math
 from functools import partial
 

@@ -1,5 +1,7 @@
 """`MPQ`: its arguments, and when its p-value is doubtful."""
 
+from __future__ import annotations
+
 from functools import partial
 
 from pyellipsym._arguments import as_calibration, as_share

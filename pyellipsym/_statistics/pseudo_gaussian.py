@@ -1,5 +1,7 @@
 """`PseudoGaussian` and its arguments."""
 
+from __future__ import annotations
+
 from functools import partial
 
 from pyellipsym._arguments import as_calibration, as_flag

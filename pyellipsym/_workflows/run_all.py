@@ -1,5 +1,7 @@
 """`run_all`, which runs several tests on one table."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from pyellipsym._arguments import as_generator, as_jobs

@@ -1,5 +1,7 @@
 """The table that `run_all` returns."""
 
+from __future__ import annotations
+
 import html
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -73,7 +75,7 @@ class Summary(Mapping[str, HTest]):
             for test, outcome in self.outcomes.items()
         ]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """Return `to_records` as a pandas DataFrame, with a row for each test."""
         frame: pd.DataFrame = require("pandas", "study").DataFrame(self.to_records())
         numbers = dict.fromkeys(("statistic", "p.value", "p.holm"), "float64")

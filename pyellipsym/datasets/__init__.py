@@ -1,5 +1,7 @@
 """Two small tables from R's ``datasets`` package, to try the tests on."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
 import numpy as np

@@ -1,5 +1,7 @@
 """R's functions for random draws, with R's argument names. Parameters are recycled."""
 
+from __future__ import annotations
+
 import warnings
 from functools import partial
 from typing import Any

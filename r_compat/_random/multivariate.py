@@ -1,5 +1,7 @@
 """The multivariate generators of R, and of its packages mvtnorm, MASS and sn."""
 
+from __future__ import annotations
+
 import math
 import warnings
 

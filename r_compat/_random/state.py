@@ -1,5 +1,7 @@
 """Choosing the stream that draws come from: `set_seed`'s, or that of a task in a `dorng` loop."""
 
+from __future__ import annotations
+
 import os
 import sys
 import warnings

@@ -1,5 +1,7 @@
 """`Session`, which calls R through rpy2. Values cross as objects, and never as R code."""
 
+from __future__ import annotations
+
 import importlib
 import math
 import threading

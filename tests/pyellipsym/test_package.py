@@ -1,9 +1,11 @@
 import inspect
+import re
 
 import numpy as np
 import pytest
 
 import pyellipsym as pe
+import r_compat.bridge
 
 
 @pytest.mark.parametrize(
@@ -23,6 +25,19 @@ def test_signatures_are_those_of_r(signature):
     parameters = inspect.signature(getattr(pe, name)).parameters.values()
     shown = [str(p.replace(annotation=p.empty)) for p in parameters if p.kind != p.KEYWORD_ONLY]
     assert f"{name}({', '.join(shown)})" == signature
+
+
+@pytest.mark.parametrize("module", [pe, pe.golden, pe.datasets, r_compat, r_compat.bridge])
+def test_help_shows_signatures_as_they_are_written(module):
+    """An alias such as `Number` must keep its name, and not be spelled out in NumPy's types."""
+    public = [getattr(module, name) for name in module.__all__]
+    functions = [each for each in public if inspect.isfunction(each)]
+    for each in filter(inspect.isclass, public):
+        functions += [f for name, f in vars(each).items() if name == "__init__" or name[0] != "_"]
+    signatures = {f: str(inspect.signature(f)) for f in functions if inspect.isfunction(f)}
+    spelled_out = re.compile(r"numpy\.|typing\.|collections\.|\._[a-z]")
+    assert signatures
+    assert {f.__module__ for f, text in signatures.items() if spelled_out.search(text)} == set()
 
 
 def test_public_names_are_the_listed_ones():

@@ -1,5 +1,7 @@
 """`crosscheck`, which runs the same calls in Python and in R, from the same seed."""
 
+from __future__ import annotations
+
 from contextlib import suppress
 
 from pyellipsym._against_r.comparison import Report, tolerance_for
