@@ -28,7 +28,8 @@ def test_the_container_index_and_labels_are_kept(dated):
     residuals = pe.garch_filter(dated)
     pd.testing.assert_index_equal(residuals.index, dated.index)
     pd.testing.assert_series_equal(pe.garch_filter(dated["SMI"]), residuals["SMI"])
-    pd.testing.assert_frame_equal(pe.garch_filter(dated.iloc[::-1]), residuals.iloc[::-1])
+    order = np.random.default_rng(0).permutation(len(dated))  # a reversal is its own inverse
+    pd.testing.assert_frame_equal(pe.garch_filter(dated.iloc[order]), residuals.iloc[order])
     pd.testing.assert_frame_equal(pe.garch_filter(dated.reset_index()), residuals.reset_index())
     in_polars = pe.garch_filter(pl.from_pandas(dated.reset_index()))
     assert_allclose(in_polars.drop("index").to_numpy(), residuals)
