@@ -1,6 +1,6 @@
 """Simulated p-values: R's bootstrap, and calibration."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -41,16 +41,27 @@ def resample(
     """
     methods = [method for method, _ in tests]
     observed = np.stack([outcome.statistic for _, outcome in tests], axis=-1)
-    p_values, trouble = np.full(observed.shape, np.nan), np.zeros(sample.shape, int)
+    within, trouble = np.zeros(observed.shape), np.zeros(sample.shape, int)
     for index in np.ndindex(sample.shape):
         if np.isnan(observed[index]).all():
             continue
         one = sample[index] if index else sample  # which keeps what the sample has cached
         statistics = [method.of_replicates(one) for method in methods]
-        simulate = _bootstrap if kind == "bootstrap" else _calibrate
-        p_values[index], trouble[index] = simulate(
-            statistics, observed[index], one, count, next(sources), schedule
-        )
+        if kind == "bootstrap":
+            radii, limits = np.sqrt(one.squared_norms), observed[index]
+            replicates = Replicates(radii, np.eye(one.d), resample=True, source=next(sources))
+        else:
+            rows, estimate_centre = calibration_rows(one), one.location is None
+            limits = lowest_tie(_unrounded_values(statistics, one, rows, observed[index]))
+            replicates, is_robust = replicates_like(
+                rows, next(sources), one.copy_of, estimate_centre=estimate_centre
+            )
+            trouble[index] = 0 if is_robust else Trouble.NO_ROBUST_FIT
+        for piece in replicate_statistics(statistics, replicates, count, schedule):
+            # A replicate that is NaN is not within the limit, and so weighs against rejecting.
+            within[index] += (np.array(piece) <= limits[:, None]).sum(axis=1)
+    # The bootstrap has R's order of operations, so that the last bit is R's.
+    p_values = 1 - within / count if kind == "bootstrap" else (1 + count - within) / (1 + count)
     p_values[np.isnan(observed)] = np.nan
     return [
         outcome._replace(p_value=p_values[..., k], trouble=outcome.trouble | trouble)
@@ -58,47 +69,15 @@ def resample(
     ]
 
 
-def _bootstrap(
-    statistics: list[BatchStatistic],
-    observed: Floats,
-    sample: Sample,
-    count: int,
-    source: RandomSource,
-    schedule: Schedule,
-) -> tuple[Floats, int]:
-    radii = np.sqrt(sample.squared_norms)
-    replicates = Replicates(radii, np.eye(sample.d), resample=True, source=source)
-    within = _count_within(observed, replicate_statistics(statistics, replicates, count, schedule))
-    return 1 - within / count, 0  # R's order of operations, so that the last bit is R's
-
-
-def _calibrate(
-    statistics: list[BatchStatistic],
-    observed: Floats,
-    sample: Sample,
-    count: int,
-    source: RandomSource,
-    schedule: Schedule,
-) -> tuple[Floats, int]:
-    rows, estimate_centre = calibration_rows(sample), sample.location is None
-    if sample.steps.any():  # replicates are continuous, so they are compared with unrounded data
-        batch = Batch(rows[None], np.eye(sample.d), np.float64)
-        values = np.concatenate([statistic(batch) for statistic in statistics])
-        observed = np.where(np.isfinite(values), values, observed)
-    replicates, is_robust = replicates_like(
-        rows, source, sample.copy_of, estimate_centre=estimate_centre
-    )
-    pieces = replicate_statistics(statistics, replicates, count, schedule)
-    exceeding = count - _count_within(lowest_tie(observed), pieces)
-    return (1 + exceeding) / (1 + count), 0 if is_robust else Trouble.NO_ROBUST_FIT
-
-
-def _count_within(limits: Floats, pieces: Iterable[list[Floats]]) -> Floats:
-    """Count each statistic's replicates up to its limit. A NaN weighs against rejecting."""
-    counts = np.zeros(len(limits))
-    for piece in pieces:
-        counts += (np.array(piece) <= limits[:, None]).sum(axis=1)
-    return counts
+def _unrounded_values(
+    statistics: list[BatchStatistic], sample: Sample, rows: Floats, observed: Floats
+) -> Floats:
+    """Return the statistics of the unrounded `rows`, since the replicates are continuous too."""
+    if not sample.steps.any():
+        return observed
+    batch = Batch(rows[None], np.eye(sample.d), np.float64)
+    values = np.concatenate([statistic(batch) for statistic in statistics])
+    return np.where(np.isfinite(values), values, observed)
 
 
 def lowest_tie(observed: Value) -> Value:
