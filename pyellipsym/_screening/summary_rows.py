@@ -18,8 +18,8 @@ from r_compat.support import Bools, Floats, Ints
 
 # pandas' describe() gives this many rows. At least this many rows of data must be above them.
 _MOST_ROWS, _FEWEST_ABOVE = 8, 5
-# Rows of data would match with at most this chance. It is smaller if there are unknown rows among
-# the summaries, because chance then has more places to try.
+# Rows of data would match with at most this chance. If there are unknown rows among the summaries,
+# chance has more places to try, so it must be smaller, and some row must match in every column.
 _CHANCE, _CHANCE_AMONG_OTHERS = 1e-4, 1e-8
 # A cell that would match with a greater chance than this, as a rating may, is no evidence.
 _CHANCE_OF_A_CELL = 0.2
@@ -83,7 +83,8 @@ def summary_rows(columns: Floats) -> dict[int, str]:
             elif matches[:, row - first :].any():
                 found[row] = NOT_SUMMED
     is_whole = len(found) == n - end and NOT_SUMMED not in found.values()
-    return found if is_whole or chance <= _CHANCE_AMONG_OTHERS else {}
+    is_certain = chance <= _CHANCE_AMONG_OTHERS and matches.max() == len(columns)
+    return found if is_whole or is_certain else {}
 
 
 def _is_plainly_data(columns: Floats, first: int) -> bool:
@@ -121,10 +122,11 @@ def _compare(columns: Floats, first: int) -> tuple[Ints, Floats]:
     step = 2 * np.fmin.reduce(_half_units(columns[:, : min(first, _SAMPLED_ROWS)]), axis=1)
     slack = step[:, None] * counts ** np.array([-0.5, 0.5, -0.5])[:, None, None]
     # From here on, the axes are the moment, the column, the end of the data and the row.
-    allowed = (slack + _SINGLE_PRECISION * abs(moments))[..., None] + _half_units(last)[:, None]
-    is_equal = abs(last[:, None] - moments[..., None]) <= allowed
-    # Data falls within `allowed` of a point about this often, and less often far from its mean.
-    cells = allowed / np.maximum(moments[2], abs(moments - moments[0]))[..., None]
+    distances, rounding = abs(last[:, None] - moments[..., None]), _half_units(last)[:, None]
+    is_equal = distances <= rounding + (slack + _SINGLE_PRECISION * abs(moments))[..., None]
+    # Data comes as near to a point about this often, and less often far from its mean.
+    scales = np.maximum(moments[2], abs(moments - moments[0]))[..., None]
+    cells = np.maximum(distances, rounding) / scales
     is_equal &= cells < _CHANCE_OF_A_CELL
     matches = is_equal.sum(axis=1)
     matches *= (matches > 1) & (2 * matches > np.isfinite(last).sum(axis=0))
