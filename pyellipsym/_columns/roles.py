@@ -201,8 +201,8 @@ def _may_be_a_clock(column: Column) -> bool:
 # Decimal years such as 1990.083 are rounded, so their steps differ a little.
 _EQUAL_FIRST_STEPS, _EQUAL_STEPS = 0.01, 0.02
 # Whole numbers from this size up are likely to be codes if they also have the name or the pattern
-# of one. Without a name they must be larger, since counts and amounts can have five digits.
-_SMALLEST_CODE, _SMALLEST_UNNAMED_IDENTIFIER = 1e4, 1e5
+# of one.
+_SMALLEST_CODE = 1e4
 # Evenly spread values have a kurtosis of 1.8, and normal ones 3. This gives the highest that counts
 # as even, from each number of rows up. It is lower for few rows, where normal ones can come close.
 _HIGHEST_EVEN_KURTOSIS = {100: 2.05, 30: 1.9, 0: 1.6}
@@ -270,91 +270,53 @@ def _are_like_codes(values: Floats) -> bool:
     return bool(is_distinct or is_large or is_sorted(values, MOSTLY_SORTED) or _is_uniform(values))
 
 
+# Whole numbers in this range are likely to be years even without the name of one.
+_USUAL_YEARS = (1900, 2050)
+# A group has at least this many rows on average. Up to this many values may be codes of groups.
+_ROWS_PER_GROUP, _FEW_CODES = 3, 4
+
+
 def likely_role(values: Floats, label: str, *, among_ratings: bool) -> str | None:
     """Return the role of finite values, if they are probably not a measurement.
 
-    `among_ratings` says that all the table's columns have few values, so that a column of 1s to
-    4s is no sign of a group code.
+    Measurements thin out towards the ends of their range, and keys fill theirs evenly. So whole
+    numbers are suspect if they have a key's name, or are evenly spread. `among_ratings` says that
+    all the table's columns have few values, so that 1s to 4s are no sign of a group code.
     """
     if role := _certain_role(values, label):
         return TIMESTAMP if role == DATES and convention_of(values) == "unix" else role
-    is_time = is_sorted(values) and _is_time_name(label) and np.ptp(values) > 0
-    if (values != np.rint(values)).any():
-        if is_time:
-            return TIMESTAMP
-        steps = np.diff(values)
-        has_one_step = steps[0] != 0 and np.allclose(steps, steps[0], rtol=_EQUAL_STEPS, atol=0)
-        return COUNTER if has_one_step else None
     levels, counts = np.unique(values, return_counts=True)
-    if role := _likely_date(values, levels, label) or _likely_serial(values, levels, label):
-        return role
-    if _is_likely_group(values, levels, counts, label, among_ratings):
-        return GROUP
-    return TIMESTAMP if is_time else None
+    steps, is_in_order = np.diff(values), is_sorted(values)
+    is_time = len(levels) > 1 and is_in_order and _is_time_name(label)
+    if (values != np.rint(values)).any():
+        has_one_step = steps[0] != 0 and np.allclose(steps, steps[0], rtol=_EQUAL_STEPS, atol=0)
+        return TIMESTAMP if is_time else COUNTER if has_one_step else None
 
-
-# Whole numbers in this range are likely to be years even without the name of one.
-_USUAL_YEARS = (1900, 2050)
-
-
-def _likely_date(values: Floats, levels: Floats, label: str) -> str | None:
-    convention = convention_of(levels)
-    if convention == "yyyymm" and len(levels) > 2:
-        return DATES
-    is_like_time = is_sorted(values) or _is_uniform(values)
-    if _YEAR_NAME.fullmatch(label) and levels[0] >= 0 and levels[-1] <= YEARS[1]:
-        return YEAR
-    if _USUAL_YEARS[0] <= levels[0] and levels[-1] <= _USUAL_YEARS[1] and is_like_time:
-        return YEAR
-    # Amounts can be as large as Unix times, but they also reach down to much smaller values.
-    is_recent_unix = convention == "unix" and levels[0] > levels[-1] / 10
-    return TIMESTAMP if DATE_NAME.fullmatch(label) or (is_recent_unix and is_like_time) else None
-
-
-def _likely_serial(values: Floats, levels: Floats, label: str) -> str | None:
-    if len(levels) == len(values):
-        if (np.diff(levels) == 1).all() or (is_sorted(values) and _has_a_usual_step(levels)):
-            return COUNTER
-        # The row names of a subset show at least two of these three signs.
-        is_named = _REREAD_BY_R.fullmatch(label) is not None
-        if levels[0] >= 0 and sum([is_named, is_sorted(values), _is_uniform(values)]) >= 2:
-            return ROW_NAMES
-        has_one_length = len(f"{levels[0]:.0f}") == len(f"{levels[-1]:.0f}")
-        if levels[0] >= _SMALLEST_UNNAMED_IDENTIFIER and has_one_length and _is_uniform(values):
-            return IDENTIFIER
-    return IDENTIFIER if _ID_NAME.fullmatch(label) else None
-
-
-# These trade missed group codes against warnings about counts and ratings, which also have few
-# values. A group has at least this many rows on average, or each has this many if the codes are
-# large.
-_ROWS_PER_GROUP, _ROWS_PER_LARGE_CODE = 3, 5
-# Groups are balanced if the largest has at most this many times the rows of the smallest.
-_BALANCED = 4
-# Codes 1 to k, for k up to this, count if they are balanced and there are this many rows.
-_FEW_CODES, _ROWS_FOR_FEW_CODES = 4, 40
-# Two values count if there are this many rows, and the rarer has this share of them.
-_ROWS_FOR_TWO_CODES, _RAREST_OF_TWO = 20, 0.05
-
-
-def _is_likely_group(
-    values: Floats, levels: Floats, counts: Ints, label: str, among_ratings: bool
-) -> bool:
-    n, k = len(values), len(levels)
-    if not 2 <= k <= n / _ROWS_PER_GROUP:
-        return False
-    if _GROUP_NAME.fullmatch(label) or counts.min() == counts.max():
-        return True
-    is_balanced = _BALANCED * counts.min() >= counts.max()
-    # Sorted counts also come in one block for each value, but their blocks thin out at the ends.
-    if 1 + np.count_nonzero(np.diff(values)) == k and (is_balanced or k <= 3):
-        return True
-    if levels[0] >= _SMALLEST_CODE and is_balanced and counts.min() >= _ROWS_PER_LARGE_CODE:
-        return True
-    is_binary = k == 2 and n >= _ROWS_FOR_TWO_CODES and counts.min() / n >= _RAREST_OF_TWO
-    is_one_to_k = levels[0] == 1 and levels[-1] == k and k <= _FEW_CODES
-    is_few_codes = is_binary or (is_one_to_k and is_balanced and n >= _ROWS_FOR_FEW_CODES)
-    return bool(is_few_codes) and not among_ratings
+    n, k, lowest, highest = len(values), len(levels), levels[0], levels[-1]
+    is_even, convention = _is_uniform(values), convention_of(levels)
+    has_groups, is_in_blocks = 2 <= k <= n / _ROWS_PER_GROUP, np.count_nonzero(steps) < k
+    is_large = lowest >= max(_SMALLEST_CODE, highest / 10)  # amounts reach down to small values
+    has_few_codes = not among_ratings and (k == 2 or (is_even and k <= _FEW_CODES))
+    signs = [
+        (DATES, convention == "yyyymm" and k > 2),
+        (YEAR, _YEAR_NAME.fullmatch(label) and lowest >= 0 and highest <= YEARS[1]),
+        (YEAR, is_even and _USUAL_YEARS[0] <= lowest and highest <= _USUAL_YEARS[1]),
+        (TIMESTAMP, DATE_NAME.fullmatch(label) or (convention == "unix" and is_large and is_even)),
+        (COUNTER, k == n == highest - lowest + 1),
+        (COUNTER, k == n and is_in_order and _has_a_usual_step(levels)),
+        (
+            ROW_NAMES,
+            k == n and sum([is_even, is_in_order, bool(_REREAD_BY_R.fullmatch(label))]) > 1,
+        ),
+        (IDENTIFIER, _ID_NAME.fullmatch(label) or (k == n and is_even and is_large)),
+        (
+            GROUP,
+            has_groups and (_GROUP_NAME.fullmatch(label) or has_few_codes or np.ptp(counts) == 0),
+        ),
+        (GROUP, has_groups and is_even and (is_in_blocks or is_large)),
+        (TIMESTAMP, is_time),
+    ]
+    return next((role for role, is_shown in signs if is_shown), None)
 
 
 def _is_time_name(label: str) -> bool:
