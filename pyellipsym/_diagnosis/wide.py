@@ -19,13 +19,8 @@ from r_compat.support import Floats
 # From this many columns, and with fewer rows than this many times d², pairs have more power than
 # the whole table in `scripts/simulate_diagnosis.py rivals`.
 _MANY_COLUMNS, _ROWS_PER_SQUARE = 20, 1.5
-# A wide table with this many columns for each row is more likely to be transposed than real. With
-# very few rows, a smaller ratio is enough.
-_COLUMNS_PER_ROW = 30
-_VERY_FEW_ROWS, _COLUMNS_PER_ROW_IF_FEW = 20, 5
-# If the rows are really variables, their medians or their interquartile ranges differ by these
-# factors. Lower factors would also flag returns from calm and from turbulent days.
-_LEVELS_APART, _UNITS_APART = 5, 300
+# If the rows are really variables, their medians differ by this many of their interquartile ranges.
+_LEVELS_APART = 5
 
 
 @dataclass(frozen=True)
@@ -59,7 +54,13 @@ def check_any(data: object, name: str = "X", *, screened: bool = True) -> AnyTab
             raise
         refusal = error
     centred = check_values(table).centred
-    if screened and not _warn_if_transposed(table):
+    if screened and _looks_transposed(table):
+        warn(
+            "transposed",
+            "X looks transposed: its rows seem to be variables, and its columns observations. It "
+            f"is diagnosed as given. If that is so, {dialect().transpose(table)}",
+        )
+    elif screened:
         screen(table, centred)
     return WideTable(table, name, refusal)
 
@@ -74,30 +75,10 @@ def unrounded_columns(checked: AnyTable) -> Floats:
     return columns + grid_steps(columns)[:, None] * order.undo(noise)
 
 
-def _warn_if_transposed(table: Table) -> bool:
-    if reason := _why_transposed(table):
-        warn(
-            "transposed",
-            f"X looks transposed: {reason}. It is diagnosed as given. Observations go in "
-            f"rows, so if those are its columns, {dialect().transpose(table)}",
-        )
-    return reason is not None
-
-
-def _why_transposed(table: Table) -> str | None:
-    d, n = table.columns.shape
-    if table.is_dated:
-        return None
-    if are_dates(table.labels):
-        return "its columns are named by dates"
-    if d >= (_COLUMNS_PER_ROW_IF_FEW if n < _VERY_FEW_ROWS else _COLUMNS_PER_ROW) * n:
-        return f"it has {d:,} columns and only {n} rows"
+def _looks_transposed(table: Table) -> bool:
+    """Return whether the columns are named by dates, or the rows each have a level of their own."""
     low, middle, high = np.quantile(table.columns, [0.25, 0.5, 0.75], axis=0)
-    spreads = (high - low)[high > low]
-    if not len(spreads):
-        return None
-    if np.subtract(*np.quantile(middle, [0.75, 0.25])) > _LEVELS_APART * np.median(spreads):
-        return "its rows differ in level far more than its columns"
-    if spreads.max() > _UNITS_APART * spreads.min():
-        return "its rows seem to have units of their own"
-    return None
+    are_apart = (
+        np.ptp(np.quantile(middle, [0.25, 0.75])) > _LEVELS_APART * np.median(high - low) > 0
+    )
+    return not table.is_dated and (are_dates(table.labels) or bool(are_apart))

@@ -16,37 +16,22 @@ from pyellipsym._table import Table, format_label
 ROUNDINGS = ("nearest", "down")
 """The ways to round a time to a day."""
 
-_SATURDAY = 5
-
 
 def describe_split_days(table: Table) -> str | None:
     """If a table in time order has split days, say so, and how to merge them."""
     is_known = ~np.isnan(table.columns)
     if is_known.all() or not hasattr(table.index, "day_of_week"):
         return None
-    weekends = {}
-    for rounding in ROUNDINGS:
-        days = _days(table, rounding)
-        counts = _values_by_day(is_known, days)
+    # Midnights round to the nearest day, and closing times down. The wrong way gives weekends.
+    for rounding in sorted(ROUNDINGS, key=lambda each: (_days(table, each).day_of_week > 4).sum()):
+        counts = _values_by_day(is_known, _days(table, rounding))
         if counts.max() == 1 and counts.all(axis=0).sum() > 2 * is_known.all(axis=0).sum():
-            weekends[rounding] = (
-                int((days.day_of_week >= _SATURDAY).sum()),
-                -counts.all(axis=0).sum(),
+            return (
+                "the series are daily, but are stamped at different times, as those of markets in "
+                "different time zones are. So one day's values are in different rows. To merge the "
+                f"rows of each day, {dialect().merge_days(rounding)}"
             )
-    if not weekends:
-        return None
-    # Midnights round to the nearest day and closing times down. The wrong way gives weekends.
-    rounding = min(weekends, key=weekends.__getitem__)
-    row = int(is_known.any(axis=0).argmax())
-    present, absent = int(is_known[:, row].argmax()), int(is_known[:, row].argmin())
-    other = int(is_known[absent].argmax())
-    return (
-        "the series are daily, but are stamped at different times, as those of markets in "
-        f"different time zones are: {dialect().column(table, present)} has "
-        f"{format_label(table.index[row])}, and {dialect().column(table, absent)} has "
-        f"{format_label(table.index[other])}. So one day's values are in different rows. To merge "
-        f"the rows of each day, {dialect().merge_days(rounding)}"
-    )
+    return None
 
 
 def refuse_split_days(table: Table) -> None:

@@ -1,7 +1,7 @@
 """Finding the porting mistake that would turn R's table into the port's.
 
-The tables here have a row for each observation, as in the user's scripts. Each function tries some
-common mistakes, and returns a sentence if the numbers show one of them.
+The tables here have a row for each observation, as in the user's scripts. Each function tries a
+common mistake, and returns a sentence if the numbers show it.
 """
 
 import math
@@ -21,7 +21,7 @@ _LAST_DIGITS = 1e-13
 _FARTHEST_SHIFT, _LONGEST_RECYCLED = 3, 24
 # Differences below this share of a column's spread may come from another optimiser.
 _LIKE_AN_OPTIMISER = 0.05
-# To blame rows from other positions, or another optimiser, this share of rows or cells must fit.
+# To blame another optimiser, this share of the cells must differ.
 _MANY = 0.2
 _POSITIONS = (
     "R counts from 1 and includes the end of a range, but Python counts from 0 and leaves it out"
@@ -76,14 +76,11 @@ def _rearranged(tables: TablePair) -> str | None:
     theirs, ours = tables.theirs, tables.ours
     if tables.same(ours, theirs.T):
         return "The port's table is the transpose of R's."
-    if ours.size == theirs.size:
-        if tables.same(ours.ravel("C"), theirs.ravel("F")):
-            return (
-                "The port fills the table by row, and R by column. Use r_compat.matrix, or "
-                "reshape with order='F'."
-            )
-        if tables.same(ours.ravel("F"), theirs.ravel("C")):
-            return "The port fills the table by column, and R by row, as with byrow = TRUE."
+    if ours.size == theirs.size and tables.same(ours.ravel("C"), theirs.ravel("F")):
+        return (
+            "The port fills the table by row, and R by column. Use r_compat.matrix, or reshape "
+            "with order='F'."
+        )
     if len(ours) == len(theirs):
         places = [
             next((j + 1 for j, each in enumerate(theirs.T) if tables.same(column, each)), None)
@@ -95,8 +92,6 @@ def _rearranged(tables: TablePair) -> str | None:
         if known and any(k != place for k, place in known):
             pairs = listed(f"its column {k} is R's {place}" for k, place in known)
             return f"The port has other columns: counting from 1, {pairs}. {_POSITIONS}."
-        if len(known) == theirs.shape[1]:
-            return "The port has R's columns, and more after them."
     return None
 
 
@@ -122,7 +117,7 @@ def _taken_elsewhere(tables: TablePair, variables: Iterable[tuple[str, Floats]])
 
 
 def _other_rows(tables: TablePair) -> str | None:
-    """Look for a shifted range of rows, or rows that are reordered, missing or extra."""
+    """Look for a shifted range of rows, or the same rows in another order."""
     theirs, ours = tables.theirs, tables.ours
     if ours.shape[1] != theirs.shape[1]:
         return None
@@ -139,19 +134,13 @@ def _other_rows(tables: TablePair) -> str | None:
             size = max(abs(by) for _, by in ends)
             opening = "The rows are off by one: the" if size == 1 else "The"
             return f"{opening} port's table {how} than R's. {_POSITIONS}."
-    found, given = _places(tables, ours, theirs), _places(tables, theirs, ours)
-    if (found >= 0).all() and (given >= 0).all() and len(ours) == len(theirs):
+    if len(ours) == len(theirs) and tables.same(_sorted(ours), _sorted(theirs)):
         return "The port has R's rows, in another order."
-    if (found >= 0).all() and len(ours) < len(theirs):
-        return f"The port lacks R's rows {listed(np.flatnonzero(given < 0) + 1)}, counting from 1."
-    if (given >= 0).all() and len(ours) > len(theirs):
-        return f"R lacks the port's rows {listed(np.flatnonzero(found < 0))}, counting from 0."
-    if np.mean((found >= 0) & (found != np.arange(len(ours)))) > _MANY:
-        return (
-            f"{np.count_nonzero(found >= 0):,} of the port's rows are elsewhere in R's table, so "
-            "both take rows from one source, at other positions. They may be off by one."
-        )
     return None
+
+
+def _sorted(rows: Floats) -> Floats:
+    return rows[np.lexsort(rows.T)]
 
 
 def _places(tables: TablePair, rows: Floats, source: Floats) -> Ints:
@@ -195,7 +184,7 @@ def _recycled(tables: TablePair) -> str | None:
 
 
 def _mapped(tables: TablePair) -> str | None:
-    """Look for a linear map, a factor for each row, or the same numbers in other cells."""
+    """Look for a linear map."""
     theirs, ours = tables.theirs, tables.ours
     n, d = ours.shape
     design = np.column_stack([theirs - theirs.mean(axis=0), np.ones(n)])
@@ -204,23 +193,15 @@ def _mapped(tables: TablePair) -> str | None:
             "The port's rows are a linear map of R's, so a matrix differs or is transposed. R's "
             "chol is upper triangular, and NumPy's is lower."
         )
-    factors = np.vecdot(ours, theirs) / np.vecdot(theirs, theirs)
-    if tables.same(theirs * factors[:, None], ours) and (np.abs(factors - 1) > 1e-6).mean() > 0.5:
-        return "Each of the port's rows is R's, times a factor of its own."
-    if tables.same(np.sort(ours, axis=None), np.sort(theirs, axis=None)):
-        return "The port has R's numbers, in other places."
     return None
 
 
 def _nearly_equal(tables: TablePair) -> str | None:
     differences = tables.differences()
-    differing = np.flatnonzero((differences > tables.tolerance).any(axis=0))
     if differences.max() < _LIKE_AN_OPTIMISER and (differences > tables.tolerance).mean() > _MANY:
         return (
             f"No difference is over {plain_number(float(differences.max()), 2)} of its column's "
             "spread. If another optimiser or fewer digits explain that, set the tolerance above "
             "it."
         )
-    if len(differing) < differences.shape[1]:
-        return f"The differences are only in R's column {listed(differing + 1, 'and column')}."
     return None

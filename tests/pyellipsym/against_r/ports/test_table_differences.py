@@ -8,14 +8,9 @@ THEIRS = SOURCE[:30]
 
 MISTAKES = {
     "is the transpose of R's": THEIRS.T,
-    "by column, and R by row": THEIRS.reshape(-1).reshape(30, 3, order="F"),
-    "R's columns, and more after them": np.column_stack([THEIRS, SOURCE[30:, 0]]),
-    "lacks R's rows 11 and 21, counting from 1": np.delete(THEIRS, [10, 20], axis=0),
-    "R lacks the port's rows 10, counting from 0": np.insert(THEIRS, 10, SOURCE[40], axis=0),
-    "20 of the port's rows are elsewhere": SOURCE[10:40],
-    "times a factor of its own": THEIRS * (3 + SOURCE[30:, :1]),
-    "R's numbers, in other places": np.random.default_rng(1).permuted(THEIRS, axis=0),
-    "only in R's column 2": np.column_stack([THEIRS[:, 0], SOURCE[30:, 1], THEIRS[:, 2]]),
+    "by row, and R by column": THEIRS.ravel("F").reshape(30, 3),
+    "R's rows, in another order": np.random.default_rng(1).permutation(THEIRS),
+    "starts 2 rows later and ends 2 rows later": SOURCE[2:32],
 }
 
 
