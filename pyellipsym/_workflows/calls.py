@@ -14,7 +14,7 @@ import numpy as np
 from pyellipsym._arguments import as_calibration, as_choice, as_replicates
 from pyellipsym._diagnosis.wide import AnyTable, WideTable, check_any
 from pyellipsym._errors import ArgumentError, DataError, InputTypeError
-from pyellipsym._messages.warning import collected_warnings
+from pyellipsym._messages.warning import collected_warnings, warn
 from pyellipsym._messages.wording import listed
 from pyellipsym._progress import announce_if_long
 from pyellipsym._statistics.running import Prepared, compute_together, expected_seconds, review
@@ -265,8 +265,11 @@ def _prepare(
 ) -> tuple[dict[int, Prepared], dict[int, CallOutcome]]:
     prepared, refusals = {}, {}
     for position, call in enumerate(calls):
-        try:
-            prepared[position] = call.prepare(checked, rng=rng, progress=progress)
-        except DataError as error:
-            refusals[position] = CallOutcome(str(error))
+        with collected_warnings() as warnings:
+            try:
+                prepared[position] = call.prepare(checked, rng=rng, progress=progress)
+            except DataError as error:
+                refusals[position] = CallOutcome(str(error))
+        for warning in warnings:
+            warn(warning.code, str(warning), [_label(call, calls)])
     return prepared, refusals
