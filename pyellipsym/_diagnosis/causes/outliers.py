@@ -39,11 +39,9 @@ _HUGE_GAP, _HUGE_GAP_IF_REJECTED = 6.0, 2.8
 # deviations out and this many times as far as the next, unless its column's tail explains it. The
 # level for that is shared among the columns, and is stricter in the long tail of a skewed one.
 _TYPO_DEVIATIONS, _TYPO_GAP, _TYPO_LEVEL = 11, 2.5, 0.3
-# The significance level for one gross row. It is lower for several, unless Rayleigh's test finds
-# that they form a clump. `scripts/simulate_diagnosis.py outliers` measures the result.
-_LEVEL, _CLUMP_LEVEL = 0.01, 0.01
-# Rows that pass only at this level are named if the departure disappears without them.
-_LEVEL_IF_DECISIVE = 0.04
+# The significance level for one gross row. For k rows it is divided by k².
+# `scripts/simulate_diagnosis.py outliers` measures the result.
+_LEVEL = 0.01
 # The degrees of freedom that the t distribution may have, and the rows that weigh them.
 _DEGREES_OF_FREEDOM, _ROWS_FOR_THE_FIT = 1 / np.linspace(0.02, 0.5, 13)[:, None], 2000
 # So many rows fix a shape well enough to judge the others by.
@@ -63,7 +61,6 @@ class GrossRows(NamedTuple):
     rows: Ints  # the farthest first
     columns: list[int]  # the columns to blame
     distances: Floats  # of every row from the centre
-    is_clear: bool = True  # if not, they are named only if they decide the verdict
     logged: tuple[int, ...] = ()  # the columns that were judged on logs
 
     def gap(self, rows: Ints) -> float:
@@ -75,7 +72,7 @@ class GrossRows(NamedTuple):
 def find(exam: Examination) -> DraftFinding | None:
     """Name the gross rows and their columns, and give the p-value without those rows."""
     gross, typos = _gross_rows(exam), _typos(exam)
-    if typos and not (gross and gross.is_clear and np.isin(typos.rows, gross.rows).all()):
+    if typos and not (gross and np.isin(typos.rows, gross.rows).all()):
         gross = typos
     if not gross:
         return None
@@ -87,9 +84,6 @@ def find(exam: Examination) -> DraftFinding | None:
     rest = table.take_rows(np.flatnonzero(~is_gross))
 
     without = exam.again(rest)
-    if not gross.is_clear and (not without or without.verdict.rejects):
-        return None
-
     is_one = len(rows) == 1
     value, others = table.columns[columns[0], rows[0]], rest.columns[columns[0]]
     low, high = others.min(), others.max()
@@ -144,7 +138,7 @@ def _gross_rows(exam: Examination) -> GrossRows | None:
 
     as_given = search(values)
     if not (skewed := columns_to_log(skews_of(exam), n)):
-        return _best(as_given)
+        return _first(as_given)
     # A long upper tail is no fault, so a row must be far out on logs too. It may be so only there.
     values[list(skewed)] = logs_of(exam, skewed).take(exam.rows, 1)
     on_logs = search(values)
@@ -153,13 +147,11 @@ def _gross_rows(exam: Examination) -> GrossRows | None:
         for each, again in zip(as_given, on_logs, strict=True)
         if again.gap(each.rows) > _LEAST_GAP
     ]
-    return _best([*confirmed, *(each._replace(logged=skewed) for each in on_logs)])
+    return _first([*confirmed, *(each._replace(logged=skewed) for each in on_logs)])
 
 
-def _best(searches: Iterable[GrossRows]) -> GrossRows | None:
-    """Return the first search that found rows, preferring one that found them clearly."""
-    found = [each for each in searches if len(each.rows)]
-    return max(found, key=lambda each: each.is_clear, default=None)
+def _first(searches: Iterable[GrossRows]) -> GrossRows | None:
+    return next((each for each in searches if len(each.rows)), None)
 
 
 def _far_rows(values: Floats, columns: Ints, is_rejected: bool) -> GrossRows:
@@ -169,23 +161,18 @@ def _far_rows(values: Floats, columns: Ints, is_rejected: bool) -> GrossRows:
     standard = _standardised(values[columns])
     radii, directions = polar(standard)
     order = np.argsort(-radii, kind="stable")
-    doubtful = GrossRows(order[:0], [], radii)
     for count in _counts_with_a_gap(radii[order]):
         far, rest = order[:count], order[count:]
         found = GrossRows(far, columns[_columns_to_blame(values[columns], far)].tolist(), radii)
         if found.gap(far) > (_HUGE_GAP_IF_REJECTED if is_rejected else _HUGE_GAP):
             return found
-        rayleigh = d * count * np.square(directions[:, far].mean(axis=1)).sum()
-        is_clump = count > 2 and scipy.special.chdtrc(d, rayleigh) < _CLUMP_LEVEL
-        chance = _chance_of_gap(radii[order] ** 2, count, d) * (1 if is_clump else count**2)
+        chance = _chance_of_gap(radii[order] ** 2, count, d) * count**2
         # If one column among many is heavy-tailed, its extremes stand out among the radii. They do
         # not stand out from that column's own tail, so check along each row's direction too.
         along = ((row, np.abs(directions[:, row] @ standard)) for row in far[-_MOST_CHECKED:])
         if chance < _LEVEL and all(_stands_out(radii[k], x[far], x[rest]) for k, x in along):
             return found
-        if chance < _LEVEL_IF_DECISIVE and is_rejected and not len(doubtful.rows):
-            doubtful = found._replace(is_clear=False)
-    return doubtful
+    return GrossRows(order[:0], [], radii)
 
 
 def _standardised(columns: Floats) -> Floats:
