@@ -1,5 +1,6 @@
 """Messages that name a flag: following them must help, and they must not repeat the user."""
 
+import json
 import re
 import shlex
 
@@ -96,6 +97,19 @@ CASES = [
     (RETURNS.to_csv(), "--sep ';'", "Leave out --sep", ""),
     ("2019,2020,2021\n" + ROWS, "", "--header or --no-header", "--header"),
     ("a,b,c\n" + ROWS, "--no-header --drop-na", "missing value with --na", "--drop-na"),
+    ("1,5,2\n" + ROWS, "", "pass --header if", "--header"),
+    (
+        "Table 1,draft\n" + RETURNS.assign(d=VOLUMES).to_csv(index=False, header=False),
+        "",
+        "pass --skip 1;",
+        "--skip 1",
+    ),
+    (
+        RETURNS.to_csv(sep="\t", float_format="%.3f").replace("0.", "2."),
+        "",
+        "pass --decimal comma",
+        "--decimal comma",
+    ),
     ("a,b\n" + ROWS, "", "pass --skip 1 --no-header", "--skip 1 --no-header"),
     (
         RETURNS.to_csv() + "\n" + RETURNS[:50].to_csv(),
@@ -196,3 +210,13 @@ def test_a_flag_that_the_file_cannot_take_is_not_advised(command, tmp_path):
     long.to_csv(tmp_path / "long.csv")
     said = command("test", tmp_path / "long.csv", "--tests", "Schott").err
     assert ("group code" in said, "use --columns" in said) == (True, False)
+
+
+def test_the_advice_to_split_by_a_column_runs(command, tmp_path):
+    kind = np.arange(120) % 2
+    frame = (RETURNS + 0.2 * kind[:, None]).assign(**{"the kind": kind})
+    frame.to_csv(tmp_path / "t.csv", index=False)
+    said = " ".join(command("diagnose", tmp_path / "t.csv", "--R", 99).out.split())
+    advice = shlex.split(re.search(r"pass (--by '.*?')", said)[1])
+    run = command("test", tmp_path / "t.csv", *advice, "-t", "Schott", "--json")
+    assert [record["group"] for record in json.loads(run.out)] == ["0", "1"]
