@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import pyellipsym as pe
 from pyellipsym._core import methods
-from pyellipsym._core.evaluation import Trouble, evaluate
-from pyellipsym._core.replicates import Batch, RSource
+from pyellipsym._core.evaluation import Method, Trouble, evaluate
+from pyellipsym._core.replicates import Batch, NumpySource, RSource
 from pyellipsym._core.resampling import resample
 from pyellipsym._core.sample import Flaw, Sample
 from pyellipsym._core.statistics.huffer_park import Cells
@@ -133,3 +133,20 @@ def test_a_replicate_that_collapses_does_not_change_the_others():
     alone = [statistic(Batch(each[None], np.eye(2), np.float64))[0] for each in spherical]
     assert np.isnan(found).tolist() == [False, True, False]
     assert_allclose(found, alone, rtol=1e-12)
+
+
+def test_only_the_samples_far_from_the_location_are_flawed():
+    columns = stack_of((2,))
+    columns[1] += 1e12
+    assert Sample.of(columns).about(np.zeros(3)).flaws.tolist() == [
+        [Flaw.NONE] * 3,
+        [Flaw.FAR_FROM_LOCATION] * 3,
+    ]
+
+
+@pytest.mark.parametrize("kind", ["bootstrap", "calibrated"])
+def test_a_replicate_with_no_statistic_weighs_against_rejecting(kind):
+    method = Method(lambda rows: np.full(rows.shape[:-2], np.nan if rows.ndim > 2 else 1), 0)
+    sample = Sample.of(stack_of(()))
+    tests = [(method, evaluate(method, sample))]
+    assert resample(tests, sample, kind, 19, iter([NumpySource(1)]))[0].p_value == 1

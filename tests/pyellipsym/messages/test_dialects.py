@@ -127,6 +127,11 @@ def test_python_is_given_the_label_or_the_position_from_0(X, row):
     assert f"at the centre: {row}." in said_of(X, about_zero)
 
 
+def test_a_row_of_a_window_keeps_its_position_in_the_whole_table():
+    X, tests = np.vstack([CLEAN, WITH_CENTRE]), "SkewOptimal(location=0, converge=True)"
+    assert "row 44 (counting from 0)" in said_of(X, lambda X: pe.rolling(X, 40, 40, tests=tests))
+
+
 def test_r_counts_from_1():
     with speaking(RDialect()):
         assert "at the centre: row 5." in said_of(WITH_CENTRE, about_zero)
