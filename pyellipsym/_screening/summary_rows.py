@@ -21,8 +21,8 @@ _MOST_ROWS, _FEWEST_ABOVE = 8, 5
 # Rows of data would match with at most this chance. If there are unknown rows among the summaries,
 # chance has more places to try, so it must be smaller, and some row must match in every column.
 _CHANCE, _CHANCE_AMONG_OTHERS = 1e-4, 1e-8
-# A cell that would match with a greater chance than this, as a rating may, is no evidence.
-_CHANCE_OF_A_CELL = 0.2
+# A cell, or a row, that would match with a greater chance than this is no evidence. Ratings may.
+_CHANCE_OF_A_CELL, _CHANCE_OF_A_ROW = 0.2, 0.05
 # A number with more decimals is taken as not rounded. It may still be off by this share, if it was
 # computed in single precision.
 _MOST_DECIMALS, _SINGLE_PRECISION = 9, 1e-6
@@ -65,15 +65,16 @@ def summary_rows(columns: Floats) -> dict[int, str]:
     """Return what each closing row is, such as "the mean", by its position. NaN is ignored."""
     n = columns.shape[1]
     first = max(n - _MOST_ROWS, _FEWEST_ABOVE)
-    if first >= n or not len(columns) or _is_plainly_data(columns, first):
-        return {}
     with np.errstate(all="ignore"):
-        matches, chances = _compare(columns, first)
-        # The data ends where most cells match. Of equal ends, the last keeps the most rows.
-        end = n - 1 - int(matches.max(axis=0).sum(axis=1)[::-1].argmax())
-        matches, chance = matches[:, end - first], chances[:, end - first].min(axis=0).prod()
-        if chance > _CHANCE:
+        if first >= n or not len(columns) or _is_plainly_data(columns, first):
             return {}
+        matches, chances = _compare(columns, first)
+        by_end = chances.min(axis=0).prod(axis=1)
+        if by_end.min() > _CHANCE:
+            return {}
+        # The data ends as late as it can, unless an earlier end fits far better.
+        end = first + int(np.flatnonzero(by_end <= min(by_end.min() / _CHANCE, _CHANCE))[-1])
+        matches, chance = matches[:, end - first], by_end[end - first]
         found = {}
         for row in range(end, n):
             if matches[:, row - first].any():
@@ -127,11 +128,12 @@ def _compare(columns: Floats, first: int) -> tuple[Ints, Floats]:
     # Data comes as near to a point about this often, and less often far from its mean.
     scales = np.maximum(moments[2], abs(moments - moments[0]))[..., None]
     cells = np.maximum(distances, rounding) / scales
-    is_equal &= cells < _CHANCE_OF_A_CELL
     matches = is_equal.sum(axis=1)
-    matches *= (matches > 1) & (2 * matches > np.isfinite(last).sum(axis=0))
-    matches *= np.nan_to_num(last).any(axis=0)  # a row of zeros is a holiday, even if the mean is 0
-    chances = np.where(matches, cells.prod(axis=1, where=is_equal), 1)
+    chances = cells.prod(axis=1, where=is_equal & (cells < _CHANCE_OF_A_CELL))
+    are_most = (matches > 1) & (2 * matches > np.isfinite(last).sum(axis=0))
+    # A row of zeros is a holiday, even if the mean is zero too.
+    matches *= are_most & (chances <= _CHANCE_OF_A_ROW) & np.nan_to_num(last).any(axis=0)
+    chances = np.where(matches, np.maximum(chances, 1e-30), 1)  # so that no product is 0
     # A row may also sum up all that is above it, as after `X.loc["sd"] = X.std()`.
     matches = np.triu(np.maximum(matches, matches.diagonal(0, 1, 2)[:, None]))
     return matches, np.where(matches, np.minimum(chances, chances.diagonal(0, 1, 2)[:, None]), 1)

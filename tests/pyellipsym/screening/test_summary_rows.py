@@ -92,3 +92,17 @@ def test_a_subtotal_that_rows_follow_is_only_warned_of(command, tmp_path):
 def test_rows_of_data_are_not_taken_for_them(draw):
     rng = np.random.default_rng(1)
     assert [found for _ in range(200) if (found := summary_rows(draw(rng) * 1.0))] == []
+
+
+def test_a_mean_that_is_a_whole_number_does_not_hide_the_others():
+    ratings = np.array([[1, 5, 3, 2, 4] * 3, [1, 1, 2, 5, 3, 4, 1, 2, 3, 3, 4, 1, 2, 2, 4]])
+    closing = [ratings.mean(axis=1), ratings.std(axis=1, ddof=1)]
+    found = summary_rows(np.column_stack([ratings, *np.round(closing, 3)]))
+    assert found == {15: "the mean", 16: "the standard deviation"}
+
+
+def test_rows_of_very_alike_columns_are_not_left_out_for_a_near_match():
+    rng = np.random.default_rng(2)
+    alike = (rng.normal(8, 1, 15) + rng.normal(0, 0.1, (12, 15))).round(1)
+    near = alike[:, :8].mean(axis=1).round(1) + 0.5 * (np.arange(12) < 3)
+    assert summary_rows(np.column_stack([alike, near])) == {}
