@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from pyellipsym._errors import ArgumentError, InputTypeError
+from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.wording import listed
 from r_compat.support import as_number, is_na
 
@@ -21,14 +22,14 @@ def as_real(value: object, name: str, expected: str = "a finite number") -> floa
 
     A boolean is refused, since it is probably a flag that was passed in the wrong position.
     """
-    if isinstance(value, bool):
-        raise InputTypeError(f"{name} must be {expected}, not {value!r}")
     try:
-        return as_number(value, name, expected)
-    except TypeError as error:
-        raise InputTypeError(str(error)) from None
+        if not isinstance(value, bool):
+            return as_number(value, name, expected)
     except ValueError as error:
         raise ArgumentError(str(error)) from None
+    except TypeError:
+        pass
+    raise InputTypeError(f"{name} must be {expected}, not {dialect().value(value)}")
 
 
 def as_share(value: object, name: str) -> float:
@@ -82,7 +83,8 @@ def as_flag(value: object, name: str) -> bool:
 def as_choice(value: object, name: str, choices: Collection[str]) -> str:
     """Return one of a few words."""
     if not isinstance(value, str) or value not in choices:
-        raise ArgumentError(f"{name} must be {listed(map(repr, choices), 'or')}, not {value!r}")
+        known = listed(map(repr, choices), "or")
+        raise ArgumentError(f"{name} must be {known}, not {dialect().value(value)}")
     return value
 
 

@@ -157,10 +157,9 @@ def _check_levels(levels: Table, kind: str) -> None:
     price, where = levels.columns[column, row], dialect().cell(levels, column, row)
     if np.isinf(price):
         raise DataError(f"{where}: the price is infinite. Correct it")
-    advice = (
-        f"For yields or spreads, pass {dialect().option('kind', 'difference')}. If it stands for "
-        f"a missing value, {dialect().as_missing(levels, price)}"
-    )
+    advice = f"For yields or spreads, pass {dialect().option('kind', 'difference')}"
+    if (levels.columns[is_bad] == price).all():
+        advice += f". If it stands for a missing value, {dialect().as_missing(levels, price)}"
     if np.mean(np.diff(levels.columns[column] > 0)) > _SIGN_CHANGES:
         advice = f"If these are returns already, {dialect().undo_returns(kind)}"
     elif _VOLUME.search(levels.name_of(column)):

@@ -9,7 +9,7 @@ import numpy as np
 from pyellipsym._columns.long_form import describe_long_form, find_long_form, long_form_message
 from pyellipsym._columns.roles import CALENDAR
 from pyellipsym._columns.row_dates import dates_of_frame
-from pyellipsym._data.containers import in_pandas, is_polars
+from pyellipsym._data.containers import in_pandas, is_arrow, is_polars
 from pyellipsym._data.conversion import as_table
 from pyellipsym._data.dated_frames import dating_columns
 from pyellipsym._errors import DataError, require
@@ -55,6 +55,7 @@ def as_timeline(data: Any) -> Timeline:
     require("pandas", "study")
     import pandas as pd
 
+    original = data
     given = data = in_pandas(data)
     is_labelled = isinstance(data, pd.Series | pd.DataFrame | Table)
     dates, date_positions = dates_of_frame(data) if is_labelled else (None, ())
@@ -72,6 +73,9 @@ def as_timeline(data: Any) -> Timeline:
         if long_form:
             raise DataError(long_form)
     table = as_table(data)
+    if given is not original:  # a remedy must suit the user's own container
+        kind = "polars" if is_polars(original) else "arrow" if is_arrow(original) else "columns"
+        table = replace(table, container=kind)
     if dates is None:
         index = pd.RangeIndex(table.columns.shape[1]) if table.index is None else table.index
         return Timeline(replace(table, index=index, kept_rows=None), dated=False, given=given)

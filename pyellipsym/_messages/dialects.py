@@ -62,7 +62,7 @@ class Dialect:
     diagnose = "diagnose(X)"
     take_returns = "test their returns: pyellipsym.returns(X)"
     take_changes = 'test their changes: pyellipsym.returns(X), with kind="difference" for levels'
-    pivot = "Pivot it, as with pandas's X.pivot(index=..., columns=..., values=...)"
+    pivot = "Rearrange it with the method pivot of a pandas or polars frame"
     settle_dates = "Convert the dates first, with pd.to_datetime and its argument dayfirst"
     shorten_period = "shorter periods, as pyellipsym.rolling does"
 
@@ -140,6 +140,10 @@ class Dialect:
             return name
         return f'{name}="{value}"' if isinstance(value, str) else f"{name}={value}"
 
+    def value(self, value: object) -> str:
+        """Write a value that the reader gave, or could give."""
+        return repr(value.item() if isinstance(value, np.generic) else value)
+
     def passing(self, name: str, value: object) -> str:
         """Begin a sentence that tells the reader to give an argument."""
         return f"Pass {self.option(name, value)}"
@@ -148,9 +152,9 @@ class Dialect:
         """Write the code that leaves some columns out."""
         if table.labels is None:
             return _code(table).without_columns.format(X=_source(table), columns=list(positions))
-        if table.shared_labels:
-            return f"{_source(table)}.iloc[:, {_other_columns(table, positions)}]"
         labels = [plain_label(table.labels[position]) for position in positions]
+        if table.shared_labels or not all(isinstance(label, str | int) for label in labels):
+            return f"{_source(table)}.iloc[:, {_other_columns(table, positions)}]"
         return _code(table).without_columns.format(X=_source(table), columns=labels)
 
     def without_missing(self, table: Table) -> str:
@@ -265,12 +269,18 @@ class RDialect(Dialect):
     first, counting = 1, ""
     diagnose = "`pyellipsym diagnose`"
     take_returns = "test their returns: diff(log(as.matrix(X)))"
-    pivot = 'Pivot it, as with reshape(X, direction = "wide", idvar = ..., timevar = ...)'
+    pivot = "Rearrange it with the function reshape"
 
     def option(self, name: str, value: object = None) -> str:
         if name in _NOT_IN_R:
             return f"`pyellipsym test FILE --{name}`"
         return super().option(name, value).replace("=", " = ", 1)
+
+    def value(self, value: object) -> str:
+        if isinstance(value, list):
+            return f"c({', '.join(map(self.value, value))})"
+        text = repr(value)
+        return {"True": "TRUE", "False": "FALSE", "None": "NA", "inf": "Inf"}.get(text, text)
 
     def passing(self, name: str, value: object) -> str:
         if name in _NOT_IN_R:

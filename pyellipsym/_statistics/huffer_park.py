@@ -198,7 +198,7 @@ def _as_cells(sample: Sample, shells: int, kind: str, g: object) -> Cells:
         calibrate = dialect().option("calibrate", True)
         remedy = f"Use fewer columns or a smaller c, or another test with {calibrate}"
         if not is_na(g):
-            warn("g-ignored", f"g is ignored: only {angles} uses it")
+            warn("g-ignored", f"{dialect().option('g')} is ignored: only {angles} uses it")
     if shells * sectors > MOST_CELLS:
         raise DataError(
             f"c={shells} shells of {formula} sectors are beyond the limit of {MOST_CELLS:,} "

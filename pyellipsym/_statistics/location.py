@@ -7,6 +7,7 @@ import numpy as np
 from pyellipsym._core.sample import FARTHEST_LOCATION, Flaw, Sample
 from pyellipsym._data.conversion import in_column_order
 from pyellipsym._errors import ArgumentError, DataError, InputTypeError
+from pyellipsym._messages.dialects import dialect
 from pyellipsym._screening.checks import CheckedTable
 from pyellipsym._table import Table
 from r_compat import c
@@ -36,7 +37,9 @@ def _as_location(location: object, table: Table) -> Floats | None:
         location = location.tolist()
     values = c(location)
     if values.dtype.kind not in "iuf":
-        raise InputTypeError(f"location must be NA, one number or {d} numbers, not {location!r}")
+        raise InputTypeError(
+            f"location must be NA, one number or {d} numbers, not {dialect().value(location)}"
+        )
     if any(map(math.isnan, values)):
         return None
     if len(values) not in (1, d):
@@ -44,5 +47,5 @@ def _as_location(location: object, table: Table) -> Floats | None:
             f"location must have 1 value or {d}, one for each column of X, and has {len(values)}"
         )
     if not np.isfinite(values).all():
-        raise ArgumentError(f"location must be finite, not {location!r}")
+        raise ArgumentError(f"location must be finite, not {dialect().value(location)}")
     return np.broadcast_to(np.asarray(values, dtype=float), d)

@@ -120,6 +120,5 @@ def prepare(
         sample=sample,
         method=pseudo_gaussian_method(sample, converge=to_fixed_point),
         simulation=chosen_simulation(calibration, rng, progress),
-        # The χ² limit holds well enough at every sample size and tail weight.
         doubts=partial(repeated_rows, checked.sample, sample.d, include_centre=False),
     )

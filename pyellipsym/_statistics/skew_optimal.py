@@ -140,17 +140,16 @@ def prepare(
         sample=sample,
         method=skew_optimal_method(sample, density, converge=to_fixed_point),
         simulation=chosen_simulation(calibration, rng, progress),
-        # The χ² limit holds well enough at every sample size and tail weight.
         doubts=partial(repeated_rows, checked.sample, sample.d, include_centre=False),
     )
 
 
 def _checked_density(f: object, param: object) -> tuple[str, float | None, Density]:
     name = as_choice(f, "f", DENSITIES)
-    chosen = dialect().option("f", name)
+    chosen, given = dialect().option("f", name), dialect().option("param", param)
     if name == "logistic":
         if not is_na(param):
-            warn("param-ignored", f"param is ignored: {chosen} has no parameter. Leave it out")
+            warn("param-ignored", f"{given} is ignored: {chosen} has no parameter. Leave it out")
         return name, None, logistic
     if name == "t":
         expected = f"the degrees of freedom for {chosen}: positive, and best above 2"
@@ -160,7 +159,7 @@ def _checked_density(f: object, param: object) -> tuple[str, float | None, Densi
         if nu <= 2:
             warn(
                 "infinite-variance",
-                f"{dialect().option('param', param)} gives {chosen} no finite variance, which the "
+                f"{given} gives {chosen} no finite variance, which the "
                 "test's theory needs. Use a param above 2",
             )
         return name, nu, partial(student_t, nu)

@@ -66,6 +66,21 @@ def test_a_remedy_in_python_leaves_the_clean_table(trouble, container):
     assert pe.Schott(mended).statistic == pytest.approx(pe.Schott(CLEAN).statistic, rel=1e-12)
 
 
+@pytest.mark.parametrize("container", ["dict", "arrow", "pandas", "polars"])
+@pytest.mark.parametrize("trouble", ["missing", "missing-code"])
+def test_a_remedy_from_a_study_suits_the_users_container(trouble, container):
+    table, pattern = TROUBLES[trouble]
+    X = CONTAINERS[container](table)
+    said = said_of(X, lambda X: pe.rolling(X, 41, tests="SkewOptimal"))
+    assert_allclose(run_python(re.search(pattern, said)[1], X), CLEAN)
+
+
+def test_a_column_that_is_labelled_by_a_date_can_be_left_out():
+    table, pattern = TROUBLES["not-a-measurement"]
+    X = pd.DataFrame(table, columns=pd.date_range("2020", periods=4))
+    assert_allclose(run_python(re.search(pattern, said_of(X))[1], X), CLEAN)
+
+
 PRICES = 100 * np.exp(np.random.default_rng(0).normal(0, 0.01, (200, 2)).cumsum(axis=0))
 
 
@@ -130,6 +145,14 @@ def test_python_is_given_the_label_or_the_position_from_0(X, row):
 def test_a_row_of_a_window_keeps_its_position_in_the_whole_table():
     X, tests = np.vstack([CLEAN, WITH_CENTRE]), "SkewOptimal(location=0, converge=True)"
     assert "row 44 (counting from 0)" in said_of(X, lambda X: pe.rolling(X, 40, 40, tests=tests))
+
+
+def test_r_is_shown_its_own_values():
+    with speaking(RDialect()):
+        with pytest.raises(pe.InputTypeError, match="not TRUE"):
+            pe.MPQ(CLEAN, True)
+        with pytest.raises(pe.ArgumentError, match=r"not c\(0, Inf, 0\)"):
+            pe.SkewOptimal(CLEAN, [0, np.inf, 0])
 
 
 def test_r_counts_from_1():

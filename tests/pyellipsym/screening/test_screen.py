@@ -92,7 +92,7 @@ def test_long_form_is_named():
         with pytest.warns(pe.DataWarning, match="long form.*'firm'.*'date'"):
             pe.Schott(X)
     for call in (pe.Schott, pe.rolling):
-        with pytest.raises(pe.EllipsymError, match=r"long form.*Pivot"):
+        with pytest.raises(pe.EllipsymError, match=r"long form.*pivot"):
             call(LONG.astype({"firm": str}))
 
 
