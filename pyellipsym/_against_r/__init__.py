@@ -1,4 +1,4 @@
-"""Everything that needs R or R's answers. Each folder imports only from those above it here.
+"""Comparisons with R. There are three subjects, and each builds on the one before.
 
 - `golden` records R's answers on one table, verifies them later, and cross-checks.
 - `traces` records the calls and the output of a whole R script.

@@ -48,7 +48,9 @@ def replicates_like(
     """
     fit = _fit_null(rows, copy_of, estimate_centre=estimate_centre)
     radii, root = fit or (np.sqrt(squared_norms(rows)), np.eye(len(rows)))
-    return Replicates(radii, root, resample=False, source=source, copy_of=copy_of), fit is not None
+    return Replicates(
+        radii, root, with_replacement=False, source=source, copy_of=copy_of
+    ), fit is not None
 
 
 def _fit_null(

@@ -88,17 +88,17 @@ class TylerMethod(Method):
         if self.converge:
             return values, trouble, values
 
-        root, limits = np.sqrt(values), values
-        is_doubtful = _SENSITIVITY * tyler.defect(rows) * (1 + root) >= _NOTICEABLE * root
-        if np.count_nonzero(is_doubtful):
-            limits = np.array(values)
-            chosen = is_doubtful if sample.shape else ()  # one sample is quicker by itself
-            limits[chosen] = self._at_fixed_point(sample[chosen], fit.precision[chosen])
-            is_early = np.abs(values - limits) > _NOTICEABLE * limits + 1e-12
-            trouble[is_early] = Trouble.TYLER_STOPPED_EARLY
-            trouble[is_doubtful & np.isnan(limits)] = Trouble.TYLER_NO_SOLUTION
-            limits = np.where(is_early, limits, values)
-        return values, trouble, limits
+        # R's rule may have stopped too soon. Where that could show, go on to the fixed point.
+        root_q = np.sqrt(values)
+        is_doubtful = _SENSITIVITY * tyler.defect(rows) * (1 + root_q) >= _NOTICEABLE * root_q
+        if not np.count_nonzero(is_doubtful):
+            return values, trouble, values
+        converged, chosen = np.array(values), is_doubtful if sample.shape else ()
+        converged[chosen] = self._at_fixed_point(sample[chosen], fit.precision[chosen])
+        is_early = np.abs(values - converged) > _NOTICEABLE * converged + 1e-12
+        trouble[is_early] = Trouble.TYLER_STOPPED_EARLY
+        trouble[is_doubtful & np.isnan(converged)] = Trouble.TYLER_NO_SOLUTION
+        return values, trouble, np.where(is_early, converged, values)
 
     def _standardised(self, sample: Sample, precision: Floats) -> Floats:
         whitener = sample.whitener if self.needs_symmetric_root else None
@@ -114,10 +114,10 @@ class TylerMethod(Method):
         return partial(self._of_batch, sample.whitener, sample.unit, sample.location is None)
 
     @np.errstate(all="ignore")
-    def _of_batch(self, whitener: Floats, unit: Floats, centre: bool, batch: Batch) -> Floats:
+    def _of_batch(self, whitener: Floats, unit: Floats, recentre: bool, batch: Batch) -> Floats:
         def standardised(together: bool = True) -> Floats:
             stack = batch.root @ batch.spherical
-            if centre:
+            if recentre:
                 stack -= stack.mean(axis=-1, keepdims=True)
             start = invert(outer_sum(stack, stack))
             fit = tyler.fit_as_r_does(stack, start, whitener, unit, together=together)

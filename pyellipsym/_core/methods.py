@@ -34,8 +34,8 @@ def mpq_method(sample: Sample, epsilon: float) -> Method:
     """Return the method that leaves out the innermost share `epsilon` of the rows."""
     df, seconds = mpq.degrees_of_freedom(sample.d), power_sums_seconds(sample.d, sample.n)
     tail = partial(chi_squared_tail, df=df, scale=1 - epsilon)
-    # The root matters only to a row whose norm is exactly the quantile.
     statistic = partial(mpq.statistic, epsilon=epsilon)
+    # The root matters only to a row whose norm is exactly the quantile.
     return Method(statistic, seconds, tail, df, needs_symmetric_root=True)
 
 

@@ -26,12 +26,14 @@ class NumpySource:
 
     entropy: int
 
-    def draw(self, batch: range, d: int, n: int, resample: bool) -> tuple[Floats, Ints | None]:
-        """Return normals of shape (replicates, d, n), and row indices if `resample` is true."""
+    def draw(
+        self, batch: range, d: int, n: int, with_replacement: bool
+    ) -> tuple[Floats, Ints | None]:
+        """Return normals of shape (replicates, d, n), and row indices if `with_replacement`."""
         seed = np.random.SeedSequence(self.entropy, spawn_key=(batch.start,))
         generator = np.random.Generator(np.random.SFC64(seed))
         normals = generator.standard_normal((len(batch), d, n))
-        return normals, generator.integers(n, size=(len(batch), n)) if resample else None
+        return normals, generator.integers(n, size=(len(batch), n)) if with_replacement else None
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,13 @@ class RSource:
 
     first: Lecuyer
 
-    def draw(self, batch: range, d: int, n: int, resample: bool) -> tuple[Floats, Ints | None]:
+    def draw(
+        self, batch: range, d: int, n: int, with_replacement: bool
+    ) -> tuple[Floats, Ints | None]:
         """Return what `NumpySource.draw` does."""
         streams = LoopStreams(self.first, batch.start, len(batch))
         normals = streams.normals(d * n).reshape(len(batch), d, n)
-        return normals, streams.final_indices(n, n) if resample else None
+        return normals, streams.final_indices(n, n) if with_replacement else None
 
 
 RandomSource = NumpySource | RSource
@@ -64,13 +68,13 @@ _SINGLE_FROM_COLUMNS, _SINGLE_ROWS = 6, range(100, 10_001)
 class Batch:
     """A stack of spherical replicates, with a cache for work that several statistics share.
 
-    `root` maps the replicates to the shape that was fitted to the data's whitened rows. `precision`
-    is the float type in which to take inner products of rows.
+    `root` maps the replicates to the shape that was fitted to the data's whitened rows. Inner
+    products of rows are taken in `float_type`.
     """
 
     spherical: Floats
     root: Floats
-    precision: Precision
+    float_type: Precision
     _computed: dict[Hashable, Floats] = field(default_factory=dict)
 
     def shared(self, key: Hashable, compute: Callable[[], Floats]) -> Floats:
@@ -93,20 +97,22 @@ def after_whitening(statistic: Statistic) -> BatchStatistic:
 class Replicates:
     """The distribution of the replicates: each row is a radius times a uniform direction.
 
-    If `resample` is true, as in R's bootstrap, each replicate draws its radii from `radii` with
-    replacement. Otherwise it uses each once. If there is a `copy_of`, row i takes the direction of
-    row ``copy_of[i]``. `root` is as in `Batch`.
+    In R's bootstrap, each replicate draws its radii from `radii` `with_replacement`. Otherwise it
+    uses each once. If there is a `copy_of`, row i takes the direction of row ``copy_of[i]``. `root`
+    is as in `Batch`.
     """
 
     radii: Floats
     root: Floats
-    resample: bool
+    with_replacement: bool
     source: RandomSource
     copy_of: Ints | None = None
 
     def draw(self, batch: range) -> Batch:
         """Return the replicates at the given positions."""
-        rows, indices = self.source.draw(batch, len(self.root), len(self.radii), self.resample)
+        rows, indices = self.source.draw(
+            batch, len(self.root), len(self.radii), self.with_replacement
+        )
         if self.copy_of is not None:
             rows = rows.take(self.copy_of, axis=-1)
         radii = self.radii if indices is None else self.radii.take(indices)
@@ -156,7 +162,7 @@ def _statistics_of(
 
 
 def _of_whitened(statistic: Statistic, batch: Batch) -> Floats:
-    with working_precision(batch.precision):
+    with working_precision(batch.float_type):
         return statistic(batch.shared("whitened", partial(whiten, batch.spherical)))
 
 

@@ -49,7 +49,9 @@ def resample(
         statistics = [method.of_replicates(one) for method in methods]
         if kind == "bootstrap":
             radii, limits = np.sqrt(one.squared_norms), observed[index]
-            replicates = Replicates(radii, np.eye(one.d), resample=True, source=next(sources))
+            replicates = Replicates(
+                radii, np.eye(one.d), with_replacement=True, source=next(sources)
+            )
         else:
             rows, estimate_centre = calibration_rows(one), one.location is None
             limits = lowest_tie(_unrounded_values(statistics, one, rows, observed[index]))

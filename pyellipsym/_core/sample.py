@@ -74,7 +74,7 @@ class Sample:
     # The centred rows times the inverse of the lower Cholesky factor of their covariance. The
     # covariance has the divisor n.
     whitened: Floats
-    whitener: Floats  # whitened is whitener @ (centred / unit)
+    whitener: Floats  # whitened is whitener @ (columns - their centre) / unit
     unit: Floats  # the smallest range of a column, which is kept apart to avoid overflow
     flaws: Ints  # each column's `Flaw`
     location: Floats | None = None  # the centre, if that is not the mean

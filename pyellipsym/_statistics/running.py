@@ -36,7 +36,7 @@ class PreparedTest:
 
     name: str  # the function's name
     title: str  # the title that R prints
-    # Those of R's arguments that affect the result, with defaults filled in. `check_port` compares
+    # The arguments that affect the result, with their defaults filled in. `check_port` compares
     # them with the arguments of R's call.
     arguments: Mapping[str, object]
     checked: CheckedTable

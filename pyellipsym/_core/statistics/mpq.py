@@ -1,6 +1,9 @@
 """Manzotti, Pérez and Quiroz (2002): harmonics of degrees 3 and 4 of the outer rows.
 
 See "The MPQ test" in the paper. For large n, Q / (1 − ε) is χ².
+
+The paper leaves out a row whose norm is exactly the quantile. R counts that row for most harmonics,
+but not for all, and so do we. Only then does Q depend on the order of the columns.
 """
 
 import math
@@ -32,7 +35,6 @@ def statistic(whitened: Floats, epsilon: float) -> Floats:
     reaching, beyond = norms >= cut * (1 - TIE), norms > cut * (1 + TIE)
     outer = directions * reaching[:, None]
     total = power_sums(outer) @ kernel_coefficients(d, _DEGREES)
-    # R counts a row exactly at the cut for most harmonics, but not all. Correct for the others.
     if d > 2 and (reaching != beyond).any():
         total += _strict_harmonics(directions * beyond[:, None]) - _strict_harmonics(outer)
     q: Floats = np.maximum(total, 0) / n

@@ -1,8 +1,9 @@
 """Cassart (2007): the pseudo-Gaussian test against Fechner-type asymmetry.
 
 See "Pseudo-Gaussian test" in the paper. The rows y are standardised by the symmetric root of
-Tyler's scatter. Each has a norm r and a direction u, and m_k is the mean of rᵏ. There is one
-statistic for a specified centre and one for an estimated centre. For large n, each is χ²(d).
+Tyler's scatter, which is scaled so that m₂ = d. Each has a norm r and a direction u, and m_k is the
+mean of rᵏ. There is one statistic for a specified centre and one for an estimated centre. For large
+n, each is χ²(d).
 """
 
 import math

@@ -67,7 +67,7 @@ def test_single_precision_moves_no_statistic_by_a_hundredth_of_its_spread(n, d, 
 
 def test_the_replicates_of_r_stay_in_double_precision():
     def precision(source):
-        return Replicates(np.ones(200), np.eye(8), True, source).draw(range(1)).precision
+        return Replicates(np.ones(200), np.eye(8), True, source).draw(range(1)).float_type
 
     assert precision(RSource(Stream(1).deal(1))) is np.float64
     assert precision(NumpySource(1)) is np.float32
