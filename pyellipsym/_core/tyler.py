@@ -98,29 +98,33 @@ def _fit_small(rows: Floats, start: Floats, whitener: Floats, unit: float) -> Fi
     """
     if np.count_nonzero(rows) < rows.size:
         rows = rows[:, rows.any(axis=0)]
-    products, trace_weights = outer_products(rows), whitener.dot(whitener.T).ravel()
+    products, diagonal = outer_products(rows), slice(None, None, len(rows) + 1)
     to_data_units = (whitener[:, None, :, None] * whitener[:, None]).reshape(start.size, -1)
-    precision, unit = start.ravel(), min(max(unit, _UNITS[0]), _UNITS[1])
-    current = (precision.dot(to_data_units) / unit**2).tolist()
+    precision = start.ravel()
+    now, scale = precision.dot(to_data_units).tolist(), min(max(unit, _UNITS[0]), _UNITS[1]) ** 2
     for _ in range(R_STEPS):
         scatter = products.dot(np.reciprocal(precision.dot(products)))
-        precision = np.array(_adjugate(scatter.tolist()))
-        precision /= precision.dot(trace_weights)
-        previous, current = current, precision.dot(to_data_units).tolist()
-        if converged := math.dist(current, previous) < _R_TOLERANCE:
-            break
-    return Fit(precision.reshape(start.shape), np.bool_(converged))
+        precision = np.array(_inverse_up_to_scale(scatter.tolist()))
+        before, old_scale, now = now, scale, precision.dot(to_data_units).tolist()
+        scale = sum(now[diagonal]) or math.nan
+        if abs(now[0] / scale - before[0] / old_scale) < _R_TOLERANCE:  # which is quick to rule out
+            move = math.dist([x / scale for x in now], [x / old_scale for x in before])
+            if move < _R_TOLERANCE:
+                return Fit(precision.reshape(start.shape) / scale, np.True_)
+    return Fit(precision.reshape(start.shape) / scale, np.False_)
 
 
-def _adjugate(entries: list[float]) -> list[float]:
-    """Return the inverse, times the determinant, of a flat symmetric 2 × 2 or 3 × 3 matrix."""
+def _inverse_up_to_scale(entries: list[float]) -> list[float]:
+    """Invert a flat symmetric 2 × 2 or 3 × 3 matrix, and scale the result to have trace 1."""
     if len(entries) == 4:
         xx, xy, _, yy = entries
-        return [yy, -xy, -xy, xx]
+        trace = xx + yy or math.nan
+        return [yy / trace, -xy / trace, -xy / trace, xx / trace]
     xx, xy, xz, _, yy, yz, _, _, zz = entries
-    a, b, c = yy * zz - yz * yz, xz * yz - xy * zz, xy * yz - xz * yy
-    d, e, f = xx * zz - xz * xz, xy * xz - xx * yz, xx * yy - xy * xy
-    return [a, b, c, b, d, e, c, e, f]
+    a, d, f = yy * zz - yz * yz, xx * zz - xz * xz, xx * yy - xy * xy
+    trace = a + d + f or math.nan
+    b, c, e = (xz * yz - xy * zz) / trace, (xy * yz - xz * yy) / trace, (xy * xz - xx * yz) / trace
+    return [a / trace, b, c, b, d / trace, e, c, e, f / trace]
 
 
 def fit_fixed_point(rows: Floats, start: Floats, tolerance: float = 1e-12) -> Fit:
