@@ -115,7 +115,7 @@ class TylerMethod(Method):
 
     @np.errstate(all="ignore")
     def _of_batch(self, whitener: Floats, unit: Floats, recentre: bool, batch: Batch) -> Floats:
-        def standardised(together: bool = True) -> Floats:
+        def standardised(together: bool) -> Floats:
             stack = batch.root @ batch.spherical
             if recentre:
                 stack -= stack.mean(axis=-1, keepdims=True)
@@ -123,11 +123,12 @@ class TylerMethod(Method):
             fit = tyler.fit_as_r_does(stack, start, whitener, unit, together=together)
             if self.converge:
                 fit = tyler.fit_fixed_point(stack, fit.precision)
-            rows = tyler.standardise(stack, fit.precision, whitener)
-            # A replicate that collapses keeps the others going too long, so then each goes alone.
-            return standardised(False) if together and np.isnan(rows[:, 0, 0]).any() else rows
+            return tyler.standardise(stack, fit.precision, whitener)
 
-        return self.statistic(batch.shared(("tyler", self.converge), standardised))
+        rows = batch.shared(("tyler", self.converge), partial(standardised, together=True))
+        if np.isnan(rows[:, 0, 0]).any():  # a replicate that collapsed kept the rest going too long
+            rows = standardised(together=False)
+        return self.statistic(rows)
 
 
 @np.errstate(all="ignore")  # such as the overflow of a scatter that collapses
