@@ -137,8 +137,8 @@ def evaluate(method: Method, sample: Sample) -> Outcome:
     if np.count_nonzero(sample.flaws) and sample.flaws.max() >= Flaw.COLLINEAR:
         return _of_the_testable(method, sample)
     values, trouble, converged = method.of_data(sample)
-    values = values + (values - values)  # an estimated variance of zero gives ∞, which becomes NaN
-    values = values * (abs(values) > _ROUNDING_NOISE)
+    values = np.where(abs(values) <= _ROUNDING_NOISE, 0.0, values)
+    values[np.isinf(values)] = np.nan  # as when an estimated variance is zero
     p_values = method.tail(values) if method.tail else values * np.nan
     return Outcome(values, p_values, trouble, converged)
 

@@ -43,7 +43,7 @@ class _Stop(BaseException):
 
 
 class PortCheck:
-    """Checks a port: within `watching`, the runner calls `before` and `after` for each call.
+    """Checks a port: within `watching`, each call of a test is shown to `before` and `after`.
 
     It prints as the report, and is true while the port passes.
     """
