@@ -1,5 +1,7 @@
+import re
 import subprocess
 import sys
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +12,7 @@ from hypothesis import settings
 
 import pyellipsym as pe
 from pyellipsym._cli import main
+from pyellipsym._messages.warning import CODES
 from r_compat.bridge import RUnavailableError, Session
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -96,6 +99,20 @@ def each_test(request):
 @pytest.fixture(scope="session")
 def calls():
     return CALLS
+
+
+@pytest.fixture
+def warns():
+    """Expect a warning with some code, whose message holds the `facts`."""
+
+    @contextmanager
+    def expect(code, facts=""):
+        with pytest.warns(CODES[code]) as caught:
+            yield caught
+        said = [str(each.message) for each in caught if getattr(each.message, "code", "") == code]
+        assert any(re.search(facts, message) for message in said), said
+
+    return expect
 
 
 class Run(NamedTuple):

@@ -1,19 +1,16 @@
 import numpy as np
-import pytest
-
-import pyellipsym as pe
 
 ROWS = np.random.default_rng(0).normal(size=(12, 2)).round(2).tolist()
 
 
-def test_a_long_file_with_several_values_is_named_and_one_can_be_spread(read):
+def test_a_long_file_with_several_values_is_named_and_one_can_be_spread(read, warns):
     lines = (
         f"{name},2020-01-{k + 1:02},{row[j]},{k % 5}.5\n"
         for j, name in enumerate("AB")
         for k, row in enumerate(ROWS)
     )
     text = "ticker,date,ret,volume\n" + "".join(lines)
-    with pytest.warns(pe.DataWarning, match="long form.*--columns"):
+    with warns("long-form", "--columns"):
         assert read(text)[1] == ["ret", "volume"]
     assert read(text, columns="ret")[:2] == (ROWS, ["A", "B"])
 

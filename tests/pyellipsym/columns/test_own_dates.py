@@ -74,13 +74,13 @@ def test_the_command_gives_what_the_aligned_file_does(command, tmp_path, holiday
         lambda file: pa.Table.from_pandas(pd.read_csv(file)),
     ],
 )
-def test_a_frames_series_are_joined_by_date(load):
+def test_a_frames_series_are_joined_by_date(load, warns):
     frame = load(io.StringIO(export(step=-1)))
     for holidays in ("drop", "carry"):
         found = pe.returns(frame, holidays=holidays)
         assert type(found) is type(frame)
         assert_allclose(found["CCC"], pe.returns(PRICES, holidays=holidays)["CCC"])
-    with pytest.warns(pe.DataWarning, match="joined by date, leaving out 6 dates"):
+    with warns("unshared-dates", "6 dates"):
         assert_allclose(pe.returns(frame)["BBB"], pe.returns(SHARED)["BBB"])
     with pytest.warns(pe.DataWarning):
         assert pe.Schott(frame).statistic == pytest.approx(pe.Schott(SHARED).statistic)

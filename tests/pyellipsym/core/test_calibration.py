@@ -31,8 +31,8 @@ def test_ties_count_against_rejecting(sepals):
 @pytest.mark.parametrize(
     "test", [pe.KoltchinskiiSakhanenko, lambda X, **k: pe.HufferPark(X, 2, **k)]
 )
-def test_calibration_replaces_an_explicit_r(sepals, test):
-    with pytest.warns(pe.ArgumentWarning, match="R=50 is ignored.*calibrate=50"):
+def test_calibration_replaces_an_explicit_r(sepals, test, warns):
+    with warns("bootstrap-ignored", "R=50.*calibrate=50"):
         both = test(sepals, R=50, calibrate=99, rng=1)
     assert both == test(sepals, calibrate=99, rng=1)
 
@@ -55,10 +55,10 @@ def test_with_a_location_the_shape_is_tylers():
 
 
 @pytest.mark.filterwarnings("ignore:.*is exactly 0")
-def test_a_collapsed_shape_is_reported():
+def test_a_collapsed_shape_is_reported(warns):
     X = np.random.default_rng(0).normal(size=(100, 2))
     X[:80, 1] = 0
-    with pytest.warns(pe.DataWarning, match="no robust scatter"):
+    with warns("no-robust-fit"):
         pe.MPQ(X, calibrate=19)
 
 

@@ -14,10 +14,10 @@ def prices():
     return pd.DataFrame(100 * np.exp(moves.cumsum(axis=0)), days, list("abc"))
 
 
-def test_every_test_warns_of_a_stale_price(each_test, prices):
+def test_every_test_warns_of_a_stale_price(each_test, prices, warns):
     returns = pe.returns(prices).iloc[:250].copy()
     returns.iloc[::5, 0] = 0
-    with pytest.warns(pe.DataWarning, match="20% of column 'a' is exactly 0"):
+    with warns("tied-values", "20% of column 'a'"):
         each_test(returns)
 
 

@@ -53,8 +53,8 @@ def test_finding_nothing_is_not_a_claim():
     assert result.plot().axes[1].get_title("left") == "An elliptical sample"
 
 
-def test_too_few_replicates_to_reject_are_pointed_out(sepals):
-    with pytest.warns(pe.ArgumentWarning, match="R=9 cannot give"):
+def test_too_few_replicates_to_reject_are_pointed_out(sepals, warns):
+    with warns("few-replicates", "R=9"):
         pe.diagnose(sepals, R=9)
 
 

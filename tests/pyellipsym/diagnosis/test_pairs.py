@@ -89,10 +89,10 @@ def test_counts_and_a_repeated_column_are_no_departure():
     assert pe.diagnose(X.assign(twin=X["s0"]), rng=1).p_value > 0.05
 
 
-def test_a_table_that_looks_transposed_draws_a_warning():
+def test_a_table_that_looks_transposed_draws_a_warning(warns):
     X = wide("normal", 100, 30) + 50 * np.arange(30)
     for table in (X.T, wide("normal", 100, 30).set_axis(pd.date_range("2001", periods=100)).T):
-        with pytest.warns(pe.DataWarning, match=r"looks transposed.*X\.T"):
+        with warns("transposed", r"X\.T"):
             pe.diagnose(table, R=19)
     with pytest.raises(pe.DataError, match="looks transposed"):
         pe.diagnose(X.T[:3])

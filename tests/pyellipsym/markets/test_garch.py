@@ -35,10 +35,10 @@ def test_the_container_index_and_labels_are_kept(dated):
     assert_allclose(in_polars.drop("index").to_numpy(), residuals)
 
 
-def test_a_fit_that_does_not_converge_is_reported(dated, monkeypatch):
+def test_a_fit_that_does_not_converge_is_reported(dated, monkeypatch, warns):
     fit, one_step = ARCHModel.fit, {"options": {"maxiter": 1}}
     monkeypatch.setattr(ARCHModel, "fit", lambda model, **given: fit(model, **given | one_step))
-    with pytest.warns(pe.ConvergenceWarning, match="column 'DAX' did not converge"):
+    with warns("garch-not-converged", "'DAX'"):
         pe.garch_filter(dated[["DAX"]])
 
 

@@ -44,9 +44,9 @@ def test_blanks_need_a_choice_and_drop_is_offered_first(prices):
         assert_allclose(pe.returns(prices, holidays=holidays), np.log(settled).diff().iloc[1:])
 
 
-def test_nothing_is_carried_past_a_series_and_its_cost_is_told(prices):
+def test_nothing_is_carried_past_a_series_and_its_cost_is_told(prices, warns):
     prices.iloc[200:, 1] = np.nan
-    with pytest.warns(pe.DataWarning, match=r"only 200 of 300 .*'b' .*would keep 300"):
+    with warns("costly-columns", r"200 of 300 .*'b' .* 300"):
         assert pe.returns(prices, holidays="carry").index[-1] == prices.index[199]
 
 

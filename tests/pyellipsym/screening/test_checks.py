@@ -76,9 +76,9 @@ def test_what_cannot_be_tested_is_named(case):
         pe.Schott(X)
 
 
-def test_nearly_collinear_columns_keep_their_accuracy_and_warn():
+def test_nearly_collinear_columns_keep_their_accuracy_and_warn(warns):
     mixing = np.array([[1, 0, 1], [0, 1, 1], [0, 0, 1e-6]])
-    with pytest.warns(pe.DataWarning, match="nearly collinear"):
+    with warns("nearly-collinear"):
         found = pe.Schott(WHOLE @ mixing)
     assert found.statistic == pytest.approx(pe.Schott(WHOLE).statistic, rel=1e-7)
 

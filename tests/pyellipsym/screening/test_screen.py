@@ -86,18 +86,18 @@ def test_the_remedy_suits_the_container_and_works(container, remedy):
 LONG = MEASURED.assign(firm=np.repeat([20481, 31577, 64102], 40), date=np.tile(DAYS[:40], 3))
 
 
-def test_long_form_is_named():
+def test_long_form_is_named(warns):
     numeric = LONG.assign(date=LONG["date"].dt.strftime("%Y%m%d").astype(int))
     for X in (numeric, LONG.set_index("date"), LONG.set_index(["firm", "date"])):
-        with pytest.warns(pe.DataWarning, match="long form.*'firm'.*'date'"):
+        with warns("long-form", "'firm'.*'date'"):
             pe.Schott(X)
     for call in (pe.Schott, pe.rolling):
         with pytest.raises(pe.EllipsymError, match=r"long form.*pivot"):
             call(LONG.astype({"firm": str}))
 
 
-def test_a_study_names_a_gap_code_once():
-    with pytest.warns(pe.DataWarning, match="-99.99") as caught:
+def test_a_study_names_a_gap_code_once(warns):
+    with warns("missing-code", "-99.99") as caught:
         pe.rolling(MEASURED.assign(c=SUSPECTS["French"][0]), 90, 10, tests="PseudoGaussian")
     assert sum("-99.99" in str(each.message) for each in caught) == 1
 

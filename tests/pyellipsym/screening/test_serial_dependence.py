@@ -55,8 +55,8 @@ def test_returns_are_not_called_dependent():
     assert "not independent" not in said_of(pe.datasets.eustock())
 
 
-def test_rows_that_alternate_are_dependent_too():
-    with pytest.warns(pe.DataWarning, match=r"column 'b'.* -0\.[89]"):
+def test_rows_that_alternate_are_dependent_too(warns):
+    with warns("dependent-rows", r"column 'b'.* -0\.[89]"):
         pe.Schott(MEASURED.assign(b=MEASURED["b"] + 3 * (-1) ** np.arange(N)))
 
 

@@ -67,8 +67,8 @@ def test_in_memory_they_are_tested_with_a_warning(summary, values):
     assert result.statistic != pe.Schott(frame[:40]).statistic
 
 
-def test_returns_warns_of_them_among_prices():
-    with pytest.warns(pe.DataWarning, match="the mean of the rows above"):
+def test_returns_warns_of_them_among_prices(warns):
+    with warns("summary-rows", "the mean"):
         pe.returns(np.vstack([prices := 100 + EXACT.cumsum(axis=0) / 50, prices.mean(axis=0)]))
 
 

@@ -69,9 +69,9 @@ def test_ample_normal_data_is_seldom_doubted(each_test, decimals):
     assert sum(bool(doubts(each_test, X)) for X in tables) <= 10
 
 
-def test_coarse_rounding_is_named_for_huffer_park_and_calibration_mends_it():
+def test_coarse_rounding_is_named_for_huffer_park_and_calibration_mends_it(warns):
     X = (4 * table("normal", 2000, 3)).round()
-    with pytest.warns(pe.DataWarning, match="too coarsely for HufferPark.*calibrate=True"):
+    with warns("coarse-rounding", "calibrate=True"):
         assert pe.HufferPark(X, 3, R=99, rng=1).p_value < 0.05
     assert pe.HufferPark(X, 3, calibrate=99, rng=1).p_value > 0.05
 

@@ -11,8 +11,8 @@ def test_too_many_cells_are_refused(sector):
         pe.HufferPark(X, 3, R=10, sector=sector)
 
 
-def test_huffer_park_warns_of_jobs_only_when_they_are_set(sepals):
-    with pytest.warns(pe.ArgumentWarning, match="nJobs"):
+def test_huffer_park_warns_of_jobs_only_when_they_are_set(sepals, warns):
+    with warns("jobs-ignored"):
         assert pe.HufferPark(sepals, 2, nJobs=2) == pe.HufferPark(sepals, 2)
 
 

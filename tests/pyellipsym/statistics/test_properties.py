@@ -130,10 +130,10 @@ AROUND_A_ROW = np.array([[0, 0], [1, 2], [-3, 1], [2, -3], [4, 1], [-1, -2], [5,
         lambda X: pe.SkewOptimal(X, f="powerExp"),
     ],
 )
-def test_a_row_at_the_centre_gives_a_finite_answer_and_a_warning(test):
+def test_a_row_at_the_centre_gives_a_finite_answer_and_a_warning(test, warns):
     statistics = []
     for X in (AROUND_A_ROW, AROUND_A_ROW * 0.1 + 0.7):
-        with pytest.warns(pe.DataWarning, match="1 row exactly at the centre"):
+        with warns("central-rows", "1 row "):
             statistics.append(test(X).statistic)
     assert statistics[0] == pytest.approx(statistics[1], rel=1e-9)
 

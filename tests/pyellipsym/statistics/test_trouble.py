@@ -4,12 +4,12 @@ import pytest
 import pyellipsym as pe
 
 
-def test_early_stop_gives_the_number_of_r_with_a_warning(sepals, golden_table):
+def test_early_stop_gives_the_number_of_r_with_a_warning(sepals, golden_table, warns):
     for X, as_in_r, fixed in [
         (sepals * [1e4, 1], 2.616, 2.438),
         (golden_table("beaver1"), 3.826, 3.682),
     ]:
-        with pytest.warns(pe.ConvergenceWarning, match="converge=True"):
+        with warns("tyler-stopped-early", "converge=True"):
             assert pe.SkewOptimal(X).statistic == pytest.approx(as_in_r, abs=5e-4)
         assert pe.SkewOptimal(X, converge=True).statistic == pytest.approx(fixed, abs=5e-4)
 
@@ -35,10 +35,10 @@ def test_slow_convergence_is_an_error_that_converge_mends():
 
 
 @pytest.mark.filterwarnings("ignore:.*is exactly 0")
-def test_a_scatter_with_no_fixed_point_is_reported():
+def test_a_scatter_with_no_fixed_point_is_reported(warns):
     X = np.random.default_rng(0).normal(size=(100, 2))
     X[:80, 1] = 0
-    with pytest.warns(pe.ConvergenceWarning, match="has no solution"):
+    with warns("tyler-no-solution"):
         pe.SkewOptimal(X, location=0)
     with pytest.raises(pe.ConvergenceError, match="has no solution"):
         pe.SkewOptimal(X, location=0, converge=True)
