@@ -94,11 +94,12 @@ class PreparedDiagnosis:
 
     checked: AnyTable
     simulation: Simulation
+    by_pairs: bool
 
     @property
     def seconds(self) -> float:
         """About how long the call takes on one core."""
-        if isinstance(self.checked, WideTable) or suits_pairs(self.checked.table):
+        if isinstance(self.checked, WideTable) or self.by_pairs:
             return pairs_seconds(self.checked.table)
         return whole_table_seconds(self.checked.sample, self.simulation.count)
 
@@ -114,7 +115,7 @@ class PreparedDiagnosis:
     def examine(self) -> Examination:
         """Reach the verdict, by pairs of columns or from the whole table."""
         source = numpy_source(self.simulation.rng)
-        if isinstance(self.checked, WideTable) or suits_pairs(self.checked.table):
+        if isinstance(self.checked, WideTable) or self.by_pairs:
             return examine_pairs(self.checked, self.simulation, source)
         return examine_whole_table(self.checked, self.simulation, source)
 
@@ -130,7 +131,8 @@ def prepare(
             f"{dialect().option('R', count)} cannot give a p-value of {LEVEL} or less. Use the "
             "default of 999 replicates",
         )
-    return PreparedDiagnosis(checked, Simulation("calibrated", count, rng, progress, jobs))
+    simulation = Simulation("calibrated", count, rng, progress, jobs)
+    return PreparedDiagnosis(checked, simulation, by_pairs=suits_pairs(checked.table))
 
 
 def _with_reasons(result: HTest, exam: Examination) -> Diagnosis:
