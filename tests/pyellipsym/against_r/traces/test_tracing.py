@@ -252,6 +252,15 @@ def test_the_recorder_keeps_every_digit_under_any_profile(profile):
     assert run("Rscript", "record.R", "record.R").returncode == 1
 
 
+@pytest.mark.parametrize("route", ["rpy2", "Rscript"])
+def test_a_crosscheck_runs_the_recorder_by_either_route(python, route):
+    block = "sys.modules['rpy2'] = None" if route == "Rscript" else ""
+    words = ["crosscheck", "--example", "iris", "--tests", "Schott, MPQ", "--json"]
+    done = python(f"import sys; {block}\nfrom pyellipsym._cli import main; main({words})")
+    assert [record["verdict"] for record in json.loads(done.stdout)] == ["agree", "DISAGREE"]
+    assert f"through {route}" in done.stderr
+
+
 def test_a_decimal_comma_does_not_spoil_a_recording(tmp_path, monkeypatch):
     made = subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "de"], check=False)
     if made.returncode:
