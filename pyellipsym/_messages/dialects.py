@@ -209,7 +209,7 @@ class CommandDialect(Dialect):
         self._given = frozenset(given)
 
     def option(self, name: str, value: object = None) -> str:
-        if (name, value) in _FLAGS:
+        if isinstance(value, str) and (name, value) in _FLAGS:
             return _FLAGS[name, value]
         return f"--{name}" if value is None or value is True else f"--{name} {value}"
 
@@ -255,7 +255,7 @@ class CommandDialect(Dialect):
 
 
 # The arguments whose flags have other names.
-_FLAGS: dict[tuple[str, object], str] = {
+_FLAGS = {
     ("kind", "log"): "--prices",
     ("kind", "difference"): "--differences",
     ("correlation", "constant"): "--garch",

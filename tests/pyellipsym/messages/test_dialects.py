@@ -163,6 +163,18 @@ def test_r_counts_from_1():
         assert re.search(r"from row 41 on.*X\[1:40, ]$", said_of(TROUBLES["summary-rows"][0]))
 
 
+@pytest.mark.parametrize(
+    ("call", "status", "said"),
+    [
+        ("SkewOptimal(param=c(1, 2))", 2, "param must be"),
+        ("HufferPark(c=2, R=NA, sector=c(1, 2))", 0, "is replaced by 'orthants'"),
+    ],
+)
+def test_the_command_can_quote_a_list_that_it_was_given(command, call, status, said):
+    run = command("test", "--example", "iris", "--tests", call)
+    assert (run.status, said in run.err) == (status, True), run.err
+
+
 @pytest.mark.parametrize("flags", [[], ["--drop-na"], ["--by", "site"], ["--columns", "a,b,c"]])
 def test_a_file_is_given_the_line_whatever_the_flags(command, tmp_path, flags):
     frame = pd.DataFrame(WITH_CENTRE, columns=list("abc")).assign(site=list("xy" * 21)[:41])
