@@ -134,13 +134,10 @@ def _other_rows(tables: TablePair) -> str | None:
             size = max(abs(by) for _, by in ends)
             opening = "The rows are off by one: the" if size == 1 else "The"
             return f"{opening} port's table {how} than R's. {_POSITIONS}."
-    if len(ours) == len(theirs) and tables.same(_sorted(ours), _sorted(theirs)):
+    found, given = _places(tables, ours, theirs), _places(tables, theirs, ours)
+    if (found >= 0).all() and (given >= 0).all() and len(ours) == len(theirs):
         return "The port has R's rows, in another order."
     return None
-
-
-def _sorted(rows: Floats) -> Floats:
-    return rows[np.lexsort(rows.T)]
 
 
 def _places(tables: TablePair, rows: Floats, source: Floats) -> Ints:
