@@ -233,7 +233,7 @@ def run_calls(
 
     Doubtful p-values draw no warning here, so that the caller can give one warning for them all.
     """
-    prepared, outcomes = _prepare(calls, checked, rng, progress)
+    prepared, outcomes = prepare_calls(calls, checked, rng, progress)
     announce_if_long(expected_seconds(list(prepared.values())), progress)
     results = compute_together(list(prepared.values()), verdict_only=verdict_only)
     for (position, call), computed in zip(prepared.items(), results, strict=True):
@@ -257,12 +257,13 @@ def expected_seconds_of(calls: Sequence[Call], table: Table) -> float:
             checked = check_any(table, screened=False)
         except DataError:
             return 0.0
-        return expected_seconds(list(_prepare(calls, checked, 0, False)[0].values()))
+        return expected_seconds(list(prepare_calls(calls, checked, 0, False)[0].values()))
 
 
-def _prepare(
+def prepare_calls(
     calls: Sequence[Call], checked: AnyTable, rng: Rng, progress: bool | None
 ) -> tuple[dict[int, Prepared], dict[int, CallOutcome]]:
+    """Return the calls that the data allows, and why it refuses the others, by their positions."""
     prepared, refusals = {}, {}
     for position, call in enumerate(calls):
         with collected_warnings() as warnings:

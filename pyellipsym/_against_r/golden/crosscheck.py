@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-
-from pyellipsym._against_r.comparison import Report, tolerance_for
-from pyellipsym._against_r.golden.golden_format import RecordedCalls, parse_answer
+from pyellipsym._against_r.comparison import Comparison, Report, tolerance_for
+from pyellipsym._against_r.golden.golden_format import parse_answer
 from pyellipsym._against_r.golden.recording import record_in_memory
 from pyellipsym._against_r.golden.reference import (
     PACKAGE,
@@ -13,13 +11,12 @@ from pyellipsym._against_r.golden.reference import (
     checked_seed,
     without_labels,
 )
-from pyellipsym._against_r.golden.verifying import repeat
 from pyellipsym._data.conversion import as_table
 from pyellipsym._data.data_name import data_name
-from pyellipsym._errors import DataError, entry_point
+from pyellipsym._errors import entry_point
 from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._screening.checks import CheckedTable, check
-from pyellipsym._workflows.calls import Tests
+from pyellipsym._workflows.calls import Tests, prepare_calls, run_call
 from r_compat.support import Number, Stream
 
 
@@ -79,18 +76,15 @@ def crosscheck(
         checked = check(as_table(X), data_name(crosscheck, X), screened=False)
     calls, tolerance = without_labels(calls, checked.table), tolerance_for(checked, rtol)
     with collected_warnings():  # a bad argument is an error before R starts
-        for call in calls:
-            with suppress(DataError):
-                call.prepare(checked, rng=0, progress=False)
+        prepare_calls(calls, checked, rng=0, progress=False)
     route, recorded = record_in_memory(
         checked, [(start, [call]) for call in calls], tolerance, progress
     )
     comparisons = []
     for call, script in zip(calls, recorded["scripts"], strict=True):
-        answers = [(call, parse_answer(script["calls"][0], checked.name))]
-        comparisons += repeat(
-            RecordedCalls(start, tolerance, answers, None), checked, Stream(start)
-        )
+        ours = run_call(call, checked, Stream(start), progress=False)
+        theirs = parse_answer(script["calls"][0], checked.name)
+        comparisons.append(Comparison(call, ours, theirs.result, tolerance, theirs.warnings))
     versions = recorded["recorded_with"]
     in_r = f"R {versions['R']}, {PACKAGE} {versions[PACKAGE]}, through {route}"
     return Report(f"data:  {checked.name}; seed {start}; {in_r}", comparisons, route=route)

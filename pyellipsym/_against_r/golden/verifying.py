@@ -2,20 +2,19 @@
 
 import os
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from pyellipsym._against_r.comparison import ROUNDING, Comparison, Report
 from pyellipsym._against_r.golden import golden_format
 from pyellipsym._against_r.golden.data_file import candidate_tables
-from pyellipsym._against_r.golden.golden_format import Golden, RecordedCalls
+from pyellipsym._against_r.golden.golden_format import Golden
 from pyellipsym._data.conversion import as_table
 from pyellipsym._errors import EllipsymError, GoldenFileError
 from pyellipsym._files import unpacking
 from pyellipsym._files.read_by_plan import read_by_plan
 from pyellipsym._files.reader import guess_plan, naming_the_file
 from pyellipsym._messages.dialects import dialect
-from pyellipsym._screening.checks import CheckedTable, check
+from pyellipsym._screening.checks import check
 from pyellipsym._table import Table
 from pyellipsym._workflows.calls import run_call
 from r_compat.support import Stream
@@ -27,26 +26,18 @@ def verify_answers(golden: Golden, path: Path, data: object, heading: str) -> Re
     comparisons, faults = [], []
     for script in golden.scripts:
         stream, expected = Stream(script.seed), script.next_uniform
-        try:
-            comparisons += [
-                replace(each, r_warnings=()) for each in repeat(script, checked, stream)
-            ]
-        except EllipsymError as error:  # no such call could have been recorded
-            raise GoldenFileError(f"{path} is damaged: {error}") from None
+        for call, answer in script.calls:
+            try:
+                ours = run_call(call, checked, stream, progress=False)
+            except EllipsymError as error:  # no such call could have been recorded
+                raise GoldenFileError(f"{path} is damaged: {error}") from None
+            comparisons.append(Comparison(call, ours, answer.result, script.rtol))
         if expected is not None and abs(stream.uniforms(1)[0] - expected) >= ROUNDING:
             faults.append(
                 f"After the calls with seed {script.seed}, the random number generator is not in "
                 "R's state."
             )
     return Report(heading, comparisons, faults)
-
-
-def repeat(script: RecordedCalls, checked: CheckedTable, stream: Stream) -> list[Comparison]:
-    """Make R's calls in Python, in order, and put each result beside R's."""
-    return [
-        Comparison(call, run_call(call, checked, stream, False), r.result, script.rtol, r.warnings)
-        for call, r in script.calls
-    ]
 
 
 def _recorded_table(golden: Golden, path: Path, data: object) -> Table:
