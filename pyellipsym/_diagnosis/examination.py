@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from pyellipsym._core.replicates import NumpySource
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.verdict import Verdict, share_needed
-from pyellipsym._diagnosis.wide import AnyTable, unrounded_columns
+from pyellipsym._diagnosis.wide import AnyTable
 from pyellipsym._statistics.simulation import Simulation
 from pyellipsym._table import Table
 from r_compat.support import Floats, Ints
@@ -36,11 +35,6 @@ class Examination(ABC):
     def table(self) -> Table:
         """The numbers as the user gave them."""
         return self.checked.table
-
-    @cached_property
-    def unrounded(self) -> Floats:
-        """The table's columns, with simulated digits in place of those that rounding removed."""
-        return unrounded_columns(self.checked)
 
     def rows_by_scaling(self) -> float:
         """Estimate `rows_needed` from the replicates at hand, which is quick."""

@@ -24,7 +24,7 @@ from pyellipsym._diagnosis.robust_fit import ROWS_PER_COLUMN, RobustFit
 from pyellipsym._diagnosis.terms import rank_weights, whiten_robustly
 from pyellipsym._diagnosis.ties import distinct_rows
 from pyellipsym._diagnosis.verdict import LEVEL, combine, to_two_digits
-from pyellipsym._diagnosis.wide import AnyTable, check_any, unrounded_columns
+from pyellipsym._diagnosis.wide import AnyTable, check_any
 from pyellipsym._errors import DataError
 from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._screening.checks import CheckedTable
@@ -146,7 +146,7 @@ def examine_pairs(
     rows = distinct_rows(checked.table.columns)
     arranged = canonical_order(checked.table.columns[:, rows])
     rows, order = rows[arranged.rows], np.random.default_rng(_SEED).permutation(arranged.columns)
-    standardised = median_scores(unrounded_columns(checked)[np.ix_(order, rows)])
+    standardised = median_scores(checked.unrounded[np.ix_(order, rows)])
     loadings, factor = leading_factor(standardised)
     residuals = standardised - np.outer(loadings, factor)
     scores = np.array([*_row_scores(standardised), *_row_scores(residuals)])

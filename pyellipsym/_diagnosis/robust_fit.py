@@ -65,7 +65,7 @@ class RobustFit:
     @classmethod
     def of(cls, checked: CheckedTable, rows: Ints | None = None) -> Self:
         """Fit a table, or only some of its `rows`."""
-        columns = checked.sample.unrounded
+        columns = checked.unrounded
         rows = np.arange(checked.sample.n) if rows is None else rows
         standard = standardised_robustly(columns.take(rows, axis=1))
         radii, directions = polar(standard)

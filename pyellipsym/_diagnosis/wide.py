@@ -1,6 +1,7 @@
 """Tables with too many columns to be whitened. Only `diagnose` takes them, by pairs of columns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,6 +31,13 @@ class WideTable:
     table: Table
     name: str
     refusal: DataError
+
+    @cached_property
+    def unrounded(self) -> Floats:
+        """As for a `Sample`. With no shape to fit, the simulated digits are uniform."""
+        columns, order = self.table.columns, canonical_order(self.table.columns)
+        noise = generator_for(order.apply(columns)).uniform(-0.5, 0.5, columns.shape)
+        return columns + grid_steps(columns)[:, None] * order.undo(noise)
 
 
 AnyTable = CheckedTable | WideTable
@@ -63,16 +71,6 @@ def check_any(data: object, name: str = "X", *, screened: bool = True) -> AnyTab
     elif screened:
         screen(table, centred)
     return WideTable(table, name, refusal)
-
-
-def unrounded_columns(checked: AnyTable) -> Floats:
-    """Return `Sample.unrounded`. A wide table has no shape to fit, so its digits are uniform."""
-    if isinstance(checked, CheckedTable):
-        return checked.sample.unrounded
-    columns = checked.table.columns
-    order = canonical_order(columns)
-    noise = generator_for(order.apply(columns)).uniform(-0.5, 0.5, columns.shape)
-    return columns + grid_steps(columns)[:, None] * order.undo(noise)
 
 
 def _looks_transposed(table: Table) -> bool:

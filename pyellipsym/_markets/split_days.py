@@ -16,6 +16,8 @@ from pyellipsym._table import Table, format_label
 ROUNDINGS = ("nearest", "down")
 """The ways to round a time to a day."""
 
+_SATURDAY = 5
+
 
 def describe_split_days(table: Table) -> str | None:
     """If a table in time order has split days, say so, and how to merge them."""
@@ -23,8 +25,9 @@ def describe_split_days(table: Table) -> str | None:
     if is_known.all() or not hasattr(table.index, "day_of_week"):
         return None
     # Midnights round to the nearest day, and closing times down. The wrong way gives weekends.
-    for rounding in sorted(ROUNDINGS, key=lambda each: (_days(table, each).day_of_week > 4).sum()):
-        counts = _values_by_day(is_known, _days(table, rounding))
+    days = {rounding: _days(table, rounding) for rounding in ROUNDINGS}
+    for rounding in sorted(days, key=lambda each: (days[each].day_of_week >= _SATURDAY).sum()):
+        counts = _values_by_day(is_known, days[rounding])
         if counts.max() == 1 and counts.all(axis=0).sum() > 2 * is_known.all(axis=0).sum():
             return (
                 "the series are daily, but are stamped at different times, as those of markets in "

@@ -17,7 +17,7 @@ from pyellipsym._messages.wording import counted
 from pyellipsym._screening.missing_values import check_finite
 from pyellipsym._screening.screen import screen
 from pyellipsym._table import Table
-from r_compat.support import Ints
+from r_compat.support import Floats, Ints
 
 # `diagnose` can take a table with too many columns for the tests, if it has this many rows.
 FEWEST_ROWS_IF_WIDE = 10
@@ -31,6 +31,11 @@ class CheckedTable:
     name: str  # what the results call the data
     sample: Sample  # those numbers as the core takes them
     is_screened: bool  # whether the screen, and HufferPark's warning of rounding, apply
+
+    @property
+    def unrounded(self) -> Floats:
+        """The columns, with simulated digits in place of those that coarse rounding removed."""
+        return self.sample.unrounded
 
 
 def check(table: Table, name: str = "X", *, screened: bool = True) -> CheckedTable:

@@ -34,7 +34,7 @@ def logs_of(exam: Examination, columns: Sequence[int]) -> Floats:
     given = exam.table.columns[list(columns)]
     smallest = np.where(given > 0, given, np.inf).min(axis=1, keepdims=True)
     shifts = np.where((given == 0).any(axis=1, keepdims=True), smallest, 0)
-    logs: Floats = np.log(np.maximum(exam.unrounded[list(columns)] + shifts, smallest / 2))
+    logs: Floats = np.log(np.maximum(exam.checked.unrounded[list(columns)] + shifts, smallest / 2))
     return logs
 
 
@@ -45,7 +45,7 @@ def skews_of(exam: Examination) -> dict[int, Skew]:
     usable = np.setdiff1d(np.flatnonzero(is_usable), floors).astype(int).tolist()
     least, skews = _least_skew(len(exam.rows)), {}
     for j, logs in zip(usable, logs_of(exam, usable), strict=True):
-        given, logged = mean_skew(exam.unrounded[j]), mean_skew(logs)
+        given, logged = mean_skew(exam.checked.unrounded[j]), mean_skew(logs)
         skews[j] = Skew(given, logged, given > least and abs(logged) < _SHARE_LEFT * given)
     return dict(sorted(skews.items(), key=lambda each: -each[1].given))
 

@@ -124,7 +124,9 @@ def find(exam: Examination) -> DraftFinding | None:
 
 def _gross_rows(exam: Examination) -> GrossRows | None:
     """Search all the columns together, and then single values in the columns that need it."""
-    given, values = (each.take(exam.rows, 1) for each in (exam.table.columns, exam.unrounded))
+    given, values = (
+        each.take(exam.rows, 1) for each in (exam.table.columns, exam.checked.unrounded)
+    )
     d, n = given.shape
     # No shape can be fitted to an indicator, or to a column that mostly has one value.
     is_measured = ~are_two_valued(given)
