@@ -41,16 +41,15 @@ def calibration_rows(sample: Sample) -> Floats:
 def replicates_like(
     rows: Floats, source: RandomSource, copy_of: Ints | None = None, *, estimate_centre: bool = True
 ) -> tuple[Replicates, bool]:
-    """Fit an elliptical distribution to whitened rows. Return its replicates, and if it is robust.
+    """Return replicates of an elliptical fit to whitened rows, and whether that fit is robust.
 
-    ``copy_of[i]`` is the first row that equals row i. Such rows stay equal in every replicate. If a
-    robust shape collapses, the fit is the mean and the covariance.
+    If a robust shape collapses, the fit is the mean and the covariance. ``copy_of[i]`` is the first
+    row that equals row i. Such rows stay equal in every replicate.
     """
     fit = _fit_null(rows, copy_of, estimate_centre=estimate_centre)
     radii, root = fit or (np.sqrt(squared_norms(rows)), np.eye(len(rows)))
-    return Replicates(
-        radii, root, with_replacement=False, source=source, copy_of=copy_of
-    ), fit is not None
+    replicates = Replicates(radii, root, with_replacement=False, source=source, copy_of=copy_of)
+    return replicates, fit is not None
 
 
 def _fit_null(

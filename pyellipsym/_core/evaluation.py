@@ -93,7 +93,8 @@ class TylerMethod(Method):
         is_doubtful = _SENSITIVITY * tyler.defect(rows) * (1 + root_q) >= _NOTICEABLE * root_q
         if not np.count_nonzero(is_doubtful):
             return values, trouble, values
-        converged, chosen = np.array(values), is_doubtful if sample.shape else ()
+        chosen = is_doubtful if sample.shape else ()  # a lone sample is quicker than a stack of one
+        converged = np.array(values)
         converged[chosen] = self._at_fixed_point(sample[chosen], fit.precision[chosen])
         is_early = np.abs(values - converged) > _NOTICEABLE * converged + 1e-12
         trouble[is_early] = Trouble.TYLER_STOPPED_EARLY

@@ -97,9 +97,9 @@ def after_whitening(statistic: Statistic) -> BatchStatistic:
 class Replicates:
     """The distribution of the replicates: each row is a radius times a uniform direction.
 
-    In R's bootstrap, each replicate draws its radii from `radii` `with_replacement`. Otherwise it
-    uses each once. If there is a `copy_of`, row i takes the direction of row ``copy_of[i]``. `root`
-    is as in `Batch`.
+    If `with_replacement` is true, as in R's bootstrap, each replicate resamples the `radii`.
+    Otherwise it uses each once. If there is a `copy_of`, row i takes the direction of row
+    ``copy_of[i]``. `root` is as in `Batch`.
     """
 
     radii: Floats

@@ -45,7 +45,7 @@ def resample(
     for index in np.ndindex(sample.shape):
         if np.isnan(observed[index]).all():
             continue
-        one = sample[index] if index else sample  # which keeps what the sample has cached
+        one = sample[index] if index else sample  # indexing would lose a lone sample's caches
         statistics = [method.of_replicates(one) for method in methods]
         if kind == "bootstrap":
             radii, limits = np.sqrt(one.squared_norms), observed[index]

@@ -141,7 +141,7 @@ class Dialect:
         return f'{name}="{value}"' if isinstance(value, str) else f"{name}={value}"
 
     def value(self, value: object) -> str:
-        """Write a value that the reader gave, or could give."""
+        """Write a value that the reader gave, in the reader's language."""
         return repr(value.item() if isinstance(value, np.generic) else value)
 
     def passing(self, name: str, value: object) -> str:

@@ -21,7 +21,7 @@ _MOST_ROWS, _FEWEST_ABOVE = 8, 5
 # Rows of data would match with at most this chance. If there are unknown rows among the summaries,
 # chance has more places to try, so it must be smaller, and some row must match in every column.
 _CHANCE, _CHANCE_AMONG_OTHERS = 1e-4, 1e-8
-# A cell, or a row, that would match with a greater chance than this is no evidence. Ratings may.
+# A match in a cell, or in a row, is no evidence if it has a greater chance, as ratings often do.
 _CHANCE_OF_A_CELL, _CHANCE_OF_A_ROW = 0.2, 0.05
 # A number with more decimals is taken as not rounded. It may still be off by this share, if it was
 # computed in single precision.
@@ -114,9 +114,10 @@ def _is_plainly_data(columns: Floats, first: int) -> bool:
 
 
 def _compare(columns: Floats, first: int) -> tuple[Ints, Floats]:
-    """Count the cells that equal a moment, if most of a row's do, and give the chance of that.
+    """Return how many of a row's cells equal a moment, and the chance that data would do so.
 
-    The axes of both results are the moment, the end of the data, and the row, from `first` on.
+    A row in which most cells differ gets 0 and 1. The axes of both results are the moment, the end
+    of the data, and the row. The last two count from `first`.
     """
     last, (moments, counts) = columns[:, first:], _moments_above(columns, first)
     # The moments may have been computed before the data was rounded.

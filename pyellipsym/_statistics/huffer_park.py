@@ -207,8 +207,8 @@ def _as_cells(sample: Sample, shells: int, kind: str, g: object) -> Cells:
     return Cells(sample.n, shells, kind, sectors)
 
 
-# These were fitted by simulation, like those in `doubts`. The limiting
-# distribution assumes normal data, and holds only within this range of excess kurtosis.
+# These were fitted by simulation, like those in `doubts`. The limiting distribution assumes normal
+# data, and holds only within this range of excess kurtosis.
 _NEARLY_NORMAL_TAILS = (-0.08, 0.4)
 # If fewer pairs of rows than this are expected to share a cell, most bootstrap replicates tie at
 # the smallest value that the statistic can take.

@@ -54,7 +54,7 @@ _TEMPLATE = """{first_line}
 def recording_script(
     columns: Floats, sequences: Sequence[SeededCalls], rtol: float, out: Path | None = None
 ) -> str:
-    """Return the script, with the table in it. One that we run ourselves is told its `out`."""
+    """Return the script, with the table in it. Give `out` only if pyellipsym will run it."""
     record = files(__package__).joinpath("record.R").read_text("utf-8")
     return _TEMPLATE.format(
         first_line=FIRST_LINE,

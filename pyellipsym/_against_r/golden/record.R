@@ -9,7 +9,7 @@ function(X, about_data, packages, plans, out, golden_writer, isolated_call, for_
   items <- json$items
   fields <- json$fields
   is_missing <- vapply(packages, function(package) !nzchar(system.file(package = package)), TRUE)
-  # Loading the supporting packages takes a second, and few calls need them.
+  # Only the main package is loaded, since the others take a second and few calls need them.
   is_missing[[1]] <- !suppressMessages(requireNamespace(packages[[1]], quietly = TRUE))
   refusal <- if (nzchar(system.file("stand-in", package = packages[[1]]))) {
     paste(

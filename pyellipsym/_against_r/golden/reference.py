@@ -20,7 +20,7 @@ SeededCalls = tuple[int | None, list[Call]]
 
 @dataclass(frozen=True)
 class Answer:
-    """R's result for one call, with its printed text, or else its error. And R's warnings."""
+    """R's result for one call, or the text of its error, with any warnings that R gave."""
 
     result: HTest | str
     warnings: tuple[str, ...] = ()
