@@ -1,5 +1,6 @@
 """Checks of the user's arguments. Each returns the value in one form, or raises a clear error."""
 
+import math
 from collections.abc import Collection
 
 import numpy as np
@@ -41,11 +42,12 @@ def as_share(value: object, name: str) -> float:
 
 
 def as_count(value: object, name: str, expected: str = _COUNT) -> int:
-    """Return a positive whole number, which a script from R may write as 1e3."""
+    """Return a positive whole number, which a script may write as 1e3, or as 100 * 0.07."""
     number = as_real(value, name, expected)
-    if number < 1 or not number.is_integer():
+    count = round(number)
+    if count < 1 or not math.isclose(number, count, rel_tol=1e-14):
         raise ArgumentError(f"{name} must be {expected}, not {value}")
-    return int(number)
+    return count
 
 
 def as_replicates(value: object, name: str = "R", expected: str = _COUNT) -> int:

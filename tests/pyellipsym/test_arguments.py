@@ -44,3 +44,11 @@ def test_every_spelling_of_na_is_the_default(sepals, na):
     assert pe.HufferPark(sepals, 2.0, na, g=na) == pe.HufferPark(sepals, 2)
     assert pe.SkewOptimal(sepals, na, param=na) == pe.SkewOptimal(sepals)
     assert pe.PseudoGaussian(sepals, [6, na]) == pe.PseudoGaussian(sepals)
+
+
+@pytest.mark.parametrize(("computed", "meant"), [(100 * 0.07, 7), (100 * 0.29, 29)])
+def test_a_count_may_have_rounding_error(sepals, computed, meant):
+    assert computed != meant
+    assert pe.HufferPark(sepals, computed, computed, rng=1) == pe.HufferPark(
+        sepals, meant, meant, rng=1
+    )
