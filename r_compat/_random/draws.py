@@ -133,6 +133,11 @@ def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike) -> NDArray[Any]:
         raise ValueError(f"size must hold whole numbers of at most {_LARGEST_SIZE}")
     if np.any(chance > 1):
         raise ValueError("prob must be between 0 and 1")
+    if any_stream().binomial_kind:
+        raise ValueError(
+            "the state from set_random_seed chooses another kind of rbinom than R 4.5 has, and "
+            "r_compat cannot draw that kind. Draw the counts in R, and read them from a file"
+        )
     rarer = np.minimum(chance, 1 - chance)
     if np.any(5 * np.sqrt(trials * chance * (1 - chance)) > binomial.OVERFLOWING_DISTANCE):
         warnings.warn(

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from r_compat._checks import as_number
 from r_compat._na import NAType, is_na
 from r_compat._random.generators import Lecuyer
-from r_compat._random.stream import KINDS, Stream
+from r_compat._random.stream import BINOMIAL_PLACE, KINDS, Stream
 from r_compat._typing import Ints, Number
 
 # A worker that is not forked inherits only the environment. This variable tells it that its parent
@@ -112,15 +112,18 @@ def as_stream(state: ArrayLike) -> Stream:
     words = np.nan_to_num(np.asarray(state, dtype=float).ravel(), nan=_NA_INTEGER)
     if not len(words) or (words % 1).any() or (np.abs(words) >= 2**32).any():
         raise ValueError("a .Random.seed must hold 32-bit integers")
-    kind = next((each for each in KINDS if each.code == words[0]), None)
-    if kind is None:
+    binomial_kind, code = divmod(int(words[0]), BINOMIAL_PLACE)
+    kind = next((each for each in KINDS if each.code == code), None)
+    if kind is None or not 0 <= binomial_kind <= 9:
         raise ValueError(
             f"this .Random.seed begins with {words[0]:.0f}, so it is not of the Mersenne Twister "
             "(10403) or L'Ecuyer's generator (10407), with R's default normal and sample kinds"
         )
     if len(words) != 1 + kind.state_length:
         raise ValueError(f"this .Random.seed has {len(words)} values, not {1 + kind.state_length}")
-    return Stream.of(kind(words[1:].astype(np.int64) % 2**32))
+    stream = Stream.of(kind(words[1:].astype(np.int64) % 2**32))
+    stream.binomial_kind = binomial_kind
+    return stream
 
 
 @contextmanager
@@ -250,9 +253,11 @@ def _dealer(options: object) -> Stream:
     given = np.ravel(np.array(options))
     if len(given) == 1:
         return Stream(as_seed(given[0]), (seeded_stream() or Stream(0)).kind)
-    if len(given) not in (6, 7) or (len(given) == 7 and given[0] != Lecuyer.code):
+    if len(given) == 6:
+        given = np.append(Lecuyer.code, given)
+    if len(given) != 7 or given[0] % BINOMIAL_PLACE != Lecuyer.code:
         raise ValueError("options_RNG must be a seed, or a state of L'Ecuyer's generator")
-    return as_stream([Lecuyer.code, *given[-6:]])
+    return as_stream(given)
 
 
 def _run_task(function: Callable[[Value], Result], value: Value, state: Ints) -> Result:

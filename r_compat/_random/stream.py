@@ -13,6 +13,7 @@ from r_compat._typing import Floats, Ints
 
 Generator = Twister | Lecuyer
 KINDS: tuple[type[Generator], ...] = (Twister, Lecuyer)
+BINOMIAL_PLACE = 100_000
 
 # These affect only speed and memory. Uniforms are generated at least this many at a time, and
 # samplers run on blocks of at most this many.
@@ -32,7 +33,11 @@ class Stream:
     ----------
     drawn : int
         How many uniforms have been taken since it was seeded.
+    binomial_kind : int
+        The digit of ``.Random.seed[1]`` that chooses the method of ``rbinom``. Up to R 4.5, it is 0.
     """
+
+    binomial_kind = 0
 
     def __init__(self, seed: int | None, kind: type[Generator] = Twister) -> None:
         if seed is None:
@@ -69,7 +74,8 @@ class Stream:
     def random_seed(self) -> Ints:
         """Return the stream's position as the integers of R's ``.Random.seed``."""
         signed = self.here().state.astype(np.uint32).view(np.int32)
-        return np.append(self.kind.code, signed).astype(np.int64)
+        code = self.kind.code + BINOMIAL_PLACE * self.binomial_kind
+        return np.append(code, signed).astype(np.int64)
 
     def deal(self, count: int) -> Lecuyer:
         """Return the first of `count` streams for a loop, and advance as R's doRNG does."""

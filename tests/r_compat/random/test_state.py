@@ -59,6 +59,22 @@ def test_a_saved_state_goes_on_from_where_it_was(kind):
     assert (draws() == expected).all()
 
 
+@pytest.mark.parametrize("kind", ["default", "L'Ecuyer-CMRG"])
+def test_a_state_keeps_the_digit_for_another_kind_of_rbinom(kind):
+    def continued(state):
+        rc.set_random_seed(state)
+        return rc.c(rc.rnorm(2), *rc.dorng(rc.runif, [1, 1]), rc.get_random_seed())
+
+    rc.set_seed(1, kind)
+    state = rc.get_random_seed()
+    expected = continued(state)
+    state[0] += 100_000
+    expected[4] += 100_000
+    assert (continued(state) == expected).all()
+    with pytest.raises(ValueError, match="another kind of rbinom"):
+        rc.rbinom(1, 5, 0.5)
+
+
 @pytest.mark.parametrize(
     ("state", "words"),
     [
