@@ -6,8 +6,6 @@ from functools import wraps
 from types import ModuleType
 from typing import ParamSpec, TypeVar
 
-import numpy as np
-
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
 
@@ -72,6 +70,7 @@ class MissingExtraError(ImportError):
 
 def entry_point(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
     """Mark a public function. It runs under NumPy's default error state, whatever the user set."""
+    import numpy as np  # not at the top, so that `pyellipsym run` starts without it
 
     @wraps(function)
     def shielded(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:

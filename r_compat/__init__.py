@@ -3,27 +3,47 @@
 None of this needs R. The calls into a real R are in `r_compat.bridge`.
 """
 
-from r_compat._htest import HTest
-from r_compat._linalg import chol, cov, diag, scale, solve
-from r_compat._na import NA
-from r_compat._random.draws import (
-    rbeta,
-    rbinom,
-    rcauchy,
-    rchisq,
-    rexp,
-    rgamma,
-    rlnorm,
-    rlogis,
-    rnorm,
-    rt,
-    runif,
-    rweibull,
-)
-from r_compat._random.multivariate import mvrnorm, rmsn, rmst, rmvnorm, rmvt, rWishart
-from r_compat._random.sampling import sample
-from r_compat._random.state import dorng, get_random_seed, set_random_seed, set_seed
-from r_compat._vectors import c, cbind, matrix, rbind, rep, seq
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from r_compat._lazy import on_first_use as _on_first_use
+
+if _TYPE_CHECKING:
+    from r_compat._htest import HTest
+    from r_compat._linalg import chol, cov, diag, scale, solve
+    from r_compat._na import NA
+    from r_compat._random.draws import (
+        rbeta,
+        rbinom,
+        rcauchy,
+        rchisq,
+        rexp,
+        rgamma,
+        rlnorm,
+        rlogis,
+        rnorm,
+        rt,
+        runif,
+        rweibull,
+    )
+    from r_compat._random.multivariate import mvrnorm, rmsn, rmst, rmvnorm, rmvt, rWishart
+    from r_compat._random.sampling import sample
+    from r_compat._random.state import dorng, get_random_seed, set_random_seed, set_seed
+    from r_compat._vectors import c, cbind, matrix, rbind, rep, seq
+else:
+    __getattr__, __dir__ = _on_first_use(
+        __name__,
+        {
+            "._htest": "HTest",
+            "._linalg": "chol cov diag scale solve",
+            "._na": "NA",
+            "._random.draws": "rbeta rbinom rcauchy rchisq rexp rgamma rlnorm rlogis rnorm rt runif "
+            "rweibull",
+            "._random.multivariate": "mvrnorm rmsn rmst rmvnorm rmvt rWishart",
+            "._random.sampling": "sample",
+            "._random.state": "dorng get_random_seed set_random_seed set_seed",
+            "._vectors": "c cbind matrix rbind rep seq",
+        },
+    )
 
 TRUE, FALSE = True, False
 

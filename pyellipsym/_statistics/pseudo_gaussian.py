@@ -100,6 +100,9 @@ def PseudoGaussian(
     return computed.result
 
 
+pseudoGaussian = PseudoGaussian  # the paper's spelling
+
+
 def prepare(
     checked: CheckedTable,
     location: object,
