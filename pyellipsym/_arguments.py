@@ -65,7 +65,7 @@ def as_calibration(calibrate: object) -> int:
     """Return the number of replicates that `calibrate` asks for; 0 for none."""
     if isinstance(calibrate, bool | np.bool_):
         return CALIBRATION_REPLICATES if calibrate else 0
-    expected = f"True, False or {_COUNT}"
+    expected = f"{dialect().value(True)}, {dialect().value(False)} or {_COUNT}"
     return 0 if is_na(calibrate) else as_replicates(calibrate, "calibrate", expected)
 
 
@@ -78,7 +78,8 @@ def as_jobs(value: object) -> int:
 def as_flag(value: object, name: str) -> bool:
     """Return a boolean, so that the text "False" cannot pass as true."""
     if not isinstance(value, bool | np.bool_):
-        raise InputTypeError(f"{name} must be True or False, not {value!r}")
+        true, false, given = map(dialect().value, (True, False, value))
+        raise InputTypeError(f"{name} must be {true} or {false}, not {given}")
     return bool(value)
 
 

@@ -36,8 +36,8 @@ else:
             "._htest": "HTest",
             "._linalg": "chol cov diag scale solve",
             "._na": "NA",
-            "._random.draws": "rbeta rbinom rcauchy rchisq rexp rgamma rlnorm rlogis rnorm rt runif "
-            "rweibull",
+            "._random.draws": "rbeta rbinom rcauchy rchisq rexp rgamma rlnorm rlogis rnorm rt "
+            "runif rweibull",
             "._random.multivariate": "mvrnorm rmsn rmst rmvnorm rmvt rWishart",
             "._random.sampling": "sample",
             "._random.state": "dorng get_random_seed set_random_seed set_seed",

@@ -2,6 +2,8 @@
 
 Each subcommand has a file, whose `register` adds its flags and names the function that runs it. The
 flags that several of them share are in `data_flags` and `call_flags`.
+
+`run` needs no NumPy, and should start R at once. So whatever needs NumPy is imported late here.
 """
 
 import argparse
@@ -13,11 +15,9 @@ import traceback
 import warnings
 from collections.abc import Sequence
 
-from pyellipsym._against_r.traces.tracing import is_r_script
-from pyellipsym._cli import check_port, crosscheck, diagnose, golden, rolling, run, test
+from pyellipsym._cli import run
 from pyellipsym._cli.console import Parser, ShownWarnings, say, without_inherited_backend
 from pyellipsym._errors import EllipsymError, MissingExtraError
-from pyellipsym._messages.dialects import CommandDialect, speaking
 from pyellipsym._version import __version__
 from r_compat.bridge import RUnavailableError
 
@@ -33,6 +33,7 @@ pyellipsym test returns.csv --tests MPQ,Schott --json
 pyellipsym diagnose returns.csv --plot diagnosis.png
 pyellipsym rolling closes.csv --prices --dcc --holidays drop --plot study.png
 pyellipsym run study.R
+pyellipsym r-library
 pyellipsym check-port study.R port.py --strict
 pyellipsym crosscheck returns.csv
 pyellipsym golden record returns.csv --out answers.json
@@ -42,7 +43,32 @@ pyellipsym golden verify answers.json
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command. Return 0, or 1 if R disagrees, 2 for bad input, and 70 for a bug of ours."""
-    options = _parse(list(sys.argv[1:] if arguments is None else arguments))
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        if words[:1] == ["run"] and words[1:2] not in (["-h"], ["--help"]):
+            return run.become_r(words[1:])
+        return _run_subcommand(_parse(words))
+    except BrokenPipeError:
+        # Python flushes again on exit, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except (EllipsymError, MissingExtraError, RUnavailableError, OSError) as error:
+        say(f"error: {error}")
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        say("interrupted")
+        return _INTERRUPTED
+    except SystemExit:
+        raise
+    except BaseException:  # a panic in a compiled library is not an Exception
+        traceback.print_exc()
+        say("error: this is unexpected, and no verdict on the data. Please report it")
+        return _OUR_FAULT
+
+
+def _run_subcommand(options: argparse.Namespace) -> int:
+    from pyellipsym._messages.dialects import CommandDialect, speaking
+
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     given = [f"--{name.replace('_', '-')}" for name, value in vars(options).items() if value]
@@ -50,32 +76,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with speaking(CommandDialect(given)), warnings.catch_warnings(), without_inherited_backend():
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = options.warnings.show
-        try:
-            status: int = options.run(options)
-            sys.stdout.flush()
-        except BrokenPipeError:
-            # Python flushes again on exit, and would complain.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return _PIPE_CLOSED
-        except (EllipsymError, MissingExtraError, RUnavailableError, OSError) as error:
-            say(f"error: {error}")
-            return _BAD_INPUT
-        except KeyboardInterrupt:
-            say("interrupted")
-            return _INTERRUPTED
-        except SystemExit:
-            raise
-        except BaseException:  # a panic in a compiled library is not an Exception
-            traceback.print_exc()
-            say("error: this is unexpected, and no verdict on the data. Please report it")
-            return _OUR_FAULT
+        status: int = options.run(options)
+        sys.stdout.flush()
     return status
 
 
 def _parse(words: list[str]) -> argparse.Namespace:
-    """Parse the command line, but not the words for scripts: all of `run`'s, or those after --."""
-    if words[:1] == ["run"] and words[1:2] not in ([], ["-h"], ["--help"]):
-        return argparse.Namespace(run=run.run, rscript_words=words[1:])
+    """Parse the command line, but not the words after --, which are for scripts."""
+    from pyellipsym._against_r.traces.tracing import is_r_script
+
     runs_scripts = words[:1] == ["check-port"] or words[:2] == ["golden", "trace"]
     if "--" in words and (runs_scripts or words[:2] == ["golden", "script"]):
         cut = words.index("--")
@@ -94,6 +103,8 @@ def _parse_options(words: list[str]) -> argparse.Namespace:
 
 
 def _parser() -> argparse.ArgumentParser:
+    from pyellipsym._cli import check_port, crosscheck, diagnose, golden, rolling, test
+
     parser = Parser(prog="pyellipsym", description=_DESCRIPTION, epilog=_EXAMPLES)
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

@@ -272,8 +272,8 @@ class RDialect(Dialect):
     pivot = "Rearrange it with the function reshape"
 
     def option(self, name: str, value: object = None) -> str:
-        if name in _NOT_IN_R:
-            return f"`pyellipsym test FILE --{name}`"
+        if name in _R_OPTIONS:
+            return f"options(pyellipsym.{name} = {self.value(value)})"
         return super().option(name, value).replace("=", " = ", 1)
 
     def value(self, value: object) -> str:
@@ -283,9 +283,7 @@ class RDialect(Dialect):
         return {"True": "TRUE", "False": "FALSE", "None": "NA", "inf": "Inf"}.get(text, text)
 
     def passing(self, name: str, value: object) -> str:
-        if name in _NOT_IN_R:
-            return f'Save the table with write.csv(X, "FILE"), and run {self.option(name)}'
-        return super().passing(name, value)
+        return f"{'Set' if name in _R_OPTIONS else 'Pass'} {self.option(name, value)}"
 
     def without_columns(self, table: Table, positions: Sequence[int]) -> str:
         return f"X[, -c({', '.join(str(position + 1) for position in positions)})]"
@@ -303,7 +301,8 @@ class RDialect(Dialect):
         return "try t(X)"
 
 
-_NOT_IN_R = ("calibrate", "converge")
+# The arguments that R's functions lack, and that the stand-in takes from R's options.
+_R_OPTIONS = ("calibrate", "converge")
 _PYTHON = Dialect()
 _current: ContextVar[Dialect] = ContextVar("dialect", default=_PYTHON)
 

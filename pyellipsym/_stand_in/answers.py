@@ -1,87 +1,68 @@
-"""Running the tests that an R script calls, and summing up their warnings.
+"""Running a test that R has called, and sorting its warnings into R's warnings and our advice.
 
-A request has the ``test``, its arguments, the ``data_name``, and the table as ``X`` (by columns),
-``shape`` and ``columns``. If the test draws, ``seed`` is R's .Random.seed and ``generator`` its
-RNGkind(); otherwise both are empty. A reply has either an ``error`` or the fields in `_result`.
+A request has the ``test``, its arguments, the ``data_name``, the table as ``X`` (by columns),
+``shape`` and ``columns``, and ``is_worker``. If the test draws, ``seed`` is R's .Random.seed and
+``generator`` its RNGkind(). A reply has an ``error``, or else the fields of `answer` and `_result`.
 """
 
-import threading
 import traceback
-from collections import Counter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._errors import EllipsymError, EllipsymWarning, entry_point
+from pyellipsym._arguments import as_count
+from pyellipsym._core.statistics.huffer_park import limiting_terms
+from pyellipsym._errors import EllipsymError, entry_point
 from pyellipsym._messages.dialects import RDialect, speaking
 from pyellipsym._messages.warning import collected_warnings, warn
-from pyellipsym._messages.wording import counted
-from pyellipsym._parallel import without_workers
+from pyellipsym._parallel import default_jobs
 from pyellipsym._screening.checks import check
-from pyellipsym._stand_in.server import Message
+from pyellipsym._stand_in.connection import Message
 from pyellipsym._statistics.running import PreparedTest, advise, compute
 from pyellipsym._table import Table
 from pyellipsym._workflows.catalogue import TESTS
 from r_compat.support import Floats, Stream, as_stream
 
+# The kinds of warning that the real package raises too, in its order. Any other kind is advice.
+_R_WARNS_OF = {
+    "HufferPark": ("sector-replaced", "g-ignored"),
+    "PseudoGaussian": ("central-rows",),
+    "SkewOptimal": ("param-ignored", "central-rows"),
+}
 
-class Answers:
-    """Answers the stand-in's calls, from any thread, and keeps their warnings for the end."""
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._calls = 0
-        self._counts: Counter[str] = Counter()
-        self._first: dict[str, tuple[EllipsymWarning, str]] = {}
-
-    def answer(self, request: Message) -> dict[str, object]:
-        """Return the fields of a test's result, or the message of its error."""
-        try:
-            with speaking(RDialect()), collected_warnings() as warnings:
-                reply = _result(request)
-        except EllipsymError as error:
-            reply, warnings = {"error": str(error)}, []
-        except Exception as error:  # R would otherwise see only a closed connection
-            traceback.print_exc()
-            return {"error": f"pyellipsym failed unexpectedly, with {error!r}. Please report it"}
-        kinds = {warning.code: warning for warning in warnings}
-        with self._lock:
-            self._calls += 1
-            self._counts.update(kinds.keys())
-            for code, warning in kinds.items():
-                self._first.setdefault(code, (warning, _as_written(request)))
-        return reply
-
-    def warn(self) -> None:
-        """Give the first warning of each kind, with the number of calls that drew that kind."""
-        with self._lock:
-            counts, first = self._counts.most_common(), dict(self._first)
-        for code, count in counts:
-            warning, call = first[code]
-            where = call
-            if count > 1:
-                where = (
-                    f"{count:,} of the script's {counted(self._calls, 'call')}, starting with "
-                    f"{call}"
-                )
-            warn(code, f"in {where}: {warning}")
+def answer(request: Message) -> dict[str, object]:
+    """Return the fields of a test's result, or the message of its error."""
+    try:
+        with speaking(RDialect()), collected_warnings() as warnings:
+            reply = _result(request)
+    except EllipsymError as error:
+        return {"error": str(error)}
+    except Exception:
+        cause = traceback.format_exc(limit=-3)
+        return {"error": f"pyellipsym failed unexpectedly. Please report it, with this:\n{cause}"}
+    said = {warning.code: str(warning) for warning in warnings}
+    said.pop("jobs-ignored", None)  # the stand-in raises that one itself
+    r_warns_of = _R_WARNS_OF.get(request["test"].item(), ())
+    raised = [said.pop(code) for code in r_warns_of if code in said]
+    advice = [f"in {_as_written(request)}: {text}" for text in said.values()]
+    return reply | {"warnings": raised, "advice": advice, "codes": list(said)}
 
 
 @entry_point
 def _result(request: Message) -> dict[str, object]:
     entry = TESTS[request["test"].item()]
-    arguments = {name: _as_argument(request[name]) for name in entry.r_arguments & set(request)}
+    arguments = {name: _as_argument(request[name]) for name in entry.defaults if name in request}
     rng = _random_source(request["seed"], request["generator"]) if len(request["seed"]) else None
     checked = check(_as_table(request))
     test = entry.prepare(checked, **entry.defaults | arguments | {"rng": rng, "progress": False})
     assert isinstance(test, PreparedTest)
-    # The script may have workers of its own, and ours could outlive an interrupt.
-    with without_workers():
+    with default_jobs(1 if request["is_worker"].item() else -1):
         computed = compute(test, progress=False)
     advise(test, computed)
     result = computed.result
-    return {
+    reply: dict[str, object] = {
         "statistic": result.statistic,
         "p_value": result.p_value,
         "df": result.df,
@@ -89,6 +70,11 @@ def _result(request: Message) -> dict[str, object]:
         "alternative": result.alternative,
         "seed": rng.random_seed() if isinstance(rng, Stream) else None,
     }
+    if test.name == "HufferPark" and not test.simulation:
+        # R draws from the limiting distribution itself, which it does sooner than we can.
+        terms = limiting_terms(test.sample.d, as_count(arguments["c"], "c"))
+        reply["term_weights"], reply["term_dfs"] = np.transpose(terms)
+    return reply
 
 
 def _as_table(request: Message) -> Table:

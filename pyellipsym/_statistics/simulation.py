@@ -57,8 +57,8 @@ def warn_that_calibration_replaces(replicates: int) -> None:
     warn(
         "bootstrap-ignored",
         f"{dialect().option('R', replicates)} is ignored: calibration replaces the bootstrap. "
-        "To set the number of calibration replicates, pass "
-        f"{dialect().option('calibrate', replicates)} and leave R out",
+        f"{dialect().passing('calibrate', replicates)} for that many calibration replicates, and "
+        "leave R out",
     )
 
 

@@ -34,7 +34,7 @@ class Stream:
     drawn : int
         How many uniforms have been taken since it was seeded.
     binomial_kind : int
-        The digit of ``.Random.seed[1]`` that chooses the method of ``rbinom``. Up to R 4.5, it is 0.
+        The digit of ``.Random.seed[1]`` that chooses the method of ``rbinom``. R 4.5 has only 0.
     """
 
     binomial_kind = 0

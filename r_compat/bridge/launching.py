@@ -1,4 +1,4 @@
-"""Starting Rscript, and stopping it with all its workers if this process is interrupted.
+"""Starting R: in place of this process, or as a child that an interrupt stops with all its workers.
 
 Like `r_compat.support`, this is an interface for pyellipsym, and is not promised to users.
 """
@@ -16,7 +16,7 @@ from typing import BinaryIO
 
 from r_compat.bridge._discovery import find_program
 
-__all__ = ["cleaning_up_on_signals", "find_program", "run_rscript"]
+__all__ = ["become", "cleaning_up_on_signals", "find_program", "run_rscript"]
 
 # After an interrupt, R has this long to run its on.exit code and close its files.
 _GRACE_SECONDS = 2.0
@@ -24,6 +24,21 @@ _GRACE_SECONDS = 2.0
 _POLL_SECONDS = 0.01
 # Python sets LC_CTYPE to one of these for itself, if it starts in the C locale.
 _COERCED_LOCALES = ("C.UTF-8", "C.utf8", "UTF-8")
+
+
+def become(program: str, arguments: Sequence[str], variables: Mapping[str, str]) -> int:
+    """Replace this process with "R" or "Rscript", which gets more environment `variables`.
+
+    Windows cannot do that. There, wait for the program and return its status.
+    """
+    command = [str(find_program(program)), *arguments]
+    environment = _users_environment() | dict(variables)
+    if sys.platform == "win32":
+        signal.signal(signal.SIGINT, lambda *_: None)  # R gets Ctrl-C too, and decides what to do
+        return subprocess.call(command, env=environment)
+    for ignored_by_python in (signal.SIGPIPE, signal.SIGXFSZ):
+        signal.signal(ignored_by_python, signal.SIG_DFL)
+    return os.execve(command[0], command, environment)
 
 
 def run_rscript(

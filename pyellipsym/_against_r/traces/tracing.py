@@ -5,7 +5,6 @@ import math
 import os
 import re
 from collections.abc import Sequence
-from contextlib import ExitStack
 from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,7 +16,7 @@ from pyellipsym._against_r.golden.recording import check_target
 from pyellipsym._against_r.golden.reference import PACKAGE
 from pyellipsym._against_r.traces.trace_format import Trace, is_trace, parse_trace
 from pyellipsym._errors import ArgumentError, GoldenFileError
-from pyellipsym._stand_in import standing_in
+from pyellipsym._stand_in.library import loading_variables
 from pyellipsym._workflows.catalogue import TESTS
 from pyellipsym._writing import write_atomically
 from r_compat.bridge.launching import cleaning_up_on_signals, run_rscript
@@ -82,9 +81,8 @@ def run_traced(
     """
     if not script.is_file():
         raise ArgumentError(f"there is no script {script}")
-    with cleaning_up_on_signals(), ExitStack() as stack:
-        folder = stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
-        variables = stack.enter_context(standing_in()) if quick else {}
+    variables = loading_variables() if quick else {}
+    with cleaning_up_on_signals(), TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         tracer, out = Path(folder, "tracer.R"), Path(folder, "trace.json")
         tracer.write_text(_tracer(script, arguments, all_tables, _FOR_PYTHON, quick), "utf-8")
         # What a profile prints belongs to the user's script, which runs the profile for itself.

@@ -205,13 +205,11 @@ def test_a_remedy_in_r_leaves_the_clean_table(trouble, tmp_path, rscript):
 
 
 @pytest.mark.live
-def test_r_can_follow_the_advice_to_calibrate(tmp_path, rscript, command, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_r_can_follow_the_advice_to_calibrate(tmp_path):
     with speaking(RDialect()):
         said = said_of(np.tile(CLEAN, (2, 1)), pe.MPQ)
-    save, words = re.search(r"with (write.*?\)), and run `pyellipsym (.*?)`", said).groups()
-    np.savetxt("X.txt", np.tile(CLEAN, (2, 1)))
-    rscript(f'X <- as.matrix(read.table("X.txt")); {save}')
-    run = command(*words.split(), "-t", "MPQ")
-    assert "80 rows and 3 columns" in run.err
-    assert (run.status, "calibrated p-value" in run.out, "warning" in run.err) == (0, True, False)
+    np.savetxt(tmp_path / "X.txt", np.tile(CLEAN, (2, 1)))
+    code = re.search(r"Set (.*?\))", said)[1] + '; ellipticalsymmetry::MPQ(read.table("X.txt"))'
+    words = [sys.executable, "-m", "pyellipsym", "run", "-e", code]
+    done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True)
+    assert ("calibrated p-value" in done.stdout, "trusted" in done.stderr) == (True, False)

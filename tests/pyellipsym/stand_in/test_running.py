@@ -1,34 +1,20 @@
 """``pyellipsym run`` in a real R. Each scripts/NAME.txt is what the real package printed."""
 
-import os
 import re
+import shlex
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
-import psutil
 import pytest
-
-from pyellipsym._stand_in import standing_in
 
 pytestmark = pytest.mark.live
 
 SCRIPTS = Path(__file__).parent / "scripts"
-STATUS = {"calling": 0, "stream": 0, "workers": 0, "ending": 3}
+STATUS = {"calling": 0, "stream": 0, "warnings": 0, "workers": 0, "ending": 3}
 ARGUMENTS = ["a b", "--", "--help"]
 RUN = [sys.executable, "-m", "pyellipsym", "run"]
-START = "suppressMessages(library(ellipticalsymmetry)); set.seed(1); X <- matrix(rnorm(60), 30); "
-
-
-@pytest.fixture(autouse=True)
-def in_a_project(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def run(code, **options):
-    return subprocess.run([*RUN, "-e", START + code], capture_output=True, text=True, **options)
 
 
 @pytest.mark.parametrize("program", [RUN, pytest.param(["Rscript"], marks=pytest.mark.cran)])
@@ -39,14 +25,14 @@ def test_the_output_and_status_are_those_with_the_real_package(program, name):
     assert done.returncode == STATUS[name]
 
 
-def test_a_report_is_rendered():
+def test_a_report_is_rendered(run):
     Path("report.Rmd").write_text("```{r}\nellipticalsymmetry::Schott(iris[51:100, 1:2])\n```\n")
     assert run("knitr::knit('report.Rmd')").returncode == 0
     real = re.search("statistic = .*", (SCRIPTS / "calling.txt").read_text("utf-8"))[0]
     assert f"## {real}\n" in Path("report.md").read_text()
 
 
-def test_the_script_reads_standard_input():
+def test_the_script_reads_standard_input(run):
     done = run("Schott(read.table(file('stdin')))$data.name", input="1 2\n4 1\n3 9\n7 7\n0 5\n")
     assert done.stdout == '[1] "read.table(file(\\"stdin\\"))"\n'
 
@@ -64,25 +50,13 @@ def test_the_script_reads_standard_input():
         ("SkewOptimal(X, f = \"open('ran', 'w')\")", "f must be 't'"),
     ],
 )
-def test_an_error_is_one_of_r_in_the_terms_of_r(call, said):
+def test_an_error_is_one_of_r_in_the_terms_of_r(run, call, said):
     done = run(f"cat(try({call}, silent = TRUE)); {call}")
     assert re.match(rf"(?s)Error in {call.partition('(')[0]}\(.*{said}", done.stdout), done.stdout
     assert (done.returncode, list(Path().iterdir())) == (1, [])
 
 
-def test_warnings_are_summed_up_at_the_end():
-    done = run(
-        "options(warn = 2); for (k in 8:30) MPQ(X[c(1:k, 1:k), ]); invisible(Schott(X)); "
-        "message('the end')"
-    )
-    end, warning = done.stderr.splitlines()
-    assert (done.returncode, end) == (0, "the end")
-    expected = r"in 23 of the script's 24 calls, starting with MPQ\(X\[c.*8 repeated rows"
-    assert re.search(expected, warning)
-    assert "`pyellipsym test FILE --calibrate`" in warning
-
-
-def test_another_generator_gives_repeatable_numbers_and_a_warning():
+def test_another_generator_gives_repeatable_numbers_and_a_warning(run):
     code = "RNGkind('Knuth-TAOCP'); set.seed(1); replicate(4, HufferPark(X, 2, R = 999)$p.value)"
     first, again = run(code), run(code)
     assert first.stdout == again.stdout
@@ -90,7 +64,7 @@ def test_another_generator_gives_repeatable_numbers_and_a_warning():
     assert 'cannot reproduce the random number generator RNGkind("Knuth-TAOCP"' in first.stderr
 
 
-def test_a_word_of_the_stream_that_r_shows_as_na_survives():
+def test_a_word_of_the_stream_that_r_shows_as_na_survives(run):
     done = run(
         "set.seed(1); invisible(runif(1)); .Random.seed[500] <- NA; before <- .Random.seed; "
         "options(warn = 2); invisible(HufferPark(X, 2, R = 5)); which(before != .Random.seed); "
@@ -99,64 +73,13 @@ def test_a_word_of_the_stream_that_r_shows_as_na_survives():
     assert done.stdout == "[1] 2\n[1] 500\n"
 
 
-def test_a_call_that_was_cut_short_does_not_answer_the_next():
+def test_a_call_that_was_cut_short_does_not_answer_the_next(run):
     done = run(
         "suppressMessages(trace('readBin', quote(stop('cut')), print = FALSE)); try(MPQ(X)); "
         "suppressMessages(untrace('readBin')); cat(Schott(X)$method)"
     )
     assert "cut" in done.stderr
     assert done.stdout.endswith("Schott test for elliptical symmetry")
-
-
-def test_the_users_libraries_stay_first_and_untouched(monkeypatch):
-    Path("mine").mkdir()
-    monkeypatch.setenv("R_LIBS", str(Path("mine").absolute()))
-    assert run("cat(basename(.libPaths()[1]))").stdout == "mine"
-    assert list(Path("mine").iterdir()) == []
-
-
-def test_a_script_may_replace_its_library_paths(monkeypatch):
-    monkeypatch.setenv("R_LIBS_USER", "none")
-    code = ".libPaths('.'); library(ellipticalsymmetry); class(Schott(trees))"
-    assert subprocess.run([*RUN, "-e", code], capture_output=True).stdout == b'[1] "htest"\n'
-
-
-def test_no_installed_version_of_the_package_is_used(root):
-    subprocess.run(
-        ["R", "CMD", "INSTALL", "-l", ".", root / "tests/toy_packages/ellipticalsymmetry"]
-    )
-    done = run("cat(MPQ(X)$method)", env=os.environ | {"R_LIBS": str(Path.cwd())})
-    assert (Path("ellipticalsymmetry").exists(), "Manzzoti" in done.stdout) == (True, True)
-
-
-def test_it_runs_where_no_cache_can_be_written(monkeypatch):
-    Path("file").touch()
-    monkeypatch.setenv("XDG_CACHE_HOME", "file")
-    assert run("class(Schott(X))").stdout == '[1] "htest"\n'
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_lets_r_clean_up_and_leaves_nothing_running(number):
-    code = """(function() {
-      on.exit(file.create("cleaned"))
-      parallel::clusterCall(parallel::makeCluster(1), function() {
-        cat(Sys.getpid(), file = "draft"); file.rename("draft", "pid")
-        ellipticalsymmetry::KoltchinskiiSakhanenko(quakes, R = 1e7, nJobs = 2)
-      })
-    })()"""
-    Path("busy.R").write_text(code)
-    process = subprocess.Popen(
-        [*RUN, "busy.R"], preexec_fn=lambda: signal.signal(number, signal.SIG_DFL)
-    )
-    while not Path("pid").exists() and process.poll() is None:
-        time.sleep(0.05)
-    started = [psutil.Process(int(Path("pid").read_text()))]
-    started += psutil.Process(process.pid).children(recursive=True)
-    process.send_signal(number)
-    assert process.wait(60) == (130 if number == signal.SIGINT else -number)
-    _, alive = psutil.wait_procs(started, timeout=5)
-    assert [each for each in alive if each.status() != psutil.STATUS_ZOMBIE] == []
-    assert Path("cleaned").exists()
 
 
 def test_an_interrupt_that_another_thread_receives_still_stops_r():
@@ -177,22 +100,51 @@ run_rscript(["-e", "file.create('started'); Sys.sleep(20); file.create('finished
     assert ("KeyboardInterrupt" in done.stderr, Path("finished").exists()) == (True, False)
 
 
+def test_a_seed_of_the_next_r_keeps_its_extra_digit(run):
+    # This R would not accept such a seed, so the request is made as the stand-in makes it.
+    done = run("""
+        seed <- .Random.seed + c(100000L, integer(625))
+        reply <- ellipticalsymmetry:::ask(list(
+          test = "KoltchinskiiSakhanenko", R = 9, data_name = "X", X = X, shape = dim(X),
+          columns = NULL, seed = seed, generator = RNGkind(), is_worker = FALSE
+        ))
+        same <- reply$p_value == KoltchinskiiSakhanenko(X, 9)$p.value
+        cat(same, length(reply$advice), unique(reply$seed - .Random.seed))
+    """)
+    assert done.stdout == "TRUE 0 1e+05 0"
+
+
 @pytest.mark.parametrize(
-    "code",
+    ("code", "shell"),
     [
-        "pe.crosscheck(X, tests='Schott')",
-        "pe.golden.record('out.json', X, tests='Schott')",
-        "sys.modules['rpy2'] = None; pe.crosscheck(X, tests='Schott')",
-        "sys.modules['rpy2'] = None; pe.golden.record('out.json', X, tests='Schott')",
-        "pe.golden.script('s.R', X); subprocess.run(['Rscript', 's.R', 'out.json'], check=True)",
-        "os.environ['R_LIBS'] = os.environ['PYELLIPSYM_LIBRARY']; "
-        "pe.golden.trace('s.R', 'out.json')",
+        ("cat('out', file = commandArgs(TRUE)[1])", "{} /dev/fd/3 3>out.txt; cat out.txt s.R"),
+        ("cat(readLines(commandArgs(TRUE)[1]))", "{} <(echo in)"),
+        ("cat(1:1e6, sep = '\\n')", "{} | head -1; echo ${{PIPESTATUS[0]}}"),
+        ("cat('lost'); file.create('done')", "{} >&-; echo $?; rm done"),
+        ("system('yes | head -1')", "{} 2>&1"),
+        ("tools::pskill(Sys.getpid(), 9)", "{}; echo $?"),
+        ("cat(Sys.getpid())", "{} >pid & wait; [ $! = $(cat pid) ] && echo same"),
     ],
 )
-def test_the_stand_in_is_never_taken_for_the_real_package(python, code):
-    Path("s.R").write_text(START + "Schott(X)" if "trace" in code else "")
-    with standing_in() as variables:
-        start = "import os, subprocess, sys, pyellipsym as pe; X = pe.datasets.iris('setosa'); "
-        done = python(start + code, env=os.environ | variables)
-    assert (done.returncode, Path("out.json").exists()) == (1, False)
-    assert "the stand-in of `pyellipsym run`" in done.stderr
+def test_the_shell_cannot_tell_run_from_rscript(code, shell):
+    def outcome(program, start):
+        Path("s.R").write_text(f"{start}\n{code}")
+        line = shell.format(shlex.join([*program, "s.R"]))
+        done = subprocess.run(["bash", "-c", line], capture_output=True, text=True)
+        return done.returncode, done.stdout.replace(start, "")
+
+    expected = outcome(["Rscript"], "invisible(0)")
+    assert expected[1]
+    assert outcome(RUN, "invisible(ellipticalsymmetry::Schott(trees))") == expected
+
+
+def test_a_scripts_own_handler_decides_what_an_interrupt_does(eventually):
+    code = """tryCatch({ file.create("ready"); Sys.sleep(60) }, interrupt = function(condition) {
+      Sys.sleep(3); quit(status = 7)
+    })"""
+    process = subprocess.Popen(
+        [*RUN, "-e", code], preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
+    eventually(Path("ready").exists)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(60) == 7

@@ -1,49 +1,23 @@
-# The connection to pyellipsym. server.py describes a message's bytes, and answers.py its fields.
+# One call over a connection. connection.py describes a message's bytes, and answers.py its fields.
 
-# By process number, since a forked worker inherits its parent's connection and must not use it.
-connections <- new.env()
-# R's limit on waiting for a reply. It is near the longest that every system allows.
-thirty_days <- 30 * 24 * 60 * 60
-
-# Sends a named list of vectors, and returns the list that comes back.
-exchange <- function(fields) {
-  process <- as.character(Sys.getpid())
-  if (!is_open(connections[[process]])) connections[[process]] <- connect()
-  connection <- connections[[process]]
-  # After an interrupt, the reply to this call would be taken for the reply to the next.
+# Sends a named list of vectors to an address, which is a port and a secret. Returns the list that
+# comes back, or NULL if there is nobody at that address.
+exchange <- function(address, fields) {
+  if (is.null(address)) return(NULL)
+  connection <- tryCatch(warning = function(condition) NULL, socketConnection(
+    "127.0.0.1", as.integer(address[1]), blocking = TRUE, open = "a+b", timeout = 60
+  ))
+  if (is.null(connection)) return(NULL)
   on.exit(close(connection))
-  writeBin(encode(fields), connection)
+  writeBin(c(charToRaw(address[2]), encode(fields)), connection)
+  # Between these short waits, R can notice an interrupt or a time limit.
+  while (!socketSelect(list(connection), timeout = 0.1)) Sys.sleep(0)
   sizes <- readBin(connection, "integer", 2)
-  if (length(sizes) < 2) stop("pyellipsym closed its connection to R", call. = FALSE)
+  if (length(sizes) < 2) return(NULL)
   text <- readBin(connection, "raw", sizes[1])
   numbers <- readBin(connection, "double", sizes[2])
-  on.exit()
+  writeBin(raw(1), connection)
   decode(readBin(text, "character", sum(text == 0)), numbers)
-}
-
-connect <- function() {
-  address <- Sys.getenv(c("PYELLIPSYM_PORT", "PYELLIPSYM_SECRET"))
-  connection <- if (all(nzchar(address))) {
-    tryCatch(warning = function(condition) NULL, socketConnection(
-      "127.0.0.1", as.integer(address[[1]]),
-      blocking = TRUE, open = "a+b", timeout = thirty_days
-    ))
-  }
-  if (is.null(connection)) {
-    stop(
-      "this ellipticalsymmetry is the stand-in of pyellipsym, and cannot reach it. It works only ",
-      "while `pyellipsym run` is running the script",
-      call. = FALSE
-    )
-  }
-  writeBin(charToRaw(address[[2]]), connection)
-  connection
-}
-
-# A script may call closeAllConnections(), and then open a file that gets the same number.
-is_open <- function(connection) {
-  !is.null(connection) && connection %in% getAllConnections() &&
-    identical(attr(getConnection(connection), "conn_id"), attr(connection, "conn_id"))
 }
 
 encode <- function(fields) {

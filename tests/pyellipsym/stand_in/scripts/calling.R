@@ -25,3 +25,8 @@ MPQ(cbind(a_rather_long_name = faithful$eruptions, another_rather_long_name = fa
 print(sapply(c(1, 1.5, 2, 2.5, 3), function(k) SkewOptimal(sepals, c(6 + k, 3))$p.value))
 print(sapply(4:9, function(k) MPQ(quakes[1:(10 * k), 1:3])$p.value))
 print(exists(".Random.seed"))
+
+# A count with rounding error, and a data frame of logical columns.
+set.seed(3)
+print(KoltchinskiiSakhanenko(trees, R = 100 * 0.07, nJobs = 1))
+print(Schott(data.frame(a = trees$Girth > 12, b = trees$Height > 75, c = seq_len(31) %% 3 == 0)))
