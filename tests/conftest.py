@@ -54,8 +54,9 @@ def pytest_runtest_setup(item):
         if item.config.getoption("--require-r"):
             pytest.fail(reason)
         pytest.skip("needs R and rpy2: run `tox -e live`")
-    if item.get_closest_marker("cran") and (reason := why_unavailable("ellipticalsymmetry")):
-        pytest.skip(reason)
+    for marker in item.iter_markers("cran"):
+        if reason := why_unavailable(*marker.args or ["ellipticalsymmetry"]):
+            pytest.skip(reason)
 
 
 @pytest.fixture(autouse=True)

@@ -75,9 +75,14 @@ SPREAD = np.random.default_rng(0).uniform(0.01, 1, 5000)
         *(("stats::rWishart", (5000, df, SIGMA)) for df in (3, 3.5, 40)),
         ("stats::rWishart", (1, 12, np.eye(12))),
         ("stats::rWishart", (3, 2, np.array([[4.0]]))),
-        ("sn::rmsn", (MANY, [1, 2, 3], SIGMA, [3, 0, -1])),
-        ("sn::rmsn", (1, 4, SIGMA, [0, 0, 0])),
-        *(("sn::rmst", (MANY, [1, 2, 3], SIGMA, [3, 0, -1], nu)) for nu in (1, 5, np.inf)),
+        *(
+            pytest.param(*case, marks=pytest.mark.cran("sn"))  # conda-forge lacks it for R 4.5
+            for case in [
+                ("sn::rmsn", (MANY, [1, 2, 3], SIGMA, [3, 0, -1])),
+                ("sn::rmsn", (1, 4, SIGMA, [0, 0, 0])),
+                *(("sn::rmst", (MANY, [1, 2, 3], SIGMA, [3, 0, -1], nu)) for nu in (1, 5, np.inf)),
+            ]
+        ),
     ],
 )
 def test_draws_and_the_place_they_leave_the_stream(function, arguments):

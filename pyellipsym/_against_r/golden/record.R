@@ -14,7 +14,7 @@ function(X, about_data, packages, plans, out, golden_writer, isolated_call, for_
   refusal <- if (nzchar(system.file("stand-in", package = packages[[1]]))) {
     paste(
       "this", packages[[1]], "is the stand-in of `pyellipsym run`, and not the real package.",
-      "Run this outside `pyellipsym run`, with the real one first in R's libraries"
+      "Run this outside `pyellipsym run`, and without a line in .Rprofile that loads the stand-in"
     )
   } else if (any(is_missing)) {
     sprintf(paste(

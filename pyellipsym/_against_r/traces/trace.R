@@ -24,23 +24,22 @@ function(script, arguments, hook, json, version, source_lines, tests, is_quick) 
   })
   do.call(Sys.setenv, as.list(settings))
   Sys.unsetenv("PYELLIPSYM_TRACED")
-  command <- shQuote(c(file.path(R.home("bin"), "Rscript"), script, arguments))
-  running <- pipe(paste(command, collapse = " "), "rb")
-  # The output is shown as it comes, and kept. A read of more than a byte would wait for the rest.
-  output <- raw()
-  shown <- 0
-  show <- function() {
-    cat(rawToChar(output[shown + seq_len(length(output) - shown)]))
-    shown <<- length(output)
+  rscript <- file.path(R.home("bin"), "Rscript")
+  kept <- file.path(folder, c("output", "status", "run.sh"))
+  # pipe() would put the script out of an interrupt's reach, and on Windows behind cmd.exe.
+  if (.Platform$OS.type == "windows") {
+    status <- system2(rscript, shQuote(c(script, arguments)), stdout = kept[1])
+    writeLines(readLines(kept[1], warn = FALSE))
+  } else { # tee shows the output as it comes
+    command <- paste(shQuote(c(rscript, script, arguments)), collapse = " ")
+    command <- paste("{", command, "; echo $? >", shQuote(kept[2]), "; } | tee -i", shQuote(kept[1]))
+    writeLines(command, kept[3], useBytes = TRUE) # system() refuses letters that the locale lacks
+    system2("sh", shQuote(kept[3]))
+    if (!file.exists(kept[2])) return(paste(script, "was interrupted"))
+    status <- as.integer(readLines(kept[2]))
   }
-  while (length(byte <- readBin(running, "raw"))) {
-    if (byte != 0) output[length(output) + 1] <- byte
-    if (byte == 10 || byte == 13) show()
-  }
-  show()
-  status <- close(running)
-  if (.Platform$OS.type == "unix" && status > 255) status <- status %/% 256L
-  output <- strsplit(iconv(rawToChar(output), "UTF-8", "UTF-8", sub = "?"), "\r?\n")[[1]]
+  output <- readBin(kept[1], "raw", file.size(kept[1]))
+  output <- strsplit(iconv(rawToChar(output[output != 0]), "UTF-8", "UTF-8", sub = "?"), "\r?\n")[[1]]
 
   noted <- file.path(folder, "notes")
   notes <- if (file.exists(noted)) readRDS(noted)
@@ -52,8 +51,8 @@ function(script, arguments, hook, json, version, source_lines, tests, is_quick) 
   }
   if (notes$is_stand_in && !is_quick) {
     return(paste(
-      script, "loaded the stand-in of `pyellipsym run`, and not the real package. Put the real",
-      "one first in R's libraries"
+      script, "loaded the stand-in of `pyellipsym run`, and not the real package. Trace it",
+      "outside `pyellipsym run`, and without a line in .Rprofile that loads the stand-in"
     ))
   }
   if (file.exists(file.path(folder, "worker"))) {

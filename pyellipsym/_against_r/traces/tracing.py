@@ -84,8 +84,14 @@ def run_traced(
     variables = loading_variables() if quick else {}
     with cleaning_up_on_signals(), TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         tracer, out = Path(folder, "tracer.R"), Path(folder, "trace.json")
-        tracer.write_text(_tracer(script, arguments, all_tables, _FOR_PYTHON, quick), "utf-8")
-        # What a profile prints belongs to the user's script, which runs the profile for itself.
+        # What a profile prints belongs to the user's script, so the tracer skips it. R does that by
+        # clearing a variable, which must be restored for the script.
+        profile = os.environ.get("R_PROFILE_USER")
+        restoring = 'Sys.unsetenv("R_PROFILE_USER")'
+        if profile is not None:
+            restoring = f"Sys.setenv(R_PROFILE_USER = {literal(profile)})"
+        code = _tracer(script, arguments, all_tables, _FOR_PYTHON, quick)
+        tracer.write_text(f"{restoring}\n{code}", "utf-8")
         status = run_rscript(["--no-restore", "--no-init-file", tracer, out], variables)
         if status or not out.exists():
             raise GoldenFileError(

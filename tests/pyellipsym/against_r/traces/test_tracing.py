@@ -173,6 +173,21 @@ def test_an_error_that_is_caught_and_shown_is_no_crash(shown, profile):
     assert (done.returncode, len(stored()["calls"])) == (0, 1)
 
 
+@pytest.mark.parametrize("profile", [".Rprofile", "named.R"])
+def test_the_traced_script_runs_the_users_profile_once(profile, monkeypatch):
+    Path(profile).write_text("library(ellipticalsymmetry); cat('profile\\n')\n")
+    if profile == "named.R":
+        monkeypatch.setenv("R_PROFILE_USER", profile)
+    done = traced("invisible(Schott(X))")
+    assert (done.stdout, len(stored()["calls"])) == ("profile\n", 1)
+
+
+def test_the_scripts_arguments_reach_it_as_text():
+    words = ['it\'s "so"', "$(touch ran) %PATH% \\"]
+    done = traced("invisible(Schott(X)); writeLines(commandArgs(TRUE))", "--", *words)
+    assert (done.stdout.splitlines(), Path("ran").exists()) == (words, False)
+
+
 def test_names_and_arguments_need_not_be_ascii_in_the_c_locale(monkeypatch):
     monkeypatch.setenv("LC_ALL", "C")
     Path("étude.R").write_text(START + "cat(commandArgs(TRUE), Schott(X)$method)")
@@ -274,7 +289,7 @@ def test_a_decimal_comma_does_not_spoil_a_recording(tmp_path, monkeypatch):
     assert run("golden", "verify", "r.json", "t.json").returncode == 0
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_leaves_no_r_running(number):
     Path("study.R").write_text(
         "cat(Sys.getpid(), file = 'draft'); file.rename('draft', 'pid'); Sys.sleep(99)"
@@ -285,13 +300,13 @@ def test_a_signal_leaves_no_r_running(number):
         time.sleep(0.05)
     r = psutil.Process(int(Path("pid").read_text()))
     os.kill(process.pid, number)
-    assert process.wait() == -number
+    assert process.wait() == (130 if number == signal.SIGINT else -number)
     _, alive = psutil.wait_procs([r], timeout=5)
     assert all(each.status() == psutil.STATUS_ZOMBIE for each in alive)
 
 
 @pytest.mark.cran
-@pytest.mark.parametrize("name", ["study", "power"])
+@pytest.mark.parametrize("name", ["study", pytest.param("power", marks=pytest.mark.cran("sn"))])
 def test_the_stored_traces_are_what_the_real_package_gives(name, monkeypatch, tmp_path):
     monkeypatch.undo()  # restore R_LIBS, which may be where the real package is installed
     monkeypatch.chdir(Path(__file__).parents[1] / "scripts")
