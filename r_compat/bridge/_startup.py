@@ -3,10 +3,12 @@
 import importlib
 import importlib.metadata
 import importlib.util
+import logging
 import os
 import re
 import shutil
 import subprocess
+import sys
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -29,6 +31,14 @@ local({
   })))
 })
 """
+_REHEARSAL = """
+import sys
+sys.path[:] = sys.argv[1:]
+from rpy2 import rinterface
+rinterface.embedded.set_initoptions((*rinterface.embedded.get_initoptions(), "--no-restore"))
+rinterface.initr()
+print("\\n", rinterface.evalr("format(getRversion())")[0])
+"""
 
 
 def start_r() -> Any:
@@ -36,6 +46,8 @@ def start_r() -> Any:
     executable = find_program("R")
     if importlib.util.find_spec("rpy2") is None:
         raise RUnavailableError(f"rpy2 is not installed. {_remedy(_r_version(executable), None)}")
+    # rpy2 would log its choice between two ways of loading R as "Error importing in API mode".
+    logging.getLogger("rpy2.rinterface_lib.openrlib").setLevel(logging.ERROR)
     try:
         with warnings.catch_warnings(), _environment(_for_probes(executable)):
             # rpy2 remarks on the environment and on threads, which callers cannot act on.
@@ -44,6 +56,8 @@ def start_r() -> Any:
             embedded = rinterface.embedded
             if embedded.isinitialized():  # by the user, in their own way
                 return rinterface
+            if importlib.util.find_spec("_rinterface_cffi_api"):  # it is linked to one R
+                _rehearse(executable)
             # A saved workspace could mask anything, and its .First could print.
             embedded.set_initoptions((*embedded.get_initoptions(), "--no-restore"))
             rinterface.initr()
@@ -55,6 +69,14 @@ def start_r() -> Any:
             f"rpy2 {installed} cannot start {r_name} ({error}). {_remedy(version, installed)}"
         ) from error
     return rinterface
+
+
+def _rehearse(executable: Path) -> None:
+    """Start R in another process first, since starting the wrong R would end this one."""
+    command = [sys.executable, "-c", _REHEARSAL, *map(str, sys.path)]
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
+    if done.stdout.split()[-1:] != [".".join(map(str, _r_version(executable) or ())).encode()]:
+        raise RUnavailableError("it seems to have been built for another R")
 
 
 def _for_probes(executable: Path) -> dict[str, str | None]:
@@ -107,8 +129,8 @@ def _remedy(r_version: tuple[int, ...] | None, installed: str | None) -> str:
     is_old = r_version is not None and r_version < _OLDEST_R_FOR_CURRENT_RPY2
     if installed is not None and is_old == (installed == _LEGACY_RPY2):
         return (
-            "That rpy2 suits this R, so the cause is in R's setup. Check that R was built as a "
-            "shared library, and that its Rprofile.site prints nothing."
+            "That version of rpy2 suits this R. Check that it was installed while this R was on "
+            "PATH, that R was built as a shared library, and that Rprofile.site prints nothing."
         )
     if is_old:
         return (

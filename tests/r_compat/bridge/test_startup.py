@@ -44,6 +44,34 @@ def test_rpy2_that_fails_is_diagnosed(monkeypatch, tmp_path, with_r_version, ins
         _startup.start_r()
 
 
+@pytest.mark.parametrize(
+    "start", ["os._exit(2)", "pass"], ids=["ends the process", "starts the other R"]
+)
+def test_rpy2_built_for_another_r_is_an_error_and_logs_nothing(python, tmp_path, start):
+    (tmp_path / "_rinterface_cffi_api.py").touch()
+    (tmp_path / "rpy2").mkdir()
+    (tmp_path / "rpy2/__init__.py").touch()
+    (tmp_path / "rpy2/rinterface.py").write_text(f"""
+import logging, os, types
+logging.getLogger("rpy2.rinterface_lib.openrlib").warning("Error importing in API mode")
+embedded = types.SimpleNamespace(isinitialized=bool, get_initoptions=tuple, set_initoptions=len)
+def initr(): {start}
+def evalr(code): return ["4.2.2"]
+""")
+    done = python("""
+import importlib.metadata
+from r_compat.bridge import RUnavailableError, _startup
+importlib.metadata.version, _startup._r_version = lambda _: "3.6.9", lambda _: (4, 5, 3)
+_startup.find_program, _startup._for_probes = str, lambda _: {}
+try:
+    _startup.start_r()
+except RUnavailableError as error:
+    print(error)
+""")
+    assert "cannot start R 4.5.3 (it seems to have been built for another R)" in done.stdout
+    assert done.stderr == ""
+
+
 def test_r_is_found_where_its_installers_put_it(monkeypatch, tmp_path):
     def install(folder):
         (tmp_path / folder).mkdir(parents=True)
