@@ -111,9 +111,9 @@ def _is_current(package: Path) -> bool:
 
 def _build(folder: Path) -> Path:
     shutil.copytree(_SOURCE, folder / "source")
-    command = "--vanilla CMD INSTALL --no-docs --no-test-load --library=. source"
+    options = ["--no-docs", "--no-test-load", "--no-staged-install", "--library=."]
     done = subprocess.run(
-        [find_program("R"), *command.split()],
+        [find_program("R"), "--vanilla", "CMD", "INSTALL", *options, "source"],
         cwd=folder,
         env=os.environ | {"R_TESTS": ""},
         stdin=subprocess.DEVNULL,

@@ -150,6 +150,13 @@ def test_after_an_upgrade_r_library_mends_the_same_folder(own_library, command):
     assert command("r-library").out == f"{own_library}\n"
 
 
+def test_the_path_of_python_may_have_letters_that_the_locale_lacks(monkeypatch, tmp_path, run):
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "études"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "café"))
+    monkeypatch.setenv("LC_ALL", "C")
+    assert run("cat(class(Schott(X)))").stdout == "htest"
+
+
 def test_the_helper_ignores_the_python_settings_and_files_of_r(library):
     Path("numpy.py").write_text("raise SystemExit('the wrong numpy')")
     setting = "Sys.setenv(PYTHONPATH = getwd(), PYTHONHOME = getwd()); "

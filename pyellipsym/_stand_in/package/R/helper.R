@@ -58,6 +58,11 @@ start_helper <- function() {
     "-P", "-m", "pyellipsym._stand_in", readLines(files[2]), shQuote(shared_file("address")),
     session$main_process, Sys.getpid()
   )
-  said <- suppressWarnings(system2(python[1], arguments, TRUE, TRUE, env = python[-1]))
+  said <- suppressWarnings(if (.Platform$OS.type == "windows") {
+    system2(python[1], arguments, TRUE, TRUE)
+  } else { # as an argument, a path could not have letters that R's locale lacks
+    command <- paste(c(python[-1], shQuote(python[1]), arguments), collapse = " ")
+    system2("sh", stdout = TRUE, stderr = TRUE, input = command)
+  })
   if (!is.null(attr(said, "status"))) refuse("its Python failed to start: ", utils::tail(said, 1))
 }
