@@ -7,6 +7,8 @@ command ``pyellipsym run`` does, should not wait for it.
 import sys
 from collections.abc import Callable, Mapping
 from importlib import import_module
+from types import ModuleType
+from typing import Any
 
 
 def on_first_use(
@@ -28,4 +30,13 @@ def on_first_use(
         loaded[name] = getattr(import_module(homes[name], package), name)
         return loaded[name]
 
+    class Package(ModuleType):
+        @property
+        def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
+            """Give ``vars(package)`` every name, as in ``eval(code, vars(r_compat))``."""
+            for name in homes.keys() - loaded.keys():
+                load(name)
+            return loaded
+
+    sys.modules[package].__class__ = Package
     return load, lambda: sorted({*loaded, *homes, *modules})

@@ -20,3 +20,8 @@ def test_a_missing_script_is_named(command):
 def test_run_does_not_wait_for_numpy(python):
     done = python("import sys; from pyellipsym._cli import main; print('numpy' in sys.modules)")
     assert done.stdout == "False\n"
+
+
+def test_names_that_load_late_are_still_among_a_packages_variables(python):
+    code = "import pyellipsym as pe, r_compat as rc; print(vars(pe)['MPQ'], vars(rc)['rnorm'])"
+    assert python(code).stdout.count("<function") == 2
