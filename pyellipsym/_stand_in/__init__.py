@@ -8,4 +8,7 @@ its functions sends its arguments to Python processes that it starts, which are 
 - ``helper.py`` gives each R process a server, and ends that server when R has gone.
 - ``connection.py`` receives the calls, and sends back the replies.
 - ``answers.py`` runs the tests.
+
+In ``package/R``, start at ``tests.R``. ``helper.R`` and ``connection.R`` are the other ends of the
+Python files with those names.
 """

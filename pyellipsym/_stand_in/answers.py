@@ -71,7 +71,7 @@ def _result(request: Message) -> dict[str, object]:
         "seed": rng.random_seed() if isinstance(rng, Stream) else None,
     }
     if test.name == "HufferPark" and not test.simulation:
-        # R draws from the limiting distribution itself, which it does sooner than we can.
+        # R draws from the limiting distribution itself, which it does faster than we can.
         terms = limiting_terms(test.sample.d, as_count(arguments["c"], "c"))
         reply["term_weights"], reply["term_dfs"] = np.transpose(terms)
     return reply

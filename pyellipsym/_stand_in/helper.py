@@ -37,7 +37,7 @@ def start(address_file: Path, r_processes: list[int]) -> None:
     """Start the dispatcher, and write its port and its secret to a file."""
     if sys.platform != "win32":  # Windows cannot fork, so each process loads the libraries anew
         multiprocessing.set_start_method("fork")
-        _single_threaded_libraries()
+        _limit_threads()
         gc.freeze()  # or a fork would copy all the memory that its garbage collector visits
     secret = secrets.token_hex(32)
     port = _start_process(_dispatch, secret, r_processes)
@@ -45,8 +45,8 @@ def start(address_file: Path, r_processes: list[int]) -> None:
 
 
 @cache
-def _single_threaded_libraries() -> Any:
-    """Load the parts of SciPy that the tests would load late, and limit BLAS to one thread."""
+def _limit_threads() -> Any:
+    """Load SciPy, and limit every BLAS to one thread. A later call returns the same limits."""
     for name in ("scipy.linalg", "scipy.special"):
         import_module(name)
     return threadpool_limits(1)
@@ -60,7 +60,7 @@ def _dispatch(listener: Listener) -> None:
 
 
 def _serve_with_all_threads(listener: Listener) -> None:
-    _single_threaded_libraries().restore_original_limits()
+    _limit_threads().restore_original_limits()
     _serve(listener)
 
 
@@ -93,10 +93,10 @@ def _run(job: _Job, secret: str, r_processes: list[int], parent: Connection) -> 
                 worker.terminate()
         os._exit(0)  # a normal exit would wait for the test, and for any children
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # only a fork inherits this
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows does not inherit this from __main__
     listener = Listener(secret)
     nowhere = os.open(os.devnull, os.O_RDWR)
-    for standard in (0, 1, 2):  # R reads the output of `__main__` to its end
+    for standard in (0, 1, 2):  # R waits until every process has closed these
         os.dup2(nowhere, standard)
     parent.send(listener.port)
     threading.Thread(target=watch).start()

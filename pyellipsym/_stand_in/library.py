@@ -41,7 +41,7 @@ def installed() -> Path:
             f"{error} To do without R, translate the script into Python: see 'Port an R script "
             "and check it' in the manual"
         ) from None
-    name = "stand-in-" + _digest(version.stdout, version.stderr, _this_python())
+    name = "stand-in-" + _digest(version.stdout, version.stderr, _python_file())
     try:
         return _install_once(_cache() / name)
     except (OSError, RuntimeError):  # there is no home folder, or it is read-only
@@ -57,8 +57,8 @@ def _digest(*parts: bytes) -> str:
     return hashlib.sha256(b"\0".join(parts)).hexdigest()[:16]
 
 
-def _this_python() -> bytes:
-    """Return lines that name this Python, and then the variables that it needs, for a shell.
+def _python_file() -> bytes:
+    """Return the file from which helper.R reads this Python's path and its variables.
 
     R changes those variables, and could make Python load another Python's libraries.
     """
@@ -122,6 +122,6 @@ def _build(folder: Path) -> Path:
     if done.returncode:
         said = " ".join(done.stderr.decode(errors="replace").split())[-400:]
         raise RUnavailableError(f"R could not install pyellipsym's stand-in package: {said}")
-    (folder / _PACKAGE / "python").write_bytes(_this_python())
+    (folder / _PACKAGE / "python").write_bytes(_python_file())
     (folder / _PACKAGE / "stamp").write_text(f"{stamp()}\n", "utf-8")
     return folder / _PACKAGE

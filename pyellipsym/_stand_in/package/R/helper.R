@@ -2,7 +2,7 @@
 
 # The server's address, and the process that it serves. A fork inherits them, and needs its own.
 server <- new.env()
-# A process waits this long for another to start the helper, in case that one has been killed.
+# A process waits at most this long, in case the one that is starting the helper has been killed.
 seconds_to_start <- 30
 
 # Sends a named list of vectors to the server, and returns the list that comes back.
@@ -60,7 +60,8 @@ start_helper <- function() {
   )
   said <- suppressWarnings(if (.Platform$OS.type == "windows") {
     system2(python[1], arguments, TRUE, TRUE)
-  } else { # as an argument, a path could not have letters that R's locale lacks
+  } else {
+    # The command goes on standard input. As an argument, it could hold only the locale's letters.
     command <- paste(c(python[-1], shQuote(python[1]), arguments), collapse = " ")
     system2("sh", stdout = TRUE, stderr = TRUE, input = command)
   })

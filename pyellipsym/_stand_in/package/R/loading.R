@@ -6,7 +6,7 @@ session <- new.env()
 .onLoad <- function(libname, pkgname) {
   session$library <- normalizePath(libname, "/")
   session$package <- file.path(session$library, pkgname)
-  session$is_in_cluster <- any(startsWith(commandArgs(), "MASTER="))
+  session$is_in_cluster <- any(startsWith(commandArgs(), "MASTER=")) # as makeCluster starts it
   session$folder <- Sys.getenv("PYELLIPSYM_SESSION")
   if (!session$is_in_cluster || !nzchar(session$folder)) {
     session$folder <- file.path(normalizePath(tempdir(), "/"), paste0(".pyellipsym-", Sys.getpid()))

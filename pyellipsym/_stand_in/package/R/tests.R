@@ -62,7 +62,7 @@ htest <- function(test, written, X, arguments, draws = FALSE, scale = 1) {
     # pyellipsym lacks this generator. Advance it, or the next call would get the same seed.
     stats::runif(1)
   }
-  # R writes the number of replicates, which depends on options such as scipen.
+  # The number of replicates is formatted here, so that options such as scipen apply.
   method <- reply$method
   if (draws) method <- sub("(bootstrap.* on) \\S+", paste("\\1", arguments$R), method)
   result <- structure(class = "htest", list(
