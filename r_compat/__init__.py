@@ -17,17 +17,26 @@ if _TYPE_CHECKING:
         rcauchy,
         rchisq,
         rexp,
+        rf,
         rgamma,
         rlnorm,
         rlogis,
         rnorm,
+        rpois,
         rt,
         runif,
         rweibull,
     )
     from r_compat._random.multivariate import mvrnorm, rmsn, rmst, rmvnorm, rmvt, rWishart
     from r_compat._random.sampling import sample
-    from r_compat._random.state import dorng, get_random_seed, set_random_seed, set_seed
+    from r_compat._random.state import (
+        dorng,
+        get_random_seed,
+        nextRNGStream,
+        nextRNGSubStream,
+        set_random_seed,
+        set_seed,
+    )
     from r_compat._vectors import c, cbind, matrix, rbind, rep, seq
 else:
     __getattr__, __dir__ = _on_first_use(
@@ -36,11 +45,12 @@ else:
             "._htest": "HTest",
             "._linalg": "chol cov diag scale solve",
             "._na": "NA",
-            "._random.draws": "rbeta rbinom rcauchy rchisq rexp rgamma rlnorm rlogis rnorm rt "
-            "runif rweibull",
+            "._random.draws": "rbeta rbinom rcauchy rchisq rexp rf rgamma rlnorm rlogis rnorm "
+            "rpois rt runif rweibull",
             "._random.multivariate": "mvrnorm rmsn rmst rmvnorm rmvt rWishart",
             "._random.sampling": "sample",
-            "._random.state": "dorng get_random_seed set_random_seed set_seed",
+            "._random.state": "dorng get_random_seed nextRNGStream nextRNGSubStream "
+            "set_random_seed set_seed",
             "._vectors": "c cbind matrix rbind rep seq",
         },
     )
@@ -61,6 +71,8 @@ __all__ = [
     "get_random_seed",
     "matrix",
     "mvrnorm",
+    "nextRNGStream",
+    "nextRNGSubStream",
     "rWishart",
     "rbeta",
     "rbind",
@@ -69,6 +81,7 @@ __all__ = [
     "rchisq",
     "rep",
     "rexp",
+    "rf",
     "rgamma",
     "rlnorm",
     "rlogis",
@@ -77,6 +90,7 @@ __all__ = [
     "rmvnorm",
     "rmvt",
     "rnorm",
+    "rpois",
     "rt",
     "runif",
     "rweibull",

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from r_compat._checks import as_count
 from r_compat._random import beta, binomial, gamma
 from r_compat._random.gamma import starts_of_gammas, starts_of_t
+from r_compat._random.poisson import poisson
 from r_compat._random.rejection import Parameter, Try, either, until_accepted
 from r_compat._random.state import any_stream
 from r_compat._random.stream import Stream
@@ -20,6 +21,7 @@ from r_compat._vectors import c, numbers
 from r_compat._whole import guarded
 
 _LARGEST_SIZE = 2**31 - 2
+_LARGEST_MEAN = 1e18  # so that the counts fit in 64 bits
 
 
 def runif(n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1) -> Floats:
@@ -115,6 +117,18 @@ def rt(n: ArrayLike, df: ArrayLike) -> Floats:
     return any_stream().draw_walking(gamma.student_t, starts_of_t, count, degrees)
 
 
+@np.errstate(all="ignore")
+def rf(n: ArrayLike, df1: ArrayLike, df2: ArrayLike) -> Floats:
+    """Draw `n` F values as R's ``rf`` does, without ``ncp``."""
+    count = _how_many(n)
+    degrees = np.empty((count, 2))
+    degrees[:, 0], degrees[:, 1] = _positive(df1, "df1", count), _positive(df2, "df2", count)
+    is_drawn, means = np.isfinite(degrees), np.ones((count, 2))
+    drawn = degrees[is_drawn]
+    means[is_drawn] = chi_squared_from(any_stream(), len(drawn), drawn) / drawn
+    return means[:, 0] / means[:, 1]
+
+
 def rbeta(n: ArrayLike, shape1: ArrayLike, shape2: ArrayLike) -> Floats:
     """Draw `n` beta values as R's ``rbeta`` does, for finite positive shapes and no ``ncp``."""
     count = _how_many(n)
@@ -156,6 +170,16 @@ def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike) -> NDArray[Any]:
     )
     counts = _located(counts, 0, 1.0 * is_random, count)
     return guarded(np.where(chance > 0.5, trials - counts, counts).astype(np.int64))
+
+
+def rpois(n: ArrayLike, lambda_: ArrayLike) -> NDArray[Any]:
+    """Draw `n` Poisson counts as R's ``rpois`` does. R calls the mean ``lambda``."""
+    count = _how_many(n)
+    mean = _not_negative(lambda_, "lambda_", count)
+    if np.any(mean > _LARGEST_MEAN):
+        raise ValueError(f"lambda_ must be at most {_LARGEST_MEAN:g}")
+    counts = any_stream().draw(poisson, _drawn(mean > 0, count), _where(mean, mean > 0))
+    return guarded(_located(counts, 0, 1.0 * (mean > 0), count).astype(np.int64))
 
 
 def chi_squared_from(stream: Stream, count: int, df: Parameter) -> Floats:

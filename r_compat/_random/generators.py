@@ -80,7 +80,7 @@ _STEP = np.array(
     float,
 )
 _TO_UNIT_INTERVAL = 2.328306549295727688e-10
-_LOG2_STREAM_LENGTH = 127
+_LOG2_STREAM_LENGTH, _LOG2_SUBSTREAM_LENGTH = 127, 76
 # A run of this many uniforms stays in the processor's cache.
 _LOG2_LONGEST_RUN = 14
 
@@ -121,6 +121,10 @@ class Lecuyer:
     def streams_later(self, count: int) -> "Lecuyer":
         """Return the start of a later stream."""
         return Lecuyer(_after(self.values, count << _LOG2_STREAM_LENGTH).astype(np.int64))
+
+    def next_substream(self) -> "Lecuyer":
+        """Return the start of the next substream."""
+        return Lecuyer(_after(self.values, 1 << _LOG2_SUBSTREAM_LENGTH).astype(np.int64))
 
     def stream_states(self, count: int) -> Ints:
         """Return a row for the state of this stream and of each of the next, `count` in all."""

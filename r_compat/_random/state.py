@@ -107,6 +107,44 @@ def set_random_seed(state: ArrayLike) -> None:
     _install(as_stream(state))
 
 
+def nextRNGStream(seed: ArrayLike) -> Ints:
+    """Return the state 2¹²⁷ steps after `seed`, as R's ``parallel::nextRNGStream`` does.
+
+    `seed` is a state of L'Ecuyer's generator, from `get_random_seed`. Pass the result to
+    `set_random_seed`. :doc:`/guides/port_a_parallel_study` shows when R uses such states.
+
+    Examples
+    --------
+    >>> from r_compat import runif
+    >>> set_seed(11, "L'Ecuyer-CMRG")
+    >>> set_random_seed(nextRNGStream(get_random_seed()))
+    >>> runif(1).round(6)
+    array([0.821811])
+    >>> set_seed(None)
+    """
+    return _jumped(seed, lambda generator: generator.streams_later(1))
+
+
+def nextRNGSubStream(seed: ArrayLike) -> Ints:
+    """Return the state 2⁷⁶ steps after `seed`, as R's ``parallel::nextRNGSubStream`` does.
+
+    Use it as you would `nextRNGStream`.
+    """
+    return _jumped(seed, Lecuyer.next_substream)
+
+
+def _jumped(seed: ArrayLike, jump: Callable[[Lecuyer], Lecuyer]) -> Ints:
+    stream = as_stream(seed)
+    if not isinstance(generator := stream.here(), Lecuyer):
+        raise ValueError(
+            "only L'Ecuyer's generator has streams. Call set_seed(n, \"L'Ecuyer-CMRG\") before "
+            "get_random_seed()"
+        )
+    later = Stream.of(jump(generator))
+    later.binomial_kind = stream.binomial_kind
+    return later.random_seed()
+
+
 def as_stream(state: ArrayLike) -> Stream:
     """Return the stream that a ``.Random.seed`` stands for."""
     words = np.nan_to_num(np.asarray(state, dtype=float).ravel(), nan=_NA_INTEGER)

@@ -54,6 +54,12 @@ SPREAD = np.random.default_rng(0).uniform(0.01, 1, 5000)
         ),
         ("stats::rbinom", (MANY, 1, SPREAD)),
         ("stats::rbinom", (5000, [0, 3, 400, 5000], SPREAD)),
+        *(("stats::rpois", (MANY, mean)) for mean in (0, 0.01, 1, 9.99, 10, 12.5, 40, 1e4, 1e12)),
+        ("stats::rpois", (5000, [0, 3, 400, 10])),
+        ("stats::rpois", (5000, 30 * SPREAD)),
+        *(("stats::rf", (MANY, *df)) for df in [(3, 7), (0.5, 1), (np.inf, 4), (2, np.inf)]),
+        ("stats::rf", (3, np.inf, np.inf)),
+        ("stats::rf", (5000, [1, np.inf, 7], 30 * SPREAD)),
         ("base::sample", (1000,)),
         ("base::sample", ([2.5, 7, 9], 2)),
         ("base::sample", (1, 5, True)),
@@ -95,6 +101,14 @@ def test_draws_and_the_place_they_leave_the_stream(function, arguments):
     assert ours.shape == theirs.shape
     assert (np.abs(ours - theirs) <= 1e-11 * largest).all()
     assert rc.runif(1) == r.call("stats::runif", 1)
+
+
+@pytest.mark.parametrize("name", ["nextRNGStream", "nextRNGSubStream"])
+def test_the_next_stream_is_rs(rscript, name):
+    rc.set_seed(-3, "L'Ecuyer-CMRG")
+    jump = getattr(rc, name)
+    code = f"""set.seed(-3, "L'Ecuyer-CMRG"); f <- parallel::{name}; cat(f(f(.Random.seed)))"""
+    assert jump(jump(rc.get_random_seed())).tolist() == list(map(int, rscript(code).split()))
 
 
 def test_the_overflow_in_r_for_huge_binomials_is_followed_with_a_warning():
