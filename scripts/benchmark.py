@@ -85,6 +85,7 @@ for (run in 1:5000) {
 R_SCRIPTS = {
     "one default `KoltchinskiiSakhanenko`": "KoltchinskiiSakhanenko(matrix(rnorm(750), 250))",
     "1,000 calls of `Schott`": "mean(replicate(1000, Schott(matrix(rnorm(750), 250))$p.value))",
+    "20 calls of `HufferPark(X, c=3)`": "replicate(20, HufferPark(matrix(rnorm(750), 250), 3))",
     "one call of `Schott`": "Schott(matrix(rnorm(750), 250))",
 }
 R_TIMER = """
@@ -133,6 +134,16 @@ def scripts(folder: Path) -> Table:
                 in_r = min(in_r, wall_time(real, folder))
             with_run = min(with_run, wall_time(ours, folder))
         yield label, shown(in_r), shown(with_run), f"{in_r / with_run:.3g}"
+
+
+def script_workers(folder: Path) -> Table:
+    """Time four long bootstraps under `pyellipsym run`, with and without R's workers."""
+    task = "function(k) KoltchinskiiSakhanenko(matrix(rnorm(750), 250), R = 40000, nJobs = 1)"
+    yield "four bootstraps of 40,000 replicates", "`pyellipsym run`"
+    for loop in ("lapply", "parallel::mclapply"):
+        (folder / "study.R").write_text(f"library(ellipticalsymmetry); x <- {loop}(1:4, {task})")
+        command = [sys.executable, "-m", "pyellipsym", "run", "study.R"]
+        yield f"`{loop}`", shown(min(wall_time(command, folder) for _ in range(TURNS)))
 
 
 def generators(_: Path) -> Table:
@@ -234,11 +245,11 @@ def workers(_: Path) -> Table:
 
 def imports(_: Path) -> Table:
     """Time imports in new processes."""
-    yield "module", "import time"
-    for module in ("scipy.special", "pyellipsym"):
-        code = f"import time; t = time.time(); import {module}; print(time.time() - t)"
+    yield "statement", "time"
+    for statement in ("import scipy.special", "from pyellipsym import Schott"):
+        code = f"import time; t = time.time(); {statement}; print(time.time() - t)"
         times = [output_of(sys.executable, "-c", code)[0] for _ in range(11)]
-        yield f"`{module}`", shown(statistics.median(times))
+        yield f"`{statement}`", shown(statistics.median(times))
 
 
 def files(folder: Path) -> Table:
@@ -288,6 +299,7 @@ def main() -> None:
     plain = (
         speed,
         scripts,
+        script_workers,
         generators,
         calibration,
         diagnosis,
