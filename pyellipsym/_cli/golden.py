@@ -67,10 +67,10 @@ def _register_record(actions: console.Commands) -> None:
 
 
 def _register_trace(actions: console.Commands) -> None:
-    purpose = "run an R script, and save its calls to the six tests in a trace"
+    purpose = "run an R script, and save its calls to the six tests and its results in a trace"
     details = f"'pyellipsym check-port' compares a Python script with the trace. {_NEEDS_R}"
     parser = console.add_command(actions, "trace", purpose, details, _TRACE_EXAMPLES)
-    parser.add_argument("file", type=Path, metavar="SCRIPT", help="the R script")
+    parser.add_argument("file", type=Path, metavar="SCRIPT", help="the R script or .Rmd report")
     parser.add_argument("--out", "-o", type=Path, required=True, help="the trace to write")
     _add_tracing_flags(parser)
     parser.set_defaults(run=trace)
@@ -80,7 +80,7 @@ def _register_script(actions: console.Commands) -> None:
     purpose = "write an R script that makes a golden file or a trace on another machine"
     details = (
         "That machine needs R and the R package ellipticalsymmetry, but no Python. If FILE is a "
-        "table, the script makes a golden file. If FILE ends in .R, the script traces it."
+        "table, the script makes a golden file. If FILE ends in .R or .Rmd, the script traces it."
     )
     parser = console.add_command(actions, "script", purpose, details, _SCRIPT_EXAMPLES)
     embed = "has no effect, because the script always contains the table"
@@ -153,7 +153,7 @@ def verify(options: argparse.Namespace) -> int:
 
 
 def _add_tracing_flags(parser: console.Parser) -> None:
-    purpose = "keep the data of every call in the trace, however large the trace becomes"
+    purpose = "keep every call's data, variable and written table, however large the trace becomes"
     parser.add_argument("--all-tables", action="store_true", help=purpose)
     console.take_script_arguments(parser)
 

@@ -1,9 +1,10 @@
 # Runs as the traced script's R starts, and in every R that it starts. It notes each call to the
 # tests, and leaves the notes in `folder` when R ends. It prints nothing and draws nothing.
 #
-# A %dorng% loop keeps its workers. They save their calls in files, which are named by task, so that
-# the process that began the loop can note them in order.
-function(folder, tests, drawing_tests, most_values) {
+# Workers save their calls in files. Those of a %dorng% loop are named by task, so that the process
+# that began the loop can note them in order. The others are noted after each of the script's
+# statements, and marked as having no order.
+function(folder, tests, drawing_tests, most_values, write_values) {
   if (!nzchar(Sys.getenv("PYELLIPSYM_TRACED"))) Sys.setenv(PYELLIPSYM_TRACED = Sys.getpid())
   traced_process <- as.integer(Sys.getenv("PYELLIPSYM_TRACED"))
   workspace <- globalenv()
@@ -11,21 +12,44 @@ function(folder, tests, drawing_tests, most_values) {
   tables <- list()
   known_tables <- new.env()
   sites <- new.env()
+  written <- new.env()
   values_kept <- 0
   waves <- NULL
   statement <- 1L
   open_call <- NULL
   task <- NULL # on a worker, the task of a %dorng% loop that it is running
+  worker <- NULL # on a worker, what it has done outside such loops
   is_in_loop <- FALSE
   is_seeded <- FALSE
   last_error <- NULL
   failure <- NULL
+  # write.csv and several packages go through write.table.
+  writers <- list(
+    utils = "write.table", stats = "write.ftable", MASS = "write.matrix", data.table = "fwrite",
+    readr = paste0("write_", c("csv", "csv2", "delim", "excel_csv", "excel_csv2", "tsv"))
+  )
 
   replace <- function(name, home, change) {
     original <- home[[name]]
     unlockBinding(name, home)
     assign(name, change(original), home)
     lockBinding(name, home)
+  }
+
+  # Code in the function's own body, as trace() puts it, leaves its arguments and messages alone.
+  beginning_with <- function(code) function(original) {
+    body(original) <- as.call(c(as.name("{"), code, body(original)))
+    original
+  }
+
+  replace_on_loading <- function(package, names, change) {
+    force(names)
+    replace_all <- function(package, ...) {
+      home <- asNamespace(package)
+      for (name in intersect(names, names(home))) replace(name, home, change(name))
+    }
+    setHook(packageEvent(package, "onLoad"), replace_all)
+    if (isNamespaceLoaded(package)) replace_all(package)
   }
 
   # The next two uniforms tell where the stream stands, whatever its kind.
@@ -67,9 +91,9 @@ function(folder, tests, drawing_tests, most_values) {
 
   site_of <- function(call) {
     lines <- vapply(call$references, `[`, 0L, 1L)
-    key <- paste(c(statement, call$test, call$written, lines), collapse = " ")
+    key <- paste(c(statement, call$test, call$written, lines, call$chunk$label), collapse = " ")
     if (is.null(sites[[key]])) {
-      about <- call[c("test", "written", "references")]
+      about <- call[c("test", "written", "references", "chunk")]
       sites[[key]] <- list2env(c(about, id = length(sites) + 1, count = 0, statement = statement))
     }
     sites[[key]]
@@ -83,18 +107,45 @@ function(folder, tests, drawing_tests, most_values) {
     if (is.null(call$table)) call$X <- NULL
     if (is.null(call$table) || values_kept > 4 * most_values) call$state <- NULL
     values_kept <<- values_kept + length(call$state) / 2
-    if (is_seeded) call$unseeded <- NULL
+    if (is_seeded && is.null(call$on_worker)) call$unseeded <- NULL
     if (is_in_loop) call$in_loop <- TRUE
     if (Sys.getpid() == traced_process) {
-      call[c("X", "written", "references")] <- NULL
+      call[c("X", "written", "references", "chunk")] <- NULL
       calls[[length(calls) + 1]] <<- c(call, site = site$id)
     } else if (identical(task$process, Sys.getpid()) && dir.exists(task$loop)) {
       task$calls <<- task$calls + 1L
       name <- sprintf("call %010d %010d", task$number, task$calls)
       saveRDS(call, file.path(task$loop, name), compress = FALSE)
     } else {
-      file.create(file.path(folder, "worker"))
+      pass_on(call)
     }
+  }
+
+  pass_on <- function(call) {
+    if (!identical(worker$process, Sys.getpid())) {
+      worker <<- list(process = Sys.getpid(), name = basename(tempfile()), calls = 0L)
+    }
+    # R's parallel packages give each worker a stream of L'Ecuyer's, which the script's seed fixes.
+    has_stream <- isTRUE(workspace$.Random.seed[1] %% 100 == 7)
+    if (has_stream && file.exists(file.path(folder, "seeded"))) call$unseeded <- NULL
+    has_drawn <- !is.null(call$stream) && !identical(call$stream, worker$stream)
+    call$is_unrepeatable <- has_drawn && !is.null(call$unseeded)
+    call$on_worker <- worker$name
+    worker$stream <<- next_uniforms()
+    worker$calls <<- worker$calls + 1L
+    path <- file.path(folder, "workers", sprintf("%s %010d", worker$name, worker$calls))
+    saveRDS(call, path, compress = FALSE)
+    file.rename(path, paste0(path, ".call"))
+  }
+
+  # Sorting the workers by their first calls gives the same trace on every run.
+  note_workers_calls <- function() {
+    paths <- list.files(file.path(folder, "workers"), "[.]call$", full.names = TRUE)
+    paths <- sort(paths, method = "radix")
+    by_worker <- split(paths, sub(" [^ ]*$", "", paths))
+    first <- function(own) toString(readRDS(own[1])[c("shape", "fingerprint", "stream")])
+    for (path in unlist(by_worker[order(vapply(by_worker, first, ""))])) note(readRDS(path))
+    unlink(paths)
   }
 
   enter <- function(test, frame, given, stack) {
@@ -104,7 +155,7 @@ function(folder, tests, drawing_tests, most_values) {
     call <- list(
       test = test, written = deparse(stack[[length(stack)]], 60L, TRUE, NULL, nlines = 1L),
       references = references_in(stack), args = arguments[given != "X"], stream = next_uniforms(),
-      unseeded = TRUE
+      unseeded = TRUE, chunk = getOption("pyellipsym.chunk")
     )
     X <- if (length(dim(arguments$X)) == 2) as.matrix(arguments$X)
     if ((is.numeric(X) || is.logical(X)) && length(X)) {
@@ -124,18 +175,27 @@ function(folder, tests, drawing_tests, most_values) {
     note(call)
   }
 
-  # Code in the function's own body, as trace() puts it, leaves its data.name and messages alone.
-  with_notes <- function(test) function(original) {
-    body(original) <- bquote({
-      .(enter)(.(test), environment(), names(match.call())[-1], sys.calls())
-      on.exit(.(leave)(returnValue()))
-      .(body(original))
-    })
-    original
+  replace_on_loading("ellipticalsymmetry", tests, function(test) beginning_with(bquote({
+    .(enter)(.(test), environment(), names(match.call())[-1], sys.calls())
+    on.exit(.(leave)(returnValue()))
+  })))
+
+  # Notes the path of a table. If the script only adds to that file, it notes the size so far.
+  note_file <- function(file, append = FALSE) {
+    if (inherits(file, "file") || inherits(file, "gzfile")) file <- summary(file)$description
+    if (!is.character(file) || !isTRUE(nzchar(file))) return()
+    path <- file.path(normalizePath(dirname(file), "/", FALSE), basename(file))
+    if (!is.null(written[[path]])) return()
+    is_begun <- isTRUE(file.mtime(path) >= file.mtime(file.path(folder, "hook.R")))
+    written[[path]] <- if (isTRUE(append) && !is_begun) sum(file.size(path), na.rm = TRUE) else NA
+    saveRDS(unlist(mget(path, written)), tempfile("file", folder))
   }
-  setHook(packageEvent("ellipticalsymmetry", "onLoad"), function(package, ...) {
-    for (test in tests) replace(test, asNamespace(package), with_notes(test))
-  })
+  noting_file <- function(name) function(original) {
+    where <- lapply(intersect(c("file", "append"), names(formals(original))), as.name)
+    beginning_with(bquote(if (!missing(file)) .(as.call(c(note_file, where)))))(original)
+  }
+  replace("write", baseenv(), noting_file("write"))
+  for (package in names(writers)) replace_on_loading(package, writers[[package]], noting_file)
 
   # A task finds this function by its name, in whichever process it runs.
   setHook("pyellipsym task", function(loop, owner, number) {
@@ -174,21 +234,42 @@ function(folder, tests, drawing_tests, most_values) {
     }
     result
   }
-  setHook(packageEvent("doRNG", "onLoad"), function(package, ...) {
-    replace("%dorng%", asNamespace(package), with_numbered_tasks)
-  })
+  replace_on_loading("doRNG", "%dorng%", function(name) with_numbered_tasks)
+
   replace("set.seed", baseenv(), function(original) function(seed, ...) {
-    if (is.null(open_call)) is_seeded <<- !is.null(seed)
+    # A package may call set.seed(NULL) to choose a port, and then restore the stream.
+    is_meant <- !is.null(seed) || !isNamespace(topenv(parent.frame()))
+    if (is.null(open_call) && is_meant && is_seeded == is.null(seed)) {
+      is_seeded <<- !is.null(seed)
+      if (is_seeded && Sys.getpid() == traced_process) file.create(file.path(folder, "seeded"))
+    }
     original(seed, ...)
   })
+  # A fork of mclapply drops the script's stream at this point.
+  drop_seed <- function() is_seeded <<- FALSE
+  replace_on_loading("parallel", "mc.set.stream", function(name) beginning_with(bquote(.(drop_seed)())))
   if (Sys.getpid() != traced_process) return(invisible())
+
+  home <- file.path(normalizePath(".", "/"), "")
 
   # The source gives each call its line. Rscript keeps none, so a function must not print with it.
   options(keep.source = TRUE)
   replace("print.function", baseenv(), function(original) function(x, useSource = FALSE, ...) {
     original(x, useSource, ...)
   })
-  addTaskCallback(function(...) {
+  # Most classes print fewer than seven digits, and so does print(x, 3).
+  note_rounding <- function(x, argument_count = 0) {
+    is_plain <- !is.object(x) || class(x)[1] %in% c("data.frame", "factor", "htest", "table")
+    has_digits <- argument_count > 0 && (is.numeric(x) || is.list(x))
+    if (!is_plain || has_digits || getOption("digits") < 7) file.create(file.path(folder, "rounds"))
+  }
+  replace("print", baseenv(), beginning_with(bquote({
+    x # so that an error in it is still one of print's
+    .(note_rounding)(x, ...length())
+  })))
+  addTaskCallback(function(code, value, is_done, is_printed) {
+    note_rounding(if (is_printed) value)
+    note_workers_calls()
     statement <<- statement + 1L
     last_error <<- NULL
     TRUE
@@ -202,6 +283,9 @@ function(folder, tests, drawing_tests, most_values) {
   })
   reg.finalizer(environment(), onexit = TRUE, function(...) {
     if (Sys.getpid() != traced_process) return()
+    note_workers_calls()
+    starts <- unlist(lapply(list.files(folder, "^file", full.names = TRUE), readRDS))
+    starts <- starts[!startsWith(as.character(names(starts)), normalizePath(tempdir(), "/"))]
     is_there <- function(package, ...) nzchar(system.file(..., package = package))
     packages <- Filter(is_there, c("ellipticalsymmetry", "ICSNP", "doRNG"))
     versions <- vapply(packages, utils::packageDescription, "", fields = "Version")
@@ -209,7 +293,7 @@ function(folder, tests, drawing_tests, most_values) {
       calls = calls, tables = tables, sites = lapply(sites, as.list), failure = failure,
       last_error = last_error, is_unfinished = !is.null(open_call),
       is_stand_in = is_there("ellipticalsymmetry", "stand-in"),
-      versions = c(R = format(getRversion()), versions)
+      values = write_values(starts, home), versions = c(R = format(getRversion()), versions)
     )
     saveRDS(notes, file.path(folder, "notes"), compress = FALSE)
   })

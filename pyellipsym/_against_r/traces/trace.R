@@ -2,12 +2,12 @@
 #
 # `is_quick` allows the stand-in of `pyellipsym run`, whose start-up code is then added to `hook`.
 # Returns NULL, or why the trace would not be whole, in which case nothing is written.
-function(script, arguments, hook, json, version, source_lines, tests, is_quick) {
+function(script, arguments, hook, knit, json, version, source_lines, tests, is_quick) {
   if (!file.exists(script)) return(paste("there is no script", script))
   lines <- tryCatch(source_lines(script, tests), error = conditionMessage)
   if (is.character(lines)) return(paste(script, "stopped before it began:", sub("\n.*", "", lines)))
   folder <- tempfile()
-  dir.create(folder)
+  dir.create(file.path(folder, "workers"), recursive = TRUE)
   on.exit(unlink(folder, recursive = TRUE))
   writeLines(c(hook, if (is_quick) readLines(Sys.getenv("R_TESTS"))), file.path(folder, "hook.R"))
   # The checksum leaves out carriage returns, which git may add.
@@ -24,14 +24,19 @@ function(script, arguments, hook, json, version, source_lines, tests, is_quick) 
   })
   do.call(Sys.setenv, as.list(settings))
   Sys.unsetenv("PYELLIPSYM_TRACED")
+  program <- script
+  if (lines$is_report) {
+    program <- file.path(folder, "knit.R")
+    dput(bquote(local(do.call(.(knit), list(.(script))), new.env(parent = baseenv()))), program)
+  }
   rscript <- file.path(R.home("bin"), "Rscript")
   kept <- file.path(folder, c("output", "status", "run.sh"))
   # pipe() would put the script out of an interrupt's reach, and on Windows behind cmd.exe.
   if (.Platform$OS.type == "windows") {
-    status <- system2(rscript, shQuote(c(script, arguments)), stdout = kept[1])
+    status <- system2(rscript, shQuote(c(program, arguments)), stdout = kept[1])
     writeLines(readLines(kept[1], warn = FALSE))
   } else { # tee shows the output as it comes
-    command <- paste(shQuote(c(rscript, script, arguments)), collapse = " ")
+    command <- paste(shQuote(c(rscript, program, arguments)), collapse = " ")
     command <- paste("{", command, "; echo $? >", shQuote(kept[2]), "; } | tee -i", shQuote(kept[1]))
     writeLines(command, kept[3], useBytes = TRUE) # system() refuses letters that the locale lacks
     system2("sh", shQuote(kept[3]))
@@ -55,12 +60,6 @@ function(script, arguments, hook, json, version, source_lines, tests, is_quick) 
       "outside `pyellipsym run`, and without a line in .Rprofile that loads the stand-in"
     ))
   }
-  if (file.exists(file.path(folder, "worker"))) {
-    return(paste(
-      script, "calls the tests on parallel workers, where they cannot be seen in order. Trace it",
-      "with one worker, as with mc.cores = 1, or use %dorng%"
-    ))
-  }
   if (file.exists(file.path(folder, "unreached"))) {
     return(paste(
       script, "runs a %dorng% loop on workers that the tracer cannot reach, such as those of",
@@ -69,12 +68,20 @@ function(script, arguments, hook, json, version, source_lines, tests, is_quick) 
   }
   if (!length(notes$calls)) return(paste(script, "made no call to the six tests"))
   sites <- notes$sites[order(vapply(notes$sites, `[[`, 0, "id"))]
+  place_of <- function(call) paste(lines$locate(sites[[call$site]]), collapse = ":")
   on_vector <- Find(function(call) !is.null(call$result) && is.null(call$shape), notes$calls)
   if (!is.null(on_vector)) {
-    place <- lines$locate(sites[[on_vector$site]])
-    return(sprintf(
-      "%s:%d gives %s a vector, for which R's p-value means nothing. Give it two columns or more",
-      place$file, place$line, on_vector$test
+    return(paste(
+      place_of(on_vector), "gives", on_vector$test, "a vector, for which R's p-value means",
+      "nothing. Give it two columns or more"
+    ))
+  }
+  unrepeatable <- Find(function(call) isTRUE(call$is_unrepeatable), notes$calls)
+  if (!is.null(unrepeatable)) {
+    return(paste(
+      place_of(unrepeatable), "runs on parallel workers that draw random numbers without a seed of",
+      "their own, so no port could match them. Call set.seed in each task, or use",
+      "clusterSetRNGStream, future.seed or %dorng%"
     ))
   }
 
@@ -99,13 +106,14 @@ function(script, arguments, hook, json, version, source_lines, tests, is_quick) 
     vapply(split(number(unlist(values)), owners), paste, "", collapse = ",")
   }
   from_zero <- function(values) number(unlist(values) - 1)
+  as_true <- function(values) "true"
   as_objects <- function(values) {
     vapply(values, function(each) json$fields(vapply(each, argument, ""), ","), "")
   }
   calls <- paste0(
     "{", substring(field("site", from_zero), 2), field("args", as_objects), field("shape"),
     field("fingerprint"), field("table", from_zero), field("stream"),
-    field("unseeded", function(values) "true"), field("in_loop", function(values) "true"),
+    field("unseeded", as_true), field("in_loop", as_true), field("on_worker", as_true),
     field("state"), field("stream_after"), field("result"), "}"
   )
   site <- function(site) {
@@ -120,6 +128,8 @@ function(script, arguments, hook, json, version, source_lines, tests, is_quick) 
     script_md5 = text(tools::md5sum(file.path(folder, "script"))),
     ran_loop_in_order = "false",
     output = json$items(vapply(output, text, "")),
+    prints_in_full = tolower(!lines$rounds && !file.exists(file.path(folder, "rounds"))),
+    notes$values,
     sites = json$items(vapply(sites, site, "")),
     calls = json$items(calls),
     tables = json$items(vapply(notes$tables, json$rows, ""))

@@ -1,4 +1,4 @@
-"""The trace, which holds an R script's calls and output.
+"""The trace, which holds an R script's calls and results.
 
 docs/reference/file_formats.md describes its file.
 """
@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pyellipsym._against_r.golden.golden_format import json_field, json_list
-from pyellipsym._messages.wording import counted
+from pyellipsym._against_r.traces.values import Value, parse_value
+from pyellipsym._messages.wording import counted, listed
 from pyellipsym._workflows.calls import Call, chosen_calls
 from r_compat import HTest
 from r_compat.support import Floats, Stream
@@ -86,11 +87,12 @@ class TracedCall:
     state: Floats | None  # R's .Random.seed, if the call draws and can be replayed
     result: HTest | None  # None if R stopped or gave NaN
     is_in_loop: bool = False  # whether it is known to be in a %dorng% loop
+    is_on_worker: bool = False  # whether another kind of worker made it, so that it has no order
 
 
 @dataclass(frozen=True)
 class Trace:
-    """An R script's calls, in order, and what it printed."""
+    """An R script's calls, what it printed, and the variables and files that it left."""
 
     script: str
     recorded_with: dict[str, str]
@@ -100,6 +102,12 @@ class Trace:
     # c1965ca did not store these two.
     output: tuple[str, ...] | None = None
     script_md5: str | None = None
+    # a836699 did not store these.
+    prints_in_full: bool = False  # whether the script is known to print seven digits
+    variables: dict[str, Value] | None = None
+    files: dict[str, tuple[str, ...]] | None = None  # the lines of each
+    appended: tuple[str, ...] = ()  # the files to which the script only added
+    not_kept: dict[str, str] | None = None  # for other variables and files, "size" or "kind"
 
     def changed_script(self, path: Path) -> Path | None:
         """Return the script if it has changed since it was traced into `path`, and can be found."""
@@ -113,7 +121,7 @@ class Trace:
         return None if is_same else found
 
     def remarks(self) -> list[str]:
-        """Say which calls cannot be checked in full, and why."""
+        """Say what cannot be checked in full, and why."""
         remarks = []
         if failed := [call for call in self.calls if call.result is None]:
             remarks.append(
@@ -125,6 +133,11 @@ class Trace:
                 "To stay small, the trace has a fingerprint in place of the table in "
                 f"{counted(bare, 'call')}. That is enough to check a port. For `pyellipsym golden "
                 "verify` to repeat those calls too, trace the script with --all-tables."
+            )
+        if large := [name for name, why in (self.not_kept or {}).items() if why == "size"]:
+            remarks.append(
+                f"Too large to keep in the trace: {listed(large)}. To keep everything, trace the "
+                "script with --all-tables."
             )
         return remarks
 
@@ -146,6 +159,16 @@ def parse_trace(document: dict[str, Any]) -> Trace:
     ]
     tables = [np.array(rows, dtype=float).T for rows in json_field(document, "tables", list)]
     calls = [_parse_call(each, sites, tables) for each in json_list(document, "calls")]
+    results: dict[str, Any] = {}
+    if "variables" in document:
+        variables, files = (json_field(document, key, dict) for key in ("variables", "files"))
+        results = {
+            "prints_in_full": json_field(document, "prints_in_full", bool),
+            "variables": {name: parse_value(entry) for name, entry in variables.items()},
+            "files": {name: _words(files, name) for name in files},
+            "appended": _words(document, "appended"),
+            "not_kept": json_field(document, "not_kept", dict),
+        }
     return Trace(
         script=json_field(document, "script", str),
         recorded_with=json_field(document, "recorded_with", dict),
@@ -154,6 +177,7 @@ def parse_trace(document: dict[str, Any]) -> Trace:
         arguments=_words(document, "script_args"),
         output=_words(document, "output") if "output" in document else None,
         script_md5=json_field(document, "script_md5", str) if "script_md5" in document else None,
+        **results,
     )
 
 
@@ -213,6 +237,7 @@ def _parse_call(entry: dict[str, Any], sites: list[CallSite], tables: list[Float
         state=numbers("state"),
         result=result,
         is_in_loop="in_loop" in entry,
+        is_on_worker="on_worker" in entry,
     )
 
 

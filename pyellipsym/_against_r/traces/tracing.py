@@ -23,7 +23,8 @@ from r_compat.bridge.launching import cleaning_up_on_signals, run_rscript
 from r_compat.bridge.scripting import literal
 
 # A trace keeps tables up to this many values, or about 2 MB of JSON, and then only fingerprints.
-# For the first two calls from each line, hook.R allows four times as many.
+# For the first two calls from each line, hook.R allows four times as many. values.R keeps
+# variables and files up to this size each, and up to four times as much in all.
 _MOST_VALUES = 100_000
 _TEMPLATE = """{first_line}
 #
@@ -43,7 +44,8 @@ _TEMPLATE = """{first_line}
   json <- golden_writer(out)
   settings <- list(tests = {tests}, drawing_tests = {drawing_tests}, most_values = {most_values})
   start_hook <- bquote(local(envir = new.env(parent = baseenv()), {{
-    do.call(.(hook), c(Sys.getenv("PYELLIPSYM_NOTES"), .(settings)))
+    write_values <- (.(values))((.(golden_writer))(tempfile()), {most_values})
+    do.call(.(hook), c(Sys.getenv("PYELLIPSYM_NOTES"), .(settings), write_values))
   }}))
   # In a locale that lacks a name's letters, as C does, the name keeps its bytes.
   native <- function(text) {{
@@ -55,7 +57,7 @@ _TEMPLATE = """{first_line}
   arguments <- as.character(c(native({arguments}), named[-1]))
   code <- deparse(start_hook)
   refusal <- trace(
-    script, arguments, code, json, {version}, source_lines, settings$tests, is_quick = {is_quick}
+    script, arguments, code, knit, json, {version}, source_lines, settings$tests, {is_quick}
   )
 {ending}
 }})(sys.nframe() == 0)
@@ -68,8 +70,8 @@ _FOR_PYTHON = (
 
 
 def is_r_script(path: object) -> bool:
-    """Return whether a value is the path of an R script, and not a table or a data file."""
-    return isinstance(path, str | os.PathLike) and Path(path).suffix.lower() == ".r"
+    """Return whether a value is the path of an R script or report, and not a table or its file."""
+    return isinstance(path, str | os.PathLike) and Path(path).suffix.lower() in (".r", ".rmd")
 
 
 def run_traced(
@@ -123,7 +125,7 @@ def _tracer(
     script: Path, arguments: Sequence[str], all_tables: bool, ending: str, is_quick: bool = False
 ) -> str:
     folder = files(__package__)
-    names = ("hook", "source_lines", "trace")
+    names = ("hook", "knit", "source_lines", "trace", "values")
     functions = [assigned(name, folder.joinpath(f"{name}.R").read_text("utf-8")) for name in names]
     tests = [name for name, test in TESTS.items() if test.in_r]
     return _TEMPLATE.format(

@@ -1,0 +1,88 @@
+# Returns a function that writes a script's global variables, and the files at some paths, as fields
+# of a trace. docs/reference/file_formats.md describes them.
+function(json, most_values) {
+  # A number takes about this many bytes in a file.
+  bytes_per_value <- 20
+
+  # Returns NA if the value has a part that a trace cannot hold.
+  size_of <- function(x) {
+    if (inherits(x, "htest")) return(2)
+    if (typeof(x) %in% c("NULL", "logical", "integer", "double", "character")) return(length(x))
+    is_plain <- is.list(x) && (!is.object(x) || inherits(x, c("data.frame", "AsIs")))
+    if (is_plain) sum(vapply(unclass(x), size_of, 0)) else NA
+  }
+
+  texts <- function(x) {
+    distinct <- unique(x[!is.na(x)])
+    written <- vapply(distinct, json$text, "", USE.NAMES = FALSE)[match(x, distinct)]
+    replace(written, is.na(x), "null")
+  }
+  object <- function(keys, values) {
+    json$fields(structure(as.character(values), names = gsub('^"|"$', "", texts(keys))))
+  }
+
+  cells_of <- function(x) {
+    if (is.list(x)) return(vapply(x, as_json, "", USE.NAMES = FALSE))
+    if (is.character(x) || inherits(x, c("factor", "Date", "POSIXt"))) return(texts(as.character(x)))
+    x <- as.vector(unclass(x))
+    written <- if (is.logical(x)) tolower(x) else json$number(x)
+    written[is.infinite(x)] <- ifelse(x[is.infinite(x)] > 0, "1e999", "-1e999")
+    replace(written, is.na(x), "null")
+  }
+
+  as_json <- function(x) {
+    if (inherits(x, "htest")) x <- c(statistic = unname(x$statistic), p.value = x$p.value)
+    if (is.data.frame(x)) {
+      # A column may be a matrix, as from aggregate().
+      has_matrix <- any(lengths(lapply(x, dim)) > 1)
+      columns <- if (has_matrix) do.call(data.frame, c(x, check.names = FALSE)) else x
+      rows <- attr(x, "row.names")
+      labels <- list(if (is.character(rows)) rows, names(columns))
+      shape <- c(length(rows), length(columns))
+      cells <- unlist(lapply(columns, cells_of))
+    } else {
+      shape <- if (is.null(dim(x))) length(x) else dim(x)
+      labels <- if (is.null(dim(x))) list(attr(x, "names")) else dimnames(x)[seq_along(shape)]
+      cells <- cells_of(x)
+    }
+    label <- function(k) if (length(labels[[k]])) json$items(texts(labels[[k]]), ",") else "null"
+    json$fields(between = ",", c(
+      shape = json$items(json$number(shape), ","),
+      labels = json$items(vapply(seq_along(shape), label, ""), ","),
+      cells = json$items(cells, ",")
+    ))
+  }
+
+  lines_of <- function(path, start) {
+    connection <- file(path, "r")
+    on.exit(close(connection))
+    if (start > 0) seek(connection, start)
+    json$items(texts(readLines(connection, warn = FALSE, skipNul = TRUE)))
+  }
+
+  # `starts` is named by path. It has a file's earlier size if the script only added to it, or NA.
+  function(starts, home) {
+    paths <- Filter(file.exists, sort(unique(as.character(names(starts)))))
+    is_appended <- !is.na(starts[paths])
+    starts <- ifelse(is_appended, starts[paths], 0)
+    shown <- as.character(ifelse(startsWith(paths, home), substring(paths, nchar(home) + 1), paths))
+    names <- Filter(function(name) !bindingIsActive(name, globalenv()), ls(globalenv()))
+    variables <- mget(names, globalenv())
+
+    sizes <- c(
+      vapply(variables, function(x) tryCatch(size_of(x), error = function(...) NA), 0),
+      (file.size(paths) - starts) / bytes_per_value
+    )
+    # Results are usually small, so the smallest are kept first.
+    totals <- cumsum(sizes[order(sizes)])[order(order(sizes))]
+    is_kept <- !is.na(sizes) & sizes <= most_values & totals <= 4 * most_values
+    of_names <- is_kept[seq_along(names)]
+    of_paths <- is_kept[length(names) + seq_along(paths)]
+    c(
+      variables = object(names[of_names], vapply(variables[of_names], as_json, "")),
+      files = object(shown[of_paths], mapply(lines_of, paths[of_paths], starts[of_paths])),
+      appended = json$items(texts(shown[is_appended])),
+      not_kept = object(c(names, shown)[!is_kept], texts(ifelse(is.na(sizes), "kind", "size")[!is_kept]))
+    )
+  }
+}
