@@ -123,22 +123,24 @@ def trace(
     args: Sequence[object] = (),
     all_tables: bool = False,
 ) -> int:
-    """Run an R script unchanged, and save its calls to the six tests and its output in a trace.
+    """Run an R script unchanged, and save its calls to the six tests and its results in a trace.
 
     You need R and the CRAN package ``ellipticalsymmetry``. See :doc:`/guides/port_an_r_script`.
 
     Parameters
     ----------
     script : path
-        The R script. It runs in the working directory, and prints what it always does.
+        The R script or R Markdown report. A script runs in the working directory, and prints what
+        it always does.
     out : path
         The file to write. It is written completely or not at all. An existing file is replaced only
         if it is a trace or a golden file.
     args : list, optional
         The script's command-line arguments.
     all_tables : bool, default False
-        Keep the data of every call. Otherwise, once the trace is large, it keeps only a few summary
-        numbers for each table. Those show whether a port's data differs, but not in which cell.
+        Keep the data of every call, and variables and files of any size. Otherwise, once the trace
+        is large, it keeps only a few summary numbers for a call's data. Those show whether a port's
+        data differs, but not in which cell.
 
     Returns
     -------
@@ -149,7 +151,7 @@ def trace(
     ------
     GoldenFileError
         If the script stops with an error or calls no test. Also if it calls the tests on parallel
-        workers, unless it uses ``%dorng%``.
+        workers whose random numbers cannot be repeated.
 
     See Also
     --------
@@ -163,6 +165,7 @@ def trace(
 def check_port(
     study: str | os.PathLike[str],
     *,
+    values: str | Sequence[str] | None = None,
     tolerance: Number | None = None,
     args: Sequence[object] = (),
     strict: bool = False,
@@ -172,24 +175,29 @@ def check_port(
 
     The check compares the block's calls to the six tests with R's, in order. Each must have the
     same test, data, arguments, state of the random number generator and result. The check then
-    compares the numbers that the block printed with those that R printed. ``sys.exit(0)`` ends the
-    block normally.
+    compares the results: variables, written tables and printed numbers. ``sys.exit(0)`` ends the
+    block normally. See :doc:`/guides/port_an_r_script`.
 
     Parameters
     ----------
     study : path
         A trace of the R script, made by `trace`, in which case R is not needed. Or the R script
-        itself, ending in ``.R``, which is then traced first.
+        itself, ending in ``.R`` or ``.Rmd``, which is then traced first.
+    values : str or list of str, optional
+        The R script's global variables and written tables that the port must reproduce, as in
+        ``"power,size.table=sizes"``. A dot in an R name stands for an underscore in Python, and
+        ``=`` gives another name. The default is all those that you hand to ``compare``.
     tolerance : float, optional
         How far a value in the data may be from R's, as a fraction of its column's mean absolute
         deviation. Use it when the two scripts fit a model with different optimisers. Differences in
-        the tests' results are then reported, but do not fail the check.
+        the tests' results are then reported, but do not fail the check. A number in a variable or a
+        file may differ by this fraction of its size.
     args : list, optional
         The command-line arguments of both scripts. The default is those stored in the trace.
     strict : bool, default False
-        Also fail if the block does not print a number that R printed, or if the R script has
-        changed since it was traced. Without it, those are only reported. A strict check also fails
-        on a trace from an early release that does not hold R's output.
+        Also fail if the block does not print a number that R printed, if a table that both write
+        differs, or if the R script has changed since it was traced. Without it, those are only
+        reported. A strict check also fails on an early trace that does not hold R's output.
     quick : bool, default False
         Run the R script as ``pyellipsym run`` does. That is faster, and does not need the R package
         ``ellipticalsymmetry``.
@@ -197,13 +205,15 @@ def check_port(
     Yields
     ------
     object
-        Its method ``run(path)`` runs a Python script, as ``python path ARGS`` would. After the
-        block, printing the object gives the report.
+        Its method ``run(path)`` runs a Python script, as ``python path ARGS`` would, and
+        keeps its global variables. Its method ``compare`` takes results that are not global, as in
+        ``compare(power=power)`` or ``compare(a_dict)``. After the block, printing the object gives
+        the report.
 
     Raises
     ------
     AssertionError
-        If a call differs, or no call was compared. The message names the line in each script.
+        If a call or a named result differs, or no call was compared. The message says where.
 
     See Also
     --------
@@ -211,7 +221,7 @@ def check_port(
     """
     __tracebackhide__ = True  # pytest then points at the user's line
     flags = {"strict": as_flag(strict, "strict"), "quick": as_flag(quick, "quick")}
-    check = PortCheck(Path(study), _as_words(args), tolerance, **flags)
+    check = PortCheck(Path(study), _as_words(args), tolerance, values=values, **flags)
     with check.watching():
         yield check
     check.finish()

@@ -34,7 +34,7 @@ pyellipsym diagnose returns.csv --plot diagnosis.png
 pyellipsym rolling closes.csv --prices --dcc --holidays drop --plot study.png
 pyellipsym run study.R
 pyellipsym r-library
-pyellipsym check-port study.R port.py --strict
+pyellipsym check-port study.R port.py --values power
 pyellipsym crosscheck returns.csv
 pyellipsym golden record returns.csv --out answers.json
 pyellipsym golden verify answers.json

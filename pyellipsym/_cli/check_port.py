@@ -14,11 +14,13 @@ from pyellipsym._messages.dialects import Dialect, speaking
 
 _DETAILS = (
     "The translation is called a port. The check runs it, and compares its calls to the six tests "
-    "with those of the R script. It then compares the numbers that the two scripts print. The exit "
-    "status is 1 if a call differs."
+    "with those of the R script. It then compares the two scripts' variables, the tables that "
+    "they write, and the numbers that they print. The exit status is 1 if a call differs, or a "
+    "result that you name in --values."
 )
 _EXAMPLES = """
-pyellipsym check-port study.json port.py --strict
+pyellipsym check-port study.json port.py --values power,size.table=sizes
+pyellipsym check-port report.Rmd port.py --values power.csv
 pyellipsym check-port study.R port.py --strict --quick -- 2024 returns.csv
 pyellipsym check-port study.json port.py --tolerance 0.01
 """
@@ -33,14 +35,22 @@ def register(commands: console.Commands) -> None:
         "study",
         type=Path,
         metavar="STUDY",
-        help="the R script, or the record of it that 'pyellipsym golden trace' wrote",
+        help="the R script or .Rmd report, or its record from 'pyellipsym golden trace'",
     )
     add("port", type=Path, metavar="PORT", help="the Python script")
     add(
+        "--values",
+        action="append",
+        metavar="NAMES",
+        help="fail unless these global variables or written tables of the R script equal the "
+        "port's; separate them with commas, and write R_NAME=PORT_NAME if the names differ in more "
+        "than a dot for an underscore",
+    )
+    add(
         "--strict",
         action="store_true",
-        help="also fail if the port does not print a number that R printed, or if the R script "
-        "has changed since it was traced",
+        help="also fail if the port does not print a number that R printed, if a table that "
+        "both scripts write differs, or if the R script has changed since it was traced",
     )
     add(
         "--quick",
@@ -52,7 +62,8 @@ def register(commands: console.Commands) -> None:
         "--tolerance",
         type=float,
         help="let a value in the port's data differ from R's by this fraction of its column's mean "
-        "absolute deviation; use it when the two scripts fit a model with different optimisers",
+        "absolute deviation, and a result by this fraction of its size; use it when the two "
+        "scripts fit a model with different optimisers",
     )
     console.take_script_arguments(parser)
     parser.set_defaults(run=run)
@@ -70,6 +81,7 @@ def run(options: argparse.Namespace) -> int:
         options.tolerance,
         strict=options.strict,
         quick=options.quick,
+        values=options.values,
     )
     _run_port(options.port, check)
     print(check)

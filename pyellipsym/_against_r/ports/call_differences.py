@@ -12,7 +12,12 @@ from typing import cast
 
 import numpy as np
 
-from pyellipsym._against_r.ports.table_differences import TablePair, first_cell, likely_cause
+from pyellipsym._against_r.ports.table_differences import (
+    OTHER_EIGENVECTORS,
+    TablePair,
+    first_cell,
+    likely_cause,
+)
 from pyellipsym._against_r.traces.trace_format import CallSite, TracedCall, fingerprint_of
 from pyellipsym._errors import EllipsymError
 from pyellipsym._messages.warning import collected_warnings, users_frame
@@ -53,6 +58,18 @@ class Caller:
             return f"{self.file}:{min(lines)}" if lines else None
         return None
 
+    def uses(self, *functions: str) -> bool:
+        """Return whether that file calls a function with one of some names."""
+        return self.find(lambda node: name_called(node) in functions) is not None
+
+
+def name_called(node: ast.AST) -> str | None:
+    """Return the name of the function, if a piece of code is a call."""
+    match node:
+        case ast.Call(ast.Name(name) | ast.Attribute(attr=name)):
+            return name
+    return None
+
 
 def shown_path(path: str) -> str:
     """Shorten a path that lies in the working directory."""
@@ -86,7 +103,10 @@ def describe_data(traced: TracedCall, columns: Floats, tolerance: float, caller:
     if traced.columns is not None:
         tables = TablePair(traced.columns.T, columns.T, tolerance)
         said = said or [first_cell(tables)]
-        said.append(likely_cause(tables, caller.tables()))
+        if cause := likely_cause(tables, caller.tables(), caller.uses):
+            said.append(cause)
+        elif traced.shape == columns.T.shape and caller.uses("mvrnorm"):
+            said.append(f"If the port seems right, note that {OTHER_EIGENVECTORS}")
     elif not said and traced.fingerprint:
         centres, spreads, _ = traced.fingerprint.differences(fingerprint_of(columns)) <= tolerance
         if centres and spreads:

@@ -1,4 +1,4 @@
-"""Checking a port: comparing its calls, and then what it prints, with the trace of an R script.
+"""Checking a port: comparing its calls, and then its results, with the trace of an R script.
 
 The check fails at the first call that differs. The modules named ``*_differences`` explain why.
 """
@@ -6,36 +6,41 @@ The check fails at the first call that differs. The modules named ``*_difference
 import runpy
 import shlex
 import sys
-from collections.abc import Iterator, Sequence
+import traceback
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, NoReturn
 
-from pyellipsym._against_r.comparison import Comparison
+from pyellipsym._against_r.comparison import ROUNDING, Comparison
 from pyellipsym._against_r.ports import call_differences, order_differences, stream_differences
 from pyellipsym._against_r.ports.call_differences import Caller, CallPair, shown_path
-from pyellipsym._against_r.ports.printed_numbers import compare_printed
 from pyellipsym._against_r.ports.printed_text import CopiedOutput
+from pyellipsym._against_r.ports.results import Results, as_names, files_of
+from pyellipsym._against_r.ports.worker_calls import WorkerCalls
+from pyellipsym._against_r.ports.written_files import WrittenFiles
 from pyellipsym._against_r.traces.trace_format import CallSite, TracedCall, position_of
 from pyellipsym._against_r.traces.tracing import is_r_script, trace_from
+from pyellipsym._against_r.traces.values import is_pandas
 from pyellipsym._arguments import as_share
 from pyellipsym._diagnosis.verdict import LEVEL
-from pyellipsym._errors import DataError
+from pyellipsym._errors import DataError, InputTypeError
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
-from pyellipsym._messages.wording import counted
+from pyellipsym._messages.wording import counted, listed
 from pyellipsym._statistics.running import PreparedTest, observed_by
 from r_compat import HTest, set_seed
 from r_compat.support import Stream, is_na, seeded_stream
 
 # The port's table may differ from R's by rounding error, which a nearly collinear table magnifies.
 _RESULT_RTOL = 1e-6
-_WITHOUT_OUTPUT = (
-    "The printed results were not compared, because an earlier release made this trace, without "
-    "R's output. Trace the script again."
-)
+# A p-value's relative error is up to this many times that of its statistic.
+_ERROR_GROWTH = 100
+# To bound memory, only this many of the last tables that the port printed are kept.
+_MOST_TABLES = 100
 
 
 class _Stop(BaseException):
@@ -50,19 +55,35 @@ class PortCheck:
 
     # These are set here because a pickle from c1965ca lacks them.
     _findings: Sequence[str] = ()  # what the report says after the count of calls
-    _fails_strictly = False
-    lacks_numbers = False  # whether R printed a number that the port did not
+    _fails_strictly = False  # whether it fails although the calls agree
+    lacks_numbers = False  # whether a printed number or a file differs, which a strict check fails
 
     def __init__(
-        self, study: Path, arguments: Sequence[str], tolerance: object, *, strict: bool, quick: bool
+        self,
+        study: Path,
+        arguments: Sequence[str],
+        tolerance: object,
+        *,
+        strict: bool,
+        quick: bool,
+        values: object = None,
     ) -> None:
+        self._wanted = as_names(values)
         allowed = 0.0 if is_na(tolerance) else as_share(tolerance, "tolerance")
         self._trace = trace_from(study, arguments, quick=quick)
         self._tolerance = max(allowed, call_differences.DATA_ROUNDING)
         self._arguments = tuple(arguments) or self._trace.arguments
         self._is_strict, self._is_quick = strict, quick
         self._agreement = Agreement(is_loose=allowed > call_differences.DATA_ROUNDING)
+        self._calls = [call for call in self._trace.calls if not call.is_on_worker]
         self._next = 0
+        on_workers = [call for call in self._trace.calls if call.is_on_worker]
+        self._workers = WorkerCalls(on_workers, self._tolerance)
+        self._printed_tables: deque[object] = deque(maxlen=_MOST_TABLES)
+        self._globals: dict[str, object] = {}
+        self._handed: dict[str, object] = {}
+        renamed = dict(self._wanted)
+        self._files = WrittenFiles(renamed.get(name) or name for name in files_of(self._trace))
         self._pairs: list[CallPair] = []
         self._awaiting_results: dict[int, CallPair] = {}
         self._last_drawn: tuple[Stream, int] | None = None
@@ -93,16 +114,34 @@ class PortCheck:
         sys.argv = [str(port), *self._arguments]
         sys.path.insert(0, str(Path(port).resolve().parent))
         set_seed(None)
+        self._files.watch(Path(port).parent)
         try:
-            runpy.run_path(str(port), run_name="__main__")
+            self._globals |= runpy.run_path(str(port), {"print": self._print}, "__main__")
+        except (
+            SystemExit
+        ) as exit:  # runpy then returns nothing, but the port's frame is still there
+            frames = (frame for frame, _ in traceback.walk_tb(exit.__traceback__))
+            self._globals |= next(x.f_globals for x in frames if x.f_code.co_filename == str(port))
+            raise
         finally:
             sys.argv, sys.path[:] = argv, path
+
+    def _print(self, *things: object, **options: Any) -> None:
+        self._printed_tables += (thing for thing in things if is_pandas(thing))
+        print(*things, **options)
+
+    def compare(self, values: Mapping[str, object] | None = None, /, **more: object) -> None:
+        """Hand over the port's results, to be compared with R's variables of the same names."""
+        if not isinstance(values, Mapping | None):
+            raise InputTypeError("compare needs each value's name, as in compare(power=power)")
+        self._handed |= {**(values or {}), **more}
 
     @contextmanager
     def watching(self) -> Iterator[None]:
         """Compare the calls that are made in the block, and leave it if they differ from R's."""
         import joblib
 
+        self._files.watch(Path())
         output: Any = CopiedOutput(sys.stdout, self._printed)
         # Without joblib's workers, a parallel loop makes its calls in this process, and in order.
         with joblib.parallel_config("sequential"), observed_by(self), redirect_stdout(output):
@@ -117,7 +156,13 @@ class PortCheck:
         """Complete the report, now that the port has ended, or has `stopped` with an error."""
         self._suspicion = None
         self._fault = self._fault or self._fault_at_the_end(stopped, place)
-        findings = self._other_causes() if self._fault else self._printed_results()
+        if self._fault:
+            findings, compared = self._other_causes(), []
+            not_compared = ["variables, files and printed numbers, until the calls agree"]
+        else:
+            results = self._compare_results()
+            findings, compared = results.lines, results.compared
+            not_compared = [*results.not_compared, "printed words, figures and any other files"]
         if self._staleness and self._is_strict:
             findings.append(f"{self._staleness}.")
             self._fails_strictly = True
@@ -126,19 +171,32 @@ class PortCheck:
                 "This was a quick check: pyellipsym answered the R script's calls, and not the "
                 "real package."
             )
-        self._findings = findings
+        self._findings = [
+            *findings,
+            f"Compared: {listed([counted(self._agreement.count, 'call'), *compared])}.",
+            f"Not compared: {'; '.join(not_compared)}.",
+        ]
+        self._globals, self._handed, self._printed_tables = (
+            {},
+            {},
+            deque(),
+        )  # they need not be picklable
 
-    def _printed_results(self) -> list[str]:
-        if self._trace.output is None:
-            agree, report = False, [_WITHOUT_OUTPUT]
-        else:
-            agree, report = compare_printed(self._trace.output, "".join(self._printed))
-            self.lacks_numbers = not agree
-        self._fails_strictly = self._is_strict and not agree
-        if not (agree or self._is_strict):
+    def _compare_results(self) -> Results:
+        tolerance = self._tolerance
+        if not self._agreement.is_loose:  # results can be no closer than the tests' own were
+            tolerance = max(tolerance, _ERROR_GROWTH * self._agreement.largest_error)
+        wanted = self._wanted or [(name, None) for name in self._handed]
+        results = Results(self._trace, wanted, tolerance, self._is_strict)
+        results.compare_variables(self._globals | self._handed, self._printed_tables)
+        results.compare_files(self._files)
+        results.compare_printed("".join(self._printed))
+        self.lacks_numbers = results.fails_strictly
+        self._fails_strictly = results.fails or (results.fails_strictly and self._is_strict)
+        if results.fails_strictly and self:
             strict = dialect().option("strict", True)
-            report.append(f"Only a strict check fails for this: pass {strict}.")
-        return report
+            results.lines.append(f"That does not fail the check, unless you pass {strict}.")
+        return results
 
     def _other_causes(self) -> list[str]:
         """List what is known to set the two runs apart, whatever the port's code."""
@@ -156,7 +214,8 @@ class PortCheck:
         return causes
 
     def _fault_at_the_end(self, stopped: str | None, place: str | None) -> str | None:
-        left = [call for call in self._trace.calls[self._next :] if call.result]
+        left = [*self._calls[self._next :], *self._workers.left.values()]
+        left = [call for call in left if call.result]
         if not (left or stopped):
             if self._agreement.count:
                 return None
@@ -182,10 +241,12 @@ class PortCheck:
 
     def before(self, test: PreparedTest) -> None:
         """Compare a call's test, random stream, data and arguments with those of R's next."""
-        caller, calls = Caller(), self._trace.calls
+        caller, calls = Caller(), self._calls
         site = CallSite(test.name, caller.file, caller.line)
         if self._fault:
             self._follow_suspicion(test, site)
+            return
+        if self._workers.left and self._pair_with_a_worker(test, site, caller):
             return
         # A port need not make a call in which R failed.
         while self._next < len(calls) and not calls[self._next].result:
@@ -197,14 +258,38 @@ class PortCheck:
                 "An extra call: the port has already made all of R's calls. The R line above is "
                 "R's last call."
             )
-            self._fail(CallPair(self._next, calls[-1], site), [extra])
-        traced, stream = calls[self._next], seeded_stream()
-        is_in_step = stream is not None and position_of(stream) == traced.stream
-        pair = CallPair(self._next, traced, site, is_in_step=is_in_step)
+            self._fail(CallPair(len(self._trace.calls), self._trace.calls[-1], site), [extra])
+        pair = CallPair(self._next, calls[self._next], site, _is_in_step(calls[self._next]))
         if faults := self._faults(pair, test, caller):
             self._explain(pair, test, faults)
             return
         self._next += 1
+        self._accept(test, pair)
+
+    def _pair_with_a_worker(self, test: PreparedTest, site: CallSite, caller: Caller) -> bool:
+        """Pair a call with one of R's workers', unless it seems meant as the script's own next."""
+        coming = self._calls[self._next : self._next + 1]
+        is_same, stream = self._is_same_call, seeded_stream()
+        if coming and _is_in_step(coming[0]) and is_same(test, coming[0]):
+            return False
+        found = self._workers.find(test, stream, is_same)
+        if not found and any(is_same(test, call) for call in coming):
+            return False
+        traced = found or self._workers.likeliest(test, stream, coming)
+        if not traced.is_on_worker:
+            return False
+        pair = CallPair(len(self._pairs), traced, site, _is_in_step(traced))
+        if not found and (faults := self._faults(pair, test, caller)):
+            made = next((x for x in self._pairs if is_same(test, x.traced)), None)
+            if made and not self._is_like(test, traced):
+                pair = replace(pair, traced=made.traced)
+                faults = [f"An extra call: the port has already made it, at {made.site}."]
+            self._fail(pair, faults)
+        del self._workers.left[id(traced)]
+        self._accept(test, pair)
+        return True
+
+    def _accept(self, test: PreparedTest, pair: CallPair) -> None:
         self._pairs.append(pair)
         self._awaiting_results[id(test)] = pair
         self._note_stream()
@@ -263,7 +348,7 @@ class PortCheck:
 
     def _explain(self, pair: CallPair, test: PreparedTest, faults: list[str]) -> None:
         """Fail with the `faults`, or with what the order of the calls shows to be behind them."""
-        calls, earlier, is_same = self._trace.calls, self._pairs, self._is_same_call
+        calls, earlier, is_same = self._calls, self._pairs, self._is_same_call
         suspicion: order_differences.Suspicion
         if is_same(test, pair.traced):  # so only the stream differs
             if seeded_stream() is None:
@@ -312,8 +397,9 @@ class PortCheck:
         raise _Stop
 
     def _report(self, pair: CallPair, faults: list[str]) -> str:
+        number = max(pair.position, self._agreement.count) + 1  # workers' calls count too
         heading = (
-            f"Call {pair.position + 1:,} differs, after {self._agreement.count:,} that agree.\n"
+            f"Call {number:,} differs, after {self._agreement.count:,} that agree.\n"
             f"  R:     {pair.traced.site}  {pair.traced.site.test}\n"
             f"  port:  {pair.site}  {pair.site.test}"
         )
@@ -330,6 +416,7 @@ class Agreement:
 
     is_loose: bool
     count: int = 0
+    largest_error: float = 0.0  # the largest relative difference in a statistic
     _without_stream: int = 0
     _verdicts_turned: int = 0
     _largest_gaps: dict[str, tuple[float, CallPair]] = field(default_factory=dict)
@@ -359,6 +446,8 @@ class Agreement:
             if what not in self._largest_gaps or difference > self._largest_gaps[what][0]:
                 self._largest_gaps[what] = difference, pair
         self._verdicts_turned += (ours.p_value <= LEVEL) != (theirs.p_value <= LEVEL)
+        error = max(quantities[0].difference - ROUNDING, 0) / max(abs(theirs.statistic), ROUNDING)
+        self.largest_error = max(self.largest_error, error)
         self.count += 1
         return None
 
@@ -379,6 +468,11 @@ class Agreement:
                 f"{counted(self._without_stream, 'call')}."
             )
         return lines
+
+
+def _is_in_step(traced: TracedCall) -> bool:
+    stream = seeded_stream()
+    return stream is not None and position_of(stream) == traced.stream
 
 
 def _worded(heading: str, faults: list[str]) -> str:

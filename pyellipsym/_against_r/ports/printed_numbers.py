@@ -4,8 +4,8 @@ The port must print each of R's numbers, in R's order, and may print others betw
 free: a table may be printed by rows or by columns, and its labels are not counted as numbers.
 """
 
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Iterator, Sequence
+from itertools import groupby, islice
 
 import numpy as np
 
@@ -27,18 +27,21 @@ _HOW_TO_PRINT_MORE = (
 )
 
 
-def compare_printed(r_lines: Sequence[str], port_output: str) -> tuple[bool, list[str]]:
-    """Return whether the port printed all of R's numbers, and the lines of a report."""
-    passages = list(passages_of_r(r_lines))
-    total = sum(len(orders[0]) for orders in passages)
-    if not total:
-        return True, ["R printed no numbers, so there are no printed results to compare."]
+def compare_printed(
+    r_lines: Sequence[str], port_output: str, is_in_full: bool = False
+) -> tuple[bool, list[str]]:
+    """Return whether the port printed R's numbers, and a report if R printed any."""
+    passages = list(passages_of_r(r_lines, is_in_full))
+    if not (total := sum(len(orders[0]) for orders in passages)):
+        return True, []
     printed = numbers_of_port(port_output)
     values = np.array([float(number.decimal) for number in printed])
     found = _match(passages, values)
     if not (lacking := _name_the_lacking(found, printed, values)):
-        agree = f"The printed results agree: the port has R's {counted(total, 'number')}."
-        return True, [agree, *_loose_agreements(found, printed), *_transposed(passages, found)]
+        has = f"the port has R's {counted(total, 'number')}"
+        if doubt := next(_doubts(passages, found, printed), None):
+            return True, [f"The printed results are not proved: {has}, but {doubt}."]
+        return True, [f"The printed results agree: {has}."]
     report = [
         f"The printed results differ: the port lacks {len(lacking):,} of R's "
         f"{counted(total, 'number')}."
@@ -87,36 +90,23 @@ def _match(passages: list[list[Order]], values: Floats) -> Pairing:
     return found[::-1]
 
 
-def _loose_agreements(found: Pairing, printed: list[PrintedNumber]) -> list[str]:
-    """Say so if R printed so few digits of a number that another result could pass for it."""
-    loose = [
-        f"{number.text} on line {number.line:,}, where the port has {printed[position].text}"
-        for number, position in found
-        if position is not None
-        and number.digits <= 2
-        and not np.isclose(float(number.decimal), float(printed[position].decimal), 1e-6, 1e-6)
-    ]
-    if not loose:
-        return []
-    return [
-        f"For {len(loose):,} of them, that is only to the one or two digits that R printed. The "
-        f"first is {loose[0]}."
-    ]
-
-
-def _transposed(passages: list[list[Order]], found: Pairing) -> list[str]:
-    """Point out a square table that agrees only by columns, since its shape cannot show a slip."""
-    remarks, start = [], 0
+def _doubts(passages: list[list[Order]], found: Pairing, printed: Order) -> Iterator[str]:
+    """Yield the reasons why a wrong port could have R's numbers as this one does."""
+    if others := len(printed) - len(found):
+        yield f"it also prints {others:,} more, so a match may be by chance"
+    for (number, _), own in zip(found, printed, strict=False):
+        where = f"R's {number.text} on line {number.line:,}"
+        is_equal = np.isclose(float(number.decimal), float(own.decimal), 1e-6, 1e-6)
+        if number.digits <= 2 and not is_equal:
+            yield f"{where} has too few digits to confirm the port's {own.text}"
+        if number.digits <= 2 and number.words and own.words and not number.words & own.words:
+            yield f"it has {where} only on a line with other words"
+    numbers = (number for number, _ in found)
     for orders in passages:
-        taken = [number for number, _ in found[start : start + len(orders[0])]]
-        start += len(taken)
-        is_square = len({number.line for number in taken}) ** 2 == len(taken)
-        if is_square and taken not in orders[:2]:
-            remarks.append(
-                f"The port prints R's table from line {taken[0].line:,} by columns. Check that "
-                "its labels are transposed too."
-            )
-    return remarks
+        taken = list(islice(numbers, len(orders[0])))
+        # A square table's shape cannot show a slip.
+        if len({number.line for number in taken}) ** 2 == len(taken) and taken not in orders[:2]:
+            yield f"it prints R's table from line {taken[0].line:,} by columns, maybe transposed"
 
 
 def _name_the_lacking(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from itertools import chain
 from typing import Any, TextIO
 
@@ -35,6 +36,8 @@ _NOT_RESULTS = re.compile(
     | ^"\d+",                                   # the row names of write.csv()
     | ^\ +user\ +system\ +elapsed\ \n.*         # system.time()
     | ^Time\ difference\ of\ .*
+    | \b[a-z]+\(0\) | ^<\ ?(?:0\ |table\ of).* | ^data\ frame\ with\ .*    # empty values
+    | ^null\ device\ \n.*                       # dev.off()
     """,
     re.MULTILINE | re.VERBOSE,
 )
@@ -49,10 +52,12 @@ _R_DIGITS = 7
 
 @dataclass(frozen=True)
 class PrintedNumber:
-    """A number as it was printed, and its line, counting from 1."""
+    """A number as it was printed, its line counting from 1, and the words on that line."""
 
     text: str
     line: int
+    words: frozenset[str]
+    is_in_full: bool = False  # whether it is known to have all of R's seven digits
 
     @property
     def decimal(self) -> Decimal:
@@ -70,8 +75,8 @@ class PrintedNumber:
         if not isinstance(exponent, int) or np.isinf(value):
             return np.equal(values, value)
         # R prints a power of exactly 0 or 1 as one digit, which must not stand for 0.4 or 0.6.
-        if self.text.lstrip("-").isdigit() and abs(value) < 10:
-            exponent = 1 - _R_DIGITS
+        if self.is_in_full or (self.text.lstrip("-").isdigit() and abs(value) < 10):
+            exponent = min(exponent, self.decimal.adjusted() + 1 - _R_DIGITS)
         half_a_unit = 0.5 * 10.0 ** min(exponent, 300)
         return np.abs(values - value) <= half_a_unit + _RELATIVE * abs(value) + _EPSILON
 
@@ -108,15 +113,18 @@ def numbers_of_port(output: str) -> list[PrintedNumber]:
             lines[k], row = line.removeprefix(str(row)), row + 1
         elif line.startswith(" ") and words == list(map(str, range(len(words)))):
             lines[k] = "" if [len(each) for each in below] == [len(line)] else line
-    return _numbers_in("\n".join(lines), 0)
+    return [number for line in lines for number in _numbers_in(line, 0)]
 
 
-def _numbers_in(text: str, line: int) -> list[PrintedNumber]:
-    return [PrintedNumber(found, line) for found in _NUMBER.findall(text)]
+def _numbers_in(text: str, line: int, is_in_full: bool = False) -> list[PrintedNumber]:
+    words = frozenset(re.findall(r"[^\W\d_]+", _NUMBER.sub(" ", text).lower()))
+    is_in_full &= "p-value" not in text  # a test's result has four or five digits
+    return [PrintedNumber(found, line, words, is_in_full) for found in _NUMBER.findall(text)]
 
 
-def passages_of_r(lines: Sequence[str]) -> Iterator[list[Order]]:
+def passages_of_r(lines: Sequence[str], is_in_full: bool) -> Iterator[list[Order]]:
     """Cut R's output into lines and tables. For each, yield the orders its numbers may come in."""
+    numbers_in = partial(_numbers_in, is_in_full=is_in_full)
     text = "\n".join(lines)
     results = _NOT_RESULTS.sub(lambda label: re.sub(".", " ", label[0]), text).split("\n")
     start = 0
@@ -124,15 +132,15 @@ def passages_of_r(lines: Sequence[str]) -> Iterator[list[Order]]:
         # R prints a wide table in parts, one below the other, each with the same rows.
         parts: list[list[Order]] = []
         while (rows := _rows_below(lines, start)) and (not parts or len(rows) == len(parts[0])):
-            parts.append([_numbers_in(_without_label(lines[k], results[k]), k + 1) for k in rows])
+            parts.append([numbers_in(_without_label(lines[k], results[k]), k + 1) for k in rows])
             start = rows.stop
         if parts:
             yield _orders_of(parts)
         elif _are_names(lines, start):
-            yield [_numbers_in(results[start + 1], start + 2)]
+            yield [numbers_in(results[start + 1], start + 2)]
             start += 2
         else:
-            yield [_numbers_in(results[start], start + 1)]
+            yield [numbers_in(results[start], start + 1)]
             start += 1
 
 

@@ -1,11 +1,12 @@
 """Explaining how a port's random stream differs from R's."""
 
 import ast
+from itertools import pairwise
 
 import numpy as np
 
 import r_compat
-from pyellipsym._against_r.ports.call_differences import Caller
+from pyellipsym._against_r.ports.call_differences import Caller, name_called
 from pyellipsym._against_r.traces.trace_format import StreamPosition, TracedCall
 from pyellipsym._messages.wording import counted
 from r_compat.support import Lecuyer, Stream
@@ -44,6 +45,12 @@ def describe_stream_difference(
     if position is None:
         if traced.is_in_loop and stream.kind is not Lecuyer:
             return "R is in a %dorng% loop, and the port is not. Run its tasks with r_compat.dorng."
+        if traced.is_on_worker:
+            return (
+                "R makes this call on a parallel worker, with other random numbers. Check each "
+                "task's seed, and which tasks share a worker. See 'Port a parallel study' in the "
+                "manual."
+            )
         return (
             "R and the port draw unrelated random numbers. They have different seeds or "
             "generators, or one of them set its seed again where the other did not."
@@ -72,6 +79,18 @@ def describe_stream_difference(
     return text
 
 
+def nearest_mark(stream: Stream, marks: list[StreamPosition]) -> StreamPosition | None:
+    """Return the one of R's positions that is nearest to the port's, if any is near it."""
+    start, generator = max(stream.drawn - _BLOCK, 0), stream.restarted().here()
+    generator.skip(start)
+    words, sought = (
+        np.floor(generator.uniforms(2 * _BLOCK) * 2**32).astype(int).tolist(),
+        set(marks),
+    )
+    found = [(k, mark) for k, mark in enumerate(pairwise(words), start) if mark in sought]
+    return min(found, key=lambda each: abs(each[0] - stream.drawn))[1] if found else None
+
+
 def _draws_as_r_does(stream: Stream, mark: StreamPosition) -> bool:
     """Return whether the port has drawn as far as R has, or has drawn at all from another seed."""
     position = _position_in(stream, mark)
@@ -96,17 +115,10 @@ def _uses_numpy_random(node: ast.AST) -> bool:
             return True
         case ast.ImportFrom("numpy", names):
             return any(each.name == "random" for each in names)
-    return _name_called(node) == "rvs"  # SciPy's distributions
+    return name_called(node) == "rvs"  # SciPy's distributions
 
 
 def _draws_within_where(node: ast.AST) -> bool:
-    if not (isinstance(node, ast.Call) and _name_called(node) == "where"):
+    if not (isinstance(node, ast.Call) and name_called(node) == "where"):
         return False
-    return any(_name_called(part) in _DRAWS for each in node.args[1:] for part in ast.walk(each))
-
-
-def _name_called(node: ast.AST) -> str | None:
-    match node:
-        case ast.Call(ast.Name(name) | ast.Attribute(attr=name)):
-            return name
-    return None
+    return any(name_called(part) in _DRAWS for each in node.args[1:] for part in ast.walk(each))

@@ -5,7 +5,7 @@ common mistake, and returns a sentence if the numbers show it.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +25,12 @@ _LIKE_AN_OPTIMISER = 0.05
 _MANY = 0.2
 _POSITIONS = (
     "R counts from 1 and includes the end of a range, but Python counts from 0 and leaves it out"
+)
+OTHER_EIGENVECTORS = (
+    "mvrnorm draws along the eigenvectors of Sigma, and their signs depend on the last bits of "
+    "Sigma and on the linear algebra library. Draw with rmvnorm in both scripts, which does not "
+    "depend on those. If your R uses OpenBLAS, it may be enough to compute powers as R does: "
+    "[r**k for k in range(d)], and not r ** np.arange(d)."
 )
 
 
@@ -62,13 +68,18 @@ def first_cell(tables: TablePair) -> str:
     )
 
 
-def likely_cause(tables: TablePair, variables: Iterable[tuple[str, Floats]]) -> str | None:
-    """Return the first mistake that explains the difference. `variables` are the port's tables."""
+def likely_cause(
+    tables: TablePair, variables: Iterable[tuple[str, Floats]], uses: Callable[..., bool]
+) -> str | None:
+    """Return the first mistake that explains the difference.
+
+    `variables` are the port's tables, and `uses` says whether it calls one of some functions.
+    """
     cause = _rearranged(tables) or _taken_elsewhere(tables, variables) or _other_rows(tables)
     if cause or tables.ours.shape != tables.theirs.shape:
         return cause
     with np.errstate(all="ignore"):
-        return _recycled(tables) or _mapped(tables) or _nearly_equal(tables)
+        return _recycled(tables) or _mapped(tables, uses) or _nearly_equal(tables)
 
 
 def _rearranged(tables: TablePair) -> str | None:
@@ -180,17 +191,20 @@ def _recycled(tables: TablePair) -> str | None:
     return None
 
 
-def _mapped(tables: TablePair) -> str | None:
-    """Look for a linear map."""
+def _mapped(tables: TablePair, uses: Callable[..., bool]) -> str | None:
+    """Look for a linear map. Other eigenvectors for one covariance give an orthogonal one."""
     theirs, ours = tables.theirs, tables.ours
     n, d = ours.shape
     design = np.column_stack([theirs - theirs.mean(axis=0), np.ones(n)])
-    if n > 2 * d and tables.same(design @ np.linalg.lstsq(design, ours)[0], ours):
-        return (
-            "The port's rows are a linear map of R's, so a matrix differs or is transposed. R's "
-            "chol is upper triangular, and NumPy's is lower."
-        )
-    return None
+    fitted = np.linalg.lstsq(design, ours)[0]
+    if n <= 2 * d or not tables.same(design @ fitted, ours):
+        return None
+    if uses("mvrnorm", "eig", "eigh", "svd") and np.allclose(fitted[:d] @ fitted[:d].T, np.eye(d)):
+        return f"The port's rows are a reflection or rotation of R's. {OTHER_EIGENVECTORS}"
+    said = "The port's rows are a linear map of R's, so a matrix differs or is transposed."
+    if uses("chol", "cholesky"):
+        said += " R's chol is upper triangular, and NumPy's is lower."
+    return said
 
 
 def _nearly_equal(tables: TablePair) -> str | None:

@@ -70,9 +70,9 @@ def test_three_faults_are_found_one_after_another(check):
         assert run.status == 1
         assert re.search(rf"(?s)power.R:{r_line} .*port.py:{line} .*{cause}", run.out)
         edits.append(edit)
-    assert check(*edits, **files).out.endswith(
-        "66 calls agree with power.R.\nThe printed results agree: the port has R's 17 numbers.\n"
-    )
+    run = check(*edits, **files)
+    assert (run.status, "66 calls agree with power.R.\n" in run.out) == (0, True)
+    assert "the port has R's 17 numbers" in run.out
 
 
 FAULTS = [
@@ -115,6 +115,12 @@ FAULTS = [
     ("scale(X)", "(X - X.mean(0)) / X.std(0)", 12, 11, "NumPy's by n unless ddof=1"),
     (', f="logistic"', "", 12, 11, "f is 't' in the port, and 'logistic' in R"),
     ("chol(S)\n", "chol(S).T\n", 16, 14, "linear map.*NumPy's is lower"),
+    (
+        "chol(S)\n",
+        "chol(S) @ [[0.6, 0.8], [0.8, -0.6]] if S.any() else mvrnorm()\n",
+        *(16, 14, "reflection or rotation of R's. mvrnorm draws.*rmvnorm in both"),
+    ),
+    ("X[:30]", "X[:30] ** 3 if S.any() else mvrnorm()", 7, 9, "If the port seems right.*mvrnorm"),
     ("location=[0, 0]", "location=[0, 1]", 16, 14, r"location is \(0, 1\) in the port"),
     ("for _ in range(4):", "for _ in runif(3):", 16, 14, "the port has drawn 3 more uniforms"),
     ("range(4)", "range(1, 4)", 16, 15, "missing.*lacks PseudoGaussian"),
@@ -138,7 +144,7 @@ def test_a_fault_is_found_with_both_lines_and_its_cause(check, old, new, r_line,
     run = check((old, new))
     assert run.status == 1
     assert re.search(rf"(?s)study.R:{r_line} .*port.py:{line} .*{cause}", run.out), run.out
-    for word in ("ifelse", "ahead", "another order", "NumPy's", "dorng"):
+    for word in ("ifelse", "ahead", "another order", "NumPy's", "dorng", "mvrnorm"):
         assert word in cause or word not in run.out, run.out
 
 

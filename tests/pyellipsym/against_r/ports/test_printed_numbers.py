@@ -17,8 +17,8 @@ WRAPPED = """    n size_of_test
 FRAME = "   case  rate\n0  null  0.25\n1  skew  0.75"
 
 
-def compare(r_output, port_output):
-    agree, lines = compare_printed(r_output.split("\n"), port_output)
+def compare(r_output, port_output, is_in_full=False):
+    agree, lines = compare_printed(r_output.split("\n"), port_output, is_in_full)
     return agree, "\n".join(lines)
 
 
@@ -49,12 +49,14 @@ def compare(r_output, port_output):
         ('"","V1"\n"1",0.5\n"2",0.25', ",V1\n0,0.5\n1,0.25"),
         (" num [1:2] 0.15 0.25", "0.15 0.25"),
         ("   user  system elapsed \n  0.101   0.000   0.102 \n[1] 0.5", "0.5"),
+        ("integer(0)\nnamed numeric(0)\n<0 rows> (or 0-length row.names)\n[1] 0.5", "[] 0.5"),
+        ("null device \n          1 \n[1] 0.5", "0.5"),
         ("Time difference of 1.2 secs\nrows 1-30", "rows 1 to 30"),
     ],
 )
 def test_layout_and_labels_do_not_matter(r_output, port_output):
     agree, report = compare(r_output, port_output)
-    assert (agree, report.count("\n"), "results agree" in report) == (True, 0, True), report
+    assert (agree, report.count("\n"), "the port has R's" in report) == (True, 0, True), report
 
 
 @pytest.mark.parametrize(
@@ -92,9 +94,34 @@ def test_a_number_that_the_port_lacks_is_named(r_output, port_output, said):
     assert (agree, said in report) == (False, True), report
 
 
-def test_an_agreement_to_one_digit_is_pointed_out():
-    agree, report = compare("power 0.9", "power 0.94")
-    assert (agree, "0.9 on line 1, where the port has 0.94" in report) == (True, True)
+@pytest.mark.parametrize(
+    ("r_output", "port_output", "doubt"),
+    [
+        ("power 0.9", "power 0.94", "0.9 on line 1 has too few digits to confirm the port's 0.94"),
+        ("power 0.4", "power 0.6\ntook 0.4 s", "also prints 1 more"),
+        ("power 0.4", "power nan\ntook 0.4 s", "on a line with other words"),
+        ("[1] 2 7", "[1 2 3 4 5 6 7]", "also prints 5 more"),
+    ],
+)
+def test_a_weak_match_passes_but_is_never_called_an_agreement(r_output, port_output, doubt):
+    agree, report = compare(r_output, port_output)
+    assert (agree, "agree" in report, doubt in report) == (True, False, True), report
+    assert "results agree" in compare(r_output, r_output.removeprefix("[1]"))[1]
+
+
+@pytest.mark.parametrize(
+    ("r_output", "port_output", "agrees"),
+    [
+        ("size: 0.05", "0.0500001", False),
+        ("size: 0.05", "0.050000001", True),
+        ("[1] 120 1e-04", "120.4 0.0001", False),
+        ("[1] 0.00 0.25", "1e-17 0.25", True),
+        ("statistic = 2.5, p-value = 0.05", "2.50001 0.050001", True),
+    ],
+)
+def test_seven_digits_count_if_r_does_not_round(r_output, port_output, agrees):
+    assert compare(r_output, port_output)[0]
+    assert compare(r_output, port_output, is_in_full=True)[0] == agrees
 
 
 def test_a_square_table_that_agrees_only_by_columns_is_pointed_out():
@@ -105,10 +132,7 @@ def test_a_square_table_that_agrees_only_by_columns_is_pointed_out():
 
 
 def test_an_output_without_numbers_is_not_called_an_agreement():
-    assert compare("[1] TRUE", "False") == (
-        True,
-        "R printed no numbers, so there are no printed results to compare.",
-    )
+    assert compare("[1] TRUE", "False") == (True, "")
 
 
 def test_as_few_numbers_are_lacking_as_can_be():

@@ -16,8 +16,8 @@ MISTAKES = {
 
 @pytest.mark.parametrize("cause", MISTAKES)
 def test_a_mistake_is_named(cause):
-    assert cause in likely_cause(TablePair(THEIRS, MISTAKES[cause], 1e-9), [])
+    assert cause in likely_cause(TablePair(THEIRS, MISTAKES[cause], 1e-9), [], lambda *_: False)
 
 
 def test_unrelated_tables_get_no_cause():
-    assert likely_cause(TablePair(THEIRS, SOURCE[30:], 1e-9), []) is None
+    assert likely_cause(TablePair(THEIRS, SOURCE[30:], 1e-9), [], lambda *_: False) is None

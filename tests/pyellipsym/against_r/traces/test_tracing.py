@@ -18,6 +18,7 @@ pytestmark = pytest.mark.live
 
 START = "library(ellipticalsymmetry)\nset.seed(1)\nX <- matrix(rnorm(60), 30)\n"
 PORT = "from pyellipsym import *\nfrom r_compat import *\nset_seed(1)\nX = matrix(rnorm(60), 30)\n"
+DRAWING = "function(k) ellipticalsymmetry::Schott(matrix(rnorm(60), 30))"
 PROFILES = ["options(scipen = -5, OutDec = ',', digits = 3)", "options(error = function() NULL)"]
 
 
@@ -101,11 +102,11 @@ def test_the_script_has_the_users_locale_and_temporary_folder(monkeypatch, tmp_p
             "foreach(k = 1:2) %dorng% ellipticalsymmetry::Schott(X)",
             "workers that the tracer cannot reach",
         ),
-        ("Schott(X); parallel::mclapply(1:2, function(k) Schott(X), mc.cores = 2)", "workers"),
+        (f"parallel::mclapply(1:2, {DRAWING}, mc.cores = 2)", "study.R:4 runs on parallel workers"),
+        (f"parallel::parLapply(parallel::makeCluster(1), 1, {DRAWING})", "without a seed"),
         (
-            "Schott(X); parallel::parLapply(parallel::makeCluster(1), list(X),"
-            " function(X) ellipticalsymmetry::Schott(X))",
-            "workers",
+            f"library(future); plan(multisession, workers = 2); value(future(({DRAWING})(1)))",
+            "seed",
         ),
     ],
 )
@@ -145,6 +146,103 @@ def test_a_loop_is_traced_on_its_own_workers_and_its_port_passes(backend, loop):
         "dorng(task, range(5), nJobs=2); Schott(X + matrix(runif(60), 30))"
     )
     assert run("check-port", "t.json", "port.py").stdout.startswith("11 calls agree")
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        "parallel::mclapply(1:4, f, mc.cores = 2)",
+        "parallel::parLapply(parallel::makeCluster(2), 1:4, f)",
+        "library(doParallel); registerDoParallel(2); foreach(k = 1:4) %dopar% f(k)",
+        "library(future); plan(multisession, workers = 2); value(lapply(1:4, \\(k) future(f(k))))",
+    ],
+)
+@pytest.mark.parametrize("is_simulated", [False, True])
+def test_workers_are_traced_if_they_set_a_seed_or_simulate_nothing(loop, is_simulated):
+    seed, data = ("set.seed(k);", "matrix(rnorm(60), 30)") if is_simulated else ("", "trees[-k, ]")
+    done = traced(f"f <- function(k) {{ {seed} ellipticalsymmetry::Schott({data}) }}\n{loop}")
+    assert done.returncode == 0, done.stderr
+    first = stored()
+    assert [call["on_worker"] for call in first["calls"]] == [True] * 4
+    assert len(list(pe.golden.verify("t.json"))) == 4
+    if "future" not in loop:  # which gives a task to whichever worker is free
+        run("golden", "trace", "study.R", "--out", "t.json")
+        assert stored()["calls"] == first["calls"]
+
+
+def test_the_trace_holds_the_tables_that_were_written_and_says_what_was_too_large():
+    Path("log.txt").write_text("an earlier run\n")
+    os.utime("log.txt", (0, 0))
+    done = traced("""invisible(Schott(X)); large <- numeric(100001)
+    for (k in 1:5) assign(paste0("part", k), numeric(99000))
+    dir.create("out"); setwd("out"); write.csv(1, "a.csv"); write.csv(2, tempfile()); write.csv(3)
+    for (k in 1:2) write(k, "../log.txt", append = TRUE)
+    zipped <- gzfile("b.gz", "w"); MASS::write.matrix(diag(1), zipped); close(zipped)
+    invisible(parallel::mclapply(1:2, function(k) write(k, paste0(k, ".txt")), mc.cores = 2))
+    write.csv(4, "gone.csv"); unlink("gone.csv")
+    """)
+    files = {"log.txt": ["1", "2"], "out/1.txt": ["1"], "out/2.txt": ["2"], "out/b.gz": ["1"]}
+    assert stored()["files"] == files | {"out/a.csv": ['"","x"', '"1",1']}
+    assert stored()["appended"] == ["log.txt"]
+    assert stored()["not_kept"] == {"large": "size", "part5": "size"}
+    assert "Too large to keep in the trace: large and part5." in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("code", "is_in_full"),
+    [
+        ("Schott(X); data.frame(a = 1); print(table(1)); rounds <- 1 # we do not round(x)", True),
+        ("cat(round(pi, 2))", False),
+        ("sapply(pi, signif)", False),
+        ("cat(sprintf('#%.1f', pi))", False),
+        ("for (k in 1) print(pi, 3)", False),
+        ("for (k in 1) print(lm(dist ~ speed, cars))", False),
+    ],
+)
+def test_the_trace_says_whether_the_script_may_round(code, is_in_full):
+    traced(f"invisible(Schott(X))\n{code}")
+    assert stored()["prints_in_full"] == is_in_full
+
+
+REPORT = """---
+params:
+  n: 30
+---
+```{r, include=FALSE}
+library(ellipticalsymmetry); set.seed(1); print(77)
+f <- function(X) {
+  Schott(X[-1, ])$p.value
+}
+```
+```{r, cache=TRUE}
+X <- matrix(rnorm(2 * params$n), params$n)
+Schott(X)$p.value
+plot(X)
+```
+```{r, eval=FALSE}
+stop("not run")
+```
+```{r}
+Schott(X)$p.value
+p <- f(X)
+```
+In the text, `r Schott(X[-2, ])$p.value`.
+"""
+
+
+def test_a_report_is_traced_with_its_own_lines_and_leaves_no_files():
+    Path("report.Rmd").write_text(REPORT)
+    assert run("golden", "trace", "report.Rmd", "-o", "t.json").returncode == 0
+    assert [site["line"] for site in stored()["sites"]] == [13, 20, 8, 23]
+    assert sorted(path.name for path in Path().iterdir()) == ["report.Rmd", "t.json"]
+    Path("port.py").write_text(
+        PORT + "print(Schott(X).p_value, Schott(X).p_value)\n"
+        "p = Schott(X[1:]).p_value; Schott(X[seq(30) != 2])"
+    )
+    done = run("check-port", "report.Rmd", "port.py", "--values", "p", "--strict")
+    assert (done.returncode, "the port has R's 2 numbers." in done.stdout) == (0, True), done.stdout
+    Path("report.Rmd").write_text(REPORT.replace(", eval=FALSE", ""))
+    assert "after 1 call: not run" in run("golden", "trace", "report.Rmd", "-o", "t.json").stderr
 
 
 def test_one_tasks_assignments_do_not_reach_the_next():
@@ -250,7 +348,7 @@ def test_a_tracer_needs_no_python_and_no_profile_spoils_it(profile):
     Path(".Rprofile").write_text(profile + "\n")
     pe.golden.script("tracer.R", "study.R")
     assert run("Rscript", "tracer.R", "there.json").returncode == 0
-    assert stored("there.json") == stored()
+    assert stored("there.json") == stored() | {"prints_in_full": "digits" not in profile}
     Path("study.R").write_text("stop('oh')")
     assert run("Rscript", "tracer.R", "again.json").returncode == 1
 
@@ -306,7 +404,9 @@ def test_a_signal_leaves_no_r_running(number):
 
 
 @pytest.mark.cran
-@pytest.mark.parametrize("name", ["study", pytest.param("power", marks=pytest.mark.cran("sn"))])
+@pytest.mark.parametrize(
+    "name", ["study", "workers", pytest.param("power", marks=pytest.mark.cran("sn"))]
+)
 def test_the_stored_traces_are_what_the_real_package_gives(name, monkeypatch, tmp_path):
     monkeypatch.undo()  # restore R_LIBS, which may be where the real package is installed
     monkeypatch.chdir(Path(__file__).parents[1] / "scripts")
