@@ -73,7 +73,7 @@ def test_commands_print_what_a_terminal_would_show(commands, monkeypatch):
         run = subprocess.run(f"({command}) 2>&1", shell=True, stdout=subprocess.PIPE)
         printed, expected = run.stdout.decode(), ROUNDING_ERROR.sub("...", shown)
         assert doctest.OutputChecker().check_output(expected, printed, FLAGS), printed
-        assert run.returncode == ("mistake.py --strict" in command), printed
+        assert run.returncode == ("mistake.py --values" in command), printed
 
 
 def test_the_readmes_first_command_prints_what_it_shows(command):
@@ -88,12 +88,54 @@ def test_the_porting_guide_shows_its_scripts():
     assert all(Path(name).read_text() in page for name in ("study.R", "port.py"))
 
 
+def blocks_of(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("page", pages_with("def test_"))
-def test_the_tests_that_the_guides_suggest_pass(page):
-    blocks = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
-    exec(next(block for block in blocks if "def test_" in block), scope := {})
-    (test,) = (value for name, value in scope.items() if name.startswith("test_"))
-    test()
+def test_the_tests_that_the_guides_suggest_pass_from_a_projects_root(page, tmp_path):
+    for folder in ("scripts", "data"):
+        shutil.copytree(DOCS / folder, tmp_path / "project/tests", dirs_exist_ok=True)
+    (test,) = (block for block in blocks_of(page, "python") if "def test_" in block)
+    Path("project/tests/test_it.py").write_text(test)
+    run = subprocess.run([sys.executable, "-m", "pytest"], cwd="project", capture_output=True)
+    assert (run.returncode, b"1 passed" in run.stdout) == (0, True), run.stdout.decode()
+
+
+PARALLEL = [blocks_of(DOCS / "guides/port_a_parallel_study.md", each) for each in ("r", "python")]
+
+
+@pytest.mark.live
+@pytest.mark.parametrize("example", [*range(1, len(PARALLEL[0])), "furrr"])
+def test_the_ports_of_parallel_studies_pass(example, command):
+    script, port = (blocks[0] + blocks[4 if example == "furrr" else example] for blocks in PARALLEL)
+    if example == "furrr":
+        page = (DOCS / "guides/port_a_parallel_study.md").read_text("utf-8")
+        script = re.sub("future.apply::.*", re.search("`(furrr::.*)`", page)[1], script)
+    Path("study.R").write_text(script)
+    Path("port.py").write_text(port)
+    run = command("check-port", "study.R", "port.py", "--quick", "--values", "p")
+    assert (run.status, "Variables that agree: p." in run.out) == (0, True), run.out + run.err
+
+
+@pytest.mark.live
+def test_the_idioms_for_summaries_give_the_values_of_r(command):
+    page = DOCS / "guides/port_an_r_script.md"
+    functions = "sd|quantile|summary|toeplitz|outer|sweep|expand.grid|aggregate"
+    idioms = re.findall(rf"^\| `((?:{functions})\(.*)` \| `(.*)` \|", page.read_text("utf-8"), re.M)
+    data = "x = rnorm(9); y = rnorm(2); X = matrix(rnorm(18), 9); Schott(X)"
+    frame = "(n=sample(3, 30, TRUE), d=sample(2, 30, TRUE), p=runif(30))"
+    imports = next(block for block in blocks_of(page, "python") if "scipy" in block)
+    starts = [
+        f"library(ellipticalsymmetry); set.seed(1); {data}; df = data.frame{frame}",
+        f"{imports}set_seed(1); {data}; df = pd.DataFrame(dict{frame})",
+    ]
+    for name, start, codes in zip(("s.R", "s.py"), starts, zip(*idioms, strict=True), strict=True):
+        Path(name).write_text(start + "".join(f"\nv{k} = {code}" for k, code in enumerate(codes)))
+    names = ",".join(f"v{k}" for k in range(len(idioms)))
+    run = command("check-port", "s.R", "s.py", "--quick", "--values", names)
+    assert (run.status, len(idioms)) == (0, 10), run.out + run.err
 
 
 def test_the_readme_and_the_sidebar_list_every_page_in_the_same_order():

@@ -8,5 +8,6 @@ for i in range(runs):
     X = matrix(rexp(80), 40)
     p[i, 0] = Schott(X).p_value
     p[i, 1] = SkewOptimal(X).p_value
-print("power:", *(p < 0.05).mean(axis=0))
+power = (p < 0.05).mean(axis=0)
+print("power:", *power)
 print("mean p-value:", *p.mean(axis=0).round(10))

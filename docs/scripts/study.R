@@ -8,5 +8,6 @@ for (i in 1:runs) {
   p[i, 1] <- Schott(X)$p.value
   p[i, 2] <- SkewOptimal(X)$p.value
 }
-cat("power:", colMeans(p < 0.05), "\n")
+power <- colMeans(p < 0.05)
+cat("power:", power, "\n")
 cat("mean p-value:", colMeans(p), "\n")
