@@ -10,7 +10,7 @@ function(out) {
 
   text <- function(value) {
     is_utf8 <- validUTF8(value) && Encoding(value) != "latin1"
-    codes <- utf8ToInt(if (is_utf8) value else enc2utf8(value))
+    codes <- utf8ToInt(if (is_utf8) value else iconv(enc2utf8(value), "UTF-8", "UTF-8", "byte"))
     beyond <- codes > 0xffff
     escaped <- sprintf("\\u%04x", codes)
     escaped[beyond] <- sprintf(

@@ -237,8 +237,8 @@ function(folder, tests, drawing_tests, most_values, write_values) {
   replace_on_loading("doRNG", "%dorng%", function(name) with_numbered_tasks)
 
   replace("set.seed", baseenv(), function(original) function(seed, ...) {
-    # A package may call set.seed(NULL) to choose a port, and then restore the stream.
-    is_meant <- !is.null(seed) || !isNamespace(topenv(parent.frame()))
+    # future's package parallelly sets a seed only to choose a port, and then restores the stream.
+    is_meant <- environmentName(topenv(parent.frame())) != "parallelly"
     if (is.null(open_call) && is_meant && is_seeded == is.null(seed)) {
       is_seeded <<- !is.null(seed)
       if (is_seeded && Sys.getpid() == traced_process) file.create(file.path(folder, "seeded"))

@@ -45,6 +45,7 @@ function(json, most_values) {
       labels <- if (is.null(dim(x))) list(attr(x, "names")) else dimnames(x)[seq_along(shape)]
       cells <- cells_of(x)
     }
+    stopifnot(length(cells) == prod(shape), lengths(labels) == 0 | lengths(labels) == shape)
     label <- function(k) if (length(labels[[k]])) json$items(texts(labels[[k]]), ",") else "null"
     json$fields(between = ",", c(
       shape = json$items(json$number(shape), ","),
@@ -62,27 +63,32 @@ function(json, most_values) {
 
   # `starts` is named by path. It has a file's earlier size if the script only added to it, or NA.
   function(starts, home) {
-    paths <- Filter(file.exists, sort(unique(as.character(names(starts)))))
+    paths <- sort(unique(as.character(names(starts))))
+    paths <- paths[which(file.size(paths) > 0)] # a device such as /dev/stdout has no size
     is_appended <- !is.na(starts[paths])
     starts <- ifelse(is_appended, starts[paths], 0)
     shown <- as.character(ifelse(startsWith(paths, home), substring(paths, nchar(home) + 1), paths))
     names <- Filter(function(name) !bindingIsActive(name, globalenv()), ls(globalenv()))
-    variables <- mget(names, globalenv())
+    # A class's own methods may fail, and that must not cost the trace.
+    or_na <- function(f) function(name) tryCatch(f(get(name, globalenv())), error = function(...) NA)
 
-    sizes <- c(
-      vapply(variables, function(x) tryCatch(size_of(x), error = function(...) NA), 0),
-      (file.size(paths) - starts) / bytes_per_value
-    )
+    sizes <- c(vapply(names, or_na(size_of), 0), (file.size(paths) - starts) / bytes_per_value)
     # Results are usually small, so the smallest are kept first.
     totals <- cumsum(sizes[order(sizes)])[order(order(sizes))]
-    is_kept <- !is.na(sizes) & sizes <= most_values & totals <= 4 * most_values
-    of_names <- is_kept[seq_along(names)]
-    of_paths <- is_kept[length(names) + seq_along(paths)]
+    is_large <- !is.na(sizes) & (sizes > most_values | totals > 4 * most_values)
+    is_file <- seq_along(sizes) > length(names)
+    written <- rep(NA_character_, length(sizes))
+    for (k in which(!is.na(sizes) & !is_large)) {
+      file <- k - length(names)
+      written[k] <- if (is_file[k]) lines_of(paths[file], starts[file]) else or_na(as_json)(names[k])
+    }
+    keys <- c(names, shown)
+    is_kept <- !is.na(written)
     c(
-      variables = object(names[of_names], vapply(variables[of_names], as_json, "")),
-      files = object(shown[of_paths], mapply(lines_of, paths[of_paths], starts[of_paths])),
+      variables = object(keys[is_kept & !is_file], written[is_kept & !is_file]),
+      files = object(keys[is_kept & is_file], written[is_kept & is_file]),
       appended = json$items(texts(shown[is_appended])),
-      not_kept = object(c(names, shown)[!is_kept], texts(ifelse(is.na(sizes), "kind", "size")[!is_kept]))
+      not_kept = object(keys[!is_kept], texts(ifelse(is_large, "size", "kind")[!is_kept]))
     )
   }
 }

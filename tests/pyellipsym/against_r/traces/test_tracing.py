@@ -170,6 +170,14 @@ def test_workers_are_traced_if_they_set_a_seed_or_simulate_nothing(loop, is_simu
         assert stored()["calls"] == first["calls"]
 
 
+def test_streams_that_come_from_no_seed_are_refused():
+    Path("study.R").write_text(
+        "future::plan('multisession', workers = 2)\n"
+        f"future.apply::future_lapply(1:2, {DRAWING}, future.seed = TRUE)"
+    )
+    assert "without a seed" in run("golden", "trace", "study.R", "--out", "t.json").stderr
+
+
 def test_the_trace_holds_the_tables_that_were_written_and_says_what_was_too_large():
     Path("log.txt").write_text("an earlier run\n")
     os.utime("log.txt", (0, 0))
@@ -186,6 +194,20 @@ def test_the_trace_holds_the_tables_that_were_written_and_says_what_was_too_larg
     assert stored()["appended"] == ["log.txt"]
     assert stored()["not_kept"] == {"large": "size", "part5": "size"}
     assert "Too large to keep in the trace: large and part5." in done.stderr
+
+
+def test_an_odd_variable_or_file_never_spoils_the_trace():
+    done = traced(r"""invisible(Schott(X)); write.csv(1, "/dev/stdout"); options(warn = 2)
+    registerS3method("dim", "odd", function(x) 7); odd <- structure(1:2, class = "odd")
+    delayedAssign("late", stop("oh")); makeActiveBinding("active", function() stop("oh"), globalenv())
+    bytes <- "\xff"; Encoding(bytes) <- "bytes"; latin <- "\xe9"
+    cells <- matrix(list(1, "a", NULL, 1:2), 2); both <- aggregate(dist ~ speed, cars[1:4, ], range)
+    """)
+    assert done.returncode == 0, done.stderr
+    assert {"odd", "late"} <= set(stored()["not_kept"])
+    assert stored()["variables"]["both"]["labels"] == [None, ["speed", "dist.1", "dist.2"]]
+    assert (stored()["files"], stored()["variables"]["cells"]["shape"]) == ({}, [2, 2])
+    assert pe.golden.verify("t.json")
 
 
 @pytest.mark.parametrize(
