@@ -53,9 +53,9 @@ class PortCheck:
     It prints as the report, and is true while the port passes.
     """
 
-    # These are set here because a pickle from c1965ca lacks them.
+    # These are the defaults for older pickles, which lack them.
     _findings: Sequence[str] = ()  # what the report says after the count of calls
-    _fails_strictly = False  # whether it fails although the calls agree
+    _fails_strictly = False  # whether it fails although the calls agree. Pickles have this name.
     lacks_numbers = False  # whether a printed number or a file differs, which a strict check fails
 
     def __init__(
@@ -191,9 +191,9 @@ class PortCheck:
         results.compare_variables(self._globals | self._handed, self._printed_tables)
         results.compare_files(self._files)
         results.compare_printed("".join(self._printed))
-        self.lacks_numbers = results.fails_strictly
-        self._fails_strictly = results.fails or (results.fails_strictly and self._is_strict)
-        if results.fails_strictly and self:
+        self.lacks_numbers = results.fails_if_strict
+        self._fails_strictly = results.fails or (results.fails_if_strict and self._is_strict)
+        if results.fails_if_strict and self:
             strict = dialect().option("strict", True)
             results.lines.append(f"That does not fail the check, unless you pass {strict}.")
         return results
@@ -250,7 +250,7 @@ class PortCheck:
             return
         # A port need not make a call in which R failed.
         while self._next < len(calls) and not calls[self._next].result:
-            if self._is_like(test, calls[self._next]):
+            if self._is_same_call(test, calls[self._next]):
                 break
             self._next += 1
         if self._next == len(calls):

@@ -55,7 +55,7 @@ class Results:
     tolerance: float
     is_strict: bool
     fails: bool = False
-    fails_strictly: bool = False
+    fails_if_strict: bool = False
     lines: list[str] = field(default_factory=list)
     compared: list[str] = field(default_factory=list)
     not_compared: list[str] = field(default_factory=list)
@@ -71,8 +71,10 @@ class Results:
         shared: Names = [(name, None) for name in theirs if _in_python(name) in ours]
         agrees: dict[str, bool] = {}
         for given, own in wanted if self.wanted else shared:
-            spelt = (name for name in theirs if _in_python(name) == given and given not in theirs)
-            name, own = next(spelt, given), _in_python(own or given)
+            r_spellings = (
+                name for name in theirs if _in_python(name) == given and given not in theirs
+            )
+            name, own = next(r_spellings, given), _in_python(own or given)
             if name not in theirs:
                 self._fail(self._why_absent(name))
             elif own not in ours:
@@ -131,7 +133,7 @@ class Results:
                 lines = [f"It cannot be read as a table: {error}."]
             if lines:
                 self.lines += [f"The file {name} differs:", *_bullets(lines)]
-                self.fails, self.fails_strictly = self.fails or name in wanted, True
+                self.fails, self.fails_if_strict = self.fails or name in wanted, True
             else:
                 part = ", in what each script added to it" * (name in self.trace.appended)
                 self.lines.append(f"The file {name} agrees{part}.")
@@ -146,7 +148,7 @@ class Results:
         if self.trace.output is None:
             self.lines.append(f"The printed results were not compared, {_TRACE_AGAIN}.")
             self.not_compared.append("printed numbers")
-            self.fails_strictly = True
+            self.fails_if_strict = True
             return
         is_found, lines = compare_printed(self.trace.output, output, self.trace.prints_in_full)
         if not lines:
@@ -154,7 +156,7 @@ class Results:
         elif is_found or self.is_strict or not self.wanted:
             self.compared.append("the printed numbers")
             self.lines += lines
-            self.fails_strictly |= not is_found
+            self.fails_if_strict |= not is_found
         else:  # a port whose results are named need not print them
             strict = dialect().option("strict", True)
             self.not_compared.append(f"printed numbers that the port lacks ({strict} lists them)")

@@ -30,9 +30,18 @@ _MOST_SHOWN = 5
 def describe_differences(theirs: Value, ours: object, tolerance: float) -> list[str]:
     """Return a line for each of the first differences. There are none if the values agree."""
     found = _differences(theirs, ours, tolerance, "")
-    if not (lines := list(islice(found, _MOST_SHOWN))):
+    try:
+        lines, more = list(islice(found, _MOST_SHOWN)), sum(1 for _ in found)
+    except (
+        OverflowError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ) as error:  # any object may be here
+        return [f"The port's value cannot be compared: {error}."]
+    if not lines:
         return []
-    if more := sum(1 for _ in found):
+    if more:
         lines.append(f"{more:,} more cells differ." if more > 1 else "1 more cell differs.")
     if not any(_differences(theirs, _laid_out(ours, theirs).transposed(), tolerance, "")):
         lines.append("The port has R's table transposed.")
@@ -102,8 +111,9 @@ def _laid_out(thing: object, theirs: Value) -> Value:
         parts = (Value(part, ours.labels[1:]) for part in ours.cells)
         return Value(vector_of(parts), ours.labels[:1])
     ours = _stacked(ours)
-    # As in pandas, a dict holds columns, unless its keys are R's row labels.
-    is_by_columns = isinstance(thing, Mapping) and not _are_same(theirs.labels[0], ours.labels[0])
+    # As in pandas, a dict holds columns, unless its keys can only be R's row labels.
+    are_rows, are_columns = (_are_same(theirs.labels[axis], ours.labels[0]) for axis in (0, -1))
+    is_by_columns = isinstance(thing, Mapping) and (are_columns or not are_rows)
     return ours.transposed() if is_by_columns and ours.cells.ndim == 2 else ours
 
 
@@ -117,12 +127,13 @@ def _stacked(value: Value) -> Value:
     if any(part.labels != first.labels for part in parts):
         return value
     return Value(
-        np.stack([part.cells.astype(object) for part in parts]), value.labels + first.labels
+        np.stack([vector_of(part.cells.flat).reshape(first.cells.shape) for part in parts]),
+        value.labels + first.labels,
     )
 
 
 def _with_row_labels(table: Value, other: Value) -> Value:
-    """Take the first column as row labels, if `other` has those in its place, as polars cannot."""
+    """Take the first column as row labels, if `other` has labels in its place. polars has none."""
     if table.cells.ndim != 2 or _are_given(table.labels[0]) or not _are_given(other.labels[0]):
         return table
     if table.cells.shape[1] != math.prod(other.cells.shape[1:]) + 1:
@@ -171,15 +182,16 @@ def _others(labels: Labels, known: Labels) -> str:
 
 
 def _sizes(value: Value) -> Floats:
-    """Return the size of each number, or the median size in its column if that is larger.
+    """Return the size of each number, or the median size in its column, up to 1, if that is more.
 
-    A number near 0 is usually a difference of larger ones, and has their rounding error.
+    A number near 0 is usually a difference of larger ones, and has their rounding error. The limit
+    of 1 is for a vector that holds both rates and counts.
     """
     numbers = [cell if isinstance(cell, float | int) else 0 for cell in value.cells.flat]
     sizes = np.abs(np.nan_to_num(np.array(numbers, float), posinf=0, neginf=0))
     sizes = sizes.reshape(value.cells.shape)
     medians = np.quantile(np.atleast_1d(sizes), 0.5, axis=0, method="lower")
-    larger: Floats = np.maximum(sizes, medians)
+    larger: Floats = np.maximum(sizes, np.minimum(medians, 1))
     return larger
 
 

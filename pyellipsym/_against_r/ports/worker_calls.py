@@ -40,7 +40,7 @@ class WorkerCalls:
     def likeliest(
         self, test: PreparedTest, stream: Stream | None, others: Sequence[TracedCall]
     ) -> TracedCall:
-        """Return the call, of these and `others`, that a wrong call of the port was meant to be.
+        """Return what a wrong call was meant to be, among the calls that are left and `others`.
 
         That is one with the port's data, or else the one whose stream is nearest to the port's.
         """

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._against_r.traces.values import Value, read_cell
+from pyellipsym._against_r.traces.values import Value, read_cell, vector_of
 from pyellipsym._errors import DataError
 from pyellipsym._files.delimited import delimited_rows
 from pyellipsym._files.plan import Plan
@@ -56,10 +56,10 @@ def _state_of(path: Path) -> _State | None:
 def as_tables(r_lines: Sequence[str], port_content: bytes) -> tuple[Value, Value]:
     """Read R's file and the port's. Either may lack the other's header or row labels."""
     grids = _grid("\n".join(r_lines).encode()), _grid(port_content)
-    rows = [len(grid) - _begins_with_names(grid) for grid in grids]
-    theirs, ours = _table(grids[0], rows[1]), _table(grids[1], rows[0])
-    if not any(theirs.labels) and ours.cells.shape[1] == 1:  # write() folds a vector into lines
-        return Value(np.array(list(map(read_cell, chain(*grids[0]))), object), (None,)), ours
+    theirs, ours = _table(*grids), _table(*grids[::-1])
+    in_line = vector_of(map(read_cell, chain(*grids[0])))
+    if not _begins_with_names(grids[0]) and ours.cells.shape == (len(in_line), 1):
+        return Value(in_line, (None,)), ours  # write() folds a vector into lines
     if _are_row_numbers(theirs, ours):
         theirs = Value(theirs.cells, (None, theirs.labels[1]))
     return _without_counter(theirs, ours), _without_counter(ours, theirs)
@@ -69,7 +69,7 @@ def _grid(content: bytes) -> _Grid:
     content = content.removeprefix(b"# ")  # savetxt marks a header so
     lines = _QUOTED.sub(b"q", content).strip().splitlines() or [b""]
     marks = [mark for mark in "\t;,|" if mark.encode() in lines[0]]
-    has_one_column = not any(b" " in line for line in lines[1:2]) and lines[0][:1].isalpha()
+    has_one_column = len(lines) > 1 and b" " not in lines[1].strip() and lines[0][:1].isalpha()
     separator = marks[0] if marks else "\t" if has_one_column else " "
     plan = Plan(text_encoding(content, None), separator)
     grid = [cells for _, cells in delimited_rows(content, plan) if cells]
@@ -87,15 +87,15 @@ def _begins_with_names(grid: _Grid) -> bool:
     return bool(grid) and (grid[0][0] == "" or all(isinstance(read_cell(x), str) for x in grid[0]))
 
 
-def _table(grid: _Grid, other_rows: int) -> Value:
-    """Take the labels off a grid. If it has one row too many, names may be numbers too."""
+def _table(grid: _Grid, other: _Grid) -> Value:
+    """Take the labels off a grid. If it has a row too many, its header may hold numbers."""
     width = max(map(len, grid), default=0)
-    texts = np.array([row + [""] * (width - len(row)) for row in grid], object).reshape(
-        len(grid), width
-    )
+    padded = [row + [""] * (width - len(row)) for row in grid]
+    texts = np.array(padded, object).reshape(len(grid), width)
     cells = np.frompyfunc(read_cell, 1, 1)(texts)
-    may_be_names = len(grid) == other_rows + 1 and (
-        isinstance(cells[0, 0], str) or cells[0].tolist() == list(range(width))
+    is_other_named = _begins_with_names(other)
+    may_be_names = len(grid) == len(other) - is_other_named + 1 and (
+        (is_other_named and isinstance(cells[0, 0], str)) or list(cells[0]) == list(range(width))
     )
     if not (_begins_with_names(grid) or may_be_names):
         return Value(cells, (None, None))

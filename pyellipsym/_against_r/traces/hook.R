@@ -12,7 +12,7 @@ function(folder, tests, drawing_tests, most_values, write_values) {
   tables <- list()
   known_tables <- new.env()
   sites <- new.env()
-  written <- new.env()
+  written_files <- new.env()
   values_kept <- 0
   waves <- NULL
   statement <- 1L
@@ -29,7 +29,7 @@ function(folder, tests, drawing_tests, most_values, write_values) {
     readr = paste0("write_", c("csv", "csv2", "delim", "excel_csv", "excel_csv2", "tsv"))
   )
 
-  replace <- function(name, home, change) {
+  rebind <- function(name, home, change) {
     original <- home[[name]]
     unlockBinding(name, home)
     assign(name, change(original), home)
@@ -42,14 +42,14 @@ function(folder, tests, drawing_tests, most_values, write_values) {
     original
   }
 
-  replace_on_loading <- function(package, names, change) {
+  rebind_on_loading <- function(package, names, change) {
     force(names)
-    replace_all <- function(package, ...) {
+    rebind_all <- function(package, ...) {
       home <- asNamespace(package)
-      for (name in intersect(names, names(home))) replace(name, home, change(name))
+      for (name in intersect(names, names(home))) rebind(name, home, change(name))
     }
-    setHook(packageEvent(package, "onLoad"), replace_all)
-    if (isNamespaceLoaded(package)) replace_all(package)
+    setHook(packageEvent(package, "onLoad"), rebind_all)
+    if (isNamespaceLoaded(package)) rebind_all(package)
   }
 
   # The next two uniforms tell where the stream stands, whatever its kind.
@@ -175,7 +175,7 @@ function(folder, tests, drawing_tests, most_values, write_values) {
     note(call)
   }
 
-  replace_on_loading("ellipticalsymmetry", tests, function(test) beginning_with(bquote({
+  rebind_on_loading("ellipticalsymmetry", tests, function(test) beginning_with(bquote({
     .(enter)(.(test), environment(), names(match.call())[-1], sys.calls())
     on.exit(.(leave)(returnValue()))
   })))
@@ -185,17 +185,18 @@ function(folder, tests, drawing_tests, most_values, write_values) {
     if (inherits(file, "file") || inherits(file, "gzfile")) file <- summary(file)$description
     if (!is.character(file) || !isTRUE(nzchar(file))) return()
     path <- file.path(normalizePath(dirname(file), "/", FALSE), basename(file))
-    if (!is.null(written[[path]])) return()
+    if (!is.null(written_files[[path]])) return()
     is_begun <- isTRUE(file.mtime(path) >= file.mtime(file.path(folder, "hook.R")))
-    written[[path]] <- if (isTRUE(append) && !is_begun) sum(file.size(path), na.rm = TRUE) else NA
-    saveRDS(unlist(mget(path, written)), tempfile("file", folder))
+    size <- sum(file.size(path), na.rm = TRUE)
+    written_files[[path]] <- if (isTRUE(append) && !is_begun) size else NA
+    saveRDS(unlist(mget(path, written_files)), tempfile("file", folder))
   }
   noting_file <- function(name) function(original) {
     where <- lapply(intersect(c("file", "append"), names(formals(original))), as.name)
     beginning_with(bquote(if (!missing(file)) .(as.call(c(note_file, where)))))(original)
   }
-  replace("write", baseenv(), noting_file("write"))
-  for (package in names(writers)) replace_on_loading(package, writers[[package]], noting_file)
+  rebind("write", baseenv(), noting_file("write"))
+  for (package in names(writers)) rebind_on_loading(package, writers[[package]], noting_file)
 
   # A task finds this function by its name, in whichever process it runs.
   setHook("pyellipsym task", function(loop, owner, number) {
@@ -234,12 +235,12 @@ function(folder, tests, drawing_tests, most_values, write_values) {
     }
     result
   }
-  replace_on_loading("doRNG", "%dorng%", function(name) with_numbered_tasks)
+  rebind_on_loading("doRNG", "%dorng%", function(name) with_numbered_tasks)
 
-  replace("set.seed", baseenv(), function(original) function(seed, ...) {
+  rebind("set.seed", baseenv(), function(original) function(seed, ...) {
     # future's package parallelly sets a seed only to choose a port, and then restores the stream.
     is_meant <- environmentName(topenv(parent.frame())) != "parallelly"
-    if (is.null(open_call) && is_meant && is_seeded == is.null(seed)) {
+    if (is.null(open_call) && is_meant && is_seeded != !is.null(seed)) {
       is_seeded <<- !is.null(seed)
       if (is_seeded && Sys.getpid() == traced_process) file.create(file.path(folder, "seeded"))
     }
@@ -247,14 +248,15 @@ function(folder, tests, drawing_tests, most_values, write_values) {
   })
   # A fork of mclapply drops the script's stream at this point.
   drop_seed <- function() is_seeded <<- FALSE
-  replace_on_loading("parallel", "mc.set.stream", function(name) beginning_with(bquote(.(drop_seed)())))
+  dropping_seed <- function(name) beginning_with(bquote(.(drop_seed)()))
+  rebind_on_loading("parallel", "mc.set.stream", dropping_seed)
   if (Sys.getpid() != traced_process) return(invisible())
 
   home <- file.path(normalizePath(".", "/"), "")
 
   # The source gives each call its line. Rscript keeps none, so a function must not print with it.
   options(keep.source = TRUE)
-  replace("print.function", baseenv(), function(original) function(x, useSource = FALSE, ...) {
+  rebind("print.function", baseenv(), function(original) function(x, useSource = FALSE, ...) {
     original(x, useSource, ...)
   })
   # Most classes print fewer than seven digits, and so does print(x, 3).
@@ -263,7 +265,7 @@ function(folder, tests, drawing_tests, most_values, write_values) {
     has_digits <- argument_count > 0 && (is.numeric(x) || is.list(x))
     if (!is_plain || has_digits || getOption("digits") < 7) file.create(file.path(folder, "rounds"))
   }
-  replace("print", baseenv(), beginning_with(bquote({
+  rebind("print", baseenv(), beginning_with(bquote({
     x # so that an error in it is still one of print's
     .(note_rounding)(x, ...length())
   })))

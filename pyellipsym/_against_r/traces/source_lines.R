@@ -24,7 +24,8 @@ function(script, tests) {
   place_of <- function(reference, site) {
     source <- attr(reference, "srcfile")
     text <- unlist(strsplit(sub("\n?$", "\n", source$lines, useBytes = TRUE), "\n", fixed = TRUE, useBytes = TRUE))
-    if (source$filename == "<text>" && is_report) return(in_script(lines_with(text)[span(reference)]))
+    is_chunk <- is_report && source$filename == "<text>"
+    if (is_chunk) return(in_script(lines_with(text)[span(reference)]))
     if (nzchar(source$filename)) {
       if (!length(source$lines)) text <- readLines(source$filename, warn = FALSE)
       return(list(file = source$filename, lines = span(reference), text = text[span(reference)]))
@@ -71,6 +72,7 @@ function(script, tests) {
     "digits|\\b(round|signif|zapsmall|format[.\\w]*|s?printf|gettextf|prettyNum|percent|str|",
     "printCoefmat|print[.]\\w+|kable|show|glue|(sys[.])?source)[\"']? *[(,)]"
   )
-  rounds <- any(grepl(rounding, sub("(^| )# .*", "", lines, useBytes = TRUE), perl = TRUE, useBytes = TRUE))
+  without_comments <- sub("(^| )# .*", "", lines, useBytes = TRUE)
+  rounds <- any(grepl(rounding, without_comments, perl = TRUE, useBytes = TRUE))
   list(locate = locate, has_twins = has_twins, rounds = rounds, is_report = is_report)
 }

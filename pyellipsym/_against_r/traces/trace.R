@@ -37,14 +37,16 @@ function(script, arguments, hook, knit, json, version, source_lines, tests, is_q
     writeLines(readLines(kept[1], warn = FALSE))
   } else { # tee shows the output as it comes
     command <- paste(shQuote(c(rscript, program, arguments)), collapse = " ")
-    command <- paste("{", command, "; echo $? >", shQuote(kept[2]), "; } | tee -i", shQuote(kept[1]))
+    command <- paste("{", command, "; echo $? >", shQuote(kept[2]), "; }")
+    command <- paste(command, "| tee -i", shQuote(kept[1]))
     writeLines(command, kept[3], useBytes = TRUE) # system() refuses letters that the locale lacks
     system2("sh", shQuote(kept[3]))
     if (!file.exists(kept[2])) return(paste(script, "was interrupted"))
     status <- as.integer(readLines(kept[2]))
   }
   output <- readBin(kept[1], "raw", file.size(kept[1]))
-  output <- strsplit(iconv(rawToChar(output[output != 0]), "UTF-8", "UTF-8", sub = "?"), "\r?\n")[[1]]
+  output <- iconv(rawToChar(output[output != 0]), "UTF-8", "UTF-8", sub = "?")
+  output <- strsplit(output, "\r?\n")[[1]]
 
   noted <- file.path(folder, "notes")
   notes <- if (file.exists(noted)) readRDS(noted)

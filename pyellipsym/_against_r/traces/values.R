@@ -23,7 +23,8 @@ function(json, most_values) {
 
   cells_of <- function(x) {
     if (is.list(x)) return(vapply(x, as_json, "", USE.NAMES = FALSE))
-    if (is.character(x) || inherits(x, c("factor", "Date", "POSIXt"))) return(texts(as.character(x)))
+    is_text <- is.character(x) || inherits(x, c("factor", "Date", "POSIXt"))
+    if (is_text) return(texts(as.character(x)))
     x <- as.vector(unclass(x))
     written <- if (is.logical(x)) tolower(x) else json$number(x)
     written[is.infinite(x)] <- ifelse(x[is.infinite(x)] > 0, "1e999", "-1e999")
@@ -54,6 +55,9 @@ function(json, most_values) {
     ))
   }
 
+  # A class's own methods may fail, and that must not cost the trace.
+  of_variable <- function(name, f) tryCatch(f(get(name, globalenv())), error = function(...) NA)
+
   lines_of <- function(path, start) {
     connection <- file(path, "r")
     on.exit(close(connection))
@@ -69,19 +73,18 @@ function(json, most_values) {
     starts <- ifelse(is_appended, starts[paths], 0)
     shown <- as.character(ifelse(startsWith(paths, home), substring(paths, nchar(home) + 1), paths))
     names <- Filter(function(name) !bindingIsActive(name, globalenv()), ls(globalenv()))
-    # A class's own methods may fail, and that must not cost the trace.
-    or_na <- function(f) function(name) tryCatch(f(get(name, globalenv())), error = function(...) NA)
 
-    sizes <- c(vapply(names, or_na(size_of), 0), (file.size(paths) - starts) / bytes_per_value)
+    file_sizes <- (file.size(paths) - starts) / bytes_per_value
+    sizes <- c(vapply(names, of_variable, 0, size_of), file_sizes)
     # Results are usually small, so the smallest are kept first.
     totals <- cumsum(sizes[order(sizes)])[order(order(sizes))]
     is_large <- !is.na(sizes) & (sizes > most_values | totals > 4 * most_values)
     is_file <- seq_along(sizes) > length(names)
     written <- rep(NA_character_, length(sizes))
-    for (k in which(!is.na(sizes) & !is_large)) {
-      file <- k - length(names)
-      written[k] <- if (is_file[k]) lines_of(paths[file], starts[file]) else or_na(as_json)(names[k])
+    for (k in which(!is_file & !is.na(sizes) & !is_large)) {
+      written[k] <- of_variable(names[k], as_json)
     }
+    for (k in which(!is_large[is_file])) written[is_file][k] <- lines_of(paths[k], starts[k])
     keys <- c(names, shown)
     is_kept <- !is.na(written)
     c(

@@ -19,7 +19,7 @@ from r_compat import HTest
 from r_compat.support import is_na
 
 Labels = tuple[str, ...] | None
-_SPELLINGS = {"true": "1", "false": "0", "": "nan", "na": "nan", "<na>": "nan", "none": "nan"}
+_SPELLINGS = {"true": "1", "false": "0", "": "nan", "na": "nan", "<na>": "nan"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +96,8 @@ def as_text(cell: object) -> str:
     """Write a cell as R would name it. A date has no time of day."""
     if isinstance(cell, float | np.floating) and not math.isnan(cell):
         return f"{cell:.15g}"
+    if isinstance(cell, np.datetime64):
+        cell = cell.astype("datetime64[s]").item()
     return "NA" if is_na(cell) else str(cell).removesuffix(" 00:00:00")
 
 

@@ -259,6 +259,14 @@ def edited_trace(tmp_path, edit):
     return tmp_path / "t.json"
 
 
+def test_a_port_may_make_only_the_second_try_of_a_call_that_failed(check, tmp_path):
+    def fail_first(calls):
+        calls.insert(1, {**calls[1], "args": {"epsilon": "bad"}})
+        del calls[1]["result"]
+
+    assert check(trace=edited_trace(tmp_path, fail_first)).status == 0
+
+
 def test_a_result_that_is_not_rs_fails(check, tmp_path):
     def nudge(calls):
         calls[0]["result"][0] *= 1 + 1e-5

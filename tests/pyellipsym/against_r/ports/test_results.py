@@ -66,6 +66,8 @@ def check(command):
         ("by_test", "pd.DataFrame({'MPQ': [4, 5, 6], 'Schott': [1, 2, 3]})"),
         ("by_test", "np.array([[1, 2, 3], [4, 5, 6]])"),
         ("quartiles", "pd.Series(seq(5)).quantile([0.75, 0.025])"),
+        ("moves", "{'a': [1, 2], 'b': [3, 4]}"),
+        ("days", "{'day': np.array(['2020-01-01', '2020-01-02'], 'M8[ns]'), 'x': [1, 2]}"),
         ("none", "np.flatnonzero([False])"),
         ("result", "result"),
     ],
@@ -80,6 +82,7 @@ def test_any_container_of_the_same_values_agrees(check, name, value):
     [
         ("third", "0.33333333", "It is 0.333333333333333 in R, and 0.33333333 in the port"),
         ("third", "[1 / 3, 1 / 3]", "size is 1 in R, and 2 in the port"),
+        ("third", "10**400", "cannot be compared"),
         ("third", "None", "and NA in the port"),
         ("third", "object()", "<object"),
         ("size.table", "A.T", "2 × 3 in R, and 3 × 2 in the port.\n- The port has R's table trans"),
@@ -127,6 +130,7 @@ def test_names_add_up_and_a_dot_is_an_underscore(check):
 def test_the_tolerance_applies_to_each_number(check):
     code, flags = "named = [0.05 * {}, 0.9]", ("--values", "named", "--tolerance", 0.01)
     assert [check(code.format(factor), *flags).status for factor in (1.005, 1.02)] == [0, 1]
+    assert check("mixed = 1000, 5000, 0.1", "--values", "mixed", "--tolerance", 0.01).status == 1
 
 
 def test_results_may_differ_as_much_as_the_tests_did(check):
@@ -194,6 +198,10 @@ def test_a_function_hands_over_its_values():
         ("vector.csv", "pd.Series([0.5, None]).to_csv(name)"),
         ("vector.csv", "pd.Series([0.5, None]).to_csv(name, index=False)"),
         ("vector.csv", "pd.Series([0.5, None], name='mean p').to_csv(name, index=False)"),
+        ("bare.csv", "open(name, 'w').write('x\\n1\\n2')"),
+        ("numbered.txt", "np.savetxt(name, [0.5, 0.7])"),
+        ("line.txt", "open(name, 'w').write('power,0.5,0.7')"),
+        ("headless.csv", "F.to_csv(name, index=False)"),
         ("folded.txt", "np.savetxt(name, seq(7))"),
         ("log.txt", "np.savetxt(name, [[0.25, 9], [0.5, 9]])"),
     ],
@@ -212,7 +220,8 @@ def test_a_file_agrees_whatever_its_layout(check, name, code):
         ("frame.csv", "F[['n', 'power']].to_csv(name)", "2 × 3 in R, and 2 × 2"),
         ("sizes.txt", "np.savetxt(name, A, '%.7f')", "and 0.1428571 in the port"),
         ("sizes.txt", "np.savetxt(name, np.vstack([A[1], A]))", "2 × 3 in R, and 3 × 3"),
-        ("folded.txt", "np.savetxt(name, seq(0, 7))", "7 in R, and 8 × 1"),
+        ("folded.txt", "np.savetxt(name, seq(0, 7))", "2 × 5 in R, and 8 × 1"),
+        ("headless.csv", "F[1:].to_csv(name, index=False, header=False)", "2 × 3 in R, and 1 × 3"),
         ("vector.csv", "open(name, 'w').close()", "2 × 1 in R, and 0"),
         ("vector.csv", "open(name, 'w').write('a,\"b')", "cannot be read"),
     ],

@@ -199,7 +199,8 @@ def test_the_trace_holds_the_tables_that_were_written_and_says_what_was_too_larg
 def test_an_odd_variable_or_file_never_spoils_the_trace():
     done = traced(r"""invisible(Schott(X)); write.csv(1, "/dev/stdout"); options(warn = 2)
     registerS3method("dim", "odd", function(x) 7); odd <- structure(1:2, class = "odd")
-    delayedAssign("late", stop("oh")); makeActiveBinding("active", function() stop("oh"), globalenv())
+    delayedAssign("late", stop("oh"))
+    makeActiveBinding("active", function() stop("oh"), globalenv())
     bytes <- "\xff"; Encoding(bytes) <- "bytes"; latin <- "\xe9"
     cells <- matrix(list(1, "a", NULL, 1:2), 2); both <- aggregate(dist ~ speed, cars[1:4, ], range)
     """)
