@@ -4,6 +4,6 @@
 call that differs is explained by `call_differences`, `order_differences`, `stream_differences` and
 `table_differences`.
 
-Once the calls agree, `results` compares the variables (`value_differences`), the files
-(`written_files`) and what the two scripts printed (`printed_numbers`).
+`port_run` runs the port. Once the calls agree, `results` compares the variables
+(`value_differences`), the files (`written_files`) and what was printed (`printed_numbers`).
 """

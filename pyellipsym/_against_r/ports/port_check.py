@@ -3,44 +3,33 @@
 The check fails at the first call that differs. The modules named ``*_differences`` explain why.
 """
 
-import runpy
 import shlex
-import sys
-import traceback
-from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, redirect_stdout
-from dataclasses import dataclass, field, replace
+from contextlib import contextmanager
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
-from pyellipsym._against_r.comparison import ROUNDING, Comparison
 from pyellipsym._against_r.ports import call_differences, order_differences, stream_differences
+from pyellipsym._against_r.ports.agreement import Agreement
 from pyellipsym._against_r.ports.call_differences import Caller, CallPair, shown_path
-from pyellipsym._against_r.ports.printed_text import CopiedOutput
+from pyellipsym._against_r.ports.port_run import PortRun
 from pyellipsym._against_r.ports.results import Results, as_names, files_of
 from pyellipsym._against_r.ports.worker_calls import WorkerCalls
-from pyellipsym._against_r.ports.written_files import WrittenFiles
 from pyellipsym._against_r.traces.trace_format import CallSite, TracedCall, position_of
 from pyellipsym._against_r.traces.tracing import is_r_script, trace_from
-from pyellipsym._against_r.traces.values import is_pandas
 from pyellipsym._arguments import as_share
-from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._errors import DataError, InputTypeError
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
 from pyellipsym._messages.wording import counted, listed
 from pyellipsym._statistics.running import PreparedTest, observed_by
-from r_compat import HTest, set_seed
+from r_compat import HTest
 from r_compat.support import Stream, is_na, seeded_stream
 
-# The port's table may differ from R's by rounding error, which a nearly collinear table magnifies.
-_RESULT_RTOL = 1e-6
 # A p-value's relative error is up to this many times that of its statistic.
 _ERROR_GROWTH = 100
-# To bound memory, only this many of the last tables that the port printed are kept.
-_MOST_TABLES = 100
 
 
 class _Stop(BaseException):
@@ -79,15 +68,11 @@ class PortCheck:
         self._next = 0
         on_workers = [call for call in self._trace.calls if call.is_on_worker]
         self._workers = WorkerCalls(on_workers, self._tolerance)
-        self._printed_tables: deque[object] = deque(maxlen=_MOST_TABLES)
-        self._globals: dict[str, object] = {}
-        self._handed: dict[str, object] = {}
         renamed = dict(self._wanted)
-        self._files = WrittenFiles(renamed.get(name) or name for name in files_of(self._trace))
+        self._port = PortRun(renamed.get(name) or name for name in files_of(self._trace))
         self._pairs: list[CallPair] = []
         self._awaiting_results: dict[int, CallPair] = {}
         self._last_drawn: tuple[Stream, int] | None = None
-        self._printed: list[str] = []
         self._fault: str | None = None
         self._suspicion: tuple[CallPair, order_differences.Suspicion] | None = None
         self._staleness = None
@@ -110,41 +95,21 @@ class PortCheck:
 
     def run(self, port: str | PathLike[str]) -> None:
         """Run a script as ``python port.py`` would, with the R script's arguments."""
-        argv, path = sys.argv, list(sys.path)
-        sys.argv = [str(port), *self._arguments]
-        sys.path.insert(0, str(Path(port).resolve().parent))
-        set_seed(None)
-        self._files.watch(Path(port).parent)
-        try:
-            self._globals |= runpy.run_path(str(port), {"print": self._print}, "__main__")
-        except (
-            SystemExit
-        ) as exit:  # runpy then returns nothing, but the port's frame is still there
-            frames = (frame for frame, _ in traceback.walk_tb(exit.__traceback__))
-            self._globals |= next(x.f_globals for x in frames if x.f_code.co_filename == str(port))
-            raise
-        finally:
-            sys.argv, sys.path[:] = argv, path
-
-    def _print(self, *things: object, **options: Any) -> None:
-        self._printed_tables += (thing for thing in things if is_pandas(thing))
-        print(*things, **options)
+        self._port.run(port, self._arguments)
 
     def compare(self, values: Mapping[str, object] | None = None, /, **more: object) -> None:
         """Hand over the port's results, to be compared with R's variables of the same names."""
         if not isinstance(values, Mapping | None):
             raise InputTypeError("compare needs each value's name, as in compare(power=power)")
-        self._handed |= {**(values or {}), **more}
+        self._port.handed |= {**(values or {}), **more}
 
     @contextmanager
     def watching(self) -> Iterator[None]:
         """Compare the calls that are made in the block, and leave it if they differ from R's."""
         import joblib
 
-        self._files.watch(Path())
-        output: Any = CopiedOutput(sys.stdout, self._printed)
         # Without joblib's workers, a parallel loop makes its calls in this process, and in order.
-        with joblib.parallel_config("sequential"), observed_by(self), redirect_stdout(output):
+        with joblib.parallel_config("sequential"), observed_by(self), self._port.watched():
             try:
                 yield
             except (_Stop, Exception, SystemExit) as ending:
@@ -176,21 +141,18 @@ class PortCheck:
             f"Compared: {listed([counted(self._agreement.count, 'call'), *compared])}.",
             f"Not compared: {'; '.join(not_compared)}.",
         ]
-        self._globals, self._handed, self._printed_tables = (
-            {},
-            {},
-            deque(),
-        )  # they need not be picklable
+        self._port = PortRun([])  # its variables need not be picklable
 
     def _compare_results(self) -> Results:
         tolerance = self._tolerance
         if not self._agreement.is_loose:  # results can be no closer than the tests' own were
             tolerance = max(tolerance, _ERROR_GROWTH * self._agreement.largest_error)
-        wanted = self._wanted or [(name, None) for name in self._handed]
+        port = self._port
+        wanted = self._wanted or [(name, None) for name in port.handed]
         results = Results(self._trace, wanted, tolerance, self._is_strict)
-        results.compare_variables(self._globals | self._handed, self._printed_tables)
-        results.compare_files(self._files)
-        results.compare_printed("".join(self._printed))
+        results.compare_variables(port.globals | port.handed, port.printed_tables)
+        results.compare_files(port.files)
+        results.compare_printed("".join(port.printed))
         self.lacks_numbers = results.fails_if_strict
         self._fails_strictly = results.fails or (results.fails_if_strict and self._is_strict)
         if results.fails_if_strict and self:
@@ -404,70 +366,6 @@ class PortCheck:
             f"  port:  {pair.site}  {pair.site.test}"
         )
         return _worded(heading, faults)
-
-
-@dataclass
-class Agreement:
-    """Compares the results of calls whose data and arguments agree, and counts those calls.
-
-    `is_loose` says that the user gave a tolerance. The port's tables then need only be near R's,
-    and differences in the results are reported without failing.
-    """
-
-    is_loose: bool
-    count: int = 0
-    largest_error: float = 0.0  # the largest relative difference in a statistic
-    _without_stream: int = 0
-    _verdicts_turned: int = 0
-    _largest_gaps: dict[str, tuple[float, CallPair]] = field(default_factory=dict)
-
-    def add(self, pair: CallPair, ours: HTest, theirs: HTest, data_difference: float) -> str | None:
-        """Count a call that agrees and return None, or else say how its result differs."""
-        call = pair.traced.call
-        if call.is_random and not pair.is_in_step:
-            self._without_stream += 1
-            theirs = replace(theirs, p_value=ours.p_value)
-        quantities = Comparison(call, ours, theirs, _RESULT_RTOL).quantities()
-        # Tables that are only near each other cannot give the same numbers.
-        must_match = not self.is_loose or (data_difference == 0 and pair.traced.columns is not None)
-        wrong = next((each for each in quantities if not each.agrees), None)
-        if wrong and must_match:
-            cause = "See 'Differences from R' in the manual."
-            if wrong.name == "p-value" and call.is_random:
-                cause = (
-                    "A test that is given rng= does not draw R's random numbers, so leave that "
-                    "argument out."
-                )
-            values = f"{wrong.python:.10g} in the port, and {wrong.r:.10g} in R"
-            return f"The {wrong.name} is {values}. {cause}"
-        differences = {"the data, in units of a column's spread,": data_difference}
-        differences |= {f"a {each.name}": each.difference for each in quantities}
-        for what, difference in differences.items():
-            if what not in self._largest_gaps or difference > self._largest_gaps[what][0]:
-                self._largest_gaps[what] = difference, pair
-        self._verdicts_turned += (ours.p_value <= LEVEL) != (theirs.p_value <= LEVEL)
-        error = max(quantities[0].difference - ROUNDING, 0) / max(abs(theirs.statistic), ROUNDING)
-        self.largest_error = max(self.largest_error, error)
-        self.count += 1
-        return None
-
-    def describe(self, script: str) -> list[str]:
-        """Say how many calls agree, and anything that qualifies that."""
-        verb = "agrees" if self.count == 1 else "agree"
-        lines = [f"{counted(self.count, 'call')} {verb} with {script}."]
-        if self.is_loose:
-            for what, (difference, pair) in self._largest_gaps.items():
-                where = f"{pair.traced.site} and {pair.site}"
-                lines.append(f"The largest gap in {what} is {difference:.2g}, at {where}.")
-            lines.append(
-                f"The verdict at {LEVEL:.0%} differs in {self._verdicts_turned:,} of them."
-            )
-        if self._without_stream:
-            lines.append(
-                "R set no seed, so the simulated p-value is not compared in "
-                f"{counted(self._without_stream, 'call')}."
-            )
-        return lines
 
 
 def _is_in_step(traced: TracedCall) -> bool:
