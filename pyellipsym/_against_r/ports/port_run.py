@@ -1,11 +1,13 @@
 """Running a port, and keeping what it leaves: its variables, its files and its output."""
 
+import gc
+import io
 import runpy
 import sys
 import traceback
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -52,7 +54,16 @@ class PortRun:
             raise
         finally:
             sys.argv, sys.path[:] = argv, path
+            _flush_open_files()
 
     def _print(self, *things: object, **options: Any) -> None:
         self.printed_tables += filter(is_pandas, things)
         print(*things, **options)
+
+
+def _flush_open_files() -> None:
+    """Finish writing any file that a port has left open, as Python does when it exits."""
+    for thing in gc.get_objects():
+        if type(thing) in (io.TextIOWrapper, io.BufferedWriter):
+            with suppress(OSError, ValueError):
+                thing.flush()

@@ -199,6 +199,7 @@ def test_a_function_hands_over_its_values():
         ("vector.csv", "pd.Series([0.5, None]).to_csv(name, index=False)"),
         ("vector.csv", "pd.Series([0.5, None], name='mean p').to_csv(name, index=False)"),
         ("bare.csv", "open(name, 'w').write('x\\n1\\n2')"),
+        ("bare.csv", "import csv; out = csv.writer(open(name, 'w')); out.writerows('x12')"),
         ("numbered.txt", "np.savetxt(name, [0.5, 0.7])"),
         ("line.txt", "open(name, 'w').write('power,0.5,0.7')"),
         ("headless.csv", "F.to_csv(name, index=False)"),
