@@ -15,7 +15,7 @@ from pyellipsym._against_r.ports import call_differences, order_differences, str
 from pyellipsym._against_r.ports.agreement import Agreement
 from pyellipsym._against_r.ports.call_differences import Caller, CallPair, shown_path
 from pyellipsym._against_r.ports.port_run import PortRun
-from pyellipsym._against_r.ports.results import Results, as_names, files_of
+from pyellipsym._against_r.ports.results import Results, as_names, files_of, with_paths
 from pyellipsym._against_r.ports.worker_calls import WorkerCalls
 from pyellipsym._against_r.traces.trace_format import CallSite, TracedCall, position_of
 from pyellipsym._against_r.traces.tracing import is_r_script, trace_from
@@ -57,7 +57,7 @@ class PortCheck:
         quick: bool,
         values: object = None,
     ) -> None:
-        self._wanted = as_names(values)
+        names = as_names(values)
         allowed = 0.0 if is_na(tolerance) else as_share(tolerance, "tolerance")
         self._trace = trace_from(study, arguments, quick=quick)
         self._tolerance = max(allowed, call_differences.DATA_ROUNDING)
@@ -68,6 +68,7 @@ class PortCheck:
         self._next = 0
         on_workers = [call for call in self._trace.calls if call.is_on_worker]
         self._workers = WorkerCalls(on_workers, self._tolerance)
+        self._wanted = with_paths(names, self._trace)
         renamed = dict(self._wanted)
         self._port = PortRun(renamed.get(name) or name for name in files_of(self._trace))
         self._pairs: list[CallPair] = []

@@ -100,7 +100,7 @@ def _doubts(passages: list[list[Order]], found: Pairing, printed: Order) -> Iter
         if number.digits <= 2 and not is_equal:
             yield f"{where} has too few digits to confirm the port's {own.text}"
         if number.digits <= 2 and number.words and own.words and not number.words & own.words:
-            yield f"it has {where} only on a line with other words"
+            yield f"{where} may mean something else there, since the words beside it differ"
     numbers = (number for number, _ in found)
     for orders in passages:
         taken = list(islice(numbers, len(orders[0])))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pyellipsym._against_r.ports.printed_numbers import compare_printed
 from pyellipsym._against_r.ports.value_differences import (
     describe_differences,
-    lacks_labels,
+    unchecked_labels,
     with_printed_labels,
 )
 from pyellipsym._against_r.ports.written_files import WrittenFiles, as_tables
@@ -89,8 +89,8 @@ class Results:
                 if lines and self.wanted:
                     source = "" if own == _in_python(name) else f" from the port's {own}"
                     self._fail(f"The variable {name} differs{source}:", *_bullets(lines))
-                if not lines and lacks_labels(theirs[name], value):
-                    self.not_compared.append(f"those labels of {name} that the port lacks")
+                if not lines and (what := unchecked_labels(theirs[name], value)):
+                    self.not_compared.append(f"{what} of {name}")
         self._sum_up_variables(agrees)
 
     def _sum_up_variables(self, agrees: dict[str, bool]) -> None:
@@ -164,6 +164,16 @@ class Results:
     def _fail(self, *lines: str) -> None:
         self.lines += lines
         self.fails = True
+
+
+def with_paths(names: Names, trace: Trace) -> Names:
+    """Replace a file's bare name with its path, if R wrote it in another folder."""
+    found: Names = []
+    for name, own in names:
+        paths = [path for path in files_of(trace) if f"/{path}".endswith(f"/{name}")]
+        is_exact = name in paths or name in (trace.variables or ()) or not paths
+        found += [(path, own) for path in ([name] if is_exact else paths)]
+    return found
 
 
 def files_of(trace: Trace) -> dict[str, tuple[str, ...]]:

@@ -7,6 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from pyellipsym._against_r.traces.values import (
     as_text,
     as_value,
     has_parts,
+    is_pandas,
     read_cell,
     vector_of,
 )
@@ -60,11 +62,14 @@ def with_printed_labels(theirs: Value, thing: object, printed: Iterable[object])
     return thing
 
 
-def lacks_labels(theirs: Value, thing: object) -> bool:
-    """Return whether R's cells have labels, and the port's can only be matched by position."""
-    ours = _laid_out(thing, theirs)
-    counts = [sum(map(_are_given, each.squeezed().labels)) for each in (theirs, ours)]
-    return counts[0] > counts[1]
+def unchecked_labels(theirs: Value, thing: object) -> str | None:
+    """Say what an agreement leaves open: labels that the port lacks, or has in another order."""
+    theirs, ours = theirs.squeezed(), _laid_out(thing, theirs).squeezed()
+    if sum(map(_are_given, theirs.labels)) > sum(map(_are_given, ours.labels)):
+        return "some labels" if any(map(_are_given, ours.labels)) else "the labels"
+    axes = zip(theirs.labels, ours.labels, strict=False)
+    is_reordered = any(_are_same(*axis) and _keys(axis[0]) != _keys(axis[1]) for axis in axes)
+    return "the order of the labels" if is_reordered else None
 
 
 def _differences(theirs: Value, thing: object, tolerance: float, place: str) -> Iterator[str]:
@@ -100,8 +105,11 @@ def _differences(theirs: Value, thing: object, tolerance: float, place: str) -> 
             yield f"{subject} is {_shown(cell)} in R, and {_shown(own)} in the port."
 
 
-def _laid_out(thing: object, theirs: Value) -> Value:
+def _laid_out(thing: Any, theirs: Value) -> Value:
     """Cut the port's array into parts if R has a list, and otherwise stack the port's parts."""
+    if is_pandas(thing) and thing.index.nlevels > 1 and theirs.cells.ndim == 2:
+        levels = _keys(tuple(map(str, thing.index.names)))  # R keeps a group's keys in columns
+        thing = thing.reset_index() if set(levels) < set(_keys(theirs.labels[1])) else thing
     ours = as_value(thing)
     if theirs.cells.ndim == 1 and theirs.is_nested():
         if ours.cells.ndim == 1:

@@ -116,7 +116,7 @@ def _without_counter(table: Value, other: Value) -> Value:
     count, width = table.cells.shape
     # A row that write.table appends by itself has the number 1.
     counters = list(range(count)), list(range(1, count + 1)), [1] * count
-    is_spare = width == other.cells.shape[1] + 1 and not any(table.labels)
+    is_spare = width > 1 and width == other.cells.shape[1] + 1 and not any(table.labels)
     if is_spare and table.cells[:, 0].tolist() in counters:
         return Value(table.cells[:, 1:], table.labels)
     return table

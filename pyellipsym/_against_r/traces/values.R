@@ -44,6 +44,8 @@ function(json, most_values) {
     } else {
       shape <- if (is.null(dim(x))) length(x) else dim(x)
       labels <- if (is.null(dim(x))) list(attr(x, "names")) else dimnames(x)[seq_along(shape)]
+      is_dated <- inherits(x, "zoo") && is.object(stats::time(x))
+      if (is_dated) labels <- list(as.character(stats::time(x)), colnames(x))[seq_along(shape)]
       cells <- cells_of(x)
     }
     stopifnot(length(cells) == prod(shape), lengths(labels) == 0 | lengths(labels) == shape)

@@ -6,7 +6,7 @@ An R vector, matrix, array, data frame or list is an array of cells with labels.
 import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from numbers import Real
 from typing import Any
 
@@ -59,8 +59,10 @@ def as_value(thing: Any) -> Value:
         return thing
     if isinstance(thing, HTest):
         thing = {"statistic": thing.statistic, "p.value": thing.p_value}
-    if hasattr(type(thing), "_asdict"):  # a named tuple
+    elif hasattr(type(thing), "_asdict"):  # a named tuple
         thing = thing._asdict()
+    elif is_dataclass(type(thing)):
+        thing = {each.name: getattr(thing, each.name) for each in fields(thing)}
     if isinstance(thing, Mapping):
         return Value(vector_of(map(_unwrapped, thing.values())), (_labels(thing),))
     if isinstance(thing, list | tuple | range):
@@ -82,7 +84,8 @@ def is_pandas(thing: object) -> bool:
 def has_parts(thing: object) -> bool:
     """Return whether an object is a container of cells."""
     is_array = hasattr(type(thing), "__array__") and not isinstance(thing, np.generic)
-    return is_array or isinstance(thing, Value | HTest | Mapping | list | tuple | range)
+    is_record = is_dataclass(type(thing))  # as a `Value` and an `HTest` are
+    return is_array or is_record or isinstance(thing, Mapping | list | tuple | range)
 
 
 def as_cell(cell: Any) -> float | str:
@@ -113,7 +116,7 @@ def _labels(names: Iterable[object] | None) -> Labels:
     parts = (
         name if isinstance(name, tuple) else [name] for name in (() if names is None else names)
     )
-    labels = tuple(".".join(map(as_text, each)) for each in parts)
+    labels = tuple(".".join(filter(None, map(as_text, each))) for each in parts)
     return None if "" in labels or len(set(labels)) < min(len(labels), 2) else labels or None
 
 

@@ -99,7 +99,7 @@ def test_a_number_that_the_port_lacks_is_named(r_output, port_output, said):
     [
         ("power 0.9", "power 0.94", "0.9 on line 1 has too few digits to confirm the port's 0.94"),
         ("power 0.4", "power 0.6\ntook 0.4 s", "also prints 1 more"),
-        ("power 0.4", "power nan\ntook 0.4 s", "on a line with other words"),
+        ("power 0.4", "power nan\ntook 0.4 s", "the words beside it differ"),
         ("[1] 2 7", "[1 2 3 4 5 6 7]", "also prints 5 more"),
     ],
 )

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import pyellipsym as pe
+from pyellipsym._against_r.ports.value_differences import describe_differences
+from pyellipsym._against_r.ports.written_files import as_tables
 from r_compat import matrix, rnorm
 
 SCRIPTS = Path(__file__).parents[1] / "scripts"
@@ -68,6 +70,10 @@ def check(command):
         ("quartiles", "pd.Series(seq(5)).quantile([0.75, 0.025])"),
         ("moves", "{'a': [1, 2], 'b': [3, 4]}"),
         ("days", "{'day': np.array(['2020-01-01', '2020-01-02'], 'M8[ns]'), 'x': [1, 2]}"),
+        ("series", "pd.Series([1, 2], pd.date_range('2020-01-01', periods=2))"),
+        ("frame", "F.set_index(['law', 'n'])"),
+        ("frame", "F.set_index(['law', 'n'])['power']"),
+        ("named", "__import__('dataclasses').make_dataclass('R', ['power', 'size'])(0.9, 0.05)"),
         ("none", "np.flatnonzero([False])"),
         ("result", "result"),
     ],
@@ -107,6 +113,7 @@ def test_any_container_of_the_same_values_agrees(check, name, value):
         ("counts", "pd.Series([1, 3, 2], [1, 2, 3])", "labels differ"),
         ("nested", "[30, [[1, 3], 0.5], None]", '["runs"][1][2] is 2 in R, and 3'),
         ("by_test", "{'MPQ': [1, 2, 3], 'Schott': [4, 5, 6]}", '["Schott"][1] is 1 in R, and 4'),
+        ("series", "pd.Series([1, 2], pd.date_range('2020-01-02', periods=2))", '"2020-01-03"'),
         ("none", "[0]", "size is 0 in R, and 1"),
         ("result", "result.p_value", "size is 2 in R, and 1"),
         ("large", "0", "too large for the trace"),
@@ -200,6 +207,7 @@ def test_a_function_hands_over_its_values():
         ("vector.csv", "pd.Series([0.5, None], name='mean p').to_csv(name, index=False)"),
         ("bare.csv", "open(name, 'w').write('x\\n1\\n2')"),
         ("bare.csv", "import csv; out = csv.writer(open(name, 'w')); out.writerows('x12')"),
+        ("out/inner.csv", "S.to_csv('inner.csv')"),
         ("numbered.txt", "np.savetxt(name, [0.5, 0.7])"),
         ("line.txt", "open(name, 'w').write('power,0.5,0.7')"),
         ("headless.csv", "F.to_csv(name, index=False)"),
@@ -223,7 +231,7 @@ def test_a_file_agrees_whatever_its_layout(check, name, code):
         ("sizes.txt", "np.savetxt(name, np.vstack([A[1], A]))", "2 × 3 in R, and 3 × 3"),
         ("folded.txt", "np.savetxt(name, seq(0, 7))", "2 × 5 in R, and 8 × 1"),
         ("headless.csv", "F[1:].to_csv(name, index=False, header=False)", "2 × 3 in R, and 1 × 3"),
-        ("vector.csv", "open(name, 'w').close()", "2 × 1 in R, and 0"),
+        ("bare.csv", "open(name, 'w').close()", "2 × 1 in R, and 0"),
         ("vector.csv", "open(name, 'w').write('a,\"b')", "cannot be read"),
     ],
 )
@@ -261,6 +269,12 @@ def test_a_port_whose_results_are_named_need_not_print_them(command):
 
 def test_the_ports_file_may_have_another_name(check):
     assert check("S.to_csv('own.csv')", "--values", "square.csv=own.csv").status == 0
+    assert check("S.to_csv('inner.csv')", "--values", "inner.csv").status == 0
+
+
+def test_labels_in_another_order_agree_and_the_report_says_so(check):
+    said = [check(f"square = {code}", "--values", "square").out for code in ("S", "S[::-1]")]
+    assert ["the order of the labels of square" in report for report in said] == [False, True]
 
 
 def test_a_script_that_does_not_round_prints_exact_numbers(command):
@@ -280,3 +294,14 @@ def test_a_damaged_variable_is_refused(check, damage):
     Path("t.json").write_text(json.dumps(document))
     run = check("", trace="t.json")
     assert (run.status, "damaged" in run.err) == (2, True)
+
+
+@pytest.mark.parametrize("name", json.loads(TRACE.read_text())["files"])
+def test_rs_own_file_agrees_and_fails_if_a_line_is_lost_or_a_cell_changes(name):
+    lines = json.loads(TRACE.read_text())["files"][name]
+
+    def agrees(own):
+        return not describe_differences(*as_tables(lines, "\n".join(own).encode()), 1e-9)
+
+    wrong = [], lines[:-1], [*lines, lines[-1]], [*lines[:-1], re.sub("[^,; ]+$", "77", lines[-1])]
+    assert (agrees(lines), any(map(agrees, wrong))) == (True, False)
