@@ -69,12 +69,11 @@ class Results:
         ours = {_in_python(name): value for name, value in port.items() if not callable(value)}
         wanted = [pair for pair in self.wanted if pair[0] not in files_of(self.trace)]
         shared: Names = [(name, None) for name in theirs if _in_python(name) in ours]
+        r_names = {_in_python(name): name for name in theirs}
         agrees: dict[str, bool] = {}
         for given, own in wanted if self.wanted else shared:
-            r_spellings = (
-                name for name in theirs if _in_python(name) == given and given not in theirs
-            )
-            name, own = next(r_spellings, given), _in_python(own or given)
+            name = given if given in theirs else r_names.get(given, given)
+            own = _in_python(own or given)
             if name not in theirs:
                 self._fail(self._why_absent(name))
             elif own not in ours:

@@ -261,7 +261,9 @@ function(folder, tests, drawing_tests, most_values, write_values) {
   })
   # Most classes print fewer than seven digits, and so does print(x, 3).
   note_rounding <- function(x, argument_count = 0) {
-    is_plain <- !is.object(x) || class(x)[1] %in% c("data.frame", "factor", "htest", "table")
+    # One of the six results rounds only on the line that has "p-value", which the check knows.
+    is_result <- inherits(x, "htest") && identical(names(x$statistic), "statistic")
+    is_plain <- !is.object(x) || is_result || class(x)[1] %in% c("data.frame", "factor", "table")
     has_digits <- argument_count > 0 && (is.numeric(x) || is.list(x))
     if (!is_plain || has_digits || getOption("digits") < 7) file.create(file.path(folder, "rounds"))
   }

@@ -217,6 +217,7 @@ def test_an_odd_variable_or_file_never_spoils_the_trace():
         ("Schott(X); data.frame(a = 1); print(table(1)); rounds <- 1 # we do not round(x)", True),
         ("cat(round(pi, 2))", False),
         ("sapply(pi, signif)", False),
+        ("t.test(X)", False),
         ("cat(sprintf('#%.1f', pi))", False),
         ("for (k in 1) print(pi, 3)", False),
         ("for (k in 1) print(lm(dist ~ speed, cars))", False),
