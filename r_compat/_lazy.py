@@ -38,5 +38,9 @@ def on_first_use(
                 load(name)
             return loaded
 
+        def __reduce__(self) -> tuple[object, ...]:
+            """Go to a worker by name, as joblib sends any other module."""
+            return import_module, (package,)
+
     sys.modules[package].__class__ = Package
     return load, lambda: sorted({*loaded, *homes, *modules})
