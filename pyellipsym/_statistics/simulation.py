@@ -57,8 +57,8 @@ def warn_that_calibration_replaces(replicates: int) -> None:
     warn(
         "bootstrap-ignored",
         f"{dialect().option('R', replicates)} is ignored: calibration replaces the bootstrap. "
-        f"{dialect().passing('calibrate', replicates)} for that many calibration replicates, and "
-        "leave R out",
+        f"To set the number of calibration replicates, "
+        f"{dialect().passing('calibrate', replicates).lower()} and leave R out",
     )
 
 
