@@ -35,7 +35,8 @@ class WrittenFiles:
             alone = Path(name).name
             for place in (name,) if alone in self._before else (name, alone):
                 path = folder.absolute() / place
-                states.setdefault(path, _state_of(path))
+                if path not in states:
+                    states[path] = _state_of(path)
 
     def written(self, name: str, may_append: bool) -> bytes | None:
         """Return a file, if the port wrote it. If it `may_append`, leave out what was there."""
