@@ -103,7 +103,7 @@ class Results:
             )
         if agrees:
             self.compared.append(counted(len(agrees), "variable"))
-        large = [name for name, why in (self.trace.not_kept or {}).items() if why == "size"]
+        large = self.trace.too_large()
         if self.trace.variables is None:
             self.not_compared.append("variables and files, which this old trace lacks")
         elif others := [name for name in [*self.trace.variables, *large] if name not in agrees]:

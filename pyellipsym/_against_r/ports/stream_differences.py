@@ -7,7 +7,7 @@ import numpy as np
 
 import r_compat
 from pyellipsym._against_r.ports.call_differences import Caller, name_called
-from pyellipsym._against_r.traces.trace_format import StreamPosition, TracedCall
+from pyellipsym._against_r.traces.trace_format import StreamPosition, TracedCall, as_integers
 from pyellipsym._messages.wording import counted
 from r_compat.support import Lecuyer, Stream
 
@@ -83,10 +83,8 @@ def nearest_mark(stream: Stream, marks: list[StreamPosition]) -> StreamPosition 
     """Return the one of R's positions that is nearest to the port's, if any is near it."""
     start, generator = max(stream.drawn - _BLOCK, 0), stream.restarted().here()
     generator.skip(start)
-    words, sought = (
-        np.floor(generator.uniforms(2 * _BLOCK) * 2**32).astype(int).tolist(),
-        set(marks),
-    )
+    words = as_integers(generator.uniforms(2 * _BLOCK)).tolist()
+    sought = set(marks)
     found = [(k, mark) for k, mark in enumerate(pairwise(words), start) if mark in sought]
     return min(found, key=lambda each: abs(each[0] - stream.drawn))[1] if found else None
 
@@ -101,7 +99,7 @@ def _position_in(stream: Stream, mark: StreamPosition) -> int | None:
     """Return how many uniforms a stream yields from its seed to R's position, if it gets there."""
     copy = stream.restarted()
     while copy.drawn <= stream.drawn + _FARTHEST_AHEAD:
-        words = np.floor(copy.peek(_BLOCK + 1) * 2**32)
+        words = as_integers(copy.peek(_BLOCK + 1))
         found = np.flatnonzero((words[:-1] == mark[0]) & (words[1:] == mark[1]))
         if len(found):
             return copy.drawn + int(found[0])

@@ -15,7 +15,7 @@ from pyellipsym._against_r.traces.values import Value, parse_value
 from pyellipsym._messages.wording import counted, listed
 from pyellipsym._workflows.calls import Call, chosen_calls
 from r_compat import HTest
-from r_compat.support import Floats, Stream
+from r_compat.support import Floats, Ints, Stream
 
 # A fingerprint adds up the errors of many cells, so it gets this many times the tolerance of one.
 _ROOM = 5
@@ -120,6 +120,10 @@ class Trace:
         is_same = hashlib.md5(content, usedforsecurity=False).hexdigest() == self.script_md5
         return None if is_same else found
 
+    def too_large(self) -> list[str]:
+        """Return the names of the variables and files that were too large to keep."""
+        return [name for name, why in (self.not_kept or {}).items() if why == "size"]
+
     def remarks(self) -> list[str]:
         """Say what cannot be checked in full, and why."""
         remarks = []
@@ -134,7 +138,7 @@ class Trace:
                 f"{counted(bare, 'call')}. That is enough to check a port. For `pyellipsym golden "
                 "verify` to repeat those calls too, trace the script with --all-tables."
             )
-        if large := [name for name, why in (self.not_kept or {}).items() if why == "size"]:
+        if large := self.too_large():
             remarks.append(
                 f"Too large to keep in the trace: {listed(large)}. To keep everything, trace the "
                 "script with --all-tables."
@@ -243,4 +247,9 @@ def _parse_call(entry: dict[str, Any], sites: list[CallSite], tables: list[Float
 
 def position_of(stream: Stream) -> StreamPosition:
     """Return where a stream stands, as hook.R computes it."""
-    return tuple(int(uniform * 2**32) for uniform in stream.peek(2))
+    return tuple(as_integers(stream.peek(2)).tolist())
+
+
+def as_integers(uniforms: Floats) -> Ints:
+    """Turn uniforms into the 32-bit integers in which a trace gives a stream's position."""
+    return (uniforms * 2**32).astype(np.int64)
