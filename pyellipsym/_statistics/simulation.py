@@ -57,7 +57,7 @@ def warn_that_calibration_replaces(replicates: int) -> None:
     warn(
         "bootstrap-ignored",
         f"{dialect().option('R', replicates)} is ignored: calibration replaces the bootstrap. "
-        f"To set the number of calibration replicates, "
+        "To set the number of calibration replicates, "
         f"{dialect().passing('calibrate', replicates).lower()} and leave R out",
     )
 

@@ -178,8 +178,9 @@ def rpois(n: ArrayLike, lambda_: ArrayLike) -> NDArray[Any]:
     mean = _not_negative(lambda_, "lambda_", count)
     if np.any(mean > _LARGEST_MEAN):
         raise ValueError(f"lambda_ must be at most {_LARGEST_MEAN:g}")
-    counts = any_stream().draw(poisson, _drawn(mean > 0, count), _where(mean, mean > 0))
-    return guarded(_located(counts, 0, 1.0 * (mean > 0), count).astype(np.int64))
+    is_random = mean > 0
+    counts = any_stream().draw(poisson, _drawn(is_random, count), _where(mean, is_random))
+    return guarded(_located(counts, 0, 1.0 * is_random, count).astype(np.int64))
 
 
 def chi_squared_from(stream: Stream, count: int, df: Parameter) -> Floats:

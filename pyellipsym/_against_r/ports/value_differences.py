@@ -32,14 +32,9 @@ _MOST_SHOWN = 5
 def describe_differences(theirs: Value, ours: object, tolerance: float) -> list[str]:
     """Return a line for each of the first differences. There are none if the values agree."""
     found = _differences(theirs, ours, tolerance, "")
-    try:
+    try:  # the port's value may be any object at all
         lines, more = list(islice(found, _MOST_SHOWN)), sum(1 for _ in found)
-    except (
-        OverflowError,
-        RecursionError,
-        TypeError,
-        ValueError,
-    ) as error:  # any object may be here
+    except (OverflowError, RecursionError, TypeError, ValueError) as error:
         return [f"The port's value cannot be compared: {error}."]
     if not lines:
         return []
@@ -52,7 +47,9 @@ def describe_differences(theirs: Value, ours: object, tolerance: float) -> list[
 
 def with_printed_labels(theirs: Value, thing: object, printed: Iterable[object]) -> object:
     """If the port printed an array of its own under R's labels, return it with those labels."""
-    for table in map(as_value, printed) if isinstance(thing, np.ndarray) else ():
+    if not isinstance(thing, np.ndarray):
+        return thing
+    for table in map(as_value, printed):
         is_alike = table.cells.shape == theirs.cells.shape
         if is_alike and not any(_differences(table, thing, 0, "")):
             axes = zip(table.labels, theirs.labels, strict=True)
@@ -190,10 +187,11 @@ def _others(labels: Labels, known: Labels) -> str:
 
 
 def _sizes(value: Value) -> Floats:
-    """Return the size of each number, or the median size in its column, up to 1, if that is more.
+    """Return the size of each number, to which the tolerance is relative.
 
-    A number near 0 is usually a difference of larger ones, and has their rounding error. The limit
-    of 1 is for a vector that holds both rates and counts.
+    A number near 0 is usually a difference of larger ones, and has their rounding error. So a size
+    is at least the median size in its column. That median is capped at 1, or the counts in a vector
+    would loosen the check of the rates beside them.
     """
     numbers = [cell if isinstance(cell, float | int) else 0 for cell in value.cells.flat]
     sizes = np.abs(np.nan_to_num(np.array(numbers, float), posinf=0, neginf=0))
@@ -208,7 +206,8 @@ def _agree(theirs: float | str, ours: float | str, slack: float) -> bool:
         theirs, ours = (read_cell(x) if isinstance(x, str) else x for x in (theirs, ours))
     if isinstance(theirs, str) or isinstance(ours, str):
         return theirs == ours
-    return theirs == ours or abs(theirs - ours) <= slack or (theirs != theirs and ours != ours)
+    are_missing = math.isnan(theirs) and math.isnan(ours)
+    return theirs == ours or abs(theirs - ours) <= slack or are_missing
 
 
 def _place(value: Value, index: tuple[int, ...]) -> str:

@@ -56,7 +56,8 @@ pass_on_to_children <- function() {
   # callr would clear R_TESTS, and it replaces R_PROFILE.
   keep_r_tests <- function(...) {
     rebind("rcmd_safe_env", asNamespace("callr"), function(original) function() {
-      original()[names(original()) != "R_TESTS"]
+      variables <- original()
+      variables[names(variables) != "R_TESTS"]
     })
   }
   if (isNamespaceLoaded("callr")) keep_r_tests()
