@@ -15,8 +15,8 @@ from pyellipsym._messages.dialects import Dialect, speaking
 _DETAILS = (
     "The translation is called a port. The check runs it, and compares its calls to the six tests "
     "with those of the R script. It then compares the two scripts' variables, the tables that "
-    "they write, and the numbers that they print. The exit status is 1 if a call differs, or a "
-    "result that you name in --values."
+    "they write, and the numbers that they print. The exit status is 1 if a call differs, or if "
+    "a result that you name in --values differs."
 )
 _EXAMPLES = """
 pyellipsym check-port study.json port.py --values power,size.table=sizes

@@ -2,8 +2,8 @@
 #
 # - `locate`, which gives the file and line of a site that hook.R noted;
 # - `has_twins`, whether a statement may have two calls that their text cannot tell apart;
-# - `rounds`, whether the script names a function that rounds or formats numbers, or other code;
-# - `is_report`.
+# - `rounds`, whether the script names a function that rounds, formats, or sources another file;
+# - `is_report`, whether it is R Markdown.
 function(script, tests) {
   lines <- readLines(script, warn = FALSE)
   is_report <- grepl("[.]rmd$", script, ignore.case = TRUE)
