@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from r_compat._checks import as_count
 from r_compat._random import beta, binomial, gamma
-from r_compat._random.gamma import starts_of_gammas, starts_of_t
 from r_compat._random.poisson import poisson
 from r_compat._random.rejection import Parameter, Try, either, until_accepted
 from r_compat._random.state import any_stream
@@ -113,8 +112,7 @@ def rchisq(n: ArrayLike, df: ArrayLike) -> Floats:
 def rt(n: ArrayLike, df: ArrayLike) -> Floats:
     """Draw `n` Student t values as R's ``rt`` does, without ``ncp``."""
     count = _how_many(n)
-    degrees = _positive(df, "df", count)
-    return any_stream().draw_walking(gamma.student_t, starts_of_t, count, degrees)
+    return gamma.student_t(any_stream(), count, _positive(df, "df", count))
 
 
 @np.errstate(all="ignore")
@@ -196,8 +194,7 @@ def _normals(count: int, mean: ArrayLike, sd: ArrayLike, mean_name: str, sd_name
 def _gammas(stream: Stream, count: int, shape: Parameter, scale: Parameter) -> Floats:
     scale = scale * (shape > 0)
     how_many, shapes = _drawn(scale > 0, count), _where(shape, scale > 0)
-    drawn = stream.draw_walking(gamma.standard_gamma, starts_of_gammas, how_many, shapes)
-    return _located(drawn, 0, scale, count)
+    return _located(gamma.gammas(stream, how_many, shapes), 0, scale, count)
 
 
 def _by_tries(
@@ -223,6 +220,8 @@ def _how_many(n: ArrayLike) -> int:
 
 def _recycled(value: ArrayLike, name: str, count: int, *, finite: bool = True) -> Parameter:
     """Return one number if all are equal, and otherwise one for each draw."""
+    if isinstance(value, float | int) and -1e308 < value < 1e308:  # the usual case, made quick
+        return np.float64(value)
     vector = numbers(value, name)
     is_valid = np.isfinite(vector) if finite else ~np.isnan(vector)
     if len(vector) == 0 or not is_valid.all():
@@ -234,21 +233,21 @@ def _recycled(value: ArrayLike, name: str, count: int, *, finite: bool = True) -
 
 def _not_negative(value: ArrayLike, name: str, count: int) -> Parameter:
     values = _recycled(value, name, count)
-    if np.any(values < 0):
+    if (values < 0).any():
         raise ValueError(f"{name} must not be negative")
     return values
 
 
 def _positive(value: ArrayLike, name: str, count: int) -> Parameter:
     values = _recycled(value, name, count, finite=False)
-    if np.any(values <= 0):
+    if (values <= 0).any():
         raise ValueError(f"{name} must be positive")
     return values
 
 
 def _drawn(is_random: Bools, count: int) -> int:
     """Count the values that are random. R draws nothing for the others."""
-    return int(np.count_nonzero(np.broadcast_to(is_random, count)))
+    return int(np.count_nonzero(is_random)) if np.ndim(is_random) else count * bool(is_random)
 
 
 def _where(parameter: Parameter, is_random: Bools) -> Parameter:

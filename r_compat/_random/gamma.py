@@ -1,27 +1,64 @@
-"""Exponential, gamma and t samplers: Ahrens and Dieter's SA (1972), GS (1974) and GD (1982).
+"""Exponentials and gammas, by Ahrens and Dieter's SA (1972), GS (1974) and GD (1982).
 
-`rejection` describes the form of a sampler. If every draw has its own shape, the position at which
-a draw starts can only be found after the one before it. The second half of this file does that in a
-plain loop, by repeating the samplers' tests on single numbers.
+Each algorithm is written twice. The first half of this file has samplers, as `rejection` describes
+them, which are quickest for many draws of one shape. The second half makes one draw after another,
+which is quicker for a few draws, and for draws that each have their own shape.
 """
 
 import math
-from functools import partial
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
 from r_compat._random.normal import horner, normal_from
-from r_compat._random.rejection import Parameter, either, read, some, until_accepted
+from r_compat._random.rejection import Parameter, read, until_accepted
+from r_compat._random.stream import Stream
 from r_compat._typing import Bools, Floats, Ints
+
+# These affect only speed and memory: from how many draws the samplers are used, and how many draws
+# are made in turn from one block of uniforms.
+_MANY_DRAWS, _DRAWS_IN_A_BLOCK = 3000, 2**14
 
 _LOG_2 = math.log(2)
 _MULTIPLES_OF_LOG_2 = np.cumsum([0.0] + [_LOG_2] * 40)
-_SA_THRESHOLDS = np.append(np.cumsum([_LOG_2**k / math.factorial(k) for k in range(1, 16)]), 1.0)
+_SA_THRESHOLDS = (*accumulate(_LOG_2**k / math.factorial(k) for k in range(1, 16)), 1.0)
 
 GD_Q = (2.424e-4, 2.4511e-4, -7.388e-5, 0.00144121, 0.00801191, 0.02083148, 0.04166669)
 GD_A = (0.1233795, -0.1367177, 0.1423657, -0.1662921, 0.2000062, -0.250003, 0.3333333)
 GD_ROOT_32 = 5.656854
 GD_LOWEST_T = -0.71874483771719
+
+
+def gammas(stream: Stream, count: int, shape: Parameter) -> Floats:
+    """Draw gammas of scale 1, with one positive shape, or one for each draw."""
+    if np.ndim(shape) or count < _MANY_DRAWS:
+        return normals_and_gammas(stream, np.full(count, shape))
+    return stream.draw(_gamma, count, float(shape))
+
+
+@np.errstate(all="ignore")
+def student_t(stream: Stream, count: int, df: Parameter) -> Floats:
+    """Draw Student's t: first a normal, and then the χ² that divides it, unless df is infinite."""
+    if not np.ndim(df) and math.isfinite(df) and count >= _MANY_DRAWS:
+        return stream.draw(_student_t, count, float(df))
+    shapes, values = np.zeros((count, 2)), np.ones((count, 2))
+    shapes[:, 1] = df / 2
+    is_drawn = np.isfinite(shapes)
+    values[is_drawn] = normals_and_gammas(stream, shapes[is_drawn])
+    normals, halves = values.T
+    return np.where(is_drawn[:, 1], normals / np.sqrt(2 * halves / df), normals)
+
+
+def _gamma(block: Floats, at: Ints, shape: float) -> tuple[Floats, Ints]:
+    return until_accepted(_gs_try, block, at, shape) if shape < 1 else _gd(block, at, shape)
+
+
+def _student_t(block: Floats, at: Ints, df: float) -> tuple[Floats, Ints]:
+    halves, ends = _gamma(block, at + 2, df / 2)
+    return normal_from(read(block, at), read(block, at + 1)) / np.sqrt(2 * halves / df), ends
 
 
 def exponential(block: Floats, at: Ints) -> tuple[Floats, Ints]:
@@ -48,43 +85,7 @@ def exponential(block: Floats, at: Ints) -> tuple[Floats, Ints]:
     return whole + remainder, ends
 
 
-def standard_gamma(block: Floats, at: Ints, shape: Parameter) -> tuple[Floats, Ints]:
-    """Draw a gamma of a positive shape and scale 1."""
-    return either(shape < 1, partial(until_accepted, _gs_try), _gd, block, at, shape)
-
-
-def student_t(block: Floats, at: Ints, df: Parameter) -> tuple[Floats, Ints]:
-    """Draw Student's t: first the normal, then the χ² that divides it, unless `df` is infinite."""
-
-    def divisor(block: Floats, at: Ints, df: Parameter) -> tuple[Floats, Ints]:
-        halves, ends = standard_gamma(block, at, df / 2)
-        return np.sqrt(2 * halves / df), ends
-
-    def one(block: Floats, at: Ints, df: Parameter) -> tuple[Floats, Ints]:
-        return np.ones(len(at)), at
-
-    divisors, ends = either(np.isfinite(df), divisor, one, block, at + 2, df)
-    return _normal(block, at) / divisors, ends
-
-
-def chi_or_normal(block: Floats, at: Ints, df: Parameter) -> tuple[Floats, Ints]:
-    """Draw a cell of Bartlett's triangle: the root of a χ²(df), or a normal where `df` is 0."""
-
-    def chi(block: Floats, at: Ints, df: Parameter) -> tuple[Floats, Ints]:
-        halves, ends = standard_gamma(block, at, df / 2)
-        return np.sqrt(2 * halves), ends
-
-    def normal(block: Floats, at: Ints, df: Parameter) -> tuple[Floats, Ints]:
-        return _normal(block, at), at + 2
-
-    return either(df > 0, chi, normal, block, at, df)
-
-
-def _normal(block: Floats, at: Ints) -> Floats:
-    return normal_from(read(block, at), read(block, at + 1))
-
-
-def _gs_try(block: Floats, at: Ints, shape: Parameter) -> tuple[Floats, Ints, Bools]:
+def _gs_try(block: Floats, at: Ints, shape: float) -> tuple[Floats, Ints, Bools]:
     """One try of algorithm GS, for a shape below 1."""
     bound = 1 + shape / math.e
     p = bound * read(block, at)
@@ -92,30 +93,29 @@ def _gs_try(block: Floats, at: Ints, shape: Parameter) -> tuple[Floats, Ints, Bo
     x = np.exp(np.log(np.minimum(p, 1)) / shape)
     hurdle = x.copy()
     tail = np.flatnonzero(p >= 1)
-    x[tail] = -np.log((some(bound, tail) - p[tail]) / some(shape, tail))
-    hurdle[tail] = (1 - some(shape, tail)) * np.log(x[tail])
+    x[tail] = -np.log((bound - p[tail]) / shape)
+    hurdle[tail] = (1 - shape) * np.log(x[tail])
     return x, ends, drawn >= hurdle
 
 
-def _gd(block: Floats, at: Ints, shape: Parameter) -> tuple[Floats, Ints]:
+def _gd(block: Floats, at: Ints, shape: float) -> tuple[Floats, Ints]:
     """Algorithm GD, for a shape of 1 or more: the square of s + t / 2, with t nearly normal."""
-    s = np.sqrt(shape - 0.5)
-    t = _normal(block, at)
+    s = math.sqrt(shape - 0.5)
+    t = normal_from(read(block, at), read(block, at + 1))
     u = read(block, at + 2)
     is_negative = t < 0
     ends = at + 2 + is_negative
 
     doubtful = np.flatnonzero(is_negative & ((GD_ROOT_32 - 12 * s) * u > t * t * t))
     # Where s + t / 2 ≤ 0 the quotient is NaN, which rejects.
-    accepted = np.log(1 - u[doubtful]) <= _gd_log_quotient(t[doubtful], some(shape, doubtful))
+    accepted = np.log(1 - u[doubtful]) <= _gd_log_quotient(t[doubtful], shape)
     rejected = doubtful[~accepted]
     if len(rejected):
-        again = until_accepted(_gd_try, block, ends[rejected], some(shape, rejected))
-        t[rejected], ends[rejected] = again
+        t[rejected], ends[rejected] = until_accepted(_gd_try, block, ends[rejected], shape)
     return (s + 0.5 * t) ** 2, ends
 
 
-def _gd_try(block: Floats, at: Ints, shape: Parameter) -> tuple[Floats, Ints, Bools]:
+def _gd_try(block: Floats, at: Ints, shape: float) -> tuple[Floats, Ints, Bools]:
     """One try at t under GD's double-exponential hat."""
     centre, spread, height = _gd_hat(shape)
     drawn, ends = exponential(block, at)
@@ -126,112 +126,124 @@ def _gd_try(block: Floats, at: Ints, shape: Parameter) -> tuple[Floats, Ints, Bo
     return t, ends + 1, (t >= GD_LOWEST_T) & (q > 0) & under_hat
 
 
-def gd_hats(shape: Parameter) -> tuple[tuple[Parameter, ...], ...]:
-    """Return the hat's centre, spread and height for a small, a medium and a large shape."""
+@lru_cache(maxsize=16)
+def _gd_constants(shape: float) -> tuple[float, float]:
+    """Return s, and the log quotient at t = 0."""
+    return math.sqrt(shape - 0.5), _horner(1 / shape, GD_Q) / shape
+
+
+@lru_cache(maxsize=16)
+def _gd_hat(shape: float) -> tuple[float, float, float]:
+    """Return the hat's centre, spread and height."""
     s2 = shape - 0.5
-    s = np.sqrt(s2) if isinstance(s2, np.ndarray) else math.sqrt(s2)
-    small = 0.463 + s + 0.178 * s2, 1.235, 0.195 / s - 0.079 + 0.16 * s
-    medium = 1.654 + 0.0076 * s2, 1.68 / s + 0.275, 0.062 / s + 0.024
-    large = 1.77, 0.75, 0.1515 / s
-    return small, medium, large
+    s = math.sqrt(s2)
+    if shape <= 3.686:
+        return 0.463 + s + 0.178 * s2, 1.235, 0.195 / s - 0.079 + 0.16 * s
+    if shape <= 13.022:
+        return 1.654 + 0.0076 * s2, 1.68 / s + 0.275, 0.062 / s + 0.024
+    return 1.77, 0.75, 0.1515 / s
 
 
-def _gd_hat(shape: Parameter) -> list[Floats]:
-    return [
-        np.where(shape <= 3.686, low, np.where(shape <= 13.022, middle, high))
-        for low, middle, high in zip(*gd_hats(shape), strict=True)
-    ]
-
-
-def _gd_log_quotient(t: Floats, shape: Parameter) -> Floats:
+def _gd_log_quotient(t: Floats, shape: float) -> Floats:
     """Return the log of the density of t over the normal density."""
-    s2 = shape - 0.5
-    s = np.sqrt(s2)
+    s, at_zero = _gd_constants(shape)
     v = t / (2 * s)
-    at_zero = horner(1 / shape, GD_Q) / shape
     series = at_zero + 0.5 * t * t * horner(v, GD_A) * v
-    exact = at_zero - s * t + 0.25 * t * t + 2 * s2 * np.log(1 + v)
+    exact = at_zero - s * t + 0.25 * t * t + 2 * (shape - 0.5) * np.log(1 + v)
     quotient: Floats = np.where(np.abs(v) <= 0.25, series, exact)
     return quotient
 
 
-def starts_of_gammas(block: Floats, shapes: Floats) -> Ints:
-    """Return where each gamma draw starts in a block of uniforms, as far as the block lasts."""
-    return _starts(block, shapes, lead=0)
+@np.errstate(all="ignore")
+def normals_and_gammas(stream: Stream, shapes: Floats) -> Floats:
+    """Draw a value for each shape in turn: a gamma of scale 1, or a normal if the shape is 0."""
+    drawn, done, slack = np.empty(len(shapes)), 0, 64
+    while done < len(shapes):
+        coming = shapes[done : done + _DRAWS_IN_A_BLOCK]
+        size = 4 * len(coming) + slack
+        values, used = _in_turn(stream.peek(size + 1), stream.peek_normals(size), coming)
+        stream.skip(used)
+        drawn[done : done + len(values)] = values
+        done += len(values)
+        if not len(values):
+            slack *= 2
+    return drawn
 
 
-def starts_of_t(block: Floats, df: Floats) -> Ints:
-    """Return where each t draw starts. It takes two uniforms for a normal, and then a gamma."""
-    return _starts(block, df / 2, lead=2)
-
-
-def _starts(block: Floats, shapes: Floats, lead: int) -> Ints:
-    walk = _Walk(block)
-    uniforms, normals = walk.uniforms, walk.normals
-    with np.errstate(all="ignore"):
-        squeezes = (GD_ROOT_32 - 12 * np.sqrt(shapes - 0.5)).tolist()
-    starts, at = [], 0
-    try:
-        for shape, squeeze in zip(shapes.tolist(), squeezes, strict=True):
-            starts.append(at)
-            at += lead
-            if shape < 1:
-                at = walk.after_gs(at, shape)
-            elif shape == math.inf:
-                continue
-            elif (t := normals[at]) >= 0:
+def _in_turn(block: Floats, normal_at: Floats, shapes: Floats) -> tuple[Floats, int]:
+    """Return the draws that a block of uniforms is enough for, and how many uniforms they took."""
+    uniforms: Sequence[float] = block.data  # this gives Python's floats, which are quicker
+    normals: Sequence[float] = normal_at.data
+    s = np.sqrt(np.maximum(shapes, 1) - 0.5)
+    found, at = [], 0
+    with suppress(IndexError):  # the next draw runs off the block
+        for shape, squeeze in zip(shapes.tolist(), (GD_ROOT_32 - 12 * s).tolist(), strict=True):
+            t = normals[at]
+            if shape == 0.0 or (t >= 0.0 and shape >= 1.0):
                 at += 2
+            elif shape < 1.0:
+                t, at = _one_gs(uniforms, at, shape)
             elif squeeze * uniforms[at + 2] <= t * t * t:
                 at += 3
             else:
-                at = walk.after_gd(at, shape)
-    except IndexError:  # the last draw runs off the block
-        starts.pop()
-    return np.array(starts, dtype=np.int64)
+                t, at = _one_gd(uniforms, at + 2, shape, t)
+            found.append(t)
+    count, values = len(found), np.array(found, float)
+    return np.where(shapes[:count] < 1, values, (s[:count] + 0.5 * values) ** 2), at
 
 
-class _Walk:
-    """The uniform, normal and exponential at each position of a block, as Python's floats."""
-
-    def __init__(self, block: Floats) -> None:
-        exponentials, ends = exponential(block, np.arange(len(block)))
-        self.uniforms, self.normals = block.data, normal_from(block[:-1], block[1:]).data
-        self._exponentials, self._ends = exponentials.data, ends.data
-
-    def after_gs(self, at: int, shape: float) -> int:
-        """Return the position after a draw by algorithm GS."""
-        bound = 1 + shape / math.e
-        while True:
-            p, drawn, at = bound * self.uniforms[at], self._exponentials[at + 1], self._ends[at + 1]
-            if p < 1:
-                hurdle = p ** (1 / shape)
-            else:
-                hurdle = (1 - shape) * math.log(max(-math.log((bound - p) / shape), 1e-300))
-            if drawn >= hurdle:
-                return at
-
-    def after_gd(self, at: int, shape: float) -> int:
-        """Return the position after a draw by algorithm GD whose first try failed the squeeze."""
-        if math.log(1 - self.uniforms[at + 2]) <= _scalar_log_quotient(self.normals[at], shape):
-            return at + 3
-        at += 3
-        centre, spread, height = gd_hats(shape)[(shape > 3.686) + (shape > 13.022)]
-        while True:
-            drawn, at = self._exponentials[at], self._ends[at] + 1
-            u = 2 * self.uniforms[at - 1] - 1
-            t = centre + math.copysign(spread * drawn, u)
-            q = _scalar_log_quotient(t, shape) if t >= GD_LOWEST_T else 0.0
-            if q > 0 and height * abs(u) <= math.expm1(min(q, 700)) * math.exp(drawn - 0.5 * t * t):
-                return at
+def _one_exponential(uniforms: Sequence[float], at: int) -> tuple[float, int]:
+    """Return a draw by algorithm SA, and the position after it."""
+    whole, doubled = 0.0, 2.0 * uniforms[at]
+    while doubled <= 1.0:
+        whole += _LOG_2
+        doubled += doubled
+    remainder = doubled - 1.0
+    if remainder <= _LOG_2:
+        return whole + remainder, at + 1
+    smallest, taken = uniforms[at + 1], 1
+    while remainder > _SA_THRESHOLDS[taken - 1]:
+        taken += 1
+        if uniforms[at + taken] < smallest:
+            smallest = uniforms[at + taken]
+    return whole + smallest * _LOG_2, at + 1 + taken
 
 
-def _scalar_log_quotient(t: float, shape: float) -> float:
-    s = math.sqrt(shape - 0.5)
-    v = t / (2 * s)
-    at_zero = _horner(1 / shape, GD_Q) / shape
-    if abs(v) <= 0.25:
+def _one_gs(uniforms: Sequence[float], at: int, shape: float) -> tuple[float, int]:
+    """Return a draw by algorithm GS, and the position after it."""
+    bound = 1 + shape / math.e
+    while True:
+        p = bound * uniforms[at]
+        drawn, at = _one_exponential(uniforms, at + 1)
+        if p < 1:
+            x = hurdle = math.exp(math.log(p) / shape)
+        else:
+            x = -math.log((bound - p) / shape)
+            hurdle = (1 - shape) * math.log(max(x, 1e-300))
+        if drawn >= hurdle:
+            return x, at
+
+
+def _one_gd(uniforms: Sequence[float], at: int, shape: float, t: float) -> tuple[float, int]:
+    """Finish a draw by GD whose normal `t` failed the squeeze. Return t and the next position."""
+    s, at_zero = _gd_constants(shape)
+    if t > -2.0 * s and math.log(1.0 - uniforms[at]) <= _one_log_quotient(t, shape, s, at_zero):
+        return t, at + 1
+    centre, spread, height = _gd_hat(shape)
+    while True:
+        drawn, at = _one_exponential(uniforms, at + 1)
+        u = 2.0 * uniforms[at] - 1.0
+        t = centre - spread * drawn if u < 0.0 else centre + spread * drawn
+        q = _one_log_quotient(t, shape, s, at_zero) if t >= GD_LOWEST_T else 0.0
+        if q > 0.0 and height * abs(u) <= math.expm1(q) * math.exp(drawn - 0.5 * t * t):
+            return t, at + 1
+
+
+def _one_log_quotient(t: float, shape: float, s: float, at_zero: float) -> float:
+    v = t / (2.0 * s)
+    if -0.25 <= v <= 0.25:
         return at_zero + 0.5 * t * t * _horner(v, GD_A) * v
-    return at_zero - s * t + 0.25 * t * t + 2 * s * s * math.log(1 + v) if v > -1 else -math.inf
+    return at_zero - s * t + 0.25 * t * t + 2.0 * (shape - 0.5) * math.log(1.0 + v)
 
 
 def _horner(x: float, coefficients: tuple[float, ...]) -> float:

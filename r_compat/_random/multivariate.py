@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from r_compat._checks import as_count, as_number
 from r_compat._linalg import as_square, chol
-from r_compat._random.draws import rchisq, rnorm
-from r_compat._random.gamma import chi_or_normal
+from r_compat._random.draws import chi_squared_from, rnorm
+from r_compat._random.gamma import normals_and_gammas
 from r_compat._random.state import any_stream
 from r_compat._typing import Floats, Number
 from r_compat._vectors import numbers
@@ -47,7 +47,7 @@ def rmvnorm(
     covariance = np.eye(len(numbers(mean, "mean"))) if sigma is None else _symmetric(sigma, "sigma")
     count, d = as_count(n, "n"), len(covariance)
     centre, root = _centre(mean, "mean", d), _root(covariance, method)
-    return rnorm(count * d).reshape(count, d) @ root + centre
+    return any_stream().normals(count * d).reshape(count, d) @ root + centre
 
 
 def rmvt(
@@ -78,8 +78,11 @@ def rmvt(
         raise ValueError(f"type must be 'shifted' or 'Kshirsagar', not {type!r}")
     shape = np.eye(2) if sigma is None else _symmetric(sigma, "sigma")
     degrees, shift = _degrees(df, "df") or math.inf, _centre(delta, "delta", len(shape))
-    before = shift * (type == "Kshirsagar")
-    return _with_t_tails(rmvnorm(n, before, shape, method), degrees) + (shift - before)
+    count, d, root = as_count(n, "n"), len(shape), _root(shape, method)
+    rows = any_stream().normals(count * d).reshape(count, d) @ root
+    if type == "Kshirsagar":
+        return _with_t_tails(rows + shift, degrees)
+    return _with_t_tails(rows, degrees) + shift
 
 
 def mvrnorm(
@@ -190,9 +193,10 @@ def rWishart(n: Number, df: Number, Sigma: ArrayLike) -> Floats:
     # Bartlett's triangle is drawn by columns, each with its diagonal cell first.
     rows, columns = np.array([(i, j) for j in range(d) for i in (j, *range(j))]).T
     cell_df = np.where(rows == columns, degrees - columns, 0)
-    cells = any_stream().draw(chi_or_normal, count * len(rows), np.tile(cell_df, count))
+    cells = normals_and_gammas(any_stream(), np.tile(cell_df / 2, count)).reshape(count, -1)
+    cells[:, rows == columns] = np.sqrt(2 * cells[:, rows == columns])  # the roots of χ² values
     triangles = np.zeros((count, d, d))
-    triangles[:, rows, columns] = cells.reshape(count, -1)
+    triangles[:, rows, columns] = cells
     factors = triangles @ root
     return np.moveaxis(factors.mT @ factors, 0, -1)
 
@@ -201,7 +205,9 @@ def _with_t_tails(rows: Floats, df: float) -> Floats:
     if df == math.inf:
         return rows
     with np.errstate(divide="ignore"):
-        divided: Floats = rows / np.sqrt(rchisq(len(rows), df) / df)[:, None]
+        divided: Floats = (
+            rows / np.sqrt(chi_squared_from(any_stream(), len(rows), df) / df)[:, None]
+        )
     return divided
 
 

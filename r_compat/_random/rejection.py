@@ -27,9 +27,6 @@ Sampler = Callable[..., tuple[Floats, Ints]]
 Try = Callable[..., tuple[Floats, Ints, Bools]]
 """Like a sampler, for a single try: it also returns whether each was accepted."""
 
-Walk = Callable[[Floats, Floats], Ints]
-"""Maps a block, and a parameter for each draw, to the positions at which the draws start."""
-
 
 def read(block: Floats, at: Ints) -> Floats:
     """Return the uniforms at some positions."""

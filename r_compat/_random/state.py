@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -205,7 +207,13 @@ def seeded_stream() -> Stream | None:
 
 def any_stream() -> Stream:
     """Return the seeded stream, or else one that cannot be predicted."""
-    return seeded_stream() or Stream(None)
+    return seeded_stream() or _unseeded_stream(os.getpid(), threading.get_ident())
+
+
+@lru_cache(maxsize=64)
+def _unseeded_stream(process: int, thread: int) -> Stream:
+    """Keep a stream for each thread of each process, since starting one costs more than a draw."""
+    return Stream(None)
 
 
 def _warn_in_a_worker() -> None:

@@ -8,16 +8,18 @@ import numpy as np
 
 from r_compat._random.generators import Lecuyer, Twister, index_cost, index_tries
 from r_compat._random.normal import normal_from
-from r_compat._random.rejection import Parameter, Sampler, Try, Walk, some
+from r_compat._random.rejection import Parameter, Sampler, Try, some
 from r_compat._typing import Floats, Ints
 
 Generator = Twister | Lecuyer
 KINDS: tuple[type[Generator], ...] = (Twister, Lecuyer)
 BINOMIAL_PLACE = 100_000
 
-# These affect only speed and memory. Uniforms are generated at least this many at a time, and
-# samplers run on blocks of at most this many.
-_FEWEST_AHEAD, _BLOCK = 624, 2**17
+# These affect only speed and memory. A stream generates uniforms ahead of its draws, and more of
+# them the longer it has been in use. Samplers run on blocks of at most `_BLOCK` uniforms.
+_FEWEST_AHEAD, _MOST_AHEAD, _BLOCK = 624, 2**13, 2**17
+# Up to this many normals are taken from `peek_normals`.
+_FEW_NORMALS = 1000
 # `_draw_varying` tries this many positions on either side of a draw's likely start.
 _WIDEST_BAND = 24
 # `_follow_chain` takes 2 to this power steps at a time.
@@ -58,6 +60,7 @@ class Stream:
         self._generator, self._origin = generator, generator.state
         self._last_known = self._origin, 0
         self._ahead: Floats = np.empty(0)
+        self._normals_ahead: Floats = np.empty(0)
 
     def restarted(self) -> "Stream":
         """Return a copy as it was when it was seeded."""
@@ -88,11 +91,15 @@ class Stream:
     def uniforms(self, count: int) -> Floats:
         """Draw uniforms in (0, 1)."""
         drawn = self.peek(count)
-        self._skip(count)
+        self.skip(count)
         return drawn
 
     def normals(self, count: int) -> Floats:
         """Draw standard normals."""
+        if count <= _FEW_NORMALS:
+            drawn = self.peek_normals(2 * count)[::2].copy()
+            self.skip(2 * count)
+            return drawn
         drawn = np.empty(count)
         for start in range(0, count, _BLOCK // 8):
             part = drawn[start : start + _BLOCK // 8]
@@ -136,7 +143,7 @@ class Stream:
             kept = np.flatnonzero(accepted)[:count]
             found.append(values[kept])
             count -= len(kept)
-            self._skip(tries * width if count else int(ends[kept[-1]]))
+            self.skip(tries * width if count else int(ends[kept[-1]]))
         return np.concatenate(found)
 
     @np.errstate(all="ignore")
@@ -158,27 +165,8 @@ class Stream:
                 continue
             drawn[done : done + len(starts)] = values[starts]
             done += len(starts)
-            self._skip(int(ends[starts[-1]]))
+            self.skip(int(ends[starts[-1]]))
         return drawn
-
-    @np.errstate(all="ignore")
-    def draw_walking(self, sampler: Sampler, walk: Walk, count: int, given: Parameter) -> Floats:
-        """Draw as `draw` does. If the parameter varies, `walk` says where each draw starts."""
-        if not np.ndim(given):
-            return self.draw(sampler, count, given)
-        found, done, slack = [np.empty(0)], 0, 64
-        while done < count:
-            coming = given[done : done + _BLOCK // 4]
-            block = self.peek(4 * len(coming) + slack)
-            starts = walk(block, coming)
-            values, ends = sampler(block, starts, coming[: len(starts)])
-            # The sampler has the last word, should rounding make the two disagree.
-            is_sound = (ends <= len(block)) & (starts == np.append(0, ends)[:-1])
-            kept = int(np.argmin(np.append(is_sound, False)))
-            found.append(values[:kept])
-            self._skip(int(ends[kept - 1]) if kept else 0)
-            done, slack = done + kept, slack if kept else 2 * slack
-        return np.concatenate(found)
 
     def _draw_varying(self, sampler: Sampler, count: int, given: tuple[Parameter, ...]) -> Floats:
         """Draw with parameters of each draw's own.
@@ -206,7 +194,7 @@ class Stream:
                 position = ends.item(place)
             drawn += values[places].tolist()
             used += position
-            self._skip(position)
+            self.skip(position)
             # Where every draw takes the same number of uniforms, there is nothing to guess.
             is_steady = len(places) == ahead and position == ahead * math.floor(pace)
             reach = 0 if is_steady else _WIDEST_BAND
@@ -217,12 +205,24 @@ class Stream:
     def peek(self, count: int) -> Floats:
         """Return the next uniforms, and leave them to be drawn."""
         if len(self._ahead) < count:
-            fresh = self._generator.uniforms(max(count - len(self._ahead), _FEWEST_AHEAD))
+            ahead = min(max(self.drawn, _FEWEST_AHEAD), _MOST_AHEAD)
+            fresh = self._generator.uniforms(max(count - len(self._ahead), ahead))
             self._ahead = np.concatenate([self._ahead, fresh]) if len(self._ahead) else fresh
         return self._ahead[:count]
 
-    def _skip(self, count: int) -> None:
-        self._ahead = self._ahead[count:]
+    def peek_normals(self, count: int) -> Floats:
+        """Return the normal that would be drawn from each of the next positions.
+
+        They are computed for all the uniforms at hand, so that many small draws share that work.
+        """
+        if len(self._normals_ahead) < count:
+            self.peek(count + 1)
+            self._normals_ahead = normal_from(self._ahead[:-1], self._ahead[1:])
+        return self._normals_ahead[:count]
+
+    def skip(self, count: int) -> None:
+        """Pass over uniforms that have been peeked at."""
+        self._ahead, self._normals_ahead = self._ahead[count:], self._normals_ahead[count:]
         self.drawn += count
 
 

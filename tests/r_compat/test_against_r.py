@@ -38,6 +38,8 @@ SPREAD = np.random.default_rng(0).uniform(0.01, 1, 5000)
         ("stats::rchisq", (5000, 30 * SPREAD)),
         *(("stats::rt", (MANY, df)) for df in (0.5, 1, 4.5, np.inf)),
         ("stats::rt", (5000, [1, np.inf, 7])),
+        *((f"stats::{name}", (300, df)) for name in ("rt", "rchisq") for df in (0.5, 3, 10, 40)),
+        ("stats::rt", (300, np.inf)),
         *(
             ("stats::rbeta", (MANY, *shapes))
             for shapes in [(2, 3), (3, 2), (1.01, 1.01), (500, 40), (1, 1), (0.5, 3), (3, 0.5)]

@@ -1,9 +1,11 @@
+import os
+import warnings
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 import r_compat as rc
-from r_compat._random import gamma
 
 
 @pytest.mark.parametrize(
@@ -115,9 +117,27 @@ def test_a_shape_for_each_draw_gives_the_bits_of_separate_calls(draw):
     assert [*draw(len(shapes), shapes), rc.runif(1)[0]] == expected
 
 
-def test_the_walk_agrees_with_the_sampler():
-    rng = np.random.default_rng(0)
-    block, shapes = rng.random(60_000), np.exp(rng.normal(0.7, 1.5, 15_000))
-    starts = gamma.starts_of_gammas(block, shapes)
-    with np.errstate(all="ignore"):
-        assert_array_equal(gamma.standard_gamma(block, starts, shapes)[1][:-1], starts[1:])
+@pytest.mark.parametrize("draw", [rc.rgamma, rc.rt])
+@pytest.mark.parametrize("shape", [0.01, 0.7, 1, 2.5, 5, 20, 1e7])
+def test_many_small_calls_give_the_draws_of_one_large_call(draw, shape):
+    rc.set_seed(1)
+    expected = [*draw(12_000, shape), *rc.rnorm(3000), *rc.runif(1)]
+    rc.set_seed(1)
+    drawn = [draw(300, shape) for _ in range(40)] + [rc.rnorm(100) for _ in range(30)]
+    np.testing.assert_allclose(np.concatenate([*drawn, rc.runif(1)]), expected, rtol=1e-12)
+
+
+def test_unseeded_workers_do_not_repeat_each_others_draws():
+    rc.rnorm(1)
+    if (fork := getattr(os, "fork", None)) is None:
+        pytest.skip("this system cannot fork")
+    reading, writing = os.pipe()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)  # about forking with threads
+        if (child := fork()) == 0:
+            os.write(writing, rc.rnorm(3).tobytes())
+            os._exit(0)
+    os.waitpid(child, 0)
+    assert os.read(reading, 24) != rc.rnorm(3).tobytes()
+    os.close(reading)
+    os.close(writing)
