@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +40,21 @@ def as_share(value: object, name: str) -> float:
     if not 0 <= (share := as_real(value, name, expected)) < 1:
         raise ArgumentError(f"{name} must be {expected}, not {value}")
     return share
+
+
+def as_level(value: object, name: str) -> float:
+    """Return a significance level."""
+    if not 0 < (level := as_real(value, name)) < 1:
+        raise ArgumentError(f"{name} must be between 0 and 1, not {value}")
+    return level
+
+
+def as_size(value: Any, name: str) -> tuple[float, float]:
+    """Return the width and the height of a figure."""
+    sides = [as_real(side, name, "two numbers") for side in value] if np.iterable(value) else []
+    if len(sides) != 2 or min(sides) <= 0:
+        raise ArgumentError(f"{name} must be a width and a height in inches, not {value!r}")
+    return sides[0], sides[1]
 
 
 def as_count(value: object, name: str, expected: str = _COUNT) -> int:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyellipsym._arguments import as_real
+from pyellipsym._arguments import as_level
 from pyellipsym._drawing import PLAIN, make_legible, palette
-from pyellipsym._errors import ArgumentError, DataError, entry_point, require
+from pyellipsym._errors import DataError, entry_point, require
 from r_compat.support import Number
 
 if TYPE_CHECKING:
@@ -40,9 +40,7 @@ def plot_rolling(result: pd.DataFrame, *, level: Number = 0.05) -> Figure:
     rolling : Compute the p-values.
     """
     pyplot = require("matplotlib.pyplot", "study")
-    level = as_real(level, "level")
-    if not 0 < level < 1:
-        raise ArgumentError(f"level must be between 0 and 1, not {level}")
+    level = as_level(level, "level")
     if not {"start", "test", "p.value"} <= set(getattr(result, "columns", ())) or not len(result):
         raise DataError("result must be rows from rolling(), with 'start', 'test' and 'p.value'")
 
