@@ -40,9 +40,9 @@ from pyellipsym._diagnosis.diagnose import prepare
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import WEIGHTS, five_terms
 from pyellipsym._diagnosis.verdict import combine
-from pyellipsym._diagnosis.wide import check_any
 from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._screening.checks import check
+from pyellipsym._screening.wide import check_any
 from pyellipsym._workflows.calls import complete_calls, run_calls
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from r_compat.support import Floats

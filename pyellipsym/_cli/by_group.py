@@ -11,12 +11,12 @@ from pyellipsym._cli import data_flags
 from pyellipsym._cli.console import say
 from pyellipsym._columns.roles import MISSING_WORDS, Column
 from pyellipsym._columns.row_dates import read_dates
-from pyellipsym._diagnosis.wide import AnyTable, check_any
 from pyellipsym._errors import ArgumentError, DataError
 from pyellipsym._files.cells import read_number
 from pyellipsym._files.read_by_plan import FileContents
 from pyellipsym._files.reader import naming_the_file
 from pyellipsym._messages.wording import counted
+from pyellipsym._screening.wide import AnyTable, check_any
 from pyellipsym._table import Table
 from r_compat.support import Ints
 

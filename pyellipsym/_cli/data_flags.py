@@ -7,7 +7,6 @@ from pathlib import Path
 
 from pyellipsym import datasets
 from pyellipsym._cli.console import say
-from pyellipsym._diagnosis.wide import AnyTable, check_any
 from pyellipsym._errors import ArgumentError, DataError, require
 from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.read_by_plan import FileContents
@@ -18,6 +17,7 @@ from pyellipsym._messages.warning import collected_warnings, warn_once_each
 from pyellipsym._messages.wording import counted
 from pyellipsym._screening.checks import CheckedTable, check
 from pyellipsym._screening.missing_values import warn_of_costly_columns
+from pyellipsym._screening.wide import AnyTable, check_any
 from pyellipsym._table import Table
 from pyellipsym._writing import check_writable, is_same_file
 

@@ -8,7 +8,7 @@ from pyellipsym._arguments import CALIBRATION_REPLICATES
 from pyellipsym._cli import by_group, call_flags, console, data_flags
 from pyellipsym._diagnosis.diagnose import diagnose
 from pyellipsym._diagnosis.result import Diagnosis
-from pyellipsym._diagnosis.wide import AnyTable
+from pyellipsym._screening.wide import AnyTable
 
 _DETAILS = (
     "The diagnosis looks for outliers, groups, tied values, skewed columns, dependence over time, "

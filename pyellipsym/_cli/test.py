@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from pyellipsym._cli import by_group, call_flags, console, data_flags
-from pyellipsym._diagnosis.wide import AnyTable
 from pyellipsym._errors import DataError
+from pyellipsym._screening.wide import AnyTable
 from pyellipsym._workflows.run_all import USUAL_REPLICATES, run_all
 
 _DETAILS = (

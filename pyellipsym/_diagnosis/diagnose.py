@@ -15,11 +15,11 @@ from pyellipsym._diagnosis.result import Diagnosis, Finding, Part
 from pyellipsym._diagnosis.terms import DEGREES, PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
 from pyellipsym._diagnosis.whole_table import examine_whole_table, whole_table_seconds
-from pyellipsym._diagnosis.wide import AnyTable, WideTable, check_any, suits_pairs
 from pyellipsym._errors import entry_point
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
 from pyellipsym._progress import announce_if_long
+from pyellipsym._screening.wide import AnyTable, WideTable, check_any, suits_pairs
 from pyellipsym._statistics.running import simulated_result
 from pyellipsym._statistics.simulation import Rng, Simulation, numpy_source
 from r_compat import HTest

@@ -10,7 +10,7 @@ import numpy as np
 from pyellipsym._core.replicates import NumpySource
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.verdict import Verdict, share_needed
-from pyellipsym._diagnosis.wide import AnyTable
+from pyellipsym._screening.wide import AnyTable
 from pyellipsym._statistics.simulation import Simulation
 from pyellipsym._table import Table
 from r_compat.support import Floats, Ints

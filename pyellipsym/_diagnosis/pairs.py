@@ -24,10 +24,10 @@ from pyellipsym._diagnosis.robust_fit import ROWS_PER_COLUMN, RobustFit
 from pyellipsym._diagnosis.terms import rank_weights, whiten_robustly
 from pyellipsym._diagnosis.ties import distinct_rows
 from pyellipsym._diagnosis.verdict import LEVEL, combine, to_two_digits
-from pyellipsym._diagnosis.wide import AnyTable, check_any
 from pyellipsym._errors import DataError
 from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._screening.checks import CheckedTable
+from pyellipsym._screening.wide import AnyTable, check_any
 from pyellipsym._statistics.simulation import Simulation
 from pyellipsym._table import Table
 from r_compat.support import Floats, Ints

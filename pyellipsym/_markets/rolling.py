@@ -13,7 +13,6 @@ import numpy as np
 from pyellipsym._arguments import as_jobs
 from pyellipsym._data.dated_frames import joined_by_date
 from pyellipsym._diagnosis.causes.time import warn_of_change
-from pyellipsym._diagnosis.wide import check_any, suits_pairs
 from pyellipsym._errors import (
     DataError,
     EllipsymWarning,
@@ -30,6 +29,7 @@ from pyellipsym._parallel import default_jobs, run_in_pieces
 from pyellipsym._progress import Progress, announce_if_long
 from pyellipsym._screening.checks import check_shape
 from pyellipsym._screening.screen import screen_complete_rows
+from pyellipsym._screening.wide import check_any, suits_pairs
 from pyellipsym._statistics.simulation import Rng, numpy_source, r_stream
 from pyellipsym._table import Table
 from pyellipsym._workflows.calls import (

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from pyellipsym._arguments import as_calibration, as_choice, as_replicates
-from pyellipsym._diagnosis.wide import AnyTable, WideTable, check_any
 from pyellipsym._errors import ArgumentError, DataError, InputTypeError
 from pyellipsym._messages.warning import collected_warnings, warn
 from pyellipsym._messages.wording import listed
 from pyellipsym._progress import announce_if_long
+from pyellipsym._screening.wide import AnyTable, WideTable, check_any
 from pyellipsym._statistics.running import Prepared, compute_together, expected_seconds, review
 from pyellipsym._statistics.simulation import Rng
 from pyellipsym._table import Table

@@ -6,11 +6,11 @@ import numpy as np
 
 from pyellipsym._arguments import as_generator, as_jobs
 from pyellipsym._data.data_name import data_name
-from pyellipsym._diagnosis.wide import WideTable, check_any
 from pyellipsym._errors import entry_point
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import collected_warnings, warn_once_each
 from pyellipsym._parallel import default_jobs
+from pyellipsym._screening.wide import WideTable, check_any
 from pyellipsym._statistics.doubts import warn_of_p_values
 from pyellipsym._statistics.simulation import Rng, r_stream
 from pyellipsym._workflows.calls import Tests, complete_calls, labels_of, run_calls

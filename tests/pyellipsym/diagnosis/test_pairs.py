@@ -10,7 +10,7 @@ from simulate_diagnosis import rejections_cell
 import pyellipsym as pe
 from pyellipsym._diagnosis.diagnose import prepare
 from pyellipsym._diagnosis.pairs import in_pairs
-from pyellipsym._diagnosis.wide import check_any
+from pyellipsym._screening.wide import check_any
 
 
 def wide(law, n=100, d=120):
