@@ -35,7 +35,8 @@ def calibration_rows(sample: Sample) -> Floats:
     """Return one sample's whitened rows, after unrounding its coarsely rounded columns."""
     if not sample.steps.any():
         return sample.whitened
-    return sample.whitened + sample.whitener @ ((sample.unrounded - sample.columns) / sample.unit)
+    shifts = (sample.unrounded - sample.columns) / sample.ranges[:, None]
+    return sample.whitened + sample.inverse_root @ shifts
 
 
 def replicates_like(

@@ -1,6 +1,6 @@
 """`Sample`: columns of floats with their whitened rows, and any flaws that prevent a test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -74,9 +74,14 @@ class Sample:
     # The centred rows times the inverse of the lower Cholesky factor of their covariance. The
     # covariance has the divisor n.
     whitened: Floats
-    whitener: Floats  # whitened is whitener @ (columns - their centre) / unit
-    unit: Floats  # the smallest range of a column, which is kept apart to avoid overflow
+    # whitened is inverse_root @ ((columns - their centre) / ranges). The columns' ranges are kept
+    # apart, so that nothing overflows.
+    inverse_root: Floats
+    ranges: Floats
     flaws: Ints  # each column's `Flaw`
+    # A lower bound on the standard deviation of any combination of the standardised columns, whose
+    # weights have the norm 1.
+    narrowest: Floats
     location: Floats | None = None  # the centre, if that is not the mean
 
     @classmethod
@@ -89,25 +94,28 @@ class Sample:
     def of_rescaled(cls, rescaled: Rescaled) -> Self:
         """Whiten columns that have been rescaled already."""
         factor = _cholesky_factor(rescaled.centred)
-        inverse, unit = invert(factor).mT, rescaled.ranges.min(axis=-1)
-        whitener = inverse * (unit[..., None] / rescaled.ranges)[..., None, :]
-        flaws = _with_collinearity(rescaled, factor)
-        return cls(rescaled.given, inverse @ rescaled.centred, whitener, unit, flaws)
+        inverse = invert(factor).mT
+        variances = np.vecdot(factor.mT, factor.mT)
+        narrowest = np.vecdot(np.vecdot(inverse.mT, inverse.mT), variances) ** -0.5
+        flaws = _with_collinearity(rescaled, factor, np.sqrt(variances), narrowest)
+        whitened = inverse @ rescaled.centred
+        return cls(rescaled.given, whitened, inverse, rescaled.ranges, flaws, narrowest)
 
     @np.errstate(all="ignore")
     def about(self, location: Floats) -> "Sample":
         """Return the sample whitened about a given centre of d values, and not about its mean."""
-        rows = self.whitener @ ((self.columns - location[:, None]) / self.unit[..., None, None])
+        rows = self.inverse_root @ ((self.columns - location[:, None]) / self.ranges[..., None])
         is_near = np.abs(rows[..., 0]).max(axis=-1, keepdims=True) < FARTHEST_LOCATION
         flaws = np.where(is_near, self.flaws, Flaw.FAR_FROM_LOCATION)
         # Seen from a distant location, the rows lie nearly on one line. Whitening them a second
         # time keeps the later arithmetic accurate.
         again = invert(qr_factor(rows)).mT * self.n**0.5
-        return Sample(self.columns, again @ rows, again @ self.whitener, self.unit, flaws, location)
+        rows, inverse = again @ rows, again @ self.inverse_root
+        return replace(self, whitened=rows, inverse_root=inverse, flaws=flaws, location=location)
 
     def __getitem__(self, index: Any) -> "Sample":
-        arrays = self.columns, self.whitened, self.whitener, self.unit, self.flaws
-        return Sample(*(array[index] for array in arrays), self.location)  # type: ignore[call-arg]
+        arrays = "columns", "whitened", "inverse_root", "ranges", "flaws", "narrowest"
+        return replace(self, **{name: getattr(self, name)[index] for name in arrays})
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -123,6 +131,17 @@ class Sample:
     def n(self) -> int:
         """The number of rows."""
         return int(self.columns.shape[-1])
+
+    @cached_property
+    def unit(self) -> Floats:
+        """The smallest range of a column."""
+        return np.asarray(self.ranges.min(axis=-1))
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def whitener(self) -> Floats:
+        """The matrix that whitens the centred columns when they are all divided by `unit`."""
+        return self.inverse_root * (self.unit[..., None] / self.ranges)[..., None, :]
 
     @cached_property
     def squared_norms(self) -> Floats:
@@ -166,13 +185,13 @@ def _cholesky_factor(centred: Floats) -> Floats:
     return upper
 
 
-def _with_collinearity(rescaled: Rescaled, factor: Floats) -> Ints:
+def _with_collinearity(
+    rescaled: Rescaled, factor: Floats, deviations: Floats, narrowest: Floats
+) -> Ints:
     """Return the flaws, with collinear columns marked. The units of the columns do not matter."""
-    deviations = np.sqrt(np.vecdot(factor.mT, factor.mT))
     noise, flaws = 2 * rescaled.resolution / deviations, rescaled.flaws.copy()
-    # The determinant over √e is a lower bound on the smallest singular value, and is much quicker.
-    determinant = (factor.diagonal(0, -2, -1) / deviations).prod(axis=-1, keepdims=True)
-    is_suspect = determinant <= 2 * np.maximum(noise, _NEARLY_COLLINEAR)
+    # The bound is NaN if the factor could not be inverted.
+    is_suspect = ~(narrowest[..., None] > 2 * np.maximum(noise, _NEARLY_COLLINEAR))
     if np.count_nonzero(is_suspect):
         for k in map(tuple, np.argwhere(is_suspect.any(axis=-1) & ~flaws.any(axis=-1))):
             flaws[k] = _collinearity(factor[k] / deviations[k], noise[k], rescaled.given[k])
