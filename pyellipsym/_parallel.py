@@ -6,7 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 from pyellipsym._progress import Progress
 
@@ -20,6 +21,8 @@ _WORTH_WORKERS_SECONDS, _SECONDS_PER_WORKER = 1.5, 1.0
 # Short tasks balance the load, keep the progress bar moving and make Ctrl-C prompt. Much shorter
 # ones would spend their time in communication.
 _TASK_SECONDS, _FEWEST_TASKS = 0.1, 32
+# Supplied tasks hold data, so only this many for each worker exist at a time.
+_TASKS_IN_A_ROUND = 16
 
 # What nJobs=-1 stands for in the current workflow. Within a piece of work it is _NESTED, which
 # keeps that piece from starting workers of its own.
@@ -43,19 +46,27 @@ def without_workers() -> AbstractContextManager[None]:
 
 
 def run_in_pieces(
-    work: Callable[[range], Result], total: int, grain: int, jobs: int, progress: Progress
+    work: Callable[[Any], Result],
+    total: int,
+    grain: int,
+    jobs: int,
+    progress: Progress,
+    supply: Callable[[range], object] | None = None,
 ) -> Iterator[Result]:
     """Yield ``work(piece)`` in order, for pieces that cover ``range(total)``.
 
     Pieces start at multiples of `grain`, and are otherwise cut to suit the workers. Work
     begins in this process, and moves to workers only if enough is left to repay their start.
     A backend that the user chose through ``joblib.parallel_config`` is used regardless.
+
+    With `supply`, the work is given ``supply(piece)``. That always runs here, and in order.
     """
+    on_workers = partial(_on_workers, work, supply, progress)
     if jobs == -1 or _default_jobs.get() == _NESTED:
         jobs = _default_jobs.get()
     is_forced = jobs != _NESTED and _user_chose_backend()
     if is_forced and total <= _FEWEST_TASKS * grain:
-        yield from _on_workers(work, range(total), grain, _worker_count(jobs), progress)
+        yield from on_workers(range(total), grain, _worker_count(jobs))
         return
     began, may_move = time.perf_counter(), is_forced or jobs not in (1, _NESTED)
     for start in range(0, total, grain):
@@ -69,14 +80,14 @@ def run_in_pieces(
                 workers = min(workers, max(2, useful))
             if is_forced or workers > 1:
                 size = grain * math.ceil(min(_TASK_SECONDS / pace, left / _FEWEST_TASKS) / grain)
-                yield from _on_workers(work, range(start, total), size, workers, progress)
+                yield from on_workers(range(start, total), size, workers)
                 return
         piece = range(start, min(start + grain, total))
-        yield _run_piece(work, piece)
+        yield _run_piece(work, supply(piece) if supply else piece)
         progress.advance(len(piece))
 
 
-def _run_piece(work: Callable[[range], Result], piece: range) -> Result:
+def _run_piece(work: Callable[[Any], Result], piece: object) -> Result:
     with without_workers():
         return work(piece)
 
@@ -112,26 +123,36 @@ def _worker_count(jobs: int) -> int:
 
 
 def _on_workers(
-    work: Callable[[range], Result], todo: range, size: int, workers: int, progress: Progress
+    work: Callable[[Any], Result],
+    supply: Callable[[range], object] | None,
+    progress: Progress,
+    todo: range,
+    size: int,
+    workers: int,
 ) -> Iterator[Result]:
     import joblib
     from threadpoolctl import threadpool_limits
 
-    def pieces() -> Iterator[range]:
-        return (todo[start : start + size] for start in range(0, len(todo), size))
-
     backend, _ = joblib.parallel.get_active_backend()
-    parallel = joblib.Parallel(
-        n_jobs=workers,
-        batch_size=1,
-        return_as="generator" if backend.supports_return_generator else "list",
-    )
+    # joblib would call `supply` from a thread of its own, so tasks are supplied a round at a time.
+    in_a_round = size * workers * _TASKS_IN_A_ROUND if supply else len(todo) + 1
     with ExitStack() as stack:
         if getattr(backend, "uses_threads", False):  # joblib limits BLAS in processes only
             stack.enter_context(threadpool_limits(1))
-        results = parallel(joblib.delayed(_run_piece)(work, piece) for piece in pieces())
-        if not isinstance(results, list):
-            stack.enter_context(closing(results))  # on Ctrl-C, this stops the workers
-        for result, piece in zip(results, pieces(), strict=True):
-            yield result
-            progress.advance(len(piece))
+        for part in cut(todo, in_a_round):
+            tasks = [supply(piece) for piece in cut(part, size)] if supply else cut(part, size)
+            results = joblib.Parallel(
+                n_jobs=workers,
+                batch_size=1,
+                return_as="generator" if backend.supports_return_generator else "list",
+            )(joblib.delayed(_run_piece)(work, task) for task in tasks)
+            if not isinstance(results, list):
+                stack.enter_context(closing(results))  # on Ctrl-C, this stops the workers
+            for result, piece in zip(results, cut(part, size), strict=True):
+                yield result
+                progress.advance(len(piece))
+
+
+def cut(positions: range, size: int) -> Iterator[range]:
+    """Cut a range into pieces of some size, of which the last may be shorter."""
+    return (positions[start : start + size] for start in range(0, len(positions), size))

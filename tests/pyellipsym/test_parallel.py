@@ -115,7 +115,7 @@ def test_a_short_job_on_a_large_host_starts_few_workers(monkeypatch):
     clock, started = iter(np.arange(0, 99, 0.4)), []
     monkeypatch.setattr(_parallel.time, "perf_counter", lambda: next(clock))
     monkeypatch.setattr(_parallel, "_worker_count", lambda _: 255)
-    monkeypatch.setattr(_parallel, "_on_workers", lambda *given: started.append(given[3]) or [])
+    monkeypatch.setattr(_parallel, "_on_workers", lambda *given: started.append(given[-1]) or [])
     run_in_pieces(len, -1)
     assert started == [8]  # nine more pieces of 0.8 s
 
