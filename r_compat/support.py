@@ -9,7 +9,7 @@ from r_compat._htest import PValueKind, format_number, format_p_value
 from r_compat._na import NAType, is_na
 from r_compat._random.draws import chi_squared_from
 from r_compat._random.generators import Lecuyer, LoopStreams
-from r_compat._random.state import as_seed, as_stream, seeded_stream
+from r_compat._random.state import as_seed, as_stream, drawing_from, seeded_stream
 from r_compat._random.stream import Stream
 from r_compat._typing import Bools, Floats, Ints, Number
 
@@ -27,6 +27,7 @@ __all__ = [
     "as_seed",
     "as_stream",
     "chi_squared_from",
+    "drawing_from",
     "format_number",
     "format_p_value",
     "is_na",

@@ -13,5 +13,6 @@ NaN, and `Sample.flaws` or `Outcome.trouble` says why.
 - `statistics` has the mathematics of each test, one to a file.
 - `sample` whitens the data, `methods` describes each test, and `evaluation` runs one.
 - `resampling` simulates p-values. It draws `replicates`, for R's bootstrap or for `calibration`.
+- `warp_speed` stands in for `resampling` in a simulation study.
 - The other modules are the algorithms that those call.
 """

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,16 @@ class Outcome(NamedTuple):
     p_value: Floats
     trouble: Ints
     converged_statistic: Floats  # differs from `statistic` only if Tyler's iteration stopped early
+
+    @classmethod
+    def missing(cls, shape: tuple[int, ...]) -> "Outcome":
+        """Return the outcome of a stack in which no sample can be tested."""
+        blank = np.full(shape, np.nan)
+        return cls(blank, blank.copy(), np.zeros(shape, int), blank.copy())
+
+    def at(self, index: Any) -> "Outcome":
+        """Return the outcome of some samples of a stack."""
+        return Outcome(*(values[index] for values in self))
 
 
 @dataclass
@@ -146,8 +156,7 @@ def evaluate(method: Method, sample: Sample) -> Outcome:
 
 def _of_the_testable(method: Method, sample: Sample) -> Outcome:
     """Evaluate the samples that have no serious flaw, and give NaN for the others."""
-    missing = np.full(sample.shape, np.nan)
-    outcome = Outcome(missing, missing.copy(), np.zeros(sample.shape, int), missing.copy())
+    outcome = Outcome.missing(sample.shape)
     is_testable = (sample.flaws < Flaw.COLLINEAR).all(axis=-1)
     if is_testable.any():
         for whole, part in zip(outcome, evaluate(method, sample[is_testable]), strict=True):

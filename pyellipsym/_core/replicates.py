@@ -155,7 +155,7 @@ def replicate_statistics(
 def _statistics_of(
     statistics: Sequence[BatchStatistic], replicates: Replicates, batch_size: int, piece: range
 ) -> list[Floats]:
-    _keep_freed_memory()
+    keep_freed_memory()
     batches = (replicates.draw(piece[k : k + batch_size]) for k in range(0, len(piece), batch_size))
     found = [[statistic(batch) for statistic in statistics] for batch in batches]
     return [np.concatenate(values) for values in zip(*found, strict=True)]
@@ -167,7 +167,7 @@ def _of_whitened(statistic: Statistic, batch: Batch) -> Floats:
 
 
 @cache
-def _keep_freed_memory() -> None:
+def keep_freed_memory() -> None:
     """Stop glibc from returning each batch's memory to the system, which costs 40% of the time.
 
     glibc keeps freed memory up to twice the size of the largest block freed so far. So we allocate

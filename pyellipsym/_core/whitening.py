@@ -48,7 +48,7 @@ def outer_products(rows: Floats) -> Floats:
 
 def has_few_products(rows: Floats) -> bool:
     """Return whether `outer_products` are few enough to stay in the cache, and so save time."""
-    return bool(rows.shape[-2] <= 4 and rows.size <= 2**15)
+    return bool(rows.shape[-2] <= 4 and rows.size <= 2**17)
 
 
 def whiten(stack: Floats, weights: Floats | None = None) -> Floats:

@@ -50,6 +50,10 @@ class PreparedTest:
         """Whether the p-value comes from calibration, which R does not have."""
         return self.simulation is not None and self.simulation.kind == "calibrated"
 
+    def evaluate(self, sample: Sample) -> Outcome:
+        """Compute the statistic, and its p-value unless that is to be simulated."""
+        return evaluate(replace(self.method, tail=None) if self.simulation else self.method, sample)
+
     def sharing_key(self) -> Hashable:
         """Return a value that two tests have in common if they can use the same replicates."""
         if not (self.simulation and self.is_calibrated):  # in R, each bootstrap draws its own
@@ -98,8 +102,7 @@ def compute_together(
     """
     results: dict[int, Computed | DataError] = {}
     sharing: dict[Hashable, dict[int, _Waiting]] = {}
-    # A forked worker inherits copies of the observers, but nobody would hear from those.
-    observers = [observer for process, observer in _observers if process == os.getpid()]
+    observers = current_observers()
     for position, call in enumerate(calls):
         try:
             if not isinstance(call, PreparedTest):
@@ -140,10 +143,7 @@ def expected_seconds(calls: Sequence[Prepared]) -> float:
 
 
 def _evaluate(test: PreparedTest) -> Outcome:
-    """Compute the statistic, and its p-value unless that is to be simulated."""
-    outcome = evaluate(
-        replace(test.method, tail=None) if test.simulation else test.method, test.sample
-    )
+    outcome = test.evaluate(test.sample)
     if math.isnan(outcome.statistic):
         raise no_statistic_error(int(outcome.trouble))
     return outcome
@@ -212,6 +212,11 @@ class Observer(Protocol):
 
 
 _observers: list[tuple[int, Observer]] = []
+
+
+def current_observers() -> list[Observer]:
+    """Return this process's observers. A forked worker has copies, but nobody hears from those."""
+    return [observer for process, observer in _observers if process == os.getpid()]
 
 
 @contextmanager

@@ -18,7 +18,7 @@ from pyellipsym._messages.wording import listed
 from pyellipsym._progress import announce_if_long
 from pyellipsym._screening.wide import AnyTable, WideTable, check_any
 from pyellipsym._statistics.running import Prepared, compute_together, expected_seconds, review
-from pyellipsym._statistics.simulation import Rng
+from pyellipsym._statistics.simulation import Rng, Simulation, chosen_simulation
 from pyellipsym._table import Table
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS, TESTS, CatalogueEntry
 from r_compat import HTest
@@ -53,6 +53,13 @@ class Call:
         """Whether the call draws random numbers after `set_seed`."""
         return self.entry.draws == "always" or _is_calibrated(self.arguments)
 
+    def simulation(self, rng: Rng) -> Simulation | None:
+        """Return the bootstrap or the calibration that one of the six tests will run, if any."""
+        arguments = {**self.entry.defaults, **self.arguments}
+        bootstrap = 0 if is_na(R := arguments.get("R")) else as_replicates(R)
+        calibration = as_calibration(arguments.get("calibrate"))
+        return chosen_simulation(calibration, rng, False, bootstrap=bootstrap)
+
     def plain_arguments(self) -> dict[str, Any]:
         """Return the arguments as JSON's types, with None for NA."""
         return {name: _plain(value) for name, value in self.arguments.items()}
@@ -67,6 +74,11 @@ class Call:
 
 def chosen_calls(tests: Tests) -> list[Call]:
     """Read the argument `tests`, which has names or functions, with or without arguments."""
+    return [_as_call(*pair) for pair in tests_and_arguments(tests)]
+
+
+def tests_and_arguments(tests: Tests) -> list[tuple[Any, Any]]:
+    """Return each of the `tests` with its arguments or None, and check neither."""
     pairs: list[Any]
     if isinstance(tests, Mapping):
         pairs = list(tests.items())
@@ -79,7 +91,7 @@ def chosen_calls(tests: Tests) -> list[Call]:
         pairs = [item if _is_pair(item) else (item, None) for item in items]
     if not pairs:
         raise ArgumentError("tests is empty; name at least one, or leave it out for all six")
-    return [_as_call(*pair) for pair in pairs]
+    return pairs
 
 
 def complete_calls(tests: Tests, R: object, usual_r: int, calibrate: object = False) -> list[Call]:
@@ -133,6 +145,8 @@ def _as_call(test: object, arguments: object) -> Call:
             )
         bound = test.keywords | bound
         test = test.func
+    if isinstance(test, str) and "(" in test and len(written := parse_calls(test)) == 1:
+        test, bound = written[0]
     name = _name_of(test)
     if not isinstance(arguments, Mapping | None):
         raise InputTypeError(f"the arguments of {name} must be a dict, not {arguments!r}")
