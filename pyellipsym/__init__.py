@@ -34,6 +34,7 @@ if _TYPE_CHECKING:
     from pyellipsym._statistics.pseudo_gaussian import PseudoGaussian, pseudoGaussian
     from pyellipsym._statistics.schott import Schott
     from pyellipsym._statistics.skew_optimal import SkewOptimal
+    from pyellipsym._studies.run_many import HTestArray, run_many
     from pyellipsym._workflows.run_all import run_all
     from pyellipsym._workflows.summary import Summary
     from r_compat import NA, HTest, set_seed
@@ -54,6 +55,7 @@ else:
             "._statistics.pseudo_gaussian": "PseudoGaussian pseudoGaussian",
             "._statistics.schott": "Schott",
             "._statistics.skew_optimal": "SkewOptimal",
+            "._studies.run_many": "HTestArray run_many",
             "._workflows.run_all": "run_all",
             "._workflows.summary": "Summary",
             "r_compat": "NA HTest set_seed",
@@ -77,6 +79,7 @@ __all__ = [
     "EllipsymWarning",
     "GoldenFileError",
     "HTest",
+    "HTestArray",
     "HufferPark",
     "InputTypeError",
     "KoltchinskiiSakhanenko",
@@ -95,5 +98,6 @@ __all__ = [
     "returns",
     "rolling",
     "run_all",
+    "run_many",
     "set_seed",
 ]

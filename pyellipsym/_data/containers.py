@@ -140,7 +140,7 @@ def _ragged_error(rows: Any) -> DataError:
 
 
 def _not_a_table_error(data: object, dimensions: int) -> InputTypeError:
-    hint = ""
+    hint = ". To test each table in a stack, use run_many" if dimensions == 3 else ""
     if isinstance(data, str | os.PathLike):
         hint = ". Read the file first, or use the command `pyellipsym test FILE`"
     for method in ("collect", "toarray", "to_pandas", "toPandas"):

@@ -34,6 +34,7 @@ CODES: dict[str, type[EllipsymWarning]] = {
     "price-jump": DataWarning,
     "change-over-time": DataWarning,
     "trouble-in-windows": DataWarning,
+    "untested-samples": DataWarning,
     "tyler-stopped-early": ConvergenceWarning,
     "tyler-no-solution": ConvergenceWarning,
     "garch-not-converged": ConvergenceWarning,

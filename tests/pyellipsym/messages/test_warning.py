@@ -55,6 +55,7 @@ CALLS = {
     "bootstrap-ignored": lambda: pe.KoltchinskiiSakhanenko(X, R=9, calibrate=9),
     "angles-of-two-columns": lambda: pe.HufferPark(X, 2, 9, "bivariateangles", 3),
     "infinite-variance": lambda: pe.SkewOptimal(X, param=2),
+    "untested-samples": lambda: pe.run_many([X[:3]], "MPQ"),
     "few-replicates": lambda: pe.diagnose(X, R=9),
 }
 # These need R, a trace, time zones or a failing optimiser, and are tested with those.
