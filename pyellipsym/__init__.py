@@ -34,6 +34,7 @@ if _TYPE_CHECKING:
     from pyellipsym._statistics.pseudo_gaussian import PseudoGaussian, pseudoGaussian
     from pyellipsym._statistics.schott import Schott
     from pyellipsym._statistics.skew_optimal import SkewOptimal
+    from pyellipsym._studies.calibrated_test import calibrated_test
     from pyellipsym._studies.run_many import HTestArray, run_many
     from pyellipsym._workflows.run_all import run_all
     from pyellipsym._workflows.summary import Summary
@@ -55,6 +56,7 @@ else:
             "._statistics.pseudo_gaussian": "PseudoGaussian pseudoGaussian",
             "._statistics.schott": "Schott",
             "._statistics.skew_optimal": "SkewOptimal",
+            "._studies.calibrated_test": "calibrated_test",
             "._studies.run_many": "HTestArray run_many",
             "._workflows.run_all": "run_all",
             "._workflows.summary": "Summary",
@@ -88,6 +90,7 @@ __all__ = [
     "Schott",
     "SkewOptimal",
     "Summary",
+    "calibrated_test",
     "crosscheck",
     "datasets",
     "diagnose",

@@ -118,7 +118,9 @@ def _corrected_radii(radii: Floats, rows: Floats, copy_of: Ints | None) -> Float
         previous, at_previous = power, at_power
         power = min(max(power - step, 1 - reach), 1 + reach)
     share = _SHARE_IF_NARROWING if power < 1 else _SHARE_IF_WIDENING
-    return radii ** (1 + share * (power - 1))
+    corrected: Floats = radii ** (1 + share * (power - 1))
+    corrected *= radii.mean() / corrected.mean()  # the scale matters to a user's own statistic
+    return corrected
 
 
 def _reweighted(rows: Floats, root: Floats) -> tuple[Floats, Floats]:

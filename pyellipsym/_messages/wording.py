@@ -72,3 +72,9 @@ def digits_to_tell_apart(numbers: Sequence[float]) -> int:
 def is_readable(*numbers: float) -> bool:
     """Return whether numbers are of a size that can be read without an exponent."""
     return all(number == 0 or 1e-7 < abs(number) < 1e12 for number in numbers)
+
+
+def name_of_function(function: object) -> str:
+    """Return the name of one of the user's functions, or of the class of another object."""
+    function = getattr(function, "func", function)  # as in a functools.partial
+    return str(getattr(function, "__name__", type(function).__name__))
