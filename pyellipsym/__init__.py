@@ -35,6 +35,8 @@ if _TYPE_CHECKING:
     from pyellipsym._statistics.schott import Schott
     from pyellipsym._statistics.skew_optimal import SkewOptimal
     from pyellipsym._studies.calibrated_test import calibrated_test
+    from pyellipsym._studies.power import power
+    from pyellipsym._studies.power_study import PowerStudy
     from pyellipsym._studies.run_many import HTestArray, run_many
     from pyellipsym._workflows.run_all import run_all
     from pyellipsym._workflows.summary import Summary
@@ -57,6 +59,8 @@ else:
             "._statistics.schott": "Schott",
             "._statistics.skew_optimal": "SkewOptimal",
             "._studies.calibrated_test": "calibrated_test",
+            "._studies.power": "power",
+            "._studies.power_study": "PowerStudy",
             "._studies.run_many": "HTestArray run_many",
             "._workflows.run_all": "run_all",
             "._workflows.summary": "Summary",
@@ -86,6 +90,7 @@ __all__ = [
     "InputTypeError",
     "KoltchinskiiSakhanenko",
     "PValueWarning",
+    "PowerStudy",
     "PseudoGaussian",
     "Schott",
     "SkewOptimal",
@@ -97,6 +102,7 @@ __all__ = [
     "garch_filter",
     "golden",
     "plot_rolling",
+    "power",
     "pseudoGaussian",
     "returns",
     "rolling",

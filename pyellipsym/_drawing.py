@@ -79,3 +79,8 @@ def shortened(name: str, longest: int) -> str:
     """Fit a name on one line."""
     name = " ".join(name.split())
     return name if len(name) <= longest else name[: longest - 1] + "…"
+
+
+def as_legend(text: str) -> str:
+    """Keep a legend from hiding text that begins with _, or taking text with $ for a formula."""
+    return " " + shortened(text, 40).replace("$", r"\$")

@@ -35,6 +35,7 @@ CODES: dict[str, type[EllipsymWarning]] = {
     "change-over-time": DataWarning,
     "trouble-in-windows": DataWarning,
     "untested-samples": DataWarning,
+    "repeated-samples": DataWarning,
     "tyler-stopped-early": ConvergenceWarning,
     "tyler-no-solution": ConvergenceWarning,
     "garch-not-converged": ConvergenceWarning,

@@ -56,6 +56,7 @@ CALLS = {
     "angles-of-two-columns": lambda: pe.HufferPark(X, 2, 9, "bivariateangles", 3),
     "infinite-variance": lambda: pe.SkewOptimal(X, param=2),
     "untested-samples": lambda: pe.run_many([X[:3]], "MPQ"),
+    "repeated-samples": lambda: pe.power(lambda n, rng: X[:n], 30, "MPQ", 5),
     "few-replicates": lambda: pe.diagnose(X, R=9),
 }
 # These need R, a trace, time zones or a failing optimiser, and are tested with those.
