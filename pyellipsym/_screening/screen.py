@@ -137,16 +137,17 @@ def _warn_of_dependence(table: Table, correlations: dict[int, float]) -> None:
     """Name the autocorrelated columns, and the usual causes."""
     strongest = max(correlations.values(), key=abs)
     wandering = sum(correlation > LIKE_PRICES for correlation in correlations.values())
-    leave_out = (
-        f"To leave out such a column, use {dialect().without_columns(table, list(correlations))}"
-    )
+    remedy = "Rows that are far enough apart, such as every fifth, may be independent"
+    if len(table.columns) - len(correlations) >= 2:
+        how = dialect().without_columns(table, list(correlations))
+        remedy = f"To leave out such a column, use {how}"
     if strongest < 0:
         advice = (
             "One cause is taking the changes of a series that is not a price, such as a trading "
-            f"volume or a return. {leave_out}"
+            f"volume or a return. {remedy}"
         )
     elif table.is_differenced:
-        advice = f"Changes trend like this if a series is smoothed or interpolated. {leave_out}"
+        advice = f"Changes trend like this if a series is smoothed or interpolated. {remedy}"
     elif not (table.is_dated or 2 * wandering >= len(table.columns)):
         advice = (
             "You can ignore this if the rows are only sorted or listed in batches. If they are "

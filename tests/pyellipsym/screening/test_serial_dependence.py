@@ -63,3 +63,9 @@ def test_rows_that_alternate_are_dependent_too(warns):
 def test_one_wandering_column_among_measurements_is_not_taken_for_prices():
     said = said_of(MEASURED.assign(c=MEASURED["a"].cumsum(), d=RNG.normal(size=N)))
     assert ("not independent" in said, "prices" in said) == (True, False)
+
+
+def test_leaving_out_columns_is_advised_only_if_two_would_remain():
+    X = MEASURED.assign(b=MEASURED["b"] + 3 * (-1) ** np.arange(N))
+    assert "X.drop(columns=['b'])" in said_of(X.assign(c=np.random.default_rng(1).normal(size=N)))
+    assert ("not independent" in said_of(X), "X.drop" in said_of(X)) == (True, False)
