@@ -14,10 +14,11 @@ from pyellipsym._errors import DataError
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import collected_warnings, warn
 from pyellipsym._messages.wording import counted
+from pyellipsym._screening.collinearity import Collinearity, find_collinearity
 from pyellipsym._screening.missing_values import check_finite
 from pyellipsym._screening.screen import screen
 from pyellipsym._table import Table
-from r_compat.support import Floats, Ints
+from r_compat.support import Floats
 
 # `diagnose` can take a table with too many columns for the tests, if it has this many rows.
 FEWEST_ROWS_IF_WIDE = 10
@@ -31,6 +32,7 @@ class CheckedTable:
     name: str  # what the results call the data
     sample: Sample  # those numbers as the core takes them
     is_screened: bool  # whether the screen, and HufferPark's warning of rounding, apply
+    collinearity: Collinearity | None = None
 
     @property
     def unrounded(self) -> Floats:
@@ -43,11 +45,16 @@ def check(table: Table, name: str = "X", *, screened: bool = True) -> CheckedTab
     check_shape(table)
     rescaled = check_values(table)
     sample = Sample.of_rescaled(rescaled)
-    if np.count_nonzero(sample.flaws):
-        _report_collinearity(table, sample.flaws)
+    if np.count_nonzero(sample.flaws) and Flaw.COLLINEAR in sample.flaws:
+        raise DataError(
+            f"{dialect().columns(table, np.flatnonzero(sample.flaws))} of X are collinear: one "
+            "follows from the others, as a total does from its parts. Leave one of them out"
+        )
+    if collinearity := find_collinearity(table, sample):
+        warn("nearly-collinear", collinearity.message)
     if screened:
         screen(table, rescaled.centred)
-    return CheckedTable(table, name, sample, screened)
+    return CheckedTable(table, name, sample, screened, collinearity)
 
 
 def checked_or_none(table: Table) -> CheckedTable | None:
@@ -69,7 +76,7 @@ def check_shape(table: Table) -> None:
     if can_be_diagnosed:
         said.append(f"R's tests cannot take so wide a table, but {dialect().diagnose} can")
     elif d + 2 > FEWEST_ROWS_IF_WIDE:
-        said.append(f"{dialect().diagnose} needs at least {FEWEST_ROWS_IF_WIDE} rows")
+        said.append(f"For so many columns, {dialect().diagnose} needs {FEWEST_ROWS_IF_WIDE} rows")
     if d > n >= 2 and table.is_dated:
         said.append("Use fewer columns, or a longer period")
     elif d > n >= 2 and table.kept_rows is None:  # a small group or window is no sign of that
@@ -89,17 +96,3 @@ def check_values(table: Table) -> Rescaled:
     if worst == Flaw.OUT_OF_RANGE:
         raise DataError(f"X has values beyond {LARGEST_VALUE:g} in {named}. Rescale it")
     raise DataError(f"X is constant in {named}. Leave out every constant column")
-
-
-def _report_collinearity(table: Table, flaws: Ints) -> None:
-    involved = dialect().columns(table, np.flatnonzero(flaws))
-    if Flaw.COLLINEAR in flaws:
-        raise DataError(
-            f"{involved} of X are collinear: one follows from the others, as a total does from its "
-            "parts. Leave one of them out"
-        )
-    warn(
-        "nearly-collinear",
-        f"{involved} of X are nearly collinear, so the result depends on their last digits. Leave "
-        "one of them out",
-    )
