@@ -20,6 +20,8 @@ from r_compat.support import Floats
 # From this many columns, and with fewer rows than this many times d², pairs have more power than
 # the whole table in `scripts/simulate_diagnosis.py rivals`.
 _MANY_COLUMNS, _ROWS_PER_SQUARE = 20, 1.5
+# A wider table would take minutes, and is more likely to be transposed.
+MOST_COLUMNS = 100_000
 # If the rows are really variables, their medians differ by this many of their interquartile ranges.
 _LEVELS_APART = 5
 
@@ -55,6 +57,11 @@ def check_any(data: object, name: str = "X", *, screened: bool = True) -> AnyTab
     if isinstance(data, AnyTable):  # the command has checked it already
         return data
     table = as_table(data)
+    if len(table.columns) > MOST_COLUMNS:
+        raise DataError(
+            f"X has {len(table.columns):,} columns, and the limit is {MOST_COLUMNS:,}. Use fewer. "
+            f"If its observations are in the columns, {dialect().transpose(table)}"
+        )
     try:
         return check(table, name, screened=screened)
     except DataError as error:
