@@ -28,6 +28,7 @@ if _TYPE_CHECKING:
     from pyellipsym._markets.plot import plot_rolling
     from pyellipsym._markets.returns import returns
     from pyellipsym._markets.rolling import rolling
+    from pyellipsym._statistics.by_group import GroupResults
     from pyellipsym._statistics.huffer_park import HufferPark
     from pyellipsym._statistics.koltchinskii_sakhanenko import KoltchinskiiSakhanenko
     from pyellipsym._statistics.mpq import MPQ
@@ -52,6 +53,7 @@ else:
             "._markets.plot": "plot_rolling",
             "._markets.returns": "returns",
             "._markets.rolling": "rolling",
+            "._statistics.by_group": "GroupResults",
             "._statistics.huffer_park": "HufferPark",
             "._statistics.koltchinskii_sakhanenko": "KoltchinskiiSakhanenko",
             "._statistics.mpq": "MPQ",
@@ -84,6 +86,7 @@ __all__ = [
     "EllipsymError",
     "EllipsymWarning",
     "GoldenFileError",
+    "GroupResults",
     "HTest",
     "HTestArray",
     "HufferPark",

@@ -84,6 +84,11 @@ def take_apart(data: Any) -> tuple[str, Sequence[object] | None, Any, Any]:
     """Return the kind of container, the column labels, the row labels and the columns."""
     if type(data) is np.ndarray and data.ndim == 2 and data.dtype.kind in "biuf":
         return "array", None, None, data.T
+    if type(data).__name__.endswith("GroupBy"):
+        raise InputTypeError(
+            "X must be one table, and not a groupby object. To test each group, pass the whole "
+            "table to diagnose or run_all with by=, as in diagnose(X, by='species')"
+        )
     if hasattr(type(data), "compute") and hasattr(type(data), "columns"):
         raise InputTypeError("X is a lazy frame, which holds no numbers yet. Pass X.compute()")
     if hasattr(data, "iloc") and hasattr(data, "index"):

@@ -1,6 +1,6 @@
 """Converting the user's data, in any container, to a `Table`."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -27,24 +27,32 @@ _NOT_NUMBERS = {
 }
 
 
-def as_table(data: object) -> Table:
-    """Convert the user's data to a `Table`. That may share their memory, so never write to it."""
+def as_table(data: object, group_columns: Collection[int] | None = None) -> Table:
+    """Convert the user's data to a `Table`. That may share their memory, so never write to it.
+
+    If the rows are to be grouped, they stay as they are, and the `group_columns` are left out.
+    """
     if isinstance(data, Table):
         return data
     container, labels, index, columns = take_apart(data)
-    if isinstance(columns, np.ndarray) and columns.dtype.kind in "biuf":
+    if isinstance(columns, np.ndarray) and columns.dtype.kind in "biuf" and not group_columns:
         return Table(_as_float64(columns), labels, index, container, is_dated=are_dates(index))
     if len(lengths := {len(column) for column in columns}) > 1:
         raise DataError(f"the columns of X differ in length: {listed(sorted(lengths))}")
-    dating = [] if labels is None else dating_columns(labels, columns)
-    kept = [j for j in range(len(columns)) if j not in dating]
-    categorical = np.flatnonzero(np.isin(kept, categorical_columns(data))).tolist()
-    if dating and labels is not None:  # the dates label the rows, as an index would
+    kept = [j for j in range(len(columns)) if j not in (group_columns or ())]
+    dating = []
+    if labels is not None:
+        found = dating_columns([labels[j] for j in kept], [columns[j] for j in kept])
+        dating = [kept[k] for k in found]
+    if dating:  # the dates label the rows, as an index would
         has_others = len(dating) > 1 or are_dates(index)
-        if has_others and (joined := joined_by_date(data)) is not data:
+        if has_others and group_columns is None and (joined := joined_by_date(data)) is not data:
             return as_table(joined)
-        index = columns[dating[0]]
-        labels, columns = [labels[j] for j in kept], [columns[j] for j in kept]
+        index, kept = columns[dating[0]], [j for j in kept if j not in dating]
+    categorical = np.flatnonzero(np.isin(kept, categorical_columns(data))).tolist()
+    if len(kept) < len(columns):
+        labels = None if labels is None else [labels[j] for j in kept]
+        columns = [columns[j] for j in kept]
     values = np.empty((len(columns), max(lengths, default=0)))
     table = Table(
         values, labels, index, container, kept, categorical=categorical, is_dated=are_dates(index)

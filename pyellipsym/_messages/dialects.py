@@ -60,6 +60,7 @@ class Dialect:
     first = 0  # the number of the first row, and of the first column
     counting = " (counting from 0)"
     diagnose = "diagnose(X)"
+    by_groups = "by="
     take_returns = "test their returns: pyellipsym.returns(X)"
     take_changes = 'test their changes: pyellipsym.returns(X), with kind="difference" for levels'
     pivot = "Rearrange it with the method pivot of a pandas or polars frame"
@@ -176,7 +177,8 @@ class Dialect:
 
     def split_by(self, table: Table, position: int) -> str:
         """Say how to test the groups that a column marks."""
-        return "Leave that column out, and test each group on its own"
+        label = position if table.labels is None else plain_label(table.labels[position])
+        return f"To test each group on its own, pass by={label!r}"
 
     def undo_returns(self, kind: str) -> str:
         """Say how to test a table without taking its changes of some `kind`."""
@@ -199,6 +201,7 @@ class CommandDialect(Dialect):
 
     first, counting = 1, ""
     diagnose = "`pyellipsym diagnose`"
+    by_groups = "--by"
     take_returns = "pass --prices"
     take_changes = "test their changes, with --prices or --differences"
     pivot = "Save it with a column for each series"

@@ -36,7 +36,7 @@ class CatalogueEntry:
 
     @cached_property
     def defaults(self) -> dict[str, object]:
-        """Its arguments after X, with their defaults."""
+        """Its arguments for one table, with their defaults."""
         return {each.name: each.default for each in self._parameters}
 
     @cached_property
@@ -46,7 +46,8 @@ class CatalogueEntry:
 
     @property
     def _parameters(self) -> list[inspect.Parameter]:
-        return list(inspect.signature(self.function).parameters.values())[1:]
+        parameters = inspect.signature(self.function).parameters.values()
+        return [each for each in parameters if each.name not in ("X", "by")]
 
 
 _IN_ORDER = (

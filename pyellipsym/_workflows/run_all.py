@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
+from typing import overload
+
 import numpy as np
 
 from pyellipsym._arguments import as_generator, as_jobs
@@ -11,9 +14,10 @@ from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import collected_warnings, warn_once_each
 from pyellipsym._parallel import default_jobs
 from pyellipsym._screening.wide import WideTable, check_any
+from pyellipsym._statistics.by_group import GroupResults, results_by_group
 from pyellipsym._statistics.doubts import warn_of_p_values
 from pyellipsym._statistics.simulation import Rng, r_stream
-from pyellipsym._workflows.calls import Tests, complete_calls, labels_of, run_calls
+from pyellipsym._workflows.calls import Call, Tests, complete_calls, labels_of, run_calls
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from pyellipsym._workflows.summary import Summary
 from r_compat.support import Number, is_na
@@ -21,17 +25,42 @@ from r_compat.support import Number, is_na
 USUAL_REPLICATES = 1000
 
 
+@overload
+def run_all(
+    X: object,
+    *,
+    by: None = None,
+    tests: Tests = ...,
+    R: Number | None = ...,
+    nJobs: Number = ...,
+    rng: Rng = ...,
+    calibrate: bool | Number = ...,
+    progress: bool | None = ...,
+) -> Summary: ...
+@overload
+def run_all(
+    X: object,
+    *,
+    by: object,
+    tests: Tests = ...,
+    R: Number | None = ...,
+    nJobs: Number = ...,
+    rng: Rng = ...,
+    calibrate: bool | Number = ...,
+    progress: bool | None = ...,
+) -> GroupResults[Summary]: ...
 @entry_point
 def run_all(
     X: object,
     *,
+    by: object = None,
     tests: Tests = None,
     R: Number | None = None,
     nJobs: Number = -1,
     rng: Rng = None,
     calibrate: bool | Number = False,
     progress: bool | None = None,
-) -> Summary:
+) -> Summary | GroupResults[Summary]:
     """Run the six tests, and adjust their p-values by Holm's method.
 
     HufferPark runs with ``c=3`` and a bootstrap. If one test cannot run on this data, the result
@@ -41,6 +70,9 @@ def run_all(
     ----------
     X : array_like or data frame of shape (n, d)
         The data, with a row for each observation.
+    by : column name, list of column names, or array_like of n labels, optional
+        Split the rows into groups, and treat each group as a table of its own. A column that is
+        named here is not tested. See :doc:`/guides/groups_and_residuals`.
     tests : str, list or dict, optional
         The tests to run, if not all six. Write them as text, as in ``"Schott, MPQ(epsilon=0.1)"``,
         or as a dict of arguments, as in ``{"Schott": {}, "MPQ": {"epsilon": 0.1}}``. A list may
@@ -67,7 +99,8 @@ def run_all(
     -------
     Summary
         A mapping from each test's name to its `HTest`. It prints as a table, and its method
-        ``to_frame()`` returns that table, with the adjusted p-values, as a pandas DataFrame.
+        ``to_frame()`` returns that table, with the adjusted p-values, as a pandas DataFrame. With
+        `by`, the result is a `GroupResults` of these.
 
     Warns
     -----
@@ -101,8 +134,21 @@ def run_all(
     MPQ        6.4041  0.07372  0.1474  limiting law
     """
     calls = complete_calls(tests, R, USUAL_REPLICATES, calibrate)
-    labels = labels_of(calls)
-    checked = check_any(X, data_name(run_all, X))
+    run = partial(_summary, calls, labels_of(calls), as_jobs(nJobs), rng, progress)
+    name = data_name(run_all, X)
+    return run(X, name) if by is None else results_by_group(X, by, name, run)
+
+
+def _summary(
+    calls: list[Call],
+    labels: list[str],
+    jobs: int,
+    rng: Rng,
+    progress: bool | None,
+    data: object,
+    name: str,
+) -> Summary:
+    checked = check_any(data, name)
     if isinstance(checked, WideTable) and not any(call.entry.takes_wide for call in calls):
         raise checked.refusal
     d, n = checked.table.columns.shape
@@ -111,7 +157,7 @@ def run_all(
     if is_na(rng) and not any(call.is_random for call in calls):
         rng = np.random.default_rng()
     randomness = r_stream(rng) or as_generator(rng)
-    with default_jobs(as_jobs(nJobs)), collected_warnings() as warnings:
+    with default_jobs(jobs), collected_warnings() as warnings:
         outcomes = dict(zip(labels, run_calls(calls, checked, randomness, progress), strict=True))
     warn_once_each(warnings)
     warning_reasons = {

@@ -90,6 +90,13 @@ class Summary(Mapping[str, HTest]):
         notes = "".join(f"<p>{html.escape(note)}</p>" for note in self._notes())
         return html_table(self.heading, _HEADER, self._rows()) + notes
 
+    def _as_row(self) -> dict[str, tuple[object, str]]:
+        cells: dict[str, tuple[object, str]] = dict.fromkeys(self.outcomes, (None, "not run"))
+        for test, result in self.items():
+            star = " *" * (test in (self.warnings or ()))
+            cells[test] = result.p_value, _shown(result.p_value, result.replicates) + star
+        return cells
+
     def _rows(self) -> list[list[str]]:
         rows = []
         for record in self.to_records():
@@ -102,10 +109,7 @@ class Summary(Mapping[str, HTest]):
                 source = f"{record['p_value_kind']}, {format_number(count)} replicates"
             if record["warning"]:
                 source += " *"
-            p_values = [
-                "0" if count and p == 0 else format_p_value(p)
-                for p in (record["p.value"], record["p.holm"])
-            ]
+            p_values = [_shown(record[key], count) for key in ("p.value", "p.holm")]
             rows.append([record["test"], format_number(record["statistic"], 5), *p_values, source])
         return rows
 
@@ -118,6 +122,10 @@ class Summary(Mapping[str, HTest]):
         if any(row[2] == "0" for row in self._rows()):
             notes.append("A bootstrap p-value of 0 means that no replicate exceeded the data.")
         return [*notes, *self.advice]
+
+
+def _shown(p_value: float, replicates: int | None) -> str:
+    return "0" if replicates and p_value == 0 else format_p_value(p_value)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
