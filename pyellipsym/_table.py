@@ -28,6 +28,9 @@ class Table:
     is_dated: bool = False  # whether the rows have dates, even if `index` does not hold them
     is_pivoted: bool = False  # whether these columns were spread from a file in long form
     is_differenced: bool = False  # whether they are the changes of the prices that were given
+    is_returns: bool = (
+        False  # whether the user called them returns, by asking for those or a filter
+    )
 
     @property
     def has_complete_row(self) -> bool:

@@ -4,7 +4,7 @@
 
 1. Reach the verdict, by `whole_table` or, for a wide table, by `pairs`. Both give an `Examination`.
    They compute a few statistics (see `terms`), which `verdict` combines into one p-value.
-2. Explain it. `findings` asks each of the `causes`, and then describes the `contours`. Groups
-   are searched for by `valleys` and `mixture`.
-3. Build the `result`, with the `figure_data` that `figure` will draw.
+2. Explain it. `findings` asks each of the `causes`, and then describes the `contours`. No finding
+   hides another.
+3. Build the `result`, with its table of `facts`, and the `figure_data` that `figure` will draw.
 """

@@ -25,8 +25,6 @@ _DISCOUNT_IF_AMBIGUOUS = 0.85
 # If the columns do not bear out the best match, this many others are tried. Each needs this share
 # of the best score.
 _MOST_RIVALS, _CLOSE = 8, 0.5
-# A pattern is hidden if the columns as they stand show less than this share of it.
-_SHARE_IN_SIGHT = 0.5
 # This limits memory.
 _VALUES_AT_ONCE = 2**18
 
@@ -38,7 +36,6 @@ class Match(NamedTuple):
     columns: tuple[int, ...]
     # Whether the departure lies along each column, or along a pair's sum or difference.
     pattern: Literal["each", "together", "opposed"] = "each"
-    is_own: bool = False  # whether it lies along `RobustFit.own_axes`, and not `RobustFit.axes`
 
 
 def best_matches(fit: RobustFit, degree: int) -> list[Match]:
@@ -46,28 +43,11 @@ def best_matches(fit: RobustFit, degree: int) -> list[Match]:
     matches = []
     for basis in (fit.axes, fit.own_axes):
         alone = _zonal_sums(fit, basis, degree)
-        found = _sets_of_columns(basis, alone, degree)
+        matches += _sets_of_columns(basis, alone, degree)
         if degree > 1:
-            found += _pairs(fit, basis, alone, degree)
-        matches += [match._replace(is_own=basis is fit.own_axes) for match in found]
+            matches += _pairs(fit, basis, alone, degree)
     best, *others = sorted(matches, key=lambda match: -match.score)
     return [best, *(each for each in others[:_MOST_RIVALS] if each.score > _CLOSE * best.score)]
-
-
-def is_hidden(fit: RobustFit, degree: int, match: Match) -> bool:
-    """Return whether a match shows mainly in the columns' residuals on the other columns."""
-    columns = list(match.columns)
-    if not match.is_own or len(columns) == len(fit.axes):
-        return False
-    in_sight = fit.own_axes[columns] @ np.linalg.qr(fit.axes[columns].T)[0]
-    return bool(np.mean(np.vecdot(in_sight, in_sight) ** degree) < _SHARE_IN_SIGHT)
-
-
-def partner(fit: RobustFit, column: int, degree: int) -> int:
-    """Return the other column with the most evidence for a part, to be plotted against `column`."""
-    strength = np.abs(_zonal_sums(fit, fit.axes, degree))
-    strength[column] = -1
-    return int(strength.argmax())
 
 
 def _kernel(d: int, degree: int, cosines: Floats) -> Floats:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import cast, overload
 
 from pyellipsym._arguments import CALIBRATION_REPLICATES, as_jobs, as_replicates
 from pyellipsym._data.data_name import data_name
 from pyellipsym._diagnosis.examination import DraftFinding, Examination
+from pyellipsym._diagnosis.facts import facts_of
 from pyellipsym._diagnosis.figure_data import figure_data
 from pyellipsym._diagnosis.findings import explain
-from pyellipsym._diagnosis.pairs import examine_pairs, pairs_seconds
+from pyellipsym._diagnosis.pairs import PairsExamination, examine_pairs, pairs_seconds
 from pyellipsym._diagnosis.result import Diagnosis, Finding, Part
 from pyellipsym._diagnosis.terms import DEGREES, PARTS
 from pyellipsym._diagnosis.verdict import LEVEL
@@ -20,21 +21,46 @@ from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
 from pyellipsym._progress import announce_if_long
 from pyellipsym._screening.wide import AnyTable, WideTable, check_any, suits_pairs
+from pyellipsym._statistics.by_group import GroupResults, results_by_group
 from pyellipsym._statistics.running import simulated_result
 from pyellipsym._statistics.simulation import Rng, Simulation, numpy_source
 from r_compat import HTest
 from r_compat.support import Number
 
+# A smaller `rows_needed` is too rough to print. See `scripts/simulate_diagnosis.py rows_needed`.
+_FEWEST_ROWS_PRINTED = 100
 
+
+@overload
+def diagnose(
+    X: object,
+    *,
+    by: None = None,
+    R: Number = ...,
+    nJobs: Number = ...,
+    rng: Rng = ...,
+    progress: bool | None = ...,
+) -> Diagnosis: ...
+@overload
+def diagnose(
+    X: object,
+    *,
+    by: object,
+    R: Number = ...,
+    nJobs: Number = ...,
+    rng: Rng = ...,
+    progress: bool | None = ...,
+) -> GroupResults[Diagnosis]: ...
 @entry_point
 def diagnose(
     X: object,
     *,
+    by: object = None,
     R: Number = CALIBRATION_REPLICATES,
     nJobs: Number = -1,
     rng: Rng = None,
     progress: bool | None = None,
-) -> Diagnosis:
+) -> Diagnosis | GroupResults[Diagnosis]:
     """Give one p-value for elliptical symmetry, and say in words what is wrong with the data.
 
     This is pyellipsym's own method, and R does not have it. It has been checked by simulation.
@@ -43,7 +69,10 @@ def diagnose(
     ----------
     X : array_like or data frame of shape (n, d)
         The data, with a row for each observation. It needs at least two columns, and no missing
-        values. With ten rows or more, it may have more columns than rows.
+        values. With ten rows or more, it may have more columns than rows, up to 100,000.
+    by : column name, list of column names, or array_like of n labels, optional
+        Split the rows into groups, and treat each group as a table of its own. A column that is
+        named here is not tested. See :doc:`/guides/groups_and_residuals`.
     R : int, default 999
         The number of simulated samples from which the p-value is computed.
     nJobs : int, default -1
@@ -59,7 +88,8 @@ def diagnose(
     -------
     Diagnosis
         Its ``p_value`` tests the table as it was given. Its ``findings`` say what is wrong, and its
-        method ``plot()`` draws the first finding.
+        method ``plot()`` draws the first finding. With `by`, the result is a `GroupResults` of
+        these.
 
     See Also
     --------
@@ -82,10 +112,14 @@ def diagnose(
     >>> [part.name for part in result.parts if part.p_value <= 0.05]
     ['spread', 'lopsidedness', 'corners']
     """
-    checked = check_any(X, data_name(diagnose, X))
-    call = prepare(checked, R, nJobs, rng, progress)
-    announce_if_long(call.seconds, progress)
-    return cast(Diagnosis, call.run())
+
+    def run(data: object, name: str) -> Diagnosis:
+        call = prepare(check_any(data, name), R, nJobs, rng, progress)
+        announce_if_long(call.seconds, progress)
+        return cast(Diagnosis, call.run())
+
+    name = data_name(diagnose, X)
+    return run(X, name) if by is None else results_by_group(X, by, name, run)
 
 
 @dataclass(frozen=True)
@@ -145,9 +179,19 @@ def _with_reasons(result: HTest, exam: Examination) -> Diagnosis:
         parts=tuple(_part(exam, degree, findings) for degree in DEGREES),
         sentences=(*(finding.sentence for finding in findings), *exam.caveats()),
         findings=tuple(map(_published, findings)),
-        rows_needed=exam.rows_needed() if exam.verdict.rejects else None,
+        facts=facts_of(exam.checked),
+        rows_needed=(rows := _rows_needed(exam) if exam.verdict.rejects else None),
+        _prints_rows_needed=(rows or 0) >= _FEWEST_ROWS_PRINTED and findings[0].kind != "collinear",
+        _has_a_cause=any(finding.is_cause for finding in findings),
         _scene=figure_data(exam, drawn[0]),
     )
+
+
+def _rows_needed(exam: Examination) -> int:
+    """Add the rows that fitting a centre and a shape uses up, and round to two digits."""
+    d, n = exam.table.columns.shape
+    fitted = 2 if isinstance(exam, PairsExamination) else d
+    return int(float(f"{min(exam.rows_needed() + fitted * (fitted + 3) / 2, n):.2g}"))
 
 
 def _published(finding: DraftFinding) -> Finding:

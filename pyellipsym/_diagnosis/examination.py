@@ -36,9 +36,9 @@ class Examination(ABC):
         """The numbers as the user gave them."""
         return self.checked.table
 
-    def rows_by_scaling(self) -> float:
-        """Estimate `rows_needed` from the replicates at hand, which is quick."""
-        return share_needed(self.terms, self.weights) * len(self.rows)
+    def rows_needed(self) -> float:
+        """Estimate how many such rows would show the departure half of the time."""
+        return share_needed(self.terms, self.weights) * int(self.table.columns.shape[1])
 
     @property
     @abstractmethod
@@ -66,10 +66,6 @@ class Examination(ABC):
         """Return the degrees of the parts that were tested, the most telling first."""
 
     @abstractmethod
-    def rows_needed(self) -> int:
-        """Estimate how many such rows would show the departure half of the time."""
-
-    @abstractmethod
     def caveats(self) -> list[str]:
         """Return the closing sentences, which say what the diagnosis could have missed."""
 
@@ -94,6 +90,7 @@ class DraftFinding:
     fit: RobustFit  # the data in which the finding shows, to whose table all positions refer
     rows: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     groups: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    is_cause: bool = True  # false if it only describes the contours, or the order of the rows
     remedied: Examination | None = None  # for outliers and logs, the table after that remedy
     # The rest is for the figure.
     sets: dict[str, Ints] = field(default_factory=dict)  # rows to colour, by their legend entry

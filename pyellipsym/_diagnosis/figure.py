@@ -3,17 +3,18 @@
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyellipsym._core.canonical_order import median_scores
+from pyellipsym._arguments import as_size
 from pyellipsym._core.linalg import to_symmetric_root
 from pyellipsym._core.whitening import polar
 from pyellipsym._diagnosis.examination import SeriesPlot
 from pyellipsym._diagnosis.figure_data import FigureData, ScatterPlot
 from pyellipsym._diagnosis.robust_fit import standardised_robustly
-from pyellipsym._drawing import PLAIN, make_legible, palette, shortened
+from pyellipsym._drawing import PLAIN, as_legend, make_legible, palette, shortened
 from pyellipsym._errors import entry_point, require
 from pyellipsym._messages.wording import plain_number
 from pyellipsym._table import format_label
@@ -22,7 +23,14 @@ from r_compat.support import Bools, Floats
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LEGEND: dict[str, Any] = {"frameon": False, "fontsize": "small", "loc": "upper center", "ncols": 2}
+_LEGEND: dict[str, Any] = {
+    "frameon": False,
+    "fontsize": "small",
+    "loc": "outside lower center",
+    "ncols": 4,
+}
+# A figure that is narrower than this many inches has smaller type, down to this share.
+_FULL_WIDTH, _SMALLEST_TYPE = 11, 0.7
 # The fitted ellipses hold these shares of the rows.
 _SHARES = (0.5, 0.9)
 # The axes cover the range between these quantiles, extended by up to this share to reach further
@@ -33,17 +41,27 @@ _SAMPLES = 30
 
 
 @entry_point
-def draw(content: FigureData, verdict: str, sentence: str) -> "Figure":
-    """Draw the three panels under the verdict and its first sentence."""
+def draw(content: FigureData, caption: Sequence[str], size: tuple[float, float] | None) -> "Figure":
+    """Draw the three panels, under the paragraphs of a caption."""
     pyplot = require("matplotlib.pyplot", "study")
-    figure: Figure = pyplot.figure(figsize=(13, 5.4), layout="constrained")
-    lines = textwrap.wrap(sentence, 135, max_lines=3)
-    figure.suptitle("\n".join([verdict, *lines]), x=0.01, ha="left", fontsize="large", **PLAIN)
-    _draw_panels(content, *figure.subplots(1, 3))
-    for axes in figure.axes:
-        axes.spines[["top", "right"]].set_visible(False)
-        if axes.get_legend_handles_labels()[1]:
-            axes.legend(bbox_to_anchor=(0.5, -0.17), **_LEGEND)
+    width, height = (13, 5.4 if caption else 4.5) if size is None else as_size(size, "figsize")
+    # The type shrinks with the figure, as far as stays legible in print.
+    points = pyplot.rcParams["font.size"] * min(max(width / _FULL_WIDTH, _SMALLEST_TYPE), 1)
+    with pyplot.rc_context({"font.size": points}):
+        figure: Figure = pyplot.figure(figsize=(width, height), layout="constrained")
+        wrap = partial(textwrap.wrap, width=round(104 * width / points), max_lines=3)
+        if lines := [line for paragraph in caption for line in wrap(paragraph)]:
+            figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize="large", **PLAIN)
+        _draw_panels(content, *figure.subplots(1, 3))
+        for axes in figure.axes:
+            axes.spines[["top", "right"]].set_visible(False)
+            axes.tick_params(labelsize=points)
+        entries = {
+            label: line
+            for axes in figure.axes
+            for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        }
+        figure.legend(entries.values(), entries, **_LEGEND)
     make_legible(figure, content.aliases or {})
     return figure
 
@@ -58,41 +76,29 @@ def _draw_panels(content: FigureData, left: Any, middle: Any, right: Any) -> Non
     compare = _draw_directions if content.shows_in_directions else _draw_histogram
     if content.course:
         _draw_series(left, content.course)
-        _draw_scatter(middle, plane, title)
-        for _, members, colour in _sets(plane)[1:]:
-            _draw_ellipses(middle, _with_rows(plane, members), _SHARES[1:], colour)
+        stretches = [(_with_rows(plane, rows), colour) for _, rows, colour in _sets(plane)[1:]]
+        outlines = [_draw_ellipses(middle, each, _SHARES[1:], colour) for each, colour in stretches]
+        _draw_scatter(middle, plane, title, _frame(plane, *outlines))
         compare(right, plane)
     elif content.distances is not None:
         _draw_scatter(left, plane, title, _frame(plane, bulk=(0, 1)))
-        _draw_sorted(middle, plane, content.distances, "distance from the centre")
+        _draw_sorted(middle, plane, content.distances, "relative distance from the centre")
         rest = replace(_with_rows(plane, ~plane.sets[0][1]), sets=(), labels=())
-        _draw_scatter(right, rest, "The other rows")
-        _draw_ellipses(right, rest)
+        _draw_scatter(right, rest, "The other rows", _frame(rest, _draw_ellipses(right, rest)))
     elif content.kind == "logs":
         as_given = replace(plane, is_log=(False, False))
         _draw_scatter(left, as_given, title)
         _draw_histogram(middle, as_given)
-        _draw_scatter(right, plane, "On logs")
-        _draw_ellipses(right, plane)
+        _draw_scatter(right, plane, "On logs", _frame(plane, _draw_ellipses(right, plane)))
     elif content.kind in ("heap", "groups"):
         _draw_scatter(left, plane, title, _frame(plane, bulk=(0, 1)))
         _draw_histogram(middle, plane)
-        if content.kind == "groups" and _separates_too(plane):
-            _draw_histogram(right, plane, column=1)
-        else:
-            _draw_sorted(right, plane, plane.points[0], _axis_name(plane, 0))
+        _draw_sorted(right, plane, plane.points[0], _axis_name(plane, 0))
     else:
         twin = replace(plane, points=_elliptical_like(plane, 1), sets=(), labels=())
         for axes, each, name in ((left, plane, title), (middle, twin, "An elliptical sample")):
-            _draw_scatter(axes, each, name, _frame(plane))
-            _draw_ellipses(axes, plane)
+            _draw_scatter(axes, each, name, _frame(plane, _draw_ellipses(axes, plane)))
         compare(right, plane)
-
-
-def _separates_too(plane: ScatterPlot) -> bool:
-    """Return whether the groups' means in the second column differ by half its deviation."""
-    scores = median_scores(plane.points)[1]
-    return bool(np.ptp([scores[members].mean() for _, members in plane.sets]) > scores.std() / 2)
 
 
 def _with_rows(plane: ScatterPlot, rows: Any) -> ScatterPlot:
@@ -127,12 +133,14 @@ def _elliptical_like(plane: ScatterPlot, samples: int) -> Floats:
     return points
 
 
-def _frame(plane: ScatterPlot, bulk: tuple[float, float] = _BULK) -> Floats:
-    """Return each axis's lower and upper limit. Rows beyond the `bulk` do not stretch them far."""
+def _frame(plane: ScatterPlot, *outlines: Floats, bulk: tuple[float, float] = _BULK) -> Floats:
+    """Return each axis's limits, which hold the `outlines` and the `bulk` of the rows."""
     points = _scaled(plane, plane.points)
     low, high = np.quantile(points, bulk, axis=1)
     reach = _REACH * np.where(high > low, high - low, np.inf)
     low, high = np.maximum(points.min(axis=1), low - reach), np.minimum(points.max(1), high + reach)
+    held = np.hstack([np.column_stack([low, high]), *(_scaled(plane, each) for each in outlines)])
+    low, high = held.min(axis=1), held.max(axis=1)
     margin = _MARGIN * np.where(high > low, high - low, 1)
     return _scaled(plane, np.column_stack([low - margin, high + margin]), np.exp)
 
@@ -153,11 +161,6 @@ def _axis_name(plane: ScatterPlot, k: int) -> str:
     return shortened(plane.names[k], 40)
 
 
-def _as_legend(text: str) -> str:
-    """Keep a legend from hiding text that begins with _, or taking text with $ for a formula."""
-    return " " + shortened(text, 40).replace("$", r"\$")
-
-
 def _draw_scatter(axes: Any, plane: ScatterPlot, title: str, frame: Floats | None = None) -> None:
     """Draw the points, with a larger dot for tied ones, and a cross at the edge for far ones."""
     frame = _frame(plane) if frame is None else frame
@@ -167,7 +170,7 @@ def _draw_scatter(axes: Any, plane: ScatterPlot, title: str, frame: Floats | Non
         dots, ties = np.unique(points[:, chosen & ~is_beyond], axis=1, return_counts=True)
         sizes = (16 if chosen.sum() < 500 else 6) * ties**0.6
         axes.scatter(*dots, sizes, color=colour, alpha=0.75, linewidths=0)
-        axes.plot([], [], "o", color=colour, label=label and _as_legend(label))
+        axes.plot([], [], "o", color=colour, label=label and as_legend(label))
         axes.plot(*points[:, chosen & is_beyond], "x", color=colour, clip_on=False, in_layout=False)
     for position, (name, k) in enumerate(plane.labels):  # each label is placed a line farther off
         right, up = np.where(points[:, k] < frame.mean(axis=1), 1, -1)
@@ -191,13 +194,15 @@ def _draw_scatter(axes: Any, plane: ScatterPlot, title: str, frame: Floats | Non
 
 def _draw_ellipses(
     axes: Any, plane: ScatterPlot, shares: Sequence[float] = _SHARES, colour: str | None = None
-) -> None:
+) -> Floats:
+    """Draw the ellipses that hold some shares of the rows, and return the outermost."""
     standard, to_units = _fit(plane)
     turn = np.linspace(0, 2 * np.pi, 181)
     for radius in np.quantile(polar(standard)[0], shares):
-        ellipse = to_units(radius * np.array([np.cos(turn), np.sin(turn)]))
+        ellipse: Floats = to_units(radius * np.array([np.cos(turn), np.sin(turn)]))
         (line,) = axes.plot(*ellipse, color=colour or palette().blue, linewidth=1.2)
     line.set_label(None if colour else "ellipses that hold 50% and 90% of the rows")
+    return ellipse
 
 
 def _label_log_axis(axis: Any, ratio: float) -> None:
@@ -212,9 +217,9 @@ def _label_log_axis(axis: Any, ratio: float) -> None:
     axis.set_minor_locator(ticker.NullLocator())
 
 
-def _draw_histogram(axes: Any, plane: ScatterPlot, column: int = 0) -> None:
-    """Draw a column's values, by set, or else beside those of an elliptical sample."""
-    values, (low, high) = plane.points[column], _frame(plane)[column]
+def _draw_histogram(axes: Any, plane: ScatterPlot) -> None:
+    """Draw the first column, by set, or else beside those of an elliptical sample."""
+    values, (low, high) = plane.points[0], _frame(plane)[0]
     count, levels = int(np.clip(2 * len(values) ** 0.4, 10, 40)), np.unique(values)
     edges = np.linspace(low, high, count + 1)
     if 2 < len(levels) <= len(values) / 2:  # bars of rounded values must hold equally many levels
@@ -223,9 +228,9 @@ def _draw_histogram(axes: Any, plane: ScatterPlot, column: int = 0) -> None:
         edges = np.arange(levels[levels >= low][0] - step / 2, high + width, width)
     _draw_bars(axes, plane, values.clip(edges[0], edges[-1]), edges)
     if not plane.sets:
-        expected = np.histogram(_elliptical_like(plane, _SAMPLES)[column], edges)[0] / _SAMPLES
-        axes.stairs(expected, edges, color=palette().blue, linewidth=1.5, label="if elliptical")
-    axes.set_xlabel(_axis_name(plane, column), **PLAIN)
+        expected = np.histogram(_elliptical_like(plane, _SAMPLES)[0], edges)[0] / _SAMPLES
+        axes.stairs(expected, edges, color=palette().ink, linewidth=1.2, label="if elliptical")
+    axes.set_xlabel(_axis_name(plane, 0), **PLAIN)
     axes.locator_params(axis="x", nbins=6)
     axes.set_title("Histogram", loc="left")
 
@@ -238,10 +243,10 @@ def _draw_directions(axes: Any, plane: ScatterPlot) -> None:
     angles = (np.degrees(np.arctan2(y, x)) - edges[0]) % 360 + edges[0]
     _draw_bars(axes, _with_rows(plane, is_outer), angles[is_outer], edges)
     if not plane.sets:
-        axes.axhline(is_outer.sum() / 8, color=palette().blue, label="if elliptical")
+        axes.axhline(is_outer.sum() / 8, color=palette().ink, label="if elliptical")
     axes.set_xticks(edges[:-1] + 22.5, list("→↗↑↖←↙↓↘"), fontsize="x-large")
-    axes.set_xlabel("direction from the centre, once standardised")
-    axes.set_title(f"Where the {'rows' if plane.sets else 'outermost quarter'} lie", loc="left")
+    axes.set_xlabel("standardised direction")
+    axes.set_title("Where the rows lie" if plane.sets else "The outermost quarter", loc="left")
 
 
 def _draw_bars(axes: Any, plane: ScatterPlot, values: Floats, edges: Floats) -> None:
@@ -260,12 +265,12 @@ def _draw_sorted(axes: Any, plane: ScatterPlot, values: Floats, quantity: str) -
         axes.scatter(ranks[chosen], values[chosen], 16, colour, linewidths=0)
     axes.set_xlabel("rank")
     axes.set_ylabel(quantity, **PLAIN)
-    axes.set_title("The rows in increasing order", loc="left")
+    axes.set_title("In increasing order", loc="left")
 
 
 def _draw_series(axes: Any, series: SeriesPlot) -> None:
     for (name, values), colour in zip(series.lines.items(), palette().groups[2:], strict=False):
-        axes.plot(values, color=colour, linewidth=1.4, label=_as_legend(name))
+        axes.plot(values, color=colour, linewidth=1.4, label=as_legend(name))
     ticks = np.linspace(0, len(series.rows) - 1, 4).astype(int)
     axes.set_xticks(ticks, [shortened(format_label(series.rows[k]), 16) for k in ticks], **PLAIN)
     axes.set_xlabel("row")

@@ -9,10 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyellipsym._diagnosis.attribution import partner
 from pyellipsym._diagnosis.examination import DraftFinding, Examination, SeriesPlot
-from pyellipsym._diagnosis.measures import even_ranks
-from pyellipsym._diagnosis.terms import PARTS
+from pyellipsym._diagnosis.measures import even_ranks, skewness
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._table import Table, format_label
 from r_compat.support import Bools, Floats, Ints
@@ -27,12 +25,12 @@ class ScatterPlot:
     """Two columns in their own units. The first is the one that the finding is chiefly about."""
 
     names: tuple[str, str]
-    is_net: tuple[bool, bool]  # whether each column is its residual on the others
     points: Floats  # some of the rows, of shape (2, m)
     sets: Sequence[tuple[str, Bools]] = ()  # legend entries, each with the points that it marks
     labels: Sequence[tuple[str, int]] = ()  # outliers' names, each with the position of its point
     is_log: tuple[bool, bool] = (False, False)  # whether each column is best seen on a log scale
     counts: Ints | None = None  # older pickles hold tied points once, with their number of rows
+    is_net: tuple[bool, bool] = (False, False)  # in older pickles, a column may be a residual
 
 
 @dataclass(frozen=True)
@@ -52,10 +50,8 @@ class FigureData:
 def figure_data(exam: Examination, finding: DraftFinding) -> FigureData:
     """Return the content of a figure that shows one finding."""
     fit, (d, n) = finding.fit, exam.table.columns.shape
-    degree = next((k for k, part in enumerate(PARTS, 1) if part.name == finding.kind), 1)
-    pair = list(finding.columns[:2])
-    if len(pair) == 1:
-        pair.append(partner(fit, pair[0], degree))
+    by_skewness = np.argsort(-np.abs(skewness(fit.scores)), kind="stable").tolist()
+    pair = list(dict.fromkeys([*finding.columns, *by_skewness]))[:2]
 
     # A subsample keeps the outliers, and the few odd rows of a nearly constant column.
     few = [rows for rows in finding.sets.values() if len(rows) <= _MOST_POINTS / 10]
@@ -65,16 +61,13 @@ def figure_data(exam: Examination, finding: DraftFinding) -> FigureData:
     points = fit.table.columns[pair].take(rows, axis=1)
     names = [fit.table.name_of(j) for j in pair]
     for k, j in enumerate(pair):
-        if j in fit.netted:
-            points[k] = fit.scale[j] * fit.scores[j, rows]
-        elif j in finding.logged and points[k].min() == 0:  # as in `logs.logs_of`
+        if j in finding.logged and points[k].min() == 0:  # as in `skew.logs_of`
             shift = points[k, points[k] > 0].min()
             names[k], points[k] = f"{names[k]} + {shift:g}", points[k] + shift
     for k, values in enumerate(finding.discriminants):
         names[k], points[k] = _COMBINATIONS[k], values[rows]
     plane = ScatterPlot(
         names=(names[0], names[1]),
-        is_net=(pair[0] in fit.netted, pair[1] in fit.netted),
         points=points,
         sets=[(name, np.isin(rows, members)) for name, members in finding.sets.items()],
         labels=[(format_label(name), k) for name, k in named],

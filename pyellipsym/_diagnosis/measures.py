@@ -1,9 +1,12 @@
-"""Robust measures of a column, which the findings quote so that a reader can check them."""
+"""Standard measures of a column, which the findings quote so that a reader can check them.
 
-import math
+Each takes one column, or an array with a row for each column.
+"""
 
 import numpy as np
 
+from pyellipsym._core.canonical_order import median_scores
+from pyellipsym._core.whitening import TINY
 from r_compat.support import Bools, Floats, Ints
 
 STRONG_SKEW = 1 / 3
@@ -12,25 +15,30 @@ STRONG_SKEW = 1 / 3
 _WINSORIZED_SHARE = 0.005
 # A tail must hold at least this many rows to be measured.
 _FEWEST_IN_A_TAIL = 2.5
-# About √n times the standard error of `skew` on normal data, in a tail of 5% or more, and beyond.
-_SKEW_ERROR, _SKEW_ERROR_FAR_OUT = 1.2, 1.4
 
 
-def skew(values: Floats, share: float) -> float:
+def skew(columns: Floats, share: float = 0.05) -> Floats:
     """Return the quantile skewness, from −1 to 1, with the quantiles `share` and 1 − `share`."""
-    low, middle, high = np.quantile(values, [share, 0.5, 1 - share])
-    return float((high + low - 2 * middle) / (high - low)) if high > low else 0.0
+    low, middle, high = np.quantile(columns, [share, 0.5, 1 - share], axis=-1)
+    return np.asarray((high + low - 2 * middle) / np.where(high > low, high - low, np.inf))
 
 
-def skew_error(n: int, share: float) -> float:
-    """Return the approximate standard error of `skew` on normal data."""
-    return (_SKEW_ERROR if share >= 0.05 else _SKEW_ERROR_FAR_OUT) / math.sqrt(n)
+def mean_skew(columns: Floats) -> Floats:
+    """Return `skew`, averaged over the tail probabilities that the rows can estimate."""
+    shares = [each for each in (0.01, 0.05, 0.1) if each * columns.shape[-1] >= _FEWEST_IN_A_TAIL]
+    return np.asarray(np.mean([skew(columns, share) for share in shares or [0.25]], axis=0))
 
 
-def mean_skew(values: Floats) -> float:
-    """Return `skew`, averaged over the tail probabilities that the values can estimate."""
-    shares = [share for share in (0.01, 0.05, 0.1) if share * len(values) >= _FEWEST_IN_A_TAIL]
-    return float(np.mean([skew(values, share) for share in shares or [0.25]]))
+def standard_scores(columns: Floats) -> Floats:
+    """Return each column less its mean, over its standard deviation with the divisor n."""
+    scores = median_scores(columns)  # whose squares cannot overflow
+    scores -= scores.mean(axis=1, keepdims=True)
+    return np.asarray(scores / (scores.std(axis=1, keepdims=True) + TINY))
+
+
+def skewness(columns: Floats) -> Floats:
+    """Return the usual coefficient of skewness, m₃ / m₂^1.5."""
+    return np.asarray(np.mean(standard_scores(columns) ** 3, axis=1))
 
 
 def winsorized(columns: Floats) -> Floats:

@@ -22,22 +22,20 @@ from pyellipsym._core.whitening import TINY, outer_sum, polar, whiten
 from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.robust_fit import ROWS_PER_COLUMN, RobustFit
 from pyellipsym._diagnosis.terms import rank_weights, whiten_robustly
-from pyellipsym._diagnosis.ties import distinct_rows
-from pyellipsym._diagnosis.verdict import LEVEL, combine, to_two_digits
+from pyellipsym._diagnosis.verdict import LEVEL, combine
 from pyellipsym._errors import DataError
 from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._screening.checks import CheckedTable
 from pyellipsym._screening.wide import AnyTable, check_any
 from pyellipsym._statistics.simulation import Simulation
 from pyellipsym._table import Table
-from r_compat.support import Floats, Ints
+from r_compat.support import Floats
 
 # The four sets of scores: degrees 3 and 4 of the columns, and then of their residuals.
 _SKEW, _CORNERS, _RESIDUAL_SKEW, _RESIDUAL_CORNERS = range(4)
 # The verdict's six terms, in the order of `_terms`: each one's degree, and the scores that it uses.
 _DEGREE_OF_TERM = (3, 3, 3, 4, 4, 4)
 _SCORES_OF_TERM = (_SKEW, _SKEW, _RESIDUAL_SKEW, _CORNERS, _RESIDUAL_CORNERS, _RESIDUAL_CORNERS)
-_SHARED_SKEW_TERM = 1
 _WEIGHTS = np.ones(6)
 
 # A column is paired with this many on either side of it. The time grows in proportion.
@@ -52,7 +50,7 @@ _POWER_STEPS = 30
 # A pair is collinear if one minus its squared correlation is below this.
 _COLLINEAR = 1e-8
 # These limit memory.
-_FLIPS_AT_ONCE, _VALUES_AT_ONCE = 256, 2**16
+_SUMS_AT_ONCE, _VALUES_AT_ONCE = 2**19, 2**16
 # A fixed seed makes the pairing a function of the data alone.
 _SEED = 0x77696465
 # The measured time for each value of the table.
@@ -66,17 +64,13 @@ class PairsExamination(Examination):
     title = "Diagnosis of elliptical symmetry by pairs of columns"
     weights = _WEIGHTS
 
-    order: Ints  # the columns, in the order in which they were paired
     standardised: Floats  # the standardised columns, of shape (d, n)
-    residuals: Floats  # their residuals on their leading factor
-    loadings: Floats  # each column's loading on that factor
-    factor: Floats  # its value in each row
     z_scores: Floats  # of each column, in each of the four sets of scores
 
     @cached_property
     def fit(self) -> RobustFit:
         """See `Examination`. All the columns are fitted together if there are enough rows."""
-        has_enough = len(self.rows) >= ROWS_PER_COLUMN * len(self.order)
+        has_enough = len(self.rows) >= ROWS_PER_COLUMN * len(self.standardised)
         if isinstance(self.checked, CheckedTable) and has_enough:
             return RobustFit.of(self.checked, self.rows)
         return RobustFit.of_separate_columns(self.table, self.rows, self.standardised)
@@ -111,20 +105,6 @@ class PairsExamination(Examination):
         z_scores: Floats = self.z_scores[_SCORES_OF_TERM[self._strongest_term(degree)]]
         return z_scores
 
-    @property
-    def is_skew_shared(self) -> bool:
-        """Whether the lopsidedness shows best in all the columns together."""
-        return self._strongest_term(3) == _SHARED_SKEW_TERM
-
-    @property
-    def are_corners_in_residuals(self) -> bool:
-        """Whether the corners or arms show best once the leading factor is removed."""
-        return _SCORES_OF_TERM[self._strongest_term(4)] == _RESIDUAL_CORNERS
-
-    def rows_needed(self) -> int:
-        """See `Examination`."""
-        return to_two_digits(self.rows_by_scaling() * self.table.columns.shape[1] / len(self.rows))
-
     def caveats(self) -> list[str]:
         """See `Examination`."""
         opening = "" if self.verdict.rejects else "That is no proof of elliptical symmetry. "
@@ -143,7 +123,8 @@ def examine_pairs(
     checked: AnyTable, simulation: Simulation, source: NumpySource
 ) -> PairsExamination:
     """Compute the terms of a sample and of its replicates, and reach the verdict."""
-    rows = distinct_rows(checked.table.columns)
+    # A row that repeats an earlier one is left out, whatever made the repeat.
+    rows = np.sort(np.unique(checked.table.columns, axis=1, return_index=True)[1])
     arranged = canonical_order(checked.table.columns[:, rows])
     rows, order = rows[arranged.rows], np.random.default_rng(_SEED).permutation(arranged.columns)
     standardised = median_scores(checked.unrounded[np.ix_(order, rows)])
@@ -154,7 +135,8 @@ def examine_pairs(
     generator, n = np.random.default_rng(source.entropy), len(rows)
     flips = 2 * generator.integers(2, size=(1 + simulation.count, n), dtype=np.int8) - 1
     flips[0] = 1  # the data itself
-    batches = (flips[k : k + _FLIPS_AT_ONCE] for k in range(0, len(flips), _FLIPS_AT_ONCE))
+    step = max(1, _SUMS_AT_ONCE // max(standardised.shape))
+    batches = (flips[k : k + step] for k in range(0, len(flips), step))
     terms = np.vstack(
         [_terms(batch.astype(float) @ scores.mT, np.sign(loadings)) for batch in batches]
     )
@@ -170,11 +152,7 @@ def examine_pairs(
         rows=rows,
         terms=terms,
         verdict=combine(terms, _WEIGHTS),
-        order=order,
         standardised=standardised[back],
-        residuals=residuals[back],
-        loadings=loadings[back],
-        factor=factor,
         z_scores=z_scores[..., back],
     )
 

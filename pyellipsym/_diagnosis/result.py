@@ -8,9 +8,12 @@ import textwrap
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from pyellipsym._arguments import as_flag
+from pyellipsym._diagnosis.facts import Fact
 from pyellipsym._diagnosis.figure import draw
 from pyellipsym._diagnosis.figure_data import FigureData
 from pyellipsym._diagnosis.verdict import LEVEL
+from pyellipsym._drawing import shortened
 from pyellipsym._messages.wording import html_table, plain_number, text_table
 from pyellipsym._table import format_label
 from r_compat import HTest
@@ -19,7 +22,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-_HEADER = ("part", "adjusted p-value", "looks for")
 _WIDTH = 79
 
 
@@ -61,16 +63,21 @@ class Diagnosis(HTest):
         diagnosis combines. If one of those statistics exceeds all its simulated values, its p is
         extrapolated, and can be far below 1 / (R + 1).
     findings : tuple
-        What was found, with the most useful first. Each finding has a ``kind``, a ``sentence``, the
-        names of the ``columns`` concerned, and the labels or positions of the ``rows`` concerned.
+        What was found. Each finding has a ``kind``, a ``sentence``, the names of the ``columns``
+        concerned, and the labels or positions of the ``rows`` concerned.
         A finding of the kind ``"groups"`` also has ``groups``, which gives the group of every row,
         counting from 1. :doc:`/reference/findings` lists the kinds.
     sentences : tuple of str
         The sentences of the findings. If no departure was found, or the table has very many
         columns, a last sentence says what the diagnosis could have missed.
+    facts : tuple
+        Standard measures of the table, whatever the verdict. Each has a ``kind``, which is
+        "skewness", "heap" or "most remote". It also has a ``column``, a ``value``, and the ``text``
+        that is printed. A fact about a remote row has that row's label or position, as ``row``.
     rows_needed : int or None
         The sample size at which the diagnosis would have about 50% power against this departure.
-        The smaller it is, the larger the departure. It is None if no departure was found.
+        The smaller it is, the larger the departure. Below 100 it is only a rough guide, and is not
+        printed. It is None if no departure was found.
     parts : tuple
         The tests of four ways in which contours can differ from ellipses: lean, spread,
         lopsidedness and corners. Each has a ``name``, a ``meaning``, a ``statistic``, and a
@@ -84,6 +91,9 @@ class Diagnosis(HTest):
     _scene: FigureData = field(compare=False)  # stored pickles use this name
     findings: tuple[Finding, ...] = ()
     rows_needed: int | None = None
+    facts: tuple[Fact, ...] = ()
+    _has_a_cause: bool = False  # if so, the parts are not printed
+    _prints_rows_needed: bool = True
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
@@ -94,19 +104,27 @@ class Diagnosis(HTest):
             )
             vars(self)["findings"] = tuple(found)
 
-    def plot(self) -> Figure:
+    def plot(self, *, caption: bool = True, figsize: tuple[float, float] | None = None) -> Figure:
         """Draw three views of the first finding, or of the data if nothing was found.
 
         It needs matplotlib, which the extra ``study`` installs.
+
+        Parameters
+        ----------
+        caption : bool, default True
+            Whether to write the verdict and the finding above the panels.
+        figsize : (float, float), optional
+            The width and the height, in inches.
 
         Returns
         -------
         matplotlib.figure.Figure
         """
-        return draw(self._scene, self._verdict(), self.sentences[0])
+        lines = [self._verdict(), self.sentences[0]] if as_flag(caption, "caption") else []
+        return draw(self._scene, lines, figsize)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the fields of `HTest.to_dict`, the findings and the parts, ready for JSON."""
+        """Return the fields of `HTest.to_dict`, the findings, facts and parts, ready for JSON."""
         parts = [
             {
                 "name": part.name,
@@ -122,7 +140,7 @@ class Diagnosis(HTest):
             {
                 "kind": each.kind,
                 "columns": list(each.columns),
-                "rows": [row if isinstance(row, int) else format_label(row) for row in each.rows],
+                "rows": list(map(_plain_row, each.rows)),
                 "sentence": each.sentence,
                 "groups": list(each.groups),
             }
@@ -133,6 +151,7 @@ class Diagnosis(HTest):
             "p_value_kind": self.p_value_kind,
             "rows_needed": self.rows_needed,
             "findings": findings,
+            "facts": [vars(fact) | {"row": _plain_row(fact.row)} for fact in self.facts],
             "parts": parts,
             "sentences": list(self.sentences),
         }
@@ -143,16 +162,23 @@ class Diagnosis(HTest):
             for text in self.sentences
         ]
         remarks = [textwrap.fill(text, _WIDTH) for text in self._remarks()]
-        table = text_table([_HEADER, *self._rows()], "<><")
-        return "\n".join([self._heading(), "", self._verdict(), *items, *remarks, "", *table])
+        lines = [self._heading(), "", self._verdict(), *items, *remarks]
+        for alignments, rows in self._tables().items():
+            lines += ["", *text_table(rows, alignments)]
+        return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         items = "".join(f"<li>{html.escape(text)}</li>" for text in self.sentences)
         remarks = "".join(f"<p>{html.escape(text)}</p>" for text in self._remarks())
-        verdict = f"<p><strong>{html.escape(self._verdict())}</strong></p><ul>{items}</ul>"
-        table = html_table(self._heading(), _HEADER, self._rows())
+        verdict = f"<p>{html.escape(self._heading())}</p><p><strong>{self._verdict()}</strong></p>"
+        tables = "".join(html_table("", rows[0], rows[1:]) for rows in self._tables().values())
         # Jupyter would otherwise typeset what lies between two dollar signs.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{verdict}{remarks}{table}</div>'
+        body = f"{verdict}<ul>{items}</ul>{remarks}{tables}"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+    def _as_row(self) -> dict[str, tuple[object, str]]:
+        kinds = ", ".join(dict.fromkeys(finding.kind for finding in self.findings))
+        return {"p.value": (self.p_value, _shown(self.p_value)), "findings": (kinds, kinds)}
 
     def _heading(self) -> str:
         return f"data:  {self.data_name} ({self._scene.n:,} rows, {self._scene.d:,} columns)"
@@ -163,16 +189,28 @@ class Diagnosis(HTest):
         return f"{verdict}: p-value = {p_value} (calibrated, {self.replicates:,} replicates)."
 
     def _remarks(self) -> list[str]:
-        if self.rows_needed is None:
-            return []
-        text = f"About {self.rows_needed:,} such rows would show the departure half of the time."
-        if round(self.p_value * (1 + (self.replicates or 0))) <= 1:
-            text += f" The p-value is the smallest that {self.replicates:,} replicates allow."
-        return [text]
+        remarks, rows = [], self.rows_needed
+        if rows and self._prints_rows_needed:
+            remarks.append(f"About {rows:,} such rows would show the departure half of the time.")
+        if rows and round(self.p_value * (1 + (self.replicates or 0))) <= 1:
+            remarks.append(
+                f"The p-value is the smallest that {self.replicates:,} replicates allow."
+            )
+        return [" ".join(remarks)] if remarks else []
 
-    def _rows(self) -> list[tuple[str, str, str]]:
-        return [(part.name, _shown(part.p_value), part.meaning) for part in self.parts]
+    def _tables(self) -> dict[str, list[tuple[str, str, str]]]:
+        """Return the rows of each table to print, header first, by the alignment of its columns."""
+        facts = [(fact.kind, shortened(fact.column, 30), fact.text) for fact in self.facts]
+        tables = {"<<<": [("fact", "column", "measure"), *facts]} if facts else {}
+        if not self._has_a_cause:
+            parts = [(part.name, _shown(part.p_value), part.meaning) for part in self.parts]
+            tables["<><"] = [("part", "adjusted p-value", "looks for"), *parts]
+        return tables
 
 
 def _shown(p_value: float) -> str:
     return "not computed" if math.isnan(p_value) else plain_number(p_value, 2)
+
+
+def _plain_row(row: object) -> object:
+    return row if isinstance(row, int | None) else format_label(row)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -55,12 +56,10 @@ class RobustFit:
     directions: Floats  # and their directions, of shape (d, n)
     centre: Floats  # each column's robust centre
     scale: Floats  # and its robust scale
-    # Each column less its centre, over its scale. This has all the table's rows, in the table's
-    # order, with their values rounded as the user gave them.
-    scores: Floats
-    axes: Floats  # projecting a standardised row on axes[j] gives its score in column j
-    own_axes: Floats  # a standardised row moves along own_axes[j] if only its column j changes
-    netted: tuple[int, ...] = ()  # columns that were replaced by their residuals on the others
+    # Projecting a standardised row on axes[j] gives its score in column j, and it moves along
+    # own_axes[j] if only that column changes. Both are empty if the columns were fitted one by one.
+    axes: Floats
+    own_axes: Floats
 
     @classmethod
     def of(cls, checked: CheckedTable, rows: Ints | None = None) -> Self:
@@ -79,61 +78,39 @@ class RobustFit:
         solution = np.asarray(np.linalg.lstsq(design.T, target.T)[0], dtype=float)
         lengths, axes = polar(solution[:-1])
         centre, scale = origin + span * solution[-1], span * lengths
-        return cls(
-            table=checked.table,
-            rows=rows[order],
-            radii=radii[order],
-            directions=directions[:, order],
-            centre=centre,
-            scale=scale,
-            scores=(checked.table.columns - centre[:, None]) / scale[:, None],
-            axes=axes.T,
-            own_axes=polar(np.asarray(np.linalg.pinv(axes.T), dtype=float))[1].T,
-        )
+        own_axes = polar(np.asarray(np.linalg.pinv(axes.T), dtype=float))[1].T
+        polar_form = radii[order], directions[:, order]
+        return cls(checked.table, rows[order], *polar_form, centre, scale, axes.T, own_axes)
 
     @classmethod
     def of_separate_columns(cls, table: Table, rows: Ints, standardised: Floats) -> Self:
         """Describe a wide table, whose columns are `standardised` one by one."""
-        radii, directions = polar(standardised)
-        order = np.argsort(radii, kind="stable")
-        centre = np.median(table.columns, axis=1)
+        order = np.argsort(squared_norms(standardised), kind="stable")
+        centre, no_axes = np.median(table.columns, axis=1), np.empty((0, 0))
         scale = np.abs(table.columns - centre[:, None]).mean(axis=1)
-        axes = np.eye(len(standardised))
-        return cls(
-            table=table,
-            rows=rows[order],
-            radii=radii[order],
-            directions=directions[:, order],
-            centre=centre,
-            scale=scale,
-            scores=(table.columns - centre[:, None]) / scale[:, None],
-            axes=axes,
-            own_axes=axes,
-        )
+        polar_form = polar(standardised[:, order])
+        return cls(table, rows[order], *polar_form, centre, scale, no_axes, no_axes)
 
     def within(self, table: Table, left_out: Ints) -> Self:
         """Refer to the larger `table`, from which some rows were left out before the fit."""
         kept = np.delete(np.arange(table.columns.shape[1]), left_out)
-        scores = (table.columns - self.centre[:, None]) / self.scale[:, None]
-        return replace(self, table=table, rows=kept[self.rows], scores=scores)
+        return replace(self, table=table, rows=kept[self.rows])
 
-    def net_of_the_others(self, columns: tuple[int, ...]) -> Self:
-        """Replace some columns by their residuals on the remaining columns."""
-        chosen = list(columns)
-        others = np.delete(np.arange(len(self.axes)), chosen)
-        slopes = self.axes[chosen] @ np.linalg.pinv(self.axes[others])
-        weights = np.eye(len(self.axes))[chosen]
-        weights[:, others] = -slopes
-        lengths, netted_axes = polar((weights @ self.axes).T)
-        scores, axes, scale = self.scores.copy(), self.axes.copy(), self.scale.copy()
-        scores[chosen], axes[chosen] = weights @ scores / lengths[:, None], netted_axes.T
-        scale[chosen] *= lengths
-        return replace(self, scores=scores, axes=axes, scale=scale, netted=columns)
+    @cached_property
+    def scores(self) -> Floats:
+        """Each column less its centre, over its scale, with all the rows as the user gave them."""
+        return (self.table.columns - self.centre[:, None]) / self.scale[:, None]
 
     @property
-    def standardised(self) -> Floats:
-        """The rows that count, centred and whitened, from the innermost to the outermost."""
-        return self.directions * self.radii
+    def has_shape(self) -> bool:
+        """Whether the columns were fitted together."""
+        return len(self.axes) > 0
+
+    @property
+    def unrounded_scores(self) -> Floats:
+        """The scores of the rows that count, unrounded, from the innermost to the outermost."""
+        standardised = self.directions * self.radii
+        return self.axes @ standardised if self.has_shape else standardised
 
     def quoted(self, column: int) -> str:
         """Name a column within a sentence."""

@@ -34,11 +34,6 @@ def are_two_valued(columns: Floats) -> Bools:
     return are_indicators
 
 
-def distinct_rows(columns: Floats) -> Ints:
-    """Return the positions of the rows that repeat no earlier row, whatever made the repeats."""
-    return np.sort(np.unique(columns, axis=1, return_index=True)[1])
-
-
 def first_equal(columns: Floats, rows: Ints) -> Ints:
     """Return, for each row of the table, the first place in `rows` of an equal row, or else −1."""
     keys = row_keys(median_scores(columns))

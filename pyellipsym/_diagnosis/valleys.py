@@ -1,19 +1,22 @@
 """Finding clear groups, by a valley in the density of the rows along some axis."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from pyellipsym._core.whitening import TINY, squared_norms
+from pyellipsym._core.whitening import TINY, squared_norms, whiten
 from pyellipsym._diagnosis.terms import best_splits, polar_by_norm
+from pyellipsym._screening.serial_dependence import largest_by_chance
 from r_compat.support import Bools, Floats, Ints
 
-# The z-score that a valley needs. It is high because many axes and places are searched, and higher
-# within a group, since each further search is another chance of a false split.
-_CLEAR, _CLEAR_WITHIN_A_GROUP = 3.7, 4.1
+# The z-score that a valley needs along a combination of columns, or within a group. Along one of
+# the table's own columns it needs only this much more than the largest z-score that chance gives.
+_CLEAR, _BEYOND_CHANCE = 4.0, 0.6
+# The means of two groups are this many of their standard deviations apart. The halves of one
+# uniform distribution are 3.46 apart, and lumps within one cloud are closer still.
+_APART = 3.5
 # These trade the thoroughness of the search against its time.
-_ROWS_SEARCHED, _AXES_REFINED, _REFINEMENTS, _PLACES = 4000, 4, 3, 60
+_ROWS_SEARCHED, _REFINEMENTS, _PLACES = 4000, 5, 60
 # The widths of the windows that are counted, as shares of the range. Narrow ones find close groups,
 # and wide ones hold enough rows in a small table.
 _WIDTHS = np.array([0.1, 0.17, 0.27])
@@ -36,77 +39,71 @@ def valley_labels(columns: Floats, fewest: int, most_groups: int) -> Ints | None
     waiting = [np.arange(len(labels))]
     while waiting and labels.max() + 1 < most_groups:
         members = waiting.pop(0)
-        needed = _CLEAR_WITHIN_A_GROUP if labels.any() else _CLEAR
-        if (side := _split(columns[:, members], fewest, needed)) is not None:
+        if (side := _split(columns[:, members], fewest, is_first=not labels.any())) is not None:
             labels[members[side]] = labels.max() + 1
             waiting += [members[side], members[~side]]
     return labels if labels.any() else None
 
 
-class _Valley(NamedTuple):
-    """A dip in the density along one axis."""
-
-    z_score: float
-    place: float
-    is_deep: bool
-
-
-def _split(columns: Floats, fewest: int, needed: float) -> Bools | None:
-    """Return the rows on one side of the clearest valley, if its z-score reaches `needed`."""
+def _split(columns: Floats, fewest: int, *, is_first: bool) -> Bools | None:
+    """Return the rows on one side of the clearest valley. A group is split only along a column."""
     d, n = columns.shape
-    if n < max(2 * fewest, 3 * d):
+    if n < 2 * fewest:
         return None
-    centred = columns - columns.mean(axis=1, keepdims=True)
     step = 1 + n // _ROWS_SEARCHED
-    variances, axes = np.linalg.eigh(centred @ centred.T / n)
-    varies = variances > 1e-12 * variances.max()  # within a group, a column may be constant
-    whitener = (axes[:, varies] / np.sqrt(variances[varies])).T
-    rows, least = whitener @ centred[:, ::step], math.ceil(fewest / step)
-
-    # Try each column as it stands. Then improve the best few axes by discriminant analysis.
-    starts = [(_best_valley(each, least), each) for each in centred[:, ::step]]
-    tried = [(valley, axis) for (valley, _), axis in zip(starts, np.eye(d), strict=True)]
-    starts += [(_best_valley(each, least), each) for each in _promising_projections(rows)]
-    for valley, values in sorted(starts, key=lambda start: -start[0].z_score)[:_AXES_REFINED]:
-        for _ in range(_REFINEMENTS):
-            axis, values = _discriminant(rows, values > valley.place)
-            valley = _best_valley(values, least)
-        tried.append((valley, axis @ whitener))
-    valley, axis = max(tried, key=lambda each: each[0].z_score * each[0].is_deep)
-    side: Bools = axis @ centred > valley.place
-    is_clear = valley.is_deep and valley.z_score >= needed and fewest <= side.sum() <= n - fewest
-    return side if is_clear else None
+    needed = largest_by_chance(d) + _BEYOND_CHANCE if is_first else _CLEAR
+    axes = [(each, needed) for each in columns]
+    if is_first:
+        axes += [(each, _CLEAR) for each in _combinations(columns)]
+    best, side = 0.0, None
+    for values, least in axes:
+        z_score, place = _best_valley(values[::step], math.ceil(fewest / step))
+        if z_score - least > best and _are_apart(values, values > place, fewest):
+            best, side = z_score - least, values > place
+    return side
 
 
-def _promising_projections(rows: Floats) -> list[Floats]:
-    """Project whitened rows on the axes that would separate equal groups, and unequal ones."""
+def _are_apart(values: Floats, side: Bools, fewest: int) -> bool:
+    parts = values[side], values[~side]
+    if min(map(len, parts)) < fewest:
+        return False
+    within = sum(part.var() * len(part) for part in parts) / len(values)
+    return bool(parts[0].mean() - parts[1].mean() > _APART * math.sqrt(within))
+
+
+def _combinations(columns: Floats) -> list[Floats]:
+    """Project the rows on the axes that would separate equal groups, and unequal ones."""
+    rows = whiten(columns[None])[0]
     r2 = squared_norms(rows)
     by_radius = best_splits(*polar_by_norm(rows[None]))[0][0]
     projections = by_radius[:, np.argsort(np.argsort(r2, kind="stable"))]
     most_skewed, heaviest_tailed = rows @ r2, np.linalg.eigh(rows * r2 @ rows.T)[1][:, -1]
-    return [*projections, most_skewed @ rows, heaviest_tailed @ rows]
+    values = np.array([*projections, most_skewed @ rows, heaviest_tailed @ rows])
+    leverage = np.minimum((1 + r2) / len(r2), _MOST_LEVERAGE)
+    for _ in range(_REFINEMENTS):  # as in two-means clustering, by regressing each row's side
+        sides = values > _cuts(values)
+        target = sides - sides.mean(axis=1, keepdims=True)
+        # Ordinary predictions would show a valley merely because the axis was fitted to these rows.
+        values = (target @ rows.T @ rows / len(r2) - leverage * target) / (1 - leverage)
+    return list(values)
 
 
-def _discriminant(rows: Floats, side: Bools) -> tuple[Floats, Floats]:
-    """Regress the side on whitened rows. Return the axis, and leave-one-out predictions.
-
-    Ordinary predictions would show a valley merely because the axis was fitted to these rows.
-    """
-    n = len(side)
-    target = side - side.mean()
-    axis = rows @ target / n
-    leverage = np.minimum((1 + squared_norms(rows)) / n, _MOST_LEVERAGE)
-    return axis, (axis @ rows - leverage * target) / (1 - leverage)
+def _cuts(values: Floats) -> Floats:
+    """Return for each axis the cut that leaves the least variance within its two sides."""
+    ordered, below = np.sort(values), np.arange(1, values.shape[1])
+    sums = np.cumsum(ordered - ordered.mean(axis=1, keepdims=True), axis=1)[:, :-1]
+    best = (sums**2 / (below * below[::-1])).argmax(axis=1)
+    return np.take_along_axis(ordered, best[:, None], axis=1)
 
 
-def _best_valley(values: Floats, fewest: int) -> _Valley:
-    """Find the window that holds the fewest values, relative to the peaks on either side of it."""
+def _best_valley(values: Floats, fewest: int) -> tuple[float, float]:
+    """Return the z-score and the place of the clearest dip between two peaks of the density."""
     ordered, n = np.sort(values), len(values)
     widest = fewest + int(np.diff(ordered[fewest - 1 : n - fewest + 1]).argmax())
     lower, upper = ordered[:widest], ordered[widest:]
     width = (upper[0] - lower[-1]) / max(lower.std(), upper.std(), 1e-9 * np.ptp(ordered), TINY)
     if width > _WIDE:  # such a valley always passes, and a wider one ranks higher
-        return _Valley(_CLEAR_WITHIN_A_GROUP + width, (upper[0] + lower[-1]) / 2, True)
+        return _CLEAR + width, (upper[0] + lower[-1]) / 2
 
     low, high = ordered[fewest // 2], ordered[n - 1 - fewest // 2]
     places, halves = np.linspace(low, high, _PLACES), (high - low) * _WIDTHS[:, None] / 2
@@ -114,10 +111,9 @@ def _best_valley(values: Floats, fewest: int) -> _Valley:
     from_right = np.maximum.accumulate(counts[:, ::-1], axis=1)[:, ::-1]
     peaks = np.minimum(np.maximum.accumulate(counts, axis=1), from_right)
     below = ordered.searchsorted(places)
-    leaves_two_groups = np.minimum(below, n - below) >= fewest
-    z_scores = (peaks - counts) / np.sqrt(peaks + counts + 1) * leaves_two_groups
+    is_a_valley = (counts <= _DEPTH * peaks) & (np.minimum(below, n - below) >= fewest)
+    z_scores = (peaks - counts) / np.sqrt(peaks + counts + 1) * is_a_valley
     window, place = np.unravel_index(z_scores.argmax(), z_scores.shape)
     # All places within an empty valley score the same, so take the middle one.
     equal = np.flatnonzero(z_scores[window] == z_scores[window, place])
-    is_deep = bool(counts[window, place] <= _DEPTH * peaks[window, place])
-    return _Valley(float(z_scores[window, place]), float(places[equal[len(equal) // 2]]), is_deep)
+    return float(z_scores[window, place]), float(places[equal[len(equal) // 2]])

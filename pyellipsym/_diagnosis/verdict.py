@@ -16,8 +16,6 @@ from r_compat.support import Floats
 
 LEVEL = 0.05
 """The significance level of the verdict, and of each part."""
-FEWEST_ROWS_NEEDED = 10
-"""`rows_needed` is never reported as less than this."""
 
 
 class Verdict(NamedTuple):
@@ -33,9 +31,9 @@ class Verdict(NamedTuple):
         """Whether a departure from elliptical symmetry is found."""
         return self.p_value <= LEVEL
 
-    def after_a_remedy(self, departure: str = "a departure") -> str:
+    def after_a_remedy(self) -> str:
         """Write the end of a sentence, about the verdict on a table that was changed."""
-        outcome = f"so {departure} remains" if self.rejects else "and no departure is found"
+        outcome = "so a departure remains" if self.rejects else "and no departure is found"
         return f"the p-value is {plain_number(self.p_value, 2)}, {outcome}"
 
 
@@ -72,7 +70,7 @@ def _evidence(values: Floats) -> Floats:
     return evidence
 
 
-def share_rejected(samples: Floats, replicates: Floats, weights: Floats) -> float:
+def _share_rejected(samples: Floats, replicates: Floats, weights: Floats) -> float:
     """Estimate the share of the `samples`, each a row of terms, that `combine` would reject."""
     ordered = np.sort(replicates.T)
 
@@ -97,11 +95,6 @@ def share_needed(terms: Floats, weights: Floats) -> float:
     low, high = math.log(_LEAST_SHARE), 0.0
     for _ in range(_BISECTIONS):
         share = math.exp(middle := (low + high) / 2)
-        power = share_rejected(share * data + (1 - share) * replicates, replicates, weights)
+        power = _share_rejected(share * data + (1 - share) * replicates, replicates, weights)
         low, high = (middle, high) if power < 0.5 else (low, middle)
     return math.exp(high)
-
-
-def to_two_digits(rows: float) -> int:
-    """Round an estimate of `rows_needed`, which is no more exact than that."""
-    return int(float(f"{max(rows, FEWEST_ROWS_NEEDED):.2g}"))

@@ -26,12 +26,7 @@ from pyellipsym._diagnosis.examination import Examination
 from pyellipsym._diagnosis.measures import even_ranks
 from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.terms import DEGREES, TALL, WEIGHTS, five_terms
-from pyellipsym._diagnosis.verdict import (
-    FEWEST_ROWS_NEEDED,
-    combine,
-    share_rejected,
-    to_two_digits,
-)
+from pyellipsym._diagnosis.verdict import combine
 from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._messages.wording import counted, plain_number
 from pyellipsym._screening.checks import CheckedTable, checked_or_none
@@ -52,8 +47,6 @@ class WholeTableExamination(Examination):
     weights = WEIGHTS
 
     checked: CheckedTable
-    whitened: Floats  # the rows that count, unrounded and whitened, of shape (d, n)
-    replicates: Replicates  # the distribution that the replicates are drawn from
 
     @cached_property
     def fit(self) -> RobustFit:
@@ -83,15 +76,6 @@ class WholeTableExamination(Examination):
         """See `Examination`."""
         return sorted(DEGREES, key=lambda k: (self.part_p_value(k), -self.verdict.evidence[k - 1]))
 
-    def rows_needed(self) -> int:
-        """See `Examination`. Scaling is unreliable for few rows, so subsamples then decide."""
-        d, n = self.whitened.shape
-        fewest, most = max(FEWEST_ROWS_NEEDED, d + 4), min(n / 2, _ROWS_TO_SETTLE * (d + 5))
-        rows = max(self.rows_by_scaling(), fewest)
-        if rows <= most:
-            rows = _rows_by_subsampling(self, rows, fewest, most)
-        return to_two_digits(min(rows, n) * self.checked.sample.n / n)
-
     def caveats(self) -> list[str]:
         """See `Examination`."""
         return (
@@ -118,7 +102,7 @@ def examine_whole_table(
         chosen = np.random.default_rng(0).choice(n, anchor_rows, replace=False)
         fitted = whiten(whitened[None, :, chosen])[0]
     replicates, is_robust = replicates_like(fitted, source)
-    if not is_robust:
+    if not (is_robust or checked.collinearity):  # which has had its own warning
         warn_of_no_robust_fit()
     if short_rows == n:
         simulated = _simulate(replicates, simulation)
@@ -132,10 +116,8 @@ def examine_whole_table(
         terms=terms,
         verdict=combine(terms, WEIGHTS),
         checked=checked,
-        whitened=whitened,
         simulation=simulation,
         source=source,
-        replicates=replicates,
     )
 
 
@@ -195,40 +177,6 @@ def anchored(terms: Floats, anchors: Floats) -> Floats:
     share = np.maximum(1 - noise / np.maximum(difference**2, TINY), 0)
     shifted: Floats = terms + difference * share
     return shifted
-
-
-# Beyond this many times d + 5 rows, the terms grow in proportion to the rows.
-_ROWS_TO_SETTLE = 40
-# These trade the noise of `rows_needed` against time.
-_SUBSAMPLES, _SUBSAMPLE_REPLICATES = 40, 99
-# The subsamples share one set of replicates, which overstates their power. Where they reach this, a
-# full diagnosis rejects about half of them in `scripts/simulate_diagnosis.py rows_needed`.
-_TARGET_POWER = 0.65
-
-
-def _rows_by_subsampling(
-    exam: WholeTableExamination, rows: float, fewest: float, most: float
-) -> float:
-    """Double or halve the rows until the power crosses its target, and then interpolate."""
-    power = _power(exam, round(rows))
-    factor = 2 if power < _TARGET_POWER else 0.5
-    while (next_rows := min(max(rows * factor, fewest), 2 * most)) != rows:
-        next_power = _power(exam, round(next_rows))
-        if (next_power < _TARGET_POWER) != (power < _TARGET_POWER):
-            share = (_TARGET_POWER - power) / (next_power - power)
-            return float(rows * (next_rows / rows) ** share)
-        rows, power = next_rows, next_power
-    return rows
-
-
-def _power(exam: WholeTableExamination, rows: int) -> float:
-    """Estimate the share of the subsamples of some size that the diagnosis would reject."""
-    generator, n = np.random.default_rng(rows), len(exam.rows)
-    chosen = np.array([generator.choice(n, rows, replace=False) for _ in range(_SUBSAMPLES)])
-    subsamples = five_terms(whiten(exam.whitened[:, chosen].swapaxes(0, 1)))
-    simulation = replace(exam.simulation, count=_SUBSAMPLE_REPLICATES, jobs=1, progress=False)
-    replicates = _simulate(with_rows(exam.replicates, rows), simulation)
-    return share_rejected(subsamples, replicates, WEIGHTS)
 
 
 # On normal data, √n times the standard error of the outer rows' lean, and of a change in

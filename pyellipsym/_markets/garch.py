@@ -116,7 +116,7 @@ def filtered(table: Table, correlation: str, start: str, progress: bool | None) 
         warn_once_each(of_columns)
         if is_dynamic:
             residuals = np.ascontiguousarray(dcc.remove_dynamic_correlation(residuals.T, bar).T)
-    result = replace(table, columns=residuals)
+    result = replace(table, columns=residuals, is_returns=True)
     remedy = (
         f"To remove changing correlation too, pass {dialect().option('correlation', 'dynamic')}"
     )

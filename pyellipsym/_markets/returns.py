@@ -105,7 +105,10 @@ def returns_of(
     _warn_of_counters(levels)
     values = np.log(levels.columns) if kind == "log" else levels.columns
     changes = replace(
-        levels.take_rows(slice(1, None)), columns=np.diff(values), is_differenced=True
+        levels.take_rows(slice(1, None)),
+        columns=np.diff(values),
+        is_differenced=True,
+        is_returns=True,
     )
     note(f"took {counted(n - 1, 'log return' if kind == 'log' else 'difference')}")
     warn_of_jumps(changes, are_logs=kind == "log")

@@ -1,7 +1,6 @@
 """Groups: rows that fall into clusters, and the columns along which the clusters differ.
 
-Three things can show groups, and the first that does is used: a column with two values, a valley in
-the density (see `valleys`), or a mixture of distributions that overlap (see `mixture`).
+Groups show in a column that has two values, or else as a valley in the density (see `valleys`).
 """
 
 from dataclasses import replace
@@ -13,13 +12,13 @@ from pyellipsym._core.canonical_order import canonical_order
 from pyellipsym._core.whitening import TINY
 from pyellipsym._diagnosis.causes.heap import nearly_constant_columns
 from pyellipsym._diagnosis.examination import DraftFinding
-from pyellipsym._diagnosis.mixture import mixture_labels
 from pyellipsym._diagnosis.pairs import leading_factor
 from pyellipsym._diagnosis.robust_fit import ROWS_PER_COLUMN, RobustFit
 from pyellipsym._diagnosis.ties import are_two_valued, first_equal, jittered
 from pyellipsym._diagnosis.valleys import valley_labels
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.wording import digits_to_tell_apart, is_readable, listed, plain_number
+from pyellipsym._screening.checks import FEWEST_ROWS_IF_WIDE
 from pyellipsym._screening.heaps import heaps_in
 from r_compat.support import Ints
 
@@ -63,9 +62,7 @@ def _by_indicator(fit: RobustFit, indicators: Ints) -> DraftFinding:
     order = np.argsort(np.abs(2 * are_high.sum(axis=1) - values.shape[1]), kind="stable")
     chief, *others = indicators[order].tolist()
     groups = [np.flatnonzero(~are_high[order[0]]), np.flatnonzero(are_high[order[0]])]
-    advice = dialect().split_by(fit.table, chief)
-    if len(values) == 2:
-        advice = "Without that column, too few are left to test the groups"
+    advice = _advice(groups, len(values) - 1, dialect().split_by(fit.table, chief))
     text = f", by the two values of {fit.quoted(chief)}. {advice}"
     if others:
         text += f". There are only two values in {fit.named(others)} too"
@@ -76,15 +73,12 @@ def _search(fit: RobustFit, usable: Ints) -> Ints | None:
     """Return a label for each of `fit.rows`, or None if they form one group."""
     d, n = len(usable), len(fit.rows)
     fewest = max(_FEWEST_ROWS, round(_SMALLEST_SHARE * n))
-    scores = fit.axes[usable] @ fit.standardised
+    scores = fit.unrounded_scores[usable]
     order = canonical_order(scores)
     columns = jittered(scores[order.columns] * order.signs)
-    labels = valley_labels(columns, fewest, _MOST_GROUPS)
-    if labels is None and n < ROWS_PER_COLUMN * d:  # one axis can be searched, however wide
-        labels = valley_labels(leading_factor(columns)[1][None], fewest, 2)
-    elif labels is None:
-        labels = mixture_labels(columns, fewest, _MOST_GROUPS)
-    return labels
+    if n < ROWS_PER_COLUMN * d:  # among so many columns, some would have a valley by chance
+        return valley_labels(leading_factor(columns)[1][None], fewest, 2)
+    return valley_labels(columns, fewest, _MOST_GROUPS)
 
 
 def _describe(fit: RobustFit, groups: list[Ints]) -> DraftFinding:
@@ -96,10 +90,11 @@ def _describe(fit: RobustFit, groups: list[Ints]) -> DraftFinding:
     shifts = np.array([one - other for one, other in combinations(medians, 2)])
     apart = np.abs(shifts) / np.maximum(np.sqrt(within), TINY)
     is_combination = apart.max(axis=1).min() < _APART
-    # The discriminant uses means, since medians do not add up when columns are combined.
-    shifts = np.array([one.mean(1) - other.mean(1) for one, other in combinations(scores, 2)])
-    weights = np.linalg.solve(fit.axes @ fit.axes.T, shifts.T).T
-    if is_combination:
+    uses_discriminant = is_combination and fit.has_shape
+    if uses_discriminant:
+        # The discriminant uses means, since medians do not add up when columns are combined.
+        shifts = np.array([one.mean(1) - other.mean(1) for one, other in combinations(scores, 2)])
+        weights = np.linalg.solve(fit.axes @ fit.axes.T, shifts.T).T
         apart = np.abs(weights) / np.abs(weights).max(axis=1, keepdims=True)
     shares = (apart / np.minimum(apart.max(axis=1, keepdims=True), _FAR_APART)).max(axis=0)
     count = max(np.count_nonzero(shares >= _WORTH_NAMING), 2 if is_combination else 1)
@@ -111,11 +106,22 @@ def _describe(fit: RobustFit, groups: list[Ints]) -> DraftFinding:
     if not is_combination and is_readable(*middles):
         shown = (plain_number(each, min(digits_to_tell_apart(middles), 12)) for each in middles)
         text += f" Their medians of {fit.quoted(columns[0])} are {listed(shown)}."
-    finding = _finding(fit, groups, columns, f"{text} Test each group on its own")
-    if is_combination and len(fit.axes) > 2:  # draw Fisher's discriminant axes
+    advice = _advice(groups, len(fit.scores), "Test each group on its own")
+    finding = _finding(fit, groups, columns, f"{text} {advice}")
+    if uses_discriminant and len(fit.axes) > 2:  # draw Fisher's discriminant axes
         axes = np.linalg.eigh(shifts @ weights.T)[1].T[::-1][: min(len(groups) - 1, 2)] @ weights
         finding = replace(finding, discriminants=list(axes @ fit.scores))
     return finding
+
+
+def _advice(groups: list[Ints], d: int, usual: str) -> str:
+    """Advise testing those groups that have enough rows for d columns."""
+    if d < 2:
+        return "Without that column, too few are left to test the groups"
+    fewest = max(d + 2, FEWEST_ROWS_IF_WIDE)
+    if all(len(rows) >= fewest for rows in groups):
+        return usual
+    return f"A group of fewer than {fewest} rows is too small for a useful test"
 
 
 def _finding(

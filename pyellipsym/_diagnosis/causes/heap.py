@@ -4,9 +4,10 @@ import numpy as np
 
 from pyellipsym._diagnosis.examination import DraftFinding
 from pyellipsym._diagnosis.robust_fit import RobustFit
+from pyellipsym._diagnosis.ties import are_two_valued
 from pyellipsym._messages.wording import counted, is_readable, plain_number
 from pyellipsym._screening.heaps import heaps_in
-from r_compat.support import Floats, Ints
+from r_compat.support import Bools, Floats, Ints
 
 # Further heaps are only named, to keep the sentence short.
 _MOST_DESCRIBED = 3
@@ -67,3 +68,10 @@ def nearly_constant_columns(columns: Floats) -> Ints:
     odd = np.count_nonzero(columns != np.median(columns, axis=1, keepdims=True), axis=1)
     count = np.count_nonzero(odd <= max(_ODD_SHARE * n, min(_ODD_SHARE_IF_FEW * n, _FEW)))
     return np.argsort(odd, kind="stable")[:count]
+
+
+def are_measurements(columns: Floats) -> Bools:
+    """Mark the columns that are neither nearly constant, nor two-valued as an indicator is."""
+    are_usual = ~are_two_valued(columns)
+    are_usual[nearly_constant_columns(columns)] = False
+    return are_usual

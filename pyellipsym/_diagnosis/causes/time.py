@@ -17,8 +17,8 @@ from pyellipsym._screening.serial_dependence import autocorrelations
 from pyellipsym._table import Table
 from r_compat.support import Floats, Ints
 
-DataKind = Literal["returns", "levels", "measurements"]
-"""Levels are dated, and not centred near zero. Measurements are not even dated."""
+DataKind = Literal["returns", "levels", "residuals", "measurements"]
+"""Returns and levels are in time order. Returns and residuals are centred near zero."""
 # Fewer rows than this cannot show dependence.
 _FEWEST_ROWS = 40
 # Returns are centred near zero: within this many times their scale, in most columns.
@@ -49,12 +49,12 @@ class _Dependence(NamedTuple):
     is_change: bool = True
 
 
-def kind_of_data(fit: RobustFit, *, has_groups: bool = False) -> DataKind:
-    """Say what the rows could be. Returns are centred near zero, and do not fall into groups."""
+def kind_of_data(fit: RobustFit, *, is_in_time: bool = False, has_groups: bool = False) -> DataKind:
+    """Say what the rows could be. Only dates, or the user's word, put them in time order."""
     is_centred = np.median(np.abs(fit.centre) / fit.scale) < _NEAR_ZERO
-    if fit.table.is_differenced or (is_centred and (fit.table.is_dated or not has_groups)):
-        return "returns"
-    return "levels" if fit.table.is_dated else "measurements"
+    if is_in_time or fit.table.is_dated or fit.table.is_returns:
+        return "returns" if is_centred or fit.table.is_returns else "levels"
+    return "residuals" if is_centred and not has_groups else "measurements"
 
 
 def find(fit: RobustFit, data: DataKind) -> DraftFinding | None:
@@ -67,6 +67,7 @@ def find(fit: RobustFit, data: DataKind) -> DraftFinding | None:
         found.columns,
         f"{found.text}{effect} {found.remedy}.",
         fit,
+        is_cause=False,
         sets=found.stretches,
         shows_in_directions=found.series.quantity == "correlation",
         series=found.series,
@@ -79,7 +80,8 @@ def warn_of_change(table: Table, opening: str, *, remedy: str | None = None) -> 
     The message begins with `opening`, and `remedy` replaces the usual advice.
     """
     checked = checked_or_none(table.finite_rows())
-    found = dependence_in(RobustFit.of(checked)) if checked else None
+    fit = checked and RobustFit.of(checked)
+    found = fit and dependence_in(fit, kind_of_data(fit, is_in_time=True))
     if found and found.is_change:  # the input screen has already warned of rows that are alike
         warn(
             "change-over-time",
@@ -87,7 +89,7 @@ def warn_of_change(table: Table, opening: str, *, remedy: str | None = None) -> 
         )
 
 
-def dependence_in(fit: RobustFit, data: DataKind | None = None) -> _Dependence | None:
+def dependence_in(fit: RobustFit, data: DataKind) -> _Dependence | None:
     """Describe the dependence between the rows, if there is any."""
     order = np.argsort(fit.rows)[: max(_MOST_VALUES // len(fit.scores), _ROWS_ALWAYS_USED)]
     if len(order) < _FEWEST_ROWS:
@@ -97,12 +99,11 @@ def dependence_in(fit: RobustFit, data: DataKind | None = None) -> _Dependence |
     kind = kind_of_dependence(scores, fit.directions[:, order], is_dated=fit.table.is_dated)
     if kind is None:
         return None
-    data = data or kind_of_data(fit)
-    if kind == "alike" or data != "returns":
+    if kind == "alike" or data in ("levels", "measurements"):
         return _alike(fit, rows, data, is_in_spread=kind != "alike")
     if columns := changing_volatilities(scores):
-        return _volatilities(fit, rows, columns)
-    return _correlations(fit, rows)
+        return _spreads(fit, rows, columns, data)
+    return _correlations(fit, rows, data)
 
 
 def _alike(fit: RobustFit, rows: Ints, data: DataKind, *, is_in_spread: bool) -> _Dependence | None:
@@ -116,7 +117,10 @@ def _alike(fit: RobustFit, rows: Ints, data: DataKind, *, is_in_spread: bool) ->
     columns = [int(j) for j in np.argsort(-likeness) if likeness[j] >= likeness.max() / 2] or [0]
     if data == "measurements":
         text = f"The rows seem to come in batches or sorted, most of all by {fit.named(columns)}."
-        remedy = "Sorting does no harm, but rows that depend on each other can cause a rejection"
+        remedy = (
+            "Sorting does no harm, but rows that depend on each other can cause a rejection. If "
+            f"the batches are groups, use {dialect().by_groups} to diagnose each on its own"
+        )
     elif is_in_spread:
         text = f"The distribution changes over time, most of all in {fit.named(columns)}."
         remedy = "Test shorter periods"
@@ -141,31 +145,29 @@ def _alike(fit: RobustFit, rows: Ints, data: DataKind, *, is_in_spread: bool) ->
     return _Dependence(tuple(columns), text, remedy, series, stretches, is_change=is_in_spread)
 
 
-def _volatilities(fit: RobustFit, rows: Ints, columns: list[int]) -> _Dependence:
+def _spreads(fit: RobustFit, rows: Ints, columns: list[int], data: DataKind) -> _Dependence:
     ends, sizes = _moving_means(np.abs(winsorized(fit.scores[:, rows])), rows)
     others = (sizes.sum(axis=0) - sizes) / (len(sizes) - 1)
     ratios = sizes / np.maximum(others, TINY)
     ratios /= np.maximum(np.median(ratios, axis=1, keepdims=True), TINY)
     chief = ratios[columns[0]]
+    spreads, when, remedy = _wording(fit, data, "constant")
     text = (
-        f"The columns' volatilities change {_when(fit)}, and not all together. That shows most in "
+        f"The columns' {spreads} change {when}, and not all together. That shows most in "
         f"{fit.named(columns)}."
     )
     if chief.max() < _LARGEST_RATIO:
         text += (
-            f" Over stretches of {_window(len(rows)):,} rows, the moves of "
-            f"{fit.quoted(columns[0])} are from {chief.min():.1f} to {chief.max():.1f} times "
-            "their usual size, relative to the other columns."
+            f" Over stretches of {_window(len(rows)):,} rows, the spread of "
+            f"{fit.quoted(columns[0])} is from {chief.min():.1f} to {chief.max():.1f} times "
+            "its usual size, relative to the other columns."
         )
-    remedy = dialect().filter_out("constant")
     lines = {fit.table.name_of(j): ratios[j] for j in columns[:_MOST_DRAWN]}
-    series = SeriesPlot(
-        "size of moves, relative to the others", dialect().marks(fit.table, ends), lines
-    )
+    series = SeriesPlot("spread, relative to the others", dialect().marks(fit.table, ends), lines)
     return _Dependence(tuple(columns), text, remedy, series, _stretches(fit, rows, ends, chief))
 
 
-def _correlations(fit: RobustFit, rows: Ints) -> _Dependence:
+def _correlations(fit: RobustFit, rows: Ints, data: DataKind) -> _Dependence:
     scores = winsorized(fit.scores[:, rows])
     pairs = list(combinations(range(min(len(scores), _MOST_PAIRED)), 2))
     z_scores = [persistence(polar(scores[[i, j]])[1].prod(axis=0)[None]) for i, j in pairs]
@@ -173,12 +175,12 @@ def _correlations(fit: RobustFit, rows: Ints) -> _Dependence:
     x, y = scores[i], scores[j]
     ends, (mx, my, xx, yy, xy) = _moving_means(np.array([x, y, x * x, y * y, x * y]), rows)
     moving = (xy - mx * my) / np.sqrt(np.maximum((xx - mx**2) * (yy - my**2), 1e-20))
+    spreads, when, remedy = _wording(fit, data, "dynamic")
     text = (
-        f"The correlations change {_when(fit)}, or the volatilities do so separately. Over "
-        f"stretches of {_window(len(rows)):,} rows, the correlation of {fit.quoted(i)} and "
+        f"The correlations change {when}, or the {spreads} do so separately. Over "
+        f"stretches of {_window(len(rows)):,} rows, the robust correlation of {fit.quoted(i)} and "
         f"{fit.quoted(j)} runs from {moving.min():z.2f} to {moving.max():z.2f}."
     )
-    remedy = dialect().filter_out("dynamic")
     name = f"{fit.table.name_of(i)} and {fit.table.name_of(j)}"
     series = SeriesPlot("correlation", dialect().marks(fit.table, ends), {name: moving})
     return _Dependence((i, j), text, remedy, series, _stretches(fit, rows, ends, moving))
@@ -193,8 +195,14 @@ def _stretches(fit: RobustFit, rows: Ints, ends: Ints, line: Floats) -> dict[str
     return stretches
 
 
-def _when(fit: RobustFit) -> str:
-    return "over time" if fit.table.is_dated else "along the rows"
+def _wording(fit: RobustFit, data: DataKind, correlation: str) -> tuple[str, str, str]:
+    """Return what to call the spreads, when they change, and the remedy."""
+    when = "over time" if fit.table.is_dated else "along the rows"
+    remedy = dialect().filter_out(correlation)
+    if data == "returns":
+        return "volatilities", when, remedy
+    in_groups = f"If the rows come in groups, use {dialect().by_groups} to diagnose each on its own"
+    return "spreads", when, f"{in_groups}. {remedy}"
 
 
 def _window(n: int) -> int:

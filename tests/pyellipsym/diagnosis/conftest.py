@@ -3,6 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from laws import LAWS
+from simulation import powers, study
 
 import pyellipsym as pe
 
@@ -25,3 +26,11 @@ def frame():
 @pytest.fixture(scope="session")
 def diagnosed():
     return lambda X: pe.diagnose(X, R=99, rng=1)
+
+
+@pytest.fixture(scope="session")
+def rejected():
+    """Return the share of some law's samples that the diagnosis rejects."""
+    return lambda law, n, d, samples: powers(
+        study([law], n, d, samples, "diagnose", R=39, nJobs=1)
+    ).item()

@@ -74,8 +74,26 @@ def test_the_way_of_an_opposed_pair(frame, diagnosed):
 @pytest.mark.parametrize(("sign", "way"), [(1, "above"), (-1, "below")])
 def test_the_way_of_a_bend(frame, sign, way):
     X = frame("normal", 1000, 2)
-    _, sentence = contours._bend(view_of(X.assign(b=X["b"] + sign * X["a"] ** 2)), 0, 1)
-    assert f"'b' lies {way} its straight line on 'a'" in sentence
+    _, sentence = contours._strongest_bend(view_of(X.assign(b=X["b"] + sign * X["a"] ** 2)))
+    assert f"'b' lies {way} its robust regression line on 'a'" in sentence
+
+
+def test_each_end_of_a_bend_has_all_its_tied_rows(frame):
+    X = frame("normal", 150, 2).assign(a=np.repeat([-2, -1, 0, 1, 2], [40, 30, 30, 30, 20]))
+    X["b"] += X["a"] ** 2
+    sentences = {
+        contours._strongest_bend(view_of(X.sample(frac=1, random_state=k)))[1] for k in range(4)
+    }
+    assert len(sentences) == 1
+    assert re.search("of the 40 rows where 'a' is lowest, .* of the 20 where", sentences.pop())
+
+
+def test_a_curved_relation_is_named_beside_a_skewed_column(frame, diagnosed):
+    X = frame("normal", 90, 3)
+    findings = diagnosed(X.assign(c=X["c"] / 3 - X["a"] ** 2)).findings
+    assert any("skewed towards low values of 'c'" in each.sentence for each in findings)
+    bend = "curved: 'c' lies below its robust regression line on 'a'"
+    assert any(bend in each.sentence for each in findings)
 
 
 def view_of(X):
@@ -105,7 +123,8 @@ def test_arms_and_corners(diagnosed, draw, words, is_fewer):
 
 def test_a_heavy_column_spreads_more(frame, diagnosed):
     X = frame("one t margin", 1000, 3)
-    sentence = said(diagnosed(X), "spread of 'a' grows more")
+    _, sentence = contours._spread(view_of(X), (0,))
+    assert "spread of 'a' grows more" in sentence
     low, lower, upper, high = X["a"].quantile([0.01, 0.25, 0.75, 0.99])
     assert numbers_in(sentence)[0] == pytest.approx((high - low) / (upper - lower), abs=0.051)
 
@@ -113,7 +132,7 @@ def test_a_heavy_column_spreads_more(frame, diagnosed):
 def test_one_wild_value_turns_no_sentence(command, root):
     run = command("diagnose", root / "tests/inputs/lean_outlier.csv", "--seed", 1, "--R", 199)
     text = " ".join(run.out.split())
-    assert "One row lies far from the rest, most of all in 'AAA'" in text
+    assert "far from the rest, most of all in 'AAA'" in text
     assert ("low values of 'AAA'" in text, "high values" in text) == (True, False)
 
 

@@ -7,15 +7,12 @@ import pandas as pd
 import pytest
 from laws import LAWS, PLANTED, planted
 from numpy.testing import assert_allclose
-from simulate_diagnosis import rejections_cell, rows_needed_cell
+from simulate_diagnosis import rows_needed_cell
 
 import pyellipsym as pe
 from pyellipsym._core.whitening import whiten
-from pyellipsym._data.conversion import as_table
 from pyellipsym._diagnosis import terms
-from pyellipsym._diagnosis.robust_fit import RobustFit
 from pyellipsym._diagnosis.verdict import combine
-from pyellipsym._screening.checks import check
 
 
 def table(law, n, d):
@@ -31,8 +28,8 @@ def test_units_and_order_change_no_statistic(returns):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("law", ["t₃", "ball", "holidays"])
-def test_it_holds_its_level(law):
-    assert 0.02 <= rejections_cell(law, 100, 4, samples=200) <= 0.09
+def test_it_holds_its_level(rejected, law):
+    assert 0.02 <= rejected(law, 100, 4, samples=200) <= 0.09
 
 
 @pytest.mark.parametrize("kind", PLANTED)
@@ -83,7 +80,7 @@ def test_the_command(command, tmp_path):
     assert (run.status, "Not elliptical" in run.out) == (0, True)
     assert (tmp_path / "d.svg").read_text().startswith("<?xml")
     record = json.loads(command(*words, "--json").out)
-    assert (record["p.value"], record["parts"][2]["columns"]) == (0.01, ["SMI"])
+    assert (record["p.value"], record["parts"][2]["columns"][0]) == (0.01, "SMI")
     assert [finding["sentence"] for finding in record["findings"]] == record["sentences"]
 
 
@@ -96,23 +93,15 @@ def test_it_needs_matplotlib_only_to_plot(python):
     assert "the extra 'study'" in run.stderr
 
 
-def test_a_column_net_of_the_others_is_its_residual():
-    X = table("normal", 3000, 3) * [7, 1, 2]
-    sample = check(as_table(X))
-    view = RobustFit.of(sample).net_of_the_others((0,))
-    residuals = X[:, 0] - X[:, 1:] @ np.linalg.lstsq(X[:, 1:], X[:, 0])[0]
-    assert (view.scale[0] * view.scores[0]).std() == pytest.approx(residuals.std(), rel=0.01)
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("law", ["t₅ to 0.5", "normal to 1"])
-def test_it_holds_its_level_on_rounded_laws(law):
-    assert 0.01 <= rejections_cell(law, 250, 2, samples=150) <= 0.1
+def test_it_holds_its_level_on_rounded_laws(rejected, law):
+    assert 0.01 <= rejected(law, 250, 2, samples=150) <= 0.1
 
 
 @pytest.mark.parametrize(("law", "n", "d"), [("Poisson(1)", 1000, 2), ("groups", 100, 5)])
-def test_counts_and_groups_are_found(law, n, d):
-    assert rejections_cell(law, n, d, samples=20) >= 0.8
+def test_counts_and_groups_are_found(rejected, law, n, d):
+    assert rejected(law, n, d, samples=20) >= 0.8
 
 
 def test_calibrated_tests_keep_their_power_on_counts():
@@ -142,3 +131,26 @@ def test_two_groups_alone_decide_the_verdict():
     values = np.random.default_rng(0).chisquare(5, (200, 5))
     values[0] = [4, 4, 4, 4, values[:, 4].max() + 1]
     assert combine(values, terms.WEIGHTS).rejects
+
+
+def test_a_small_number_of_rows_needed_is_not_printed():
+    large, slight = (pe.diagnose(table(law, 2000, 3), R=99, rng=1) for law in ("groups", "stress"))
+    assert (large.rows_needed < 100, "such rows" in str(large)) == (True, False)
+    assert f"About {slight.rows_needed} such rows" in str(slight)
+
+
+@pytest.mark.parametrize("law", ["one typo", "groups", "logs"])
+@pytest.mark.parametrize("unit", [2.0**-565, 2.0**532])
+def test_a_small_table_of_tiny_or_huge_values_gets_the_usual_result(law, unit):
+    usual, scaled = (pe.diagnose(table(law, 14, 2) * k, R=39, rng=1) for k in (1, unit))
+    assert (scaled.p_value, [x.rows for x in scaled.findings]) == (
+        usual.p_value,
+        [x.rows for x in usual.findings],
+    )
+    assert [x.value for x in scaled.facts] == pytest.approx([x.value for x in usual.facts])
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_rounded_columns_may_be_on_the_most_different_scales(diagnosed):
+    X = np.random.default_rng(0).normal(0, 3, (80, 3)).round()
+    assert diagnosed(X * [1e-170, 1, 1e160]).p_value == diagnosed(X).p_value

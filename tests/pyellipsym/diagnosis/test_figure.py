@@ -44,7 +44,7 @@ def test_it_shows_the_data_and_ellipses_that_hold_their_share(leaning):
     assert len(points) > 590
     assert_allclose(KDTree(columns).query(points)[0], 0, atol=1e-9)
     for values in (columns, twin.collections[0].get_offsets()):
-        shares = [line.get_path().contains_points(values).mean() for line in data.lines[-2:]]
+        shares = [line.get_path().contains_points(values).mean() for line in data.lines[:2]]
         assert shares == pytest.approx([0.5, 0.9], abs=0.06)
 
 
@@ -128,4 +128,32 @@ def test_groups_that_no_column_parts_are_drawn_along_their_combination(frame, di
 def test_row_labels_in_a_legend_stay_text(frame, diagnosed):
     X = frame("separate volatility", 1000, 3).rename(index=lambda k: rf"$\bad{{{k}")
     drawn(result := diagnosed(X))
-    assert "bad" in result.plot().axes[1].get_legend().get_texts()[-1].get_text()
+    assert "bad" in result.plot().legends[0].get_texts()[-1].get_text()
+
+
+def test_a_figure_for_a_paper_has_its_size_and_no_prose(leaning):
+    figure = leaning[1].plot(caption=False, figsize=(7, 2.5))
+    assert (figure.get_size_inches().tolist(), figure.get_suptitle()) == ([7, 2.5], "")
+    assert "p-value" in leaning[1].plot().get_suptitle()
+    with pytest.raises(pe.ArgumentError, match="a width and a height"):
+        leaning[1].plot(figsize=7)
+
+
+@pytest.mark.parametrize("law", ["cube", "skew-t", "logs", "outliers", "separate volatility"])
+def test_no_ellipse_is_clipped(frame, diagnosed, law):
+    X = frame(law, 1000, 2) if law != "outliers" else frame("cube", 200, 2).shift(fill_value=90)
+    panels = diagnosed(X).plot().axes
+    ellipses = [(axes, x) for axes in panels for x in axes.lines if len(x.get_xdata()) == 181]
+    assert ellipses
+    for axes, line in ellipses:
+        for values, (low, high) in zip(
+            line.get_data(), (axes.get_xlim(), axes.get_ylim()), strict=True
+        ):
+            assert low < values.min() < values.max() < high
+
+
+@pytest.mark.filterwarnings("ignore::pyellipsym.DataWarning")
+def test_collinear_columns_are_drawn(frame, diagnosed):
+    celsius = frame("normal", 80, 2)["a"] * 9
+    result = diagnosed({"C": celsius.round(1), "F": (32 + 1.8 * celsius).round(1)})
+    assert (result.findings[0].kind, drawn(result).get_ylabel()) == ("collinear", "F")

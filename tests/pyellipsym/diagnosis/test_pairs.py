@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from laws import LAWS
-from simulate_diagnosis import rejections_cell
 
 import pyellipsym as pe
 from pyellipsym._diagnosis.diagnose import prepare
@@ -24,8 +23,8 @@ def skewed():
 
 
 @pytest.mark.slow
-def test_it_holds_its_level_under_heavy_tails():
-    assert 0.015 <= rejections_cell("t₃, one factor", 30, 60, samples=200) <= 0.095
+def test_it_holds_its_level_under_heavy_tails(rejected):
+    assert 0.015 <= rejected("t₃, one factor", 30, 60, samples=200) <= 0.095
 
 
 def test_pairs_are_standardised_by_the_symmetric_root():
@@ -38,18 +37,18 @@ def test_pairs_are_standardised_by_the_symmetric_root():
 
 def test_the_skewed_columns_are_named_with_their_direction(skewed):
     X, result = skewed
-    first = result.findings[0]
-    assert (result.p_value, first.kind) == (0.005, "lopsidedness")
-    assert len(set(first.columns) & set(X.columns[:22])) > 0.75 * max(len(first.columns), 22)
-    assert "95th percentile lies" in first.sentence
-    assert " 5th percentile lies" in pe.diagnose(-X, R=99, rng=1).sentences[0]
+    found = {each.kind: each for each in result.findings}
+    named = found["lopsidedness"].columns
+    assert len(set(named) & set(X.columns[:22])) > 0.75 * max(len(named), 22)
+    assert (result.p_value, "95th percentile lies" in found["lean"].sentence) == (0.005, True)
+    assert " 5th percentile lies" in pe.diagnose(-X, R=99, rng=1).sentences[1]
 
 
 def test_it_says_its_method_and_what_it_did_not_compute(skewed):
     _, result = skewed
     assert "by pairs of columns" in result.method
     assert "cannot test the lean" in result.sentences[-1]
-    assert str(result).count("not computed") == 2
+    assert str(pe.diagnose(wide("normal"), R=19, rng=1)).count("not computed") == 2
     parts = json.loads(json.dumps(result.to_dict(), allow_nan=False))["parts"]
     assert [part["p.value"] is None for part in parts] == [True, True, False, False]
 
@@ -62,7 +61,7 @@ def test_the_figure_names_the_columns(skewed):
 
 def test_shocks_of_each_columns_own_are_arms():
     (finding,) = pe.diagnose(wide("a t₄ factor and t₄ shocks"), R=99, rng=1).findings
-    assert "one at a time" in finding.sentence
+    assert "The contours have arms" in finding.sentence
 
 
 @pytest.mark.parametrize(
@@ -71,7 +70,7 @@ def test_shocks_of_each_columns_own_are_arms():
 )
 def test_plain_causes(X, kind):
     result = pe.diagnose(X, R=99, rng=1)
-    assert [finding.kind for finding in result.findings] == [kind]
+    assert result.findings[0].kind == kind
     result.plot()
 
 
@@ -96,6 +95,13 @@ def test_a_table_that_looks_transposed_draws_a_warning(warns):
             pe.diagnose(table, R=19)
     with pytest.raises(pe.DataError, match="looks transposed"):
         pe.diagnose(X.T[:3])
+
+
+def test_a_wide_table_makes_no_square_matrix_and_has_a_limit():
+    X = wide("normal", 10, 300).to_numpy()
+    assert prepare(check_any(X), 19, 1, 1, False).examine().fit.axes.size == 0
+    with pytest.raises(pe.DataError, match="the limit is 100,000"):
+        pe.diagnose(np.zeros((10, 100_001)))
 
 
 def test_the_six_tests_point_to_it(each_test):

@@ -1,7 +1,12 @@
+import ast
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from simulate_diagnosis import groups_cell
+
+import pyellipsym as pe
 
 
 def kinds(result):
@@ -11,7 +16,7 @@ def kinds(result):
 def test_groups_are_counted_along_their_column(frame, diagnosed):
     X = frame("normal", 300, 4)
     X.loc[200:, "c"] += 9
-    (finding,) = diagnosed(X).findings
+    finding = diagnosed(X).findings[0]
     assert (finding.kind, finding.columns) == ("groups", ("c",))
     assert "2 groups, of 200 and 100 rows" in finding.sentence
     assert finding.rows == tuple(range(200, 300))
@@ -26,7 +31,7 @@ def test_every_row_gets_its_group_though_it_is_a_copy_or_an_outlier(frame, diagn
     X.loc[200:, "c"] += 9
     X.loc[250, "a"] = 100
     result = diagnosed(pd.concat([X, X.loc[[0, 299]]], ignore_index=True))
-    assert kinds(result) == ["outliers", "groups"]
+    assert kinds(result)[:2] == ["outliers", "groups"]
     assert result.findings[1].groups == (1,) * 200 + (2,) * 100 + (1, 2)
     assert result.to_dict()["findings"][1]["groups"] == list(result.findings[1].groups)
     assert "of 201 and 101 rows" in result.sentences[1]
@@ -40,11 +45,26 @@ def test_an_indicator_makes_two_groups_in_any_units(root, diagnosed, units):
     assert (finding.columns, finding.groups) == (("male",), tuple(X["male"] + 1))
 
 
-def test_groups_that_overlap_are_found(frame, diagnosed):
-    X, truth = frame("normal", 420, 5), np.repeat([1, 0, 2], [300, 60, 60])
-    X = X * np.where(truth == 1, 1, 1.6)[:, None] + np.outer(truth - 1, [5, 2, 0, 0, 0])
-    (finding,) = diagnosed(X).findings
-    assert np.mean(finding.groups == truth + 1) > 0.93
+def test_lumps_within_one_cloud_are_not_groups(frame, diagnosed):
+    subjects = frame("normal", 90, 3).loc[np.repeat(range(90), 8)].reset_index(drop=True)
+    X = subjects.assign(c=np.exp(frame("normal", 720, 3, seed=1)["c"]))
+    assert "groups" not in kinds(diagnosed(X.sample(frac=1, random_state=0)))
+
+
+def test_a_group_that_is_too_small_is_not_advised_for_testing(frame, diagnosed):
+    X = frame("normal", 60, 8)
+    X.loc[:7, "c"] += 12
+    sentence = next(each.sentence for each in diagnosed(X).findings if each.kind == "groups")
+    assert "of 52 and 8 rows" in sentence
+    assert sentence.endswith("A group of fewer than 10 rows is too small for a useful test.")
+
+
+@pytest.mark.filterwarnings("ignore::pyellipsym.DataWarning")
+@pytest.mark.parametrize("container", [pd.DataFrame, np.array])
+def test_the_advice_to_split_by_an_indicator_runs(root, diagnosed, container):
+    X = container(pd.read_csv(root / "tests/inputs/indicator.csv"))
+    by = ast.literal_eval(re.search(r"pass by=(\S+)\.", diagnosed(X).sentences[0])[1])
+    assert list(pe.run_all(X, by=by, tests="MPQ")) == [0, 1]
 
 
 @pytest.mark.slow

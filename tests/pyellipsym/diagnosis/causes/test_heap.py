@@ -28,7 +28,9 @@ def test_a_nearly_constant_column_is_called_that(root, diagnosed):
 
 
 def test_a_heap_draws_no_sentence_about_contours(frame, diagnosed):
-    assert [finding.kind for finding in diagnosed(frame("heap", 1500, 3)).findings] == ["heap"]
+    findings = diagnosed(frame("heap", 1500, 3)).findings
+    assert [(each.kind, each.columns) for each in findings] == [("heap", ("a",)), ("lean", ("a",))]
+    assert "contours" not in findings[1].sentence
 
 
 @pytest.mark.filterwarnings("ignore::pyellipsym.DataWarning")

@@ -102,3 +102,30 @@ def test_a_tall_table_has_its_one_misfit_named(frame):
     X = frame("normal", 30_000, 3).eval("c = 1e6 + a + b + c / 50")
     X.loc[12_345] = [0.5, 0.5, 1e6]
     assert pe.diagnose(X, R=19, rng=1).findings[0].rows == (12_345,)
+
+
+def test_remote_values_in_a_long_tail_are_stated_after_its_skew(frame, diagnosed):
+    X = np.exp(frame("normal", 200, 2))
+    top = X["a"].nlargest(3)
+    X.loc[top.index[:2], "a"] = 2 * top.iloc[2] + np.array([1, 0])
+    logs, remote = diagnosed(X).findings
+    assert (logs.kind, remote.kind, remote.rows) == ("logs", "remote", tuple(top.index[:2]))
+    ratio = (2 * top.iloc[2] - X["a"].median()) / (top.iloc[2] - X["a"].median())
+    assert f"2 values lie at least {np.floor(10 * ratio) / 10} times as far" in remote.sentence
+
+
+@pytest.mark.filterwarnings("ignore::pyellipsym.DataWarning")
+@pytest.mark.parametrize("value", [1e160, -1e299])
+def test_one_huge_value_is_named_without_an_overflow(frame, diagnosed, value):
+    X = frame("normal", 60, 3)
+    X.loc[4, "b"] = value
+    first = diagnosed(X).findings[0]
+    assert (first.kind, first.columns, first.rows) == ("outliers", ("b",), (4,))
+
+
+def test_a_p_value_after_two_remedies_names_both(frame, diagnosed):
+    X = np.exp(frame("normal", 300, 2))
+    X.loc[0, "a"] = 1e-4
+    outliers, logs, *_ = diagnosed(X).sentences
+    assert "Without it, and with no logs taken, the p-value" in outliers
+    assert "On those logs, without the outliers, the p-value" in logs

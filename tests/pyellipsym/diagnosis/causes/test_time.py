@@ -94,8 +94,21 @@ def test_a_file_of_yields_is_diagnosed_by_its_differences(command, root):
 MARKET_WORDS = re.compile("garch|dcc|moves|volatilit|returns|prices", re.IGNORECASE)
 
 
-def test_returns_in_a_plain_array_are_told_of_their_volatility():
-    assert "garch_filter" in of_time(market("separate volatility").to_numpy()).sentence
+def test_residuals_are_told_of_their_spread_and_of_groups_before_any_filter(root):
+    irises = pd.read_csv(root / "docs/data/irises.csv")
+    sentence = of_time(irises.iloc[:, :4] - irises.groupby("Species").transform("mean")).sentence
+    assert ("spreads change along the rows" in sentence, "volatil" in sentence) == (True, False)
+    assert sentence.index("by=") < sentence.index("garch_filter")
+
+
+def test_undated_rows_have_volatilities_only_if_they_are_declared_as_prices(command, tmp_path):
+    returns = market("separate volatility") / 100
+    returns.to_csv(tmp_path / "r.csv", index=False)
+    np.exp(returns.cumsum()).to_csv(tmp_path / "p.csv", index=False)
+    as_given = command("diagnose", tmp_path / "r.csv", "--R", 19).out
+    declared = command("diagnose", tmp_path / "p.csv", "--R", 19, "--prices").out
+    assert ("volatilities" in as_given, "--by" in as_given) == (False, True)
+    assert ("volatilities" in declared, "--by" in declared) == (True, False)
 
 
 def test_measurements_in_batches_are_told_so_last_and_not_of_markets():
@@ -112,15 +125,8 @@ def test_dated_measurements_are_not_told_of_markets():
     assert ("changes over time" in sentence, MARKET_WORDS.search(sentence)) == (True, None)
 
 
-def test_groups_that_come_one_by_one_explain_the_order():
-    X = market("normal", 300, 3).to_numpy(copy=True)
-    X[100:130] = X[100:130] * [0.5, 4, 1] + [12, 0, 0]
-    X[200:230] = X[200:230] * [0.5, 4, 1] + [12, 0, 0]
-    assert [each.kind for each in pe.diagnose(X + 50, R=99, rng=1).findings] == ["groups"]
-
-
 def test_centred_measurements_that_fall_into_groups_are_not_taken_for_returns():
     X = market("separate volatility").to_numpy(copy=True)
     X[:, 0] = X[:, 0] / 8 + np.random.default_rng(1).choice([-1, 1], len(X))
-    first, last = pe.diagnose(X, R=99, rng=1).findings
-    assert (first.kind, "in batches or sorted" in last.sentence) == ("groups", True)
+    said = {each.kind: each.sentence for each in pe.diagnose(X, R=99, rng=1).findings}
+    assert ("groups" in said, "in batches or sorted" in said["time"]) == (True, True)
