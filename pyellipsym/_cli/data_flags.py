@@ -104,7 +104,7 @@ def read_options(options: argparse.Namespace) -> ReadOptions:
 def read_contents(options: argparse.Namespace, *, against_r: bool = False) -> FileContents:
     """Read the file, and say what was skipped or set aside. With `against_r`, give no warnings."""
     notes: list[str] = []
-    carries, by = vars(options).get("holidays") == "carry", vars(options).get("by")
+    carries, by = vars(options).get("holidays") == "carry", vars(options).get("by") or ()
     with collected_warnings() as warnings:
         contents = read_file(
             data_path(options), read_options(options), notes, keep_unshared=carries, by=by

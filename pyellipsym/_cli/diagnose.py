@@ -54,8 +54,9 @@ def run(options: argparse.Namespace) -> int:
     """Print the diagnosis, and draw it if asked."""
     data_flags.check_outputs(options, options.plot)
     console.check_picture(options.plot)
-    if options.by is not None:
-        return _run_by_group(options)
+    if options.by:
+        by_group.report(options, partial(_run_on_a_group, options), lambda x: [_record(options, x)])
+        return 0
     result = _diagnose(options, data_flags.read_market_table(options))
     if options.json:
         console.print_json(_record(options, result))
@@ -66,22 +67,15 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _run_by_group(options: argparse.Namespace) -> int:
-    records = []
-    outcomes = by_group.outcomes(options, partial(_diagnose, options))
-    for number, (group, result, error) in enumerate(outcomes, 1):
-        records.append(
-            {"group": group, **(_record(options, result) if result else {"error": error})}
-        )
-        if result and not options.json:
-            print(result, end="\n\n")
-        if result and options.plot:  # a group's label may not be safe in the name of a file
-            picture = options.plot.with_stem(f"{options.plot.stem}-{number}")
-            data_flags.check_outputs(options, picture)
-            console.write_picture(picture, result.plot())
-    if options.json:
-        console.print_json(records)
-    return 0
+def _run_on_a_group(options: argparse.Namespace, checked: AnyTable, number: int) -> Diagnosis:
+    result = _diagnose(options, checked)
+    if not options.json:
+        print(result, end="\n\n")
+    if options.plot:  # a group's label may not be safe in the name of a file
+        picture = options.plot.with_stem(f"{options.plot.stem}-{number}")
+        data_flags.check_outputs(options, picture)
+        console.write_picture(picture, result.plot())
+    return result
 
 
 def _record(options: argparse.Namespace, result: Diagnosis) -> dict[str, Any]:

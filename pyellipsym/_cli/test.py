@@ -8,6 +8,7 @@ from pyellipsym._cli import by_group, call_flags, console, data_flags
 from pyellipsym._errors import DataError
 from pyellipsym._screening.wide import AnyTable
 from pyellipsym._workflows.run_all import USUAL_REPLICATES, run_all
+from pyellipsym._workflows.summary import Summary
 
 _DETAILS = (
     "Each result is printed as R prints it, and a table of all the results follows. A small "
@@ -39,19 +40,17 @@ def register(commands: console.Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     """Print each result as R does, and then the table of them all."""
     run_tests = partial(_run_tests, options, call_flags.chosen_tests(options))
-    records: list[dict[str, Any]] = []
-    if options.by is None:
-        records = run_tests(data_flags.read_market_table(options))
-    else:
-        for group, rows, error in by_group.outcomes(options, run_tests):
-            records += [{"group": group, **row} for row in rows or [{"error": error}]]
+    if options.by:
+        by_group.report(options, lambda checked, _: run_tests(checked), partial(_records, options))
+        return 0
+    summary = run_tests(data_flags.read_market_table(options))
     if options.json:
-        console.print_json(records)
+        console.print_json(_records(options, summary))
     return 0
 
 
-def _run_tests(options: argparse.Namespace, tests: Any, checked: AnyTable) -> list[dict[str, Any]]:
-    """Return the results as records. Unless JSON is wanted, also print them."""
+def _run_tests(options: argparse.Namespace, tests: Any, checked: AnyTable) -> Summary:
+    """Return the results. Unless JSON is wanted, also print them."""
     summary = run_all(
         checked,
         tests=tests,
@@ -65,7 +64,11 @@ def _run_tests(options: argparse.Namespace, tests: Any, checked: AnyTable) -> li
     if not options.json:
         print(*summary.values(), sep="\n")
         if len(tests) > 1:
-            print(summary)
+            print(summary, end="\n\n" if options.by else "\n")
+    return summary
+
+
+def _records(options: argparse.Namespace, summary: Summary) -> list[dict[str, Any]]:
     return [
         record | {"warnings": options.warnings.records(record["test"])}
         for record in summary.to_records()

@@ -76,25 +76,17 @@ def holds_numbers(column: Column) -> bool:
     return bool(cells) and (2 * len(numbers) >= len(cells) or 10 * fractions >= len(cells))
 
 
-def named_columns(sheet: Sheet, choice: str) -> list[int]:
-    """Read ``--columns``, which has names or numbers from 1, separated by commas."""
+def named_columns(sheet: Sheet, choice: str, flag: str = "--columns") -> list[int]:
+    """Read a flag that has names or numbers from 1, separated by commas."""
     is_one_name = any(column.label == choice for column in sheet.columns)
     words = [choice] if is_one_name else [word.strip() for word in choice.split(",")]
-    chosen = [position for word in words for position in _matching(sheet, word)]
+    chosen = [position for word in words for position in _matching(sheet, word, flag)]
     if repeated := [position for position, count in Counter(chosen).items() if count > 1]:
-        raise DataError(f"--columns names {sheet.name(sheet[repeated[0]])} twice")
+        raise DataError(f"{flag} names {sheet.name(sheet[repeated[0]])} twice")
     return chosen
 
 
-def group_column(sheet: Sheet, choice: str) -> Column:
-    """Read ``--by``, which has one name or one number from 1."""
-    position, *others = _matching(sheet, choice, "--by")
-    if others:
-        raise DataError("--by takes one column")
-    return sheet[position]
-
-
-def _matching(sheet: Sheet, word: str, flag: str = "--columns") -> list[int]:
+def _matching(sheet: Sheet, word: str, flag: str) -> list[int]:
     labels = {column.position: column.label for column in sheet.columns}
     named = [position for position, label in labels.items() if word and label == word]
     named = named or [p for p in labels if word and sheet.short_labels.get(p) == word]

@@ -1,6 +1,6 @@
 """Reading a file by its plan, which fixes every number. Dates are interpreted later, if needed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any
@@ -40,7 +40,7 @@ class FileContents:
     sheet: Sheet  # all the file's columns, for naming a cell in a message
     date_columns: DateColumns  # these are parsed only when the dates are needed
     joining: str | None = None  # a note, if the series were joined by date
-    groups: Column | None = None  # each row's group, if a column was named for that
+    groups: Sequence[Column] = ()  # the columns that were named as holding each row's group
 
     def take_rows(self, rows: Ints) -> "FileContents":
         """Return some of the rows."""

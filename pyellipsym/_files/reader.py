@@ -1,17 +1,16 @@
 """Reading a file from start to end: guess a plan, with the user's flags, and then follow it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from pyellipsym._columns.roles import Column
 from pyellipsym._errors import ArgumentError, DataError
 from pyellipsym._files import delimited, unpacking
 from pyellipsym._files.delimited import delimited_rows, guess_dialect
-from pyellipsym._files.guess_columns import choose_columns, group_column, named_columns
+from pyellipsym._files.guess_columns import choose_columns, named_columns
 from pyellipsym._files.guess_rows import count_summary_rows, find_table
 from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan, ReadOptions
@@ -32,22 +31,24 @@ def read_file(
     notes: list[str],
     *,
     keep_unshared: bool = False,
-    by: str | None = None,
+    by: Sequence[str] = (),
 ) -> FileContents:
     """Read a file, or standard input for "-". Whatever is skipped or set aside goes in `notes`.
 
-    `by` names a column that holds each row's group, and takes no part in any guess.
+    `by` names the columns that hold each row's group. They take no part in any guess.
     """
     with naming_the_file(path):
         plan, sheet = guess_sheet(unpacking.read_bytes(path, options.encoding), options, notes)
-        groups = None if by is None else group_column(sheet, by)
+        positions = (each for choice in by for each in named_columns(sheet, choice, "--by"))
+        groups = {position: sheet[position] for position in positions}
         plan, sheet = _guess_columns(plan, sheet, options, notes, groups)
         if groups and (plan.series is not None or plan.own_dates):
             raise DataError("its rows are rearranged by date, so --by cannot tell their groups")
         contents = read_by_plan(plan, sheet, keep_unshared=keep_unshared)
     if contents.joining:
         notes.append(contents.joining)
-    return replace(contents, groups=groups and groups.take(np.arange(len(sheet.lines))))
+    rows = np.arange(len(sheet.lines))
+    return replace(contents, groups=[each.take(rows) for each in groups.values()])
 
 
 @contextmanager
@@ -65,14 +66,16 @@ def guess_plan(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[
 
 
 def _guess_columns(
-    plan: Plan, sheet: Sheet, options: ReadOptions, notes: list[str], groups: Column | None = None
+    plan: Plan, sheet: Sheet, options: ReadOptions, notes: list[str], groups: Collection[int] = ()
 ) -> tuple[Plan, Sheet]:
     chosen = None if options.columns is None else named_columns(sheet, options.columns)
     if groups:
-        sheet = replace(sheet, columns=[each for each in sheet.columns if each is not groups])
-        chosen = chosen and [position for position in chosen if position != groups.position]
+        sheet = replace(
+            sheet, columns=[each for each in sheet.columns if each.position not in groups]
+        )
+        chosen = chosen and [position for position in chosen if position not in groups]
         if chosen == [] or not sheet.columns:
-            raise DataError("no column is left to test, apart from that of --by")
+            raise DataError("no column is left to test, apart from those of --by")
     # Summary rows show only in the parsed numbers, and the columns' roles may differ without them.
     trial_notes: list[str] = []
     with collected_warnings() as warnings:

@@ -45,7 +45,19 @@ def test_a_group_gets_the_diagnosis_that_it_would_get_alone(by, command, table, 
     alone = command("diagnose", tmp_path / "alone.csv", "--R", 19, "--seed", 1, "--json")
     _, second, _ = json.loads(by(table, "--json", name="diagnose").out)
     assert second.pop("group") == "2"
-    assert second | {"data.name": None} == json.loads(alone.out) | {"data.name": None}
+    elsewhere = {"data.name": None, "facts": None}  # the rows have other lines
+    assert second | elsewhere == json.loads(alone.out) | elsewhere
+
+
+@pytest.mark.parametrize("words", [["--by", "sex"], ["--by", "site,sex"]])
+def test_several_columns_add_up(by, table, words):
+    X = table.assign(sex=np.tile(["m", "f"], 60))
+    found = {
+        tuple(row["group"]): row["statistic"] for row in json.loads(by(X, "--json", *words).out)
+    }
+    groups = X.groupby(["site", "sex"])[["a", "b"]]
+    assert found == pytest.approx({(f"{k[0]}", k[1]): pe.MPQ(x).statistic for k, x in groups})
+    assert by(X, *words).out.splitlines()[-1].split()[:3] == ["10", "m", "20"]
 
 
 def test_the_printed_results_name_their_groups(command):
@@ -91,7 +103,7 @@ def test_a_row_with_no_group_is_dropped_only_on_request(by, table):
 
 @pytest.mark.parametrize(
     ("column", "message"),
-    [("a", "needs a column of groups"), ("nope", "--by names 'nope'"), ("1-2", "takes one column")],
+    [("a", "needs a column of groups"), ("nope", "--by names 'nope'")],
 )
 def test_a_column_that_holds_no_groups_is_refused(by, table, column, message):
     run = by(table.assign(c=table["a"] ** 2), "--by", column)
