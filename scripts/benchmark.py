@@ -2,9 +2,10 @@
 
     python scripts/benchmark.py [SECTION ...] [--returns FILE] [--baseline COMMIT]
 
-It prints Markdown, and takes about a quarter of an hour. `speed`, `scripts` and `tracing` need
-Rscript and the CRAN package ellipticalsymmetry; `generators` needs R with MASS, mvtnorm and sn;
-`portfolio` needs git and the project's history; it, `filters` and `rolling` need the extra `study`.
+It prints Markdown, and takes about a quarter of an hour. `speed`, `scripts`, `many`, `study` and
+`tracing` need Rscript and the CRAN package ellipticalsymmetry; `generators` needs R with MASS,
+mvtnorm and sn; `portfolio` needs git and the project's history; it, `filters` and `rolling` need
+the extra `study`.
 """
 
 import argparse
@@ -17,6 +18,7 @@ import tempfile
 import time
 import warnings
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import laws
@@ -68,12 +70,17 @@ GENERATORS = [
     "rbinom(n, 1, c(0.2, 0.7))",
     "rgamma(n, c(2, 9))",
 ]
+# The sizes that a simulation study draws.
+SMALL_DRAWS = ["rnorm(300)", "rchisq(300, 3)", "rt(300, 5)", "rmvt(100, diag(3), 5)"]
 R_GENERATOR_TIMER = """
 suppressMessages({library(MASS); library(mvtnorm); library(sn)})
 n <- 1e6
 call <- str2lang(commandArgs(TRUE)[1])
-cat(min(replicate(7, system.time(eval(call, globalenv()))[["elapsed"]])))
+calls <- as.integer(commandArgs(TRUE)[2])
+once <- function() system.time(for (k in 1:calls) eval(call, globalenv()))[["elapsed"]]
+cat(min(replicate(7, once())) / calls)
 """
+STUDY_OF_ONE_CELL = "power(lambda n, rng: rng.random((n, 3)), 250, None, {}, warp=True, nJobs=1)"
 R_STUDY = """
 library(ellipticalsymmetry)
 set.seed(1)
@@ -148,13 +155,66 @@ def script_workers(folder: Path) -> Table:
 
 def generators(_: Path) -> Table:
     """Race R's generators. Each line is valid in both languages."""
-    yield "a million draws", "R", "r_compat", "ratio"
+    yield "call, with n a million", "R", "r_compat", "ratio"
     r_compat.set_seed(1)
-    for line in GENERATORS:
-        (in_r,) = output_of("Rscript", "-e", R_GENERATOR_TIMER, line)
-        ours = seconds(partial(eval, line, {**vars(r_compat), "n": 10**6}))
+    for line in GENERATORS + SMALL_DRAWS:
+        calls = 1000 if line in SMALL_DRAWS else 1
+        (in_r,) = output_of("Rscript", "-e", R_GENERATOR_TIMER, line, calls)
+        loop = compile(f"for _ in range({calls}): {line}", "benchmark", "exec")
+        ours = seconds(partial(exec, loop, {**vars(r_compat), "n": 10**6})) / calls
         yield f"`{line}`", shown(in_r), shown(ours), f"{ours / in_r:.1f}"
     r_compat.set_seed(None)
+
+
+def many(folder: Path) -> Table:
+    """Time `run_many` for each sample, beside single calls and R."""
+    stack = np.random.default_rng(1).standard_normal((1000, 250, 3))
+    np.savetxt(folder / "X.csv", stack[0], delimiter=",")
+    yield "for each sample of 250 × 3", "R", "a single call", "`run_many`", "times faster than R"
+    for test in ("MPQ", "Schott", "PseudoGaussian", "SkewOptimal"):
+        turns = [
+            (
+                *output_of("Rscript", "-e", R_TIMER, folder / "X.csv", f"{test}(X)"),
+                seconds(public_call(f"{test}(X)", stack[0])),
+                seconds(partial(pe.run_many, stack, test)) / len(stack),
+            )
+            for _ in range(TURNS)
+        ]
+        in_r, alone, stacked = np.min(turns, axis=0)
+        yield test, *map(shown, (in_r, alone, stacked)), f"{in_r / stacked:,.0f}"
+
+
+def study(folder: Path) -> Table:
+    """Time a table of five laws, two sizes and two dimensions. Estimate R's from a few calls."""
+    names, sizes, dimensions = ["normal", "t₅", *list(laws.ALTERNATIVES)[:3]], [100, 250], [2, 3]
+    named = {
+        f"{name}, d = {d}": lambda n, rng, name=name, d=d: laws.LAWS[name](rng, n, d)
+        for name in names
+        for d in dimensions
+    }
+    # R's bootstraps are timed with a twentieth of their replicates.
+    calls = {"KoltchinskiiSakhanenko(X, R=50)": 20, "HufferPark(X, 3, R=50)": 20}
+    calls |= {f"{test}(X)": 1 for test in ("MPQ", "Schott", "PseudoGaussian", "SkewOptimal")}
+    in_r = 0.0
+    for n, d in product(sizes, dimensions):
+        np.savetxt(folder / "X.csv", laws.normal(np.random.default_rng(1), n, d), delimiter=",")
+        for call, factor in calls.items():
+            in_r += factor * output_of("Rscript", "-e", R_TIMER, folder / "X.csv", call)[0]
+    run = partial(pe.power, named, sizes, rng=1, nJobs=1)
+    yield "20 cells of 1,000 samples, six tests", "time on one core"
+    yield "R, estimated", f"{in_r * len(names) * 1000 / 86400:.0f} days"
+    yield (
+        "`power`, estimated from 20 samples a cell",
+        shown(50 * seconds(partial(run, replicates=20))),
+    )
+    yield "`power` with `warp=True`", shown(seconds(partial(run, warp=True)))
+    yield (
+        "peak memory with 1,000 and 50,000 samples",
+        " and ".join(
+            f"{in_child(STUDY_OF_ONE_CELL.format(count), 1, 1, 1)[1]:.0f} MB"
+            for count in (1000, 50_000)
+        ),
+    )
 
 
 def calibration(_: Path) -> Table:
@@ -301,6 +361,8 @@ def main() -> None:
         scripts,
         script_workers,
         generators,
+        many,
+        study,
         calibration,
         diagnosis,
         filters,
