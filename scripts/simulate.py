@@ -2,9 +2,9 @@
 
     python scripts/simulate.py [SECTION ...] [--effort 1] [--out FOLDER]
 
-It is seeded, and prints Markdown. The sections are `size` and `power`; together they take
-over an hour of one core. With --out, `size` also
-writes every cell to false_alarms.csv, and `power` draws power.png, which needs matplotlib.
+It is seeded, and prints Markdown. The sections are `size`, `power`, `own` and `warp`; together
+they take over an hour of one core. With --out, `size` also writes every cell to false_alarms.csv,
+and `power` draws power.png, which needs matplotlib.
 """
 
 import csv
@@ -19,13 +19,17 @@ from simulation import (
     generator,
     in_parallel,
     percent,
+    powers,
+    print_rates,
     print_table,
     records,
     rejects,
     run_sections,
+    study,
     tables,
 )
 
+import pyellipsym as pe
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from r_compat.support import Floats
 
@@ -81,16 +85,6 @@ def size_cell(law: str, n: int, d: int, samples: int) -> list[Rates]:
     shares = np.mean(found, axis=0).T.round(4).tolist()
     labels = [*names, *[LIMITING_LAW] * len(law_call)]
     return [Rates(law, n, d, samples, test, *row) for test, row in zip(labels, shares, strict=True)]
-
-
-def power_cell(law: str, samples: int, n: int = 120, d: int = 3) -> Floats:
-    """Return the power of the six calibrated tests, of Holm's method over them, and diagnose's."""
-    rng, found = generator("power", law, n, d), []
-    for X in tables(law, n, d, samples, rng):
-        six = records(X, calibrate=399, rng=rng)
-        diagnosis = records(X, tests="diagnose", R=399, rng=rng)
-        found.append([*rejects(six), any(rejects(six, "p.holm")), *rejects(diagnosis)])
-    return np.mean(found, axis=0)
 
 
 def size(effort: float, out: Path | None) -> None:
@@ -152,10 +146,14 @@ def report_size(rates: list[Rates]) -> None:
 
 def power(effort: float, out: Path | None) -> None:
     """Compare the tests and the diagnosis on eight laws, at 120 × 3."""
-    found = np.array(in_parallel(power_cell, [(law, round(1000 * effort)) for law in ALTERNATIVES]))
+    tests = [*DEFAULT_TESTS, "diagnose"]
+    result = study(ALTERNATIVES, 120, 3, round(1000 * effort), tests, calibrate=399)
+    p_values = result.p_values
+    smallest = [np.min([p_values[law, 120, k] for k in DEFAULT_TESTS], 0) for law in ALTERNATIVES]
+    by_holm = np.mean(np.array(smallest) * len(DEFAULT_TESTS) <= LEVEL, axis=1)
+    found = np.insert(powers(result), len(DEFAULT_TESTS), by_holm, axis=1)
     names = [*SHORT_NAMES, "Holm", "diagnose"]
-    rows = zip([*ALTERNATIVES, "mean"], [*found, found.mean(axis=0)], strict=True)
-    print_table(["law", *names], ([law, *(percent(p) for p in row)] for law, row in rows))
+    print_rates(names, [*ALTERNATIVES, "mean"], [*found, found.mean(axis=0)])
     if out:
         from matplotlib.figure import Figure
 
@@ -169,5 +167,43 @@ def power(effort: float, out: Path | None) -> None:
         figure.savefig(out / "power.png", dpi=100)
 
 
+def mardia_skewness(stack: Floats) -> Floats:
+    """Return Mardia's skewness, which is affine invariant."""
+    centred = stack - stack.mean(axis=1, keepdims=True)
+    products = centred @ np.linalg.solve(centred.mT @ centred / stack.shape[1], centred.mT)
+    return np.mean(products**3, axis=(1, 2))
+
+
+def mean_from_median(stack: Floats) -> Floats:
+    """Return the distance from the columns' means to their medians, which depends on the units."""
+    return np.linalg.norm(stack.mean(axis=1) - np.median(stack, axis=1), axis=1)
+
+
+def own(effort: float, _: Path | None) -> None:
+    """Count the false alarms of `calibrated_test`, on columns with very different units."""
+    tests = {
+        each.__name__: lambda X, each=each: pe.calibrated_test(
+            X * [1, 10, 1000], each, FEW_REPLICATES, vectorized=True
+        )
+        for each in (mardia_skewness, mean_from_median)
+    }
+    laws, sizes = ["normal", "t₅"], [40, 100, 250]
+    found = np.hstack([powers(study(laws, n, 3, round(2000 * effort), tests)) for n in sizes])
+    print_rates([f"{test}, {n} × 3" for n in sizes for test in tests], laws, found)
+
+
+def warp(effort: float, _: Path | None) -> None:
+    """Compare the warp-speed method with full bootstraps, and check its standard errors."""
+    laws, tests = ["normal", "t₅", "t₃", "skew-normal", "skew-t"], "KoltchinskiiSakhanenko"
+    full = powers(study(laws, 100, 3, round(4000 * effort), tests, R=200))[:, 0]
+    repeats = [
+        study(laws, 100, 3, 1000, tests, warp=True, rng=k) for k in range(round(40 * effort))
+    ]
+    rates = np.hstack([powers(each) for each in repeats])
+    errors = [[row["se"] for row in each.to_records()] for each in repeats]
+    found = np.column_stack([full, rates.mean(1), rates.std(1, ddof=1), np.mean(errors, axis=0)])
+    print_rates(["full", "warp speed", "its true standard error", "the one reported"], laws, found)
+
+
 if __name__ == "__main__":
-    run_sections(__doc__, size, power)
+    run_sections(__doc__, size, power, own, warp)

@@ -29,7 +29,18 @@ from laws import (
     WIDE_ALTERNATIVES,
     planted,
 )
-from simulation import LEVEL, generator, in_parallel, percent, print_table, run_sections, tables
+from simulation import (
+    LEVEL,
+    generator,
+    in_parallel,
+    percent,
+    powers,
+    print_rates,
+    print_table,
+    run_sections,
+    study,
+    tables,
+)
 
 import pyellipsym as pe
 from pyellipsym._core.sample import Sample
@@ -43,45 +54,25 @@ from pyellipsym._diagnosis.verdict import combine
 from pyellipsym._messages.warning import collected_warnings
 from pyellipsym._screening.checks import check
 from pyellipsym._screening.wide import check_any
-from pyellipsym._workflows.calls import complete_calls, run_calls
 from pyellipsym._workflows.catalogue import DEFAULT_TESTS
 from r_compat.support import Floats
 
 # With 39 replicates the level is the same as with 999, for a small part of the time.
 FEW_REPLICATES = 39
 SHARING_REPLICATES = 50
+Sizes = list[tuple[int, int]]
 
 
-def rejected(
-    X: Floats, rng: np.random.Generator, tests: list[str], R: int = FEW_REPLICATES
-) -> list[bool]:
-    """Tell which calibrated tests reject, without the time that findings take."""
-    calls = complete_calls(tests, None, R, calibrate=R)
+def rejected(X: Floats, rng: np.random.Generator, R: int = FEW_REPLICATES) -> bool:
+    """Tell whether the diagnosis rejects, without the time that its findings take."""
     with collected_warnings():
-        outcomes = run_calls(calls, check_any(X, screened=False), rng, False, verdict_only=True)
-    return [not isinstance(each.result, str) and each.result.p_value <= LEVEL for each in outcomes]
+        return bool(pe.run_many([X], "diagnose", R=R, rng=rng, nJobs=1).p_value[0] <= LEVEL)
 
 
 def diagnosed(X: Floats, rng: np.random.Generator, R: int = 199) -> pe.Diagnosis:
     """Diagnose a table, quietly."""
     with collected_warnings():
         return pe.diagnose(X, R=R, nJobs=1, rng=rng, progress=False)
-
-
-def rejections_cell(law: str, n: int, d: int, samples: int, R: int = FEW_REPLICATES) -> float:
-    """Return the share of samples that the diagnosis rejects."""
-    rng = generator("diagnosis", law, n, d)
-    return float(
-        np.mean([rejected(X, rng, ["diagnose"], R) for X in tables(law, n, d, samples, rng)])
-    )
-
-
-def six_tests_cell(law: str, n: int, d: int, samples: int) -> Floats:
-    """Return the shares that the six calibrated tests reject."""
-    rng = generator("six", law, n, d)
-    return np.mean(
-        [rejected(X, rng, DEFAULT_TESTS, 19) for X in tables(law, n, d, samples, rng)], axis=0
-    )
 
 
 def causes_cell(law: str, n: int, d: int, samples: int) -> Counter[str]:
@@ -113,17 +104,17 @@ def groups_cell(law: str, n: int, d: int, samples: int) -> float:
 
 
 def sentences_cell(kind: str, n: int, d: int, samples: int) -> tuple[int, int]:
-    """Count the departures found at p < 0.01, and those whose first finding is right."""
+    """Count the departures found at p < 0.01, and those that one of the findings has right."""
     rng, found, right = generator("sentences", kind, n, d), 0, 0
     for _ in range(samples):
         X, columns = planted(kind, rng, n, d)
         result = diagnosed(X, rng)
         if result.p_value < 0.01:
-            first = result.findings[0]
+            names = {f"column {j}" for j in columns}
             found += 1
-            right += first.kind in PLANTED[kind] and set(first.columns) == {
-                f"column {j}" for j in columns
-            }
+            right += any(
+                x.kind in PLANTED[kind] and set(x.columns) == names for x in result.findings
+            )
     return found, right
 
 
@@ -133,7 +124,7 @@ def rows_needed_cell(law: str, n: int, d: int, subsamples: int) -> tuple[int, fl
     X = LAWS[law](rng, n, d)
     rows = diagnosed(X, rng, 999).rows_needed or n
     draws = (X[rng.choice(n, rows, replace=False)] for _ in range(subsamples))
-    return rows, float(np.mean([rejected(each, rng, ["diagnose"], 199) for each in draws]))
+    return rows, float(np.mean([rejected(each, rng, 199) for each in draws]))
 
 
 def market_cell(law: str, n: int, d: int, samples: int) -> Floats:
@@ -143,8 +134,8 @@ def market_cell(law: str, n: int, d: int, samples: int) -> Floats:
         with collected_warnings():
             checked = check(as_table(X), screened=False)
             residuals = pe.garch_filter(X, correlation="dynamic")
-        is_told = time.dependence_in(RobustFit.of(checked)) is not None
-        (before,), (after,) = (rejected(each, rng, ["diagnose"]) for each in (X, residuals))
+        is_told = time.dependence_in(RobustFit.of(checked), "returns") is not None
+        before, after = rejected(X, rng), rejected(residuals, rng)
         outcomes.append([before, is_told, before and not is_told, after])
     return np.mean(outcomes, axis=0)
 
@@ -175,17 +166,16 @@ def rivals_cell(law: str, n: int, d: int, samples: int) -> Floats:
     return np.mean(rejections, axis=0)
 
 
-def print_rejections(
-    laws: list[str],
-    sizes: list[tuple[int, int]],
-    *settings: int,
-    cell: Callable[..., float] = rejections_cell,
-) -> None:
-    """Print a row for each law, and a column for each size. The `settings` go to each cell."""
-    cells = [(law, n, d, *settings) for law in laws for n, d in sizes]
-    found = np.reshape(in_parallel(cell, cells), (len(laws), -1))
-    rows = ([law, *map(percent, row)] for law, row in zip(laws, found, strict=True))
-    print_table(["law", *(f"{n:,} × {d:,}" for n, d in sizes)], rows)
+def print_rejections(laws: list[str], sizes: Sizes, samples: int, R: int = FEW_REPLICATES) -> None:
+    """Print the shares that the diagnosis rejects, with a column for each size."""
+    found = np.hstack([powers(study(laws, n, d, samples, "diagnose", R=R)) for n, d in sizes])
+    print_rates([f"{n:,} × {d:,}" for n, d in sizes], laws, found)
+
+
+def print_cells(cell: Callable[..., float], laws: list[str], sizes: Sizes, samples: int) -> None:
+    """Print the share that a cell returns, with a column for each size."""
+    found = in_parallel(cell, [(law, n, d, samples) for law in laws for n, d in sizes])
+    print_rates([f"{n:,} × {d:,}" for n, d in sizes], laws, np.reshape(found, (len(laws), -1)))
 
 
 def level(effort: float, _: Path | None) -> None:
@@ -197,11 +187,9 @@ def level(effort: float, _: Path | None) -> None:
 def coarse(effort: float, _: Path | None) -> None:
     """Count false alarms on rounded elliptical laws, and power on counts and ratings."""
     sizes = [(100, 5), (250, 2), (1000, 2), (1000, 3), (1000, 6)]
-    print_rejections([*ROUNDED, *COARSE], sizes, round(400 * effort))
-    laws = [*ROUNDED, *COARSE]
-    found = in_parallel(six_tests_cell, [(law, 1000, 2, round(400 * effort)) for law in laws])
-    rows = ([law, *map(percent, row)] for law, row in zip(laws, found, strict=True))
-    print_table(["1,000 × 2", *DEFAULT_TESTS], rows)
+    laws, samples = [*ROUNDED, *COARSE], round(400 * effort)
+    print_rejections(laws, sizes, samples)
+    print_rates(DEFAULT_TESTS, laws, powers(study(laws, 1000, 2, samples, None, calibrate=19)))
 
 
 def causes(effort: float, _: Path | None) -> None:
@@ -233,14 +221,14 @@ def outliers(effort: float, _: Path | None) -> None:
     """Count the gross rows that are named, and the rows that are named in heavy tails."""
     sizes = [(60, 2), (60, 4), (60, 10), (250, 3), (1000, 2), (1000, 10), (100, 120)]
     laws = [*GROSS, "normal", "t₃", "t margins", "lognormal"]
-    print_rejections(laws, sizes, round(1000 * effort), cell=outliers_cell)
+    print_cells(outliers_cell, laws, sizes, round(1000 * effort))
 
 
 def groups(effort: float, _: Path | None) -> None:
     """Count the groups that are found, and the single clouds that are split."""
     laws = [*GROUPED, "t₃", "ball", "skew-t", *SKEWED, "Clayton", "cube", "Poisson(1)"]
     sizes = [(50, 3), (100, 5), (200, 12), (600, 4)]
-    print_rejections(laws, sizes, round(200 * effort), cell=groups_cell)
+    print_cells(groups_cell, laws, sizes, round(200 * effort))
 
 
 def sentences(effort: float, _: Path | None) -> None:
@@ -269,6 +257,23 @@ def markets(effort: float, _: Path | None) -> None:
     )
 
 
+def centred(effort: float, _: Path | None) -> None:
+    """Count false alarms on 120 normal rows, after centring them within groups of some size."""
+
+    def in_groups_of(size: int) -> Callable[[int, np.random.Generator], Floats]:
+        def law(n: int, rng: np.random.Generator) -> Floats:
+            groups = LAWS["normal"](rng, n, 4).reshape(-1, size, 4)
+            return (groups - groups.mean(axis=1, keepdims=True)).reshape(n, 4)
+
+        return law
+
+    laws = {f"groups of {size}": in_groups_of(size) for size in (2, 3, 5, 10, 30)}
+    tests = [*DEFAULT_TESTS, "diagnose"]
+    with collected_warnings():
+        result = pe.power(laws, 120, tests, round(1000 * effort), R=99, rng=1)
+    print_rates(tests, laws, powers(result))
+
+
 def rows_needed(effort: float, _: Path | None) -> None:
     """Check the size of a departure by subsampling."""
     laws, sizes = [*ALTERNATIVES, "groups"], [(2000, 3), (5000, 8)]
@@ -287,7 +292,7 @@ def long(effort: float, _: Path | None) -> None:
     """Count false alarms where the replicates are shorter than the table."""
     laws = ["t₃", "ball", "resampled"]
     sizes = [(4500, 3), (100_000, 3), (4500, 10), (50_000, 10), (5000, 30)]
-    print_rejections(laws, sizes, round(1000 * effort), cell=long_cell)
+    print_cells(long_cell, laws, sizes, round(1000 * effort))
 
 
 def wide(effort: float, _: Path | None) -> None:
@@ -321,6 +326,7 @@ if __name__ == "__main__":
         outliers,
         groups,
         sentences,
+        centred,
         rows_needed,
         markets,
         long,

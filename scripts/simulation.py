@@ -1,6 +1,7 @@
 """What the simulations share: seeds, samples, parallel cells and Markdown."""
 
 import argparse
+import os
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -32,15 +33,31 @@ def tables(law: str, n: int, d: int, samples: int, rng: np.random.Generator) -> 
             yield X
 
 
+def study(
+    laws: Iterable[str], n: int, d: int, samples: int, tests: object, **options: Any
+) -> pe.PowerStudy:
+    """Run `power` on some laws at one size, quietly, and on all cores."""
+    named = {law: lambda n, rng, law=law: LAWS[law](rng, n, d) for law in laws}
+    options = {"rng": generator(*named, n, d), "nJobs": os.cpu_count(), **options}
+    with collected_warnings():
+        return pe.power(named, n, tests, samples, LEVEL, **options)
+
+
+def powers(result: pe.PowerStudy) -> Floats:
+    """Return a study's rates, with a row for each law and a column for each test."""
+    found = result.to_records()
+    return np.reshape([row["power"] for row in found], (len({row["law"] for row in found}), -1))
+
+
 def records(X: Floats, **options: Any) -> list[dict[str, Any]]:
     """Return the rows of `run_all`, quietly."""
     with collected_warnings():
         return pe.run_all(X, nJobs=1, progress=False, **options).to_records()
 
 
-def rejects(rows: list[dict[str, Any]], key: str = "p.value") -> list[bool]:
+def rejects(rows: list[dict[str, Any]]) -> list[bool]:
     """Tell which tests reject. One that could not run does not."""
-    return [row[key] is not None and row[key] <= LEVEL for row in rows]
+    return [row["p.value"] is not None and row["p.value"] <= LEVEL for row in rows]
 
 
 def in_parallel(cell: Callable[..., Any], cells: Iterable[tuple[Any, ...]]) -> list[Any]:
@@ -53,6 +70,12 @@ def print_table(header: list[str], rows: Iterable[list[object]]) -> None:
     print("\n| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
     for row in rows:
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def print_rates(columns: Iterable[str], laws: Iterable[str], found: Iterable[Floats]) -> None:
+    """Print shares in percent, with a row for each law."""
+    rows = ([law, *map(percent, row)] for law, row in zip(laws, found, strict=True))
+    print_table(["law", *columns], rows)
 
 
 def percent(share: float, decimals: int = 1) -> str:
