@@ -5,6 +5,7 @@ tests standardise that error, and reject because it is not elliptical.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +14,15 @@ from pyellipsym._core.sample import Sample
 from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.wording import plain_number
 from pyellipsym._table import Table
-from r_compat.support import Floats
+from r_compat.support import Bools, Floats
 
 # A combination of standardised columns with a larger standard deviation is not called collinear.
 # Nor is one whose rounding error is larger, as that of ratings or of an indicator is.
 _WIDEST = 0.1
-# Rounding explains a variance of up to this multiple of its own.
-_TIMES_ROUNDING = 2
-# With fewer rows than this beyond the columns, some combination may be that narrow by chance.
+# Rounding explains a variance between these multiples of its own. With less, a column is exact and
+# not rounded, as years are.
+_LEAST_SHARE, _MOST_SHARE = 1 / 3, 2
+# With fewer rows than this beyond the columns, a fitted combination may be that narrow by chance.
 _SPARE_ROWS = 8
 # A value is on a grid if it is within this share of a step. A step is at least this share of the
 # range, since floating-point error would hide a finer one.
@@ -48,9 +50,17 @@ def find_collinearity(table: Table, sample: Sample) -> Collinearity | None:
     )
 
 
+def are_flawed(tables: Sequence[Table], stack: Sample) -> Bools:
+    """Mark the samples of a stack that have a `Flaw`, or are collinear within their rounding."""
+    marks = np.asarray(stack.flaws.any(axis=-1))
+    for k in np.flatnonzero(~marks & (stack.narrowest <= _WIDEST)).tolist():
+        marks[k] = _within_rounding(tables[k], stack[k]) is not None
+    return marks
+
+
 def _within_rounding(table: Table, sample: Sample) -> Collinearity | None:
     d, n = table.columns.shape
-    if n < d + _SPARE_ROWS or sample.narrowest > _WIDEST:
+    if sample.narrowest > _WIDEST:
         return None
     ranges = np.ptp(table.columns, axis=1, keepdims=True)
     scores = (table.columns - table.columns[:, :1]) / ranges
@@ -64,13 +74,13 @@ def _within_rounding(table: Table, sample: Sample) -> Collinearity | None:
     columns, scales = table.columns[involved], (ranges[:, 0] * deviations)[involved]
     errors = np.array([_rounding_error(column) for column in columns])
     from_rounding = np.square(weights[involved] * errors / scales).sum()
-    if not variance / _TIMES_ROUNDING <= from_rounding <= _WIDEST**2:
+    if not 0 < from_rounding <= _WIDEST**2:
         return None
     totals, how = columns.sum(axis=0), "one follows from the others"
-    if np.abs(totals - totals.mean()).max() <= 4 * errors.sum():
+    if np.ptp(totals) <= 4 * errors.sum():  # a step is √12 times its error
         total = round(float(totals.mean()), -math.ceil(math.log10(errors.sum() or 1)))
         how = f"they add up to {plain_number(total, 12)}"
-    elif variance < from_rounding / 3:  # then a column is exact, as years are, and not rounded
+    elif n < d + _SPARE_ROWS or not _LEAST_SHARE <= variance / from_rounding <= _MOST_SHARE:
         return None
     return Collinearity(
         tuple(involved.tolist()),

@@ -15,6 +15,7 @@ from pyellipsym._core.sample import Flaw, Sample
 from pyellipsym._core.warp_speed import one_replicate_each
 from pyellipsym._errors import ArgumentError, DataError
 from pyellipsym._screening.checks import CheckedTable, check, check_shape
+from pyellipsym._screening.collinearity import are_flawed
 from pyellipsym._screening.wide import check_any
 from pyellipsym._statistics.doubts import warn_of_p_values
 from pyellipsym._statistics.running import PreparedTest, current_observers
@@ -83,13 +84,12 @@ class Stack:
         with suppress(DataError):
             check_shape(tables[0])
             whole = Sample.of(np.array([table.columns for table in tables]))
-        self.tests = {}
+        self.tests, is_flawed = {}, whole is None or are_flawed(tables, whole)
         for label, call in calls.items():
             test = StackedTest(Outcome.missing((len(tables),)))
             if whole:
                 test = self._evaluate(call, label, tables, whole, rng)
             self.tests[label] = test
-            is_flawed = whole is None or whole.flaws.any(axis=-1)
             # A single call's own checks say best what is wrong with a sample.
             for k in np.flatnonzero(np.isnan(test.outcome.statistic) | is_flawed).tolist():
                 with noting(self.notes, start + k, label):

@@ -26,6 +26,7 @@ def said(X):
         (shares().round(1), "100"),
         (shares(d=6).round(0), "100"),
         (shares(25).round(2), "100"),
+        (shares(8, d=4).round(1), "100"),
         ((shares() / 100).round(3), "1"),
         (shares().round(1).astype(np.float32), "100"),
         (to_digits(shares(d=5), 3), "100"),
@@ -65,3 +66,17 @@ def test_the_diagnosis_gives_no_other_explanation():
     assert [each.code for each in warnings] == ["nearly-collinear"]
     assert "Leave one of them out" in finding.sentence
     assert not any(words in str(result) for words in ("such rows", "adjusted p-value"))
+
+
+def test_a_small_group_is_recognised_as_a_large_one_is():
+    with collected_warnings():
+        results = pe.diagnose(shares(120, d=4).round(1), by=np.arange(120) // 10, R=19, rng=1)
+    assert set(results.to_frame()["findings"]) == {"collinear"}
+
+
+def test_a_study_counts_the_samples_that_are_parts_of_a_whole():
+    closed, free = shares().round(1), shares(d=4)[:, 1:].round(1)
+    with collected_warnings() as warnings:
+        pe.run_many([free, closed, free] * 50, "Schott")
+    (message,) = [str(each) for each in warnings if each.code == "nearly-collinear"]
+    assert message.startswith("50 of 150 samples")
