@@ -37,7 +37,7 @@ def split(data: Any, by: Any) -> tuple[list[str], dict[Group, Table]]:
             raise ArgumentError(f"by has {counted(len(found), 'label')}, but X has {n:,} rows")
         names.append(name)
         values.append(list(map(plain_label, found)))
-        is_missing |= [is_na(label) or label != label for label in found]
+        is_missing |= [is_na(label) or label != label or str(label) == "" for label in found]
         left_out += [] if position is None else [position]
         ranks |= {label: k for k, label in enumerate(getattr(found.dtype, "categories", ()))}
     if not names:
@@ -72,7 +72,9 @@ def _grouping_column(
             given = given.reindex(index)  # as pandas would
         elif len(given) == len(index):  # otherwise its length is the fault
             raise ArgumentError("by is a Series with other row labels than X. Pass by.to_numpy()")
-    values = given if hasattr(given, "iloc") else np.asarray(given, dtype=object)
+    values = given.tolist() if np.ma.isMaskedArray(given) else given  # a masked label is None
+    if not hasattr(getattr(values, "dtype", None), "categories") and not hasattr(values, "iloc"):
+        values = np.asarray(values, dtype=object)
     if values.ndim != 1:
         raise ArgumentError("by must have one label for each row. For several columns, give a list")
     if (name := getattr(given, "name", None)) not in labels:

@@ -56,6 +56,7 @@ def test_a_series_may_have_more_rows_and_its_categories_keep_their_order(table):
     site = table["site"].astype(pd.CategoricalDtype([2, 10, 1], ordered=True))
     found = statistics(table[["a", "b"]][30:], site)
     assert (found, list(found)) == (expected(table[30:], "site"), [2, 10, 1])
+    assert list(statistics(table[["a", "b"]], site.array)) == [2, 10, 1]
 
 
 def test_a_group_gets_the_diagnosis_that_it_would_get_alone(table):
@@ -97,6 +98,8 @@ def test_one_warning_names_each_group_that_drew_it(table):
         (lambda X: pe.diagnose(X, by="Sex"), "'Sex', and the columns are 'a'"),
         (lambda X: pe.diagnose(X, by=["m", "f"] * 50), "100 labels, but X has 120 rows"),
         (lambda X: pe.diagnose(X[["a", "b"]], by=np.tile([DAY, NO_DAY], 60)), "missing in 60 rows"),
+        (lambda X: pe.diagnose(X[["a", "b"]], by=np.ma.masked_equal(X["site"], 2)), "in 40 rows"),
+        (lambda X: pe.diagnose(X[["a", "b"]], by=["m", ""] * 60), "missing in 60 rows"),
         (lambda X: pe.diagnose(X, by=X["sex"][:50]), "50 labels, but X has 120 rows"),
         (lambda X: pe.diagnose(X, by=X["sex"].rename(str)), "other row labels"),
         (lambda X: pe.diagnose(X, by=pl.col("sex")), "must name columns"),
