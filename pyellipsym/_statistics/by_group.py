@@ -149,6 +149,6 @@ def each_group(
             outcomes[key] = str(error)
     if all(isinstance(each, str) for each in outcomes.values()):
         first = f"{name_of_group(names, next(iter(sizes)))}: {next(iter(outcomes.values()))}"
-        raise DataError(f"no group of {listed(names)} could be tested. For {first}")
+        raise DataError(f"no group could be tested. For {first}")
     heading = f"data:  {data_name}, by {listed(names)}"
     return GroupResults(tuple(names), outcomes, tuple(sizes.values()), heading)

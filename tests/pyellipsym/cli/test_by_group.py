@@ -89,7 +89,7 @@ def test_a_group_that_cannot_be_tested_is_reported_and_the_rest_go_on(by, table)
 
 def test_it_is_an_error_if_no_group_can_be_tested(by, table):
     run = by(table.assign(b=table["site"] * 1.5), "--columns", "a,b")
-    assert (run.status, "no group of site could be tested" in run.err) == (2, True)
+    assert (run.status, "no group could be tested. For site" in run.err) == (2, True)
 
 
 def test_a_row_with_no_group_is_dropped_only_on_request(by, table):
