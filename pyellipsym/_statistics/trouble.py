@@ -50,9 +50,9 @@ def warn_of_no_robust_fit() -> None:
     """Warn that a calibration fell back on the covariance matrix."""
     warn(
         "no-robust-fit",
-        "so many rows of X share a point, line or plane that no robust scatter matrix can be "
-        "fitted. The calibration uses the covariance matrix instead, so its p-value may be "
-        "inaccurate. Check for filled-in or repeated values",
+        "so many rows of X share a point, line or plane, or else X has so few rows, that no robust "
+        "scatter matrix can be fitted. The calibration uses the covariance matrix instead, so its "
+        "p-value may be inaccurate. Check for filled-in, repeated or enormous values",
     )
 
 
