@@ -112,8 +112,8 @@ def chosen_tests(tests: Any, R: object, calibrate: object) -> dict[str, Call | O
     named: list[tuple[str | None, Call | OwnTest]] = []
     for test, arguments in tests_and_arguments(tests):
         name = None
-        if callable(arguments) or isinstance(arguments, str):  # as in {"mine": function}
-            name, test, arguments = str(test), arguments, None
+        if not isinstance(arguments, Mapping | None):  # as in {"mine": function}
+            name, (test, arguments) = str(test), tests_and_arguments([arguments])[0]
         function = getattr(test, "func", test)
         if callable(test) and all(function is not each.function for each in TESTS.values()):
             own = OwnTest(partial(test, **(arguments or {})))

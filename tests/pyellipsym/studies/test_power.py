@@ -257,3 +257,9 @@ def test_the_figure_has_a_panel_for_each_law_with_the_rates_and_the_level():
 def test_bad_arguments_are_errors_that_name_the_law_or_the_test(changes, cause):
     with pytest.raises(pe.EllipsymError, match=cause):
         pe.power(**{"law": normal, "n": 30, "tests": "MPQ", "replicates": 9, "rng": 1, **changes})
+
+
+def test_a_named_test_may_have_arguments():
+    named = pe.power(skewed, 30, {"wide": ("MPQ", {"epsilon": 0.3})}, 20, rng=1)
+    written = pe.power(skewed, 30, "MPQ(epsilon=0.3)", 20, rng=1)
+    assert_array_equal(named.p_values["skewed", 30, "wide"], all_p_values(written)[0])
