@@ -130,7 +130,7 @@ def power(
     laws, sizes, count = chosen_laws(law), _as_sizes(n), as_replicates(replicates, "replicates")
     level, jobs = as_level(alpha, "alpha"), as_jobs(nJobs)
     trials = Trials(chosen_tests(tests, R, calibrate), rng, warp=as_flag(warp, "warp"))
-    trials.warn_if_none_can_reject(count, level)
+    trials.warn_of_few_replicates(count, level)
     cells = [Cell(each, k, size) for k, each in enumerate(laws) for size in sizes]
 
     rates, tally = [], Tally()

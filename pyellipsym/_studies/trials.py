@@ -17,8 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pyellipsym._core.replicates import RandomSource
+from pyellipsym._core.resampling import simulated_p_value
 from pyellipsym._messages.warning import warn
-from pyellipsym._messages.wording import counted, listed
+from pyellipsym._messages.wording import counted
 from pyellipsym._parallel import cut, run_in_pieces
 from pyellipsym._progress import Progress
 from pyellipsym._statistics.simulation import Rng, numpy_source, r_stream
@@ -31,6 +32,8 @@ from r_compat.support import Floats, Ints, Lecuyer, Stream, drawing_from, is_na
 
 # A test that runs alone may be slow, so its blocks are as short as if it had this many replicates.
 _REPLICATES_IF_UNKNOWN = 500
+# A bootstrap with few replicates may exceed the level by this factor without a warning.
+_MOST_EXCESS = 1.25
 
 
 class Cell(NamedTuple):
@@ -106,20 +109,21 @@ class Trials:
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_stream": None}  # no worker may draw from it
 
-    def warn_if_none_can_reject(self, count: int, alpha: float) -> None:
-        """Warn of calibrated tests whose smallest possible p-value is above the level."""
-        pools = {
-            label: count if self.warped else each.count
-            for label, each in self._simulations.items()
-            if each.kind == "calibrated"
-        }
-        if powerless := [label for label, size in pools.items() if 1 / (1 + size) > alpha]:
-            warn(
-                "few-replicates",
-                f"{listed(powerless)} cannot give a p-value of {alpha:g} or less. Set "
-                f"{'replicates' if self.warped else 'calibrate'} to {math.ceil(1 / alpha):,} or "
-                "more",
-            )
+    def warn_of_few_replicates(self, count: int, alpha: float) -> None:
+        """Warn of tests whose replicates are too few to give the level."""
+        for label, each in self._simulations.items():
+            size = count if self.warped else each.count
+            # If the sample is like its replicates, every rank among them is equally likely.
+            level = np.mean(simulated_p_value(each.kind, np.arange(size + 1.0), size) <= alpha)
+            if not 0 < level <= _MOST_EXCESS * alpha:
+                argument = "R" if each.kind == "bootstrap" else "calibrate"
+                warn(
+                    "few-replicates",
+                    f"with only {counted(size, 'replicate')}, {label} rejects about {level:.1%} of "
+                    f"elliptical samples at the {100 * alpha:g}% level. Set "
+                    f"{'replicates' if self.warped else argument} to {math.ceil(5 / alpha):,} or "
+                    "more",
+                )
 
     def run(self, cells: Sequence[Cell], count: int, bar: Progress) -> Iterator[Tested]:
         """Yield the results of `count` samples for each cell, in order."""

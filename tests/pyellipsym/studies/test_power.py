@@ -199,7 +199,7 @@ def test_a_law_that_ignores_its_generator_draws_a_warning(warns):
         pe.power(lambda n, rng: normal(n, np.random.default_rng(1)), 30, "MPQ", 20)
 
 
-@pytest.mark.parametrize(("warp", "remedy"), [(True, "replicates to 100"), (False, "calibrate to")])
+@pytest.mark.parametrize(("warp", "remedy"), [(True, "replicates to 500"), (False, "calibrate to")])
 def test_a_test_that_can_never_reject_draws_a_warning(warns, warp, remedy):
     with warns("few-replicates", remedy):
         pe.power(normal, 30, ["MPQ(epsilon=0.1)"], 3, 0.01, calibrate=19, warp=warp)
@@ -257,6 +257,11 @@ def test_the_figure_has_a_panel_for_each_law_with_the_rates_and_the_level():
 def test_bad_arguments_are_errors_that_name_the_law_or_the_test(changes, cause):
     with pytest.raises(pe.EllipsymError, match=cause):
         pe.power(**{"law": normal, "n": 30, "tests": "MPQ", "replicates": 9, "rng": 1, **changes})
+
+
+def test_a_bootstrap_with_too_few_replicates_for_the_level_draws_a_warning(warns):
+    with warns("few-replicates", "only 21 replicates.* 9.1%"):
+        pe.power(normal, 20, "KoltchinskiiSakhanenko", 5, R=21)
 
 
 def test_a_named_test_may_have_arguments():
