@@ -30,21 +30,25 @@ def find(exam: Examination, whole: Table) -> list[DraftFinding]:
     mended, others = _checked_by_moments(whole, *columns_to_log(exam))
     aside = "" if exam.table is whole else ", without the outliers,"
     logs = _find_logs(exam, mended, others, aside) if mended and exam.verdict.rejects else None
+    skewed = [j for j in _skewed_columns(exam) if not (logs and j in mended)]
+    others_skewed = _describe(exam, skewed, aside) if skewed else None
+    return [finding for finding in (logs, others_skewed) if finding]
+
+
+def _skewed_columns(exam: Examination) -> list[int]:
+    """Return the columns that are notably skewed, the most skewed first."""
     given, d, n = exam.table.columns, len(exam.table.columns), len(exam.rows)
     skews = skew(given)
     # Rounding, or two groups, can skew the quantiles alone. So the skew must show without the
     # rounding too, and in the moments, where it is usually about three times as large.
     measures = np.sign(skews) * [skews, skew(exam.checked.unrounded), skewness(given) / 2]
     sizes = measures.min(axis=0) * are_measurements(given)
-    sizes[mended if logs else []] = 0
     least = max(_NOTABLE_SKEW, _SKEW_ERROR * math.sqrt(2 * math.log(2 * d) / n))
-    skewed = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > least)].tolist()
-    others_skewed = _describe(exam, skewed, skews, aside) if skewed else None
-    return [finding for finding in (logs, others_skewed) if finding]
+    return [j for j in np.argsort(-sizes, kind="stable").tolist() if sizes[j] > least]
 
 
-def _describe(exam: Examination, skewed: list[int], skews: Floats, aside: str) -> DraftFinding:
-    fit, ways = exam.fit, []
+def _describe(exam: Examination, skewed: list[int], aside: str) -> DraftFinding:
+    fit, skews, ways = exam.fit, skew(exam.table.columns), []
     for way, sign in (("high", 1), ("low", -1)):
         if chosen := [j for j in skewed if sign * skews[j] > 0]:
             ways.append(f"{way} values of {fit.named(chosen)}")
@@ -98,8 +102,12 @@ def _find_logs(
     is_strong = mean_skew(exam.checked.unrounded[mended[0]]) > STRONG_SKEW
     if on_logs.verdict.rejects and not (has_shrunk or is_strong):
         return None
-    text = f"Logarithms would mend the skew of {exam.fit.named(mended)}"
-    text += f", and lessen that of {exam.fit.named(others)}" if others else ""
+    still_skewed = _skewed_columns(on_logs)
+    cured = [j for j in mended if j not in still_skewed]
+    lessened = [j for j in chosen if j not in cured]
+    text = f"Logarithms would {'mend' if cured else 'lessen'} the skew of "
+    text += exam.fit.named(cured or lessened)
+    text += f", and lessen that of {exam.fit.named(lessened)}" if cured and lessened else ""
     text += f". On those logs{aside} {on_logs.verdict.after_a_remedy()}."
     if on_logs.verdict.rejects and has_shrunk:
         text += " It is much smaller than before."

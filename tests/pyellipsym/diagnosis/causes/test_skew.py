@@ -73,3 +73,12 @@ def test_two_groups_of_nearly_equal_size_make_no_column_skewed(frame, diagnosed)
     X = frame("normal", 500, 2)
     X.loc[260:, "a"] += 20
     assert {"groups", "lean"} & set(kinds(diagnosed(X))) == {"groups"}
+
+
+def test_logs_only_lessen_a_skew_that_would_still_be_named(frame, diagnosed):
+    scores = frame("normal", 2000, 2)
+    X = np.exp(scores.assign(a=2 * np.exp(0.3 * scores["a"])))
+    low, middle, high = np.log(X["a"]).quantile([0.05, 0.5, 0.95])
+    assert (high - middle) / (middle - low) > 1.5
+    (logs,) = (each for each in diagnosed(X).findings if each.kind == "logs")
+    assert "would mend the skew of 'b', and lessen that of 'a'." in logs.sentence
