@@ -124,6 +124,8 @@ def _spread(fit: RobustFit, columns: tuple[int, ...]) -> Description:
     if max(own, others) > _LARGEST_SPREAD:
         return None
     alike = tuple(j for j in columns if (reach[j] > others) == (own > others))
+    others = float(np.median(np.delete(reach, alike)))
+    other = fit.quoted(1 - alike[0]) if d == 2 else "a typical other column"
     whose = "its" if len(alike) == 1 else f"for {fit.quoted(alike[0])}, the"
     other = fit.quoted(1 - alike[0]) if d == 2 else "a typical other column"
     return alike, (

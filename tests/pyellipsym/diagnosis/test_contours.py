@@ -96,6 +96,14 @@ def test_a_curved_relation_is_named_beside_a_skewed_column(frame, diagnosed):
     assert any(bend in each.sentence for each in findings)
 
 
+def test_a_spread_is_compared_with_all_the_columns_that_it_does_not_name():
+    X = np.random.default_rng(0).standard_t([2, 50, 3, 6], (4000, 4))
+    low, lower, upper, high = np.quantile(X, [0.01, 0.25, 0.75, 0.99], axis=0)
+    columns, sentence = contours._spread(view_of(X), (0, 1))
+    others = np.median(((high - low) / (upper - lower))[1:])
+    assert (columns, numbers_in(sentence)[-1]) == ((0,), pytest.approx(others, abs=0.051))
+
+
 def view_of(X):
     return RobustFit.of(check(as_table(X)))
 
