@@ -9,9 +9,10 @@ import math
 from functools import partial
 
 import numpy as np
+import scipy
 
 from pyellipsym._core.canonical_order import canonical_order
-from pyellipsym._core.whitening import polar
+from pyellipsym._core.whitening import TINY, polar
 from pyellipsym._diagnosis import measures
 from pyellipsym._diagnosis.attribution import Match, best_matches
 from pyellipsym._diagnosis.causes.heap import are_measurements
@@ -46,10 +47,10 @@ _SPREAD_ERROR = 1.3
 _EXTREME_SHARES, _UNTIED = (0.1, 0.2, 0.05), 0.85
 # Below this correlation, too few rows are extreme in both columns at once to be counted.
 _OPPOSED = -0.2
-# In a bend, a squared term has this partial correlation with the other column. At each end, this
-# share more than half of the rows lie on one side of the straight line. If the ends have few rows,
-# the excess must also be this many standard errors.
-_BEND_CORRELATION, _LEAST_BEND, _BEND_ERRORS = 0.35, 0.15, 1.6
+# In a bend, a squared term has this partial correlation with the other column. The slopes of its
+# two halves differ by this much in standard units, and significantly at this level, with
+# Bonferroni's correction for all the pairs.
+_BEND_CORRELATION, _LEAST_BEND, _BEND_LEVEL = 0.3, 0.3, 0.01
 # Only this many pairs of columns are tried, which limits both time and chance findings.
 _MOST_BENDS = 5
 # The size of the simulated elliptical sample, which trades its noise against time.
@@ -62,6 +63,8 @@ def describe(exam: Examination, causes: list[DraftFinding]) -> list[DraftFinding
     degrees, findings, fit = exam.degrees_by_evidence(), [], exam.fit
     if fit.has_shape and (bend := _strongest_bend(fit)):
         findings.append(_finding("lopsidedness", *bend, fit))
+    if not all(each.remedied.verdict.rejects for each in causes if each.remedied):
+        return findings  # no departure remains after a remedy
     for degree in [k for k in degrees if exam.part_p_value(k) <= LEVEL] or degrees[:1]:
         named = {j for each in causes + findings for j in each.columns}
         said = _describe_part(exam, degree)
@@ -127,7 +130,6 @@ def _spread(fit: RobustFit, columns: tuple[int, ...]) -> Description:
     others = float(np.median(np.delete(reach, alike)))
     other = fit.quoted(1 - alike[0]) if d == 2 else "a typical other column"
     whose = "its" if len(alike) == 1 else f"for {fit.quoted(alike[0])}, the"
-    other = fit.quoted(1 - alike[0]) if d == 2 else "a typical other column"
     return alike, (
         f"The spread of {fit.named(alike)} grows {'more' if own > others else 'less'} than the "
         f"rest from the centre to the tails: {whose} middle {1 - 2 * share:.0%} of values span "
@@ -199,22 +201,24 @@ def _strongest_bend(fit: RobustFit) -> Description:
 
 
 def _bend(fit: RobustFit, i: int, j: int, x: Floats, y: Floats) -> Description:
-    """Check whether y lies on the same side of its regression on x at both ends."""
-    is_above, values = y > x * np.mean(x * y), fit.scores[i]
-    count = min(max(len(x) // 10, _FEWEST_ROWS), len(x))
-    ordered = np.sort(values)
-    # Each end has `count` rows and any that tie with them, so the rows' order does not matter.
-    ends = is_above[values <= ordered[count - 1]], is_above[values >= ordered[-count]]
-    shares = np.array([end.mean() for end in ends])
-    way = "above" if shares.min() > 0.5 else "below"
-    shares = shares if way == "above" else 1 - shares
-    if shares.min() < 0.5 + max(_LEAST_BEND, _BEND_ERRORS * 0.5 / math.sqrt(count)):
+    """Compare the slopes of y on x on the two sides of the median of x."""
+    slopes, variance, middle = [], 0.0, np.median(x)
+    for half in (x <= middle, x >= middle):
+        if half.sum() < _FEWEST_ROWS or np.ptp(x[half]) == 0:
+            return None
+        u, v = x[half] - x[half].mean(), y[half] - y[half].mean()
+        slopes.append(slope := u @ v / (u @ u))
+        # This is the HC3 variance, which allows for a spread that changes with x.
+        unexplained = np.maximum(1 - 1 / len(u) - u**2 / (u @ u), TINY)
+        variance += np.square(u * (v - slope * u) / unexplained).sum() / (u @ u) ** 2
+    d, n = fit.scores.shape
+    errors = -scipy.special.stdtrit(n // 2, _BEND_LEVEL / 2 / (d * (d - 1)))
+    if abs(slopes[0] - slopes[1]) < max(_LEAST_BEND, errors * math.sqrt(variance)):
         return None
-    low, high = (f"{shares[k]:.0%} of the {len(ends[k]):,}" for k in (0, 1))
     return (i, j), (
-        f"The relation is curved: {fit.quoted(j)} lies {way} its robust regression line on "
-        f"{fit.quoted(i)} at both ends. It does so in {low} rows where {fit.quoted(i)} is lowest, "
-        f"and in {high} where it is highest."
+        f"The relation is not linear. In standard units, the robust slope of {fit.quoted(j)} on "
+        f"{fit.quoted(i)} is {slopes[0]:z.2f} below the median of {fit.quoted(i)}, and "
+        f"{slopes[1]:z.2f} above it."
     )
 
 

@@ -2,7 +2,7 @@
 
 Outliers, nearly constant columns and serial dependence are reported whatever the verdict. The rest
 explain a departure, and are looked for among the rows that are not outliers. The contours are
-described only if a departure remains once the outliers are left out and any logs are taken.
+described only if a departure remains without the outliers.
 
 The one exception is collinearity. It leaves only rounding error in one direction, and every other
 finding would describe that error.
@@ -26,8 +26,9 @@ def explain(exam: Examination) -> list[DraftFinding]:
     causes = _found(constant)
     if exam.verdict.rejects:
         causes += _found(groups.find(fit), heap.find(fit), *skew.find(rest, exam.table))
-    exams = [exam, rest, *(each.remedied for each in causes if each.remedied)]
-    shapes = contours.describe(rest, causes) if all(each.verdict.rejects for each in exams) else []
+    shapes = (
+        contours.describe(rest, causes) if exam.verdict.rejects and rest.verdict.rejects else []
+    )
     if exam.verdict.rejects and not gross:
         shapes = _found(outliers.find_remote(fit), *shapes)
     # A change over time can cause all that follows it. The order of measurements seldom does.

@@ -71,29 +71,40 @@ def test_the_way_of_an_opposed_pair(frame, diagnosed):
     assert "'b' is among its highest 10% while 'a' is among its lowest" in sentence
 
 
-@pytest.mark.parametrize(("sign", "way"), [(1, "above"), (-1, "below")])
-def test_the_way_of_a_bend(frame, sign, way):
+@pytest.mark.parametrize(
+    "curve", [np.square, lambda x: -np.square(x), lambda x: 3 * np.minimum(x, 0)]
+)
+def test_the_slopes_of_a_bend(frame, curve):
     X = frame("normal", 1000, 2)
-    _, sentence = contours._strongest_bend(view_of(X.assign(b=X["b"] + sign * X["a"] ** 2)))
-    assert f"'b' lies {way} its robust regression line on 'a'" in sentence
+    X["b"] += curve(X["a"])
+    scores, is_low = (X - X.mean()) / X.std(), X["a"] < X["a"].median()
+    slopes = [np.polyfit(half["a"], half["b"], 1)[0] for half in (scores[is_low], scores[~is_low])]
+    _, sentence = contours._strongest_bend(view_of(X))
+    assert "slope of 'b' on 'a'" in sentence
+    assert numbers_in(sentence) == pytest.approx(slopes, abs=0.08)
 
 
-def test_each_end_of_a_bend_has_all_its_tied_rows(frame):
+def test_a_bend_does_not_depend_on_the_order_of_tied_rows(frame):
     X = frame("normal", 150, 2).assign(a=np.repeat([-2, -1, 0, 1, 2], [40, 30, 30, 30, 20]))
     X["b"] += X["a"] ** 2
     sentences = {
         contours._strongest_bend(view_of(X.sample(frac=1, random_state=k)))[1] for k in range(4)
     }
     assert len(sentences) == 1
-    assert re.search("of the 40 rows where 'a' is lowest, .* of the 20 where", sentences.pop())
 
 
 def test_a_curved_relation_is_named_beside_a_skewed_column(frame, diagnosed):
     X = frame("normal", 90, 3)
     findings = diagnosed(X.assign(c=X["c"] / 3 - X["a"] ** 2)).findings
     assert any("skewed towards low values of 'c'" in each.sentence for each in findings)
-    bend = "curved: 'c' lies below its robust regression line on 'a'"
-    assert any(bend in each.sentence for each in findings)
+    assert any(re.search("not linear.* 'c' on 'a'", each.sentence) for each in findings)
+
+
+def test_a_curved_relation_is_named_although_logs_would_straighten_it(frame, diagnosed):
+    scores = frame("normal", 150, 2)
+    result = diagnosed(np.exp(0.6 * scores.assign(b=0.3 * scores["b"] - scores["a"])))
+    assert result.sentences[0].endswith("no departure is found.")
+    assert said(result, "not linear")
 
 
 def test_a_spread_is_compared_with_all_the_columns_that_it_does_not_name():
