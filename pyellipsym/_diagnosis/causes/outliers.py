@@ -74,14 +74,14 @@ def find(exam: Examination) -> DraftFinding | None:
     rest = table.take_rows(np.flatnonzero(~is_gross))
 
     without = exam.again(rest)
-    is_one = len(rows) == 1
+    is_one, is_on_logs = len(rows) == 1, any(j in gross.logged for j in columns)
     value, others = table.columns[columns[0], rows[0]], rest.columns[columns[0]]
     low, high = others.min(), others.max()
     # A value just beyond the others does not show why its row is far, so it is not quoted.
     margin = 0 if columns[0] in gross.logged else (high - low) / 8
     is_extreme = not low - margin <= value <= high + margin
     subject = "one row lies" if is_one else f"{counted(len(rows), 'row')} lie"
-    subject = f"On logs, {subject}" if columns[0] in gross.logged else subject.capitalize()
+    subject = f"On logs, {subject}" if is_on_logs else subject.capitalize()
     text = (
         f"{subject} far from {'' if is_extreme else 'the pattern of '}the rest, most of "
         f"all in {fit.named(columns)}: {dialect().rows(table, rows, MOST_NAMES)}."
@@ -99,7 +99,7 @@ def find(exam: Examination) -> DraftFinding | None:
             f"p-value of {plain_number(without.verdict.p_value, 2)}. Diagnose those on their own."
         )
     elif without:
-        unlogged = ", and with no logs taken," * (columns[0] in gross.logged)
+        unlogged = ", and with no logs taken," * is_on_logs
         text += (
             f" Without {'it' if is_one else 'them'}{unlogged} {without.verdict.after_a_remedy()}."
         )

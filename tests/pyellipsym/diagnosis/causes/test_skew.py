@@ -82,3 +82,11 @@ def test_logs_only_lessen_a_skew_that_would_still_be_named(frame, diagnosed):
     assert (high - middle) / (middle - low) > 1.5
     (logs,) = (each for each in diagnosed(X).findings if each.kind == "logs")
     assert "would mend the skew of 'b', and lessen that of 'a'." in logs.sentence
+
+
+def test_rows_that_are_far_only_on_logs_are_said_to_be_so(frame, diagnosed):
+    X = frame("normal", 300, 2)
+    X["b"] = np.exp(X["b"])
+    X.loc[0, "a"], X.loc[1, "b"] = 100, 1e-6
+    finding = diagnosed(X).findings[0]
+    assert (finding.rows, finding.sentence.startswith("On logs")) == ((0, 1), True)
