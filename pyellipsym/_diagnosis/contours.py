@@ -255,10 +255,10 @@ def _arms_or_corners(fit: RobustFit, columns: tuple[int, ...]) -> Description:
         return None
     names, shape = fit.named(columns), "arms" if found < usual else "corners"
     how = "one at a time" if found < usual else "at the same time"
-    claim, one, other = f"{names} take extreme values {how}", "one", "another"
+    claim, one, other = f"{names} take extreme values {how}", "one", "a typical other one"
     if len(columns) == 1:
         how = "on its own" if found < usual else "along with the others"
-        claim, one, other = f"{names} takes extreme values {how}", "it", "another column"
+        claim, one, other = f"{names} takes extreme values {how}", "it", "a typical other column"
     if len(chosen) == 2:
         other = "the other"
     return columns, (

@@ -140,6 +140,15 @@ def test_arms_and_corners(diagnosed, draw, words, is_fewer):
     assert (found, found < usual) == (round(together), is_fewer)
 
 
+def test_the_share_of_joint_extremes_is_that_of_a_typical_other_column():
+    X = np.random.default_rng(0).standard_t(3, (3000, 4))
+    moves = np.abs(X - np.median(X, axis=0))
+    are_extreme = moves > np.quantile(moves, 0.9, axis=0)
+    share = are_extreme[are_extreme[:, 0], 1:].mean()
+    _, sentence = contours._arms_or_corners(view_of(X), (0,))
+    assert f"{share:.0%} are that extreme in a typical other column" in sentence
+
+
 def test_a_heavy_column_spreads_more(frame, diagnosed):
     X = frame("one t margin", 1000, 3)
     _, sentence = contours._spread(view_of(X), (0,))
