@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from pyellipsym._core.canonical_order import canonical_order
-from pyellipsym._core.whitening import TINY, polar
+from pyellipsym._core.whitening import polar
 from pyellipsym._diagnosis import measures
 from pyellipsym._diagnosis.attribution import Match, best_matches
 from pyellipsym._diagnosis.causes.heap import are_measurements
@@ -207,10 +207,12 @@ def _bend(fit: RobustFit, i: int, j: int, x: Floats, y: Floats) -> Description:
         if half.sum() < _FEWEST_ROWS or np.ptp(x[half]) == 0:
             return None
         u, v = x[half] - x[half].mean(), y[half] - y[half].mean()
-        slopes.append(slope := u @ v / (u @ u))
+        slope, leverage = u @ v / (u @ u), 1 / len(u) + u**2 / (u @ u)
+        if leverage.max() > 0.99:  # one row decides the slope
+            return None
+        slopes.append(slope)
         # This is the HC3 variance, which allows for a spread that changes with x.
-        unexplained = np.maximum(1 - 1 / len(u) - u**2 / (u @ u), TINY)
-        variance += np.square(u * (v - slope * u) / unexplained).sum() / (u @ u) ** 2
+        variance += np.square(u * (v - slope * u) / (1 - leverage)).sum() / (u @ u) ** 2
     d, n = fit.scores.shape
     errors = -scipy.special.stdtrit(n // 2, _BEND_LEVEL / 2 / (d * (d - 1)))
     if abs(slopes[0] - slopes[1]) < max(_LEAST_BEND, errors * math.sqrt(variance)):

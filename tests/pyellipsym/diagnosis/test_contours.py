@@ -93,6 +93,14 @@ def test_a_bend_does_not_depend_on_the_order_of_tied_rows(frame):
     assert len(sentences) == 1
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_no_slope_of_a_bend_rests_on_one_row(seed):
+    rng = np.random.default_rng(seed)
+    x = np.concatenate([np.zeros(50), [1], rng.uniform(1.1, 3, 50)])
+    y = x + rng.normal(0, 0.1, 101) + 3 * (x == 1)
+    assert contours._bend(view_of(np.column_stack([x, y])), 0, 1, x, y) is None
+
+
 def test_a_curved_relation_is_named_beside_a_skewed_column(frame, diagnosed):
     X = frame("normal", 90, 3)
     findings = diagnosed(X.assign(c=X["c"] / 3 - X["a"] ** 2)).findings
