@@ -23,14 +23,13 @@ def explain(exam: Examination) -> list[DraftFinding]:
     rest, fit = exam, exam.fit
     if gross and gross.remedied:
         rest, fit = gross.remedied, gross.remedied.fit.within(exam.table, gross.rows)
-    causes = _found(constant)
+    causes, shapes = _found(constant), []
     if exam.verdict.rejects:
         causes += _found(groups.find(fit), heap.find(fit), *skew.find(rest, exam.table))
-    shapes = (
-        contours.describe(rest, causes) if exam.verdict.rejects and rest.verdict.rejects else []
-    )
-    if exam.verdict.rejects and not gross:
-        shapes = _found(outliers.find_remote(fit), *shapes)
+        if not gross:
+            shapes += _found(outliers.find_remote(fit))
+        if rest.verdict.rejects:
+            shapes += contours.describe(rest, causes)
     # A change over time can cause all that follows it. The order of measurements seldom does.
     data = time.kind_of_data(fit, has_groups=any(each.kind == "groups" for each in causes))
     of_time = time.find(fit, data)
