@@ -28,9 +28,7 @@ class Table:
     is_dated: bool = False  # whether the rows have dates, even if `index` does not hold them
     is_pivoted: bool = False  # whether these columns were spread from a file in long form
     is_differenced: bool = False  # whether they are the changes of the prices that were given
-    is_returns: bool = (
-        False  # whether the user called them returns, by asking for those or a filter
-    )
+    is_returns: bool = False  # whether the user asked for returns, or for a GARCH filter
 
     @property
     def has_complete_row(self) -> bool:

@@ -78,7 +78,7 @@ def _within_rounding(table: Table, sample: Sample) -> Collinearity | None:
         return None
     totals, how = columns.sum(axis=0), "one follows from the others"
     if np.ptp(totals) <= 4 * errors.sum():  # a step is √12 times its error
-        total = round(float(totals.mean()), -math.ceil(math.log10(errors.sum() or 1)))
+        total = round(float(totals.mean()), -math.ceil(math.log10(errors.sum())))
         how = f"they add up to {plain_number(total, 12)}"
     elif n < d + _SPARE_ROWS or not _LEAST_SHARE <= variance / from_rounding <= _MOST_SHARE:
         return None

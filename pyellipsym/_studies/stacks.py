@@ -84,7 +84,8 @@ class Stack:
         with suppress(DataError):
             check_shape(tables[0])
             whole = Sample.of(np.array([table.columns for table in tables]))
-        self.tests, is_flawed = {}, whole is None or are_flawed(tables, whole)
+        is_flawed = whole is None or are_flawed(tables, whole)
+        self.tests = {}
         for label, call in calls.items():
             test = StackedTest(Outcome.missing((len(tables),)))
             if whole:
