@@ -138,6 +138,9 @@ class PowerStudy:
             axes.errorbar(n * shift, percent, error, label=as_legend(test), **style)
         top = min(max(axes.get_ylim()[1], 200 * self.alpha), 103)
         axes.set(xlabel="n", xscale="log", ylim=(0, top))
+        if most := max(rate.failed for rate in rates):
+            samples = counted(len(rates[0].p_values), "sample")
+            axes.set_xlabel(f"n\nUp to {most:,} of {samples} failed.")
         axes.set_xticks(sizes, [f"{n:,}" for n in sizes])
         axes.minorticks_off()
         axes.spines[["top", "right"]].set_visible(False)

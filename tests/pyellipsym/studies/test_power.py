@@ -227,6 +227,15 @@ def test_the_figure_has_a_panel_for_each_law_with_the_rates_and_the_level():
     plt.close(figure)
 
 
+def test_the_figure_says_where_samples_failed():
+    study = pe.power({"flaky": sometimes_constant, "sound": normal}, [30, 60], "MPQ", 40, rng=1)
+    most = max(row["failed"] for row in study.to_records())
+    figure = study.plot()
+    labels = [axes.get_xlabel() for axes in figure.axes]
+    plt.close(figure)
+    assert labels == [f"n\nUp to {most} of 40 samples failed.", "n"]
+
+
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
