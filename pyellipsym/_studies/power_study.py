@@ -125,6 +125,8 @@ class PowerStudy:
         level = f"{100 * self.alpha:g}% level"
         axes.axhline(100 * self.alpha, color=colours.ink, linestyle="--", lw=0.9, label=level)
         sizes = sorted({rate.n for rate in rates})
+        # Without this, a panel in which every sample failed has nothing to scale its axis by.
+        axes.update_datalim([(n, 100 * self.alpha) for n in sizes])
         # The tests are set slightly apart, so that their error bars do not hide each other.
         closest = np.diff(np.log(sizes)).min(initial=1)
         shifts = np.exp(np.linspace(-1, 1, len(tests) + 2)[1:-1] * 0.08 * closest)

@@ -236,6 +236,13 @@ def test_the_figure_says_where_samples_failed():
     assert labels == [f"n\nUp to {most} of 40 samples failed.", "n"]
 
 
+def test_a_panel_with_no_rates_still_spans_the_sizes():
+    figure = pe.power(lambda n, rng: normal(n, rng) * [1, 0], [30, 60], "MPQ", 3, rng=1).plot()
+    low, high = figure.axes[0].get_xlim()
+    plt.close(figure)
+    assert 25 < low < 30 < 60 < high < 70
+
+
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
