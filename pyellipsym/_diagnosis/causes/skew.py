@@ -12,10 +12,10 @@ from pyellipsym._screening.heaps import heaps_in
 from pyellipsym._table import Table
 from r_compat.support import Floats
 
-# Logs mend a column if its `mean_skew` exceeds this value and this many standard errors, and its
-# logs have under this share of it.
+# Logs reduce a column's skew if its `mean_skew` exceeds this value and this many standard errors,
+# and its logs have under this share of it.
 _LEAST_SKEW, _STANDARD_ERRORS, _SHARE_LEFT = 0.1, 2.0, 0.6
-# Logs are advised although a departure remains, if they mend a strong skew, or if what remains
+# Logs are advised although a departure remains, if they reduce a strong skew, or if what remains
 # needs this many times the rows to be detected.
 _MUCH_SMALLER = 5
 # A column is named as skewed if its `skew` is beyond this, where one tail is 1.5 times the other.
@@ -27,10 +27,10 @@ _LARGEST_RATIO = 50
 
 def find(exam: Examination, whole: Table) -> list[DraftFinding]:
     """Advise logs if they help, and name the other skewed columns. `whole` has the outliers too."""
-    mended, others = _checked_by_moments(whole, *columns_to_log(exam))
+    reduced, others = _checked_by_moments(whole, *columns_to_log(exam))
     aside = "" if exam.table is whole else ", without the outliers,"
-    logs = _find_logs(exam, mended, others, aside) if mended and exam.verdict.rejects else None
-    skewed = [j for j in _skewed_columns(exam) if not (logs and j in mended)]
+    logs = _find_logs(exam, reduced, others, aside) if reduced and exam.verdict.rejects else None
+    skewed = [j for j in _skewed_columns(exam) if not (logs and j in reduced)]
     others_skewed = _describe(exam, skewed, aside) if skewed else None
     return [finding for finding in (logs, others_skewed) if finding]
 
@@ -73,7 +73,7 @@ def logs_of(given: Floats, unrounded: Floats) -> Floats:
 
 
 def columns_to_log(exam: Examination) -> tuple[list[int], list[int]]:
-    """Return the columns that logs mend, the most skewed first, and the others that they help.
+    """Return the columns whose skew logs reduce, the most skewed first, and others that they help.
 
     Chance hides the skew of some columns, so those others are best logged too.
     """
@@ -85,29 +85,29 @@ def columns_to_log(exam: Examination) -> tuple[list[int], list[int]]:
     before = mean_skew(unrounded[usable])
     after = mean_skew(logs_of(given[usable], unrounded[usable]))
     least = max(_LEAST_SKEW, _STANDARD_ERRORS / math.sqrt(len(exam.rows)))
-    is_mended = (before > least) & (np.abs(after) < _SHARE_LEFT * before)
+    is_reduced = (before > least) & (np.abs(after) < _SHARE_LEFT * before)
     is_helped = (np.abs(after) < before) | ((before > 0) & (before - after > least / 2))
-    return usable[is_mended].tolist(), usable[is_helped & ~is_mended & is_mended.any()].tolist()
+    return usable[is_reduced].tolist(), usable[is_helped & ~is_reduced & is_reduced.any()].tolist()
 
 
 def _find_logs(
-    exam: Examination, mended: list[int], others: list[int], aside: str
+    exam: Examination, reduced: list[int], others: list[int], aside: str
 ) -> DraftFinding | None:
     """Examine the table again with its skewed columns logged, and report if that helps."""
-    chosen, columns = mended + others, exam.table.columns.copy()
+    chosen, columns = reduced + others, exam.table.columns.copy()
     columns[chosen] = logs_of(columns[chosen], exam.checked.unrounded[chosen])
     if not (on_logs := exam.again(replace(exam.table, columns=columns))):
         return None
     has_shrunk = on_logs.rows_needed() >= _MUCH_SMALLER * exam.rows_needed()
-    is_strong = mean_skew(exam.checked.unrounded[mended[0]]) > STRONG_SKEW
+    is_strong = mean_skew(exam.checked.unrounded[reduced[0]]) > STRONG_SKEW
     if on_logs.verdict.rejects and not (has_shrunk or is_strong):
         return None
     still_skewed = _skewed_columns(on_logs)
-    cured = [j for j in mended if j not in still_skewed]
-    lessened = [j for j in chosen if j not in cured]
-    text = f"Logarithms would {'mend' if cured else 'lessen'} the skew of "
-    text += exam.fit.named(cured or lessened)
-    text += f", and lessen that of {exam.fit.named(lessened)}" if cured and lessened else ""
+    mended = [j for j in reduced if j not in still_skewed]
+    lessened = [j for j in chosen if j not in mended]
+    text = f"Logarithms would {'mend' if mended else 'lessen'} the skew of "
+    text += exam.fit.named(mended or lessened)
+    text += f", and lessen that of {exam.fit.named(lessened)}" if mended and lessened else ""
     text += f". On those logs{aside} {on_logs.verdict.after_a_remedy()}."
     if on_logs.verdict.rejects and has_shrunk:
         text += " It is much smaller than before."
@@ -122,11 +122,11 @@ def _find_logs(
 
 
 def _checked_by_moments(
-    table: Table, mended: list[int], others: list[int]
+    table: Table, reduced: list[int], others: list[int]
 ) -> tuple[list[int], list[int]]:
     """Check the columns by their `skewness` too. Logs can turn a few small values into a tail."""
-    given = table.columns[columns := mended + others]
+    given = table.columns[columns := reduced + others]
     before = dict(zip(columns, skewness(given), strict=True))
     after = dict(zip(columns, np.abs(skewness(logs_of(given, given))), strict=True))
-    mended = [j for j in mended if before[j] > max(after[j] / _SHARE_LEFT, 2 * _NOTABLE_SKEW)]
-    return mended, [j for j in columns if j not in mended and after[j] < before[j]]
+    reduced = [j for j in reduced if before[j] > max(after[j] / _SHARE_LEFT, 2 * _NOTABLE_SKEW)]
+    return reduced, [j for j in columns if j not in reduced and after[j] < before[j]]
