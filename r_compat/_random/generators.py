@@ -55,7 +55,7 @@ class Twister:
     def state(self) -> Ints:
         """The words that R stores."""
         stored = self._bits.state["state"]
-        return np.append(stored["pos"], stored["key"]).astype(np.int64)
+        return np.concatenate(([stored["pos"]], stored["key"]), dtype=np.int64)
 
     def uniforms(self, count: int) -> Floats:
         """Draw uniforms in (0, 1)."""

@@ -300,7 +300,7 @@ def _dealer(options: object) -> Stream:
     if len(given) == 1:
         return Stream(as_seed(given[0]), (seeded_stream() or Stream(0)).kind)
     if len(given) == 6:
-        given = np.append(Lecuyer.code, given)
+        given = np.concatenate(([Lecuyer.code], given))
     if len(given) != 7 or given[0] % BINOMIAL_PLACE != Lecuyer.code:
         raise ValueError("options_RNG must be a seed, or a state of L'Ecuyer's generator")
     return as_stream(given)

@@ -44,7 +44,7 @@ class Stream:
     def __init__(self, seed: int | None, kind: type[Generator] = Twister) -> None:
         if seed is None:
             key = np.frombuffer(secrets.token_bytes(4 * (Twister.state_length - 1)), np.uint32)
-            self._start_from(Twister(np.append(len(key), key)))
+            self._start_from(Twister(np.concatenate(([len(key)], key))))
         else:
             self._start_from(kind.seeded(seed))
 
@@ -78,7 +78,7 @@ class Stream:
         """Return the stream's position as the integers of R's ``.Random.seed``."""
         signed = self.here().state.astype(np.uint32).view(np.int32)
         code = self.kind.code + BINOMIAL_PLACE * self.binomial_kind
-        return np.append(code, signed).astype(np.int64)
+        return np.concatenate(([code], signed), dtype=np.int64)
 
     def deal(self, count: int) -> Lecuyer:
         """Return the first of `count` streams for a loop, and advance as R's doRNG does."""

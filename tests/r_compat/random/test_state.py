@@ -49,6 +49,15 @@ def test_loops_and_states_against_r(rscript, kind, option, value):
     assert_allclose(ours, np.array(printed.split(), dtype=float), rtol=1e-13)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("dtype", [np.uint8, np.int32, np.float32])
+def test_a_loops_state_may_be_of_any_type_of_number(dtype):
+    def run(state):
+        return rc.dorng(lambda _: rc.runif(1)[0], range(2), options_RNG=state)
+
+    assert run(np.arange(1, 7, dtype=dtype)) == run([1, 2, 3, 4, 5, 6])
+
+
 @pytest.mark.parametrize("kind", ["default", "L'Ecuyer-CMRG"])
 def test_a_saved_state_goes_on_from_where_it_was(kind):
     rc.set_seed(1, kind)
