@@ -192,7 +192,7 @@ def _is_in_order(times: Times) -> bool:
 def _check_local_days(dates: Column, times: Times, where: Where) -> None:
     """Raise an error if a market's midnights seem to be written as times of the day before."""
     days = times.astype("M8[D]")
-    later = days + (times > days)
+    later = days + (times > days).astype("m8[D]")
     if np.is_busday(later).all() and not np.is_busday(days).all():
         row = int(np.is_busday(days).argmin())
         raise DataError(
