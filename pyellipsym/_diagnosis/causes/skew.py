@@ -12,8 +12,8 @@ from pyellipsym._screening.heaps import heaps_in
 from pyellipsym._table import Table
 from r_compat.support import Floats
 
-# Logs reduce a column's skew if its `mean_skew` exceeds this value and this many standard errors,
-# and its logs have under this share of it.
+# A column's skew counts as reduced if its `mean_skew` exceeds this value and this many standard
+# errors, and taking logs leaves under this share of it.
 _LEAST_SKEW, _STANDARD_ERRORS, _SHARE_LEFT = 0.1, 2.0, 0.6
 # Logs are advised although a departure remains, if they reduce a strong skew, or if what remains
 # needs this many times the rows to be detected.
@@ -73,9 +73,10 @@ def logs_of(given: Floats, unrounded: Floats) -> Floats:
 
 
 def columns_to_log(exam: Examination) -> tuple[list[int], list[int]]:
-    """Return the columns whose skew logs reduce, the most skewed first, and others that they help.
+    """Return the columns that logs make clearly less skewed, and others that logs help a little.
 
-    Chance hides the skew of some columns, so those others are best logged too.
+    The most skewed come first. Chance hides the skew of some columns, so those others are best
+    logged too.
     """
     given, unrounded = exam.table.columns, exam.checked.unrounded
     is_usable = (given.min(axis=1) >= 0) & are_measurements(given)
