@@ -53,7 +53,12 @@ SIZES = {
 
 
 class Rates(NamedTuple):
-    """Shares of the samples in one cell, for one test."""
+    """Shares of the samples in one cell, for one test. These are the columns of false_alarms.csv.
+
+    `rejected` is by R's p-value, `warned` means that this p-value drew a warning, and
+    `rejected_silently` that it rejected without one. `calibrated` is the share that the calibrated
+    p-value rejected. It is NaN for "HP, asymptotic", since both forms are calibrated alike.
+    """
 
     law: str
     n: int

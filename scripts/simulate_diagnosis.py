@@ -232,7 +232,10 @@ def groups(effort: float, _: Path | None) -> None:
 
 
 def sentences(effort: float, _: Path | None) -> None:
-    """Plant departures in known columns."""
+    """Plant departures in known columns.
+
+    A uniform pair among a few normal columns is hard: it looks as if the others had heavy tails.
+    """
     sizes = [(250, 2), (250, 3), (500, 5), (1000, 10)]
     cells = [(kind, n, d, round(100 * effort)) for kind in PLANTED for n, d in sizes]
     found = np.reshape(in_parallel(sentences_cell, cells), (len(PLANTED), len(sizes), 2))
@@ -305,7 +308,12 @@ def wide(effort: float, _: Path | None) -> None:
 
 
 def rivals(effort: float, _: Path | None) -> None:
-    """Compare the two methods where both can run."""
+    """Compare the two methods where both can run. This sets the limits of `wide.suits_pairs`.
+
+    With fewer columns, pairs gain little on average, and often miss the skew-t, the stress law and
+    two groups in half the columns. With more rows, pairs still have more power. But both methods
+    then have high power, and only the whole table can test the lean and the spread.
+    """
     laws = [*ALTERNATIVES, *WIDE_ALTERNATIVES, "groups"]
     sizes = [(250, 10), (150, 15), (100, 20), (500, 20), (1000, 20), (250, 30), (1200, 30)]
     cells = [(law, n, d, round(40 * effort)) for law in laws for n, d in sizes]
