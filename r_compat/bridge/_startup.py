@@ -18,6 +18,8 @@ from typing import Any
 from r_compat.bridge._discovery import find_program
 from r_compat.bridge._errors import RUnavailableError
 
+# Most newer versions of rpy2 install on an older R, but fail to start it. One that works on R 4.2.2
+# is rpy2 3.6.6, with rpy2-rinterface 3.6.5 and rpy2-robjects 3.6.4.
 _OLDEST_R_FOR_CURRENT_RPY2 = (4, 5)
 _LEGACY_RPY2 = "3.5.17"
 # What R would have done at its start, without the output. renv sets the library paths here.
