@@ -218,6 +218,8 @@ def _unseeded_stream(process: int, thread: int) -> Stream:
 
 def _warn_in_a_worker() -> None:
     """Warn, once, if the seed was set in the process that started this one."""
+    # A fork has a copy of the stream, and a worker of joblib has none. This cannot detect threads,
+    # which share the stream, or workers that were started before `set_seed`.
     global _settled_in
     _settled_in = os.getpid()
     multiprocessing = sys.modules.get("multiprocessing")

@@ -37,6 +37,7 @@ class Stream:
         How many uniforms have been taken since it was seeded.
     binomial_kind : int
         The digit of ``.Random.seed[1]`` that chooses the method of ``rbinom``. R 4.5 has only 0.
+        A coming R is reported to use 1, as in 110403. Only `rbinom` refuses such a state.
     """
 
     binomial_kind = 0
