@@ -1,9 +1,14 @@
 """Workbooks, such as Excel's, which ``python-calamine`` reads."""
 
 import io
+import zipfile
+import zlib
+from contextlib import suppress
 from datetime import date
+from typing import Any
 
 from pyellipsym._errors import DataError, require
+from pyellipsym._files import unpacking
 from pyellipsym._files.cells import Row, Rows, TypedCell
 from pyellipsym._messages.wording import listed
 
@@ -17,7 +22,7 @@ def spreadsheet_rows(content: bytes, sheet: str | None, notes: list[str]) -> tup
     if _ENCRYPTED in content:
         raise DataError(_PROTECTED)
     try:
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        book = _open(content)
         names = book.sheet_names
         if sheet is not None:
             names = [_named_sheet(sheet, names)]
@@ -35,6 +40,28 @@ def spreadsheet_rows(content: bytes, sheet: str | None, notes: list[str]) -> tup
         notes.append(f"read the sheet {tables[0]!r}, the only one with a table")
     rows = enumerate(sheets[tables[0]].to_python(skip_empty_area=False), start=1)
     return tables[0], (Row(line, list(map(_as_cell, cells))) for line, cells in rows)
+
+
+def _open(content: bytes) -> Any:
+    calamine = require("python_calamine", "files")
+    try:
+        return calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    except calamine.CalamineError:
+        # It rejects zips that Excel accepts, such as one whose two sets of timestamps disagree.
+        with suppress(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+            return calamine.CalamineWorkbook.from_filelike(_zipped_afresh(content))
+        raise
+
+
+def _zipped_afresh(content: bytes) -> io.BytesIO:
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(copy, "w") as new:
+        if sum(member.file_size for member in old.infolist()) > unpacking.MOST_BYTES:
+            raise unpacking.too_large()
+        for name in dict.fromkeys(old.namelist()):
+            new.writestr(name, old.read(name))
+    copy.seek(0)
+    return copy
 
 
 def _named_sheet(wanted: str, names: list[str]) -> str:

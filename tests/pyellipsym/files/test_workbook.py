@@ -28,3 +28,15 @@ def test_several_sheets_need_a_choice(read, workbook):
     with pytest.raises(pe.DataError, match=r"'one' and 'two'.*--sheet"):
         read(path)
     assert read(path, sheet="two")[0] == ROWS
+
+
+def test_a_zip_whose_two_sets_of_timestamps_disagree_is_read(read, root):
+    inputs = root / "tests/inputs"
+    assert read(inputs / "zip_times.xlsx") == read(inputs / "zip_times.clean.xlsx")
+
+
+def test_a_damaged_workbook_is_refused(read, workbook):
+    content = workbook(data=ROWS).read_bytes()
+    for damaged in (content[:-30], content.replace(b"xl/_rels", b"xl/_lost")):
+        with pytest.raises(pe.DataError, match="not a workbook that can be read"):
+            read(damaged)
