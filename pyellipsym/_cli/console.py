@@ -53,7 +53,7 @@ def add_command(commands: Commands, name: str, purpose: str, details: str, examp
     return parser
 
 
-def add_json_flag(parser: Parser) -> None:
+def add_json_flag(parser: argparse._ActionsContainer) -> None:
     """Add --json."""
     parser.add_argument("--json", action="store_true", help="print the results as a JSON list")
 

@@ -15,7 +15,7 @@ _DETAILS = (
     "p-value is evidence against elliptical symmetry."
 )
 _EXAMPLES = """
-pyellipsym test --example eustock
+pyellipsym test --example eustock --brief
 pyellipsym test --example iris --by Species
 pyellipsym test returns.csv --calibrate
 pyellipsym test returns.xlsx --columns DAX,SMI,CAC --drop-na --json
@@ -29,7 +29,10 @@ def register(commands: console.Commands) -> None:
     parser = console.add_command(
         commands, "test", "run the six tests on a table", _DETAILS, _EXAMPLES
     )
-    console.add_json_flag(parser)
+    output = parser.add_mutually_exclusive_group()
+    purpose = "print only the table of results, and not R's text for each test"
+    output.add_argument("--brief", action="store_true", help=purpose)
+    console.add_json_flag(output)
     by_group.add_by_flag(parser)
     data_flags.add_data_flags(parser)
     data_flags.add_market_flags(parser)
@@ -61,7 +64,10 @@ def _run_tests(options: argparse.Namespace, tests: Any, checked: AnyTable) -> Su
     )
     if not summary:
         raise DataError("; ".join(f"{test}: {why}" for test, why in summary.outcomes.items()))
-    if not options.json:
+    if options.brief:
+        if not options.by:  # the table of all the groups follows
+            print(summary)
+    elif not options.json:
         print(*summary.values(), sep="\n")
         if len(tests) > 1:
             print(summary, end="\n\n" if options.by else "\n")

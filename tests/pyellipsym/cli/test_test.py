@@ -126,3 +126,28 @@ def test_an_unknown_option_points_to_the_help_of_its_command(command):
 def test_advice_on_the_number_of_replicates_is_given_as_an_option(command):
     words = "--example", "iris", "--tests", "HufferPark", "--calibrate", "9", "--R", "20"
     assert "pass --calibrate 20 and leave R out" in command("test", *words).err
+
+
+def test_brief_prints_the_table_alone(command):
+    words = ("test", "--example", "eustock", "-t", "MPQ,Schott")
+    full, brief = command(*words).out, command(*words, "--brief").out
+    assert brief.startswith("data:  eustock")
+    assert full.endswith(brief)
+    assert full.count("alternative hypothesis") == 2
+
+
+def test_brief_prints_a_table_of_one_test_too(command):
+    lines = command("test", "--example", "eustock", "-t", "Schott", "--brief").out.splitlines()
+    assert [line.split()[0] for line in lines[2:4]] == ["test", "Schott"]
+
+
+def test_brief_prints_only_the_table_of_the_groups(command):
+    words = ("test", "--example", "iris", "--by", "Species", "-t", "MPQ,Schott")
+    brief = command(*words, "--brief").out
+    assert command(*words).out.endswith(brief)
+    assert (brief.count("data:"), brief.count("setosa")) == (1, 1)
+
+
+def test_brief_cannot_go_with_json(command):
+    run = command("test", "--example", "iris", "--brief", "--json")
+    assert (run.status, "not allowed with" in run.err) == (2, True)
