@@ -17,6 +17,7 @@ from collections.abc import Sequence
 
 from pyellipsym._cli import run
 from pyellipsym._cli.console import Parser, ShownWarnings, say, without_inherited_backend
+from pyellipsym._cli.repeated_options import warn_of_overridden
 from pyellipsym._errors import EllipsymError, MissingExtraError
 from pyellipsym._version import __version__
 from r_compat.bridge import RUnavailableError
@@ -76,6 +77,7 @@ def _run_subcommand(options: argparse.Namespace) -> int:
     with speaking(CommandDialect(given)), warnings.catch_warnings(), without_inherited_backend():
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = options.warnings.show
+        warn_of_overridden(options)
         status: int = options.run(options)
         sys.stdout.flush()
     return status

@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from pyellipsym._against_r.golden.reference import checked_seed
+from pyellipsym._cli.repeated_options import YesOrNo
 from pyellipsym._errors import ArgumentError
 from pyellipsym._statistics.simulation import Rng
 from pyellipsym._workflows.calls import chosen_calls, parse_calls, parse_value
@@ -86,7 +87,7 @@ def add_jobs_flag(parser: argparse._ActionsContainer) -> None:
 def add_progress_flag(parser: argparse._ActionsContainer) -> None:
     """Add --progress and --no-progress."""
     purpose = "always or never show a progress bar (default: only for long jobs)"
-    parser.add_argument("--progress", action=argparse.BooleanOptionalAction, help=purpose)
+    parser.add_argument("--progress", action=YesOrNo, help=purpose)
 
 
 def chosen_tests(options: argparse.Namespace) -> list[tuple[str, dict[str, Any]]]:

@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
+from pyellipsym._cli.repeated_options import Store
 from pyellipsym._errors import ArgumentError, EllipsymWarning, require
 from pyellipsym._messages.wording import listed
 from pyellipsym._writing import write_atomically
@@ -33,6 +34,7 @@ class Parser(argparse.ArgumentParser):
             allow_abbrev=False,  # a new flag must not break a script that abbreviated an old one
             **options,
         )
+        self.register("action", None, Store)
 
     def error(self, message: str) -> NoReturn:
         """Exit with status 2."""
@@ -81,7 +83,8 @@ class ShownWarnings:
 
     def show(self, warning: Warning | str, *_: object, **__: object) -> None:
         """Take the place of ``warnings.showwarning``. Another library's warning has no code."""
-        key = self.group, warning.code if isinstance(warning, EllipsymWarning) else str(warning)
+        kind = warning.code if isinstance(warning, EllipsymWarning) else None
+        key = self.group, str(warning) if kind in (None, "option-ignored") else kind
         if key not in self._shown:
             self._shown[key] = warning
             say(f"warning: {self.group}: {warning}" if self.group else f"warning: {warning}")
@@ -89,8 +92,8 @@ class ShownWarnings:
     def records(self, test: str = "diagnose") -> list[dict[str, str]]:
         """Return those of our warnings that concern a test of the current group, for --json."""
         return [
-            {"code": code, "message": str(warning)}
-            for (group, code), warning in self._shown.items()
+            {"code": warning.code, "message": str(warning)}
+            for (group, _), warning in self._shown.items()
             if isinstance(warning, EllipsymWarning) and group in (None, self.group)
             if not warning._tests or test in warning._tests
         ]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pyellipsym import datasets
 from pyellipsym._cli.console import say
+from pyellipsym._cli.repeated_options import YesOrNo
 from pyellipsym._errors import ArgumentError, DataError, require
 from pyellipsym._files.plan import ReadOptions
 from pyellipsym._files.read_by_plan import FileContents
@@ -40,8 +41,10 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--columns",
+        action="append",
         metavar="A,B",
-        help="the columns to use, by name or by position from 1, as in DAX,SMI or 2-4",
+        help="the columns to use, by name or by position from 1, as in DAX,SMI or 2-4. If you "
+        "repeat the option, the columns add up",
     )
     add(
         "--drop-na",
@@ -64,7 +67,7 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
     add("--encoding", help="the text encoding, such as utf-8 or cp1250")
     add(
         "--header",
-        action=argparse.BooleanOptionalAction,
+        action=YesOrNo,
         help="the first row does, or does not, hold the column names",
     )
     add("--skip", type=int, default=0, metavar="N", help="ignore the first N lines of the file")
@@ -98,6 +101,8 @@ def read_options(options: argparse.Namespace) -> ReadOptions:
         for field in fields(ReadOptions)
         if field.name in options
     }
+    if options.columns and len(options.columns) == 1:  # as earlier releases stored it
+        choices["columns"] = options.columns[0]
     return replace(ReadOptions(**choices), decimal=_DECIMAL_MARKS.get(options.decimal))
 
 
@@ -153,14 +158,14 @@ def add_market_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("prices and time").add_argument
     add(
         "--day-first",
-        action="store_const",
+        nargs=0,
         const=True,
         help="read the date 01/02/2008 as 1 February",
     )
     add(
         "--month-first",
         dest="day_first",
-        action="store_const",
+        nargs=0,
         const=False,
         help="read the date 01/02/2008 as 2 January",
     )

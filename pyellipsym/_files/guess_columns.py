@@ -76,8 +76,10 @@ def holds_numbers(column: Column) -> bool:
     return bool(cells) and (2 * len(numbers) >= len(cells) or 10 * fractions >= len(cells))
 
 
-def named_columns(sheet: Sheet, choice: str, flag: str = "--columns") -> list[int]:
-    """Read a flag that has names or numbers from 1, separated by commas."""
+def named_columns(sheet: Sheet, choice: str | list[str], flag: str = "--columns") -> list[int]:
+    """Read a flag that has names or numbers from 1, separated by commas, or several uses of it."""
+    if isinstance(choice, list):
+        return list(dict.fromkeys(p for each in choice for p in named_columns(sheet, each, flag)))
     is_one_name = any(column.label == choice for column in sheet.columns)
     words = [choice] if is_one_name else [word.strip() for word in choice.split(",")]
     chosen = [position for word in words for position in _matching(sheet, word, flag)]

@@ -12,7 +12,7 @@ class ReadOptions:
     names must not change.
     """
 
-    columns: str | None = None
+    columns: str | list[str] | None = None  # a list, if the flag was repeated
     drop_na: bool = False
     sep: str | None = None
     decimal: str | None = None

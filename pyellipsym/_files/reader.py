@@ -39,8 +39,7 @@ def read_file(
     """
     with naming_the_file(path):
         plan, sheet = guess_sheet(unpacking.read_bytes(path, options.encoding), options, notes)
-        positions = (each for choice in by for each in named_columns(sheet, choice, "--by"))
-        groups = {position: sheet[position] for position in positions}
+        groups = {position: sheet[position] for position in named_columns(sheet, list(by), "--by")}
         plan, sheet = _guess_columns(plan, sheet, options, notes, groups)
         if groups and (plan.series is not None or plan.own_dates):
             raise DataError("its rows are rearranged by date, so --by cannot tell their groups")

@@ -46,6 +46,7 @@ CODES: dict[str, type[EllipsymWarning]] = {
     "bootstrap-ignored": ArgumentWarning,
     "angles-of-two-columns": ArgumentWarning,
     "infinite-variance": ArgumentWarning,
+    "option-ignored": ArgumentWarning,
     "few-replicates": ArgumentWarning,
     "unknown-generator": EllipsymWarning,
     "stale-trace": EllipsymWarning,
@@ -70,6 +71,11 @@ def warn(code: str, message: str, tests: Collection[str] = ()) -> None:
     frame, level = users_frame()
     if not _is_repeat(warning, frame):
         warnings.warn(warning, stacklevel=level)
+
+
+def warn_of_ignored(earlier: str, later: str) -> None:
+    """Warn that an option was given twice. Each use is passed as the user would write it."""
+    warn("option-ignored", f"{earlier} is ignored, because {later} comes after it. Give only one")
 
 
 def warn_once_each(collected: Iterable[EllipsymWarning]) -> None:

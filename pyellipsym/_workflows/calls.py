@@ -13,7 +13,7 @@ import numpy as np
 
 from pyellipsym._arguments import as_calibration, as_choice, as_replicates
 from pyellipsym._errors import ArgumentError, DataError, InputTypeError
-from pyellipsym._messages.warning import collected_warnings, warn
+from pyellipsym._messages.warning import collected_warnings, warn, warn_of_ignored
 from pyellipsym._messages.wording import listed
 from pyellipsym._progress import announce_if_long
 from pyellipsym._screening.wide import AnyTable, WideTable, check_any
@@ -209,6 +209,10 @@ def _parse_call(node: ast.expr) -> tuple[str, dict[str, object]]:
         case ast.Name(name):
             return name, {}
         case ast.Call(ast.Name(name), [] | [ast.Name("X")], keywords):
+            last = {word.arg: ast.unparse(word) for word in keywords}
+            for word in keywords:
+                if ast.unparse(word) != last[word.arg]:
+                    warn_of_ignored(ast.unparse(word), last[word.arg])
             return name, {str(word.arg): _literal(word.value) for word in keywords}
     raise ValueError(node)
 

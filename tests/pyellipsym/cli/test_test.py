@@ -151,3 +151,39 @@ def test_brief_prints_only_the_table_of_the_groups(command):
 def test_brief_cannot_go_with_json(command):
     run = command("test", "--example", "iris", "--brief", "--json")
     assert (run.status, "not allowed with" in run.err) == (2, True)
+
+
+IRIS = ("test", "--example", "iris", "--json")
+
+
+def test_columns_that_are_given_twice_add_up(command):
+    twice = command(*IRIS, "-t", "Schott", "--columns", "1,2", "--columns", "2,Petal.Width")
+    assert twice == command(*IRIS, "-t", "Schott", "--columns", "1,2,4")
+
+
+@pytest.mark.parametrize(
+    ("first", "last"),
+    [
+        ("--epsilon 0.1", "--epsilon 0.2"),
+        ("--seed 1", "--seed 2"),
+        ("--sep tab", "--sep ,"),
+        ("--no-header", "--header"),
+        ("--day-first", "--month-first"),
+        ("--calibrate 9", "--calibrate 19"),
+        ("--R 5", "-R 9"),
+    ],
+)
+def test_an_option_that_overrides_an_earlier_one_draws_a_warning(command, first, last):
+    words = (*IRIS, "-t", "MPQ,KoltchinskiiSakhanenko(R=9)", *["--seed=1"] * ("seed" not in last))
+    run, once = command(*words, *first.split(), *last.split()), command(*words, *last.split())
+    assert f"warning: {first} is ignored, because {last} comes after it" in run.err
+    found, expected = json.loads(run.out), json.loads(once.out)
+    assert [each["p.value"] for each in found] == [each["p.value"] for each in expected]
+    assert found[0]["warnings"][0]["code"] == "option-ignored"
+    assert "option-ignored" not in command(*words, *last.split() * 2).out
+
+
+def test_an_argument_that_is_given_twice_in_a_call_draws_a_warning(command):
+    run = command(*IRIS, "-t", "MPQ(epsilon=0.1, epsilon=0.2)", "--seed=1", "--seed=2")
+    assert "epsilon=0.1 is ignored, because epsilon=0.2 comes after it" in run.err
+    assert "--seed 1 is ignored" in run.err

@@ -57,6 +57,7 @@ CALLS = {
     "infinite-variance": lambda: pe.SkewOptimal(X, param=2),
     "untested-samples": lambda: pe.run_many([X[:3]], "MPQ"),
     "repeated-samples": lambda: pe.power(lambda n, rng: X[:n], 30, "MPQ", 5),
+    "option-ignored": lambda: pe.run_all(X, tests="MPQ(epsilon=0.1, epsilon=0.2)"),
     "few-replicates": lambda: pe.diagnose(X, R=9),
 }
 # These need R, a trace, time zones or a failing optimiser, and are tested with those.
