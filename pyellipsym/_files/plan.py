@@ -53,7 +53,15 @@ class Plan:
     drop_na: bool = False
     # If the series are joined by date, the date column of each of the `columns`.
     own_dates: list[int] = field(default_factory=list)
+    # Whether what the file declares applies: a workbook's merged cells, or SPSS's missing values.
+    as_declared: bool = False
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the fields to store. Earlier releases refuse `own_dates`, so it is optional."""
-        return {name: value for name, value in asdict(self).items() if value or name != "own_dates"}
+        """Return the fields to store."""
+        stored = asdict(self).items()
+        return {name: value for name, value in stored if value or name not in _OPTIONAL}
+
+
+# Earlier releases refuse these fields, so they are stored only if they are used. Their defaults
+# give the reading of those releases, and so their golden files still verify.
+_OPTIONAL = ("own_dates", "as_declared")

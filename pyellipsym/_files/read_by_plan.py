@@ -97,7 +97,7 @@ def sheet_by_plan(content: bytes, plan: Plan) -> Sheet:
     if unpacking.is_parquet(content):
         return parquet_sheet(content).first_rows(plan.last_line)
     if unpacking.is_spreadsheet(content):
-        rows = spreadsheet_rows(content, plan.part, [])[1]
+        rows = spreadsheet_rows(content, plan.part, [], as_declared=plan.as_declared)[1]
     elif (sheet := delimited.read_with_numpy(content, plan)) is not None:
         return sheet
     else:

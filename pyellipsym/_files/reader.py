@@ -89,11 +89,17 @@ def _guess_columns(
 
 
 def guess_sheet(
-    content: bytes, options: ReadOptions, notes: list[str], *, merge_tables: bool = False
+    content: bytes,
+    options: ReadOptions,
+    notes: list[str],
+    *,
+    merge_tables: bool = False,
+    as_declared: bool = True,
 ) -> tuple[Plan, Sheet]:
     """Guess where the table is in the file, but not yet which of its columns to test.
 
-    `merge_tables` reads stacked tables as one, as format version 1 did.
+    The keywords are for old golden files. `merge_tables` reads stacked tables as one, as format
+    version 1 did, and `as_declared` is described in `Plan`.
     """
     if options.skip < 0 or options.decimal not in (None, ".", ","):
         raise ArgumentError("--skip must not be negative, and --decimal is a point or a comma")
@@ -110,9 +116,10 @@ def guess_sheet(
         return plan, parquet_sheet(content, is_limited=True)
     if unpacking.is_spreadsheet(content):
         _check_flags_apply(options, "a workbook", "sheet", *_LAYOUT_FLAGS)
-        name, rows = spreadsheet_rows(content, options.sheet, notes)
+        name, rows = spreadsheet_rows(content, options.sheet, notes, as_declared=as_declared)
         rows = (row for row in rows if row.line > options.skip)
-        return find_table(rows, replace(plan, part=name), options, notes, merge_tables)
+        plan = replace(plan, part=name, as_declared=as_declared)
+        return find_table(rows, plan, options, notes, merge_tables)
     _check_flags_apply(options, "a text file", "sep", "encoding", *_LAYOUT_FLAGS)
     plan = guess_dialect(content, plan, options, notes)
     shortcut = partial(delimited.read_with_numpy, content)

@@ -10,14 +10,20 @@ from typing import Any
 from pyellipsym._errors import DataError, require
 from pyellipsym._files import unpacking
 from pyellipsym._files.cells import Row, Rows, TypedCell
-from pyellipsym._messages.wording import listed
+from pyellipsym._messages.wording import counted, listed
 
 _PROTECTED = "it is a workbook that a password protects. Save a copy without one"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+_Range = tuple[tuple[int, int], tuple[int, int]]  # the row and column of its first and last cells
 
 
-def spreadsheet_rows(content: bytes, sheet: str | None, notes: list[str]) -> tuple[str, Rows]:
-    """Return the name and rows of a sheet, or of the only one that holds a table."""
+def spreadsheet_rows(
+    content: bytes, sheet: str | None, notes: list[str], *, as_declared: bool
+) -> tuple[str, Rows]:
+    """Return the name and rows of a sheet, or of the only one that holds a table.
+
+    With `as_declared`, a merged cell applies to all its rows.
+    """
     calamine = require("python_calamine", "files")
     if _ENCRYPTED in content:
         raise DataError(_PROTECTED)
@@ -26,20 +32,46 @@ def spreadsheet_rows(content: bytes, sheet: str | None, notes: list[str]) -> tup
         names = book.sheet_names
         if sheet is not None:
             names = [_named_sheet(sheet, names)]
-        sheets = {name: book.get_sheet_by_name(name) for name in names}
+        sheets = {name: _load_sheet(book, name) for name in names}
     except calamine.PasswordError:
         raise DataError(_PROTECTED) from None
     except calamine.CalamineError as error:
         raise DataError(f"it is not a workbook that can be read ({error})") from None
-    tables = [name for name in names if min(sheets[name].height, sheets[name].width) > 1]
+    tables = [name for name in names if min(sheets[name][0].height, sheets[name][0].width) > 1]
     if len(tables) > 1:
         raise DataError(f"it has the sheets {listed(map(repr, tables))}. Choose one with --sheet")
     if not tables:
         raise DataError("no table of two or more columns was found in the workbook")
     if len(names) > 1:
         notes.append(f"read the sheet {tables[0]!r}, the only one with a table")
-    rows = enumerate(sheets[tables[0]].to_python(skip_empty_area=False), start=1)
-    return tables[0], (Row(line, list(map(_as_cell, cells))) for line, cells in rows)
+    table, merged = sheets[tables[0]]
+    grid = table.to_python(skip_empty_area=False)
+    if as_declared and (count := _fill_down(grid, merged)):
+        notes.append(f"applied {counted(count, 'merged cell')} to all the rows that each covers")
+    return tables[0], (Row(line, list(map(_as_cell, cells))) for line, cells in enumerate(grid, 1))
+
+
+def _load_sheet(book: Any, name: str) -> tuple[Any, list[_Range]]:
+    """Return a sheet and its merged cells. Those of an OpenDocument file cannot be had."""
+    with suppress(require("python_calamine", "files").MergedCellsNotSupported):
+        sheet = book.get_sheet_by_name(name, load_merged_cells=True)
+        return sheet, sheet.merged_cell_ranges
+    return book.get_sheet_by_name(name, load_merged_cells=False), []
+
+
+def _fill_down(grid: list[list[object]], merged: list[_Range]) -> int:
+    """Copy each merged cell into the rows that it covers, and count those that cover several.
+
+    It is not copied sideways, or a title would become a row of names. Empty rows stay empty.
+    """
+    count = 0
+    for (top, left), (bottom, _) in merged:
+        rows = [row for row in grid[top + 1 : bottom + 1] if any(cell != "" for cell in row)]
+        if rows and left < len(grid[top]):
+            count += 1
+            for row in rows:
+                row[left] = grid[top][left]
+    return count
 
 
 def _open(content: bytes) -> Any:

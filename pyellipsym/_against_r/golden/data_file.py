@@ -63,7 +63,9 @@ def _row_choices(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, S
     """Yield the first table or all stacked ones, each also with some rows above it taken in."""
     for is_merged in (False, True):
         try:
-            plan, sheet = guess_sheet(content, options, [], merge_tables=is_merged)
+            plan, sheet = guess_sheet(
+                content, options, [], merge_tables=is_merged, as_declared=False
+            )
         except DataError:
             if unpacking.is_parquet(content):  # older releases did not limit its size
                 plan = Plan(gaps=options.na or [], drop_na=options.drop_na)

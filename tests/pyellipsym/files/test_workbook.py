@@ -1,4 +1,5 @@
 import datetime
+import zipfile
 
 import pytest
 
@@ -40,3 +41,32 @@ def test_a_damaged_workbook_is_refused(read, workbook):
     for damaged in (content[:-30], content.replace(b"xl/_rels", b"xl/_lost")):
         with pytest.raises(pe.DataError, match="not a workbook that can be read"):
             read(damaged)
+
+
+def test_a_merged_label_gives_each_of_its_rows_a_group(command, root):
+    words, inputs = ("test", "-t", "Schott", "--by", "site", "--json"), root / "tests/inputs"
+    run = command(*words, inputs / "merged.xlsx")
+    assert run.out == command(*words, inputs / "merged.clean.csv").out != ""
+    assert "applied 2 merged cells" in run.err
+
+
+def test_a_merged_number_applies_to_its_rows_but_not_to_an_empty_one(read, workbook):
+    path = workbook(["A2:A4"], data=[["a", "b"], [1.5, 2], [None, 3], [], [4, 5]])
+    assert read(path)[0] == [[1.5, 2], [1.5, 3], [4, 5]]
+
+
+def test_merged_titles_and_names_stay_titles_and_names(read, workbook):
+    head = [["Leaves"], ["mass", "size"], [None, "length", "width"]]
+    path = workbook(["A1:C1", "A2:A3", "B2:C2"], data=[*head, [1.5, 2, 3], [4, 5.5, 7]])
+    assert read(path)[:2] == ([[1.5, 2, 3], [4, 5.5, 7]], ["mass", "length", "width"])
+
+
+def test_an_opendocument_workbook_is_read(read, tmp_path):
+    cell = '<t:table-cell o:value-type="float" o:value="{}"/>'.format
+    rows = "".join(f"<t:table-row>{cell(a)}{cell(b)}</t:table-row>" for a, b in ROWS)
+    body = f'<o:c><t:table t:name="data">{rows}</t:table></o:c>'
+    with zipfile.ZipFile(tmp_path / "book.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        book.writestr("content.xml", body.replace("t:", "table:").replace("o:", "office:"))
+    assert read(tmp_path / "book.ods")[0] == ROWS
