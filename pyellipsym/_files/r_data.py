@@ -26,9 +26,6 @@ _WORKSPACE_HEADER = b"RDX3\nX\n"
 _UNBOUND, _NULL = (252).to_bytes(4), (254).to_bytes(4)
 
 
-_NUMERIC = ("REAL", "INT")
-
-
 @dataclass(frozen=True)
 class Node:
     """One R object."""
@@ -39,6 +36,11 @@ class Node:
     def type(self) -> str:
         """The name of its storage type, such as "REAL", or "VEC" for a list."""
         return str(self.parsed.info.type.name)
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether it is stored as doubles or integers."""
+        return self.type in ("REAL", "INT")
 
     @cached_property
     def attributes(self) -> dict[str, "Node"]:
@@ -117,8 +119,13 @@ def _parse_past_unbound_values(content: bytes) -> Any:
     return parser.parse_all().object
 
 
-def r_sheet(content: bytes, wanted: str | None, notes: list[str]) -> tuple[str, Sheet]:
-    """Return the name and the columns of the `wanted` matrix or data frame, or of the only one."""
+def r_sheet(
+    content: bytes, wanted: str | None, notes: list[str], *, as_declared: bool
+) -> tuple[str, Sheet]:
+    """Return the name and the columns of the `wanted` matrix or data frame, or of the only one.
+
+    With `as_declared`, the values that SPSS declared missing are missing.
+    """
     tables = {name: node for name, node in objects_in(content).items() if _is_table(node)}
     if not tables:
         raise DataError("it holds no matrix or data frame")
@@ -131,7 +138,7 @@ def r_sheet(content: bytes, wanted: str | None, notes: list[str]) -> tuple[str, 
     name = wanted or next(iter(tables))
     if name:
         notes.append(f"read the object {name!r}")
-    found = _columns_of(tables[name], "")
+    found = _columns_of(tables[name], "", as_declared)
     columns = [replace(column, position=place) for place, column in enumerate(found, 1)]
     if columns and (index := _index_of(tables[name])) is not None:
         role = DATES if index.stated_role == DATES else ROW_NAMES
@@ -142,21 +149,22 @@ def r_sheet(content: bytes, wanted: str | None, notes: list[str]) -> tuple[str, 
 def _is_table(node: Node) -> bool:
     if node.type == "VEC":
         return "data.frame" in node.words("class")
-    return node.type in _NUMERIC and len(_shape(node)) == 2
+    return node.is_numeric and len(_shape(node)) == 2
 
 
 def _shape(node: Node) -> list[int]:
     return node.attributes["dim"].numbers().astype(int).tolist() if "dim" in node.attributes else []
 
 
-def _columns_of(node: Node, name: str) -> list[Column]:
+def _columns_of(node: Node, name: str, as_declared: bool) -> list[Column]:
     """Flatten a table. A column that is itself a table gives several, named as R prints them."""
     if not _is_table(node):
-        return [replace(_vector(node), label=name)]
+        column = replace(_vector(node), label=name)
+        return [_without_declared_missing(column, node) if as_declared else column]
     if node.type == "VEC":
         items = node.items
         pairs = zip(node.words("names") or [""] * len(items), items, strict=True)
-        parts = [part for label, item in pairs for part in _columns_of(item, label)]
+        parts = [part for label, item in pairs for part in _columns_of(item, label, as_declared)]
     else:
         matrix = node.numbers().reshape(_shape(node), order="F")
         labels = _dimension_names(node, 1) or node.words("units") or [""] * matrix.shape[1]
@@ -175,7 +183,7 @@ def _vector(node: Node) -> Column:
     if node.type == "VEC":  # a list, or a POSIXlt
         length = len(node.items[0].parsed.value if "POSIXlt" in classes else node.items)
         return _labels(["a list"] * length)
-    if node.type not in _NUMERIC:
+    if not node.is_numeric:
         return _labels([str(value) for value in node.parsed.value])
     numbers = node.numbers()
     if "factor" in classes:  # its levels may look like numbers, but R would not test them
@@ -192,6 +200,19 @@ def _vector(node: Node) -> Column:
         whole = np.asarray(node.parsed.value, dtype=float).view(np.int64)
         numbers = np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
     return Column(0, "", numbers)
+
+
+def _without_declared_missing(column: Column, node: Node) -> Column:
+    """Apply the attributes in which the package haven keeps SPSS's missing values."""
+    is_missing = np.zeros(len(column.values), bool)
+    if codes := node.attributes.get("na_values"):
+        is_missing |= np.isin(column.values, codes.numbers() if codes.is_numeric else codes.texts())
+    if (ends := node.attributes.get("na_range")) and ends.is_numeric and column.is_numbers:
+        is_missing |= column.values.clip(*ends.numbers()) == column.values
+    if not is_missing.any():
+        return column
+    missing = np.nan if column.is_numbers else "NA"
+    return replace(column, values=np.where(is_missing, missing, column.values))
 
 
 def _index_of(table: Node) -> Column | None:

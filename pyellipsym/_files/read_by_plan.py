@@ -93,7 +93,8 @@ class FileContents:
 def sheet_by_plan(content: bytes, plan: Plan) -> Sheet:
     """Return the columns that a plan describes."""
     if unpacking.is_r_data(content):
-        return r_sheet(content, plan.part, [])[1].first_rows(plan.last_line)
+        _, table = r_sheet(content, plan.part, [], as_declared=plan.as_declared)
+        return table.first_rows(plan.last_line)
     if unpacking.is_parquet(content):
         return parquet_sheet(content).first_rows(plan.last_line)
     if unpacking.is_spreadsheet(content):

@@ -109,8 +109,8 @@ def guess_sheet(
     plan = Plan(gaps=missing_codes, decimal=options.decimal or ".", drop_na=options.drop_na)
     if unpacking.is_r_data(content):
         _check_flags_apply(options, "an R file", "object")
-        name, sheet = r_sheet(content, options.object, notes)
-        return replace(plan, part=name), sheet
+        name, sheet = r_sheet(content, options.object, notes, as_declared=as_declared)
+        return replace(plan, part=name, as_declared=as_declared), sheet
     if unpacking.is_parquet(content):
         _check_flags_apply(options, "a Parquet file")
         return plan, parquet_sheet(content, is_limited=True)

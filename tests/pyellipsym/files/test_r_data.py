@@ -75,3 +75,18 @@ def test_what_r_really_writes(read, rscript, tmp_path, writer):
         {writer}
     """)
     assert read(tmp_path / "f", drop_na=True)[0] == ROWS
+
+
+def test_the_missing_values_that_spss_declared_are_missing(read, root):
+    inputs = root / "tests/inputs"
+    rows = read(inputs / "spss_missing.rds", drop_na=True)[0]
+    assert (len(rows), rows) == (143, read(inputs / "spss_missing.clean.csv")[0])
+
+
+@pytest.mark.live
+def test_a_declared_range_of_missing_values_includes_its_ends(read, rscript, tmp_path):
+    rscript("""
+        a <- structure(c(1.5, -9, 3, 97, 4, 96.5), na_values = c(-9, -8), na_range = c(97, Inf))
+        saveRDS(list2DF(list(a = a, b = c(-9, 2, 97, 4, 5.5, 6))), "t.rds")
+    """)
+    assert read(tmp_path / "t.rds", drop_na=True)[0] == [[1.5, -9], [3, 97], [4, 5.5], [96.5, 6]]
