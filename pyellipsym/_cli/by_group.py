@@ -131,4 +131,6 @@ def _rows_by_group(contents: FileContents, names: list[str], drop_na: bool) -> d
 def _as_text(column: Column) -> list[str]:
     if column.values.dtype.kind == "M":
         return list(np.datetime_as_string(column.values, "auto"))
+    if column.value_labels:
+        return [column.value_labels.get(code, "NA") for code in column.values.tolist()]
     return [f"{x:.15g}" if column.is_numbers else str(x) for x in column.values]

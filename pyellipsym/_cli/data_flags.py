@@ -34,7 +34,7 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         metavar="FILE",
         help="a table with a row for each observation: CSV or other delimited text, .xlsx, "
-        ".parquet, .rds or .RData. Give - to read standard input",
+        ".parquet, .rds, .RData, .sav, .dta, .sas7bdat or .xpt. Give - to read standard input",
     )
     add(
         "--example", choices=datasets.__all__, help="use one of the example tables in place of FILE"

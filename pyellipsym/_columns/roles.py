@@ -8,7 +8,7 @@ which draws only a warning.
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -81,6 +81,7 @@ class Column:
     stated_role: str | None = None  # the role that its stored type or its place gives it
     # Converts stored times to dates. That can fail, so it is done only if the dates are needed.
     to_dates: Callable[[NDArray[Any]], "pd.DatetimeIndex"] | None = None
+    value_labels: Mapping[float, str] | None = None  # what each number stands for, as in SPSS
 
     @property
     def is_numbers(self) -> bool:

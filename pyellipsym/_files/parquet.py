@@ -18,8 +18,6 @@ from pyellipsym._errors import DataError, require
 from pyellipsym._files import unpacking
 from pyellipsym._files.sheet import Sheet, typed_sheet
 
-_BYTES_A_VALUE = 8
-
 
 def parquet_sheet(content: bytes, *, is_limited: bool = False) -> Sheet:
     """Return the columns. If `is_limited`, refuse a file that would unpack to too much."""
@@ -60,7 +58,8 @@ def _stored_as_dictionaries(metadata: Any) -> set[str]:
 def _unpacked_size(metadata: Any) -> int:
     groups = map(metadata.row_group, range(metadata.num_row_groups))
     chunks = (group.column(j) for group in groups for j in range(group.num_columns))
-    return sum(max(c.total_uncompressed_size, _BYTES_A_VALUE * c.num_values) for c in chunks)
+    least = unpacking.BYTES_A_VALUE
+    return sum(max(chunk.total_uncompressed_size, least * chunk.num_values) for chunk in chunks)
 
 
 def _contents(field: Any, values: Any) -> tuple[NDArray[Any], str | None, Any]:

@@ -37,7 +37,7 @@ class Plan:
     Golden files store these fields by name, so the names must not change.
     """
 
-    encoding: str | None = None  # set only for a text file
+    encoding: str | None = None  # set for a text file, or if the user named it
     separator: str | None = None  # set only for a text file
     part: str | None = None  # the sheet of a workbook, or the object in a workspace
     first_line: int = 1  # where the rows of data begin, counting from 1

@@ -21,6 +21,7 @@ from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.r_data import r_sheet
 from pyellipsym._files.sheet import Sheet, sheet_from_rows, with_missing_as_na
+from pyellipsym._files.spss_stata_sas import statistics_sheet
 from pyellipsym._files.workbook import spreadsheet_rows
 from pyellipsym._messages.wording import counted, listed
 from pyellipsym._screening.missing_values import missing_values_error
@@ -97,6 +98,8 @@ def sheet_by_plan(content: bytes, plan: Plan) -> Sheet:
         return table.first_rows(plan.last_line)
     if unpacking.is_parquet(content):
         return parquet_sheet(content).first_rows(plan.last_line)
+    if found := unpacking.statistics_format(content):
+        return statistics_sheet(content, *found, plan.encoding).first_rows(plan.last_line)
     if unpacking.is_spreadsheet(content):
         rows = spreadsheet_rows(content, plan.part, [], as_declared=plan.as_declared)[1]
     elif (sheet := delimited.read_with_numpy(content, plan)) is not None:

@@ -17,6 +17,7 @@ from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.r_data import r_sheet
 from pyellipsym._files.read_by_plan import FileContents, read_by_plan
 from pyellipsym._files.sheet import Sheet
+from pyellipsym._files.spss_stata_sas import statistics_sheet
 from pyellipsym._files.workbook import spreadsheet_rows
 from pyellipsym._messages.warning import collected_warnings, warn_once_each
 
@@ -114,6 +115,10 @@ def guess_sheet(
     if unpacking.is_parquet(content):
         _check_flags_apply(options, "a Parquet file")
         return plan, parquet_sheet(content, is_limited=True)
+    if found := unpacking.statistics_format(content):
+        _check_flags_apply(options, found[0], "encoding")
+        plan = replace(plan, encoding=options.encoding)
+        return plan, statistics_sheet(content, *found, plan.encoding)
     if unpacking.is_spreadsheet(content):
         _check_flags_apply(options, "a workbook", "sheet", *_LAYOUT_FLAGS)
         name, rows = spreadsheet_rows(content, options.sheet, notes, as_declared=as_declared)

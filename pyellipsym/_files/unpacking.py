@@ -21,6 +21,8 @@ from pyellipsym._messages.wording import listed
 
 MOST_BYTES = 500 * 10**6
 """Reading takes several times a file's size in memory, so a larger file is refused."""
+BYTES_A_VALUE = 8
+"""In a format that compresses its values, each counts as this much towards the limit."""
 # The format and the encoding are recognised from this many bytes.
 _SNIFF_BYTES = 2**16
 _COMPRESSIONS: dict[bytes, Callable[[BinaryIO], Any]] = {
@@ -45,13 +47,17 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _R_DATA = re.compile(rb"RD[XAB]\d\n|X\n\x00|A\r?\n[23]\r?\n\d{6}\r?\n")
+# For each kind of file, its first bytes and the function of pyreadstat that reads it.
+_STATISTICS_FILES = {
+    "an SPSS file": (rb"\$FL[23]", "read_sav"),
+    "a Stata file": (rb"<stata_dta>|[\x6e-\x73][\x01\x02]\x01\x00", "read_dta"),
+    "a SAS file": (rb"\x00{12}\xc2\xea\x81\x60", "read_sas7bdat"),
+    "a SAS transport file": (rb"HEADER RECORD\*{7}", "read_xport"),
+}
 _OTHERS = {
     "a PDF document": rb"%PDF",
     "an HDF5 or NetCDF file": rb"\x89HDF|CDF[\x01\x02\x05]",
     "a MATLAB file": rb"MATLAB \d\.\d MAT",
-    "a Stata file": rb"<stata_dta>|[\x6e-\x73][\x01\x02]\x01\x00",
-    "an SPSS file": rb"\$FL[23]",
-    "a SAS file": rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}",
     "a Feather or Arrow file": rb"ARROW1|FEA1",
     "a NumPy file": rb"\x93NUMPY",
     "a Python pickle": rb"\x80[\x02-\x05]",
@@ -108,7 +114,7 @@ def _read_all(
     opener = next((o for magic, o in _COMPRESSIONS.items() if head.startswith(magic)), None)
     opener = opener if may_decompress else None
     is_binary = is_spreadsheet(head) or is_r_data(head) or is_parquet(head)
-    if not (opener or is_binary):
+    if not (opener or is_binary or statistics_format(head)):
         for name, mark in _OTHERS.items():
             if re.match(mark, head):
                 raise unreadable(name)
@@ -173,9 +179,15 @@ def is_parquet(content: bytes) -> bool:
     return re.match(rb"PAR1[\x00-\x08\x15-\x1f]", content) is not None
 
 
+def statistics_format(content: bytes) -> tuple[str, str] | None:
+    """If the bytes are those of SPSS, Stata or SAS, return their kind and the reader's name."""
+    formats = _STATISTICS_FILES.items()
+    return next(((kind, how) for kind, (mark, how) in formats if re.match(mark, content)), None)
+
+
 def unreadable(kind: str) -> DataError:
     """Return the error for a format that we do not read."""
     return DataError(
         f"it is {kind}, which cannot be read here. Give delimited text, a workbook, Parquet, "
-        ".rds or .RData; or load it in Python, and pass the table"
+        "or a file of R, SPSS, Stata or SAS. Or load it in Python, and pass the table"
     )

@@ -44,7 +44,6 @@ def saved(write):
     ("content", "name"),
     [
         (saved(FRAME.to_feather), "Feather"),
-        (saved(FRAME.to_stata), "Stata"),
         (saved(FRAME.to_pickle), "pickle"),
         (saved(lambda file: np.save(file, FRAME)), "NumPy"),
         (FRAME.to_json(), "JSON"),
