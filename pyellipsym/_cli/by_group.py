@@ -109,7 +109,9 @@ def _rows_by_group(contents: FileContents, names: list[str], drop_na: bool) -> d
     """Return each group's rows. Its labels are text, but those that are numbers sort as numbers."""
     labels = np.array([_as_text(column) for column in contents.groups])
     # "None" is a missing number, but a common name for a control group.
-    is_missing = np.isin(labels, [*(MISSING_WORDS - {"None"}), "NaT", *contents.plan.gaps])
+    words = [*(MISSING_WORDS - {"None"}), "NaT"]
+    codes = (contents.plan.gaps_of(column.position) for column in contents.groups)
+    is_missing = np.array([np.isin(a, words + b) for a, b in zip(labels, codes, strict=True)])
     if is_missing.any() and not drop_na:
         j, row = np.argwhere(is_missing)[0]
         raise DataError(

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import fields, replace
 from pathlib import Path
 
+import numpy as np
+
 from pyellipsym import datasets
 from pyellipsym._cli.console import say
 from pyellipsym._cli.repeated_options import YesOrNo
@@ -15,9 +17,8 @@ from pyellipsym._files.reader import naming_the_file, read_file
 from pyellipsym._markets import garch, returns, split_days
 from pyellipsym._markets.steps import MarketSteps
 from pyellipsym._messages.warning import collected_warnings, warn_once_each
-from pyellipsym._messages.wording import counted
 from pyellipsym._screening.checks import CheckedTable, check
-from pyellipsym._screening.missing_values import warn_of_costly_columns
+from pyellipsym._screening.missing_values import describe_dropped, warn_of_costly_columns
 from pyellipsym._screening.wide import AnyTable, check_any
 from pyellipsym._table import Table
 from pyellipsym._writing import check_writable, is_same_file
@@ -49,13 +50,14 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--drop-na",
         action="store_true",
-        help="leave out the rows that have a missing value, and say how many there were",
+        help="leave out the rows that have a missing value, and say how many each column cost",
     )
     add(
         "--na",
         action="append",
-        metavar="CODE",
-        help="read CODE, such as -99.99, as a missing value; repeat the option for several codes",
+        metavar="[COLUMN=]CODE",
+        help="read CODE as a missing value, in one column, as in age=99, or in all, as in -999. "
+        "Repeat the option for several codes",
     )
     add("--sep", help="the separator between columns: one character, or the word tab or space")
     add(
@@ -125,7 +127,7 @@ def complete_rows(contents: FileContents, options: argparse.Namespace, *, agains
         table = contents.complete_rows()
     rows = table.columns.shape[1]
     if contents.plan.drop_na:
-        say(f"dropped {counted(len(contents.sheet.lines) - rows, 'incomplete row')}")
+        say(describe_dropped(contents.table, np.isnan(contents.table.columns)))
         if not against_r:
             warn_of_costly_columns(contents.table)
     say(contents.describe_use(rows))

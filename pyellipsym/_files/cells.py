@@ -131,13 +131,14 @@ def find_decimal_mark(columns: list[Column], separator: str | None, notes: list[
 
 def parse_numbers(column: Column, plan: Plan) -> tuple[Floats, int | None]:
     """Return a column's numbers, with NaN for missing or bad cells, and the first bad row."""
-    numbers, first_bad = column.values, None
+    numbers, first_bad, codes = column.values, None, plan.gaps_of(column.position)
     if not column.is_numbers:
-        parts = [_parsed(cells, plan.decimal) for cells in _blocks(column.values)]
+        missing = MISSING_WORDS.union(code for code in codes if not is_number(code))
+        parts = [_parsed(cells, plan.decimal, missing) for cells in _blocks(column.values)]
         numbers = np.concatenate([part for part, _ in parts])
         bad = (k * _BLOCK_CELLS + row for k, (_, row) in enumerate(parts) if row is not None)
         first_bad = next(bad, None)
-    for code in filter(is_number, plan.gaps):
+    for code in filter(is_number, codes):
         value = read_number(code, plan.decimal)
         if value is None:
             value = read_number(code, "," if plan.decimal == "." else ".")
@@ -162,12 +163,12 @@ def _proven_marks(cells: NDArray[Any], undecided: dict[str, str]) -> Iterator[st
                 undecided.setdefault("," if "," in cell else ".", cell)
 
 
-def _parsed(cells: list[str], decimal: str) -> tuple[Floats, int | None]:
+def _parsed(cells: list[str], decimal: str, missing: frozenset[str]) -> tuple[Floats, int | None]:
     text = "\n".join(cells)
     if not _NOT_PLAIN[decimal].search(text) and text.count("\n") < len(cells):
         with suppress(ValueError):  # the slow way finds the bad cell
             plain = text.replace(",", ".").split("\n")
-            floats = [np.nan if cell in MISSING_WORDS else float(cell) for cell in plain]
+            floats = [np.nan if cell in missing else float(cell) for cell in plain]
             return np.array(floats), None
-    numbers = [np.nan if cell in MISSING_WORDS else read_number(cell, decimal) for cell in cells]
+    numbers = [np.nan if cell in missing else read_number(cell, decimal) for cell in cells]
     return np.array(numbers, dtype=float), numbers.index(None) if None in numbers else None

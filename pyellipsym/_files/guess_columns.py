@@ -36,7 +36,7 @@ def choose_columns(
     `chosen` and `decimal` are the user's choices, or None. The sheet is returned with its numbers
     parsed.
     """
-    numeric = [column for column in sheet.columns if holds_numbers(column)]
+    numeric = [column for column in sheet.columns if holds_numbers(column, plan)]
     if chosen is None:
         voters = [column for column in numeric if column.stated_role != ROW_NAMES]
     else:
@@ -62,13 +62,14 @@ def choose_columns(
     return plan, sheet
 
 
-def holds_numbers(column: Column) -> bool:
+def holds_numbers(column: Column, plan: Plan) -> bool:
     """Return whether a column holds numbers, perhaps with some bad cells, and not labels."""
     if column.stated_role not in (None, ROW_NAMES):
         return False
     if column.is_numbers:
         return True
-    cells = column.sampled_cells()
+    codes = plan.gaps_of(column.position)
+    cells = [cell for cell in column.sampled_cells() if cell not in codes or is_number(cell)]
     numbers = list(filter(is_number, cells))
     # Some labels may be whole numbers. But if a tenth of the cells have decimals, this is a column
     # of numbers with bad cells, which must be reported and not set aside.
@@ -152,7 +153,7 @@ def _with_own_dates(sheet: Sheet, plan: Plan, roles: dict[int, str], notes: list
         column
         for column in sheet.columns
         if roles[column.position] == NUMBERS
-        or (roles[column.position] == LABELS and holds_numbers(column))
+        or (roles[column.position] == LABELS and holds_numbers(column, plan))
     ]
     # A column that names each row shows that the cells of a row belong together.
     taken = {column.position for column in series}

@@ -55,6 +55,12 @@ class Plan:
     own_dates: list[int] = field(default_factory=list)
     # Whether what the file declares applies: a workbook's merged cells, or SPSS's missing values.
     as_declared: bool = False
+    # More `gaps` for single columns, by their positions. Those are text, as JSON's keys must be.
+    column_gaps: dict[str, list[str]] = field(default_factory=dict)
+
+    def gaps_of(self, position: int) -> list[str]:
+        """Return all the codes for NA in one column."""
+        return [*self.gaps, *self.column_gaps.get(str(position), ())]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields to store."""
@@ -64,4 +70,4 @@ class Plan:
 
 # Earlier releases refuse these fields, so they are stored only if they are used. Their defaults
 # give the reading of those releases, and so their golden files still verify.
-_OPTIONAL = ("own_dates", "as_declared")
+_OPTIONAL = ("own_dates", "as_declared", "column_gaps")

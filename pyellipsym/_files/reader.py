@@ -12,6 +12,7 @@ from pyellipsym._files import delimited, unpacking
 from pyellipsym._files.delimited import delimited_rows, guess_dialect
 from pyellipsym._files.guess_columns import choose_columns, named_columns
 from pyellipsym._files.guess_rows import count_summary_rows, find_table
+from pyellipsym._files.missing_codes import codes_for_all, with_column_codes
 from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.r_data import r_sheet
@@ -21,8 +22,6 @@ from pyellipsym._files.spss_stata_sas import statistics_sheet
 from pyellipsym._files.workbook import spreadsheet_rows
 from pyellipsym._messages.warning import collected_warnings, warn_once_each
 
-# Missing values as the UCI repository and Bloomberg write them.
-_MISSING_IN_FILES = ["?", "#N/A N/A"]
 _LAYOUT_FLAGS = ("decimal", "header", "skip", "table")
 
 
@@ -68,6 +67,7 @@ def guess_plan(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[
 def _guess_columns(
     plan: Plan, sheet: Sheet, options: ReadOptions, notes: list[str], groups: Collection[int] = ()
 ) -> tuple[Plan, Sheet]:
+    plan = with_column_codes(plan, sheet, options)
     chosen = None if options.columns is None else named_columns(sheet, options.columns)
     if groups:
         sheet = replace(
@@ -106,8 +106,9 @@ def guess_sheet(
         raise ArgumentError("--skip must not be negative, and --decimal is a point or a comma")
     if options.table is not None and options.table < 1:
         raise ArgumentError("--table counts from 1")
-    missing_codes = [*_MISSING_IN_FILES, *(options.na or ())]
-    plan = Plan(gaps=missing_codes, decimal=options.decimal or ".", drop_na=options.drop_na)
+    plan = Plan(
+        gaps=codes_for_all(options), decimal=options.decimal or ".", drop_na=options.drop_na
+    )
     if unpacking.is_r_data(content):
         _check_flags_apply(options, "an R file", "object")
         name, sheet = r_sheet(content, options.object, notes, as_declared=as_declared)

@@ -20,7 +20,11 @@ from pyellipsym._messages.dialects import dialect
 from pyellipsym._messages.warning import warn
 from pyellipsym._messages.wording import counted, listed
 from pyellipsym._screening.heaps import SMALLEST_HEAP
-from pyellipsym._screening.missing_values import missing_values_error, warn_of_costly_columns
+from pyellipsym._screening.missing_values import (
+    describe_dropped,
+    missing_values_error,
+    warn_of_costly_columns,
+)
 from pyellipsym._screening.serial_dependence import autocorrelations, dependent_columns
 from pyellipsym._screening.summary_rows import warn_of_summary_rows
 from pyellipsym._table import Table
@@ -162,7 +166,8 @@ def _check_levels(levels: Table, kind: str) -> None:
         raise DataError(f"{where}: the price is infinite. Correct it")
     advice = f"For yields or spreads, pass {dialect().option('kind', 'difference')}"
     if (levels.columns[is_bad] == price).all():
-        advice += f". If it stands for a missing value, {dialect().as_missing(levels, price)}"
+        how = dialect().as_missing(levels, price, np.flatnonzero(is_bad.any(axis=1)).tolist())
+        advice += f". If it stands for a missing value, {how}"
     if np.mean(np.diff(levels.columns[column] > 0)) > _SIGN_CHANGES:
         advice = f"If these are returns already, {dialect().undo_returns(kind)}"
     elif _VOLUME.search(levels.name_of(column)):
@@ -206,12 +211,12 @@ def without_missing(
         how = "the last price" if are_levels else "a return of 0"
         note(f"filled {counted(int(filled.sum()), 'missing value')} with {how}")
     is_complete = np.asarray(~(missing & ~filled).any(axis=0))
-    if dropped := np.count_nonzero(~is_complete):
+    if not is_complete.all():
         why = ""
         if holidays == "carry":
             ends = [end for end, row in (("start", 0), ("end", -1)) if not is_complete[row]]
             why = f" at the {listed(ends)}, where there is no price to carry"
-        note(f"dropped {counted(int(dropped), 'incomplete row')}{why}")
+        note(describe_dropped(table, missing & ~filled, why))
         warn_of_costly_columns(table)
     if not split_days:
         _warn_of_carried_heaps(table, filled[:, is_complete])

@@ -7,6 +7,7 @@ The other two entry points each choose their dialect once, with `speaking`. Ever
 A remedy that is code, or a flag, can be pasted and run as it stands.
 """
 
+import re
 import shlex
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -31,15 +32,15 @@ class _Code(NamedTuple):
 _NUMPY = _Code(
     "np.delete({X}, {columns}, axis=1)",
     "np.ma.compress_rows(np.ma.masked_invalid({X}))",
-    "np.ma.compress_rows(np.ma.masked_equal({X}, {value}))",
+    "{X}[({X}[:, {columns}] != {value}).all(axis=1)]",
 )
 _PANDAS = _Code(
-    "{X}.drop(columns={columns})", "{X}.dropna()", "{X}.replace({value}, np.nan).dropna()"
+    "{X}.drop(columns={columns})", "{X}.dropna()", "{X}[({X}[{columns}] != {value}).all(axis=1)]"
 )
 _POLARS = _Code(
     "{X}.drop({columns})",
     "{X}.fill_nan(None).drop_nulls()",
-    "{X}.filter(pl.all_horizontal(pl.selectors.numeric() != {value}))",
+    "{X}.filter(pl.all_horizontal(pl.col({columns}) != {value}))",
     "{X}.transpose()",
 )
 # Each container's code, and the expression that this code applies to.
@@ -151,20 +152,21 @@ class Dialect:
 
     def without_columns(self, table: Table, positions: Sequence[int]) -> str:
         """Write the code that leaves some columns out."""
-        if table.labels is None:
-            return _code(table).without_columns.format(X=_source(table), columns=list(positions))
-        labels = [plain_label(table.labels[position]) for position in positions]
-        if table.shared_labels or not all(isinstance(label, str | int) for label in labels):
+        if (keys := _keys(table, positions)) is None:
             return f"{_source(table)}.iloc[:, {_other_columns(table, positions)}]"
-        return _code(table).without_columns.format(X=_source(table), columns=labels)
+        return _code(table).without_columns.format(X=_source(table), columns=keys)
 
     def without_missing(self, table: Table) -> str:
         """Write the code that drops the incomplete rows."""
         return _code(table).without_missing.format(X=_source(table))
 
-    def as_missing(self, table: Table, value: float) -> str:
-        """Say how to treat a value as missing."""
-        code = _code(table).without_value.format(X=_source(table), value=exactly(value))
+    def as_missing(self, table: Table, value: float, positions: Sequence[int]) -> str:
+        """Say how to treat a value as missing in some columns. In others, it may be a real one."""
+        X, number = _source(table), exactly(value)
+        if (keys := _keys(table, positions)) is None:
+            code = f"{X}[({X}.iloc[:, {_numbers_of(table, positions)}] != {number}).all(axis=1)]"
+        else:
+            code = _code(table).without_value.format(X=X, columns=keys, value=number)
         return f"drop its rows with {code}"
 
     def cut_before(self, table: Table, row: int) -> str:
@@ -226,11 +228,14 @@ class CommandDialect(Dialect):
     def without_missing(self, table: Table) -> str:
         return "--drop-na"
 
-    def as_missing(self, table: Table, value: float) -> str:
+    def as_missing(self, table: Table, value: float, positions: Sequence[int]) -> str:
         if table.is_differenced:  # the file has the levels, and not this value
             return "find the value in the file that caused this change, and give it to --na"
         is_dropped = self._given & {"--drop-na", "--holidays"}
-        return f"pass --na {exactly(value)}{'' if is_dropped else ' --drop-na'}"
+        code = exactly(value)
+        if len(positions) < len(table.columns) and not table.is_pivoted:
+            code = f"{_columns_for_a_flag(table, positions)}={code}"
+        return f"pass --na {shlex.quote(code)}{'' if is_dropped else ' --drop-na'}"
 
     def cut_before(self, table: Table, row: int) -> str:
         return "delete them from the file"
@@ -239,8 +244,7 @@ class CommandDialect(Dialect):
         return "save it that way round"
 
     def split_by(self, table: Table, position: int) -> str:
-        label = str(table.labels[position]) if table.labels else ""
-        name = label if label == table.name_of(position) else str(table.column_numbers[position])
+        name = _columns_for_a_flag(table, [position])
         return f"To test each group on its own, pass --by {shlex.quote(name)}"
 
     def undo_returns(self, kind: str) -> str:
@@ -294,8 +298,9 @@ class RDialect(Dialect):
     def without_missing(self, table: Table) -> str:
         return "na.omit(X)"
 
-    def as_missing(self, table: Table, value: float) -> str:
-        return f"drop its rows with na.omit(replace(X, X == {exactly(value)}, NA))"
+    def as_missing(self, table: Table, value: float, positions: Sequence[int]) -> str:
+        kept = " & ".join(f"X[, {position + 1}] != {exactly(value)}" for position in positions)
+        return f"drop its rows with X[{kept}, ]"
 
     def cut_before(self, table: Table, row: int) -> str:
         return f"use X[1:{row}, ]"
@@ -334,9 +339,31 @@ def _with_noun(noun: str, names: Sequence[str], most: int = 12) -> str:
     return f"{noun}{'s' * (len(names) > 1)} {listed(names, most=most)}"
 
 
-def _other_columns(table: Table, positions: Sequence[int]) -> list[int]:
+def _numbers_of(table: Table, positions: Iterable[int]) -> list[int]:
+    """Return the numbers by which the table's source knows some columns."""
     numbers = table.column_numbers or range(len(table.columns))
-    return [number for j, number in enumerate(numbers) if j not in positions]
+    return [numbers[position] for position in positions]
+
+
+def _other_columns(table: Table, positions: Sequence[int]) -> list[int]:
+    return _numbers_of(table, (j for j in range(len(table.columns)) if j not in positions))
+
+
+def _keys(table: Table, positions: Sequence[int]) -> Sequence[object] | None:
+    """Return what Python code can select some columns by, or None if it needs pandas' iloc."""
+    if table.labels is None:
+        return list(positions)
+    labels = [plain_label(table.labels[position]) for position in positions]
+    are_plain = not table.shared_labels and all(isinstance(label, str | int) for label in labels)
+    return labels if are_plain else None
+
+
+def _columns_for_a_flag(table: Table, positions: Sequence[int]) -> str:
+    """Write some columns as --columns takes them: by their names, if those cannot be misread."""
+    labels = [str(table.labels[position]) if table.labels else "" for position in positions]
+    if all(re.fullmatch("[^,=-][^,=]*", x) and x not in table.shared_labels for x in labels):
+        return ",".join(labels)
+    return as_ranges(_numbers_of(table, positions))
 
 
 def _code(table: Table) -> _Code:

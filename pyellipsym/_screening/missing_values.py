@@ -8,7 +8,7 @@ from pyellipsym._messages.dialects import dialect, exactly
 from pyellipsym._messages.warning import warn
 from pyellipsym._messages.wording import counted, listed
 from pyellipsym._table import Table
-from r_compat.support import Floats
+from r_compat.support import Bools, Floats
 
 # A message lists at most this many columns.
 _MOST_NAMED = 5
@@ -49,16 +49,29 @@ def missing_values_error(table: Table, remedy: str) -> DataError:
     return DataError(f"{where} is missing a value ({rows}). {_worst_columns(table)}{remedy}")
 
 
+def describe_dropped(table: Table, missing: Bools, where: str = "") -> str:
+    """Say how many rows are dropped for their `missing` cells, and how many each column cost."""
+    said = f"dropped {counted(int(missing.any(axis=0).sum()), 'incomplete row')}{where}"
+    costs = [
+        f"{name} lacks {f'{count:,}' if k else counted(count, 'value')}"
+        for k, (name, count) in enumerate(_by_column(table, missing))
+    ]
+    return f"{said}: {listed(costs, most=60)}" if costs else said
+
+
 def _worst_columns(table: Table) -> str:
     """Name the columns with the most missing values, if several columns have any."""
-    missing = np.isnan(table.columns).sum(axis=1)
-    worst = np.argsort(-missing, kind="stable")[: np.count_nonzero(missing)]
-    if len(worst) < 2:
+    counts = [f"{name} ({count:,})" for name, count in _by_column(table, np.isnan(table.columns))]
+    if len(counts) < 2:
         return ""
-    counts = listed(
-        (f"{dialect().column(table, j)} ({missing[j]:,})" for j in worst), most=_MOST_NAMED
-    )
-    return f"The most missing values are in {counts}. "
+    return f"The most missing values are in {listed(counts, most=_MOST_NAMED)}. "
+
+
+def _by_column(table: Table, missing: Bools) -> list[tuple[str, int]]:
+    """Return the name and the count of each column that has missing values, the worst first."""
+    counts = missing.sum(axis=1)
+    worst = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+    return [(dialect().column(table, j), int(counts[j])) for j in worst]
 
 
 _NINES = [10.0**digits - 1 for digits in range(1, 10)] + [9.99, 99.9, 99.99, 999.9, 999.99, 9999.9]
@@ -92,10 +105,11 @@ def warn_of_missing_codes(table: Table, ordered: Floats) -> list[int]:
     said = []
     for value in dict.fromkeys(value for value, _ in found.values()):
         counts = {j: count for j, (code, count) in found.items() if code == value}
+        how = dialect().as_missing(table, value, list(counts))
         said.append(
             f"X holds {exactly(value)} in {counted(sum(counts.values()), 'cell')} of "
             f"{dialect().columns(table, counts)}. It is far from the other values, but is tested "
-            f"as it is. If it is a code for a missing value, {dialect().as_missing(table, value)}"
+            f"as it is. If it is a code for a missing value, {how}"
         )
     if said:
         warn("missing-code", "\n".join(said))

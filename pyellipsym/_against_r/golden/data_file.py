@@ -123,7 +123,7 @@ def _sure_and_doubtful(sheet: Sheet, plan: Plan) -> tuple[list[int], list[int]]:
     columns = [
         replace(column, values=_as_numbers(column, plan))
         for column in sheet.columns
-        if holds_numbers(column) or column.is_numbers
+        if holds_numbers(column, plan) or column.is_numbers
     ]
     roles, sure, doubts = roles_of(columns), [], {}
     for column in columns:

@@ -36,20 +36,20 @@ CASES = [
     (
         with_cell(RETURNS, -99.99).to_csv(),
         "",
-        "pass --na -99.99 --drop-na",
-        "--na -99.99 --drop-na",
+        "pass --na b=-99.99 --drop-na",
+        "--na b=-99.99 --drop-na",
     ),
     (
         with_cell(RETURNS, -99.99).to_csv(),
         "--drop-na",
-        "pass --na -99.99\n",
-        "--drop-na --na -99.99",
+        "pass --na b=-99.99\n",
+        "--drop-na --na b=-99.99",
     ),
     (
         with_cell(RETURNS, -99.99).to_csv(),
         "--holidays carry",
-        "pass --na -99.99\n",
-        "--holidays carry --na -99.99",
+        "pass --na b=-99.99\n",
+        "--holidays carry --na b=-99.99",
     ),
     (PRICES.to_csv(), "", "pass --prices", "--prices"),
     (RETURNS.to_csv(), "--prices", "leave out --prices", ""),
@@ -71,8 +71,8 @@ CASES = [
     (
         with_cell(PRICES, 0).to_csv(),
         "--prices --drop-na",
-        "pass --na 0",
-        "--prices --drop-na --na 0",
+        "pass --na b=0",
+        "--prices --drop-na --na b=0",
     ),
     (
         PRICES.assign(Volume=VOLUMES).to_csv(),

@@ -17,6 +17,7 @@ FLAGS = {
     "metadata_rows.csv": "",
     "missing_words.data": "--drop-na",
     "multirow_header.csv": "",
+    "na_code.csv": "--na age=99 --drop-na",
     "notes_row.csv": "",
     "period_dates.csv": "",
     "r_repeated_names.rds": "",
@@ -24,7 +25,7 @@ FLAGS = {
     "r_time_index.rds": "",
     "r_time_zone.rds": "",
     "row_numbers.csv": "--columns 2-4",
-    "sentinel.csv": "--na -99.99 --drop-na",
+    "sentinel.csv": "--na Ships=-99.99 --drop-na",
     "stacked.csv": "",
     "summary_rows.csv": "",
     "three_headers.csv": "",
@@ -52,7 +53,7 @@ def test_a_file_gives_the_windows_of_its_twin(command, tmp_path, name):
         return pd.read_csv(tmp_path / "out.csv")[["start", "end", "n", "statistic"]]
 
     found, expected = windows(INPUTS / name, *FLAGS[name].split()), windows(twin_of(name))
-    if name == "missing_words.data":  # its rows keep their numbers in the file
+    if "--drop-na" in FLAGS[name] and name != "sentinel.csv":  # undated rows keep their numbers
         found, expected = found[["statistic"]], expected[["statistic"]]
     pd.testing.assert_frame_equal(found, expected, rtol=1e-10)
 

@@ -16,11 +16,12 @@ import pyellipsym as pe
 from pyellipsym._messages.dialects import RDialect, speaking
 from pyellipsym._messages.warning import collected_warnings
 
-CLEAN = np.random.default_rng(0).normal(20, 3, (40, 3)).round(3)
+CLEAN = np.random.default_rng(0).normal([20, 20, 100], 3, (40, 3)).round(3)
+CLEAN[7, 2] = 99  # a real value here, and a code in the second column
 # Each table is CLEAN with some trouble added, and the pattern finds the remedy in its message.
 TROUBLES = {
     "missing": (np.insert(CLEAN, 4, [1, np.nan, 2], axis=0), r"incomplete rows .*?, use (.*)"),
-    "missing-code": (np.insert(CLEAN, 4, [20, -999, 21], axis=0), "drop its rows with (.*)"),
+    "missing-code": (np.insert(CLEAN, 4, [20, 99, 101], axis=0), "drop its rows with (.*)"),
     "not-a-measurement": (np.insert(CLEAN, 1, np.arange(1, 41), axis=1), "it out, use (.*)"),
     "summary-rows": (np.vstack([CLEAN, CLEAN.mean(axis=0)]), "from there on, use (.*)"),
     "transposed": (CLEAN.T, "so try (.*)"),

@@ -1,0 +1,34 @@
+"""The codes for missing values that a user gives with ``--na``, for all columns or for some."""
+
+from dataclasses import replace
+
+from pyellipsym._files.guess_columns import named_columns
+from pyellipsym._files.plan import Plan, ReadOptions
+from pyellipsym._files.sheet import Sheet
+
+# Missing values as the UCI repository and Bloomberg write them.
+_MISSING_IN_FILES = ["?", "#N/A N/A"]
+
+
+def codes_for_all(options: ReadOptions) -> list[str]:
+    """Return the codes that apply to every column. They are needed to find the table."""
+    return [*_MISSING_IN_FILES, *(code for code in options.na or () if not _names_columns(code))]
+
+
+def with_column_codes(plan: Plan, sheet: Sheet, options: ReadOptions) -> Plan:
+    """Add to a plan the codes that are written as COLUMN=CODE."""
+    for_all, for_some = list(plan.gaps), dict[str, list[str]]()
+    texts = [column.values for column in sheet.columns if column.values.dtype.kind in "TO"]
+    for written in filter(_names_columns, options.na or ()):
+        if any(written in cells for cells in texts):  # the equals sign is part of the code
+            for_all.append(written)
+            continue
+        columns, _, code = written.partition("=")
+        for position in named_columns(sheet, columns.strip(), "--na"):
+            for_some.setdefault(str(position), []).append(code.strip())
+    return replace(plan, gaps=for_all, column_gaps=for_some)
+
+
+def _names_columns(written: str) -> bool:
+    columns, sign, _ = written.partition("=")
+    return bool(sign and columns.strip("<> "))
