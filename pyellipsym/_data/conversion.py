@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyellipsym._columns.detection_limits import cells_beyond_limit, describe_harm, describe_share
 from pyellipsym._columns.long_form import long_form_message
 from pyellipsym._data.containers import categorical_columns, is_polars, take_apart
 from pyellipsym._data.dated_frames import dating_columns, joined_by_date
@@ -64,7 +65,7 @@ def as_table(data: object, group_columns: Collection[int] | None = None) -> Tabl
         # A column of text may name the series of a table in long form, which is the real fault.
         named = {dialect().columns(table, [j]): column for j, column in enumerate(columns)}
         long_form = long_form_message(named if index is None else named | {"the index": index})
-        raise InputTypeError(long_form or str(error)) from None
+        raise InputTypeError(long_form or f"{error}{_on_limits(column, j, table)}") from None
     return table
 
 
@@ -101,6 +102,15 @@ def _numbers_of(column: NDArray[Any], position: int, table: Table) -> Floats:
                 "where a real number is needed. Leave the column out, or convert it"
             )
     return numbers
+
+
+def _on_limits(column: NDArray[Any], position: int, table: Table) -> str:
+    """Add to an error what it means if a column's only words are cells such as "<18"."""
+    beyond = cells_beyond_limit(column)
+    if not beyond or beyond.total() < sum(map(_is_a_word, column)):
+        return ""
+    share = describe_share(dialect().column(table, position), beyond, len(column))
+    return f". {share}. {describe_harm(beyond)}"
 
 
 def _is_a_word(cell: object) -> bool:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from pyellipsym._columns.detection_limits import is_beyond_limit
 from pyellipsym._columns.roles import MISSING_WORDS, Column
 from pyellipsym._errors import DataError
 from pyellipsym._files.plan import Plan
@@ -87,9 +88,14 @@ def is_number(cell: str) -> bool:
     return read_number(cell, ".") is not None or read_number(cell, ",") is not None
 
 
+def is_measured(cell: str) -> bool:
+    """Return whether a cell is a number, or a value beyond a detection limit."""
+    return is_number(cell) or is_beyond_limit(cell)
+
+
 def is_text(cell: str) -> bool:
-    """Return whether a cell is neither a number nor a missing value."""
-    return cell not in MISSING_WORDS and not is_number(cell)
+    """Return whether a cell is neither measured nor missing."""
+    return cell not in MISSING_WORDS and not is_measured(cell)
 
 
 def quoted(cell: str) -> str:

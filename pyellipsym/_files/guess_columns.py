@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+from pyellipsym._columns.detection_limits import is_above, is_ambiguous, is_beyond_limit
 from pyellipsym._columns.long_form import find_series, warn_of_long_form
 from pyellipsym._columns.own_dates import HOW_TO_JOIN, first_disagreement, owners_of
 from pyellipsym._columns.roles import (
@@ -22,7 +23,7 @@ from pyellipsym._columns.roles import (
 )
 from pyellipsym._columns.row_dates import choose_date_columns, possible_date_columns
 from pyellipsym._errors import DataError
-from pyellipsym._files.cells import find_decimal_mark, is_number, parse_numbers
+from pyellipsym._files.cells import find_decimal_mark, is_measured, is_number, parse_numbers
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.sheet import Sheet
 from pyellipsym._messages.wording import counted, listed
@@ -47,8 +48,10 @@ def choose_columns(
     parsed, clean = {}, {}
     for column in numeric:
         numbers, first_bad = parse_numbers(column, plan)
-        parsed[column.position] = replace(column, values=numbers)
-        if first_bad is None:  # the others stay text, so that a message can quote the cell
+        role = None if column.stated_role == LABELS else column.stated_role  # text such as "<18"
+        parsed[column.position] = replace(column, values=numbers, stated_role=role)
+        # The others stay text, so that a message can quote their cells.
+        if first_bad is None and not any(map(is_beyond_limit, plan.gaps_of(column.position))):
             clean[column.position] = parsed[column.position]
     roles = roles_of([parsed.get(column.position, column) for column in sheet.columns])
     # A column of which no cell could be read is not empty, and its first cell must be reported.
@@ -64,17 +67,21 @@ def choose_columns(
 
 def holds_numbers(column: Column, plan: Plan) -> bool:
     """Return whether a column holds numbers, perhaps with some bad cells, and not labels."""
-    if column.stated_role not in (None, ROW_NAMES):
-        return False
-    if column.is_numbers:
-        return True
+    if column.values.dtype.kind in "fM":
+        return column.is_numbers and column.stated_role in (None, ROW_NAMES)
     codes = plan.gaps_of(column.position)
-    cells = [cell for cell in column.sampled_cells() if cell not in codes or is_number(cell)]
+    cells = [cell for cell in column.sampled_cells() if cell not in codes or is_measured(cell)]
     numbers = list(filter(is_number, cells))
+    beyond = list(filter(is_beyond_limit, cells))
+    if not numbers:  # "<18" beside ">=18" or "18-64" is a band of ages
+        is_below = beyond == cells and not any(map(is_above, cells))
+        return is_below and not all(map(is_ambiguous, cells))
+    if column.stated_role not in (None, ROW_NAMES) and not beyond:
+        return False
     # Some labels may be whole numbers. But if a tenth of the cells have decimals, this is a column
     # of numbers with bad cells, which must be reported and not set aside.
     fractions = sum("." in number or "," in number for number in numbers)
-    return bool(cells) and (2 * len(numbers) >= len(cells) or 10 * fractions >= len(cells))
+    return 2 * (len(numbers) + len(beyond)) >= len(cells) or 10 * fractions >= len(cells)
 
 
 def named_columns(sheet: Sheet, choice: str | list[str], flag: str = "--columns") -> list[int]:

@@ -15,7 +15,7 @@ from pyellipsym._dates.text import (
     may_be_excel_date,
 )
 from pyellipsym._errors import DataError
-from pyellipsym._files.cells import Row, is_number, is_text, quoted
+from pyellipsym._files.cells import Row, is_measured, is_number, is_text, quoted
 
 _UNIT = re.compile(r"[(\[].*[)\]]")
 _DESCRIPTION = re.compile(r"\{.*\}|.*\?.*|(\S+\s+){5,}\S+", re.DOTALL)
@@ -60,7 +60,7 @@ class DataRows:
         return [
             position
             for position, cells in enumerate(self.fields)
-            if sum(map(is_number, cells)) > sum(map(is_text, cells))
+            if sum(map(is_measured, cells)) > sum(map(is_text, cells))
         ]
 
     @cached_property
@@ -93,7 +93,8 @@ class DataRows:
     def is_names(self, row: Row) -> bool:
         """Return whether a row has text, and no number, in the numeric fields."""
         cells = self.over_numbers(row)
-        return sum(map(is_text, cells)) >= min(2, len(cells)) and not any(map(is_number, cells))
+        is_filled = sum(cell not in MISSING_WORDS for cell in cells) >= min(2, len(cells))
+        return is_filled and any(map(is_text, cells)) and not any(map(is_number, cells))
 
     def is_units(self, row: Row) -> bool:
         """Return whether a row repeats a cell or has one in brackets, as "cm, cm, (kg)" does."""

@@ -13,6 +13,7 @@ from pyellipsym._errors import DataError
 from pyellipsym._files.cells import (
     Row,
     Rows,
+    is_measured,
     is_number,
     is_text,
     parse_numbers,
@@ -127,9 +128,9 @@ def _is_footer(cells: list[str], plan: Plan) -> bool:
     numeric = [cells[j] if j < len(cells) else "" for j in plan.numeric]
     if (not others or first.startswith("#")) and not all(numeric):
         return True
-    # One word in every numeric field, as in "S41, n.d., n.d.", is a code for a missing value.
+    # One word in every numeric field, as in "S41, lost, lost", is a code for a missing value.
     is_code = all(numeric) and len(set(others)) == 1 and " " not in others[0]
-    return any(map(is_text, others)) and not (is_code or any(map(is_number, numeric)))
+    return any(map(is_text, others)) and not (is_code or any(map(is_measured, numeric)))
 
 
 def count_summary_rows(plan: Plan, sheet: Sheet, notes: list[str]) -> int:

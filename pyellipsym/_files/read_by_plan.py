@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyellipsym._columns.detection_limits import (
+    is_beyond_limit,
+)
 from pyellipsym._columns.long_form import pivot_to_wide
 from pyellipsym._columns.own_dates import join_by_date
 from pyellipsym._columns.roles import DATES, Column
@@ -15,6 +18,7 @@ from pyellipsym._columns.row_dates import DateColumns, read_dates
 from pyellipsym._dates.text import are_dates
 from pyellipsym._errors import DataError, require
 from pyellipsym._files import delimited, unpacking
+from pyellipsym._files.beyond_limits import limit_error
 from pyellipsym._files.cells import is_number, parse_numbers, quoted
 from pyellipsym._files.delimited import delimited_rows
 from pyellipsym._files.parquet import parquet_sheet
@@ -156,6 +160,8 @@ def read_numbers(column: Column, sheet: Sheet, plan: Plan) -> Floats:
     numbers, row = parse_numbers(column, plan)
     if row is not None:
         cell = column.values[row]
+        if is_beyond_limit(cell):
+            raise limit_error(column, row, sheet, plan)
         mark = "point" if plan.decimal == "." else "comma"
         cause = f" with a decimal {mark} (see --decimal)" if is_number(cell) else ""
         raise DataError(

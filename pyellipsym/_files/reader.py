@@ -9,6 +9,7 @@ import numpy as np
 
 from pyellipsym._errors import ArgumentError, DataError
 from pyellipsym._files import delimited, unpacking
+from pyellipsym._files.beyond_limits import warn_of_limits
 from pyellipsym._files.delimited import delimited_rows, guess_dialect
 from pyellipsym._files.guess_columns import choose_columns, named_columns
 from pyellipsym._files.guess_rows import count_summary_rows, find_table
@@ -44,6 +45,7 @@ def read_file(
         if groups and (plan.series is not None or plan.own_dates):
             raise DataError("its rows are rearranged by date, so --by cannot tell their groups")
         contents = read_by_plan(plan, sheet, keep_unshared=keep_unshared)
+    warn_of_limits(sheet, plan, notes)
     if contents.joining:
         notes.append(contents.joining)
     rows = np.arange(len(sheet.lines))

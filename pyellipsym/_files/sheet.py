@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from pyellipsym._columns.roles import DATES, Column
 from pyellipsym._dates.time_zones import in_zone
 from pyellipsym._errors import DataError
-from pyellipsym._files.cells import Row, Rows, TypedCell, is_number, quoted
+from pyellipsym._files.cells import Row, Rows, TypedCell, is_measured, quoted
 from pyellipsym._files.plan import Plan
 from pyellipsym._messages.wording import counted
 
@@ -72,8 +72,11 @@ def typed_sheet(columns: list[Column]) -> Sheet:
 
 
 def with_missing_as_na(rows: Rows, codes: Sequence[str]) -> Rows:
-    """Replace the words that stand for a missing value by NA. Numeric codes are replaced later."""
-    words = frozenset(code for code in codes if not is_number(code))
+    """Replace the words that stand for a missing value by NA.
+
+    Numbers are replaced later, and so are cells such as "<18", which must be counted first.
+    """
+    words = frozenset(code for code in codes if not is_measured(code))
     for row in rows:
         if words.isdisjoint(row.cells):
             yield row

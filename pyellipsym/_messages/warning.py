@@ -20,6 +20,7 @@ CODES: dict[str, type[EllipsymWarning]] = {
     "not-a-measurement": DataWarning,
     "long-form": DataWarning,
     "missing-code": DataWarning,
+    "detection-limit": DataWarning,
     "tied-values": DataWarning,
     "summary-rows": DataWarning,
     "dependent-rows": DataWarning,

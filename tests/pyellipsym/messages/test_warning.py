@@ -60,8 +60,14 @@ CALLS = {
     "option-ignored": lambda: pe.run_all(X, tests="MPQ(epsilon=0.1, epsilon=0.2)"),
     "few-replicates": lambda: pe.diagnose(X, R=9),
 }
-# These need R, a trace, time zones or a failing optimiser, and are tested with those.
-TESTED_ELSEWHERE = {"unknown-generator", "stale-trace", "split-days", "garch-not-converged"}
+# These need R, a trace, a file, time zones or a failing optimiser, and are tested with those.
+TESTED_ELSEWHERE = {
+    "detection-limit",
+    "unknown-generator",
+    "stale-trace",
+    "split-days",
+    "garch-not-converged",
+}
 
 
 @pytest.mark.parametrize("code", CALLS)
