@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from statistics import median
 
 from pyellipsym._columns.detection_limits import is_above, is_ambiguous, is_beyond_limit
 from pyellipsym._columns.long_form import find_series, warn_of_long_form
@@ -15,6 +16,7 @@ from pyellipsym._columns.roles import (
     EMPTY,
     IDENTIFIER,
     LABELS,
+    MISSING_WORDS,
     NUMBERS,
     ROW_NAMES,
     Column,
@@ -27,6 +29,9 @@ from pyellipsym._files.cells import find_decimal_mark, is_measured, is_number, p
 from pyellipsym._files.plan import Plan
 from pyellipsym._files.sheet import Sheet
 from pyellipsym._messages.wording import counted, listed
+
+# Such as 4a or C1. The letters O and l are more likely to be a mistyped 0 and 1.
+_NUMBERED_LABEL = re.compile(r"(\d+)[-_. ]?[^\W\d_oOl]|(?![oOl]\d)([^\W\d_]+)[-_. ]?\d+")
 
 
 def choose_columns(
@@ -48,6 +53,8 @@ def choose_columns(
     parsed, clean = {}, {}
     for column in numeric:
         numbers, first_bad = parse_numbers(column, plan)
+        if first_bad is not None and chosen is None and _are_numbered_labels(column):
+            continue
         role = None if column.stated_role == LABELS else column.stated_role  # text such as "<18"
         parsed[column.position] = replace(column, values=numbers, stated_role=role)
         # The others stay text, so that a message can quote their cells.
@@ -82,6 +89,24 @@ def holds_numbers(column: Column, plan: Plan) -> bool:
     # of numbers with bad cells, which must be reported and not set aside.
     fractions = sum("." in number or "," in number for number in numbers)
     return 2 * (len(numbers) + len(beyond)) >= len(cells) or 10 * fractions >= len(cells)
+
+
+def _are_numbered_labels(column: Column) -> bool:
+    """Return whether a column's cells are labels such as 3, 4a, 4b and 7, and not typing errors.
+
+    A typing error stands alone. A label such as 4a comes again, or has a sibling such as 4b, and
+    together they have about as many rows as any other label does.
+    """
+    counts = Counter(cell for cell in column.values.tolist() if cell not in MISSING_WORDS)
+    whole = [count for cell, count in counts.items() if cell.isdecimal()]
+    stems: Counter[str] = Counter()
+    for cell, count in counts.items():
+        if found := _NUMBERED_LABEL.fullmatch(cell):
+            stems[found[1] or found[2]] += count
+        elif not cell.isdecimal():
+            return False
+    usual = sum(count for count in stems.values() if count >= max(2, median(whole or [0]) / 2))
+    return 2 * usual > stems.total()
 
 
 def named_columns(sheet: Sheet, choice: str | list[str], flag: str = "--columns") -> list[int]:

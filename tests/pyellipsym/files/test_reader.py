@@ -16,6 +16,7 @@ FLAGS = {
     "long_format.csv": "",
     "metadata_rows.csv": "",
     "missing_words.data": "--drop-na",
+    "mixed_label.csv": "",
     "multirow_header.csv": "",
     "na_code.csv": "--na age=99 --drop-na",
     "notes_row.csv": "",
