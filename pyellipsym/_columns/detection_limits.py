@@ -48,6 +48,6 @@ def describe_harm(beyond: Collection[str]) -> str:
     where, tails = (listed(words) for words in zip(*sorted(sides), strict=True))
     doubt = 'That may mean "not detected". ' * all(map(is_ambiguous, beyond))
     return (
-        f"{doubt}Values {where} a detection limit are not missing at random: dropping their rows cuts "
-        f"off the {tails} tail{'s' * (len(sides) > 1)}, which makes the tests reject"
+        f"{doubt}Values {where} a detection limit are not missing at random: dropping their rows "
+        f"cuts off the {tails} tail{'s' * (len(sides) > 1)}, which makes the tests reject"
     )
