@@ -124,7 +124,8 @@ def named_columns(sheet: Sheet, choice: str | list[str], flag: str = "--columns"
 def _matching(sheet: Sheet, word: str, flag: str) -> list[int]:
     labels = {column.position: column.label for column in sheet.columns}
     named = [position for position, label in labels.items() if word and label == word]
-    named = named or [p for p in labels if word and sheet.short_labels.get(p) == word]
+    for cells in reversed(sheet.header_rows):
+        named = named or [position for position in labels if word and cells[position - 1] == word]
     if len(named) > 1:
         places = listed(named, "or")
         raise DataError(f"several columns are named {word!r}; give {flag} its number, {places}")

@@ -17,8 +17,11 @@ from pyellipsym._dates.text import (
 from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, is_measured, is_number, is_text, quoted
 
-_UNIT = re.compile(r"[(\[].*[)\]]")
-_DESCRIPTION = re.compile(r"\{.*\}|.*\?.*|(\S+\s+){5,}\S+", re.DOTALL)
+# What a header holds besides names: (kg), JSON, a question, a sentence, "Client:", or a unit.
+_NO_NAME = re.compile(
+    r"[(\[{].*[)\]}]|.*\?.*|(\S+\s+){5,}\S+|.*:|%|pp[mbt]|[µμumnk]?(g|mol)[/ ].*",
+    re.DOTALL | re.I,
+)
 # To save time on a wide table, dates are looked for in only this many fields.
 _FIELDS_FOR_DATES = 20
 # A field holds Excel's dates if this many cells, and over this share, exceed the cell above them.
@@ -40,7 +43,7 @@ class Layout:
     numeric: list[int]  # the fields that mostly hold numbers
     header: Row | None = None
     header_is_short: bool = False  # whether it lacks its first field, as R's write.table does
-    short_labels: Sequence[str] = ()  # if there are several rows of names, those in the last
+    header_rows: Sequence[list[str]] = ()  # the cells of every row of names, units or questions
 
 
 @dataclass(frozen=True)
@@ -96,15 +99,14 @@ class DataRows:
         is_filled = sum(cell not in MISSING_WORDS for cell in cells) >= min(2, len(cells))
         return is_filled and any(map(is_text, cells)) and not any(map(is_number, cells))
 
-    def is_units(self, row: Row) -> bool:
-        """Return whether a row repeats a cell or has one in brackets, as "cm, cm, (kg)" does."""
+    def has_repeats(self, row: Row) -> bool:
+        """Return whether a row has the same cell over two numeric fields."""
         cells = self.over_numbers(row)
-        return len(set(cells)) < len(cells) or any(map(_UNIT.fullmatch, cells))
+        return len(set(cells)) < len(cells)
 
-    def is_description(self, row: Row) -> bool:
-        """Return whether a row is mostly questions, sentences or JSON, as in a survey's export."""
-        cells = self.over_numbers(row)
-        return 2 * sum(_DESCRIPTION.fullmatch(cell) is not None for cell in cells) > len(cells)
+    def count_names(self, row: Row) -> int:
+        """Return how many numeric fields a row tells apart, by cells that could be names."""
+        return len({c for c in self.over_numbers(row) if c and not _NO_NAME.fullmatch(c)})
 
     def is_data(self, row: Row) -> bool:
         """Return whether a row has a number, or a word such as NA, in every numeric field."""
@@ -144,17 +146,13 @@ def find_layout(head: list[Row], has_header: bool | None, on_separator: str = ""
             titles=titles, labels=[""] * width, first_data=first_data, numeric=data_rows.numeric
         )
 
-    labels = [" ".join(cell.split()) for cell in header.cells]
+    labels = _tidied(header.cells)
     levels = [row for row in head[:first_data] if data_rows.is_names(row)]
-    short_labels = []
-    if levels and levels[-1] is not header and len(levels[-1].cells) == len(labels):
-        short_labels = [" ".join(cell.split()) for cell in levels[-1].cells]
-    if len(levels) > 1 and data_rows.is_units(header) and len(labels) == width:
+    if len(levels) > 1 and data_rows.has_repeats(header) and len(labels) == width:
         joined = _joined_labels(levels, data_rows)
         if joined is not None and len(joined) == width:
-            short_labels = list(labels)
             for position in data_rows.numeric:
-                labels[position] = " ".join(joined[position].split())
+                labels[position] = joined[position]
     if labels[0] == "#" and len(labels) > width:  # numpy.savetxt's comment mark
         del labels[0]
     labels[0] = labels[0].removeprefix("# ")
@@ -171,35 +169,39 @@ def find_layout(head: list[Row], has_header: bool | None, on_separator: str = ""
         numeric=data_rows.numeric,
         header=header,
         header_is_short=is_short,
-        short_labels=short_labels,
+        header_rows=[_tidied(row.cells) for row in levels if len(row.cells) == len(labels)],
     )
 
 
 def _find_header(
     head: list[Row], data_rows: DataRows, has_header: bool | None
 ) -> tuple[Row | None, int]:
-    """Return the header, if there is one, and the position of the first row of data.
-
-    Of the rows of names above the first full row of numbers, it is the last that is neither units
-    nor descriptions.
-    """
+    """Return the header, if there is one, and the position of the first row of data."""
     start = next((k for k, row in enumerate(head) if not data_rows.is_title(row)), 0)
     if has_header is False:
         return None, start
     first_full = next((k for k, row in enumerate(head) if data_rows.is_data(row)), len(head))
     if named := [k for k in range(first_full) if data_rows.is_names(head[k])]:
-        rows = [head[k] for k in named]
-        # A survey's export has names, questions and JSON, and its questions may be short.
-        if rows[-1].cells[-1].startswith("{") and data_rows.is_description(rows[-1]):
-            rows = [rows[-3] if len(rows) >= 3 else rows[0]]
-        header = min(
-            rows[::-1], key=lambda row: (data_rows.is_units(row), data_rows.is_description(row))
-        )
-        return header, named[-1] + 1
+        return _best_names(head[: named[-1] + 1], data_rows), named[-1] + 1
     later = [row for row in head[start + 1 :] if len(row.cells) >= data_rows.width]
     if has_header or (later and _is_header_despite_numbers(head[start], later, data_rows)):
         return head[start], start + 1
     return None, start
+
+
+def _best_names(rows: list[Row], data_rows: DataRows) -> Row:
+    """Return the one of the rows above the data that names the most columns.
+
+    A title loses a tie if it has another width, or an empty line below it. Otherwise the first row
+    wins, since units and methods follow the names.
+    """
+
+    def merit(k: int) -> tuple[int, int, bool]:
+        misfit = abs(len(rows[k].cells) - len(rows[-1].cells))
+        is_attached = rows[-1].line - rows[k].line == len(rows) - 1 - k
+        return data_rows.count_names(rows[k]), -misfit, is_attached
+
+    return rows[max((k for k, row in enumerate(rows) if data_rows.is_names(row)), key=merit)]
 
 
 def _joined_labels(rows: list[Row], data_rows: DataRows) -> list[str] | None:
@@ -209,9 +211,13 @@ def _joined_labels(rows: list[Row], data_rows: DataRows) -> list[str] | None:
     for cells in levels:
         filled: Iterable[str] = accumulate(cells, lambda left, cell: cell or left)  # merged cells
         labels = [f"{a} {b}".strip() for a, b in zip_longest(labels, filled, fillvalue="")]
-        if not data_rows.is_units(Row(0, labels)):
-            return labels
+        if not data_rows.has_repeats(Row(0, labels)):
+            return _tidied(labels)
     return None
+
+
+def _tidied(cells: list[str]) -> list[str]:
+    return [" ".join(cell.split()) for cell in cells]
 
 
 def _is_header_despite_numbers(first: Row, later: list[Row], data_rows: DataRows) -> bool:

@@ -159,7 +159,7 @@ def _with_names(sheet: Sheet, layout: Layout) -> Sheet:
         unnamed = next((k for k, label in enumerate(layout.labels) if label), len(columns))
         columns[:unnamed] = [replace(each, stated_role=ROW_NAMES) for each in columns[:unnamed]]
     kept = [each for each in columns if each.label or each.is_numbers or (each.values != "").any()]
-    return replace(sheet, columns=kept, short_labels=dict(enumerate(layout.short_labels, 1)))
+    return replace(sheet, columns=kept, header_rows=layout.header_rows)
 
 
 def _skipped(row: Row, where: str) -> str:

@@ -2,8 +2,8 @@
 
 from array import array
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, partial
 from itertools import islice
@@ -30,8 +30,7 @@ class Sheet:
     columns: list[Column]
     lines: NDArray[Any]  # for each row of the table, its line or row in the file, or its date
     row_word: str = "line"  # what a message calls those: "line", "row" or "date"
-    # If the header has several rows, each column's name in the last of them, by its position.
-    short_labels: Mapping[int, str] = field(default_factory=dict)
+    header_rows: Sequence[list[str]] = ()  # a column can be chosen by its cell in any of these
 
     def __getitem__(self, position: int) -> Column:
         if position not in self._by_position:

@@ -40,3 +40,24 @@ def test_a_surveys_columns_are_named_by_its_first_row(read, below):
 def test_a_surveys_columns_can_still_be_chosen_by_their_questions(read):
     text = "Q1,Q2\nHow warm?,How loud?\n1.5,2\n7,3.5\n4,8\n"
     assert read(text, columns="How loud?,Q1")[1] == ["Q2", "Q1"]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "Cu,Zn\nppm,ppb",
+        "Cu,Zn\nICP,AAS\nmg/kg,%",
+        "Metal,Metal\nCu,Zn\numol m-2 s-1,umol mol-1",
+        "mg/kg,%\nCu,Zn",
+        "Client,Acme\n\nCu,Zn\ngrams,metres",
+        "Cu,Zn\n\nppm,ppb",
+        "Client:,Acme\nCu,Zn",
+    ],
+)
+def test_units_and_methods_do_not_take_the_place_of_the_names(read, lines):
+    assert read(f"{lines}\n1.5,2\n7,3.5\n4,8\n")[1] == ["Cu", "Zn"]
+
+
+def test_columns_can_be_chosen_by_any_row_of_the_header(read):
+    text = "Cu,Zn\nICP,AAS\nppm,ppb\n1.5,2\n7,3.5\n4,8\n"
+    assert read(text, columns="AAS,ppm")[1] == ["Zn", "Cu"]

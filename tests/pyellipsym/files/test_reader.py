@@ -13,6 +13,7 @@ FLAGS = {
     "container.zip": "",
     "counter.data": "",
     "group_code.dat": "--columns 1-3",
+    "instrument.csv": "",
     "long_format.csv": "",
     "metadata_rows.csv": "",
     "missing_words.data": "--drop-na",
