@@ -59,6 +59,19 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
         help="read CODE as a missing value, in one column, as in age=99, or in all, as in -999. "
         "Repeat the option for several codes",
     )
+    add(
+        "--drop-rows",
+        action="append",
+        metavar="LINES",
+        help="leave out these rows. Give their lines in the file, as in 3,42-43",
+    )
+    add(
+        "--keep-rows",
+        action="append",
+        metavar="LINES",
+        help="test these rows with the others, although they look like means, totals or detection "
+        "limits",
+    )
     add("--sep", help="the separator between columns: one character, or the word tab or space")
     add(
         "--decimal",

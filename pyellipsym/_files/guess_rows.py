@@ -5,8 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
-import numpy as np
-
 from pyellipsym._columns.roles import ROW_NAMES
 from pyellipsym._dates.text import date_precision, is_date_or_period
 from pyellipsym._errors import DataError
@@ -16,15 +14,14 @@ from pyellipsym._files.cells import (
     is_measured,
     is_number,
     is_text,
-    parse_numbers,
     quoted,
     read_number,
 )
 from pyellipsym._files.guess_header import Layout, find_layout, look_like_row_names
+from pyellipsym._files.guess_observations import named_lines, spans_of
 from pyellipsym._files.plan import Plan, ReadOptions
 from pyellipsym._files.sheet import CHUNK_ROWS, Sheet, sheet_from_rows, with_missing_as_na
 from pyellipsym._messages.wording import counted, listed
-from pyellipsym._screening.summary_rows import NOT_SUMMED, summary_rows
 
 # The header is looked for among this many rows, and the footer among this many. More would cost
 # time on every file.
@@ -46,6 +43,11 @@ def find_table(
     """
     last_filled = [0]
     rows = _noting_last_line(with_missing_as_na(rows, plan.gaps), last_filled)
+    if options.drop_rows:  # they go first, since such a row may not even fit the table
+        every = list(rows)
+        dropped = named_lines(options.drop_rows, (row.line for row in every), "--drop-rows")
+        plan, unwanted = replace(plan, skipped_lines=dropped), set(dropped)
+        rows = (row for row in every if row.line not in unwanted)
     rows = _without_empty_rows(
         rows if merge_tables else _one_table(rows, options.table, notes), notes
     )
@@ -66,11 +68,12 @@ def find_table(
     numeric = [field for field in layout.numeric if field or not layout.header_is_short]
     plan = replace(plan, labels=layout.labels, numeric=numeric)
 
-    sheet = None
-    if len(head) == _HEAD_ROWS and data and not options.table and _has_decimal_points(data, plan):
+    sheet, is_whole = None, not (options.table or options.drop_rows)
+    if len(head) == _HEAD_ROWS and data and is_whole and _has_decimal_points(data, plan):
         sheet = shortcut(replace(plan, first_line=data[0].line))
     if sheet is None or _is_footer([str(each.values[-1]) for each in sheet.columns], plan):
-        sheet = sheet_from_rows(_without_footer(chain(data, rows), plan, notes), plan)
+        kept = spans_of(options.keep_rows, "--keep-rows")
+        sheet = sheet_from_rows(_without_footer(chain(data, rows), plan, kept, notes), plan)
     last_line = int(sheet.lines[-1]) if sheet.lines[-1] < last_filled[0] else None
     plan = replace(plan, first_line=int(sheet.lines[0]), last_line=last_line)
     return plan, _with_names(sheet, layout)
@@ -105,7 +108,7 @@ def _without_empty_rows(rows: Rows, notes: list[str]) -> Rows:
         notes.append(f"skipped {counted(amid, 'empty row')}")
 
 
-def _without_footer(rows: Rows, plan: Plan, notes: list[str]) -> Rows:
+def _without_footer(rows: Rows, plan: Plan, kept: list[range], notes: list[str]) -> Rows:
     tail: list[Row] = []
     while chunk := list(islice(rows, CHUNK_ROWS)):
         tail += chunk
@@ -113,6 +116,8 @@ def _without_footer(rows: Rows, plan: Plan, notes: list[str]) -> Rows:
         del tail[:-_LONGEST_FOOTER]
     end = len(tail)
     while end and _is_footer(tail[end - 1].cells, plan):
+        if any(tail[end - 1].line in span for span in kept):
+            break
         end -= 1
     notes += [_skipped(row, "below the data") for row in tail[end:]]
     yield from tail[:end]
@@ -131,20 +136,6 @@ def _is_footer(cells: list[str], plan: Plan) -> bool:
     # One word in every numeric field, as in "S41, lost, lost", is a code for a missing value.
     is_code = all(numeric) and len(set(others)) == 1 and " " not in others[0]
     return any(map(is_text, others)) and not (is_code or any(map(is_measured, numeric)))
-
-
-def count_summary_rows(plan: Plan, sheet: Sheet, notes: list[str]) -> int:
-    """Return how many rows at the end of a sheet are means, totals or the like, and note them."""
-    numbers = np.array([parse_numbers(sheet[position], plan)[0] for position in plan.columns])
-    found, n = summary_rows(numbers), len(sheet.lines)
-    if not found or len(found) < n - min(found):  # if other rows follow, the screen warns
-        return 0
-    for row, what in found.items():
-        why = f"which is {what} of the rows above"
-        if what == NOT_SUMMED:
-            why = "because the means or totals below it leave it out"
-        notes.append(f"skipped {sheet.row_word} {sheet.lines[row]}, {why}")
-    return len(found)
 
 
 def _with_names(sheet: Sheet, layout: Layout) -> Sheet:

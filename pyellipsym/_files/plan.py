@@ -23,6 +23,8 @@ class ReadOptions:
     object: str | None = None
     na: list[str] | None = None
     table: int | None = None
+    drop_rows: list[str] | None = None
+    keep_rows: list[str] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the choices that were made."""
@@ -57,6 +59,7 @@ class Plan:
     as_declared: bool = False
     # More `gaps` for single columns, by their positions. Those are text, as JSON's keys must be.
     column_gaps: dict[str, list[str]] = field(default_factory=dict)
+    skipped_lines: list[int] = field(default_factory=list)  # those that hold no observations
 
     def gaps_of(self, position: int) -> list[str]:
         """Return all the codes for NA in one column."""
@@ -70,4 +73,4 @@ class Plan:
 
 # Earlier releases refuse these fields, so they are stored only if they are used. Their defaults
 # give the reading of those releases, and so their golden files still verify.
-_OPTIONAL = ("own_dates", "as_declared", "column_gaps")
+_OPTIONAL = ("own_dates", "as_declared", "column_gaps", "skipped_lines")

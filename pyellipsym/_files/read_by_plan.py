@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyellipsym._columns.detection_limits import (
-    is_beyond_limit,
-)
+from pyellipsym._columns.detection_limits import is_beyond_limit
 from pyellipsym._columns.long_form import pivot_to_wide
 from pyellipsym._columns.own_dates import join_by_date
 from pyellipsym._columns.roles import DATES, Column
@@ -49,11 +47,10 @@ class FileContents:
 
     def take_rows(self, rows: Ints) -> "FileContents":
         """Return some of the rows."""
-        columns = [column.take(rows) for column in self.sheet.columns]
         return replace(
             self,
             table=self.table.take_rows(rows),
-            sheet=replace(self.sheet, columns=columns, lines=self.sheet.lines[rows]),
+            sheet=self.sheet.take_rows(rows),
             date_columns={role: column.take(rows) for role, column in self.date_columns.items()},
         )
 
@@ -99,19 +96,21 @@ def sheet_by_plan(content: bytes, plan: Plan) -> Sheet:
     """Return the columns that a plan describes."""
     if unpacking.is_r_data(content):
         _, table = r_sheet(content, plan.part, [], as_declared=plan.as_declared)
-        return table.first_rows(plan.last_line)
+        return table.on_lines_of(plan)
     if unpacking.is_parquet(content):
-        return parquet_sheet(content).first_rows(plan.last_line)
+        return parquet_sheet(content).on_lines_of(plan)
     if found := unpacking.statistics_format(content):
-        return statistics_sheet(content, *found, plan.encoding).first_rows(plan.last_line)
+        return statistics_sheet(content, *found, plan.encoding).on_lines_of(plan)
     if unpacking.is_spreadsheet(content):
         rows = spreadsheet_rows(content, plan.part, [], as_declared=plan.as_declared)[1]
     elif (sheet := delimited.read_with_numpy(content, plan)) is not None:
-        return sheet
+        return sheet.on_lines_of(plan)
     else:
         rows = delimited_rows(content, plan)
     rows = takewhile(lambda row: plan.last_line is None or row.line <= plan.last_line, rows)
     rows = (row for row in rows if row.line >= plan.first_line and any(row.cells))
+    skipped = set(plan.skipped_lines)
+    rows = (row for row in rows if row.line not in skipped)
     return sheet_from_rows(with_missing_as_na(rows, plan.gaps), plan)
 
 

@@ -5,14 +5,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from pyellipsym._errors import ArgumentError, DataError
 from pyellipsym._files import delimited, unpacking
 from pyellipsym._files.beyond_limits import warn_of_limits
 from pyellipsym._files.delimited import delimited_rows, guess_dialect
 from pyellipsym._files.guess_columns import choose_columns, named_columns
-from pyellipsym._files.guess_rows import count_summary_rows, find_table
+from pyellipsym._files.guess_observations import lines_to_skip, named_lines
+from pyellipsym._files.guess_rows import find_table
 from pyellipsym._files.missing_codes import codes_for_all, with_column_codes
 from pyellipsym._files.parquet import parquet_sheet
 from pyellipsym._files.plan import Plan, ReadOptions
@@ -23,6 +22,7 @@ from pyellipsym._files.spss_stata_sas import statistics_sheet
 from pyellipsym._files.workbook import spreadsheet_rows
 from pyellipsym._messages.warning import collected_warnings, warn_once_each
 
+_FLAGS_FOR_ALL = ("columns", "drop_na", "na", "drop_rows", "keep_rows")
 _LAYOUT_FLAGS = ("decimal", "header", "skip", "table")
 
 
@@ -40,16 +40,16 @@ def read_file(
     """
     with naming_the_file(path):
         plan, sheet = guess_sheet(unpacking.read_bytes(path, options.encoding), options, notes)
-        groups = {position: sheet[position] for position in named_columns(sheet, list(by), "--by")}
-        plan, sheet = _guess_columns(plan, sheet, options, notes, groups)
-        if groups and (plan.series is not None or plan.own_dates):
+        by_columns = named_columns(sheet, list(by), "--by")
+        plan, tested = _guess_cells(plan, sheet, options, notes, by_columns)
+        if by and (plan.series is not None or plan.own_dates):
             raise DataError("its rows are rearranged by date, so --by cannot tell their groups")
-        contents = read_by_plan(plan, sheet, keep_unshared=keep_unshared)
-    warn_of_limits(sheet, plan, notes)
+        contents = read_by_plan(plan, tested, keep_unshared=keep_unshared)
+    warn_of_limits(tested, plan, notes)
     if contents.joining:
         notes.append(contents.joining)
-    rows = np.arange(len(sheet.lines))
-    return replace(contents, groups=[each.take(rows) for each in groups.values()])
+    groups = replace(sheet, columns=[sheet[position] for position in by_columns])
+    return replace(contents, groups=groups.on_lines_of(plan).columns)
 
 
 @contextmanager
@@ -63,14 +63,17 @@ def naming_the_file(path: str) -> Iterator[None]:
 
 def guess_plan(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[Plan, Sheet]:
     """Return the plan. Guessing has parsed the file, so also return the sheet."""
-    return _guess_columns(*guess_sheet(content, options, notes), options, notes)
+    return _guess_cells(*guess_sheet(content, options, notes), options, notes)
 
 
-def _guess_columns(
+def _guess_cells(
     plan: Plan, sheet: Sheet, options: ReadOptions, notes: list[str], groups: Collection[int] = ()
 ) -> tuple[Plan, Sheet]:
+    """Guess which columns and rows to test. The sheet is returned without the `groups`."""
     plan = with_column_codes(plan, sheet, options)
     chosen = None if options.columns is None else named_columns(sheet, options.columns)
+    kept = set(named_lines(options.keep_rows, sheet.lines, "--keep-rows"))
+    group_columns = [sheet[position] for position in groups]
     if groups:
         sheet = replace(
             sheet, columns=[each for each in sheet.columns if each.position not in groups]
@@ -82,10 +85,9 @@ def _guess_columns(
     trial_notes: list[str] = []
     with collected_warnings() as warnings:
         trial = choose_columns(sheet, plan, chosen, options.decimal, trial_notes)
-    if count := count_summary_rows(*trial, notes):
-        sheet = sheet.first_rows(-count)
-        plan = replace(plan, last_line=int(sheet.lines[-1]))
-        return choose_columns(sheet, plan, chosen, options.decimal, notes)
+    if skipped := lines_to_skip(*trial, group_columns, kept, notes):
+        plan = replace(plan, skipped_lines=sorted([*plan.skipped_lines, *skipped]))
+        return choose_columns(sheet.on_lines_of(plan), plan, chosen, options.decimal, notes)
     notes += trial_notes
     warn_once_each(warnings)
     return trial
@@ -114,14 +116,16 @@ def guess_sheet(
     if unpacking.is_r_data(content):
         _check_flags_apply(options, "an R file", "object")
         name, sheet = r_sheet(content, options.object, notes, as_declared=as_declared)
-        return replace(plan, part=name, as_declared=as_declared), sheet
+        return _without_named_rows(
+            replace(plan, part=name, as_declared=as_declared), sheet, options
+        )
     if unpacking.is_parquet(content):
         _check_flags_apply(options, "a Parquet file")
-        return plan, parquet_sheet(content, is_limited=True)
+        return _without_named_rows(plan, parquet_sheet(content, is_limited=True), options)
     if found := unpacking.statistics_format(content):
         _check_flags_apply(options, found[0], "encoding")
         plan = replace(plan, encoding=options.encoding)
-        return plan, statistics_sheet(content, *found, plan.encoding)
+        return _without_named_rows(plan, statistics_sheet(content, *found, plan.encoding), options)
     if unpacking.is_spreadsheet(content):
         _check_flags_apply(options, "a workbook", "sheet", *_LAYOUT_FLAGS)
         name, rows = spreadsheet_rows(content, options.sheet, notes, as_declared=as_declared)
@@ -134,6 +138,11 @@ def guess_sheet(
     return find_table(delimited_rows(content, plan), plan, options, notes, merge_tables, shortcut)
 
 
+def _without_named_rows(plan: Plan, sheet: Sheet, options: ReadOptions) -> tuple[Plan, Sheet]:
+    plan = replace(plan, skipped_lines=named_lines(options.drop_rows, sheet.lines, "--drop-rows"))
+    return plan, sheet.on_lines_of(plan)
+
+
 def _check_flags_apply(options: ReadOptions, kind: str, *usable: str) -> None:
-    if unusable := options.to_dict().keys() - {"columns", "drop_na", "na", *usable}:
+    if unusable := options.to_dict().keys() - {*_FLAGS_FOR_ALL, *usable}:
         raise DataError(f"--{min(unusable)} does not apply to {kind}")

@@ -18,6 +18,7 @@ from pyellipsym._errors import DataError
 from pyellipsym._files.cells import Row, Rows, TypedCell, is_measured, quoted
 from pyellipsym._files.plan import Plan
 from pyellipsym._messages.wording import counted
+from r_compat.support import Ints
 
 CHUNK_ROWS = 500
 """Rows are converted this many at a time, so that few Python strings exist at once."""
@@ -37,10 +38,18 @@ class Sheet:
             raise DataError(f"it has no column {position}")
         return self._by_position[position]
 
-    def first_rows(self, count: int | None) -> "Sheet":
-        """Return the first rows, or for None all of them."""
-        columns = [replace(column, values=column.values[:count]) for column in self.columns]
-        return replace(self, columns=columns, lines=self.lines[:count])
+    def take_rows(self, rows: Ints) -> "Sheet":
+        """Return some of the rows."""
+        columns = [column.take(rows) for column in self.columns]
+        return replace(self, columns=columns, lines=self.lines[rows])
+
+    def on_lines_of(self, plan: Plan) -> "Sheet":
+        """Return the rows up to a plan's last line, without those that it skips."""
+        is_kept = ~np.isin(self.lines, plan.skipped_lines)
+        is_kept &= self.lines <= (plan.last_line or np.inf)
+        if not is_kept.any():
+            raise DataError("no row of data is left")
+        return self if is_kept.all() else self.take_rows(np.flatnonzero(is_kept))
 
     def name(self, column: Column) -> str:
         """Return a name that no other column has."""
@@ -111,7 +120,8 @@ def _fitted(row: Row, plan: Plan) -> list[str]:
     if any(cells[width:]) or len(cells) <= max(plan.numeric, default=0):
         raise DataError(
             f"line {row.line} has {counted(len(cells), 'field')} where the table has "
-            f"{width}: {quoted(' | '.join(cells))}"
+            f"{width}: {quoted(' | '.join(cells))}. If it is no observation, pass "
+            f"--drop-rows {row.line}"
         )
     return (cells + [""] * width)[:width]
 

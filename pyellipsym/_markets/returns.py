@@ -25,8 +25,8 @@ from pyellipsym._screening.missing_values import (
     missing_values_error,
     warn_of_costly_columns,
 )
+from pyellipsym._screening.non_observations import warn_of_non_observations
 from pyellipsym._screening.serial_dependence import autocorrelations, dependent_columns
-from pyellipsym._screening.summary_rows import warn_of_summary_rows
 from pyellipsym._table import Table
 from r_compat.support import Bools, is_na
 
@@ -101,7 +101,7 @@ def returns_of(
 ) -> Table:
     """Return the changes of a table that is in time order, and `note` what was done."""
     _check_levels(levels, kind)
-    warn_of_summary_rows(levels)
+    warn_of_non_observations(levels)
     levels = without_missing(levels, holidays, note, are_levels=True)
     d, n = levels.columns.shape
     if n < 2 or d == 0:

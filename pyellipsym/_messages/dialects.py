@@ -26,6 +26,7 @@ class _Code(NamedTuple):
     without_columns: str
     without_missing: str
     without_value: str
+    without_rows: str
     transposed: str = "{X}.T"
 
 
@@ -33,14 +34,19 @@ _NUMPY = _Code(
     "np.delete({X}, {columns}, axis=1)",
     "np.ma.compress_rows(np.ma.masked_invalid({X}))",
     "{X}[({X}[:, {columns}] != {value}).all(axis=1)]",
+    "np.delete({X}, {rows}, axis=0)",
 )
 _PANDAS = _Code(
-    "{X}.drop(columns={columns})", "{X}.dropna()", "{X}[({X}[{columns}] != {value}).all(axis=1)]"
+    "{X}.drop(columns={columns})",
+    "{X}.dropna()",
+    "{X}[({X}[{columns}] != {value}).all(axis=1)]",
+    "{X}.iloc[np.delete(np.arange(len({X})), {rows})]",
 )
 _POLARS = _Code(
     "{X}.drop({columns})",
     "{X}.fill_nan(None).drop_nulls()",
     "{X}.filter(pl.all_horizontal(pl.col({columns}) != {value}))",
+    "{X}.filter(~pl.int_range(pl.len()).is_in({rows}))",
     "{X}.transpose()",
 )
 # Each container's code, and the expression that this code applies to.
@@ -169,9 +175,12 @@ class Dialect:
             code = _code(table).without_value.format(X=X, columns=keys, value=number)
         return f"drop its rows with {code}"
 
-    def cut_before(self, table: Table, row: int) -> str:
-        """Say how to leave out the rows from one on."""
-        return f"use {_source(table)}[:{table.original_rows[row]}]"
+    def without_rows(self, table: Table, rows: Sequence[int]) -> str:
+        """Write the code that leaves out some rows, which are given in order."""
+        positions = table.original_rows[list(rows)].tolist()
+        if rows[0] + len(rows) == table.columns.shape[1]:
+            return f"{_source(table)}[:{positions[0]}]"
+        return _code(table).without_rows.format(X=_source(table), rows=positions)
 
     def transpose(self, table: Table) -> str:
         """Say how to swap the rows and the columns."""
@@ -237,8 +246,10 @@ class CommandDialect(Dialect):
             code = f"{_columns_for_a_flag(table, positions)}={code}"
         return f"pass --na {shlex.quote(code)}{'' if is_dropped else ' --drop-na'}"
 
-    def cut_before(self, table: Table, row: int) -> str:
-        return "delete them from the file"
+    def without_rows(self, table: Table, rows: Sequence[int]) -> str:
+        if table.lines is None:
+            return "a file without them"
+        return f"--drop-rows {as_ranges(sorted(table.lines[list(rows)].tolist()))}"
 
     def transpose(self, table: Table) -> str:
         return "save it that way round"
@@ -302,8 +313,10 @@ class RDialect(Dialect):
         kept = " & ".join(f"X[, {position + 1}] != {exactly(value)}" for position in positions)
         return f"drop its rows with X[{kept}, ]"
 
-    def cut_before(self, table: Table, row: int) -> str:
-        return f"use X[1:{row}, ]"
+    def without_rows(self, table: Table, rows: Sequence[int]) -> str:
+        if rows[0] + len(rows) == table.columns.shape[1]:
+            return f"X[1:{rows[0]}, ]"
+        return f"X[-c({', '.join(str(row + 1) for row in rows)}), ]"
 
     def transpose(self, table: Table) -> str:
         return "try t(X)"

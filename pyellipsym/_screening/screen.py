@@ -24,8 +24,8 @@ from pyellipsym._messages.warning import warn
 from pyellipsym._messages.wording import counted, listed
 from pyellipsym._screening.heaps import SMALLEST_HEAP, heaps_in_sorted
 from pyellipsym._screening.missing_values import warn_of_missing_codes
+from pyellipsym._screening.non_observations import warn_of_non_observations
 from pyellipsym._screening.serial_dependence import LIKE_PRICES, dependent_columns
-from pyellipsym._screening.summary_rows import warn_of_summary_rows
 from pyellipsym._table import Table
 from r_compat.support import Floats
 
@@ -47,7 +47,7 @@ def screen(table: Table, centred: Floats) -> None:
     # A counter or a run of codes is autocorrelated too, but one warning is enough.
     explained = _warn_of_roles(table) + warn_of_missing_codes(table, ordered)
     _warn_of_heaps(table, ordered, explained)
-    warn_of_summary_rows(table)
+    warn_of_non_observations(table)
     others = [j for j in range(len(centred)) if j not in explained]
     measured = centred[others] if explained else centred
     if dependent := dependent_columns(measured, is_dated=table.is_dated):

@@ -1,19 +1,18 @@
-"""Closing rows that sum up the rows above them, as means, totals and standard deviations do.
+"""Rows whose numbers sum up the rows above them, as means, totals and standard deviations do.
 
-There is one rule. If a row near the end equals the mean, the total or the standard deviation of the
-first k rows, to the decimals that it shows, then the data ends after k rows. So the language of the
-labels does not matter. Rounded data can match by chance, so the match must also be very unlikely.
+If a row equals the mean, the total or the standard deviation of a run of rows just above it, to the
+decimals that it shows, then that run is a group, and has ended. So the language of the labels does
+not matter. Rounded data can match by chance, so the match must also be very unlikely.
 """
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
-from pyellipsym._messages.dialects import dialect
-from pyellipsym._messages.warning import warn
-from pyellipsym._messages.wording import listed
-from pyellipsym._table import Table
 from r_compat.support import Bools, Floats, Ints
 
 # pandas' describe() gives this many rows. At least this many rows of data must be above them.
@@ -23,14 +22,21 @@ _MOST_ROWS, _FEWEST_ABOVE = 8, 5
 _CHANCE, _CHANCE_AMONG_OTHERS = 1e-4, 1e-8
 # A match in a cell, or in a row, is no evidence if it has a greater chance, as ratings often do.
 _CHANCE_OF_A_CELL, _CHANCE_OF_A_ROW = 0.2, 0.05
+# Columns depend on each other, so only this many cells of a row count as evidence.
+_INDEPENDENT_CELLS = 3
+# A column may be the sum of others, so no share of the variance counts as smaller than this.
+_LEAST_VARIANCE = 1e-3
 # A number with more decimals is taken as not rounded. It may still be off by this share, if it was
 # computed in single precision.
 _MOST_DECIMALS, _SINGLE_PRECISION = 9, 1e-6
 # The data's own rounding is judged by this many rows.
 _SAMPLED_ROWS = 12
+# To save time, only a table of up to this many rows is searched throughout, in this many columns.
+_MOST_SEARCHED_ROWS, _MOST_SEARCHED_COLUMNS = 5000, 20
 
 NOT_SUMMED = "a row that is not summed up"
 _MOMENTS = ("the mean", "the total", "the standard deviation")
+_CENTRAL = ("the median", "the lower quartile", "the upper quartile")
 # These are recognised only beside one of the moments.
 _OTHERS: dict[str, Callable[[Floats], Floats]] = {
     "the count": lambda rows: np.isfinite(rows).sum(axis=1),
@@ -48,44 +54,75 @@ _OTHERS: dict[str, Callable[[Floats], Floats]] = {
 }
 
 
-def warn_of_summary_rows(table: Table) -> None:
-    """Warn if rows near the end of a table sum up those above them."""
-    if not (found := summary_rows(table.columns)):
-        return
-    first, summaries = min(found), [name for name in found.values() if name != NOT_SUMMED]
-    warn(
-        "summary-rows",
-        f"X is tested as given, but from {dialect().rows(table, [first])} on, it holds "
-        f"{listed(summaries)} of the rows above, and not observations. To leave out the rows from "
-        f"there on, {dialect().cut_before(table, first)}",
-    )
+def summary_rows(columns: Floats, *, anywhere: bool = False) -> dict[int, str]:
+    """Return what each such row is, such as "the mean", by its position. NaN is ignored.
 
-
-def summary_rows(columns: Floats) -> dict[int, str]:
-    """Return what each closing row is, such as "the mean", by its position. NaN is ignored."""
-    n = columns.shape[1]
-    first = max(n - _MOST_ROWS, _FEWEST_ABOVE)
+    Without `anywhere`, only the last rows are looked at, which is much quicker.
+    """
+    n, start, found = columns.shape[1], 0, dict[int, str]()
     with np.errstate(all="ignore"):
-        if first >= n or not len(columns) or _is_plainly_data(columns, first):
-            return {}
-        matches, chances = _compare(columns, first)
-        by_end = chances.min(axis=0).prod(axis=1)
-        if by_end.min() > _CHANCE:
-            return {}
-        # The data ends as late as it can, unless an earlier end fits far better.
-        end = first + int(np.flatnonzero(by_end <= min(by_end.min() / _CHANCE, _CHANCE))[-1])
-        matches, chance = matches[:, end - first], by_end[end - first]
-        found = {}
-        for row in range(end, n):
-            if matches[:, row - first].any():
-                found[row] = _MOMENTS[matches[:, row - first].argmax()]
-            elif name := _other_summary(columns[:, :end], columns[:, row]):
-                found[row] = name
-            elif matches[:, row - first :].any():
-                found[row] = NOT_SUMMED
+        if anywhere and len(columns) and _FEWEST_ABOVE < n <= _MOST_SEARCHED_ROWS:
+            searched = columns[:_MOST_SEARCHED_COLUMNS]
+            most_chance = _CHANCE * _independence(searched) / n  # chance has every row to try
+            while group := _after_first_group(searched[:, start:], most_chance):
+                found |= {start + row: what for row, what in group.items()}
+                start = max(found) + 1
+        rest, first = columns[:, start:], max(n - start - _MOST_ROWS, _FEWEST_ABOVE)
+        if first < n - start and len(columns) and not _is_plainly_data(rest, first):
+            closing = _first_summaries(rest, first, _CHANCE, must_close=True)
+            found |= {start + row: what for row, what in closing.items()}
+    return found
+
+
+def _independence(columns: Floats) -> float:
+    """Return 1 for unrelated columns, and less the more often they match all at once by chance."""
+    deviations = np.nan_to_num(columns - np.nan_to_num(columns).mean(axis=1, keepdims=True))
+    correlations = np.atleast_2d(np.nan_to_num(np.corrcoef(deviations)))
+    variances = np.maximum(np.linalg.eigvalsh(correlations), _LEAST_VARIANCE)
+    return float(np.exp(np.log(variances).mean() * _INDEPENDENT_CELLS / 2))
+
+
+def _after_first_group(columns: Floats, most_chance: float) -> dict[int, str]:
+    """Return the summaries of the first group that has any."""
+    if columns.shape[1] <= _FEWEST_ABOVE:
+        return {}
+    for stop in (100, None):  # most groups are short, and then the first search is enough
+        found = _first_summaries(columns[:, :stop], _FEWEST_ABOVE, most_chance)
+        if found and (stop is None or min(found) + _MOST_ROWS <= stop):
+            return found
+    return {}
+
+
+def _first_summaries(
+    columns: Floats, first: int, most_chance: float, *, must_close: bool = False
+) -> dict[int, str]:
+    """Return the first summaries from the row `first` on. `must_close` wants no data after them."""
+    matches, chances = _compare(columns, first)
+    # A row is one moment, and a group has each moment once, so only the best matches count.
+    chances = np.where(chances.argmin(axis=0) == np.arange(3)[:, None, None], chances, 1)
+    matches = matches * (chances.argmin(axis=2)[..., None] == np.arange(_MOST_ROWS)) * (chances < 1)
+    by_end = chances.min(axis=2).prod(axis=0)
+    if not len(ends := np.flatnonzero(by_end <= most_chance)):
+        return {}
+    # The group ends as late as it can, unless an earlier end fits far better.
+    ends = ends[ends < ends[0] + _MOST_ROWS]
+    best = int(ends[by_end[ends] <= by_end[ends].min() / _CHANCE][-1])
+    end, matches, n = first + best, matches[:, best], columns.shape[1]
+    found = {}
+    for k, row in enumerate(range(end, min(end + _MOST_ROWS, n))):
+        if matches[:, k].any():
+            found[row] = _MOMENTS[matches[:, k].argmax()]
+        elif name := _other_summary(columns[:, :end], columns[:, row]):
+            found[row] = name
+        elif must_close and matches[:, k:].any():
+            found[row] = NOT_SUMMED
+        else:
+            break
+    while found and max(found) < n - 1 and found[max(found)] in _CENTRAL:
+        del found[max(found)]  # the next group's first row may well lie there
     is_whole = len(found) == n - end and NOT_SUMMED not in found.values()
-    is_certain = chance <= _CHANCE_AMONG_OTHERS and matches.max() == len(columns)
-    return found if is_whole or is_certain else {}
+    is_certain = by_end[best] <= _CHANCE_AMONG_OTHERS and matches.max() == len(columns)
+    return found if is_whole or is_certain or not must_close else {}
 
 
 def _is_plainly_data(columns: Floats, first: int) -> bool:
@@ -117,27 +154,38 @@ def _compare(columns: Floats, first: int) -> tuple[Ints, Floats]:
     """Return how many of a row's cells equal a moment, and the chance that data would do so.
 
     A row in which most cells differ gets 0 and 1. The axes of both results are the moment, the end
-    of the data, and the row. The last two count from `first`.
+    of the group, counting from `first`, and the row, counting from that end.
     """
     last, (moments, counts) = columns[:, first:], _moments_above(columns, first)
+    rows, rounding = _following(last, np.nan), _following(_half_units(last), np.nan)
     # The moments may have been computed before the data was rounded.
     step = 2 * np.fmin.reduce(_half_units(columns[:, : min(first, _SAMPLED_ROWS)]), axis=1)
     slack = step[:, None] * counts ** np.array([-0.5, 0.5, -0.5])[:, None, None]
-    # From here on, the axes are the moment, the column, the end of the data and the row.
-    distances, rounding = abs(last[:, None] - moments[..., None]), _half_units(last)[:, None]
-    is_equal = distances <= rounding + (slack + _SINGLE_PRECISION * abs(moments))[..., None]
+    # From here on, the axes are the moment, the column, the end of the group and the row.
+    distances = abs(rows - moments[..., None])
+    rounding = rounding + _SINGLE_PRECISION * abs(moments[..., None])
+    is_equal = distances <= rounding + slack[..., None]
     # Data comes as near to a point about this often, and less often far from its mean.
     scales = np.maximum(moments[2], abs(moments - moments[0]))[..., None]
     cells = np.maximum(distances, rounding) / scales
     matches = is_equal.sum(axis=1)
-    chances = cells.prod(axis=1, where=is_equal & (cells < _CHANCE_OF_A_CELL))
-    are_most = (matches > 1) & (2 * matches > np.isfinite(last).sum(axis=0))
-    # A row of zeros is a holiday, even if the mean is zero too.
-    matches *= are_most & (chances <= _CHANCE_OF_A_ROW) & np.nan_to_num(last).any(axis=0)
+    # A zero is no evidence: it may be a holiday, or a species that was not seen.
+    is_evidence = is_equal & (cells < _CHANCE_OF_A_CELL) & (rows != 0)
+    chances = np.sort(np.where(is_evidence, cells, 1), axis=1)[:, :_INDEPENDENT_CELLS].prod(axis=1)
+    are_most = (matches > 1) & (2 * matches > np.isfinite(rows).sum(axis=0))
+    matches *= are_most & (chances <= _CHANCE_OF_A_ROW)
     chances = np.where(matches, np.maximum(chances, 1e-30), 1)  # so that no product is 0
     # A row may also sum up all that is above it, as after `X.loc["sd"] = X.std()`.
-    matches = np.triu(np.maximum(matches, matches.diagonal(0, 1, 2)[:, None]))
-    return matches, np.where(matches, np.minimum(chances, chances.diagonal(0, 1, 2)[:, None]), 1)
+    return (
+        np.maximum(matches, _following(matches[..., 0], 0)),
+        np.minimum(chances, _following(chances[..., 0], 1)),
+    )
+
+
+def _following(values: NDArray[Any], beyond: float) -> NDArray[Any]:
+    """Add an axis that holds each value of the last axis, and those that follow it."""
+    padding = np.full((len(values), _MOST_ROWS - 1), beyond, values.dtype)
+    return sliding_window_view(np.hstack([values, padding]), _MOST_ROWS, axis=1)
 
 
 def _moments_above(columns: Floats, first: int) -> tuple[Floats, Floats]:

@@ -10,10 +10,12 @@ INPUTS = Path(__file__).parents[2] / "inputs"
 # The flags that each needs, which it must name when it is run without them.
 FLAGS = {
     "calendar_columns.csv": "",
+    "certificate.csv": "",
     "container.zip": "",
     "counter.data": "",
     "group_code.dat": "--columns 1-3",
     "instrument.csv": "",
+    "limits.csv": "",
     "long_format.csv": "",
     "metadata_rows.csv": "",
     "missing_words.data": "--drop-na",
@@ -63,6 +65,7 @@ def test_a_file_gives_the_windows_of_its_twin(command, tmp_path, name):
 @pytest.mark.parametrize(
     ("name", "said"),
     [
+        ("group_means.csv", "80 rows and 3 columns"),
         ("line_ends.csv.gz", "2,400 rows and 3 columns"),
         ("names.csv", "5 columns: a, b, c, return_to_date and price index"),
         ("index_col.parquet", "3 columns: AAA, BBB and CCC"),

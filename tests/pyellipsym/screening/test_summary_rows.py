@@ -72,11 +72,12 @@ def test_returns_warns_of_them_among_prices(warns):
         pe.returns(np.vstack([prices := 100 + EXACT.cumsum(axis=0) / 50, prices.mean(axis=0)]))
 
 
-def test_a_subtotal_that_rows_follow_is_only_warned_of(command, tmp_path):
-    (tmp_path / "t.csv").write_text(as_csv([*X, TOTAL.round(2), *EXACT[:3].round(1)]))
-    run = command("test", tmp_path / "t.csv", "--tests", "Schott")
-    assert "using 44 rows" in run.err
-    assert "from line 42 (S40) on, it holds the total" in run.err
+@pytest.mark.parametrize("closing", ["mean", "total", "mean and deviation", "describe"])
+def test_they_are_found_after_each_group_and_after_all_the_groups(read, closing):
+    second = X[:25] + 3
+    every = np.vstack([X, second])
+    rows = [*X, *np.round(CLOSINGS[closing], 3), *second, second.sum(0), every.mean(0).round(3)]
+    assert read(as_csv(rows))[0] == every.tolist()
 
 
 @pytest.mark.parametrize(
@@ -87,11 +88,14 @@ def test_a_subtotal_that_rows_follow_is_only_warned_of(command, tmp_path):
         lambda rng: rng.normal(50, 10, (2, 15)).round(),
         lambda rng: (rng.normal(20, 2, 40) + rng.normal(0, 0.3, (3, 40))).round(1),
         lambda rng: np.maximum.accumulate(rng.normal(size=(3, 30)).round(2), axis=1),
+        lambda rng: (rng.standard_t(3, 100) + rng.normal(0, 0.1, (4, 100))).round(2),
+        lambda rng: np.repeat(rng.negative_binomial(0.3, 0.02, (8, 12)), 5, axis=1),
+        lambda rng: rng.normal(size=(3, 60)) + 1e9,
     ],
 )
 def test_rows_of_data_are_not_taken_for_them(draw):
     rng = np.random.default_rng(1)
-    assert [found for _ in range(200) if (found := summary_rows(draw(rng) * 1.0))] == []
+    assert not any(summary_rows(draw(rng) * 1.0, anywhere=True) for _ in range(200))
 
 
 def test_a_mean_that_is_a_whole_number_does_not_hide_the_others():
@@ -106,3 +110,9 @@ def test_rows_of_very_alike_columns_are_not_left_out_for_a_near_match():
     alike = (rng.normal(8, 1, 15) + rng.normal(0, 0.1, (12, 15))).round(1)
     near = alike[:, :8].mean(axis=1).round(1) + 0.5 * (np.arange(12) < 3)
     assert summary_rows(np.column_stack([alike, near])) == {}
+
+
+def test_the_next_groups_first_row_is_not_taken_for_a_median():
+    first = X[:21].round()
+    rows = [*first, first.mean(0), first.std(0, ddof=1), np.median(first, 0), *X[21:].round()]
+    assert list(summary_rows(np.array(rows).T, anywhere=True)) == [21, 22]
