@@ -53,7 +53,7 @@ def garch_filter(
     start : {"arch", "fGarch"}, default "arch"
         The starting value of the variance. "arch" takes it from the first rows, as the Python
         package ``arch`` does. "fGarch" takes it from all the rows, and also uses the bounds on the
-        parameters of R's ``fGarch::garchFit``, which gives that function's residuals.
+        parameters of R's ``fGarch::garchFit``, which comes close to that function's residuals.
     progress : bool, optional
         Always or never show a progress bar. By default, only a long job shows one.
 

@@ -1,4 +1,4 @@
-# Schott is written from docs/methods.md. The others give back a cell of the table, so that a lost
+# Schott is written from the manual. The others give back a cell of the table, so that a lost
 # digit shows.
 answer <- function(statistic, p_value, method, name) {
   structure(class = "htest", list(
