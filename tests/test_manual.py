@@ -79,8 +79,9 @@ def test_commands_print_what_a_terminal_would_show(commands, monkeypatch):
 def test_the_readmes_first_command_prints_what_it_shows(command):
     page = (ROOT / "README.md").read_text("utf-8")
     (_, first), (_, shown) = re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL)[:2]
-    printed = command(*first.rpartition("&& pyellipsym ")[2].split()).out
-    assert doctest.OutputChecker().check_output(shown, printed, FLAGS), printed
+    run = command(*first.rpartition("&& pyellipsym ")[2].split())
+    assert doctest.OutputChecker().check_output(shown, run.out, FLAGS), run.out
+    assert "warning" not in run.err
 
 
 def test_the_porting_guide_shows_its_scripts():
