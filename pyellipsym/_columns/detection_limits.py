@@ -8,8 +8,8 @@ from pyellipsym._messages.wording import listed, plain_number
 
 _LIMIT = r"(the )?(l?l?o[dq]|[mi]?[drq]l|l[dq]|nw?g|bg|(detection )?limit|detection)"
 _BEYOND = re.compile(
-    rf"[<>≤≥]=?\s*(-?[\d.,]*\d(e[-+]?\d+)?%?|{_LIMIT})|below {_LIMIT}"
-    r"|b\.?d\.?(l\.?)?|blo?q|n\.?d\.?|not detected|non-?detect",
+    rf"[<>≤≥]=?\s*(-?[\d.,]*\d(e[-+]?\d+)? ?(%|pp[mbt]|\w+/\w+)?|{_LIMIT})|below {_LIMIT}"
+    r"|b\.?d\.?(l\.?)?|blo?q|n\.?d\.?|n\.n\.|\d*[.,]\d+ ?U|not detected|non-?detect",
     re.I,
 )
 

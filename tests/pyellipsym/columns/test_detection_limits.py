@@ -10,6 +10,7 @@ import pyellipsym as pe
 
 X = np.random.default_rng(0).normal(20, 3, (40, 3)).round(1)
 SPELLINGS = ["<18", "< 18", "<=17.5", "≤18", "<1e1", "<LOD", "<lod", "< DL", "BDL", "b.d.l.", "ND"]
+SPELLINGS += ["<18 mg/kg", "n.n.", "0.5U"]
 
 
 def censored(rows, cell="<18", columns=(0,)):
