@@ -65,3 +65,14 @@ def test_the_rows_that_each_column_cost_are_counted(command, tmp_path):
     said = "dropped 7 incomplete rows: 'c' lacks 5 values and 'a' lacks 3\n"
     for flags in (["--drop-na"], ["--differences", "--holidays", "drop"]):
         assert said in command("test", tmp_path / "t.csv", "-t", "Schott", *flags).err
+
+
+@pytest.mark.parametrize("code", ["a=98,99", "-9,-8", "a=99,b=-9"])
+def test_a_list_of_codes_is_not_ignored_in_silence(read, warns, code):
+    with warns("option-ignored", "Repeat --na for each code"):
+        read("a,b\n1.5,2\n99,3.5\n4,-9\n", na=[code])
+
+
+def test_a_code_may_have_a_decimal_comma(read):
+    rows = read("a;b\n1,5;2\n-9,9;3,5\n4;8\n", na=["a=-9,9"], drop_na=True)[0]
+    assert rows == [[1.5, 2], [4, 8]]
