@@ -36,7 +36,7 @@ def named_lines(choices: Sequence[str] | None, lines: Iterable[int], flag: str) 
         known = np.fromiter(lines, int)
         for span in spans:
             if not len(within := known[(known >= span.start) & (known < span.stop)]):
-                raise DataError(f"{flag} names {span.start}, but the table has no such line or row")
+                raise DataError(f"{flag} names {span.start}, which is no line or row of the data")
             named.update(within.tolist())
     return sorted(named)
 
@@ -60,7 +60,8 @@ def lines_to_skip(
         return f"{sheet.row_word}{'s' * (len(lines) > 1)} {listed(lines)}"
 
     def labelled_as(lines: dict[int, str]) -> str:
-        return f"{name(lines)}, labelled {listed(map(quoted, dict.fromkeys(lines.values())))}"
+        labels = listed(quoted(label) for label in dict.fromkeys(lines.values()) if label)
+        return f"{name(lines)}, {f'labelled {labels}' if labels else 'without a label'}"
 
     summaries, labelled = lines_of(found.summaries), lines_of(found.labelled)
     for what in dict.fromkeys(summaries.values()):

@@ -36,10 +36,13 @@ def find_table(
     notes: list[str],
     merge_tables: bool,
     shortcut: Callable[[Plan], Sheet | None] = lambda _: None,
+    *,
+    any_total: bool = False,
 ) -> tuple[Plan, Sheet]:
     """Add the table's lines and labels to a plan. That reads the table, so also return it.
 
-    `shortcut` tries to read the table with a faster parser, and may return None.
+    `shortcut` tries to read the table with a faster parser, and may return None. With `any_total`,
+    a last row such as Total is skipped even if other rows have its label, as early releases did.
     """
     last_filled = [0]
     rows = _noting_last_line(with_missing_as_na(rows, plan.gaps), last_filled)
@@ -73,7 +76,8 @@ def find_table(
         sheet = shortcut(replace(plan, first_line=data[0].line))
     if sheet is None or _is_footer([str(each.values[-1]) for each in sheet.columns], plan):
         kept = spans_of(options.keep_rows, "--keep-rows")
-        sheet = sheet_from_rows(_without_footer(chain(data, rows), plan, kept, notes), plan)
+        body = _without_footer(chain(data, rows), plan, kept, notes, any_total=any_total)
+        sheet = sheet_from_rows(body, plan)
     last_line = int(sheet.lines[-1]) if sheet.lines[-1] < last_filled[0] else None
     plan = replace(plan, first_line=int(sheet.lines[0]), last_line=last_line)
     return plan, _with_names(sheet, layout)
@@ -108,7 +112,9 @@ def _without_empty_rows(rows: Rows, notes: list[str]) -> Rows:
         notes.append(f"skipped {counted(amid, 'empty row')}")
 
 
-def _without_footer(rows: Rows, plan: Plan, kept: list[range], notes: list[str]) -> Rows:
+def _without_footer(
+    rows: Rows, plan: Plan, kept: list[range], notes: list[str], *, any_total: bool
+) -> Rows:
     tail: list[Row] = []
     while chunk := list(islice(rows, CHUNK_ROWS)):
         tail += chunk
@@ -119,6 +125,13 @@ def _without_footer(rows: Rows, plan: Plan, kept: list[range], notes: list[str])
         if any(tail[end - 1].line in span for span in kept):
             break
         end -= 1
+    # If the data has that label too, it may be a category, and is judged with the other rows.
+    labels = {next(filter(None, row.cells)) for row in tail[:end]}
+    while end < len(tail) and not any_total:
+        label = next(filter(None, tail[end].cells))
+        if not (label in labels and _SUMMARY.fullmatch(label)):
+            break
+        end += 1
     notes += [_skipped(row, "below the data") for row in tail[end:]]
     yield from tail[:end]
 

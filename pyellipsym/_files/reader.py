@@ -100,11 +100,12 @@ def guess_sheet(
     *,
     merge_tables: bool = False,
     as_declared: bool = True,
+    any_total: bool = False,
 ) -> tuple[Plan, Sheet]:
     """Guess where the table is in the file, but not yet which of its columns to test.
 
     The keywords are for old golden files. `merge_tables` reads stacked tables as one, as format
-    version 1 did, and `as_declared` is described in `Plan`.
+    version 1 did. `as_declared` is described in `Plan`, and `any_total` in `find_table`.
     """
     if options.skip < 0 or options.decimal not in (None, ".", ","):
         raise ArgumentError("--skip must not be negative, and --decimal is a point or a comma")
@@ -131,11 +132,12 @@ def guess_sheet(
         name, rows = spreadsheet_rows(content, options.sheet, notes, as_declared=as_declared)
         rows = (row for row in rows if row.line > options.skip)
         plan = replace(plan, part=name, as_declared=as_declared)
-        return find_table(rows, plan, options, notes, merge_tables)
+        return find_table(rows, plan, options, notes, merge_tables, any_total=any_total)
     _check_flags_apply(options, "a text file", "sep", "encoding", *_LAYOUT_FLAGS)
     plan = guess_dialect(content, plan, options, notes)
     shortcut = partial(delimited.read_with_numpy, content)
-    return find_table(delimited_rows(content, plan), plan, options, notes, merge_tables, shortcut)
+    rows = delimited_rows(content, plan)
+    return find_table(rows, plan, options, notes, merge_tables, shortcut, any_total=any_total)
 
 
 def _without_named_rows(plan: Plan, sheet: Sheet, options: ReadOptions) -> tuple[Plan, Sheet]:

@@ -23,22 +23,25 @@ from pyellipsym._screening.summary_rows import NOT_SUMMED, summary_rows
 from pyellipsym._table import Table
 from r_compat.support import Floats
 
+_Labels = dict[int, str]  # some rows, by their positions, each with its label
+
 MAY_DESCRIBE_OTHERS = "may describe other rows, as a mean or a detection limit does"
 
 _WORDS = (
-    r"(sub-?)?totals?|sums?|means?|averages?|medians?|minimum|maximum|variance|percentile"
+    r"(sub-?)?totals?|sums?|(geo)?means?|averages?|avg|medians?|minimum|maximum|variance|percentile"
     r"|(standard|std?)[. ]*(dev(iation)?|err(or)?)|(detection|reporting|quanti\w+) ?limits?"
-    r"|limits? of (detection|quanti\w+)|l?lo[dq]|lld|[mi]dl|pql|mittelwert|summe|moyenne"
+    r"|limits? of (detection|quanti\w+)|l?lo[dq]|lld|[mi]dl|pql"
+    r"|mittelwert|summe|standardabweichung|(nachweis|bestimmungs)grenze|moyenne|écart.type"
 )
 _WORD = re.compile(rf"\b({_WORDS})\b")
 _ONLY_A_WORD = re.compile(rf"((grand|overall|lower|upper|method) )?({_WORDS})\W*(\(.*\))?")
 _ABBREVIATION = re.compile(
-    r"(\D* )?\W*(n|count|min|max|range|avg|[12]?s\.?[de]|sem|std|rsd|cv|[dr]l|unit|method)"
+    r"(\D* )?\W*(n|count|min|max|range|mw|[12]?s\.?[de]|sem|std|rsd|cv|[dr]l|unit|method)"
     r"\W*(\(.*\))?"
 )
 # A label is a category, as Average is between Poor and Good, if it has over this share of the rows
-# and some of them are neighbours.
-_SHARE_OF_A_CATEGORY = 0.05
+# and some of them are neighbours, or else over the second share.
+_SHARE_IN_RUNS, _SHARE_OF_A_CATEGORY = 0.05, 0.4
 # To save time, labels are read in only this many rows from each end of the table.
 _ROWS_FROM_EACH_END = 5000
 
@@ -48,59 +51,90 @@ class NonObservations:
     """The rows that are, or may be, no observations. Each is given by its position."""
 
     summaries: dict[int, str] = field(default_factory=dict)  # what each is, such as "the mean"
-    labelled: dict[int, str] = field(default_factory=dict)  # the label that shows it
-    doubtful: dict[int, str] = field(default_factory=dict)  # the label that suggests it
+    labelled: _Labels = field(default_factory=dict)  # the label that shows it
+    doubtful: _Labels = field(default_factory=dict)  # the label that suggests it
 
 
 @dataclass
 class _Signs:
-    """What the labels say against some rows. Each is given by its position, with its label."""
+    """What the labels say of some rows."""
 
-    worded: dict[int, str] = field(default_factory=dict)  # as in "Mean of males"
-    abbreviated: dict[int, str] = field(default_factory=dict)  # as in "SD"
-    odd: dict[int, str] = field(default_factory=dict)  # unlike the codes, such as S12, around it
+    worded: _Labels = field(default_factory=dict)  # as in "Mean of males"
+    abbreviated: _Labels = field(default_factory=dict)  # as in "SD"
+    odd: _Labels = field(default_factory=dict)  # unlike the codes, such as S12, around it
+    identified: set[int] = field(default_factory=set)  # with such a code of its own
 
 
 def find_non_observations(columns: Floats, labels: Sequence[NDArray[Any]]) -> NonObservations:
     """Judge a table's rows by its numbers, and by each of its columns of labels."""
-    n, signs = columns.shape[1], _Signs()
+    signs = _Signs()
     for cells in reversed(labels):  # messages quote a row's first label
         _read_labels(cells, signs)
-    named = signs.abbreviated | signs.worded
+    named = {
+        row: label
+        for row, label in (signs.abbreviated | signs.worded).items()
+        if row not in signs.identified
+    }
     labelled = {row: label for row, label in named.items() if row in signs.odd}
-    # To stand above all the data is a sign too, and so is to have no numbers there.
-    for row, label in _leading(range(n), signs.odd | named):
-        if _ONLY_A_WORD.fullmatch(_plain(label)) or np.isnan(columns[:, row]).all():
-            labelled[row] = label
-    for row, label in _leading(reversed(range(n)), named):
-        if _ONLY_A_WORD.fullmatch(_plain(label)):
-            labelled[row] = label
+    labelled |= _outside_the_data(columns, named, signs.odd)
 
     summaries = summary_rows(columns, anywhere=True)
     if summaries or labelled:  # a grand total shows only once the subtotals are gone
-        rest = np.delete(np.arange(n), [*summaries, *labelled])
+        rest = np.delete(np.arange(columns.shape[1]), [*summaries, *labelled])
         again = summary_rows(columns[:, rest], anywhere=True)
         summaries |= {int(rest[row]): what for row, what in again.items()}
     # Another sign is to stand next to such a row, or to share its label.
-    for row in [*sorted(named), *sorted(named, reverse=True)]:
-        if any(near in summaries or near in labelled for near in (row - 1, row, row + 1)):
-            labelled[row] = named[row]
-    proven = set(labelled.values())
-    labelled |= {row: label for row, label in named.items() if label in proven}
+    bare = {row: x for row, x in named.items() if row in signs.abbreviated or _is_only_a_word(x)}
+    found = _spread({*summaries, *labelled}, bare)
+    labelled |= {row: bare[row] for row in found & bare.keys()}
 
-    found = {*summaries, *labelled}
-    weak = {row: x for row, x in signs.odd.items() if not any(map(str.isdigit, x))}
-    weak |= signs.abbreviated
-    others = np.delete(columns, [*found, *weak, *signs.worded], axis=1)
-    doubtful = {row: x for row, x in weak.items() if _lies_outside(columns[:, row], others)}
     return NonObservations(
         dict(sorted(summaries.items())),
         {row: labelled[row] for row in sorted(labelled.keys() - summaries)},
-        {row: x for row, x in sorted((doubtful | signs.worded).items()) if row not in found},
+        _doubtful(columns, signs, found),
     )
 
 
-def _leading(rows: Iterable[int], labels: dict[int, str]) -> list[tuple[int, str]]:
+def _outside_the_data(columns: Floats, named: _Labels, odd: _Labels) -> _Labels:
+    """Return the rows above or below all the data that have a second sign."""
+    n, counts = columns.shape[1], Counter(named.values())
+    above, below = _leading(range(n), odd | named), _leading(reversed(range(n)), named)
+    words = {row: x for row, x in [*above, *below] if _is_only_a_word(x) and counts[x] == 1}
+    return words | {row: x for row, x in above if np.isnan(columns[:, row]).all()}
+
+
+def _spread(found: set[int], labels: _Labels) -> set[int]:
+    """Add to some rows those of the `labels` that stand next to them, or share their label."""
+    found = set(found)
+    for row in [*sorted(labels), *sorted(labels, reverse=True)]:
+        if row - 1 in found or row + 1 in found:
+            found.add(row)
+    shared = {labels[row] for row in found & labels.keys()} - {""}
+    return found | {row for row, label in labels.items() if label in shared}
+
+
+def _doubtful(columns: Floats, signs: _Signs, found: set[int]) -> _Labels:
+    """Return the other rows that have a word, or a weaker sign and something else against them."""
+    odd = {row: label for row, label in signs.odd.items() if not any(map(str.isdigit, label))}
+    weak = odd | signs.abbreviated
+    # To repeat is suspect only where most rows have a code of their own.
+    are_identified = 2 * len(signs.identified) > min(columns.shape[1], 2 * _ROWS_FROM_EACH_END)
+    counts = Counter(label for label in odd.values() if label and are_identified)
+    others = np.delete(columns, [*found, *weak, *signs.worded], axis=1)
+    lowest = np.fmin.reduce(others, axis=1, initial=np.inf, keepdims=True)
+    highest = np.fmax.reduce(others, axis=1, initial=-np.inf, keepdims=True)
+    is_extreme = (((columns < lowest) | (columns > highest)) & (lowest <= highest)).mean(0) > 0.5
+    rows = {row for row, label in weak.items() if counts[label] > 1 or is_extreme[row]}
+    rows = _spread(rows | found | signs.worded.keys(), odd) - found
+    labels = weak | signs.worded
+    return {row: labels[row] for row in sorted(rows)}
+
+
+def _is_only_a_word(label: str) -> bool:
+    return _ONLY_A_WORD.fullmatch(_plain(label)) is not None
+
+
+def _leading(rows: Iterable[int], labels: _Labels) -> list[tuple[int, str]]:
     return [(row, labels[row]) for row in takewhile(labels.__contains__, rows)]
 
 
@@ -108,17 +142,19 @@ def _read_labels(cells: NDArray[Any], signs: _Signs) -> None:
     """Add the signs that one column of labels gives."""
     every = range(len(cells))
     rows = sorted({*every[:_ROWS_FROM_EACH_END], *every[-_ROWS_FROM_EACH_END:]})
-    texts = list(map(str, cells[rows].tolist()))
-    labels = {row: text for row, text in zip(rows, texts, strict=True) if text not in MISSING_WORDS}
+    texts = ["" if text in MISSING_WORDS else text for text in map(str, cells[rows].tolist())]
     counts, runs = Counter(texts), {a for a, b in pairwise(texts) if a == b}
-    shapes = {x: re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "0", x)) for x in set(labels.values())}
+    shapes = {x: re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "0", x)) for x in counts}
     numbered = Counter(sorted(shape for shape in shapes.values() if "0" in shape))
     usual, like_usual = next(iter(numbered.most_common(1)), ("", 0))
     are_codes = 2 * like_usual >= len(shapes) > 2
-    for row, label in labels.items():
-        is_category = label in runs and counts[label] > _SHARE_OF_A_CATEGORY * len(rows)
-        if is_category or "a" not in shapes[label]:
+    for row, label in zip(rows, texts, strict=True):
+        if counts[label] > len(rows) * (_SHARE_IN_RUNS if label in runs else _SHARE_OF_A_CATEGORY):
             continue
+        if label and "a" not in shapes[label]:
+            continue
+        if are_codes and shapes[label] == usual and counts[label] == 1:
+            signs.identified.add(row)
         if are_codes and shapes[label] != usual:
             signs.odd[row] = label
         if _WORD.search(plain := _plain(label)):
@@ -131,17 +167,10 @@ def _plain(label: str) -> str:
     return " ".join(label.lower().replace("_", " ").split())
 
 
-def _lies_outside(row: Floats, others: Floats) -> bool:
-    """Return whether most of a row's values lie beyond all those of the other rows."""
-    lowest = np.fmin.reduce(others, axis=1, initial=np.inf)
-    highest = np.fmax.reduce(others, axis=1, initial=-np.inf)
-    return bool(others.size and 2 * np.count_nonzero((row < lowest) | (row > highest)) > len(row))
-
-
 def warn_of_non_observations(table: Table) -> None:
     """Warn of such rows in a table that is tested as given."""
-    if _has_telling_labels(table):
-        found = find_non_observations(table.columns, [np.asarray(table.index)])
+    if levels := _telling_labels(table):
+        found = find_non_observations(table.columns, levels)
         summaries, rows = found.summaries, [*found.summaries, *found.labelled, *found.doubtful]
     else:  # every call of a test comes here, so only the last rows are looked at
         rows = list(summaries := summary_rows(table.columns))
@@ -162,10 +191,10 @@ def warn_of_non_observations(table: Table) -> None:
     )
 
 
-def _has_telling_labels(table: Table) -> bool:
-    """Return whether a frame's index has a word such as "mean". A file's labels have been read."""
+def _telling_labels(table: Table) -> list[NDArray[Any]]:
+    """Return the levels of a frame's index, if they have a word such as "mean"."""
     if table.container != "pandas" or table.index is None or table.index.dtype.kind != "O":
-        return False
-    labels = table.index[:_ROWS_FROM_EACH_END].tolist()
-    text = " | ".join(label for label in labels if isinstance(label, str))
-    return _WORD.search(_plain(text)) is not None
+        return []
+    levels = [np.asarray(table.index.get_level_values(k)) for k in range(table.index.nlevels)]
+    labels = (x for level in levels for x in level[:_ROWS_FROM_EACH_END] if isinstance(x, str))
+    return levels if _WORD.search(_plain(" | ".join(labels))) else []

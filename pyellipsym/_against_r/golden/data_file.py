@@ -64,7 +64,7 @@ def _row_choices(content: bytes, options: ReadOptions) -> Iterator[tuple[Plan, S
     for is_merged in (False, True):
         try:
             plan, sheet = guess_sheet(
-                content, options, [], merge_tables=is_merged, as_declared=False
+                content, options, [], merge_tables=is_merged, as_declared=False, any_total=True
             )
         except DataError:
             if unpacking.is_parquet(content):  # older releases did not limit its size

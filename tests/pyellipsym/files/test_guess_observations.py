@@ -28,7 +28,7 @@ def test_a_row_that_does_not_fit_the_table_can_be_dropped(read):
 
 @pytest.mark.parametrize("flag", ["drop_rows", "keep_rows"])
 @pytest.mark.parametrize(
-    ("lines", "said"), [("99", "no such line"), ("S4", "line numbers"), ("9-4", "line numbers")]
+    ("lines", "said"), [("99", "no line or row"), ("S4", "line numbers"), ("9-4", "line numbers")]
 )
 def test_lines_that_the_table_lacks_are_an_error(read, flag, lines, said):
     with pytest.raises(ValueError, match=said):

@@ -50,11 +50,16 @@ def test_a_label_that_one_group_proves_holds_for_the_others(read):
 
 @pytest.mark.parametrize(
     ("labels", "extra"),
-    [(NAMES, f"Total,{USUAL}"), (NAMES, f"DL,{LIMITS}"), (CODES, f"Mez detekce,{LIMITS}")],
+    [
+        (NAMES, f"Total,{USUAL}"),
+        (NAMES, f"DL,{LIMITS}"),
+        (CODES, f"Mez detekce,{LIMITS}"),
+        (CODES, f",{LIMITS}"),
+    ],
 )
 def test_one_sign_draws_a_warning_whose_remedies_work(read, warns, labels, extra):
     text = table(labels, extra, 12)
-    with warns("summary-rows", "line 14, labelled.*--drop-rows 14.*--keep-rows 14"):
+    with warns("summary-rows", "line 14.*--drop-rows 14.*--keep-rows 14"):
         assert len(read(text)[0]) == 31
     assert read(text, drop_rows=["14"])[0] == X.tolist()
     assert len(read(text, keep_rows=["14"])[0]) == 31
@@ -88,3 +93,32 @@ def test_in_a_frame_they_are_tested_with_a_warning_whose_remedy_works():
         assert pe.Schott(frame).statistic != pe.Schott(X).statistic
     remedy = re.search("use (.*)", str(caught[0].message))[1]
     assert eval(remedy, {"X": frame, "np": np}).to_numpy().tolist() == X.tolist()
+
+
+def test_a_level_of_an_index_can_be_the_label():
+    labels = [["north"] * 31, [*CODES[:12], "LOD", *CODES[12:]]]
+    with pytest.warns(pe.DataWarning, match="may describe other rows"):
+        pe.Schott(pd.DataFrame(np.insert(X, 12, [0.1, 0.5, 2], axis=0), labels))
+
+
+def test_the_remedy_covers_the_odd_rows_that_repeat_or_stand_beside_a_doubtful_one(read, warns):
+    text = table(CODES, f"Keskiarvo,{USUAL}\nKeskihajonta,{LIMITS}", 12)
+    with warns("summary-rows", "--drop-rows 14-15,24"):
+        read(text.replace("S20,", f"Keskiarvo,{USUAL}\nS20,"))
+
+
+def test_a_row_with_a_code_of_its_own_is_never_skipped_for_a_word(read, warns):
+    frame = pd.DataFrame(X, CODES, list("abc")).assign(health=["Average"] + ["Good"] * 29)
+    with warns("summary-rows", "line 2, labelled 'Average'"):
+        assert read(frame.to_csv())[0] == X.tolist()
+
+
+def test_a_category_is_not_skipped_in_the_last_row(read):
+    frame = pd.DataFrame(X, ["Dissolved", "Total"] * 15, list("abc"))
+    assert read(frame.to_csv(index_label="fraction"))[0] == X.tolist()
+
+
+def test_a_name_with_a_word_in_it_is_not_skipped_beside_a_total(read, warns):
+    text = table(NAMES, f"Total,{USUAL}\nTotal Energies,{USUAL}", 0)
+    with warns("summary-rows", "line 3, labelled 'Total Energies'"):
+        assert len(read(text)[0]) == 31
