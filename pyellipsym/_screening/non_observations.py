@@ -193,7 +193,8 @@ def warn_of_non_observations(table: Table) -> None:
 
 def _telling_labels(table: Table) -> list[NDArray[Any]]:
     """Return the levels of a frame's index, if they have a word such as "mean"."""
-    if table.container != "pandas" or table.index is None or table.index.dtype.kind != "O":
+    # Dates that were taken from a column label the rows as a plain array, which has no levels.
+    if not hasattr(table.index, "nlevels") or table.index.dtype.kind != "O":
         return []
     levels = [np.asarray(table.index.get_level_values(k)) for k in range(table.index.nlevels)]
     labels = (x for level in levels for x in level[:_ROWS_FROM_EACH_END] if isinstance(x, str))
