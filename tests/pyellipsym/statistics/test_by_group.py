@@ -98,7 +98,7 @@ def test_one_warning_names_each_group_that_drew_it(table):
         (lambda X: pe.diagnose(X, by="Sex"), "'Sex', and the columns are 'a'"),
         (lambda X: pe.diagnose(X, by=["m", "f"] * 50), "100 labels, but X has 120 rows"),
         (lambda X: pe.diagnose(X[["a", "b"]], by=np.tile([DAY, NO_DAY], 60)), "missing in 60 rows"),
-        (lambda X: pe.diagnose(X[["a", "b"]], by=np.ma.masked_equal(X["site"], 2)), "in 40 rows"),
+        (lambda X: pe.diagnose(X[["a", "b"]], by=np.ma.masked_equal([*X.site], 2)), "in 40 rows"),
         (lambda X: pe.diagnose(X[["a", "b"]], by=["m", ""] * 60), "missing in 60 rows"),
         (lambda X: pe.diagnose(X, by=X["sex"][:50]), "50 labels, but X has 120 rows"),
         (lambda X: pe.diagnose(X, by=X["sex"].rename(str)), "other row labels"),
