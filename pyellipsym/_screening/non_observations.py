@@ -117,6 +117,8 @@ def _doubtful(columns: Floats, signs: _Signs, found: set[int]) -> _Labels:
     """Return the other rows that have a word, or a weaker sign and something else against them."""
     odd = {row: label for row, label in signs.odd.items() if not any(map(str.isdigit, label))}
     weak = odd | signs.abbreviated
+    if not (weak or signs.worded):
+        return {}
     # To repeat is suspect only where most rows have a code of their own.
     are_identified = 2 * len(signs.identified) > min(columns.shape[1], 2 * _ROWS_FROM_EACH_END)
     counts = Counter(label for label in odd.values() if label and are_identified)
@@ -196,6 +198,10 @@ def _telling_labels(table: Table) -> list[NDArray[Any]]:
     # Dates that were taken from a column label the rows as a plain array, which has no levels.
     if not hasattr(table.index, "nlevels") or table.index.dtype.kind != "O":
         return []
-    levels = [np.asarray(table.index.get_level_values(k)) for k in range(table.index.nlevels)]
-    labels = (x for level in levels for x in level[:_ROWS_FROM_EACH_END] if isinstance(x, str))
-    return levels if _WORD.search(_plain(" | ".join(labels))) else []
+    head = _levels(table.index[:_ROWS_FROM_EACH_END])
+    labels = (x for level in head for x in level if isinstance(x, str))
+    return _levels(table.index) if _WORD.search(_plain(" | ".join(labels))) else []
+
+
+def _levels(index: Any) -> list[NDArray[Any]]:
+    return [np.asarray(index.get_level_values(k)) for k in range(index.nlevels)]
