@@ -30,7 +30,7 @@ def spans_of(choices: Sequence[str] | None, flag: str) -> list[range]:
 
 
 def named_lines(choices: Sequence[str] | None, lines: Iterable[int], flag: str) -> list[int]:
-    """Return those of a table's lines that a flag names. To name none of them is an error."""
+    """Return the table's lines that a flag names. A range that has none of them is an error."""
     named = set()
     if spans := spans_of(choices, flag):
         known = np.fromiter(lines, int)
@@ -46,10 +46,10 @@ def lines_to_skip(
 ) -> list[int]:
     """Return and note the lines that hold no observations, and warn of those that may hold none.
 
-    `groups` are the columns of --by, which the sheet lacks. The `kept` lines are beyond doubt.
+    `groups` are the columns of --by, which the sheet lacks. `kept` are the lines of --keep-rows.
     """
     numbers = np.array([parse_numbers(sheet[position], plan)[0] for position in plan.columns])
-    columns = [column for column in (*sheet.columns, *groups) if _labels_rows(column, plan)]
+    columns = [column for column in (*sheet.columns, *groups) if _holds_row_labels(column, plan)]
     found = find_non_observations(numbers, [column.values for column in columns])
 
     def lines_of(rows: dict[int, str]) -> dict[int, str]:
@@ -83,7 +83,7 @@ def lines_to_skip(
     return skipped
 
 
-def _labels_rows(column: Column, plan: Plan) -> bool:
+def _holds_row_labels(column: Column, plan: Plan) -> bool:
     """Return whether a column's text says what each row is, and is no remark on a few of them."""
     if column.values.dtype.kind in "fM":
         return False

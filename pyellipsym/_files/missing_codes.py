@@ -10,7 +10,7 @@ from pyellipsym._messages.warning import warn
 
 # Missing values as the UCI repository and Bloomberg write them.
 _MISSING_IN_FILES = ["?", "#N/A N/A"]
-# Such as 98,99. It is not split, since the comma may be a decimal mark.
+# A list of codes, such as 98,99. It is not split, since the comma may be a decimal mark.
 _LIST = re.compile(r"-?[\d.]+,.")
 
 

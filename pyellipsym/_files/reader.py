@@ -41,7 +41,7 @@ def read_file(
     with naming_the_file(path):
         plan, sheet = guess_sheet(unpacking.read_bytes(path, options.encoding), options, notes)
         by_columns = named_columns(sheet, list(by), "--by")
-        plan, tested = _guess_cells(plan, sheet, options, notes, by_columns)
+        plan, tested = _guess_columns_and_rows(plan, sheet, options, notes, by_columns)
         if by and (plan.series is not None or plan.own_dates):
             raise DataError("its rows are rearranged by date, so --by cannot tell their groups")
         contents = read_by_plan(plan, tested, keep_unshared=keep_unshared)
@@ -63,10 +63,10 @@ def naming_the_file(path: str) -> Iterator[None]:
 
 def guess_plan(content: bytes, options: ReadOptions, notes: list[str]) -> tuple[Plan, Sheet]:
     """Return the plan. Guessing has parsed the file, so also return the sheet."""
-    return _guess_cells(*guess_sheet(content, options, notes), options, notes)
+    return _guess_columns_and_rows(*guess_sheet(content, options, notes), options, notes)
 
 
-def _guess_cells(
+def _guess_columns_and_rows(
     plan: Plan, sheet: Sheet, options: ReadOptions, notes: list[str], groups: Collection[int] = ()
 ) -> tuple[Plan, Sheet]:
     """Guess which columns and rows to test. The sheet is returned without the `groups`."""
@@ -117,16 +117,14 @@ def guess_sheet(
     if unpacking.is_r_data(content):
         _check_flags_apply(options, "an R file", "object")
         name, sheet = r_sheet(content, options.object, notes, as_declared=as_declared)
-        return _without_named_rows(
-            replace(plan, part=name, as_declared=as_declared), sheet, options
-        )
+        return _apply_drop_rows(replace(plan, part=name, as_declared=as_declared), sheet, options)
     if unpacking.is_parquet(content):
         _check_flags_apply(options, "a Parquet file")
-        return _without_named_rows(plan, parquet_sheet(content, is_limited=True), options)
+        return _apply_drop_rows(plan, parquet_sheet(content, is_limited=True), options)
     if found := unpacking.statistics_format(content):
         _check_flags_apply(options, found[0], "encoding")
         plan = replace(plan, encoding=options.encoding)
-        return _without_named_rows(plan, statistics_sheet(content, *found, plan.encoding), options)
+        return _apply_drop_rows(plan, statistics_sheet(content, *found, plan.encoding), options)
     if unpacking.is_spreadsheet(content):
         _check_flags_apply(options, "a workbook", "sheet", *_LAYOUT_FLAGS)
         name, rows = spreadsheet_rows(content, options.sheet, notes, as_declared=as_declared)
@@ -140,7 +138,7 @@ def guess_sheet(
     return find_table(rows, plan, options, notes, merge_tables, shortcut, any_total=any_total)
 
 
-def _without_named_rows(plan: Plan, sheet: Sheet, options: ReadOptions) -> tuple[Plan, Sheet]:
+def _apply_drop_rows(plan: Plan, sheet: Sheet, options: ReadOptions) -> tuple[Plan, Sheet]:
     plan = replace(plan, skipped_lines=named_lines(options.drop_rows, sheet.lines, "--drop-rows"))
     return plan, sheet.on_lines_of(plan)
 

@@ -120,7 +120,7 @@ def _fitted(row: Row, plan: Plan) -> list[str]:
     if any(cells[width:]) or len(cells) <= max(plan.numeric, default=0):
         raise DataError(
             f"line {row.line} has {counted(len(cells), 'field')} where the table has "
-            f"{width}: {quoted(' | '.join(cells))}. If it is no observation, pass "
+            f"{width}: {quoted(' | '.join(cells))}. If it is not an observation, pass "
             f"--drop-rows {row.line}"
         )
     return (cells + [""] * width)[:width]

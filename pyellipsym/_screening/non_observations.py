@@ -1,8 +1,8 @@
 """Rows that describe other rows: detection limits, methods, and the means or totals of groups.
 
 Such a row shows by its numbers, as `summary_rows` finds, or by its label. One sign in a label is
-not proof, since Total is also a company and SD is a state. So a row is certainly no observation if
-two signs agree, and with one sign it is only doubtful.
+not proof, since Total is also a company and SD is a state. So a row is set aside only if two signs
+agree. With one sign, it is doubtful.
 """
 
 import re
@@ -48,11 +48,11 @@ _ROWS_FROM_EACH_END = 5000
 
 @dataclass(frozen=True)
 class NonObservations:
-    """The rows that are, or may be, no observations. Each is given by its position."""
+    """The rows that describe other rows, or may do so. Each is given by its position."""
 
-    summaries: dict[int, str] = field(default_factory=dict)  # what each is, such as "the mean"
-    labelled: _Labels = field(default_factory=dict)  # the label that shows it
-    doubtful: _Labels = field(default_factory=dict)  # the label that suggests it
+    summaries: dict[int, str]  # what each is, such as "the mean"
+    labelled: _Labels  # the label that shows it
+    doubtful: _Labels  # the label that suggests it
 
 
 @dataclass
@@ -85,7 +85,7 @@ def find_non_observations(columns: Floats, labels: Sequence[NDArray[Any]]) -> No
         summaries |= {int(rest[row]): what for row, what in again.items()}
     # Another sign is to stand next to such a row, or to share its label.
     bare = {row: x for row, x in named.items() if row in signs.abbreviated or _is_only_a_word(x)}
-    found = _spread({*summaries, *labelled}, bare)
+    found = _with_related_rows({*summaries, *labelled}, bare)
     labelled |= {row: bare[row] for row in found & bare.keys()}
 
     return NonObservations(
@@ -96,15 +96,15 @@ def find_non_observations(columns: Floats, labels: Sequence[NDArray[Any]]) -> No
 
 
 def _outside_the_data(columns: Floats, named: _Labels, odd: _Labels) -> _Labels:
-    """Return the rows above or below all the data that have a second sign."""
+    """Return the rows at either end that have a label such as Mean, or at the top no numbers."""
     n, counts = columns.shape[1], Counter(named.values())
     above, below = _leading(range(n), odd | named), _leading(reversed(range(n)), named)
     words = {row: x for row, x in [*above, *below] if _is_only_a_word(x) and counts[x] == 1}
     return words | {row: x for row, x in above if np.isnan(columns[:, row]).all()}
 
 
-def _spread(found: set[int], labels: _Labels) -> set[int]:
-    """Add to some rows those of the `labels` that stand next to them, or share their label."""
+def _with_related_rows(found: set[int], labels: _Labels) -> set[int]:
+    """Return `found`, and the rows of `labels` that stand next to one or share its label."""
     found = set(found)
     for row in [*sorted(labels), *sorted(labels, reverse=True)]:
         if row - 1 in found or row + 1 in found:
@@ -114,7 +114,11 @@ def _spread(found: set[int], labels: _Labels) -> set[int]:
 
 
 def _doubtful(columns: Floats, signs: _Signs, found: set[int]) -> _Labels:
-    """Return the other rows that have a word, or a weaker sign and something else against them."""
+    """Return the rows to warn of, which are not among those `found`.
+
+    A word such as Mean is enough. An abbreviation or an odd label needs a second reason: the row's
+    values are extreme, its label is repeated, or it stands next to another suspect row.
+    """
     odd = {row: label for row, label in signs.odd.items() if not any(map(str.isdigit, label))}
     weak = odd | signs.abbreviated
     if not (weak or signs.worded):
@@ -127,7 +131,7 @@ def _doubtful(columns: Floats, signs: _Signs, found: set[int]) -> _Labels:
     highest = np.fmax.reduce(others, axis=1, initial=-np.inf, keepdims=True)
     is_extreme = (((columns < lowest) | (columns > highest)) & (lowest <= highest)).mean(0) > 0.5
     rows = {row for row, label in weak.items() if counts[label] > 1 or is_extreme[row]}
-    rows = _spread(rows | found | signs.worded.keys(), odd) - found
+    rows = _with_related_rows(rows | found | signs.worded.keys(), odd) - found
     labels = weak | signs.worded
     return {row: labels[row] for row in sorted(rows)}
 
@@ -146,6 +150,7 @@ def _read_labels(cells: NDArray[Any], signs: _Signs) -> None:
     rows = sorted({*every[:_ROWS_FROM_EACH_END], *every[-_ROWS_FROM_EACH_END:]})
     texts = ["" if text in MISSING_WORDS else text for text in map(str, cells[rows].tolist())]
     counts, runs = Counter(texts), {a for a, b in pairwise(texts) if a == b}
+    # A label's shape has "a" for each run of letters and "0" for each number, so S12 has "a0".
     shapes = {x: re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "0", x)) for x in counts}
     numbered = Counter(sorted(shape for shape in shapes.values() if "0" in shape))
     usual, like_usual = next(iter(numbered.most_common(1)), ("", 0))

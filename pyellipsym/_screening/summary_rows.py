@@ -75,7 +75,7 @@ def summary_rows(columns: Floats, *, anywhere: bool = False) -> dict[int, str]:
 
 
 def _independence(columns: Floats) -> float:
-    """Return 1 for unrelated columns, and less the more often they match all at once by chance."""
+    """Return 1 for unrelated columns, and less for correlated ones, which match by chance more."""
     deviations = np.nan_to_num(columns - np.nan_to_num(columns).mean(axis=1, keepdims=True))
     correlations = np.atleast_2d(np.nan_to_num(np.corrcoef(deviations)))
     variances = np.maximum(np.linalg.eigvalsh(correlations), _LEAST_VARIANCE)
@@ -96,7 +96,10 @@ def _after_first_group(columns: Floats, most_chance: float) -> dict[int, str]:
 def _first_summaries(
     columns: Floats, first: int, most_chance: float, *, must_close: bool = False
 ) -> dict[int, str]:
-    """Return the first summaries from the row `first` on. `must_close` wants no data after them."""
+    """Return the first summaries from the row `first` on.
+
+    With `must_close`, they must be the table's last rows, unless the match is beyond doubt.
+    """
     matches, chances = _compare(columns, first)
     # A row is one moment, and a group has each moment once, so only the best matches count.
     chances = np.where(chances.argmin(axis=0) == np.arange(3)[:, None, None], chances, 1)
